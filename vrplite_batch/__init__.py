@@ -1,0 +1,1 @@
+"""Pickup and delivery with time windows on road networks, with true lower bounds."""

@@ -1,0 +1,1 @@
+"""Frozen, typed descriptions of a case and its solution. No I/O."""

@@ -1,0 +1,42 @@
+"""The road network. Nodes, links and arcs are numbered from 0 in file order."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes:
+    ids: Sequence[str]
+    x: NDArray[np.float64]  # NaN where blank
+    y: NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Links:
+    """The rows of the link file, closed links included."""
+
+    ids: Sequence[str]  # the row's number, from 1, where the file has no link_id
+    length: NDArray[np.float64]  # in the case's length unit; NaN where unknown
+    geometry: Sequence[str]  # as given (WKT, or KML in the legacy layout); "" where blank
+    geometry_reversed: NDArray[np.bool_]  # drawn from to_node to from_node (dir_flag -1)
+
+
+@dataclass(frozen=True, eq=False)
+class Arcs:
+    """The open links, once for each direction in which they can be driven."""
+
+    tail: NDArray[np.int32]
+    head: NDArray[np.int32]
+    ticks: NDArray[np.int32]  # at the usual speed; at least 1
+    link: NDArray[np.int32]
+    backward: NDArray[np.bool_]  # driven from the link's to_node to its from_node
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    nodes: Nodes
+    links: Links
+    arcs: Arcs

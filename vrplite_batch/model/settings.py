@@ -1,0 +1,42 @@
+"""Everything that settings.yml can say."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Method = Literal[
+    "auto", "lagrangian", "column_generation", "branch_and_price", "search", "arc_milp"
+]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    """The defaults are those of the GMNS layout. None stands for automatic, or for no limit."""
+
+    method: Method = "auto"
+    time_limit_seconds: float = 60.0
+    gap_tolerance: float = 0.0
+    lagrangian_iterations: int = 20
+    step_rule: Literal["polyak", "harmonic"] = "polyak"
+    beam_width: int | None = None
+    search_iterations: int | None = None
+    seed: int = 0
+    threads: int | None = None
+    travel_cost: float = 1.0
+    vehicle_wait_cost: float = 0.5
+    passenger_wait_cost: float = 0.3
+    unserved_penalty: float = 10_000.0
+    fixed_cost: float = 0.0
+    time_step_seconds: float = 1.0
+    dummy_link_minutes: float = 1.0
+    length_unit: Literal["mile", "km", "meter", "foot"] | None = None
+    speed_unit: Literal["mph", "kph"] | None = None
+    default_speed: float | None = None
+    allowed_use: str = "auto"
+    flexible_departure: bool = True
+    day: Literal[
+        "sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"
+    ] = "monday"
+    fleet_size: int | None = None
+    crs: str | None = None
+    report: bool = True
+    path_log: bool = False

@@ -1,0 +1,120 @@
+"""A plan with its bounds and logs. Times are in ticks; agents are indices into the case."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+StoppedBy = Literal["proof", "gap_tolerance", "time_limit", "iterations", "converged", "interrupt"]
+
+
+def relative_gap(lower_bound: float, upper_bound: float, routing_cost: float) -> float:
+    """Measured against the routing cost, so that penalties cannot flatter it."""
+    return (upper_bound - lower_bound) / max(routing_cost, 1.0)
+
+
+@dataclass(frozen=True)
+class Visit:
+    stop: int
+    arrival: int
+    start: int
+    departure: int
+    load: int  # on leaving
+
+
+@dataclass(frozen=True, eq=False)
+class Leg:
+    """The roads between two stops. No arcs where both hang on the same node."""
+
+    arcs: NDArray[np.int32]
+    times: NDArray[np.int64]  # at each physical node passed: one more than there are arcs
+
+
+@dataclass(frozen=True)
+class Trip:
+    """One vehicle from its origin to its destination; legs[i] follows visits[i]."""
+
+    vehicle: int
+    visits: tuple[Visit, ...]
+    legs: tuple[Leg, ...]
+    moving: int
+    standing: int
+    travel_cost: float
+    vehicle_wait_cost: float
+    passenger_wait_cost: float
+    fixed_cost: float
+
+    @property
+    def cost(self) -> float:
+        waiting = self.vehicle_wait_cost + self.passenger_wait_cost
+        return self.travel_cost + waiting + self.fixed_cost
+
+
+@dataclass(frozen=True)
+class PassengerOutcome:
+    vehicle: int | None
+    direct_ride: int | None  # dummy links included; None without a path
+    wait_cost: float
+    price: float | None  # the dual behind the best bound; None where the method has none
+    reason: str  # why unserved, with the figures; "" when served
+
+
+@dataclass(frozen=True)
+class BoundRecord:
+    """The best bounds so far, after an iteration or an improvement."""
+
+    phase: str
+    seconds: float
+    lower_bound: float
+    upper_bound: float
+    gap: float
+    step_size: float | None = None
+    columns: int | None = None
+    nodes: int | None = None
+    branch: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class LagrangianRecord:
+    """One subgradient iteration; the first is iteration 0."""
+
+    step_size: float  # the step that led to these prices; 1 at first, as in the original
+    prices: NDArray[np.float64]
+    visits: NDArray[np.int64]
+    lower_bound: float  # the best so far
+    trips: tuple[Trip, ...] = ()  # the relaxed routes, for legacy cases only
+
+
+@dataclass(frozen=True)
+class DpState:
+    """A label of the DP, kept where path_log asks for it."""
+
+    vehicle: int
+    time: int
+    stop: int
+    aboard: tuple[int, ...]
+    delivered: tuple[int, ...]
+
+
+@dataclass(frozen=True)
+class Solution:
+    trips: tuple[Trip, ...]  # by vehicle; none for a vehicle that cannot run
+    outcomes: tuple[PassengerOutcome, ...]
+    lower_bound: float  # equal to upper_bound exactly when the plan is proven optimal
+    upper_bound: float
+    routing_cost: float
+    stopped_by: StoppedBy
+    seconds: float
+    bound_log: tuple[BoundRecord, ...] = ()
+    lagrangian_log: tuple[LagrangianRecord, ...] = ()
+    dp_states: tuple[DpState, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.lower_bound >= self.upper_bound else "feasible"
+
+    @property
+    def gap(self) -> float:
+        return relative_gap(self.lower_bound, self.upper_bound, self.routing_cost)

@@ -1,0 +1,1 @@
+"""Fastest paths on the road network: stop-to-stop tables, and the roads of a finished plan."""

@@ -1,0 +1,1 @@
+"""Methods that turn a Problem of arrays into routes and a lower bound."""
