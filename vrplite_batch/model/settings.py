@@ -38,5 +38,7 @@ class Settings:
     ] = "monday"
     fleet_size: int | None = None
     crs: str | None = None
+    encoding: str | None = None
+    decimal_mark: Literal["point", "comma"] | None = None
     report: bool = True
     path_log: bool = False

@@ -1,0 +1,141 @@
+"""agent.csv: the passengers and the vehicles."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.case import Passenger, Stop, Vehicle
+from vrplite_batch.model.settings import Settings
+from vrplite_batch.model.ticks import NO_LIMIT, Clock
+from vrplite_batch.reading import limits
+from vrplite_batch.reading.header import Schema
+from vrplite_batch.reading.nodes import NodeIndex
+from vrplite_batch.reading.numbers import BLANKS
+from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.windows import legacy_arrival_closes, read_duration, read_window
+
+AGENT_SCHEMA = Schema(
+    ("agent_id", "agent_type", "from_node_id", "to_node_id"),
+    (
+        *("departure_time_start", "departure_time_window", "departure_time_end"),
+        *("arrival_time_start", "arrival_time_window", "arrival_time_end"),
+        *("capacity", "pickup_service_time", "delivery_service_time", "max_ride_time"),
+        *("unserved_penalty", "base_profit", "fixed_cost"),
+    ),
+    most_rows=limits.PASSENGERS + limits.VEHICLES,
+)
+KINDS = {"0": "passenger", "passenger": "passenger", "1": "vehicle", "vehicle": "vehicle"}
+
+
+def read_agents(
+    table: Table, index: NodeIndex, settings: Settings, legacy: bool
+) -> tuple[tuple[Passenger, ...], tuple[Vehicle, ...]]:
+    kinds = table.choices("agent_type", KINDS, "Write 0 or passenger, or 1 or vehicle")
+    riders, fleet = (
+        np.array([k == kind for k in kinds], np.bool_) for kind in ("passenger", "vehicle")
+    )
+    _check_counts(table, riders, fleet)
+    clock = Clock(settings.time_step_seconds)
+    firsts, lasts = _stops(table, index, clock, riders, fleet, legacy)
+    seats = _seats(table)
+    max_ride = read_duration(table, "max_ride_time", riders, clock, NO_LIMIT).tolist()
+    penalty = _costs(table, "unserved_penalty", riders, settings.unserved_penalty)
+    profit = _costs(table, "base_profit", riders, 0.0)
+    fixed_cost = _costs(table, "fixed_cost", fleet, settings.fixed_cost)
+    ready = table.text("departure_time_start")
+    passengers = tuple(
+        Passenger(
+            name,
+            firsts[row],
+            lasts[row],
+            seats[row],
+            penalty[row],
+            waiting_counts=ready[row] not in BLANKS,
+            max_ride=max_ride[row],
+            base_profit=profit[row],
+        )
+        for row, name in _unique_ids(table, riders, legacy).items()
+    )
+    vehicles = tuple(
+        Vehicle(name, firsts[row], lasts[row], seats[row], fixed_cost[row])
+        for row, name in _unique_ids(table, fleet, legacy).items()
+    )
+    if settings.fleet_size and settings.fleet_size > len(vehicles):
+        table.findings.warn(
+            f"fleet_size is {settings.fleet_size}, but {table.file} has only "
+            f"{len(vehicles)} vehicles. All of them are used."
+        )
+    return passengers, vehicles[: settings.fleet_size]
+
+
+def _check_counts(table: Table, riders: Mask, fleet: Mask) -> None:
+    if not fleet.any():
+        table.findings.error(f"{table.file}: has no vehicles. Add a row with agent_type 1.")
+    for rows, most, kind in (
+        (riders, limits.PASSENGERS, "passengers"),
+        (fleet, limits.VEHICLES, "vehicles"),
+    ):
+        if rows.sum() > most:
+            table.findings.error(
+                f"{table.file}: has {rows.sum():,} {kind} and the limit is {most:,}. "
+                "Split the case by area or by time of day."
+            )
+
+
+def _stops(
+    table: Table, index: NodeIndex, clock: Clock, riders: Mask, fleet: Mask, legacy: bool
+) -> tuple[list[Stop], list[Stop]]:
+    departure = read_window(table, "departure", clock, no_width=fleet | legacy)
+    arrival = read_window(table, "arrival", clock, no_width=np.zeros_like(fleet))
+    if legacy:
+        arrival = arrival[0], legacy_arrival_closes(table, fleet, departure[0], arrival, clock)
+
+    def stops(end: str, window: tuple[NDArray, NDArray], service_column: str) -> list[Stop]:
+        service = read_duration(table, service_column, riders, clock, 0)
+        fields = np.column_stack((index.look_up(table, end), *window, service))
+        return [Stop(*row) for row in fields.tolist()]
+
+    return (
+        stops("from_node_id", departure, "pickup_service_time"),
+        stops("to_node_id", arrival, "delivery_service_time"),
+    )
+
+
+def _seats(table: Table) -> list[int]:
+    seats = np.nan_to_num(table.numbers("capacity"), nan=1)
+    table.faults(seats % 1 != 0, "capacity", "has a fraction. Count loads in a smaller unit")
+    table.faults(
+        seats > limits.SEATS, "capacity", f"is above the limit of {limits.SEATS:,}. Lower it"
+    )
+    return np.minimum(seats, limits.SEATS).astype(np.int64).tolist()
+
+
+def _costs(table: Table, column: str, rows: Mask, default: float) -> list[float]:
+    costs = np.nan_to_num(table.numbers(column, rows), nan=default)
+    table.faults(costs > limits.COST, column, f"is above the limit of {limits.COST:g}. Lower it")
+    return costs.tolist()
+
+
+def _unique_ids(table: Table, rows: Mask, legacy: bool) -> dict[int, str]:
+    """The id of each row. The legacy layout numbers a repeated one ID_2, ID_3 and so on."""
+    ids = table.ids("agent_id")
+    given = {row: ids[row] for row in np.flatnonzero(rows).tolist()}
+    taken = set(given.values())
+    first_row: dict[str, int] = {}
+    copies: dict[str, int] = {}
+    for row, name in given.items():
+        if not name:
+            table.fault(row, "agent_id", "is not an id. Give every agent one")
+        elif (first := first_row.setdefault(name, row)) == row:
+            continue
+        elif legacy:
+            while given[row] in taken:
+                copies[name] = copies.get(name, 1) + 1
+                given[row] = f"{name}_{copies[name]}"
+            taken.add(given[row])
+            table.findings.warn(
+                f"{table.place(row, 'agent_id')}: {name!r} repeats line {table.lines[first]} "
+                f"and is reported as {given[row]!r}."
+            )
+        else:
+            table.fault(row, "agent_id", f"repeats line {table.lines[first]}. Give it its own id")
+    return given

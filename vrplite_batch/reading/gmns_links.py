@@ -1,0 +1,124 @@
+"""link.csv in the GMNS layout, with the side tables that it refers to."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.geometry import WGS84
+from vrplite_batch.model.settings import Settings
+from vrplite_batch.reading.ground import Ground
+from vrplite_batch.reading.header import Schema
+from vrplite_batch.reading.links import LinkRows
+from vrplite_batch.reading.nodes import NodeIndex
+from vrplite_batch.reading.settings import TRUTH
+from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.units import (
+    CONFIG_SCHEMA,
+    METERS,
+    Declared,
+    measured_unit,
+    read_declared,
+    settle_units,
+)
+from vrplite_batch.reading.uses import USE_GROUP_SCHEMA, open_links
+
+SideTables = Callable[[str, Schema], Table | None]
+
+GMNS_LINK_SCHEMA = Schema(
+    ("from_node_id", "to_node_id"),
+    (
+        *("link_id", "travel_time", "length", "free_speed", "directed", "allowed_uses"),
+        *("geometry", "geometry_id", "dir_flag"),
+    ),
+    {"wkt": "geometry"},
+)
+GEOMETRY_SCHEMA = Schema(("geometry_id", "geometry"), aliases={"wkt": "geometry"})
+
+
+def read_gmns_links(
+    table: Table, index: NodeIndex, side_table: SideTables, settings: Settings
+) -> LinkRows:
+    is_open = open_links(table, side_table("use_group.csv", USE_GROUP_SCHEMA), settings.allowed_use)
+    tail, head = (index.look_up(table, end, is_open) for end in ("from_node_id", "to_node_id"))
+    placed = is_open & (tail >= 0) & (head >= 0)
+    directed = table.choices(
+        "directed", TRUTH | {"": True}, "Write 1 for one way or 0 for both ways"
+    )
+    travel_time = table.minutes("travel_time", is_open)
+    untimed = placed & np.isnan(travel_time)
+    length = table.numbers("length", placed)
+
+    config = side_table("config.csv", CONFIG_SCHEMA)
+    declared = read_declared(config, settings) if config else Declared()
+    geometry = _geometry(table, side_table)
+    ground = Ground(index.nodes, tail, head, geometry, _crs_name(settings.crs or declared.crs))
+    measured = measured_unit(ground.meters_per_length(length))
+    units = settle_units(settings, declared, measured, table.findings)
+    if ground.crs is None and (measured or ground.looks_like_degrees(np.flatnonzero(placed))):
+        ground = replace(ground, crs=WGS84)
+    if ground.crs and len(blank := np.flatnonzero(placed & np.isnan(length))):
+        length[blank] = ground.meters(blank) / METERS[units.length]
+    table.faults(
+        untimed & np.isnan(length),
+        "length",
+        "leaves the link without a travel time. Give length or travel_time, "
+        "or coordinates in longitude and latitude",
+    )
+    return LinkRows(
+        table,
+        tail,
+        head,
+        forward=placed,
+        backward=placed & np.array([one_way is False for one_way in directed], dtype=np.bool_),
+        length=length,
+        speed=_speeds(table, is_open, untimed, settings),
+        travel_time=travel_time,
+        geometry=geometry,
+        geometry_reversed=np.array([flag == "-1" for flag in table.ids("dir_flag")], np.bool_),
+        units=units if untimed.any() else replace(units, doubted_source=None),
+        crs=ground.crs,
+    )
+
+
+def _crs_name(stated: str | None) -> str | None:
+    if stated and stated.upper().replace(" ", "") in ("WGS84", WGS84):
+        return WGS84
+    return f"EPSG:{stated}" if stated and stated.isdigit() else stated
+
+
+def _geometry(table: Table, side_table: SideTables) -> list[str]:
+    inline = table.text("geometry")
+    shapes = side_table("geometry.csv", GEOMETRY_SCHEMA) if "geometry_id" in table else None
+    if not shapes:
+        return inline
+    by_id = dict(zip(shapes.ids("geometry_id"), shapes.text("geometry"), strict=True))
+    ids = table.ids("geometry_id")
+    return [wkt or by_id.get(name, "") for wkt, name in zip(inline, ids, strict=True)]
+
+
+def _speeds(table: Table, is_open: Mask, untimed: Mask, settings: Settings) -> NDArray[np.float64]:
+    speed = table.numbers("free_speed", is_open)
+    table.faults(
+        untimed & (speed == 0),
+        "free_speed",
+        "is no speed. Give one above zero, leave it blank, or close the link with allowed_uses",
+    )
+    speed[speed == 0] = np.nan
+    stated, blank = speed[speed > 0], untimed & np.isnan(speed)
+    usual = settings.default_speed or (float(np.median(stated)) if len(stated) else None)
+    if blank.any() and usual is None:
+        table.fault(
+            int(blank.argmax()),
+            "free_speed",
+            "cannot be filled, as no open link states a speed. "
+            "Give free_speed or travel_time, or set `default_speed`",
+        )
+    elif blank.any():
+        speed[blank] = usual
+        table.findings.warn(
+            f"{table.file}: {blank.sum():,} of {is_open.sum():,} open links have no free_speed "
+            f"and take {usual:g}. Set `default_speed` to change that."
+        )
+    return speed

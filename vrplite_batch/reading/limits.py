@@ -1,0 +1,11 @@
+"""Sizes beyond real use, refused before they cost time or memory. docs/inputs.md lists them."""
+
+TABLE_BYTES = 2_000_000_000
+NETWORK_ROWS = 5_000_000
+PASSENGERS = 20_000
+VEHICLES = 10_000
+SEATS = 1_000_000_000
+COST = 1e12
+SETTINGS_BYTES = 1_000_000
+SETTINGS_VALUES = 100_000  # with aliases expanded
+SETTINGS_DEPTH = 50

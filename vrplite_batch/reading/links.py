@@ -1,0 +1,57 @@
+"""What the link tables of both layouts have in common, and the arcs that they give."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.network import Arcs, Links, Network, Nodes
+from vrplite_batch.model.ticks import LAST_TICK, Clock
+from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.units import Units
+
+
+@dataclass(frozen=True, eq=False)
+class LinkRows:
+    """A link table with its layout's rules applied."""
+
+    table: Table
+    tail: NDArray[np.int32]
+    head: NDArray[np.int32]
+    forward: Mask
+    backward: Mask
+    length: NDArray[np.float64]
+    speed: NDArray[np.float64]
+    travel_time: NDArray[np.float64]  # minutes; NaN where length and speed give it
+    geometry: Sequence[str]
+    geometry_reversed: Mask
+    units: Units
+    crs: str | None
+
+    def network(self, nodes: Nodes, clock: Clock) -> Network:
+        link, backward = np.nonzero(np.column_stack((self.forward, self.backward)))
+        arcs = Arcs(
+            tail=np.where(backward, self.head[link], self.tail[link]),
+            head=np.where(backward, self.tail[link], self.head[link]),
+            ticks=self._ticks(clock)[link].astype(np.int32),
+            link=link.astype(np.int32),
+            backward=backward.astype(np.bool_),
+        )
+        ids = [name or str(row) for row, name in enumerate(self.table.ids("link_id"), start=1)]
+        return Network(nodes, Links(ids, self.length, self.geometry, self.geometry_reversed), arcs)
+
+    def _ticks(self, clock: Clock) -> NDArray[np.int64]:
+        timed = ~np.isnan(self.travel_time)
+        with np.errstate(all="ignore"):
+            driven = 60 * self.units.hours_per_length_at_unit_speed * self.length / self.speed
+        minutes = np.nan_to_num(np.where(timed, self.travel_time, driven))
+        most = clock.minutes(LAST_TICK)
+        too_long = (minutes > most) & (self.forward | self.backward)
+        problem = (
+            f"makes the link take over {most:,.0f} minutes, the most that fits this time step. "
+            "Check the value and `length_unit`, or raise `time_step_seconds`"
+        )
+        self.table.faults(too_long & timed, "travel_time", problem)
+        self.table.faults(too_long & ~timed, "length", problem)
+        return np.maximum(1, clock.tick_array(np.minimum(minutes, most)))

@@ -1,0 +1,45 @@
+"""node.csv, and the look-up of the node ids that other tables use."""
+
+import re
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.network import Nodes
+from vrplite_batch.reading.header import Schema
+from vrplite_batch.reading.table import Mask, Table
+
+NODE_SCHEMA = Schema(("node_id",), ("x_coord", "y_coord"), {"x": "x_coord", "y": "y_coord"})
+
+_ROUNDED_BY_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d+")
+
+
+class NodeIndex:
+    def __init__(self, table: Table) -> None:
+        ids = table.ids("node_id")
+        self._file = table.file
+        self._index: dict[str, int] = {}
+        for row, name in enumerate(ids):
+            if not name:
+                table.fault(row, "node_id", "is not an id. Give every node one")
+            elif (first := self._index.setdefault(name, row)) != row:
+                advice = _rounding_advice(name) or "Give each node its own id"
+                table.fault(row, "node_id", f"repeats line {table.lines[first]}. {advice}")
+        x, y = (table.numbers(column, signed=True) for column in ("x_coord", "y_coord"))
+        self.nodes = Nodes(ids, x, y)
+
+    def look_up(self, table: Table, column: str, rows: Mask | None = None) -> NDArray[np.int32]:
+        """Node indices; -1 for an unknown id, which is a fault within `rows`."""
+        names = table.ids(column)
+        found = np.array([self._index.get(name, -1) for name in names], dtype=np.int32)
+        unknown = found < 0 if rows is None else rows & (found < 0)
+        for row in np.flatnonzero(unknown).tolist():
+            advice = _rounding_advice(names[row]) or "Correct it, or add that node"
+            table.fault(row, column, f"is not a node of {self._file}. {advice}")
+        return found
+
+
+def _rounding_advice(name: str) -> str | None:
+    if _ROUNDED_BY_SPREADSHEET.fullmatch(name):
+        return "A spreadsheet has rounded a long id: import the column as text"
+    return None

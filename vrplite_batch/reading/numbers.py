@@ -1,0 +1,83 @@
+"""Numbers and clock times as people and spreadsheets write them."""
+
+import math
+import re
+from collections.abc import Iterable
+
+BLANKS = frozenset({"", "NA", "N/A", "n/a", "NULL", "null", "None"})
+
+_PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}([ \u00a0\u2009\u202f'\u2019]\d{3})+([.,]\d*)?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_GROUPED = {
+    "point": re.compile(r"[+-]?[1-9]\d{0,2}(,\d{2})*(,\d{3})+(\.\d*)?"),
+    "comma": re.compile(r"[+-]?[1-9]\d{0,2}(\.\d{3})+(,\d*)?"),
+}
+_CLOCK = re.compile(
+    r"(?:(?P<hours>\d{1,3}):(?P<minutes>\d\d)|(?P<packed_hours>\d\d)(?P<packed_minutes>\d\d)(?=:))"
+    r"(?::(?P<seconds>\d\d(?:[.,]\d+)?))?\s*(?:(?P<half>[ap])\.?\s?m\.?)?",
+    re.IGNORECASE,
+)
+
+
+class UnreadableError(ValueError):
+    """Says what is wrong with a value and how to mend it."""
+
+
+def parse_number(text: str, decimal_mark: str | None) -> float:
+    """`decimal_mark` ("point" or "comma") settles forms such as 1,234 that read either way."""
+    text = _without_spacing(text)
+    if _EITHER_WAY.fullmatch(text) and decimal_mark is None:
+        raise UnreadableError(
+            "could have a decimal mark or a thousands separator. Write it without a thousands "
+            "separator, or set `decimal_mark` to point or comma"
+        )
+    mark = _evident_mark(text) or decimal_mark or "point"
+    if _GROUPED[mark].fullmatch(text):
+        text = text.replace("," if mark == "point" else ".", "")
+    text = text.replace(",", ".")
+    if not _PLAIN.fullmatch(text) or not math.isfinite(value := float(text)):
+        raise UnreadableError("is not a finite number. Write digits only, such as 12.5")
+    return value
+
+
+def parse_minutes(text: str, decimal_mark: str | None) -> float:
+    """Minutes, or a clock time: 7:30, 07:30:00, 7:30 AM, 25:10, 0730:00."""
+    if re.fullmatch(r"0[1-9][0-5]\d", text):
+        raise UnreadableError(
+            f"could be a clock time or minutes. Write {text[:2]}:{text[2:]} or {int(text)}"
+        )
+    if ":" not in text:
+        return parse_number(text, decimal_mark)
+    if clock := _CLOCK.fullmatch(text):
+        hours = int(clock["hours"] or clock["packed_hours"])
+        minutes = int(clock["minutes"] or clock["packed_minutes"])
+        seconds = float((clock["seconds"] or "0").replace(",", "."))
+        if minutes < 60 and seconds < 60 and not (clock["half"] and hours > 12):
+            if clock["half"]:
+                hours = hours % 12 + 12 * (clock["half"].lower() == "p")
+            return 60 * hours + minutes + seconds / 60
+    raise UnreadableError("is not a time. Write minutes, or a clock time such as 7:30, no date")
+
+
+def evident_decimal_mark(cells: Iterable[str]) -> str | None:
+    """The decimal mark that the cells which read only one way agree on."""
+    marks = {_evident_mark(_without_spacing(cell)) for cell in cells if "," in cell or "." in cell}
+    marks.discard(None)
+    return marks.pop() if len(marks) == 1 else None
+
+
+def _evident_mark(text: str) -> str | None:
+    if _EITHER_WAY.fullmatch(text):
+        return None
+    for mark, grouped in _GROUPED.items():
+        if grouped.fullmatch(text):
+            return mark
+    if _PLAIN.fullmatch(text.replace(",", ".")):
+        return "comma" if "," in text else "point" if "." in text else None
+    return None
+
+
+def _without_spacing(text: str) -> str:
+    text = text.replace("\u2212", "-")
+    return re.sub(r"[^\d.,+-]", "", text) if _SPACED_GROUPS.fullmatch(text) else text

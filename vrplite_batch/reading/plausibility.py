@@ -1,0 +1,45 @@
+"""Stops a run whose units turn ordinary trips into absurd ones."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+from vrplite_batch.model.case import Passenger
+from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.network import Network
+from vrplite_batch.reading.units import METERS, Units
+
+PLAUSIBLE_TRIP_METERS = (30.0, 700_000.0)
+SAMPLED_TRIPS = 5
+
+
+def refuse_absurd_trips(network: Network, passengers: Sequence[Passenger], units: Units) -> None:
+    if units.doubted_source is None:
+        return
+    typical = _typical_trip(network, passengers)
+    shortest, longest = PLAUSIBLE_TRIP_METERS
+    if typical is None or shortest <= typical * METERS[units.length] <= longest:
+        return
+    likely = [unit for unit, meters in METERS.items() if shortest <= typical * meters <= longest]
+    raise InputError(
+        f"link.csv, column length: read in {units.length} (from {units.doubted_source}), a "
+        f"typical trip is {typical * METERS[units.length] / 1000:,.3f} km long. Set `length_unit` "
+        f"in settings.yml or with --set length_unit=UNIT: {' or '.join(likely or METERS)} would "
+        f"fit, and {units.length} confirms it."
+    )
+
+
+def _typical_trip(network: Network, passengers: Sequence[Passenger]) -> float | None:
+    arcs, size = network.arcs, len(network.nodes.ids)
+    length = np.nan_to_num(network.links.length[arcs.link])
+    sample = passengers[:: max(1, len(passengers) // SAMPLED_TRIPS)]
+    if not sample or not length.any():
+        return None
+    # A sparse matrix would add up parallel links.
+    _, distinct = np.unique(arcs.tail.astype(np.int64) * size + arcs.head, return_index=True)
+    graph = csr_array((length[distinct], (arcs.tail[distinct], arcs.head[distinct])), (size, size))
+    trips = [dijkstra(graph, indices=p.pickup.node)[p.delivery.node] for p in sample]
+    trips = [trip for trip in trips if 0 < trip < np.inf]
+    return float(np.median(trips)) if trips else None

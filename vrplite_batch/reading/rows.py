@@ -1,0 +1,68 @@
+"""Splits the body of a table into rows, refusing what would shift or swallow cells."""
+
+import csv
+import io
+import re
+from operator import itemgetter
+
+from vrplite_batch.model.errors import InputError
+from vrplite_batch.reading.findings import Findings, quoted
+from vrplite_batch.reading.header import Header, tidy_name
+
+csv.field_size_limit(2**31 - 1)  # a geometry can be long
+
+
+def split_rows(
+    file: str, content: str, header: Header, findings: Findings
+) -> tuple[list[int], dict[str, list[str]]]:
+    """Returns each row's line number, and the trimmed cells of the columns in use."""
+    body = "".join(content.split("\n", header.line)[header.line :])
+    separator = re.escape(header.separator)
+    if '" ' in body:
+        body = re.sub(f'" +(?={separator}|$)', '"', body, flags=re.MULTILINE)
+    reader = csv.reader(
+        io.StringIO(body), delimiter=header.separator, skipinitialspace=True, strict=True
+    )
+    width = len(header.names)
+    first_position = next(iter(header.positions.values()))
+    first_name = header.names[first_position]
+    pick = itemgetter(*header.positions.values(), 0)  # the 0 keeps a lone column a tuple
+    lines, rows, last_line = [], [], header.line
+    try:
+        for row in reader:
+            line, last_line = last_line + 1, header.line + reader.line_num
+            if last_line > line and _swallows_a_row(row, header):
+                raise _stray_quote(file, line)
+            if len(row) < width:
+                row += [""] * (width - len(row))
+            elif len(row) > width and (extra := "".join(row[width:]).strip()):
+                findings.error(
+                    f"{file}, line {line}: has more values than the header's {width} columns "
+                    f"({quoted(extra)} is left over). Put quotes around any value that holds "
+                    f"{header.separator!r}, or name the extra column."
+                )
+                continue
+            key = row[first_position].strip()
+            is_empty = not key and not "".join(row).strip()
+            repeats_header = len(key) >= len(first_name) and tidy_name(key) == first_name
+            if not is_empty and not repeats_header:
+                lines.append(line)
+                rows.append(pick(row))
+    except csv.Error:
+        raise _stray_quote(file, last_line + 1) from None
+    return lines, {
+        column: [row[index].strip() for row in rows]
+        for index, column in enumerate(header.positions)
+    }
+
+
+def _swallows_a_row(row: list[str], header: Header) -> bool:
+    separators_in_a_row = max(len(header.names) - 1, 2)
+    return any("\n" in cell and cell.count(header.separator) >= separators_in_a_row for cell in row)
+
+
+def _stray_quote(file: str, line: int) -> InputError:
+    return InputError(
+        f'{file}, line {line}: a quotation mark (") is not closed where its value ends. '
+        'Close it, and double ("") any that belongs to the value.'
+    )

@@ -1,0 +1,177 @@
+"""The one reader of CSV tables: columns of text, numbers, times or choices, with their faults."""
+
+import math
+import re
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.settings import Settings
+from vrplite_batch.reading import limits
+from vrplite_batch.reading.findings import Findings, quoted
+from vrplite_batch.reading.header import TITLE_LINES, Schema, find_header, near_misses
+from vrplite_batch.reading.numbers import (
+    BLANKS,
+    UnreadableError,
+    evident_decimal_mark,
+    parse_minutes,
+    parse_number,
+)
+from vrplite_batch.reading.rows import split_rows
+from vrplite_batch.reading.text import read_text
+
+Choice = TypeVar("Choice")
+Mask = NDArray[np.bool_]
+
+_SAVED_AS_FLOAT = re.compile(r"(-?\d+)[.,]0{1,2}")
+
+
+class Table:
+    """An absent optional column reads as blank. A faulty cell is noted and reads as blank too."""
+
+    def __init__(self, path: Path, schema: Schema, settings: Settings, findings: Findings) -> None:
+        self.file, self.findings = path.name, findings
+        text = read_text(path, limits.TABLE_BYTES, settings.encoding)
+        _refuse_too_many_rows(path.name, text.content, schema)
+        self._stated_mark = settings.decimal_mark
+        self._header = find_header(path.name, text.content, schema)
+        self.lines, self._cells = split_rows(path.name, text.content, self._header, findings)
+        self._faulty: set[tuple[int, str]] = set()
+        for name, column in near_misses(self._header, schema).items():
+            findings.warn(f"{self.file}: column {name} is ignored. Did you mean {column}?")
+        if text.guessed_encoding and not all("".join(c).isascii() for c in self._cells.values()):
+            findings.warn(
+                f"{self.file}: is not Unicode and was read as {text.guessed_encoding}. "
+                "If its ids look wrong, set `encoding` or save it as UTF-8."
+            )
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def __contains__(self, column: str) -> bool:
+        return column in self._cells
+
+    def text(self, column: str) -> list[str]:
+        return self._cells.get(column) or [""] * len(self)
+
+    def ids(self, column: str) -> list[str]:
+        """Text, with whole numbers that a program saved as 12.0 put back to 12."""
+        cells = self.text(column)
+        if not re.search("[.,]0", "".join(cells)):
+            return cells
+        return [match[1] if (match := _SAVED_AS_FLOAT.fullmatch(cell)) else cell for cell in cells]
+
+    def numbers(
+        self, column: str, rows: Mask | None = None, *, signed: bool = False
+    ) -> NDArray[np.float64]:
+        """NaN where blank, and outside `rows`."""
+        return self._parsed(column, parse_number, rows, signed)
+
+    def minutes(self, column: str, rows: Mask | None = None) -> NDArray[np.float64]:
+        return self._parsed(column, parse_minutes, rows, signed=False)
+
+    def choices(
+        self, column: str, meanings: Mapping[str, Choice], advice: str
+    ) -> list[Choice | None]:
+        """`meanings` has lower-case keys, among them "" if the column may be blank."""
+        chosen = [meanings.get(cell.lower()) for cell in self.ids(column)]
+        self.faults(np.array([c is None for c in chosen]), column, f"is not allowed. {advice}")
+        return chosen
+
+    def place(self, row: int, column: str) -> str:
+        position = self._header.positions.get(column)
+        name = column if position is None else self._header.names[position]
+        return f"{self.file}, line {self.lines[row]}, column {name}"
+
+    def fault(self, row: int, column: str, problem: str) -> None:
+        """Only the first fault of a cell is reported: the others follow from it."""
+        if (row, column) not in self._faulty:
+            self._faulty.add((row, column))
+            value = self._cells[column][row] if column in self else ""
+            shown = quoted(value) if value else "a blank"
+            self.findings.error(f"{self.place(row, column)}: {shown} {problem}.")
+
+    def faults(self, rows: Mask, column: str, problem: str) -> None:
+        for row in np.flatnonzero(rows).tolist():
+            self.fault(row, column, problem)
+
+    def _parsed(
+        self,
+        column: str,
+        parse: Callable[[str, str | None], float],
+        rows: Mask | None,
+        signed: bool,
+    ) -> NDArray[np.float64]:
+        if column not in self:
+            return np.full(len(self), np.nan)
+        cells = self._cells[column]
+        if rows is not None:
+            cells = [cell if used else "" for cell, used in zip(cells, rows.tolist(), strict=True)]
+        values = self._plain_numbers(cells)
+        if values is None:
+            values = self._parse_each(column, cells, parse)
+        if not signed:
+            self.faults(values < 0, column, "is negative. Write zero or more")
+            values[values < 0] = np.nan
+        return values
+
+    def _plain_numbers(self, cells: list[str]) -> NDArray[np.float64] | None:
+        """The quick way, for a column in which nothing needs thought."""
+        may_group_by_points = self._stated_mark == "comma" or self._header.separator != ","
+        unusual = r"[^0-9 eE+-]" if may_group_by_points else r"[^0-9. eE+-]"
+        if re.search(unusual + r"| 0\d", " " + " ".join(cells)):  # 0730 may be a clock time
+            return None
+        try:
+            values = np.array([float(cell) if cell else math.nan for cell in cells])
+        except ValueError:
+            return None
+        return None if np.isinf(values).any() else values
+
+    def _parse_each(
+        self, column: str, cells: list[str], parse: Callable[[str, str | None], float]
+    ) -> NDArray[np.float64]:
+        distinct = set(cells) - BLANKS
+        mark = self._decimal_mark(distinct)
+        parsed, problems = {}, {}
+        for cell in distinct:
+            try:
+                parsed[cell] = parse(cell, mark)
+            except UnreadableError as error:
+                problems[cell] = str(error)
+        for row, cell in enumerate(cells if problems else ()):
+            if cell in problems:
+                self.fault(row, column, problems[cell])
+        return np.array([parsed.get(cell, math.nan) for cell in cells], dtype=np.float64)
+
+    def _decimal_mark(self, cells: set[str]) -> str | None:
+        """From the settings, else the column, else the rest of the table, else the separator."""
+        if mark := self._stated_mark or evident_decimal_mark(cells):
+            return mark
+        with_comma, with_point = (sum(sign in cell for cell in cells) for sign in ",.")
+        if not with_comma and (not with_point or self._header.separator == ","):
+            return "point"
+        if self._table_mark:
+            return self._table_mark
+        if self._header.separator == ";":  # what spreadsheets use where the comma is decimal
+            return "comma" if not with_point else "point" if with_point == len(cells) else None
+        return None if with_comma else "point"
+
+    @cached_property
+    def _table_mark(self) -> str | None:
+        return evident_decimal_mark({cell for cells in self._cells.values() for cell in cells})
+
+
+def _refuse_too_many_rows(file: str, content: str, schema: Schema) -> None:
+    most = schema.most_rows + TITLE_LINES
+    if content.count("\n") <= most:
+        return
+    filled = re.finditer(r"^[,;\t ]*[^,;\s]", content, re.MULTILINE)
+    if any(count > most for count, _ in enumerate(filled)):
+        raise InputError(
+            f"{file}: has more rows than the limit of {schema.most_rows:,}. Split the case."
+        )

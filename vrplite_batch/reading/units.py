@@ -1,0 +1,108 @@
+"""Units of length and speed: from settings, else config.csv, else the coordinates."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.settings import Settings
+from vrplite_batch.reading.findings import Findings
+from vrplite_batch.reading.header import Schema
+from vrplite_batch.reading.table import Table
+
+METERS = {"mile": 1609.344, "km": 1000.0, "meter": 1.0, "foot": 0.3048}
+METERS_PER_HOUR = {"mph": 1609.344, "kph": 1000.0}
+METRIC = ("km", "meter")
+UNIT_SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "mile": ("miles", "mi"),
+        "km": ("kilometer", "kilometers", "kilometre", "kilometres"),
+        "meter": ("meters", "metre", "metres", "m"),
+        "foot": ("feet", "ft"),
+        "mph": ("mi/h", "mi/hr", "miles per hour"),
+        "kph": ("km/h", "km/hr", "kmh", "kmph"),
+    }.items()
+    for spelling in (unit, *spellings)
+}
+CONFIG_SCHEMA = Schema((), ("long_length", "speed", "crs", "dataset_name"))
+
+# A road is no shorter than its ground line and seldom much longer. The span is well below the
+# 1.6 between km and mile, so at most one unit fits.
+AGREEING_RATIOS = (0.93, 1.25)
+AGREEING_SHARE = 0.7
+
+
+@dataclass(frozen=True)
+class Declared:
+    """What config.csv says."""
+
+    length: str | None = None
+    speed: str | None = None
+    crs: str | None = None
+
+
+@dataclass(frozen=True)
+class Units:
+    length: str
+    speed: str
+    doubted_source: str | None = None  # of a length unit that nothing confirms
+
+    @property
+    def hours_per_length_at_unit_speed(self) -> float:
+        return METERS[self.length] / METERS_PER_HOUR[self.speed]
+
+
+def read_declared(table: Table, settings: Settings) -> Declared:
+    if not len(table):
+        return Declared()
+
+    def unit(column: str, known: dict[str, float], setting: str) -> str | None:
+        text = table.text(column)[0].lower()
+        if UNIT_SPELLINGS.get(text) in known:
+            return UNIT_SPELLINGS[text]
+        if text and getattr(settings, setting) is None:
+            advice = f"Use one of {', '.join(known)}, or set `{setting}`"
+            table.fault(0, column, f"is not a known unit. {advice}")
+        return None
+
+    return Declared(
+        unit("long_length", METERS, "length_unit"),
+        unit("speed", METERS_PER_HOUR, "speed_unit"),
+        table.ids("crs")[0] or None,
+    )
+
+
+def measured_unit(meters_per_length: NDArray[np.float64]) -> str | None:
+    """The unit in which stated lengths agree with longitude and latitude, if there is one."""
+    shortest, longest = AGREEING_RATIOS
+    for unit, meters in METERS.items() if len(meters_per_length) else ():
+        ratios = meters / meters_per_length
+        if np.mean((ratios >= shortest) & (ratios <= longest)) >= AGREEING_SHARE:
+            return unit
+    return None
+
+
+def settle_units(
+    settings: Settings, declared: Declared, measured: str | None, findings: Findings
+) -> Units:
+    stated = settings.length_unit or declared.length
+    length = stated or measured or "mile"
+    speed = settings.speed_unit or declared.speed
+    if speed is None:
+        speed = "kph" if measured in METRIC and length in METRIC else "mph"
+        if stated in METRIC:
+            findings.warn(f"Speeds are read as {speed}. Set `speed_unit` to say for certain.")
+    if measured and not stated and (length, speed) != ("mile", "mph"):
+        findings.warn(
+            f"Lengths agree with the coordinates when read in {length}, so the units are {length} "
+            f"and {speed}. Set `length_unit` and `speed_unit` if that is wrong."
+        )
+    if measured and measured != length:
+        findings.warn(
+            f"Lengths are read in {length} as stated, but agree with the coordinates in "
+            f"{measured}. Set `length_unit: {measured}` if that is what they are."
+        )
+    if settings.length_unit or measured == length:
+        return Units(length, speed)
+    return Units(length, speed, "config.csv" if declared.length else "the default")
