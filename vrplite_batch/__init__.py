@@ -1,1 +1,30 @@
-"""Pickup and delivery with time windows on road networks, with true lower bounds."""
+"""Pickup and delivery with time windows on road networks, with true lower bounds.
+
+    case = read_case("case_studies/town")
+    result = solve(case)
+    write_results(result)
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+__version__ = "0.1.0"
+__all__ = ["Case", "InputError", "Result", "Settings", "read_case", "solve", "write_results"]
+
+if TYPE_CHECKING:
+    from vrplite_batch.api import (
+        Case,
+        InputError,
+        Result,
+        Settings,
+        read_case,
+        solve,
+        write_results,
+    )
+
+
+def __getattr__(name: str) -> Any:
+    # Imported on first use, so that --help and --check need not wait for Numba and pandas.
+    if name not in __all__:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(import_module("vrplite_batch.api"), name)

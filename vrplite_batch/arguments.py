@@ -1,0 +1,51 @@
+"""The command line's options."""
+
+import argparse
+from pathlib import Path
+
+from vrplite_batch import __version__
+
+DESCRIPTION = """\
+Plans pickups and deliveries with time windows on a road network, and proves how good the plan is.
+A case is a folder with node.csv, link.csv, agent.csv and, if you like, settings.yml."""
+EPILOG = """\
+exit status: 0 a plan was written; 2 bad input or usage; 130 Ctrl-C, with the best plan so far
+written; 1 anything else"""
+
+
+def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="vrplite-batch", description=DESCRIPTION, epilog=EPILOG, allow_abbrev=False
+    )
+    add = parser.add_argument
+    add("cases", nargs="*", type=Path, metavar="CASE", help="case folders (default: this folder)")
+    add("--out", type=Path, metavar="DIR", help="where results go (default: CASE/output)")
+    add("--set", action="append", default=[], type=_pair, metavar="KEY=VALUE", help="override a setting; repeatable")
+    add("--time-limit", metavar="S", help="seconds for each run, from reading to writing")
+    add("--threads", metavar="N", help="threads for each run (default: all usable cores)")
+    add("--quiet", action="store_true", help="print only warnings and errors")
+    instead = parser.add_argument_group("instead of solving").add_mutually_exclusive_group()
+    instead.add_argument("--check", action="store_true", help="read and validate the cases")
+    instead.add_argument(
+        "--import",
+        dest="benchmark",
+        nargs=2,
+        type=Path,
+        metavar=("FILE", "DIR"),
+        help="turn a Li and Lim, Ropke-Cordeau or Cordeau benchmark file into a case",
+    )
+    add("--version", action="version", version=f"%(prog)s {__version__}")
+    options = parser.parse_intermixed_args(arguments)
+    if options.cases and options.benchmark:
+        parser.error("--import takes no CASE")
+    flags = {"time_limit_seconds": options.time_limit, "threads": options.threads}
+    options.settings = dict(options.set) | {k: v for k, v in flags.items() if v is not None}
+    options.cases = options.cases or [Path()]
+    return options
+
+
+def _pair(text: str) -> tuple[str, str]:
+    key, equals, value = text.partition("=")
+    if not equals or not key.strip() or not value.strip():
+        raise argparse.ArgumentTypeError(f"{text!r} should be KEY=VALUE, such as fleet_size=10")
+    return key.strip(), value.strip()

@@ -1,0 +1,93 @@
+"""The time and the threads that a run may use."""
+
+import os
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
+from typing import TypeVar
+
+import numpy as np
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+
+POLL_SECONDS = 0.05
+
+
+def usable_cores() -> int:
+    affinity = getattr(os, "sched_getaffinity", None)
+    return len(affinity(0)) if affinity else os.cpu_count() or 1
+
+
+class Budget:
+    """Work runs in threads while the caller's thread watches the deadline and Ctrl-C.
+
+    Kernels poll `halt`, which is raised when either comes.
+    """
+
+    def __init__(
+        self,
+        seconds: float,
+        threads: int,
+        started: float | None = None,
+        interrupt: threading.Event | None = None,
+    ) -> None:
+        self.threads = threads
+        self.started = time.monotonic() if started is None else started
+        self.deadline = self.started + seconds
+        self.interrupt = interrupt or threading.Event()
+        self.halt = np.zeros(1, dtype=np.bool_)
+        self.on_poll: Callable[[], None] = lambda: None
+        self._workers = ThreadPoolExecutor(threads)
+        self._outside = ThreadPoolExecutor(2, thread_name_prefix="vrplite-library")
+
+    @property
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def spent(self) -> bool:
+        return self.remaining <= 0
+
+    @contextmanager
+    def at_most(self, seconds: float) -> Iterator[None]:
+        """Brings the deadline forward for one phase."""
+        outer = self.deadline
+        self.deadline = min(outer, time.monotonic() + seconds)
+        try:
+            yield
+        finally:
+            self.deadline = outer
+
+    def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
+        """Runs the tasks in parallel. The outcomes keep their order."""
+        self.halt[0] = self.spent
+        futures = [self._workers.submit(work, task) for task in tasks]
+        while not self._wait(futures):
+            self.halt[0] = self.spent
+        return [future.result() for future in futures]
+
+    def call(self, work: Callable[[], Outcome], grace: float = 0.3) -> Outcome | None:
+        """For a library call that cannot poll: gives up on it, with None, once it is overdue."""
+        future = self._outside.submit(work)
+        while not self._wait([future]):
+            if self.interrupt.is_set() or time.monotonic() > self.deadline + grace:
+                future.cancel()
+                return None
+        return future.result()
+
+    def close(self) -> None:
+        self.halt[0] = True
+        self._workers.shutdown(wait=False, cancel_futures=True)
+        self._outside.shutdown(wait=False, cancel_futures=True)
+
+    def _wait(self, futures: list[Future]) -> bool:
+        self.on_poll()
+        timeout = min(POLL_SECONDS, self.remaining or POLL_SECONDS)
+        return not wait(futures, timeout).not_done

@@ -1,0 +1,96 @@
+"""The program: what each option does, and the exit status.
+
+Heavy modules are imported where they are needed, inside the time limit and the error handling.
+"""
+
+import argparse
+import io
+import os
+import sys
+import threading
+import time
+
+from vrplite_batch.arguments import parse_arguments
+from vrplite_batch.console import Console
+from vrplite_batch.interrupts import cooperative_interrupt
+from vrplite_batch.model.errors import InputError, describe_failure
+from vrplite_batch.new_case import create_case
+
+SUCCESS, FAILURE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+
+
+def launch() -> None:
+    """The entry point of a process of its own."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our threads use the cores
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    status = main()
+    # An overdue linprog or milp call cannot be stopped, and would hold up a normal exit.
+    if any(thread.name.startswith("vrplite-library") for thread in threading.enumerate()):
+        sys.stdout.flush()
+        sys.stderr.flush()
+        os._exit(status)
+    sys.exit(status)
+
+
+def main(arguments: list[str] | None = None) -> int:
+    started, options = time.monotonic(), parse_arguments(arguments)
+    console = Console(options.quiet)
+    try:
+        if options.benchmark:
+            return _import(options, console)
+        if options.check:
+            return _check(options, console)
+        return _solve(options, console, started)
+    except InputError as error:
+        console.error(error.messages)
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        console.error(["Interrupted. Any earlier results are unchanged."])
+        return INTERRUPTED
+    except Exception as error:
+        if os.environ.get("VRPLITE_TRACEBACK"):
+            raise
+        console.error([describe_failure(error)])
+        return FAILURE
+
+
+def _import(options: argparse.Namespace, console: Console) -> int:
+    from vrplite_batch.reading.benchmark_files import benchmark_as_case
+
+    file, folder = options.benchmark
+    create_case(folder, benchmark_as_case(file))
+    console.say(f"{file.name} is now a case in {folder}")
+    return SUCCESS
+
+
+def _check(options: argparse.Namespace, console: Console) -> int:
+    from vrplite_batch.reading.case import read_case
+
+    status = SUCCESS
+    for folder in options.cases:
+        try:
+            case = read_case(folder, options.settings)
+        except InputError as error:
+            prefix = f"{folder}: " if len(options.cases) > 1 else ""
+            console.error(prefix + message for message in error.messages)
+            status = BAD_INPUT
+            continue
+        console.warn(case.warnings)
+        network, settings = case.network, case.settings
+        console.say(
+            f"{folder} is valid: {len(network.nodes.ids):,} nodes, {len(network.links.ids):,} links, "
+            f"{len(case.passengers):,} passengers, {len(case.vehicles):,} vehicles; "
+            f"lengths in {settings.length_unit}, speeds in {settings.speed_unit}."
+        )
+    return status
+
+
+def _solve(options: argparse.Namespace, console: Console, started: float) -> int:
+    with cooperative_interrupt() as interrupt:
+        from vrplite_batch.runner import Job, run_job
+
+        job = Job(options.cases[0], options.out, options.settings)
+        console.summarise(*run_job(job, console, interrupt, started))
+        return INTERRUPTED if interrupt.is_set() else SUCCESS

@@ -1,0 +1,43 @@
+"""Bit sets, hashing and random numbers on 64-bit words."""
+
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from vrplite_batch.kernels.decorators import inline
+from vrplite_batch.model.arrays import Longs
+
+WORD = 64
+
+# The constants of SplitMix64 (Steele, Lea and Flood 2014), as signed words.
+_GOLDEN = -7046029254386353131
+_MIX_A = -4658895280553007687
+_MIX_B = -7723592293110705685
+
+
+def words_for(bits: int) -> int:
+    return (bits + WORD - 1) // WORD
+
+
+@inline
+def lowest_bit(word: int) -> int:
+    return trailing_zeros(word)
+
+
+@inline
+def scramble(value: int) -> int:
+    """A well-spread word for each value. The XOR of these is the key of a set."""
+    word = (value + 1) * _GOLDEN
+    word = (word ^ ((word >> 30) & 0x3FFFFFFFF)) * _MIX_A
+    word = (word ^ ((word >> 27) & 0x1FFFFFFFFF)) * _MIX_B
+    return word ^ ((word >> 31) & 0x1FFFFFFFF)
+
+
+@inline
+def uniform(stream: Longs) -> float:
+    """The next number in [0, 1). stream[0] counts the draws."""
+    stream[0] += 1
+    return (scramble(stream[0]) & 0x1FFFFFFFFFFFFF) * 2.0**-53
+
+
+@inline
+def below(stream: Longs, count: int) -> int:
+    return int(uniform(stream) * count)

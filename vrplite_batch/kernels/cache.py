@@ -1,0 +1,73 @@
+"""Where compiled kernels are kept.
+
+Numba's own cache misses edits to a callee in another file, ignores compile flags, and raises where
+nothing is writable. A folder keyed on the sources and flags mends all three.
+"""
+
+import hashlib
+import os
+import re
+import shutil
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+
+import numba
+
+PACKAGE = Path(__file__).resolve().parent.parent
+
+_PROJECT_IMPORT = re.compile(r"^from (vrplite_batch[\w.]*) import", re.MULTILINE)
+
+
+@cache
+def cache_folder(module: str) -> Path | None:
+    """None where nothing is writable; the kernels are then compiled on every run."""
+    digest = hashlib.sha256(numba.__version__.encode())
+    for name in sorted(_with_imports(module, set())):
+        digest.update(_source(name).encode())
+    flavour = "checked" if numba.config.BOUNDSCHECK else "fast"
+    family = f"{module.partition('.')[2]}-{flavour}-{sys.implementation.cache_tag}"
+    for root in _roots():
+        folder = root / f"{family}-{digest.hexdigest()[:12]}"
+        if _is_writable(folder):
+            for outdated in set(root.glob(f"{family}-*")) - {folder}:
+                shutil.rmtree(outdated, ignore_errors=True)
+            return folder
+    return None
+
+
+def _roots() -> list[Path]:
+    installation = hashlib.sha256(os.fsencode(PACKAGE)).hexdigest()[:12]
+    user = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
+    home = os.environ.get("HOME")
+    shared = user or (home and Path(home, ".cache"))
+    chosen = os.environ.get("NUMBA_CACHE_DIR")
+    return [
+        *([Path(chosen, "vrplite-batch", installation)] if chosen else []),
+        PACKAGE / "__pycache__" / "kernels",
+        *([Path(shared, "vrplite-batch", installation)] if shared else []),
+    ]
+
+
+def _is_writable(folder: Path) -> bool:
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        return False
+    return True
+
+
+def _with_imports(module: str, seen: set[str]) -> set[str]:
+    if module not in seen:
+        seen.add(module)
+        for imported in _PROJECT_IMPORT.findall(_source(module)):
+            _with_imports(imported, seen)
+    return seen
+
+
+@cache
+def _source(module: str) -> str:
+    path = PACKAGE.parent.joinpath(*module.split(".")).with_suffix(".py")
+    return path.read_text(encoding="utf-8") if path.exists() else ""

@@ -1,0 +1,24 @@
+"""Array types that state their dtype and rank, from which kernels take their signatures."""
+
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+
+Flags = Annotated[NDArray[np.bool_], np.bool_, 1]
+FlagTable = Annotated[NDArray[np.bool_], np.bool_, 2]
+Ints = Annotated[NDArray[np.int32], np.int32, 1]
+IntTable = Annotated[NDArray[np.int32], np.int32, 2]
+Longs = Annotated[NDArray[np.int64], np.int64, 1]
+LongTable = Annotated[NDArray[np.int64], np.int64, 2]
+Floats = Annotated[NDArray[np.float64], np.float64, 1]
+FloatTable = Annotated[NDArray[np.float64], np.float64, 2]
+
+
+def ints(values: object) -> Ints:
+    return np.ascontiguousarray(values, dtype=np.int32)
+
+
+def record(**fields: type) -> np.dtype:
+    """A record dtype. Fields that are read together share a cache line."""
+    return np.dtype(list(fields.items()), align=True)

@@ -1,0 +1,84 @@
+"""The contracted network as arrays: stops, and the fastest times between them."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.arrays import Ints, IntTable, ints, record
+from vrplite_batch.model.ticks import NO_LIMIT
+
+UNREACHABLE = NO_LIMIT + 1
+"""The travel time where there is no path, or none that any window could use."""
+
+STOP = record(
+    place=np.int32,  # row and column in Problem.travel
+    opens=np.int32,
+    closes=np.int32,  # at an origin, the latest departure
+    service=np.int32,
+    seats=np.int32,  # taken at a pickup, negative at a delivery, offered at an origin
+    max_ride=np.int32,  # at both of a passenger's stops
+    ready=np.int32,  # when the passenger begins to wait
+    wait_rate=np.float64,  # the passenger's, per tick
+    charge=np.float64,  # the penalty at a pickup, the fixed cost at an origin
+    first_sample=np.int32,  # this and the next two place the stop in Problem.timed_travel
+    sample_count=np.int32,
+    column=np.int32,
+)
+Stops = Annotated[NDArray[np.void], STOP, 1]
+
+
+class Problem(NamedTuple):
+    """Stops 2p and 2p+1 are passenger p's; 2P+2v and 2P+2v+1 are vehicle v's."""
+
+    stops: Stops
+    travel: IntTable  # between places, dummy links included; never above a time-dependent leg
+    passengers: int
+    vehicles: int
+    travel_rate: float  # per tick
+    wait_rate: float  # the vehicle's, per tick
+    departure_step: int
+    has_ride_limits: bool
+    driving_only: bool  # a route costs its fixed cost plus travel_rate x travel, and nothing else
+    # Time-dependent legs: a row for every sample_step ticks from a stop's earliest departure.
+    timed_travel: IntTable = np.empty((0, 0), dtype=np.int32)
+    sample_step: int = 0  # 0 with fixed speeds
+    cautious: bool = False  # between samples, arrive as from the later one, not the earlier
+
+
+def pickups(problem: Problem) -> Stops:
+    return problem.stops[: 2 * problem.passengers : 2]
+
+
+def deliveries(problem: Problem) -> Stops:
+    return problem.stops[1 : 2 * problem.passengers : 2]
+
+
+def origins(problem: Problem) -> Stops:
+    return problem.stops[2 * problem.passengers :: 2]
+
+
+def destinations(problem: Problem) -> Stops:
+    return problem.stops[2 * problem.passengers + 1 :: 2]
+
+
+def stops_of(passengers: Ints, vehicles: Ints, passenger_count: int) -> Ints:
+    """The stops of these agents, in the order in which a Problem of them alone would hold them."""
+    firsts = 2 * np.concatenate((passengers, passenger_count + vehicles))
+    return ints(np.column_stack((firsts, firsts + 1)).ravel())
+
+
+def restrict(problem: Problem, passengers: Ints, vehicles: Ints) -> Problem:
+    """The problem of these agents alone, numbered anew. It shares the travel table."""
+    stops = problem.stops[stops_of(passengers, vehicles, problem.passengers)]
+    return problem._replace(stops=stops, passengers=len(passengers), vehicles=len(vehicles))
+
+
+def compact(problem: Problem) -> Problem:
+    """With a travel table of its own places only, small enough to stay in the processor's cache."""
+    places, renumbered = np.unique(problem.stops["place"], return_inverse=True)
+    if len(places) == len(problem.travel):
+        return problem
+    stops = problem.stops.copy()
+    stops["place"] = renumbered
+    return problem._replace(stops=stops, travel=problem.travel[np.ix_(places, places)])

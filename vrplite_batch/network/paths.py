@@ -1,0 +1,48 @@
+"""The roads between two stops, found only for the plans that are written."""
+
+import numpy as np
+
+from vrplite_batch.kernels.decorators import kernel
+from vrplite_batch.model.arrays import Ints, Longs
+from vrplite_batch.model.solution import Leg
+from vrplite_batch.model.ticks import HALF_UP
+from vrplite_batch.network.roads import Roads, Tree, grow_tree, new_tree
+
+
+class PathFinder:
+    """For one thread."""
+
+    def __init__(self, roads: Roads, dummy: int) -> None:
+        self._roads, self._dummy, self._tree = roads, dummy, new_tree(roads)
+        self._arcs = np.empty(len(roads.first), dtype=np.int32)
+        self._times = np.empty(len(roads.first), dtype=np.int64)
+
+    def leg(self, source: int, goal: int, leave: int) -> Leg | None:
+        """From a dummy node at `source`, left at `leave`. None where there is no path."""
+        start = leave + self._dummy
+        count = _trace(self._roads, self._tree, source, goal, start, self._arcs, self._times)
+        if count < 0:
+            return None
+        return Leg(self._arcs[:count][::-1].copy(), self._times[: count + 1][::-1].copy())
+
+    def ticks(self, source: int, goal: int, leave: int) -> int | None:
+        """From dummy node to dummy node."""
+        leg = self.leg(source, goal, leave)
+        return None if leg is None else int(leg.times[-1]) + self._dummy - leave
+
+
+@kernel
+def _trace(
+    roads: Roads, tree: Tree, source: int, goal: int, leave: int, arcs: Ints, times: Longs
+) -> int:
+    """Writes the path from its end backwards and returns its number of arcs, or -1."""
+    grow_tree(roads, tree, source, float(leave), np.inf, goal)
+    if tree.time[goal] == np.inf:
+        return -1
+    node, count = goal, 0
+    while node != source:
+        road = tree.via[node]
+        arcs[count], times[count] = roads.arc[road], int(tree.time[node] + HALF_UP)
+        node, count = roads.tail[road], count + 1
+    times[count] = leave
+    return count

@@ -1,0 +1,23 @@
+"""Starts a case folder from given files, without ever overwriting one."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from vrplite_batch.model.errors import InputError
+
+CASE_FILES = ("node.csv", "link.csv", "agent.csv", "settings.yml", "settings.yaml")
+
+
+def create_case(folder: Path, files: Mapping[str, str]) -> None:
+    taken = {*CASE_FILES, *(f"input_{name}" for name in CASE_FILES), *map(str.lower, files)}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        if present := sorted(file.name for file in folder.iterdir() if file.name.lower() in taken):
+            raise InputError(f"{folder}: already holds {', '.join(present)}. Name a new folder.")
+        for name, text in files.items():
+            with (folder / name).open("x", encoding="utf-8", newline="") as file:
+                file.write(text)
+    except OSError as error:
+        raise InputError(
+            f"{folder}: a case cannot be made there ({error.strerror}). Name another folder."
+        ) from None

@@ -1,0 +1,1 @@
+"""From a Case to a Problem, through a method, and back to a Solution."""

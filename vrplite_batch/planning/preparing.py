@@ -1,0 +1,130 @@
+"""Contracts a Case to the Problem of the agents that can take part."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.model.arrays import Ints, ints
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.problem import (
+    STOP,
+    Problem,
+    Stops,
+    deliveries,
+    origins,
+    pickups,
+    restrict,
+    stops_of,
+)
+from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.roads import Roads
+from vrplite_batch.network.travel_table import travel_table
+from vrplite_batch.planning.windows import can_be_served, tighten_windows
+
+TABLE_SHARE = 0.6  # of the time left
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    whole: Problem  # every agent of the case, with windows as stated
+    problem: Problem
+    relaxed: Problem
+    passengers: Ints  # the case's number for each of the problem's
+    vehicles: Ints
+    runnable: Ints  # the vehicles that can reach their destination
+    untimed: Ints  # passengers left out because time ran out before their travel times were known
+    complete: bool  # no agent was left out for lack of time
+
+
+def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
+    count, stops = len(case.passengers), stop_records(case)
+    runnable = _runnable_vehicles(case, PathFinder(roads, case.dummy_ticks))
+    nodes, reach = _assign_places(stops, count, runnable)
+    with budget.at_most(TABLE_SHARE * budget.remaining):
+        table, filled = travel_table(roads, nodes, reach, case.dummy_ticks, budget)
+    known = filled[stops["place"]]
+    timed = known[: 2 * count : 2] & known[1 : 2 * count : 2]
+    vehicles = runnable[known[2 * (count + runnable)]]
+    passengers = ints(np.flatnonzero(timed))
+    whole = whole_problem(case, stops, table)
+    problem = restrict(whole, passengers, vehicles)
+    tighten_windows(problem)
+    servable = ints(np.flatnonzero(can_be_served(problem)))
+    problem = _with_shortcuts(restrict(problem, servable, ints(np.arange(len(vehicles)))))
+    untimed = ints(np.flatnonzero(~timed))
+    complete = not len(untimed) and len(vehicles) == len(runnable)
+    return Prepared(whole, problem, problem, passengers[servable], vehicles, runnable, untimed, complete)
+
+
+def stop_records(case: Case) -> Stops:
+    """With each stop's node in `place`."""
+    stops = np.zeros(2 * (len(case.passengers) + len(case.vehicles)), dtype=STOP)
+    for field, source in (("place", "node"), *((name, name) for name in ("opens", "closes", "service"))):
+        stops[field] = [getattr(stop, source) for stop in case.stops()]
+    stops["ready"], stops["max_ride"] = stops["opens"], NO_LIMIT
+    riders = 2 * len(case.passengers)
+    pickup, delivery, origin = stops[:riders:2], stops[1:riders:2], stops[riders::2]
+    pickup["seats"] = [passenger.seats for passenger in case.passengers]
+    delivery["seats"] = -pickup["seats"]
+    pickup["max_ride"] = delivery["max_ride"] = [p.max_ride for p in case.passengers]
+    pickup["charge"] = [passenger.penalty for passenger in case.passengers]
+    rate = case.settings.passenger_wait_cost * case.clock.tick_minutes
+    pickup["wait_rate"] = [rate * passenger.waiting_counts for passenger in case.passengers]
+    origin["seats"] = [vehicle.seats for vehicle in case.vehicles]
+    origin["charge"] = [vehicle.fixed_cost for vehicle in case.vehicles]
+    # Leaving later can pay only by saving paid waiting.
+    if not case.settings.flexible_departure or not case.settings.vehicle_wait_cost:
+        origin["closes"] = origin["opens"]
+    return stops
+
+
+def whole_problem(case: Case, stops: Stops, table: np.ndarray) -> Problem:
+    settings, tick = case.settings, case.clock.tick_minutes
+    return Problem(
+        stops,
+        table,
+        len(case.passengers),
+        len(case.vehicles),
+        travel_rate=settings.travel_cost * tick,
+        wait_rate=settings.vehicle_wait_cost * tick,
+        departure_step=max(1, case.clock.ticks(1)),
+        has_ride_limits=True,
+        driving_only=False,
+    )
+
+
+def _runnable_vehicles(case: Case, paths: PathFinder) -> Ints:
+    def can_run(number: int) -> bool:
+        origin, destination = case.vehicles[number].origin, case.vehicles[number].destination
+        ticks = paths.ticks(origin.node, destination.node, origin.opens)
+        return ticks is not None and origin.opens + ticks <= destination.closes
+
+    return ints([number for number in range(len(case.vehicles)) if can_run(number)])
+
+
+def _assign_places(stops: Stops, passengers: int, vehicles: Ints) -> tuple[Ints, Ints]:
+    """Numbers the distinct nodes, those of origins first. Returns them with how far each must
+    look: from its earliest departure to the last window's close."""
+    riders = np.arange(2 * passengers)
+    depots = stops_of(ints([]), vehicles, passengers)
+    used = np.concatenate((depots[::2], riders, depots[1::2]))
+    nodes, first, place = np.unique(stops["place"][used], return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    stops["place"] = 0
+    stops["place"][used] = np.argsort(order)[place]
+    sources = stops[used[: len(used) - len(vehicles)]]
+    horizon = stops["closes"][depots[1::2]].max(initial=0)
+    reach = np.zeros(len(nodes), dtype=np.int32)
+    np.maximum.at(reach, sources["place"], horizon - sources["opens"] - sources["service"])
+    return ints(nodes[order]), reach
+
+
+def _with_shortcuts(problem: Problem) -> Problem:
+    """Notes which rules the kernels can skip."""
+    limited = bool((deliveries(problem)["max_ride"] < NO_LIMIT).any())
+    waiting = problem.wait_rate > 0 or bool(pickups(problem)["wait_rate"].any())
+    flexible = bool((origins(problem)["closes"] > origins(problem)["opens"]).any())
+    plain = not (limited or waiting or flexible or problem.sample_step)
+    return problem._replace(has_ride_limits=limited, driving_only=plain)

@@ -1,0 +1,166 @@
+"""One case from its arrays to its Solution, within the time limit."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from vrplite_batch.budget import Budget, usable_cores
+from vrplite_batch.kernels.decorators import load_kernels
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.problem import stops_of
+from vrplite_batch.model.solution import (
+    BoundRecord,
+    DpState,
+    LagrangianRecord,
+    Solution,
+    StoppedBy,
+    relative_gap,
+)
+from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.roads import build_roads
+from vrplite_batch.planning.outcomes import case_prices, passenger_outcomes
+from vrplite_batch.planning.preparing import Prepared, prepare
+from vrplite_batch.planning.streets import streets_for_arc_model
+from vrplite_batch.planning.trips import TripBuilder
+from vrplite_batch.solving.arc_milp import solve_arc_model
+from vrplite_batch.solving.methods import run_method
+from vrplite_batch.solving.progress import Progress
+
+COMPILING = "Compiling the solver. This happens once and takes about half a minute."
+LONGEST_STEP_SECONDS = 0.15
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """How a caller follows a run, and stops it."""
+
+    started: float = field(default_factory=time.monotonic)  # the time limit counts from here
+    interrupt: threading.Event = field(default_factory=threading.Event)
+    announce: Callable[[str], None] = lambda _: None
+    on_progress: Callable[[float, BoundRecord | None], None] = lambda *_: None
+
+
+def find_solution(case: Case, watcher: Watcher) -> Solution:
+    settings = case.settings
+    started = watcher.started + load_kernels(lambda: watcher.announce(COMPILING))
+    limit = settings.time_limit_seconds
+    seconds = limit - min(_closing_seconds(case), limit / 3)
+    budget = Budget(seconds, settings.threads or usable_cores(), started, watcher.interrupt)
+    try:
+        roads = build_roads(case.network)
+        budget.on_poll = lambda: watcher.on_progress(budget.elapsed, None)
+        prepared = prepare(case, roads, budget)
+        planned = set(prepared.passengers.tolist())
+        offset = sum(p.penalty for number, p in enumerate(case.passengers) if number not in planned)
+        progress = Progress(prepared.problem, settings, budget, offset, prepared.relaxed)
+        budget.on_poll = lambda: watcher.on_progress(budget.elapsed, next(reversed(progress.log), None))
+        _solve(case, prepared, progress)
+        return _solution(case, prepared, progress, PathFinder(roads, case.dummy_ticks))
+    finally:
+        budget.close()
+
+
+def _closing_seconds(case: Case) -> float:
+    """Roughly what finding the plan's roads and writing the results will take."""
+    links, agents = len(case.network.arcs.link), len(case.passengers) + len(case.vehicles)
+    return 0.5 + case.settings.report + 8e-6 * links + agents * (2e-4 + 3e-6 * links**0.5)
+
+
+def _solve(case: Case, prepared: Prepared, progress: Progress) -> None:
+    progress.bounds_hold = prepared.complete
+    if not prepared.problem.passengers:
+        progress.raise_bound(progress.fleet.total_idle_cost)
+    elif case.settings.method == "arc_milp":
+        solve_arc_model(progress, streets_for_arc_model(case, prepared))
+    else:
+        profits = np.array([passenger.base_profit for passenger in case.passengers])
+        run_method(progress, profits[prepared.passengers])
+
+
+def _solution(case: Case, prepared: Prepared, progress: Progress, paths: PathFinder) -> Solution:
+    out_of_time = progress.budget.remaining < LONGEST_STEP_SECONDS or not prepared.complete
+    builder = TripBuilder(case, prepared, paths)
+    trips = builder.trips(progress.problem, progress.plan.routes)
+    outcomes = passenger_outcomes(case, prepared, progress, trips, paths)
+    routing_cost = sum(trip.cost for trip in trips)
+    riders = zip(case.passengers, outcomes, strict=True)
+    upper = routing_cost + sum(p.penalty for p, outcome in riders if outcome.vehicle is None)
+    lower = progress.lower_bound + progress.offset if prepared.complete else 0.0
+    if prepared.complete and lower >= upper - 1.001 * progress.tolerance:
+        lower = upper
+    gap, seconds = relative_gap(lower, upper, routing_cost), progress.budget.elapsed
+    return Solution(
+        trips,
+        outcomes,
+        lower,
+        upper,
+        routing_cost,
+        _stopped_by(progress, gap, out_of_time),
+        seconds,
+        (*progress.log, BoundRecord("final", seconds, lower, upper, gap)),
+        _lagrangian_log(case, prepared, progress, builder),
+        _dp_states(case, prepared, progress),
+        (*_warnings(case, prepared), *progress.warnings),
+    )
+
+
+def _stopped_by(progress: Progress, gap: float, out_of_time: bool) -> StoppedBy:
+    settings = progress.settings
+    if gap <= 0:
+        return "proof"
+    if progress.budget.interrupt.is_set():
+        return "interrupt"
+    if gap <= settings.gap_tolerance:
+        return "gap_tolerance"
+    if out_of_time:
+        return "time_limit"
+    counted = settings.method == "search" and settings.search_iterations is not None
+    return "iterations" if counted or settings.method == "lagrangian" else "converged"
+
+
+def _lagrangian_log(
+    case: Case, prepared: Prepared, progress: Progress, builder: TripBuilder
+) -> tuple[LagrangianRecord, ...]:
+    records = []
+    for step in progress.lagrangian_log:
+        visits = np.zeros(len(case.passengers), dtype=np.int64)
+        visits[prepared.passengers] = step.visits
+        trips = builder.trips(progress.relaxed, step.routes) if case.legacy else ()
+        prices = case_prices(case, prepared, step.prices)
+        lower = step.lower_bound + progress.offset if prepared.complete else 0.0
+        records.append(LagrangianRecord(step.step_size, prices, visits, lower, trips))
+    return tuple(records)
+
+
+def _dp_states(case: Case, prepared: Prepared, progress: Progress) -> tuple[DpState, ...]:
+    stops = stops_of(prepared.passengers, prepared.vehicles, len(case.passengers)).tolist()
+    numbers = prepared.passengers.tolist()
+    return tuple(
+        replace(
+            state,
+            vehicle=int(prepared.vehicles[state.vehicle]),
+            stop=stops[state.stop],
+            aboard=tuple(numbers[rider] for rider in state.aboard),
+            delivered=tuple(numbers[rider] for rider in state.delivered),
+        )
+        for state in progress.dp_states
+    )
+
+
+def _warnings(case: Case, prepared: Prepared) -> list[str]:
+    runnable = set(prepared.runnable.tolist())
+    warnings = [
+        f"Vehicle {vehicle.id} cannot reach its destination in time even when empty, so it is "
+        "left out."
+        for number, vehicle in enumerate(case.vehicles)
+        if number not in runnable
+    ]
+    if not prepared.complete:
+        warnings.append(
+            f"Time ran out while computing travel times: {len(prepared.untimed):,} passengers "
+            "were not planned, and there is no lower bound. Raise time_limit_seconds."
+        )
+    return warnings

@@ -1,0 +1,48 @@
+"""What follows from the windows alone: narrower windows, and who can be served at all."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.problem import Problem, deliveries, destinations, origins, pickups
+from vrplite_batch.model.ticks import NO_LIMIT
+
+
+def tighten_windows(problem: Problem) -> None:
+    """In place. No feasible route is lost, and none is timed or costed differently."""
+    pickup, delivery = pickups(problem), deliveries(problem)
+    service = pickup["service"].astype(np.int64)
+    direct = problem.travel[pickup["place"], delivery["place"]] + service
+    longest = pickup["max_ride"] + service
+    horizon = destinations(problem)["closes"].max(initial=0)
+    pickup["opens"] = np.maximum(pickup["opens"], delivery["opens"] - longest)
+    delivery["opens"] = np.clip(pickup["opens"] + direct, delivery["opens"], NO_LIMIT + 1)
+    latest = np.minimum(pickup["closes"] + longest, horizon - delivery["service"])
+    delivery["closes"] = np.minimum(delivery["closes"], latest)
+    pickup["closes"] = np.clip(delivery["closes"] - direct, -1, pickup["closes"])
+    pickup["closes"][direct > longest] = -1
+    never_binds = delivery["closes"].astype(np.int64) - pickup["opens"] <= longest
+    pickup["max_ride"][never_binds] = delivery["max_ride"][never_binds] = NO_LIMIT
+    # Once every window has opened, leaving later saves no waiting.
+    origin = origins(problem)
+    last_opening = int(problem.stops["opens"].max(initial=0)) + problem.departure_step
+    origin["closes"] = np.minimum(origin["closes"], min(last_opening, NO_LIMIT))
+
+
+def can_be_served(problem: Problem) -> Flags:
+    """Whether some vehicle could serve each passenger alone. Others only ever get in the way."""
+    pickup, delivery = pickups(problem), deliveries(problem)
+    servable = np.zeros(problem.passengers, dtype=np.bool_)
+    direct = problem.travel[pickup["place"], delivery["place"]].astype(np.int64)
+    for origin, destination in zip(origins(problem), destinations(problem), strict=True):
+        left: NDArray[np.intp] = np.flatnonzero(~servable & (pickup["seats"] <= origin["seats"]))
+        there, then = pickup[left], delivery[left]
+        approach = problem.travel[origin["place"], there["place"]].astype(np.int64)
+        start = np.maximum(origin["opens"] + approach, there["opens"])
+        end = np.maximum(start + there["service"] + direct[left], then["opens"])
+        home = end + then["service"] + problem.travel[then["place"], destination["place"]]
+        on_time = (start <= there["closes"]) & (end <= then["closes"])
+        servable[left] = on_time & (home <= destination["closes"])
+        if servable.all():
+            break
+    return servable

@@ -1,0 +1,36 @@
+"""One case from its folder to its files."""
+
+import threading
+import time
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+
+from vrplite_batch.console import Console
+from vrplite_batch.planning.solver import Watcher, find_solution
+from vrplite_batch.reading.case import read_case
+from vrplite_batch.writing.files import Written, prepare_destination, write_results
+from vrplite_batch.writing.result import Result
+
+
+@dataclass(frozen=True)
+class Job:
+    folder: Path
+    out: Path | None = None
+    settings: Mapping[str, object] = field(default_factory=dict)
+
+
+def run_job(
+    job: Job, console: Console, interrupt: threading.Event, started: float | None = None
+) -> tuple[Result, Written]:
+    started = time.monotonic() if started is None else started
+    case = read_case(job.folder, job.settings)
+    console.warn(case.warnings)
+    prepare_destination(case, job.out)
+    on_progress = partial(console.show_progress, case.settings.time_limit_seconds)
+    solution = find_solution(case, Watcher(started, interrupt, console.announce, on_progress))
+    result = Result(case, solution)
+    written = write_results(result, job.out)
+    console.warn(solution.warnings + written.warnings)
+    return result, written

@@ -1,0 +1,1 @@
+"""The set-partitioning master: column generation, cuts and branching."""

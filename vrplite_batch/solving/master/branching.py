@@ -1,0 +1,96 @@
+"""Ways to split a node whose LP solution is fractional."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.solving.fleet import Fleet
+from vrplite_batch.solving.master.restrictions import Restrictions
+from vrplite_batch.solving.routes import Routes
+
+FRACTIONAL = 1e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Branch:
+    """Between them the two sides hold every plan that the node held."""
+
+    name: str  # agents are numbered from 1 among those in the problem
+    sides: tuple[tuple[str, Restrictions], tuple[str, Restrictions]]
+
+
+def split_vehicle_count(rules: Restrictions, fewer: int) -> Branch:
+    return Branch(
+        "vehicles",
+        (
+            (f">= {fewer + 1}", replace(rules, fewest_vehicles=fewer + 1)),
+            (f"<= {fewer}", replace(rules, most_vehicles=fewer)),
+        ),
+    )
+
+
+def candidates(
+    rules: Restrictions, fleet: Fleet, routes: Routes, amounts: NDArray, most: int
+) -> list[Branch]:
+    """The most fractional choices of each sort. None if the solution is a plan."""
+    passengers = len(rules.must_serve)
+    used = amounts.sum()
+    counts = [split_vehicle_count(rules, math.floor(used))] if _is_fractional(used) else []
+    if counts and fleet.kinds == 1:
+        return counts
+    by_kind = np.zeros((routes.size, fleet.kinds))
+    by_kind[np.arange(routes.size), fleet.kind[routes.vehicle]] = amounts
+    assigned = (routes.incidence(passengers) @ by_kind).T
+    served = [_on_serving(rules, p) for p in _most_fractional(assigned.sum(axis=0), most)]
+    if served:
+        return counts + served
+    pairs = [divmod(index, passengers) for index in _most_fractional(assigned.ravel(), most)]
+    owners, stops = routes.owners(), routes.stops.astype(np.int64)
+    inside = owners[:-1] == owners[1:]
+    arcs, which = np.unique((stops[:-1] * 2 * passengers + stops[1:])[inside], return_inverse=True)
+    flows = np.bincount(which, amounts[owners[:-1][inside]])
+    chosen = [divmod(int(arcs[index]), 2 * passengers) for index in _most_fractional(flows, most)]
+    return [
+        *counts,
+        *(_on_assignment(rules, fleet, kind, passenger) for kind, passenger in pairs),
+        *(_on_arc(rules, tail, head) for tail, head in chosen),
+    ]
+
+
+def _is_fractional(value: float) -> bool:
+    return abs(value - round(value)) > FRACTIONAL
+
+
+def _most_fractional(values: NDArray, most: int) -> list[int]:
+    order = np.argsort(np.abs(values - 0.5).round(6), kind="stable")[:most]
+    return [index for index in order.tolist() if _is_fractional(values[index])]
+
+
+def _serving(rules: Restrictions, passenger: int, kinds: NDArray, must: bool) -> Restrictions:
+    allowed, must_serve = rules.allowed.copy(), rules.must_serve.copy()
+    allowed[:, passenger] &= kinds
+    must_serve[passenger] |= must
+    return replace(rules, allowed=allowed, must_serve=must_serve)
+
+
+def _on_serving(rules: Restrictions, passenger: int) -> Branch:
+    anyone = np.ones(len(rules.allowed), dtype=np.bool_)
+    yes, no = _serving(rules, passenger, anyone, True), _serving(rules, passenger, ~anyone, False)
+    return Branch(f"served(p{passenger + 1})", (("= 1", yes), ("= 0", no)))
+
+
+def _on_assignment(rules: Restrictions, fleet: Fleet, kind: int, passenger: int) -> Branch:
+    """The paper's x(v,p), where v stands for all the vehicles of its kind."""
+    this = np.arange(fleet.kinds) == kind
+    yes, no = _serving(rules, passenger, this, True), _serving(rules, passenger, ~this, False)
+    return Branch(f"x(v{fleet.leader[kind] + 1},p{passenger + 1})", (("= 1", yes), ("= 0", no)))
+
+
+def _on_arc(rules: Restrictions, tail: int, head: int) -> Branch:
+    """Works between identical vehicles, where x(v,p) would only swap their names."""
+    yes = replace(rules, forced=(*rules.forced, (tail, head)))
+    no = replace(rules, banned=(*rules.banned, (tail, head)))
+    names = (f"{'od'[stop & 1]}{(stop >> 1) + 1}" for stop in (tail, head))
+    return Branch(f"arc({','.join(names)})", (("= 1", yes), ("= 0", no)))

@@ -1,0 +1,146 @@
+"""Subset-row cuts: of any three passengers, at most one route can serve two or more.
+
+A cut remembers only some passengers (Pecin and others 2017): a route that picks up anyone else
+between two members escapes it. That keeps the DP quick.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
+
+from vrplite_batch.kernels.bits import WORD, lowest_bit, words_for
+from vrplite_batch.kernels.decorators import kernel
+from vrplite_batch.model.arrays import FlagTable, Floats, FloatTable, Longs, LongTable
+from vrplite_batch.solving.pricing.terms import Fines, pass_cuts
+from vrplite_batch.solving.routes import Routes
+
+LEAST_VIOLATION = 0.03
+MOST_PER_PASSENGER = 5
+MOST_FRACTIONAL_PASSENGERS = 400
+
+
+@dataclass(frozen=True, eq=False)
+class Cuts:
+    member: FlagTable  # cuts by passengers
+    remembered: FlagTable
+
+    def __len__(self) -> int:
+        return len(self.member)
+
+    def take(self, chosen: NDArray) -> "Cuts":
+        return Cuts(self.member[chosen], self.remembered[chosen])
+
+    def remembering_everyone(self) -> "Cuts":
+        return Cuts(self.member, np.ones_like(self.remembered))
+
+    def merged(self, new: "Cuts") -> "Cuts":
+        """A cut found again widens its memory. The present cuts keep their places."""
+        rows = {member.tobytes(): row for row, member in enumerate(self.member)}
+        remembered, fresh = self.remembered.copy(), []
+        for index, member in enumerate(new.member):
+            if (row := rows.get(member.tobytes())) is None:
+                fresh.append(index)
+            else:
+                remembered[row] |= new.remembered[index]
+        return Cuts(
+            np.vstack((self.member, new.member[fresh])), np.vstack((remembered, new.remembered[fresh]))
+        )
+
+    def fines(self, costs: Floats) -> Fines:
+        """Of the cuts that cost something."""
+        paid = costs > 0
+        return Fines(_words(self.member[paid]), _words(self.remembered[paid]), costs[paid])
+
+    def coefficients(self, routes: Routes) -> csc_array:
+        counts = np.zeros((routes.size, len(self)))
+        fines = self.fines(np.ones(len(self)))
+        _count_pairs(routes, fines, np.empty(fines.member.shape[1], dtype=np.int64), counts)
+        return csc_array(counts.T)
+
+
+def no_cuts(passengers: int) -> Cuts:
+    nobody = np.zeros((0, passengers), dtype=np.bool_)
+    return Cuts(nobody, nobody)
+
+
+def route_credits(routes: Routes, prices: Floats, fines: Fines) -> Floats:
+    """Each route's prices less its fines."""
+    credits = np.zeros(routes.size)
+    _sum_credits(routes, prices, fines, np.empty(fines.member.shape[1], dtype=np.int64), credits)
+    return credits
+
+
+def separate(routes: Routes, amounts: Floats, passengers: int, most: int) -> Cuts:
+    """The most violated cuts of an LP solution, spread over the passengers."""
+    fractional = (amounts > 1e-6) & (amounts < 1 - 1e-6)
+    routes, amounts = routes.take(fractional), amounts[fractional]
+    serves = routes.incidence(passengers).toarray()
+    riders = np.flatnonzero(serves.any(axis=1))[:MOST_FRACTIONAL_PASSENGERS]
+    triples = riders[_violated_triples(serves[riders], amounts, 30 * most)]
+    uses, chosen = np.zeros(passengers, dtype=int), []
+    for triple in triples:
+        if len(chosen) < most and uses[triple].max() < MOST_PER_PASSENGER:
+            uses[triple] += 1
+            chosen.append(triple)
+    member = np.zeros((len(chosen), passengers), dtype=np.bool_)
+    remembered = member.copy()
+    for row, triple in enumerate(chosen):
+        member[row, triple] = remembered[row, triple] = True
+        for index in np.flatnonzero(serves[triple].sum(axis=0) >= 2).tolist():
+            order = [stop >> 1 for stop in routes.route(index) if not stop & 1]
+            at = np.flatnonzero(member[row, order])
+            nearest = np.diff(at).argmin()
+            remembered[row, order[at[nearest] : at[nearest + 1]]] = True
+    return Cuts(member, remembered)
+
+
+def _violated_triples(serves: FloatTable, amounts: Floats, most: int) -> NDArray[np.intp]:
+    """The most violated first."""
+    together = (serves * amounts) @ serves.T
+    triples, violations = [np.empty((0, 3), dtype=np.intp)], [np.empty(0)]
+    for first in range(len(serves)):
+        # In a violated triple that no pair's own row covers, all three pairs share some route.
+        others = first + 1 + np.flatnonzero(together[first, first + 1 :] > 1e-6)
+        all_three = (serves[others] * (amounts * serves[first])) @ serves[others].T
+        with_first = together[first, others]
+        total = with_first[:, None] + with_first + together[np.ix_(others, others)] - 2 * all_three
+        second, third = np.nonzero(np.triu(total, 1) > 1 + LEAST_VIOLATION)
+        triples.append(np.column_stack((np.full(len(second), first), others[second], others[third])))
+        violations.append(total[second, third])
+    order = np.argsort(-np.concatenate(violations).round(6), kind="stable")
+    return np.concatenate(triples)[order[:most]]
+
+
+def _words(flags: FlagTable) -> LongTable:
+    """Cuts by passengers, to a bit set of cuts for each passenger."""
+    padded = np.zeros((flags.shape[1], words_for(len(flags)) * WORD), dtype=np.bool_)
+    padded[:, : len(flags)] = flags.T
+    packed = np.packbits(padded, axis=1, bitorder="little")
+    return packed.ravel().view("<i8").reshape(flags.shape[1], words_for(len(flags)))
+
+
+@kernel
+def _sum_credits(routes: Routes, prices: Floats, fines: Fines, odd: Longs, credits: Floats) -> None:
+    for route in range(len(credits)):
+        for word in range(len(odd)):
+            odd[word] = 0
+        for stop in routes.stops[routes.offsets[route] : routes.offsets[route + 1]]:
+            if not stop & 1:
+                credits[route] += prices[stop >> 1] - pass_cuts(fines, odd, stop >> 1)
+
+
+@kernel
+def _count_pairs(routes: Routes, fines: Fines, odd: Longs, counts: FloatTable) -> None:
+    for route in range(len(counts)):
+        for word in range(len(odd)):
+            odd[word] = 0
+        for stop in routes.stops[routes.offsets[route] : routes.offsets[route + 1]]:
+            if not stop & 1:
+                for word in range(len(odd)):
+                    paired = odd[word] & fines.member[stop >> 1, word]
+                    while paired:
+                        counts[route, word * WORD + lowest_bit(paired)] += 1
+                        paired &= paired - 1
+                pass_cuts(fines, odd, stop >> 1)

@@ -1,0 +1,60 @@
+"""What branching has decided at a node of the tree."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.arrays import Flags, FlagTable
+from vrplite_batch.solving.fleet import Fleet
+from vrplite_batch.solving.pricing.graph import Graph, keep_links
+from vrplite_batch.solving.routes import Routes
+
+Arc = tuple[int, int]
+
+
+@dataclass(frozen=True, eq=False)
+class Restrictions:
+    allowed: FlagTable  # kinds by passengers
+    must_serve: Flags
+    fewest_vehicles: int
+    most_vehicles: int
+    banned: tuple[Arc, ...] = ()  # the second stop never follows the first
+    forced: tuple[Arc, ...] = ()  # neither stop is visited without the other beside it
+
+    @property
+    def may_start(self) -> Flags:
+        return ~np.isin(2 * np.arange(len(self.must_serve)), [head for _, head in self.forced])
+
+    @property
+    def may_end(self) -> Flags:
+        return ~np.isin(2 * np.arange(len(self.must_serve)) + 1, [tail for tail, _ in self.forced])
+
+    def restrict_graph(self, graph: Graph) -> Graph:
+        if not self.banned and not self.forced:
+            return graph
+        stops = graph.states["stop"]
+        kept = self._permits(stops[graph.tails()], stops[graph.out["state"]])
+        return keep_links(graph, kept, len(self.must_serve))
+
+    def admits(self, routes: Routes, fleet: Fleet) -> Flags:
+        stops, owners = routes.stops, routes.owners()
+        fine = self.allowed[fleet.kind[routes.vehicle][owners], stops >> 1]
+        fine[:-1] &= self._permits(stops[:-1], stops[1:]) | (owners[:-1] != owners[1:])
+        admitted = np.bincount(owners[~fine], minlength=routes.size) == 0
+        admitted &= self.may_start[stops[routes.offsets[:-1]] >> 1]
+        return admitted & self.may_end[stops[routes.offsets[1:] - 1] >> 1]
+
+    def _permits(self, tails: NDArray, heads: NDArray) -> Flags:
+        permitted = np.ones((2 * len(self.must_serve),) * 2, dtype=np.bool_)
+        for tail, head in self.forced:
+            permitted[tail, :] = permitted[:, head] = False
+            permitted[tail, head] = True
+        for arc in self.banned:
+            permitted[arc] = False
+        return permitted[tails, heads]
+
+
+def unrestricted(fleet: Fleet, passengers: int) -> Restrictions:
+    allowed = np.ones((fleet.kinds, passengers), dtype=np.bool_)
+    return Restrictions(allowed, np.zeros(passengers, dtype=np.bool_), 0, len(fleet.kind))

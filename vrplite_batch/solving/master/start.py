@@ -1,0 +1,55 @@
+"""The root node, begun from the plan and the routes that the search has seen."""
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Floats
+from vrplite_batch.model.problem import pickups
+from vrplite_batch.solving.master.cuts import no_cuts
+from vrplite_batch.solving.master.generation import Node, T
+from vrplite_batch.solving.master.lp import Box
+from vrplite_batch.solving.master.restrictions import unrestricted
+from vrplite_batch.solving.pricing.graph import Graph
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes import Route, Routes, costed, pack
+
+POOL_COLUMNS = 20_000
+BOX_SHARE = T("BOX", 0.1)  # of the mean price
+
+
+def root_node(progress: Progress, graph: Graph | None, columns: Routes | None = None) -> Node:
+    problem = progress.relaxed
+    if columns is None:
+        columns = progress.pool.latest(problem, POOL_COLUMNS)
+    prices, bonus = guess_prices(progress)
+    typical = float(np.median(prices)) or 1.0
+    box = Box(np.append(prices, bonus), np.full(problem.passengers + 1, BOX_SHARE * typical))
+    active = np.arange(columns.size) < 2 * problem.passengers
+    rules = unrestricted(progress.fleet, problem.passengers)
+    return Node(rules, no_cuts(problem.passengers), graph, columns, active, box, progress.lower_bound)
+
+
+def guess_prices(progress: Progress) -> tuple[Floats, float]:
+    """Shares out what the plan's routes cost. Also returns their mean fixed cost, left unshared.
+
+    A passenger's share follows what leaving them out would save, and their direct ride.
+    """
+    problem, plan, fleet = progress.problem, progress.plan, progress.fleet
+    prices = pickups(problem)["charge"].copy()
+    riders = [(v, stop >> 1) for v in plan.used for stop in plan.routes[v] if not stop & 1]
+    if not riders:
+        return prices, 0.0
+    vehicles, served = np.array(riders).T
+    without = costed(problem, pack(vehicles, [_without(plan.routes[v], p) for v, p in riders]))
+    fixed = problem.stops["charge"][2 * (problem.passengers + np.arange(problem.vehicles))]
+    alone = np.diff(without.offsets) == 0
+    saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
+    places = problem.stops["place"]
+    direct = problem.travel_rate * problem.travel[places[2 * served], places[2 * served + 1]]
+    weight = saving + T("DW", .5) * direct + 1e-9
+    added = (plan.route_costs - fixed - fleet.idle_cost[fleet.kind])[plan.used].sum()
+    prices[served] = np.minimum(max(added, 0.0) * weight / weight.sum(), prices[served])
+    return prices, float(fixed[plan.used].mean())
+
+
+def _without(route: Route, passenger: int) -> Route:
+    return tuple(stop for stop in route if stop >> 1 != passenger)

@@ -1,0 +1,176 @@
+"""Branch-and-price. The least bound of any open node is true whenever the search stops."""
+
+import heapq
+import itertools
+from dataclasses import replace
+
+import numpy as np
+
+from vrplite_batch.solving.master.branching import Branch, candidates, split_vehicle_count
+from vrplite_batch.solving.master.cuts import separate
+from vrplite_batch.solving.master.generation import T, Ending, Node, generate_columns
+from vrplite_batch.solving.master.integer import offer_columns, solve_integer
+from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master, Relaxation
+from vrplite_batch.solving.master.restrictions import Restrictions
+from vrplite_batch.solving.master.start import root_node
+from vrplite_batch.solving.pricing.graph import Graph
+from vrplite_batch.solving.pricing.pricer import Pricer
+from vrplite_batch.solving.progress import Progress
+
+PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
+MOST_LISTED_ROUTES = int(T("LIST", 100_000))
+MILP_COLUMNS = int(T("MILP", 1000))
+CUTS_PER_ROUND = int(T("CPR", 30))
+MOST_CUTS = int(T("MC", 250))
+WORTHWHILE_GAIN = T("GAIN", 0.05)  # of the gap, from a round of cuts
+BRANCH_CANDIDATES = int(T("BC", 4))
+MOST_STORED_STOPS = 200_000_000
+
+
+class Tree:
+    def __init__(self, progress: Progress, graph: Graph) -> None:
+        self.progress, self.pricer = progress, Pricer(progress)
+        self.nodes = 1
+        self.root_solved = False
+        self._open: list[tuple[float, int, Node]] = []
+        self._order = itertools.count()
+        self._unsettled = np.inf  # the least bound of nodes that were given up
+        self._pruning_cost = np.inf
+        root = root_node(progress, graph)
+        used = len(progress.plan.used)
+        if used > 1 and root.box.centre[-1] * used > progress.plan.routing_cost / 2:
+            # Where fixed costs dominate, the LP would only use a fraction of a vehicle less.
+            self._branch(root, split_vehicle_count(root.restrictions, used - 1))
+        else:
+            root.box.centre[:-1] += root.box.centre[-1] * used / progress.problem.passengers
+            self._push(root)
+
+    @property
+    def exhausted(self) -> bool:
+        return not self._open
+
+    def advance(self) -> None:
+        """Solves the LP of the node with the least bound, then closes, tightens or splits it."""
+        progress, node = self.progress, heapq.heappop(self._open)[2]
+        if node.bound < progress.cutoff:
+            ending = generate_columns(self.pricer, node, lambda b, d: self._on_round(node, b, d))
+            if T("V", 0): print(f"{progress.budget.elapsed:.2f} {ending.name} d{node.depth} {node.branch} b {node.bound:.3f} ub {progress.plan.cost:.3f} cuts {len(node.cuts)} cols {node.columns.size} graph {node.graph and (len(node.graph.states), len(node.graph.out))} open {len(self._open)}", getattr(self.pricer, "last", 0))
+            if ending is Ending.PAUSED:
+                self._push(node)
+            elif ending is not Ending.CUT_OFF:
+                self.root_solved = True
+                self._publish(node, always=True)
+                self._resolve(node, ending is Ending.SOLVED)
+        self._publish(None, always=False)
+
+    def _on_round(self, node: Node, bound: float, duals: Duals) -> None:
+        if not self.root_solved and node.restrictions.most_vehicles >= len(self.progress.plan.used):
+            if self.progress.prices is None or bound >= node.bound:
+                self.progress.prices = duals.prices
+        self._publish(node, always=False)
+
+    def _publish(self, node: Node | None, always: bool) -> None:
+        progress, before = self.progress, self.progress.lower_bound
+        bounds = [progress.plan.cost, self._unsettled, *(entry[0] for entry in self._open[:1])]
+        progress.raise_bound(min(*bounds, node.bound) if node else min(bounds))
+        if always or progress.lower_bound > before:
+            phase = "branch_and_price" if self.nodes > 1 else "column_generation"
+            columns = node.columns.size if node else None
+            progress.record(phase, columns=columns, nodes=self.nodes, branch=node.branch if node else "")
+
+    def _resolve(self, node: Node, solved: bool) -> None:
+        progress, relaxation = self.progress, node.relaxation
+        if relaxation is None or not relaxation.within_box:
+            return self._give_up(node)
+        used = relaxation.amounts > ZERO
+        routes, amounts = relaxation.columns.take(used), relaxation.amounts[used]
+        choices = candidates(node.restrictions, progress.fleet, routes, amounts, BRANCH_CANDIDATES)
+        if not choices:
+            offer_columns(progress, routes.take(amounts > 0.5), "branch_and_price")
+            return self._give_up(node)
+        progress.pool.add_routes(routes)
+        plain = progress.relaxed.passengers <= PLAIN_BRANCHING_PASSENGERS and self.nodes < 20
+        if solved and not plain:
+            self._narrow(node, relaxation)
+            if node.graph is None and node.columns.size <= MILP_COLUMNS:
+                master = Master(progress, node.restrictions, node.cuts)
+                node.bound = max(node.bound, solve_integer(master, node.columns, "branch_and_price"))
+                return self._push(node) if progress.budget.spent else self._give_up(node)
+            if self._add_cuts(node, relaxation):
+                return self._push(node)
+        if sum(len(entry[2].columns.stops) for entry in self._open) > MOST_STORED_STOPS:
+            return self._give_up(node)
+        return self._branch(node, choices[0] if plain else self._strongest(node, choices))
+
+    def _narrow(self, node: Node, relaxation: Relaxation) -> None:
+        """A route whose reduced cost exceeds the gap is in no better plan."""
+        progress = self.progress
+        master = Master(progress, node.restrictions, node.cuts)
+        gap = progress.cutoff - node.slack_bound
+        if node.graph is not None and gap < T("NAR", 0.85) * node.narrowed_at_gap:
+            node.narrowed_at_gap = gap
+            market = master.market(node.restrictions.restrict_graph(node.graph), relaxation.duals)
+            node.graph, listed = self.pricer.narrow(market, gap, MOST_LISTED_ROUTES)
+            if T("V", 0): print(f"   {progress.budget.elapsed:.2f} narrowed {gap:.2f}", listed and listed.size, self.pricer.last)
+            if listed is not None:
+                node.graph, node.columns, node.cuts = None, listed, node.cuts
+                reduced = master.reduced_costs(listed, relaxation.duals)
+                node.active = np.argsort(np.argsort(reduced, kind="stable")) < 500 + 3 * len(relaxation.duals.prices)
+        kept = master.reduced_costs(node.columns, relaxation.duals) < gap
+        node.columns, node.active = node.columns.take(kept), node.active[kept]
+
+    def _add_cuts(self, node: Node, relaxation: Relaxation) -> bool:
+        gain, gap = node.bound - node.bound_before_cuts, self.progress.cutoff - node.bound
+        node.cut_rounds = node.cut_rounds + 1 if gain < WORTHWHILE_GAIN * gap else 0
+        kept = node.cuts.take(relaxation.duals.fines > 0)
+        if node.cut_rounds >= 2 or len(kept) >= MOST_CUTS:
+            return False
+        passengers = self.progress.relaxed.passengers
+        new = separate(relaxation.columns, relaxation.amounts, passengers, CUTS_PER_ROUND * (1 + (node.graph is None)))
+        if not len(new):
+            return False
+        node.cuts, node.bound_before_cuts = kept.merged(new), node.bound
+        if node.graph is None:
+            node.cuts = node.cuts.remembering_everyone()
+        return True
+
+    def _strongest(self, node: Node, choices: list[Branch]) -> Branch:
+        """Tries each on the columns in the LP and takes the one that lifts both sides most."""
+        if len(choices) == 1:
+            return choices[0]
+        progress, columns = self.progress, node.columns.take(node.active)
+        box = Box(node.box.centre, 3 * node.box.width)
+
+        def lift(rules: Restrictions) -> float:
+            admitted = columns.take(rules.admits(columns, progress.fleet))
+            trial = Master(progress, rules, node.cuts).solve(admitted, box)
+            value = min(trial.value, progress.plan.cost) if trial else node.bound
+            return max(value - node.bound, 1e-6)
+
+        return max(choices, key=lambda choice: lift(choice.sides[0][1]) * lift(choice.sides[1][1]))
+
+    def _branch(self, node: Node, branch: Branch) -> None:
+        for side, rules in branch.sides:
+            kept = rules.admits(node.columns, self.progress.fleet)
+            self.nodes += 1
+            self._push(
+                replace(
+                    node,
+                    restrictions=rules,
+                    columns=node.columns.take(kept),
+                    active=node.active[kept],
+                    depth=node.depth + 1,
+                    branch=f"{branch.name} {side}",
+                    relaxation=None,
+                    cut_rounds=1,
+                    bound_before_cuts=-np.inf,
+                )
+            )
+
+    def _push(self, node: Node) -> None:
+        heapq.heappush(self._open, (node.bound, next(self._order), node))
+
+    def _give_up(self, node: Node) -> None:
+        """Closes a node. Unless its bound has reached the plan, it caps the global bound."""
+        if node.bound < self.progress.cutoff:
+            self._unsettled = min(self._unsettled, node.bound)

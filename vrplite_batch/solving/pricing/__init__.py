@@ -1,0 +1,1 @@
+"""The DP: the cheapest routes of each vehicle at given passenger prices."""

@@ -1,0 +1,225 @@
+"""The forward DP for one vehicle, under every rule, led by the backward DP's bounds.
+
+Labels are extended in order of their cost plus the least that finishing can cost. So the best
+route is found first, and wherever the search stops, the next label's key is a true bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrplite_batch.kernels.bits import WORD, lowest_bit, scramble
+from vrplite_batch.kernels.decorators import helper, inline, kernel
+from vrplite_batch.kernels.heap import pop, push
+from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.pricing.completion import Tails, cheapest_tail
+from vrplite_batch.solving.pricing.graph import Graph
+from vrplite_batch.solving.pricing.labels import (
+    AT_DESTINATION,
+    AT_ORIGIN,
+    Labels,
+    bucket_of,
+    can_reach_again,
+    file_label,
+)
+from vrplite_batch.solving.pricing.terms import Terms, copy_bits, has_served, pick_up
+from vrplite_batch.solving.rules import least_ticks, leg_ticks, origin_of, time_stops, visit_cost
+
+
+class Query(NamedTuple):
+    vehicle: int
+    credit: float  # taken off every route's reduced cost
+    end_charge: float  # what the tails added for this vehicle's destination
+    ceiling: float  # only routes whose reduced cost is below this count
+    wanted: int  # stop once this many are known to be the best
+    most_labels: int
+    beam_width: int
+    listing: bool  # keep the best route for every set of passengers
+    used_links: Flags  # marks the links of routes below the ceiling; may be empty
+
+
+@kernel
+def find_routes(
+    problem: Problem,
+    graph: Graph,
+    terms: Terms,
+    tails: Tails,
+    store: Labels,
+    query: Query,
+    halt: Flags,
+) -> tuple[int, float, bool]:
+    """The number of labels, a lower bound on any route's reduced cost, and whether every label
+    below the ceiling was extended. Routes end in the labels that are AT_DESTINATION."""
+    labels, heap = store.labels, store.heap
+    origin = problem.stops[origin_of(problem, query.vehicle)]
+    count, size, found, bound, finished = 1, 0, 0, query.ceiling, True
+    for leave in range(origin.opens, origin.closes + 1, problem.departure_step):
+        if count > query.most_labels:
+            bound, finished, size = -np.inf, False, 0
+            break
+        _start(problem, store, query, count, leave)
+        size, count = push(heap, size, -np.inf, count), count + 1
+    while size:
+        key, index = heap[0].key, heap[0].index
+        if halt[0] or found >= query.wanted or count > query.most_labels:
+            bound, finished = min(bound, key), False
+            break
+        size, label = pop(heap, size), labels[index]
+        if label.state == AT_DESTINATION:
+            bound, found = min(bound, key), found + 1
+        if label.state == AT_DESTINATION or label.dominated:
+            continue
+        at_origin = label.state == AT_ORIGIN
+        first = 0 if at_origin else graph.first_out[label.state]
+        last = problem.passengers if at_origin else graph.first_out[label.state + 1]
+        for link in range(first, last):
+            state = link if at_origin else np.int64(graph.out[link].state)
+            if not tails.first[state] or graph.states[state].load > origin.seats:
+                continue
+            if at_origin and not terms.may_start[state]:
+                continue
+            stop = np.int64(graph.states[state].stop)
+            key = _extend(problem, terms, tails, store, query, index, state, stop, count)
+            if key >= query.ceiling:
+                continue
+            if len(query.used_links) and not at_origin:
+                query.used_links[link] = True
+            rank = 0 if labels[count].limited else file_label(problem, terms, store, count, query.listing)
+            if rank >= query.beam_width:
+                labels[count].dominated, bound, finished = True, min(bound, key), False
+            if rank >= 0:
+                size, count = push(heap, size, key, count), count + 1
+        if not at_origin and graph.states[label.state].aboard == 0:
+            key = _finish(problem, terms, store, query, index, count)
+            if key < query.ceiling:
+                size, count = push(heap, size, key, count), count + 1
+    for index in range(1, count):
+        store.buckets[bucket_of(store, labels[index])] = 0
+    return count, bound, finished
+
+
+@inline
+def _start(problem: Problem, store: Labels, query: Query, index: int, leave: int) -> None:
+    label, stop = store.labels[index], origin_of(problem, query.vehicle)
+    label.cost = problem.stops[stop].charge - problem.wait_rate * leave
+    label.adjustment, label.time, label.state, label.stop = -query.credit, leave, AT_ORIGIN, stop
+    label.served_key = label.parent = label.depth = label.limited = 0
+    label.dominated = False
+    for word in range(store.bits.shape[1]):
+        store.bits[index, word] = 0
+
+
+@inline
+def _drive(problem: Problem, store: Labels, parent: int, stop: int, index: int) -> bool:
+    """Writes the label that follows `parent` at `stop`. False if it misses the window."""
+    old, new, there = store.labels[parent], store.labels[index], problem.stops[stop]
+    leave = np.int64(old.time)
+    ticks = leg_ticks(problem, np.int64(old.stop), stop, leave)
+    start = max(leave + ticks, there.opens)
+    if start > there.closes:
+        return False
+    if old.limited:  # a hold may yet move this leg out of a slow period
+        ticks = least_ticks(problem, np.int64(old.stop), stop)
+    new.time = start + there.service
+    spent = visit_cost(problem, stop, leave, ticks, start)
+    new.cost = old.cost + spent - problem.wait_rate * (new.time - leave)
+    new.adjustment, new.served_key, new.limited = old.adjustment, old.served_key, old.limited
+    new.stop, new.parent, new.depth, new.dominated = stop, parent, old.depth + 1, False
+    return True
+
+
+@inline
+def _extend(
+    problem: Problem,
+    terms: Terms,
+    tails: Tails,
+    store: Labels,
+    query: Query,
+    parent: int,
+    state: int,
+    stop: int,
+    index: int,
+) -> float:
+    """Writes the next label and returns its key; infinite if it is infeasible or too dear."""
+    new, bits = store.labels[index], store.bits[index]
+    if not stop & 1 and has_served(terms.repeats, store.bits[parent], stop >> 1):
+        return np.inf
+    if not _drive(problem, store, parent, stop, index):
+        return np.inf
+    new.state = state
+    copy_bits(store.bits[parent], bits)
+    if not stop & 1:
+        new.adjustment += pick_up(terms, bits, stop >> 1)
+        if query.listing:
+            new.served_key ^= scramble(~stop)
+    retime = new.limited > 0
+    if problem.stops[stop].max_ride < NO_LIMIT:
+        new.limited += -1 if stop & 1 else 1
+    while True:
+        so_far = new.cost + new.adjustment - query.end_charge
+        room = query.ceiling - so_far
+        tail = cheapest_tail(terms, tails, state, np.int64(new.time), bits, room)
+        if tail >= room or (retime and not _hold_pickups(problem, store, index)):
+            return np.inf
+        if not retime:
+            break
+        retime = False
+    for word in range(terms.repeats.words):
+        served = bits[word]
+        while served:
+            bit = lowest_bit(served)
+            served &= served - 1
+            if not can_reach_again(problem, terms, new, word * WORD + bit):
+                bits[word] ^= 1 << bit
+    return so_far + tail
+
+
+@helper
+def _hold_pickups(problem: Problem, store: Labels, index: int) -> bool:
+    """Times the label anew from where the last ride limit began to bind. False if it fails."""
+    labels, route, new = store.labels, store.route, store.labels[index]
+    base = labels[new.parent]
+    while base.limited:
+        base = labels[base.parent]
+    count, label, least = new.depth - base.depth + 1, new, 0
+    for position in range(count - 1, -1, -1):
+        route[position], label = label.stop, labels[label.parent]
+    elapsed = 0
+    for position in range(count - 1, 0, -1):
+        stop = np.int64(route[position])
+        if not stop & 1 and problem.stops[stop].max_ride < NO_LIMIT:
+            later = position + 1
+            while later < count and route[later] != stop + 1:
+                later += 1
+            ride = elapsed + least_ticks(problem, np.int64(new.stop), stop + 1)
+            if later == count and ride > problem.stops[stop].max_ride:
+                return False
+        ticks = least_ticks(problem, np.int64(route[position - 1]), stop)
+        elapsed, least = elapsed + problem.stops[stop].service + ticks, least + ticks
+    if not new.stop & 1:
+        return True  # only a delivery can call for a hold
+    cost, driven = time_stops(problem, route, count, np.int64(base.time), store.starts)
+    if cost == np.inf:
+        return False
+    new.time = store.starts[count - 1] + problem.stops[new.stop].service
+    new.cost = base.cost + cost - problem.wait_rate * (new.time - base.time)
+    if new.limited:
+        new.cost -= (problem.travel_rate - problem.wait_rate) * (driven - least)
+    return True
+
+
+@inline
+def _finish(
+    problem: Problem, terms: Terms, store: Labels, query: Query, parent: int, index: int
+) -> float:
+    """Writes the label at the destination, with the route's real cost. Returns its reduced cost."""
+    end, destination = store.labels[index], origin_of(problem, query.vehicle) + 1
+    if not terms.may_end[store.labels[parent].stop >> 1]:
+        return np.inf
+    if not _drive(problem, store, parent, destination, index):
+        return np.inf
+    end.state = AT_DESTINATION
+    end.cost += problem.wait_rate * end.time
+    return end.cost + end.adjustment

@@ -1,0 +1,114 @@
+"""What the methods share: the problem, the budget, the best plan and bound, and the logs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.model.arrays import Floats, Longs
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.settings import Settings
+from vrplite_batch.model.solution import BoundRecord, DpState, relative_gap
+from vrplite_batch.solving.fleet import group_fleet
+from vrplite_batch.solving.plan import Plan, idle_plan
+from vrplite_batch.solving.pool import RoutePool
+from vrplite_batch.solving.routes import Route
+
+
+@dataclass(frozen=True, eq=False)
+class LagrangianStep:
+    step_size: float
+    prices: Floats
+    visits: Longs
+    lower_bound: float
+    routes: tuple[Route, ...]
+
+
+class Progress:
+    """Costs here leave out `offset`, the penalties of passengers that no vehicle can serve.
+
+    Plans are made on `problem` and bounds on `relaxed`, whose routes never cost more. They are the
+    same object unless time-dependent legs are known at sample times only.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        settings: Settings,
+        budget: Budget,
+        offset: float = 0.0,
+        relaxed: Problem | None = None,
+    ) -> None:
+        self.problem, self.relaxed = problem, relaxed or problem
+        self.settings, self.budget, self.offset = settings, budget, offset
+        self.fleet = group_fleet(self.relaxed)
+        self.plan = idle_plan(problem)
+        self.pool = RoutePool(self.fleet)
+        self.lower_bound = 0.0
+        self.bounds_hold = True  # False where the problem is only a part of the case
+        self.prices: Floats | None = None
+        self.log: list[BoundRecord] = []
+        self.lagrangian_log: list[LagrangianStep] = []
+        self.dp_states: list[DpState] = []
+        self.warnings: list[str] = []
+
+    @property
+    def tolerance(self) -> float:
+        """Costs this close count as equal: the accuracy of the LP solver and of long sums."""
+        return 1e-6 * min(self.plan.routing_cost, 10.0) + 1e-10 * self.plan.cost
+
+    @property
+    def cutoff(self) -> float:
+        """A bound this high shows that nothing better than the plan is left to find."""
+        return self.plan.cost - self.tolerance
+
+    @property
+    def proven(self) -> bool:
+        return self.lower_bound >= self.cutoff
+
+    @property
+    def gap(self) -> float:
+        if self.proven:
+            return 0.0
+        return relative_gap(self.lower_bound, self.plan.cost, self.plan.routing_cost)
+
+    @property
+    def close_enough(self) -> bool:
+        return self.gap <= self.settings.gap_tolerance
+
+    @property
+    def finished(self) -> bool:
+        return self.close_enough or self.budget.spent
+
+    def offer(self, plan: Plan, phase: str | None = None) -> bool:
+        """Keeps a better plan, and logs that under `phase` if one is given."""
+        if not plan.cost < self.plan.cost - 1e-9:
+            return False
+        self.plan = plan
+        self.pool.add(plan)
+        if phase:
+            self.record(phase)
+        return True
+
+    def raise_bound(self, bound: float, prices: Floats | None = None) -> None:
+        if prices is not None and (self.prices is None or bound >= self.lower_bound):
+            self.prices = prices
+        self.lower_bound = max(self.lower_bound, float(bound))
+
+    def record(
+        self,
+        phase: str,
+        step_size: float | None = None,
+        columns: int | None = None,
+        nodes: int | None = None,
+        branch: str = "",
+    ) -> None:
+        upper = self.plan.cost + self.offset
+        lower = upper if self.proven else self.lower_bound + self.offset
+        lower = lower if self.bounds_hold else 0.0
+        gap = relative_gap(lower, upper, self.plan.routing_cost)
+        details = step_size, columns, nodes, branch
+        self.log.append(BoundRecord(phase, self.budget.elapsed, lower, upper, gap, *details))
+
+    def random(self, *purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, *purpose])

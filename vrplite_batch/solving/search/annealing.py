@@ -1,0 +1,209 @@
+"""The search's inner loop: ruin, recreate or cross, then accept or take back."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from vrplite_batch.kernels.bits import below, uniform
+from vrplite_batch.kernels.decorators import helper, inline, kernel
+from vrplite_batch.kernels.heap import Heap
+from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable, Longs
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.solving.search.crossing import cross
+from vrplite_batch.solving.search.insertion import Request, cheapest_insertion, insert
+from vrplite_batch.solving.search.journal import LOOSE, TOUCHED, Journal, loosen, settle, touch
+from vrplite_batch.solving.search.ruin import find_neighbours, ruin
+from vrplite_batch.solving.search.tours import Tours, copy_stops
+
+BLINK_RATE = 0.02
+BOLD_RATE = 0.1  # of rounds that ignore penalties: passengers may be worth serving only together
+FRESH_VEHICLE_RATE = 0.03  # of rounds that begin by putting an idle vehicle to work
+UNSERVED_SEED_RATE = 0.2
+
+
+class Heat(NamedTuple):
+    iterations: int
+    first_temperature: float
+    last_temperature: float
+    longest_string: float
+    mean_removed: float
+    cross_rate: float
+    chase: bool  # accept whatever serves the passengers who have been left out longest
+
+
+class Workspace(NamedTuple):
+    into: IntTable  # the travel table transposed
+    neighbours: IntTable
+    heap: Heap
+    kind: Ints  # of each vehicle
+    kind_seen: Flags
+    candidates: Ints
+    order_keys: Floats
+    absences: Floats  # rounds that each passenger has spent unserved while chased
+    stream: Longs
+    best_stops: IntTable
+    best_length: Ints
+
+
+@kernel
+def anneal(
+    problem: Problem, tours: Tours, journal: Journal, work: Workspace, heat: Heat, halt: Flags
+) -> int:
+    """Tries all the unserved first. Returns the iterations done; the best plan is in `work`."""
+    stream, passengers = work.stream, problem.passengers
+    cost = best_cost = 0.0  # relative to the start
+    _keep_best(tours, work)
+    temperature = heat.first_temperature
+    cooling = (heat.last_temperature / temperature) ** (1 / max(heat.iterations, 1))
+    for iteration in range(heat.iterations + 1):
+        if iteration and halt[0]:
+            return iteration - 1
+        if iteration == 0:
+            for passenger in range(passengers):
+                if tours.vehicle_of[passenger] < 0:
+                    loosen(tours, journal, passenger)
+            done = True
+        else:
+            done = _disturb(problem, tours, journal, work, heat)
+        if done:
+            bold = heat.chase or (iteration > 0 and uniform(stream) < BOLD_RATE)
+            fresh = iteration > 0 and uniform(stream) < FRESH_VEHICLE_RATE
+            _recreate(problem, tours, journal, work, bold, fresh)
+        change, penalties, urgency = _changes(problem, tours, journal, work)
+        if heat.chase and (penalties or urgency):
+            done &= penalties < 0 or urgency < 0
+        else:
+            done &= change < -temperature * math.log(1 - uniform(stream))
+        if heat.chase:
+            _count_absences(tours, work)
+        settle(tours, journal, done)
+        if done:
+            cost += change
+            if cost < best_cost - 1e-9:
+                best_cost = cost
+                _keep_best(tours, work)
+        temperature *= cooling
+    return heat.iterations
+
+
+@inline
+def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, heat: Heat) -> bool:
+    stream, passengers = work.stream, problem.passengers
+    passenger = below(stream, passengers)
+    vehicle = np.int64(tours.vehicle_of[passenger])
+    if vehicle >= 0 and uniform(stream) < heat.cross_rate:
+        count = _list_candidates(tours, work, False)
+        return cross(problem, tours, journal, vehicle, work.candidates[:count], stream)
+    if uniform(stream) < (0.5 if heat.chase else UNSERVED_SEED_RATE):
+        for offset in range(passengers):
+            other = passenger + offset - (passengers if passenger + offset >= passengers else 0)
+            if tours.vehicle_of[other] < 0:
+                passenger = other
+                break
+    seed = 2 * passenger + below(stream, 2)
+    if work.neighbours[seed, 0] < 0:
+        find_neighbours(problem, seed, work.neighbours, work.heap)
+    if heat.chase:
+        other = below(stream, passengers)
+        for offset in range(passengers):
+            if tours.vehicle_of[(other + offset) % passengers] < 0 and journal.counts[LOOSE] < 8:
+                loosen(tours, journal, (other + offset) % passengers)
+    longest, mean_removed = heat.longest_string, heat.mean_removed
+    return ruin(problem, tours, journal, work.neighbours, seed, longest, mean_removed, stream)
+
+
+@helper
+def _recreate(
+    problem: Problem, tours: Tours, journal: Journal, work: Workspace, bold: bool, fresh: bool
+) -> None:
+    loose = journal.loose[: journal.counts[LOOSE]]
+    _order(problem, loose, work)
+    count = -1
+    for passenger in loose:
+        if count < 0:
+            count = _list_candidates(tours, work, fresh)
+        if count == 0 and fresh:
+            count, fresh = _list_candidates(tours, work, False), False
+        pickup, delivery = problem.stops[2 * passenger], problem.stops[2 * passenger + 1]
+        to_pickup, to_delivery = work.into[pickup.place], work.into[delivery.place]
+        request = Request(np.int64(passenger), to_pickup, to_delivery, BLINK_RATE)
+        ceiling = np.inf if bold else pickup.charge
+        _, vehicle, first, second = cheapest_insertion(
+            problem, tours, request, work.candidates[:count], ceiling, work.stream
+        )
+        if fresh or (vehicle >= 0 and tours.length[vehicle] == 2):
+            count, fresh = -1, False
+        if vehicle >= 0:
+            touch(tours, journal, vehicle)
+            insert(problem, tours, passenger, vehicle, first, second)
+
+
+@helper
+def _list_candidates(tours: Tours, work: Workspace, only_idle: bool) -> int:
+    """The vehicles at work, and one idle vehicle of each kind."""
+    count = 0
+    for kind in range(len(work.kind_seen)):
+        work.kind_seen[kind] = False
+    for vehicle in range(len(tours.length)):
+        if tours.length[vehicle] > 2:
+            wanted = not only_idle
+        else:
+            wanted = not work.kind_seen[work.kind[vehicle]]
+            work.kind_seen[work.kind[vehicle]] = True
+        work.candidates[count] = vehicle
+        count += wanted
+    return count
+
+
+@inline
+def _order(problem: Problem, loose: Ints, work: Workspace) -> None:
+    """Sorts by one of several rules, drawn at random."""
+    rule, keys = below(work.stream, 10), work.order_keys
+    for index in range(len(loose)):
+        passenger = loose[index]
+        pickup, delivery = problem.stops[2 * passenger], problem.stops[2 * passenger + 1]
+        key = uniform(work.stream)
+        if rule < 2:
+            key -= problem.travel[pickup.place, delivery.place]
+        elif rule == 2:
+            key += pickup.opens
+        elif rule == 3:
+            key -= delivery.closes
+        elif rule == 4:
+            key += pickup.closes - pickup.opens + delivery.closes - delivery.opens
+        elif rule == 5:
+            key -= pickup.seats + work.absences[passenger]
+        hole = index
+        while hole and keys[hole - 1] > key:
+            keys[hole], loose[hole] = keys[hole - 1], loose[hole - 1]
+            hole -= 1
+        keys[hole], loose[hole] = key, passenger
+
+
+@inline
+def _changes(
+    problem: Problem, tours: Tours, journal: Journal, work: Workspace
+) -> tuple[float, float, float]:
+    """In the objective, in the penalties, and in the penalties weighted by absence."""
+    routing = penalties = urgency = 0.0
+    for entry in range(journal.counts[TOUCHED]):
+        routing += tours.cost[journal.touched[entry]] - journal.cost[entry]
+    for passenger in journal.loose[: journal.counts[LOOSE]]:
+        dropped = int(journal.was_served[passenger]) - int(tours.vehicle_of[passenger] >= 0)
+        penalties += dropped * problem.stops[2 * passenger].charge
+        urgency += dropped * problem.stops[2 * passenger].charge * work.absences[passenger]
+    return routing + penalties, penalties, urgency
+
+
+@inline
+def _count_absences(tours: Tours, work: Workspace) -> None:
+    for passenger in range(len(tours.vehicle_of)):
+        work.absences[passenger] += tours.vehicle_of[passenger] < 0
+
+
+@helper
+def _keep_best(tours: Tours, work: Workspace) -> None:
+    for vehicle in range(len(tours.length)):
+        count = work.best_length[vehicle] = tours.length[vehicle]
+        copy_stops(tours.stops[vehicle], 0, count, work.best_stops[vehicle], 0)

@@ -1,0 +1,121 @@
+"""Swaps the tails of two routes where both vehicles are empty.
+
+Insertion moves one passenger at a time, so it seldom hands a whole tail or route to another
+vehicle, merges two routes, or puts an idle vehicle to work.
+"""
+
+import numpy as np
+
+from vrplite_batch.kernels.bits import below, uniform
+from vrplite_batch.kernels.decorators import helper, inline
+from vrplite_batch.model.arrays import Ints, Longs
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.solving.rules import route_cost
+from vrplite_batch.solving.search.journal import Journal, touch
+from vrplite_batch.solving.search.tours import Tours, copy_stops, refresh
+
+BLINK_RATE = 0.2
+
+
+@helper
+def cross(
+    problem: Problem, tours: Tours, journal: Journal, one: int, vehicles: Ints, stream: Longs
+) -> bool:
+    """Cuts route `one` at random and crosses it with its best partner. False if that fails."""
+    slots, last = tours.slots[one], tours.length[one] - 1
+    cut = below(stream, last)
+    while not _is_empty(tours, one, cut):
+        cut -= 1
+    keep_heads = uniform(stream) < 0.5
+    best, other, other_cut = np.inf, -1, 0
+    for vehicle in vehicles:
+        theirs = tours.slots[vehicle]
+        for position in range(tours.length[vehicle] - 1 if vehicle != one else 0):
+            if theirs[position].leave > slots[cut + 1].latest:
+                break
+            if slots[cut].leave > theirs[position + 1].latest:
+                continue
+            if _is_empty(tours, vehicle, position):
+                change = _estimate(problem, tours, one, cut, vehicle, position, keep_heads)
+                if change < best and uniform(stream) >= BLINK_RATE:
+                    best, other, other_cut = change, np.int64(vehicle), position
+    if other < 0:
+        return False
+    touch(tours, journal, one)
+    touch(tours, journal, other)
+    # The journal now holds both routes as they were: entry 0 is `one`, entry 1 is `other`.
+    for entry in range(2):
+        vehicle = one if entry == 0 else other
+        head = entry if keep_heads else 1 - entry
+        head_cut, tail_cut = (cut, other_cut) if head == 0 else (other_cut, cut)
+        count = _splice(tours, journal, entry, head, head_cut, tail_cut)
+        if route_cost(problem, tours.trial, count, tours.starts) == np.inf:
+            return False
+        tours.length[vehicle] = copy_stops(tours.trial, 0, count, tours.stops[vehicle], 0)
+        refresh(problem, tours, vehicle)
+    return True
+
+
+@inline
+def _is_empty(tours: Tours, vehicle: int, position: int) -> bool:
+    slots = tours.slots[vehicle]
+    if slots[position].free_seats != slots[0].free_seats:
+        return False
+    aboard = 0  # seats do not tell, since a parcel may take none
+    for earlier in range(1, position + 1):
+        aboard += 1 - 2 * (slots[earlier].stop & 1)
+    return aboard == 0
+
+
+@helper
+def _estimate(
+    problem: Problem, tours: Tours, one: int, cut: int, other: int, other_cut: int, keep_heads: bool
+) -> float:
+    """The change in driving and fixed costs; infinite where nothing changes or a joint is late."""
+    last, other_last = tours.length[one] - 1, tours.length[other] - 1
+    heads, tails = cut + other_cut > 0, last + other_last > cut + other_cut + 2
+    if not (tails if keep_heads else heads):
+        return np.inf
+    first, second = (one, other) if keep_heads else (other, one)
+    change = _joints(problem, tours, first, one, cut, other, other_cut)
+    change += _joints(problem, tours, second, other, other_cut, one, cut)
+    if change < np.inf:
+        change -= _joints(problem, tours, one, one, cut, one, cut)
+        change -= _joints(problem, tours, other, other, other_cut, other, other_cut)
+    return change if abs(change) > 1e-9 else np.inf
+
+
+@helper
+def _joints(
+    problem: Problem, tours: Tours, vehicle: int, head: int, head_cut: int, tail: int, tail_cut: int
+) -> float:
+    """The cost of the legs that join a vehicle's depots, one route's head and another's tail."""
+    origin, end = tours.slots[vehicle, 0], tours.slots[vehicle, tours.length[vehicle] - 1]
+    place, time, ticks = origin.place, origin.leave, 0
+    tail_last = tours.length[tail] - 2
+    if head_cut:
+        ticks += problem.travel[place, tours.slots[head, 1].place]
+        place, time = tours.slots[head, head_cut].place, tours.slots[head, head_cut].leave
+    if tail_cut < tail_last:
+        joint = problem.travel[place, tours.slots[tail, tail_cut + 1].place]
+        if time + joint > tours.slots[tail, tail_cut + 1].latest:
+            return np.inf
+        place, ticks = tours.slots[tail, tail_last].place, ticks + joint
+    fixed = problem.stops[origin.stop].charge if head_cut or tail_cut < tail_last else 0.0
+    return problem.travel_rate * (ticks + problem.travel[place, end.place]) + fixed
+
+
+@inline
+def _splice(
+    tours: Tours, journal: Journal, entry: int, head: int, head_cut: int, tail_cut: int
+) -> int:
+    was, trial, count = journal.slots, tours.trial, 1
+    trial[0] = was[entry, 0].stop
+    for position in range(1, head_cut + 1):
+        trial[count] = was[head, position].stop
+        count += 1
+    for position in range(tail_cut + 1, journal.length[1 - head] - 1):
+        trial[count] = was[1 - head, position].stop
+        count += 1
+    trial[count] = trial[0] + 1
+    return count + 1

@@ -1,0 +1,126 @@
+"""The cheapest place for one more passenger."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from vrplite_batch.kernels.bits import uniform
+from vrplite_batch.kernels.decorators import helper, inline, kernel
+from vrplite_batch.model.arrays import Ints, Longs, ints
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.solving.routes import Route
+from vrplite_batch.solving.rules import route_cost
+from vrplite_batch.solving.search.tours import Tours, copy_stops, new_tours, refresh
+
+
+class Request(NamedTuple):
+    passenger: int
+    to_pickup: Ints  # travel times from every place
+    to_delivery: Ints
+    blink_rate: float  # the chance of overlooking a position
+
+
+def insertion_costs(problem: Problem, routes: Sequence[Route], passengers: np.ndarray) -> list[float]:
+    """What each passenger alone would add to these routes; infinite where there is no room."""
+    tours = new_tours(problem, routes, max(map(len, routes), default=0) + 2)
+    everyone, stream = np.arange(problem.vehicles, dtype=np.int32), np.zeros(1, dtype=np.int64)
+    costs = []
+    for passenger in passengers.tolist():
+        places = problem.stops["place"][2 * passenger : 2 * passenger + 2]
+        to_pickup, to_delivery = (ints(problem.travel[:, place]) for place in places)
+        request = Request(passenger, to_pickup, to_delivery, 0.0)
+        costs.append(_insertion_cost(problem, tours, request, everyone, stream))
+    return costs
+
+
+@kernel
+def _insertion_cost(
+    problem: Problem, tours: Tours, request: Request, vehicles: Ints, stream: Longs
+) -> float:
+    return cheapest_insertion(problem, tours, request, vehicles, np.inf, stream)[0]
+
+
+@helper
+def cheapest_insertion(
+    problem: Problem, tours: Tours, request: Request, vehicles: Ints, ceiling: float, stream: Longs
+) -> tuple[float, int, int, int]:
+    """The added cost, the vehicle (-1 if none is below `ceiling`), and the two positions after
+    which the pickup and the delivery go."""
+    passenger, to_pickup, to_delivery = request.passenger, request.to_pickup, request.to_delivery
+    pickup, delivery = problem.stops[2 * passenger], problem.stops[2 * passenger + 1]
+    from_pickup, from_delivery = problem.travel[pickup.place], problem.travel[delivery.place]
+    opens, closes, seats = pickup.opens, pickup.closes, pickup.seats
+    earliest_leave = opens + pickup.service
+    # Extra driving costs at least this, even where it only replaces waiting.
+    rate = problem.travel_rate - problem.wait_rate
+    best, best_vehicle, best_first, best_second = ceiling, -1, 0, 0
+    for vehicle in vehicles:
+        slots, last = tours.slots[vehicle], tours.length[vehicle] - 1
+        first = -1
+        while first + 2 < last and slots[first + 2].latest < earliest_leave:
+            first += 1
+        while first + 1 < last:
+            first += 1
+            before, after = slots[first], slots[first + 1]
+            approach = to_pickup[before.place]
+            if before.leave + approach > closes:
+                break  # by the triangle inequality, later positions are later still
+            start = max(before.leave + approach, opens)
+            time, onward = start + pickup.service, np.int64(from_pickup[after.place])
+            if time + onward > after.latest or before.free_seats < seats:
+                continue
+            base = rate * (approach - before.leg) + pickup.wait_rate * (start - pickup.ready)
+            if last == 1:
+                base += problem.stops[before.stop].charge
+            if base + rate * onward >= best and problem.sample_step == 0:
+                continue
+            place, second = pickup.place, first
+            while True:
+                after = slots[second + 1]
+                ticks = to_delivery[place]
+                if time + ticks > delivery.closes:
+                    break
+                leave = max(time + ticks, delivery.opens) + delivery.service
+                if leave + from_delivery[after.place] <= after.latest:
+                    added = base + rate * (ticks + from_delivery[after.place])
+                    if (added < best or problem.sample_step) and (
+                        uniform(stream) >= request.blink_rate
+                    ):
+                        if not problem.driving_only:
+                            added = _true_cost(problem, tours, passenger, vehicle, first, second)
+                        if added < best:
+                            best, best_vehicle = added, vehicle
+                            best_first, best_second = first, second
+                if second + 1 == last or after.free_seats < seats or time + onward > after.latest:
+                    break
+                base += rate * (onward - after.leg)
+                time = max(time + onward, after.opens) + after.service
+                place, onward, second = after.place, np.int64(after.leg), second + 1
+    return best, best_vehicle, best_first, best_second
+
+
+@helper
+def _true_cost(
+    problem: Problem, tours: Tours, passenger: int, vehicle: int, first: int, second: int
+) -> float:
+    count = _write_trial(tours, passenger, vehicle, first, second)
+    return route_cost(problem, tours.trial, count, tours.starts) - tours.cost[vehicle]
+
+
+@inline
+def insert(
+    problem: Problem, tours: Tours, passenger: int, vehicle: int, first: int, second: int
+) -> None:
+    count = _write_trial(tours, passenger, vehicle, first, second)
+    tours.length[vehicle] = copy_stops(tours.trial, 0, count, tours.stops[vehicle], 0)
+    refresh(problem, tours, vehicle)
+
+
+@inline
+def _write_trial(tours: Tours, passenger: int, vehicle: int, first: int, second: int) -> int:
+    route, trial, count = tours.stops[vehicle], tours.trial, tours.length[vehicle]
+    for position in range(count):
+        trial[position + (position > first) + (position > second)] = route[position]
+    trial[first + 1], trial[second + 2] = 2 * passenger, 2 * passenger + 1
+    return count + 2

@@ -1,0 +1,83 @@
+"""What one move has changed, so that it can be taken back."""
+
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.kernels.decorators import helper
+from vrplite_batch.model.arrays import Flags, Floats, Ints
+from vrplite_batch.solving.search.tours import SLOT, Tours
+
+TOUCHED, LOOSE = 0, 1
+
+
+class Journal(NamedTuple):
+    counts: Ints  # of TOUCHED vehicles and LOOSE passengers
+    touched: Ints
+    is_touched: Flags
+    slots: Annotated[NDArray[np.void], SLOT, 2]  # of the touched vehicles, as they were
+    length: Ints
+    cost: Floats
+    loose: Ints  # passengers waiting to be inserted
+    is_loose: Flags
+    was_served: Flags
+
+
+def new_journal(tours: Tours) -> Journal:
+    vehicles, passengers = len(tours.length), len(tours.vehicle_of)
+    return Journal(
+        counts=np.zeros(2, dtype=np.int32),
+        touched=np.empty(vehicles, dtype=np.int32),
+        is_touched=np.zeros(vehicles, dtype=np.bool_),
+        slots=np.empty_like(tours.slots),
+        length=np.empty(vehicles, dtype=np.int32),
+        cost=np.empty(vehicles),
+        loose=np.empty(passengers, dtype=np.int32),
+        is_loose=np.zeros(passengers, dtype=np.bool_),
+        was_served=np.zeros(passengers, dtype=np.bool_),
+    )
+
+
+@helper
+def touch(tours: Tours, journal: Journal, vehicle: int) -> None:
+    """Call before changing a vehicle's route."""
+    if journal.is_touched[vehicle]:
+        return
+    entry = journal.counts[TOUCHED]
+    journal.counts[TOUCHED] += 1
+    journal.touched[entry], journal.is_touched[vehicle] = vehicle, True
+    journal.length[entry], journal.cost[entry] = tours.length[vehicle], tours.cost[vehicle]
+    for position in range(tours.length[vehicle]):
+        journal.slots[entry, position] = tours.slots[vehicle, position]
+
+
+@helper
+def loosen(tours: Tours, journal: Journal, passenger: int) -> None:
+    if not journal.is_loose[passenger]:
+        journal.loose[journal.counts[LOOSE]] = passenger
+        journal.counts[LOOSE] += 1
+        journal.is_loose[passenger] = True
+        journal.was_served[passenger] = tours.vehicle_of[passenger] >= 0
+        tours.vehicle_of[passenger] = -1
+
+
+@helper
+def settle(tours: Tours, journal: Journal, keep: bool) -> None:
+    """Keeps the move or takes it back, and empties the journal."""
+    for passenger in journal.loose[: journal.counts[LOOSE]]:
+        journal.is_loose[passenger] = False
+        if not keep:
+            tours.vehicle_of[passenger] = -1
+    for entry in range(journal.counts[TOUCHED]):
+        vehicle, count = journal.touched[entry], journal.length[entry]
+        journal.is_touched[vehicle] = False
+        if keep:
+            continue
+        tours.length[vehicle], tours.cost[vehicle] = count, journal.cost[entry]
+        for position in range(count):
+            tours.slots[vehicle, position] = journal.slots[entry, position]
+            stop = tours.stops[vehicle, position] = journal.slots[entry, position].stop
+            if 0 < position < count - 1:
+                tours.vehicle_of[stop >> 1] = vehicle
+    journal.counts[TOUCHED] = journal.counts[LOOSE] = 0

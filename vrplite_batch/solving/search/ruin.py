@@ -1,0 +1,105 @@
+"""Removes strings of stops from neighbouring routes (Christiaens and Vanden Berghe 2020)."""
+
+import numpy as np
+
+from vrplite_batch.kernels.bits import below, uniform
+from vrplite_batch.kernels.decorators import helper, inline
+from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
+from vrplite_batch.model.arrays import IntTable, Longs
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.solving.rules import least_ticks
+from vrplite_batch.solving.search.journal import Journal, loosen, touch
+from vrplite_batch.solving.search.tours import Tours, refresh
+
+NEIGHBOURS = 64
+WAITING_WEIGHT = 0.3  # a tick of forced waiting makes two stops this many ticks less related
+MOST_UNSERVED_RETRIED = 4
+WHOLE_ROUTE_RATE = 0.01
+SPLIT_RATE = 0.3
+
+
+def new_neighbours(problem: Problem) -> tuple[IntTable, Heap]:
+    """Rows start as -1 and are filled on first use."""
+    stops = 2 * problem.passengers
+    return np.full((stops, min(stops, NEIGHBOURS)), -1, dtype=np.int32), new_heap(stops)
+
+
+@helper
+def find_neighbours(problem: Problem, stop: int, neighbours: IntTable, heap: Heap) -> None:
+    """The stops nearest in place and time, this one first."""
+    size = 0
+    for other in range(2 * problem.passengers):
+        distance = min(_remoteness(problem, stop, other), _remoteness(problem, other, stop))
+        size = push(heap, size, -1.0 if other == stop else distance, other)
+    for rank in range(neighbours.shape[1]):
+        neighbours[stop, rank] = heap[0].index
+        size = pop(heap, size)
+
+
+@inline
+def _remoteness(problem: Problem, here: int, there: int) -> float:
+    first, second = problem.stops[here], problem.stops[there]
+    ticks = least_ticks(problem, here, there)
+    waiting = second.opens - (first.closes + first.service + ticks)
+    lateness = first.opens + first.service + ticks - second.closes
+    return ticks + WAITING_WEIGHT * max(waiting, 0) + max(lateness, 0)
+
+
+@helper
+def ruin(
+    problem: Problem,
+    tours: Tours,
+    journal: Journal,
+    related: IntTable,
+    seed: int,
+    longest: float,
+    mean_removed: float,
+    stream: Longs,
+) -> bool:
+    """Loosens passengers around the stop `seed`. False if a route broke by losing them, which
+    time-dependent legs can cause."""
+    strings = 1 + int(uniform(stream) * (4 * mean_removed / (1 + longest) - 1))
+    retried, intact = 0, True
+    for stop in related[seed]:
+        vehicle = np.int64(tours.vehicle_of[stop >> 1])
+        if vehicle < 0:
+            if retried < MOST_UNSERVED_RETRIED and not journal.is_loose[stop >> 1]:
+                loosen(tours, journal, np.int64(stop >> 1))
+                retried += 1
+        elif not journal.is_touched[vehicle]:
+            touch(tours, journal, vehicle)
+            _remove_string(tours, journal, vehicle, stop, longest, stream)
+            refresh(problem, tours, vehicle)
+            intact &= tours.cost[vehicle] < np.inf
+            strings -= 1
+            if strings <= 0:
+                break
+    return intact
+
+
+@inline
+def _remove_string(
+    tours: Tours, journal: Journal, vehicle: int, stop: int, longest: float, stream: Longs
+) -> None:
+    route, size = tours.stops[vehicle], tours.length[vehicle] - 2
+    centre = 1
+    while route[centre] != stop:
+        centre += 1
+    span = 1 + int(uniform(stream) * min(size, longest))
+    if size <= 4 * longest and uniform(stream) < WHOLE_ROUTE_RATE:
+        span = size
+    spared, spared_from = 0, 0
+    if 1 < span < size and uniform(stream) < SPLIT_RATE:
+        spared, spared_from = 1 + below(stream, size - span), 1 + below(stream, span - 1)
+        span += spared
+    earliest = max(1, centre - span + 1)
+    first = earliest + below(stream, min(centre, size - span + 1) - earliest + 1)
+    for offset in range(span):
+        if not spared_from <= offset < spared_from + spared:
+            loosen(tours, journal, np.int64(route[first + offset] >> 1))
+    kept = 1
+    for position in range(1, size + 2):
+        if position > size or not journal.is_loose[route[position] >> 1]:
+            route[kept] = route[position]
+            kept += 1
+    tours.length[vehicle] = kept

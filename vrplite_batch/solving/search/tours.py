@@ -1,0 +1,100 @@
+"""The routes that the search edits in place, with what its constant-time checks need."""
+
+from collections.abc import Sequence
+from typing import Annotated, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.kernels.decorators import helper, inline, kernel
+from vrplite_batch.model.arrays import Floats, Ints, IntTable, record
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.solving.routes import Route
+from vrplite_batch.solving.rules import route_cost
+
+# Times here ignore holds, later departures and slow periods, so they can only be too hopeful.
+SLOT = record(
+    place=np.int32,
+    leave=np.int32,  # at the earliest
+    latest=np.int32,  # the latest start that keeps the rest on time
+    free_seats=np.int32,  # on leaving
+    leg=np.int32,  # to the next stop
+    opens=np.int32,
+    service=np.int32,
+    stop=np.int32,
+)
+
+
+class Tours(NamedTuple):
+    stops: IntTable  # a row per vehicle, from origin to destination
+    slots: Annotated[NDArray[np.void], SLOT, 2]
+    length: Ints
+    cost: Floats
+    vehicle_of: Ints  # each passenger's; -1 while unserved
+    trial: Ints  # scratch for a route being tried
+    starts: Ints  # scratch for its schedule
+
+
+def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
+    """`room` is the most passenger stops that a route may come to hold."""
+    shape = problem.vehicles, room + 2
+    tours = Tours(
+        np.empty(shape, dtype=np.int32),
+        np.empty(shape, dtype=SLOT),
+        np.array([len(route) + 2 for route in routes], dtype=np.int32),
+        np.zeros(problem.vehicles),
+        np.full(problem.passengers, -1, dtype=np.int32),
+        np.empty(room + 2, dtype=np.int32),
+        np.empty(room + 2, dtype=np.int32),
+    )
+    for vehicle, route in enumerate(routes):
+        origin = 2 * (problem.passengers + vehicle)
+        tours.stops[vehicle, : len(route) + 2] = origin, *route, origin + 1
+    _refresh_all(problem, tours)
+    return tours
+
+
+def routes_of(stops: IntTable, length: Ints, names: Ints) -> list[Route]:
+    """With each stop renumbered by `names`."""
+    rows = enumerate(length.tolist())
+    return [tuple(names[stops[v, 1 : n - 1]].tolist()) if n > 2 else () for v, n in rows]
+
+
+@kernel
+def _refresh_all(problem: Problem, tours: Tours) -> None:
+    for vehicle in range(problem.vehicles):
+        refresh(problem, tours, vehicle)
+
+
+@helper
+def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
+    """Brings everything else into line with a feasible row of tours.stops."""
+    route, slots, count = tours.stops[vehicle], tours.slots[vehicle], np.int64(tours.length[vehicle])
+    time, free_seats, driven = 0, 2 * problem.stops[route[0]].seats, 0
+    for position in range(count):
+        stop, slot = problem.stops[route[position]], slots[position]
+        if position:
+            ticks = problem.travel[slots[position - 1].place, stop.place]
+            slots[position - 1].leg = ticks
+            time, driven = time + ticks, driven + ticks
+        time = max(time, stop.opens) + stop.service
+        free_seats -= stop.seats
+        slot.place, slot.leave, slot.latest, slot.stop = stop.place, time, stop.closes, route[position]
+        slot.free_seats, slot.opens, slot.service = free_seats, stop.opens, stop.service
+    for position in range(count - 2, 0, -1):
+        slot = slots[position]
+        slot.latest = min(slot.latest, slots[position + 1].latest - slot.leg - slot.service)
+        tours.vehicle_of[route[position] >> 1] = vehicle
+    if problem.driving_only:
+        fixed = problem.stops[route[0]].charge if count > 2 else 0.0
+        tours.cost[vehicle] = problem.travel_rate * driven + fixed
+    else:
+        tours.cost[vehicle] = route_cost(problem, route, count, tours.starts)
+
+
+@inline
+def copy_stops(source: Ints, first: int, last: int, target: Ints, at: int) -> int:
+    """Copies source[first:last] to target[at:] and returns where that ends."""
+    for position in range(first, last):
+        target[at + position - first] = source[position]
+    return at + max(last - first, 0)

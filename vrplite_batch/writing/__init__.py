@@ -1,0 +1,1 @@
+"""A Solution in, result tables and files out."""

@@ -1,0 +1,103 @@
+"""Which files a result has, and where they go."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from os import PathLike
+from pathlib import Path
+
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.errors import InputError
+from vrplite_batch.writing.csv_text import column_types, csv_chunks
+from vrplite_batch.writing.legacy import LEGACY_NAMES, legacy_files, path_log_file
+from vrplite_batch.writing.result import Result
+from vrplite_batch.writing.staging import Files, Staging, check_writable
+
+TABLES = {
+    "summary.csv": "summary",
+    "trajectory.csv": "trajectory",
+    "vehicle.csv": "vehicles",
+    "passenger.csv": "passengers",
+    "bound_log.csv": "bound_log",
+    "price_log.csv": "price_log",
+    "expanded_node.csv": "expanded_nodes",
+    "expanded_link.csv": "expanded_links",
+}
+SIDECARS = ("vehicle.csvt", "passenger.csvt")
+RESULT_NAMES = (*TABLES, *SIDECARS, *LEGACY_NAMES)
+
+
+@dataclass(frozen=True)
+class Written:
+    folder: Path
+    legacy_folder: Path | None = None  # where the original's files are, if elsewhere
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Destination:
+    folder: Path
+    legacy_folder: Path | None
+
+
+def prepare_destination(case: Case, out: str | PathLike[str] | None) -> Destination:
+    """Raises InputError where results could not be written, or would replace an input."""
+    if out is not None:
+        destination = Destination(Path(out), None)
+    elif case.folder is not None:
+        destination = Destination(case.folder / "output", case.folder if case.legacy else None)
+    else:
+        raise InputError("This case was not read from a folder. Name one for its results.")
+    inputs = {file.resolve() for file in case.input_files}
+    for folder in filter(None, (destination.folder, destination.legacy_folder)):
+        check_writable(folder)
+        clashes = [name for name in RESULT_NAMES if folder.resolve() / name in inputs]
+        among_inputs = case.folder is not None and folder.samefile(case.folder)
+        if among_inputs and out is not None and not (folder / "summary.csv").exists():
+            clashes += [name for name in TABLES if (folder / name).exists()]
+        if clashes:
+            raise InputError(
+                f"{folder / clashes[0]}: is one of the case's own files, and a result would "
+                "replace it. Choose another folder with --out."
+            )
+    return destination
+
+
+def write_results(result: Result, folder: str | PathLike[str] | None = None) -> Written:
+    """Into `folder`, else the case's output/. Earlier results stay until the new set is whole."""
+    destination = prepare_destination(result.case, folder)
+    files = _standard_files(result)
+    legacy = legacy_files(result.layout) if result.case.legacy else path_log_file(result.layout)
+    if destination.legacy_folder is None:
+        sets = [(destination.folder, RESULT_NAMES, files | legacy)]
+    else:
+        sets = [(destination.folder, RESULT_NAMES, files), (destination.legacy_folder, LEGACY_NAMES, legacy)]
+    places = _replace(sets)
+    warnings = [
+        f"A file in {wanted} could not be replaced; is it open in Excel? The earlier results are "
+        f"unchanged, and the new ones are in {place}."
+        for (wanted, _, _), place in zip(sets, places, strict=True)
+        if place != wanted
+    ]
+    return Written(places[0], places[1] if len(places) > 1 else None, tuple(warnings))
+
+
+def _standard_files(result: Result) -> dict[str, Iterable[str]]:
+    files: dict[str, Iterable[str]] = {}
+    for name, attribute in TABLES.items():
+        table = getattr(result, attribute)
+        files[name] = csv_chunks(table)
+        if "geometry" in table:
+            files[f"{name}t"] = [column_types(table)]
+    return files
+
+
+def _replace(sets: list[tuple[Path, tuple[str, ...], Files]]) -> list[Path]:
+    staged: list[Staging] = []
+    try:
+        for folder, names, files in sets:
+            staged.append(Staging(folder, names))
+            staged[-1].write(files)
+        return [staging.commit() for staging in staged]
+    finally:
+        for staging in staged:
+            staging.discard()

@@ -1,0 +1,67 @@
+"""A solution laid out on its case: what every table, map and report is drawn from."""
+
+import math
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.solution import Solution
+from vrplite_batch.writing.shapes import Shapes
+from vrplite_batch.writing.walk import NONE, Walk, walk
+
+
+class Layout:
+    def __init__(self, case: Case, solution: Solution) -> None:
+        self.case, self.solution = case, solution
+        self.stops = case.stops()
+        self.stop_nodes = [stop.node for stop in self.stops]
+        self.walks = [walk(case, self.stop_nodes, trip) for trip in solution.trips]
+        self.node_ids = _texts(case.network.nodes.ids)
+        self.link_ids = _texts(case.network.links.ids)
+        self.time_decimals = max(2, math.ceil(-math.log10(case.clock.tick_minutes)) + 2)
+
+    def minutes(self, ticks: Any) -> NDArray[np.float64]:
+        """Rounded, with enough decimals to recover the tick. None becomes NaN."""
+        minutes = np.asarray(ticks, dtype=np.float64) * self.case.clock.tick_minutes
+        return minutes.round(self.time_decimals)
+
+    def distance(self, arcs: NDArray[np.integer]) -> float:
+        network = self.case.network
+        return float(network.links.length[network.arcs.link[arcs]].sum())
+
+    @cached_property
+    def shapes(self) -> Shapes:
+        arcs = [driven(passage) for passage in self.walks]
+        return Shapes(self.case.network, np.concatenate([np.empty(0, dtype=np.int64), *arcs]))
+
+    @cached_property
+    def expanded_ids(self) -> NDArray[np.object_]:
+        """By label less one. A dummy node's id is its label, prefixed if a real id could clash."""
+        labels = [str(self.case.label(stop)) for stop in range(len(self.stops))]
+        taken = set(self.case.network.nodes.ids)
+        while not taken.isdisjoint(labels):
+            labels = [f"dummy_{label}" for label in labels]
+        return np.concatenate((self.node_ids, _texts(labels)))
+
+    def event(self, stop: int) -> str:
+        if stop < 2 * len(self.case.passengers):
+            return "delivery" if stop & 1 else "pickup"
+        return "end" if stop & 1 else "start"
+
+    def agent_id(self, stop: int) -> str:
+        riders = len(self.case.passengers)
+        if stop < 2 * riders:
+            return self.case.passengers[stop >> 1].id
+        return self.case.vehicles[(stop >> 1) - riders].id
+
+
+def driven(passage: Walk, entries: slice = slice(None)) -> NDArray[np.int64]:
+    arcs = passage.arc[entries]
+    return arcs[arcs != NONE]
+
+
+def _texts(values: Any) -> NDArray[np.object_]:
+    return np.array(values, dtype=object)

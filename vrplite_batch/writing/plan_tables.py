@@ -1,0 +1,132 @@
+"""The tables that describe the plan: summary, trajectory, vehicles and passengers."""
+
+from dataclasses import fields
+
+import numpy as np
+import pandas as pd
+
+from vrplite_batch.writing.csv_text import numbers
+from vrplite_batch.writing.layout import Layout, driven
+from vrplite_batch.writing.walk import NONE, Walk
+
+COST_DECIMALS = 8
+VEHICLE_COLUMNS = (
+    *("vehicle_id", "status", "passenger_count", "passengers", "departure_time", "end_time"),
+    *("distance", "travel_time", "standing_time"),
+    *("travel_cost", "vehicle_wait_cost", "passenger_wait_cost", "fixed_cost", "cost"),
+    *("node_sequence", "link_sequence", "time_sequence", "geometry"),
+)
+
+
+def summary_table(layout: Layout) -> pd.DataFrame:
+    case, solution = layout.case, layout.solution
+    served = sum(outcome.vehicle is not None for outcome in solution.outcomes)
+    row = {
+        "status": solution.status,
+        "stopped_by": solution.stopped_by,
+        "lower_bound": round(solution.lower_bound, COST_DECIMALS),
+        "upper_bound": round(solution.upper_bound, COST_DECIMALS),
+        "gap": float(f"{solution.gap:.6g}"),
+        "routing_cost": round(solution.routing_cost, COST_DECIMALS),
+        "served": served,
+        "unserved": len(case.passengers) - served,
+        "vehicles_used": sum(len(trip.visits) > 2 for trip in solution.trips),
+        "seconds": round(solution.seconds, 2),
+    }
+    return pd.DataFrame([row])
+
+
+def trajectory_table(layout: Layout) -> pd.DataFrame:
+    case, network, nothing = layout.case, layout.case.network, np.empty(0, dtype=np.int64)
+    rows = Walk(*(np.concatenate([nothing, *(getattr(w, f.name) for w in layout.walks)]) for f in fields(Walk)))
+    sizes = [len(passage.stop) for passage in layout.walks]
+    vehicle_ids = np.array([case.vehicles[trip.vehicle].id for trip in layout.solution.trips], object)
+    stops = range(len(layout.stops))
+    # NONE indexes the last entry of each of these.
+    events = np.array([*map(layout.event, stops), "node"], dtype=object)
+    riders = np.full(len(stops) + 1, None, dtype=object)
+    riders[: 2 * len(case.passengers)] = [p.id for p in case.passengers for _ in range(2)]
+    links = np.append(layout.link_ids[network.arcs.link], np.array([None]))
+    return pd.DataFrame(
+        {
+            "vehicle_id": np.repeat(vehicle_ids, sizes),
+            "sequence": np.concatenate([nothing, *map(np.arange, sizes)]),
+            "event": events[rows.stop],
+            "passenger_id": riders[rows.stop],
+            "label": rows.labels(case),
+            "node_id": layout.node_ids[rows.node],
+            "link_id": links[rows.arc],
+            "arrival_time": layout.minutes(rows.arrival),
+            "start_time": layout.minutes(rows.start),
+            "departure_time": layout.minutes(rows.departure),
+            "load": rows.load,
+            "x_coord": network.nodes.x[rows.node],
+            "y_coord": network.nodes.y[rows.node],
+        }
+    )
+
+
+def vehicle_table(layout: Layout) -> pd.DataFrame:
+    case, shapes = layout.case, layout.shapes
+    rows = [{"vehicle_id": v.id, "status": "cannot_run", "passenger_count": 0} for v in case.vehicles]
+    for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
+        riders = [layout.agent_id(visit.stop) for visit in trip.visits[1:-1] if not visit.stop & 1]
+        arcs, (entries, times) = driven(passage), passage.with_waits()
+        ticks = trip.visits[0].departure, trip.visits[-1].departure, trip.moving, trip.standing
+        leaves, ends, moving, standing = layout.minutes(ticks).tolist()
+        costs = "travel_cost", "vehicle_wait_cost", "passenger_wait_cost", "fixed_cost", "cost"
+        rows[trip.vehicle] |= {
+            "status": "used" if riders else "idle",
+            "passenger_count": len(riders),
+            "passengers": ";".join(riders),
+            "departure_time": leaves,
+            "end_time": ends,
+            "distance": round(layout.distance(arcs), 6),
+            "travel_time": moving,
+            "standing_time": standing,
+            **{name: round(float(getattr(trip, name)), COST_DECIMALS) for name in costs},
+            "node_sequence": ";".join(layout.expanded_ids[passage.labels(case)[entries] - 1]),
+            "link_sequence": ";".join(layout.link_ids[case.network.arcs.link[arcs]]),
+            "time_sequence": ";".join(numbers(layout.minutes(times))),
+            "geometry": shapes.wkt(shapes.line(passage.node[0], arcs)),
+        }
+    return pd.DataFrame(rows, columns=list(VEHICLE_COLUMNS))
+
+
+def passenger_table(layout: Layout) -> pd.DataFrame:
+    """An unserved passenger's geometry is the straight line of the trip that they asked for."""
+    case, outcomes, shapes = layout.case, layout.solution.outcomes, layout.shapes
+    starts, distance = np.full(2 * len(outcomes), np.nan), np.full(len(outcomes), np.nan)
+    lines = [np.array([p.pickup.node, p.delivery.node]) for p in case.passengers]
+    lines = [line[: 0 if np.isnan(shapes.points[line]).any() else 2] for line in lines]
+    for passage in layout.walks:
+        visits = np.flatnonzero(passage.stop != NONE)[1:-1]
+        starts[passage.stop[visits]] = passage.start[visits]
+        for boards, alights in visits[np.argsort(passage.stop[visits])].reshape(-1, 2).tolist():
+            rider, arcs = passage.stop[boards] >> 1, driven(passage, slice(boards, alights))
+            lines[rider] = shapes.line(passage.node[boards], arcs)
+            distance[rider] = layout.distance(arcs)
+    ready = np.array([p.pickup.opens if p.waiting_counts else np.nan for p in case.passengers])
+    boarded = starts[::2] + [passenger.pickup.service for passenger in case.passengers]
+    return pd.DataFrame(
+        {
+            "passenger_id": _texts([passenger.id for passenger in case.passengers]),
+            "vehicle_id": _texts([None if o.vehicle is None else case.vehicles[o.vehicle].id for o in outcomes]),
+            "from_node_id": layout.node_ids[[p.pickup.node for p in case.passengers]],
+            "to_node_id": layout.node_ids[[p.delivery.node for p in case.passengers]],
+            "pickup_time": layout.minutes(starts[::2]),
+            "delivery_time": layout.minutes(starts[1::2]),
+            "wait_time": layout.minutes(starts[::2] - ready),
+            "ride_time": layout.minutes(starts[1::2] - boarded),
+            "direct_ride_time": layout.minutes([outcome.direct_ride for outcome in outcomes]),
+            "distance": distance.round(6),
+            "wait_cost": np.round([outcome.wait_cost for outcome in outcomes], COST_DECIMALS),
+            "price": np.array([outcome.price for outcome in outcomes], dtype=float).round(6),
+            "reason": _texts([outcome.reason for outcome in outcomes]),
+            "geometry": _texts([shapes.wkt(line) for line in lines]),
+        }
+    )
+
+
+def _texts(values: list) -> np.ndarray:
+    return np.array(values, dtype=object)

@@ -1,0 +1,50 @@
+"""The lines that vehicles and passengers travel, in the case's own coordinates."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.geometry import driven_line
+from vrplite_batch.model.network import Network
+
+Points = NDArray[np.float64]
+
+
+class Shapes:
+    """Keeps each point once, so that a line is a list of indices and is formatted only once."""
+
+    def __init__(self, network: Network, arcs: NDArray[np.integer]) -> None:
+        """`arcs` are those whose lines will be asked for."""
+        nodes, links, every = network.nodes, network.links, network.arcs
+        self._tail, self._head = every.tail, every.head
+        self._first = np.zeros(len(every.tail), dtype=np.int64)
+        self._count = np.zeros(len(every.tail), dtype=np.int64)
+        parts, size = [np.column_stack((nodes.x, nodes.y))], len(nodes.ids)
+        for arc in np.unique(arcs).tolist():
+            if links.geometry[link := every.link[arc]]:
+                ends = every.tail[arc], every.head[arc]
+                parts.append(driven_line(nodes, links, link, *ends, every.backward[arc]))
+                self._first[arc], self._count[arc] = size, len(parts[-1])
+                size += len(parts[-1])
+        self.points: Points = np.concatenate(parts)
+        self._texts = np.full(size, "", dtype=object)
+
+    def line(self, node: int, arcs: NDArray[np.integer]) -> NDArray[np.int64]:
+        """From `node` along `arcs`: at least two points, or none where coordinates are missing."""
+        counts = self._count[arcs]
+        if not counts.any():
+            line = np.append(node, self._head[arcs])
+        else:
+            sizes = np.where(counts, counts, 2)
+            owner = np.repeat(np.arange(len(arcs)), sizes)
+            within = np.arange(len(owner)) - (np.cumsum(sizes) - sizes)[owner]
+            straight = np.where(within, self._head[arcs][owner], self._tail[arcs][owner])
+            line = np.where(counts[owner], self._first[arcs][owner] + within, straight)
+            line = line[np.append(True, np.diff(self.points[line], axis=0).any(axis=1))]
+        if np.isnan(self.points[line]).any():
+            return line[:0]
+        return line if len(line) > 1 else line.repeat(2)
+
+    def wkt(self, line: NDArray[np.int64]) -> str:
+        new = line[self._texts[line] == ""]
+        self._texts[new] = [f"{x:.12g} {y:.12g}" for x, y in self.points[new].tolist()]
+        return f"LINESTRING ({', '.join(self._texts[line].tolist())})" if len(line) else ""
