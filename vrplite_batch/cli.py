@@ -4,6 +4,7 @@ Heavy modules are imported where they are needed, inside the time limit and the 
 """
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -22,10 +23,12 @@ SUCCESS, FAILURE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 def launch() -> None:
     """The entry point of a process of its own."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our threads use the cores
+    gc.set_threshold(1_000_000)  # collections during the imports took a third of a small run
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     status = main()
+    gc.freeze()
     # An overdue linprog or milp call cannot be stopped, and would hold up a normal exit.
     if any(thread.name.startswith("vrplite-library") for thread in threading.enumerate()):
         sys.stdout.flush()

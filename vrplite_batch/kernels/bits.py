@@ -24,7 +24,7 @@ def lowest_bit(word: int) -> int:
 
 @inline
 def scramble(value: int) -> int:
-    """A well-spread word for each value. The XOR of these is the key of a set."""
+    """A well-spread word for each value; 0 only for -1. The XOR of these is the key of a set."""
     word = (value + 1) * _GOLDEN
     word = (word ^ ((word >> 30) & 0x3FFFFFFFF)) * _MIX_A
     word = (word ^ ((word >> 27) & 0x1FFFFFFFFF)) * _MIX_B

@@ -12,6 +12,7 @@ from typing import Annotated, Any, ParamSpec, TypeVar, get_args, get_origin, get
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 
 from vrplite_batch.kernels.cache import cache_folder
 
@@ -20,45 +21,58 @@ Returned = TypeVar("Returned")
 
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
-_loaders: list[Callable[[], None]] = []
+_kernels: list[Any] = []
 
 
-def helper(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    return numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function)
+def helper(function: Callable[Arguments, Returned], **options: bool) -> Callable[Arguments, Returned]:
+    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    resolve = dispatcher.get_call_template
+
+    # Left alone, Numba compiles a copy for every mix of int32, int64 and literal arguments.
+    def resolve_to_annotations(*call: Any) -> Any:
+        _compile_once(dispatcher)
+        return resolve(*call)
+
+    dispatcher.get_call_template = resolve_to_annotations
+    return dispatcher
 
 
 def inline(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    return numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    """For hot helpers: a real call copies every field of every array in its arguments."""
+    return helper(function, forceinline=True)
 
 
 def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
-    """Compiles for the one signature that the annotations give, and caches the result."""
     folder = cache_folder(function.__module__)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
     dispatcher = numba.njit(cache=folder is not None, **_OPTIONS)(function)
     numba.config.CACHE_DIR = usual
-
-    def load() -> None:
-        if not dispatcher.overloads:
-            hints = get_type_hints(function, include_extras=True)
-            dispatcher.compile(tuple(_numba_type(hints[n]) for n in hints if n != "return"))
-            dispatcher.disable_compile()
+    _kernels.append(dispatcher)
 
     @wraps(function)
     def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
-        load()
+        _compile_once(dispatcher)
         return dispatcher(*args, **kwargs)
 
-    _loaders.append(load)
     return call
+
+
+def _compile_once(dispatcher: Any) -> None:
+    """For the one signature that the annotations give."""
+    if not dispatcher.overloads:
+        with global_compiler_lock:
+            if not dispatcher.overloads:
+                hints = get_type_hints(dispatcher.py_func, include_extras=True)
+                dispatcher.compile(tuple(_numba_type(hints[n]) for n in hints if n != "return"))
+                dispatcher.disable_compile()
 
 
 def load_kernels(announce: Callable[[], None]) -> float:
     """Loads every imported kernel. If any needs compiling, announces it and returns the seconds."""
     watch = _CompileWatch(announce)
     with event.install_listener("numba:compile", watch):
-        for load in _loaders:
-            load()
+        for dispatcher in _kernels:
+            _compile_once(dispatcher)
     return time.monotonic() - watch.began if watch.began else 0.0
 
 
@@ -78,7 +92,8 @@ class _CompileWatch(event.Listener):
 def _numba_type(annotation: Any) -> Any:
     if get_origin(annotation) is Annotated:
         _, dtype, rank = get_args(annotation)
-        return numba.types.Array(numba.from_dtype(np.dtype(dtype)), rank, "C")
+        element = numba.from_dtype(np.dtype(dtype))
+        return numba.types.Array(element, rank, "C") if rank else element
     if annotation in _SCALARS:
         return _SCALARS[annotation]
     members = get_type_hints(annotation, include_extras=True).values()

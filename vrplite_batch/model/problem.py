@@ -39,7 +39,8 @@ class Problem(NamedTuple):
     wait_rate: float  # the vehicle's, per tick
     departure_step: int
     has_ride_limits: bool
-    driving_only: bool  # a route costs its fixed cost plus travel_rate x travel, and nothing else
+    waiting_costs: bool  # for the vehicles or for any passenger
+    plain: bool  # no ride limits, flexible departures or time-dependent legs
     # Time-dependent legs: a row for every sample_step ticks from a stop's earliest departure.
     timed_travel: IntTable = np.empty((0, 0), dtype=np.int32)
     sample_step: int = 0  # 0 with fixed speeds

@@ -13,7 +13,6 @@ from vrplite_batch.model.problem import (
     Stops,
     deliveries,
     origins,
-    pickups,
     restrict,
     stops_of,
 )
@@ -91,7 +90,8 @@ def whole_problem(case: Case, stops: Stops, table: np.ndarray) -> Problem:
         wait_rate=settings.vehicle_wait_cost * tick,
         departure_step=max(1, case.clock.ticks(1)),
         has_ride_limits=True,
-        driving_only=False,
+        waiting_costs=settings.vehicle_wait_cost > 0 or bool(stops["wait_rate"].any()),
+        plain=False,
     )
 
 
@@ -124,7 +124,6 @@ def _assign_places(stops: Stops, passengers: int, vehicles: Ints) -> tuple[Ints,
 def _with_shortcuts(problem: Problem) -> Problem:
     """Notes which rules the kernels can skip."""
     limited = bool((deliveries(problem)["max_ride"] < NO_LIMIT).any())
-    waiting = problem.wait_rate > 0 or bool(pickups(problem)["wait_rate"].any())
     flexible = bool((origins(problem)["closes"] > origins(problem)["opens"]).any())
-    plain = not (limited or waiting or flexible or problem.sample_step)
-    return problem._replace(has_ride_limits=limited, driving_only=plain)
+    plain = not (limited or flexible or problem.sample_step)
+    return problem._replace(has_ride_limits=limited, plain=plain)

@@ -2,15 +2,13 @@
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Floats
-from vrplite_batch.solving.master.cuts import no_cuts
-from vrplite_batch.solving.master.lp import Duals, Master
-from vrplite_batch.solving.master.restrictions import unrestricted
+from vrplite_batch.model.arrays import Floats, Longs
+from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.plan import make_plan
 from vrplite_batch.solving.pricing.graph import Graph
-from vrplite_batch.solving.pricing.pricer import Priced, Pricer
+from vrplite_batch.solving.pricing.pricer import Pricer
 from vrplite_batch.solving.progress import LagrangianStep, Progress
-from vrplite_batch.solving.routes import Route, costed, pack
+from vrplite_batch.solving.routes import Route, Routes, costed, pack
 from vrplite_batch.solving.search.search import Search
 
 HARMONIC_SCALE, HARMONIC_FLOOR = 10.0, 0.1
@@ -21,8 +19,7 @@ def relax(pricer: Pricer, graph: Graph, search: Search, prices: Floats) -> None:
     """Each vehicle takes its best route at the prices, which rise for passengers left out and
     fall for those served twice. Every iteration's routes are repaired into a plan."""
     progress = pricer.progress
-    settings, fleet, passengers = progress.settings, progress.fleet, progress.relaxed.passengers
-    master = Master(progress, unrestricted(fleet, passengers), no_cuts(passengers))
+    settings, fleet, master = progress.settings, progress.fleet, plain_master(progress)
     step, damping, best_estimate, stale = 1.0, 1.0, -np.inf, 0
     for iteration in range(settings.lagrangian_iterations):
         prices = np.minimum(prices, master.penalties)
@@ -34,14 +31,9 @@ def relax(pricer: Pricer, graph: Graph, search: Search, prices: Floats) -> None:
         if graph.complete and not priced.exact and estimate > progress.lower_bound:
             bounds = pricer.price(master.market(graph, duals), exact=True).bounds
         progress.raise_bound(master.bound(duals, bounds), prices)
-        routes = _best_routes(progress, priced)
-        visits = np.bincount(pack([], routes).stops, minlength=2 * passengers)[::2]
-        progress.pool.add_routes(priced.routes)
+        routes = _by_vehicle(progress, priced.routes)
         progress.offer(search.complete(make_plan(progress.problem, _repaired(progress, routes))))
-        progress.lagrangian_log.append(
-            LagrangianStep(step, prices, visits, progress.lower_bound, tuple(routes))
-        )
-        progress.record("lagrangian", step_size=step)
+        visits = log_iteration(progress, step, prices, priced.routes)
         # At its penalty a passenger left out rides the paper's virtual vehicle.
         shortfall = np.where((visits == 0) & (prices >= master.penalties), 0, 1 - visits)
         if progress.finished or not shortfall.any():
@@ -60,9 +52,19 @@ def relax(pricer: Pricer, graph: Graph, search: Search, prices: Floats) -> None:
             prices = np.maximum(prices + step * shortfall, 0.0)
 
 
-def _best_routes(progress: Progress, priced: Priced) -> list[Route]:
-    leaders, first = np.unique(priced.routes.vehicle, return_index=True)
-    best = dict(zip(leaders.tolist(), map(priced.routes.route, first.tolist()), strict=True))
+def log_iteration(progress: Progress, step: float, prices: Floats, chosen: Routes) -> Longs:
+    """Each vehicle takes the first of its kind's chosen routes. Returns each passenger's visits."""
+    routes = _by_vehicle(progress, chosen)
+    visits = np.bincount(pack([], routes).stops, minlength=2 * len(prices))[::2]
+    entry = LagrangianStep(step, prices, visits, progress.lower_bound, tuple(routes))
+    progress.lagrangian_log.append(entry)
+    progress.record("lagrangian", step_size=step)
+    return visits
+
+
+def _by_vehicle(progress: Progress, chosen: Routes) -> list[Route]:
+    leaders, first = np.unique(chosen.vehicle, return_index=True)
+    best = dict(zip(leaders.tolist(), map(chosen.route, first.tolist()), strict=True))
     return [best.get(leader, ()) for leader in progress.fleet.leader[progress.fleet.kind].tolist()]
 
 

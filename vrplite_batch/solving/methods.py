@@ -3,24 +3,104 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
+from vrplite_batch.solving.auto import FRUITLESS_COOLINGS, solve_automatically
+from vrplite_batch.solving.bounding import Bounder
+from vrplite_batch.solving.improving import Improver
 from vrplite_batch.solving.lagrangian import relax
+from vrplite_batch.solving.master.generation import generate_columns
 from vrplite_batch.solving.master.integer import solve_integer
+from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.exploring import complete_graph, thinned_graph
-from vrplite_batch.solving.pricing.pricer import Pricer
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.successors import bound_by_successors
+
+WARM_START_PASSENGERS = 80  # from here the ascent reaches good prices sooner than the LP
+INTEGER_COLUMNS = 3000
 
 
 def run_method(progress: Progress, first_prices: Floats) -> None:
-    search = Search(progress)
-    progress.offer(search.complete(progress.plan), "search")
-    method = progress.settings.method
-    if method != "lagrangian":
-        search.anneal(200 * progress.problem.passengers)
-    graph = complete_graph(progress.relaxed, progress.budget)
+    """Any method but arc_milp. `first_prices` are where the subgradient steps begin."""
+    method, improver = progress.settings.method, Improver(progress)
     if method == "lagrangian":
-        return relax(Pricer(progress), graph, search, first_prices)
-    tree = Tree(progress, graph)
-    while not progress.finished and not tree.exhausted:
+        progress.offer(improver.search.complete(progress.plan))
+    else:
+        improver.first_plan()
+    if method == "search":
+        return _search(progress, improver)
+    if method == "auto":
+        bounder = _auto(progress, improver)
+    elif (bounder := _bounder(progress)) is None:
+        return None
+    elif method == "lagrangian":
+        relax(bounder.pricer, bounder.graph, improver.search, first_prices)
+    else:
+        if progress.problem.passengers >= WARM_START_PASSENGERS and not bounder.counts_first:
+            with progress.budget.at_most(progress.budget.remaining / 2):
+                bounder.ascend()
+        (_generate_columns if method == "column_generation" else _branch_and_price)(bounder)
+    return bounder.log_states() if bounder else None
+
+
+def _search(progress: Progress, improver: Improver) -> None:
+    with improver.share(0.1):
+        bound_by_successors(progress)
+    if progress.settings.search_iterations is not None:
+        return _count_out(progress, improver)
+    fruitless = 0
+    while not progress.finished and fruitless < FRUITLESS_COOLINGS:
+        fruitless = 0 if improver.cool() else fruitless + 1
+    return None
+
+
+def _count_out(progress: Progress, improver: Improver) -> None:
+    if left := max((progress.settings.search_iterations or 0) - improver.search.iterations, 0):
+        improver.cool(left)
+
+
+def _auto(progress: Progress, improver: Improver) -> Bounder | None:
+    if progress.settings.search_iterations is None:
+        return solve_automatically(progress, improver)
+    # What follows the counted search depends on the clock, so its plan stands only with a proof.
+    _count_out(progress, improver)
+    repeatable = progress.plan
+    bounder = solve_automatically(progress, improver)
+    if not progress.proven:
+        progress.return_to(repeatable)
+    return bounder
+
+
+def _bounder(progress: Progress) -> Bounder | None:
+    problem, budget = progress.relaxed, progress.budget
+    with budget.at_most(budget.remaining / 3):
+        graph = complete_graph(problem, budget)
+    if graph is None:
+        progress.warnings.append(
+            "Passengers can share rides in too many ways for the exact DP in this time. It tried "
+            "only near companions, and the lower bound is the weaker one by successors."
+        )
+        bound_by_successors(progress)
+        graph = thinned_graph(problem, budget)
+    return Bounder(progress, graph) if graph else None
+
+
+def _generate_columns(bounder: Bounder) -> None:
+    progress, budget, root = bounder.progress, bounder.progress.budget, bounder.root(False)
+
+    def on_round(bound: float, duals: Duals) -> None:
+        progress.raise_bound(min(bound, progress.plan.cost), duals.prices)
+        progress.record("column_generation", columns=root.columns.size)
+
+    with budget.at_most(0.85 * budget.remaining):
+        generate_columns(bounder.pricer, root, on_round)
+    if root.relaxation is not None and not progress.finished:
+        master = plain_master(progress)
+        reduced = master.reduced_costs(root.columns, root.relaxation.duals)
+        columns = root.columns.take(np.argsort(reduced, kind="stable")[:INTEGER_COLUMNS])
+        solve_integer(master, columns, "column_generation")
+
+
+def _branch_and_price(bounder: Bounder) -> None:
+    tree = Tree(bounder.pricer, bounder.root(bounder.counts_first))
+    while not bounder.progress.finished and not tree.exhausted:
         tree.advance()

@@ -1,6 +1,6 @@
 """What the methods share: the problem, the budget, the best plan and bound, and the logs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -89,6 +89,14 @@ class Progress:
         if phase:
             self.record(phase)
         return True
+
+    def return_to(self, plan: Plan) -> None:
+        """Gives up every better plan since this one. The bounds found on the way still hold."""
+        self.plan, upper = plan, plan.cost + self.offset
+        for index, entry in enumerate(self.log):
+            if entry.upper_bound < upper:
+                gap = relative_gap(entry.lower_bound, upper, plan.routing_cost)
+                self.log[index] = replace(entry, upper_bound=upper, gap=gap)
 
     def raise_bound(self, bound: float, prices: Floats | None = None) -> None:
         if prices is not None and (self.prices is None or bound >= self.lower_bound):

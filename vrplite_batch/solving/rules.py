@@ -22,7 +22,7 @@ def origin_of(problem: Problem, vehicle: int) -> int:
 @inline
 def least_ticks(problem: Problem, here: int, there: int) -> int:
     """The leg with fixed speeds, else a lower bound on it. Obeys the triangle inequality."""
-    return np.int64(problem.travel[problem.stops[here].place, problem.stops[there].place])
+    return problem.travel[problem.stops[here].place, problem.stops[there].place]
 
 
 @inline
@@ -88,7 +88,7 @@ def time_stops(
 
 @inline
 def _least_ride(problem: Problem, route: Ints, boarded: int, alighted: int) -> int:
-    ride = -np.int64(problem.stops[route[boarded]].service)
+    ride = -problem.stops[route[boarded]].service
     for position in range(boarded, alighted):
         stop = route[position]
         ride += problem.stops[stop].service + least_ticks(problem, stop, route[position + 1])
@@ -104,7 +104,7 @@ def route_cost(problem: Problem, route: Ints, count: int, starts: Ints) -> float
         load += problem.stops[route[position]].seats
         if load > origin.seats:
             return np.inf
-    leave = np.int64(origin.opens)
+    leave = origin.opens
     if origin.closes > origin.opens:
         leave = _cheapest_departure(problem, route, count, starts)
     starts[0] = leave
@@ -116,7 +116,7 @@ def route_cost(problem: Problem, route: Ints, count: int, starts: Ints) -> float
 def _cheapest_departure(problem: Problem, route: Ints, count: int, starts: Ints) -> int:
     origin, step = problem.stops[route[0]], problem.departure_step
     first_opens = problem.stops[route[1]].opens
-    best_leave, best_cost = np.int64(origin.opens), np.inf
+    best_leave, best_cost = origin.opens, np.inf
     leave = best_leave
     if problem.sample_step == 0:
         # Up to here, leaving later only saves waiting at the first stop.

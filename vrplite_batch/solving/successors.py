@@ -66,7 +66,7 @@ def _cheapest_successors(
     for row in range(len(tails)):
         if halt[0]:
             return
-        tail, worst = np.int64(tails[row]), np.inf
+        tail, worst = tails[row], np.inf
         for rank in range(CANDIDATES):
             heads[row, rank], costs[row, rank] = 0, np.inf
         for head in range(len(problem.stops)):

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csc_array
 
 from vrplite_batch.kernels.bits import WORD, lowest_bit, words_for
 from vrplite_batch.kernels.decorators import kernel
@@ -53,11 +52,12 @@ class Cuts:
         paid = costs > 0
         return Fines(_words(self.member[paid]), _words(self.remembered[paid]), costs[paid])
 
-    def coefficients(self, routes: Routes) -> csc_array:
+    def pairs_served(self, routes: Routes) -> FloatTable:
+        """Routes by cuts: the coefficients."""
         counts = np.zeros((routes.size, len(self)))
         fines = self.fines(np.ones(len(self)))
         _count_pairs(routes, fines, np.empty(fines.member.shape[1], dtype=np.int64), counts)
-        return csc_array(counts.T)
+        return counts
 
 
 def no_cuts(passengers: int) -> Cuts:

@@ -7,6 +7,7 @@ swinging, and columns that have gone stale are parked outside the LP.
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
+from functools import partial
 
 import numpy as np
 
@@ -20,10 +21,10 @@ from vrplite_batch.solving.routes import Routes, join
 
 import os
 T = lambda n, d: float(os.environ.get(n, d))
-GROW, SHRINK = T("GROW", 2.0), T("SHRINK", 0.8)
-ACTIVE_PER_ROW = T("APR", 4)
-LEAST_ACTIVE = int(T("LA", 400))
-MOST_PARKED = 30_000
+GROW, SHRINK, TRUST = T("GROW", 2.5), T("SHRINK", 0.8), T("TRUST", 0.5)
+ACTIVE_PER_ROW = T("APR", 3)
+LEAST_ACTIVE = int(T("LA", 150))
+MOST_PARKED = 10_000
 
 
 class Ending(Enum):
@@ -56,22 +57,19 @@ def generate_columns(pricer: Pricer, node: Node, on_round: Callable[[float, Dual
     progress = pricer.progress
     master = Master(progress, node.restrictions, node.cuts)
     graph = node.graph and node.restrictions.restrict_graph(node.graph)
-    best_estimate, first_width = -np.inf, node.box.width
+    at_centre, usual_width = -np.inf, node.box.width
+    _refresh_active(node, master.reduced_costs(node.columns, node.box.centre))
     while not progress.finished:
-        relaxation = master.solve(node.columns.take(node.active), node.box)
+        relaxation = progress.budget.call(partial(master.solve, node.columns.take(node.active), node.box))
         if relaxation is None:
             return Ending.PAUSED if progress.budget.remaining < 0.1 else Ending.STALLED
         node.relaxation, duals = relaxation, relaxation.duals
         reduced = master.reduced_costs(node.columns, duals)
         least = master.least_by_kind(node.columns, reduced)
-        revived = _refresh_active(node, reduced, len(duals.prices) + len(node.cuts))
-        if graph is None:
-            priced = Priced(node.columns.take(np.empty(0, dtype=int)), least, least)
-        else:
-            priced = pricer.price(master.market(graph, duals), exact=False)
-            nothing = not revived and not _improving(master, priced, duals).any()
-            if nothing and not priced.exact and relaxation.within_box | (relaxation.value >= progress.cutoff):
-                priced = pricer.price(master.market(graph, duals), exact=True)
+        revived = _refresh_active(node, reduced)
+        priced = Priced(node.columns.take(np.empty(0, dtype=int)), least, least)
+        if graph is not None:
+            priced = _price(pricer, master, graph, relaxation, must_prove=not revived)
         fresh = priced.routes.take(_improving(master, priced, duals))
         node.columns = join([node.columns, fresh]) if fresh.size else node.columns
         node.active = np.concatenate((node.active, np.ones(fresh.size, dtype=np.bool_)))
@@ -84,23 +82,28 @@ def generate_columns(pricer: Pricer, node: Node, on_round: Callable[[float, Dual
             return Ending.CUT_OFF
         settled = not fresh.size and not revived
         if settled and relaxation.within_box and not progress.budget.spent:
-            node.box = Box(_centre(duals), first_width)
+            node.box = Box(duals, usual_width)
             return Ending.SOLVED if priced.exact else Ending.STALLED
-        if settled and relaxation.value > 1e3 * (progress.plan.cost + 1):
-            return Ending.STALLED  # infeasible, by all signs, but pricing cannot prove it
-        if settled or estimate > best_estimate:
-            best_estimate = estimate
-            grow = np.where(relaxation.pressed != 0, GROW, 1.0)
-            near = relaxation.value - estimate < T("NEAR", .5) * (relaxation.value - last_best) if 'last_best' in locals() else False
-            node.box = Box(_centre(duals), node.box.width * (grow if settled or near else 1))
-            last_best = estimate
-        else:
-            node.box = replace(node.box, width=np.maximum(node.box.width * SHRINK, first_width * T("MINW", .2)))
+        if settled and estimate > 1e3 * (progress.plan.cost + 1):
+            return Ending.STALLED  # infeasible by all signs, but pricing cannot prove it
+        # A trust region: widen it when the LP's promise comes true, narrow it when the step fails.
+        kept_promise = settled or relaxation.value - estimate < TRUST * (relaxation.value - at_centre) < np.inf
+        if kept_promise or estimate > at_centre:
+            growth = np.where(relaxation.pressed, GROW, T("GALL", 1.5)) if kept_promise else 1.0
+            node.box, at_centre = Box(duals, node.box.width * growth), estimate
+        elif at_centre - estimate > T("BAD", 1) * (relaxation.value - at_centre):
+            node.box = replace(node.box, width=np.maximum(node.box.width * SHRINK, usual_width * T("MINW", .5)))
     return Ending.PAUSED
 
 
-def _centre(duals: Duals) -> Floats:
-    return np.append(duals.prices, max(duals.bonus, 0.0))
+def _price(pricer: Pricer, master: Master, graph: Graph, relaxation: Relaxation, must_prove: bool) -> Priced:
+    """Exact pricing follows the quick kind only where it could end the node."""
+    duals = relaxation.duals
+    priced = pricer.price(master.market(graph, duals), exact=False)
+    nothing = must_prove and relaxation.within_box and not _improving(master, priced, duals).any()
+    if not priced.exact and (nothing or master.bound(duals, priced.best) >= pricer.progress.cutoff):
+        return pricer.price(master.market(graph, duals), exact=True)
+    return priced
 
 
 def _improving(master: Master, priced: Priced, duals: Duals) -> Flags:
@@ -109,18 +112,18 @@ def _improving(master: Master, priced: Priced, duals: Duals) -> Flags:
     return master.reduced_costs(priced.routes, duals) < noise
 
 
-def _refresh_active(node: Node, reduced: Floats, rows: int) -> int:
-    """Parks stale columns and revives good ones. Returns how many were revived."""
-    wanted = np.flatnonzero(~node.active & (reduced < NEGATIVE))
-    most = max(LEAST_ACTIVE, int(ACTIVE_PER_ROW * rows))
-    wanted = wanted[np.argsort(reduced[wanted], kind="stable")[: most // 2]]
-    active = np.flatnonzero(node.active)
-    node.active = node.active.copy()
-    if len(active) > 1.5 * most:
-        stale = active[np.argsort(reduced[active], kind="stable")[most:]]
-        node.active[stale[reduced[stale] > 1e-6]] = False
-    node.active[wanted] = True
+def _refresh_active(node: Node, reduced: Floats) -> int:
+    """Keeps the cheapest columns in the LP and parks the rest. Returns how many it now needs."""
+    rows = len(node.box.width) + len(node.cuts) // 2
+    most = LEAST_ACTIVE + int(ACTIVE_PER_ROW * rows)
+    revived = int((~node.active & (reduced < NEGATIVE)).sum())
+    if len(reduced) > most:
+        cheapest = reduced <= np.partition(reduced, most)[most]
+        crowded = node.active.sum() > T("CROWD", 1.3) * most
+        node.active = cheapest | (node.active & (reduced < 1e-6 if crowded else True))
+    else:
+        node.active = np.ones(len(reduced), dtype=np.bool_)
     if node.graph is not None and node.columns.size > MOST_PARKED + 20 * rows:
         kept = node.active | (reduced <= np.median(reduced))
         node.columns, node.active = node.columns.take(kept), node.active[kept]
-    return len(wanted)
+    return revived

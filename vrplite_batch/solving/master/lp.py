@@ -3,22 +3,26 @@
 A column costs what its route adds to an idle vehicle, so idle vehicles need no columns.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import csc_array, eye_array, hstack, vstack
+from scipy.optimize import OptimizeResult, linprog
+from scipy.sparse import csc_array, hstack
 
-from vrplite_batch.model.arrays import Floats
+from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.problem import pickups
-from vrplite_batch.solving.master.cuts import Cuts, route_credits
-from vrplite_batch.solving.master.restrictions import Restrictions
+from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
+from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
 from vrplite_batch.solving.pricing.graph import Graph
 from vrplite_batch.solving.pricing.pricer import Market
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes import Routes
 
 ZERO = 1e-7
+import os
+T = lambda n, d: float(os.environ.get(n, d))
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,10 +35,10 @@ class Duals:
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """Keeps the prices and the bonus near a centre. The last entry is the bonus."""
+    """Keeps the prices and the bonus near those of a centre."""
 
-    centre: Floats
-    width: Floats
+    centre: Duals
+    width: Floats  # for each price, then for the bonus
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +47,7 @@ class Relaxation:
     columns: Routes
     amounts: Floats
     duals: Duals
-    pressed: Floats  # how hard each dual pushes on its box: up if positive, down if negative
+    pressed: Flags  # the duals that the box holds back
 
     @property
     def within_box(self) -> bool:
@@ -66,50 +70,72 @@ class Master:
         fleet = self.progress.fleet
         return columns.cost - fleet.idle_cost[fleet.kind[columns.vehicle]]
 
-    def side_rows(self, columns: Routes) -> tuple[csc_array, Floats]:
-        """Upper limits: each kind, each cut, the most vehicles, and the fewest (negated)."""
-        fleet, size, rules = self.progress.fleet, columns.size, self.restrictions
-        kinds = csc_array(
-            (np.ones(size), fleet.kind[columns.vehicle], np.arange(size + 1)), (fleet.kinds, size)
-        )
-        counts = csc_array(np.repeat([[1.0], [-1.0]], size, axis=1))
-        if rules.fewest_vehicles == 0 and rules.most_vehicles >= len(fleet.kind):
-            counts = csc_array((2, size))
-        rows = vstack((kinds, self.cuts.coefficients(columns), counts), format="csc")
-        count_limits = rules.most_vehicles, -rules.fewest_vehicles
-        return rows, np.concatenate((fleet.count, np.ones(len(self.cuts)), count_limits))
+    def rows(self, columns: Routes) -> tuple[csc_array, Floats]:
+        """Each passenger (= 1); then upper limits on each kind, each cut, the vehicles used, and
+        the vehicles used negated."""
+        fleet, rules, passengers = self.progress.fleet, self.restrictions, len(self.penalties)
+        limits = (np.ones(passengers), fleet.count, np.ones(len(self.cuts)))
+        limits += ([rules.most_vehicles, -rules.fewest_vehicles],)
+        right_side, each = np.concatenate(limits), np.arange(columns.size)
+        boarding = columns.stops & 1 == 0
+        pairs = self.cuts.pairs_served(columns)
+        holders, cuts = np.nonzero(pairs)
+        entries = [
+            (columns.stops[boarding] >> 1, columns.owners()[boarding], 1.0),
+            (passengers + fleet.kind[columns.vehicle], each, 1.0),
+            (passengers + fleet.kinds + cuts, holders, pairs[holders, cuts]),
+        ]
+        if rules.most_vehicles < len(fleet.kind):
+            entries.append((len(right_side) - 2, each, 1.0))
+        if rules.fewest_vehicles:
+            entries.append((len(right_side) - 1, each, -1.0))
+        return _matrix(entries, (len(right_side), columns.size)), right_side
 
     def solve(self, columns: Routes, box: Box) -> Relaxation | None:
-        """None if time runs out."""
-        budget, fleet, passengers = self.progress.budget, self.progress.fleet, len(box.centre) - 1
-        highest, lowest = box.centre + box.width, box.centre - box.width
-        capped = np.append(highest[:-1] >= self.penalties, False)
-        highest[:-1] = np.minimum(highest[:-1], self.penalties)
-        identity = eye_array(passengers, passengers + 1, format="csc")
-        limits, bounds = self.side_rows(columns)
-        relief = np.zeros((len(bounds), passengers + 1))
-        relief[-1, -1] = -1
-        options = {"presolve": False, "time_limit": budget.remaining}
-        arguments = {
-            "c": np.concatenate((self.added_costs(columns), highest, -lowest[:-1])),
-            "A_eq": hstack((columns.incidence(passengers), identity, -identity[:, :-1])),
-            "b_eq": np.ones(passengers),
-            "A_ub": hstack((limits, csc_array(relief), csc_array((len(bounds), passengers)))),
-            "b_ub": bounds,
-        }
-        result = budget.call(lambda: linprog(**arguments, method="highs-ds", options=options))
-        if result is not None and result.status not in (0, 1):
-            result = budget.call(lambda: linprog(**arguments, options=options | {"presolve": True}))
-        if result is None or result.status != 0:
+        """None if time runs out. Blocks the thread that calls it."""
+        fleet, centre, passengers = self.progress.fleet, box.centre, len(self.penalties)
+        routes, right_side = self.rows(columns)
+        size, riders = len(right_side), np.arange(passengers)
+        # Beside the routes: a slack for each row, a surplus for each passenger, and one for the
+        # fewest vehicles. Their costs are the walls of the box.
+        every = np.arange(size)
+        surplus = np.append(riders, size - 1), size + np.arange(passengers + 1), -1.0
+        matrix = hstack((routes, _matrix([(every, every, 1.0), surplus], (size, size + passengers + 1))))
+        highest = centre.prices + box.width[:-1]
+        costs = np.concatenate(
+            (
+                self.added_costs(columns),
+                np.minimum(highest, self.penalties),
+                np.zeros(size - passengers),
+                box.width[:-1] - centre.prices,
+                [max(centre.bonus, 0.0) + box.width[-1]],
+            )
+        )
+        # linprog cannot be warm-started, but it begins from duals of zero. Measuring costs from
+        # the centre makes those the centre's duals.
+        bonus = [min(centre.bonus, 0.0), -max(centre.bonus, 0.0)]
+        start = np.concatenate((centre.prices, centre.rents, -centre.fines, bonus))
+        result = self._linprog(costs - start @ matrix, matrix, right_side)
+        if result is None:
             return None
-        amounts, up, down = np.split(result.x, [columns.size, columns.size + passengers + 1])
-        pressed = np.where(capped, 0.0, up) - np.append(down, 0.0)
-        side = np.minimum(result.ineqlin.marginals, 0.0)
-        prices = np.minimum(result.eqlin.marginals, self.penalties)
-        fines = np.where(side[fleet.kinds : -2] < -1e-9, -side[fleet.kinds : -2], 0.0)
-        duals = Duals(prices, side[: fleet.kinds], float(side[-2] - side[-1]), fines)
-        value = result.fun + fleet.total_idle_cost
-        return Relaxation(value, columns, amounts, duals, np.where(abs(pressed) > ZERO, pressed, 0))
+        amounts, slack, spare = np.split(result.x, [columns.size, columns.size + size])
+        pressed = np.append(slack[:passengers] * (highest < self.penalties) - spare[:-1], spare[-1])
+        prices, side = np.split(result.eqlin.marginals + start, [passengers])
+        side = np.where(side < -1e-9, side, 0.0)
+        rents, fines = side[: fleet.kinds], -side[fleet.kinds : -2]
+        duals = Duals(np.minimum(prices, self.penalties), rents, float(side[-2] - side[-1]), fines)
+        value = costs @ result.x + fleet.total_idle_cost
+        return Relaxation(value, columns, amounts, duals, np.abs(pressed) > ZERO)
+
+    def _linprog(self, costs: Floats, matrix: csc_array, right_side: Floats) -> OptimizeResult | None:
+        # Finite bounds spare the dual simplex its first phase. No solution comes near them.
+        bounds = 0, T("UB", 1000) * len(self.progress.fleet.kind)
+        for method, presolve in (("highs-ds", False), ("highs-ipm", True)):
+            options = {"presolve": presolve, "time_limit": self.progress.budget.remaining}
+            result = linprog(costs, A_eq=matrix, b_eq=right_side, bounds=bounds, method=method, options=options)
+            if result.status == 0:
+                return result
+        return None
 
     def reduced_costs(self, columns: Routes, duals: Duals) -> Floats:
         credits = route_credits(columns, duals.prices, self.cuts.fines(duals.fines))
@@ -148,3 +174,16 @@ class Master:
             rules.may_start,
             rules.may_end,
         )
+
+
+def plain_master(progress: Progress) -> Master:
+    """Without branching or cuts."""
+    passengers = progress.relaxed.passengers
+    return Master(progress, unrestricted(progress.fleet, passengers), no_cuts(passengers))
+
+
+def _matrix(entries: Sequence[tuple[Any, Any, Any]], shape: tuple[int, int]) -> csc_array:
+    """From blocks of rows, columns and values, any of which may be one number."""
+    blocks = [np.broadcast_arrays(*block) for block in entries]
+    rows, columns, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
+    return csc_array((values, (rows, columns)), shape)

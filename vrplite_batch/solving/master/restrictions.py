@@ -46,6 +46,8 @@ class Restrictions:
         return admitted & self.may_end[stops[routes.offsets[1:] - 1] >> 1]
 
     def _permits(self, tails: NDArray, heads: NDArray) -> Flags:
+        if not self.banned and not self.forced:
+            return np.ones(len(tails), dtype=np.bool_)
         permitted = np.ones((2 * len(self.must_serve),) * 2, dtype=np.bool_)
         for tail, head in self.forced:
             permitted[tail, :] = permitted[:, head] = False

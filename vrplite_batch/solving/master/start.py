@@ -6,24 +6,20 @@ from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import pickups
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node, T
-from vrplite_batch.solving.master.lp import Box
+from vrplite_batch.solving.master.lp import Box, Duals
 from vrplite_batch.solving.master.restrictions import unrestricted
 from vrplite_batch.solving.pricing.graph import Graph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes import Route, Routes, costed, pack
 
-POOL_COLUMNS = 20_000
 BOX_SHARE = T("BOX", 0.1)  # of the mean price
 
 
-def root_node(progress: Progress, graph: Graph | None, columns: Routes | None = None) -> Node:
+def root_node(progress: Progress, graph: Graph | None, columns: Routes, centre: Duals) -> Node:
     problem = progress.relaxed
-    if columns is None:
-        columns = progress.pool.latest(problem, POOL_COLUMNS)
-    prices, bonus = guess_prices(progress)
-    typical = float(np.median(prices)) or 1.0
-    box = Box(np.append(prices, bonus), np.full(problem.passengers + 1, BOX_SHARE * typical))
-    active = np.arange(columns.size) < 2 * problem.passengers
+    typical = max(float(np.median(centre.prices)), 1e-3)
+    box = Box(centre, np.full(problem.passengers + 1, BOX_SHARE * typical))
+    active = np.zeros(columns.size, dtype=np.bool_)
     rules = unrestricted(progress.fleet, problem.passengers)
     return Node(rules, no_cuts(problem.passengers), graph, columns, active, box, progress.lower_bound)
 

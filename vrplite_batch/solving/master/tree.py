@@ -28,26 +28,29 @@ MOST_STORED_STOPS = 200_000_000
 
 
 class Tree:
-    def __init__(self, progress: Progress, graph: Graph) -> None:
-        self.progress, self.pricer = progress, Pricer(progress)
+    def __init__(self, pricer: Pricer, root: Node) -> None:
+        self.progress, self.pricer = pricer.progress, pricer
         self.nodes = 1
-        self.root_solved = False
+        self._first_nodes = 1 + bool(root.box.centre.bonus)
+        self._solved = 0
         self._open: list[tuple[float, int, Node]] = []
         self._order = itertools.count()
         self._unsettled = np.inf  # the least bound of nodes that were given up
-        self._pruning_cost = np.inf
-        root = root_node(progress, graph)
-        used = len(progress.plan.used)
-        if used > 1 and root.box.centre[-1] * used > progress.plan.routing_cost / 2:
+        if root.box.centre.bonus:
             # Where fixed costs dominate, the LP would only use a fraction of a vehicle less.
-            self._branch(root, split_vehicle_count(root.restrictions, used - 1))
+            fewer = len(self.progress.plan.used) - 1
+            self._branch(root, split_vehicle_count(root.restrictions, fewer))
         else:
-            root.box.centre[:-1] += root.box.centre[-1] * used / progress.problem.passengers
             self._push(root)
 
     @property
     def exhausted(self) -> bool:
         return not self._open
+
+    @property
+    def rooted(self) -> bool:
+        """Whether the first LP is solved, on both sides of an opening split."""
+        return self._solved >= self._first_nodes
 
     def advance(self) -> None:
         """Solves the LP of the node with the least bound, then closes, tightens or splits it."""
@@ -57,14 +60,14 @@ class Tree:
             if T("V", 0): print(f"{progress.budget.elapsed:.2f} {ending.name} d{node.depth} {node.branch} b {node.bound:.3f} ub {progress.plan.cost:.3f} cuts {len(node.cuts)} cols {node.columns.size} graph {node.graph and (len(node.graph.states), len(node.graph.out))} open {len(self._open)}", getattr(self.pricer, "last", 0))
             if ending is Ending.PAUSED:
                 self._push(node)
-            elif ending is not Ending.CUT_OFF:
-                self.root_solved = True
+            self._solved += ending is not Ending.PAUSED
+            if ending in (Ending.SOLVED, Ending.STALLED):
                 self._publish(node, always=True)
                 self._resolve(node, ending is Ending.SOLVED)
         self._publish(None, always=False)
 
     def _on_round(self, node: Node, bound: float, duals: Duals) -> None:
-        if not self.root_solved and node.restrictions.most_vehicles >= len(self.progress.plan.used):
+        if not self.rooted and node.restrictions.most_vehicles >= len(self.progress.plan.used):
             if self.progress.prices is None or bound >= node.bound:
                 self.progress.prices = duals.prices
         self._publish(node, always=False)
@@ -107,15 +110,15 @@ class Tree:
         progress = self.progress
         master = Master(progress, node.restrictions, node.cuts)
         gap = progress.cutoff - node.slack_bound
-        if node.graph is not None and gap < T("NAR", 0.85) * node.narrowed_at_gap:
+        near = gap < T("NEARG", 1.0) * np.median(relaxation.duals.prices)
+        if node.graph is not None and near and gap < T("NAR", 0.7) * node.narrowed_at_gap:
             node.narrowed_at_gap = gap
             market = master.market(node.restrictions.restrict_graph(node.graph), relaxation.duals)
             node.graph, listed = self.pricer.narrow(market, gap, MOST_LISTED_ROUTES)
             if T("V", 0): print(f"   {progress.budget.elapsed:.2f} narrowed {gap:.2f}", listed and listed.size, self.pricer.last)
             if listed is not None:
                 node.graph, node.columns, node.cuts = None, listed, node.cuts
-                reduced = master.reduced_costs(listed, relaxation.duals)
-                node.active = np.argsort(np.argsort(reduced, kind="stable")) < 500 + 3 * len(relaxation.duals.prices)
+                node.active = np.zeros(listed.size, dtype=np.bool_)
         kept = master.reduced_costs(node.columns, relaxation.duals) < gap
         node.columns, node.active = node.columns.take(kept), node.active[kept]
 
@@ -130,6 +133,9 @@ class Tree:
         if not len(new):
             return False
         node.cuts, node.bound_before_cuts = kept.merged(new), node.bound
+        fines = np.zeros(len(node.cuts))
+        fines[: len(kept)] = relaxation.duals.fines[relaxation.duals.fines > 0]
+        node.box = replace(node.box, centre=replace(relaxation.duals, fines=fines))
         if node.graph is None:
             node.cuts = node.cuts.remembering_everyone()
         return True
@@ -147,7 +153,8 @@ class Tree:
             value = min(trial.value, progress.plan.cost) if trial else node.bound
             return max(value - node.bound, 1e-6)
 
-        return max(choices, key=lambda choice: lift(choice.sides[0][1]) * lift(choice.sides[1][1]))
+        lifts = progress.budget.map(lift, [rules for choice in choices for _, rules in choice.sides])
+        return choices[int(np.argmax(np.reshape(lifts, (-1, 2)).prod(axis=1)))]
 
     def _branch(self, node: Node, branch: Branch) -> None:
         for side, rules in branch.sides:
@@ -162,6 +169,7 @@ class Tree:
                     depth=node.depth + 1,
                     branch=f"{branch.name} {side}",
                     relaxation=None,
+                    box=replace(node.box, centre=replace(node.box.centre, bonus=node.box.centre.bonus * bool(rules.fewest_vehicles))),
                     cut_rounds=1,
                     bound_before_cuts=-np.inf,
                 )

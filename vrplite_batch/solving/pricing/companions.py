@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrplite_batch.kernels.bits import WORD, words_for
-from vrplite_batch.kernels.decorators import helper, inline, kernel
+from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, Ints, LongTable
 from vrplite_batch.model.problem import UNREACHABLE, Problem, origins
@@ -73,7 +73,7 @@ def _can_share(problem: Problem, pickup: int, other: int, leave: int, seats: int
     return False
 
 
-@helper
+@inline
 def can_deliver(
     problem: Problem, stop: int, leave: int, riders: Ints, count: int, stack: LongTable
 ) -> bool:

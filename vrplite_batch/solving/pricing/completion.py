@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.kernels.bits import WORD, lowest_bit
-from vrplite_batch.kernels.decorators import helper, inline, kernel
+from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, LongTable, record
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.pricing.graph import Graph
@@ -39,12 +39,16 @@ TAIL = record(
 )
 
 
+Tail = Annotated[np.record, TAIL, 0]
+SUMMARY = record(flat=np.float64, latest=np.int32, first=np.int32)  # the best of a state's tails
+
+
 class Tails(NamedTuple):
     """Index 0 is never used, so that 0 can end a list."""
 
     labels: Annotated[NDArray[np.void], TAIL, 1]
     bits: LongTable
-    first: Ints  # of each state
+    summary: Annotated[NDArray[np.void], SUMMARY, 1]
     stage_first: Ints
     stage_last: Ints
 
@@ -64,43 +68,46 @@ def find_tails(
 ) -> tuple[int, bool]:
     """The number of tails, -1 if room or time ran out; and whether the beam dropped any."""
     labels, bits, states = tails.labels, tails.bits, graph.states
-    end, begin = 0, np.int64(states[0].earliest)
+    end, begin = 0, states[0].earliest
     for stop in range(2 * problem.passengers):
         end, begin = max(end, problem.stops[stop].closes), min(begin, problem.stops[stop].opens)
     stage_ticks = (end - begin) // (TIME_STAGES - 1) + 1
     count, dropped = 1, False
     # Stage -1 extends the destinations to the empty states.
     for stage in range(-1, TIME_STAGES):
-        index = np.int64(tails.stage_first[stage]) if stage >= 0 else len(group.vehicles)
+        index = tails.stage_first[stage] if stage >= 0 else len(group.vehicles)
         while index:
             if stage < 0:
                 index -= 1
-                stop = origin_of(problem, np.int64(group.vehicles[index])) + 1
+                stop = origin_of(problem, group.vehicles[index]) + 1
                 flat, slope, knee = group.end_charges[index], problem.wait_rate, 0
-                latest, link, last_link = np.int64(problem.stops[stop].closes), 0, len(states)
+                latest, link, last_link = problem.stops[stop].closes, 0, len(graph.empty)
                 for word in range(bits.shape[1]):
                     bits[0, word] = 0
             else:
                 tail = labels[index]
                 if tail.state < 0:
-                    index = np.int64(tail.queued)
+                    index = tail.queued
                     continue
-                stop, flat, slope = np.int64(states[tail.state].stop), tail.flat, tail.slope
-                knee, latest = np.int64(tail.knee), np.int64(tail.latest)
+                stop, flat, slope = states[tail.state].stop, tail.flat, tail.slope
+                knee, latest = tail.knee, tail.latest
                 link, last_link = graph.first_in[tail.state], graph.first_in[tail.state + 1]
                 copy_bits(bits[index], bits[0])
                 if not stop & 1:
                     flat += pick_up(terms, bits[0], stop >> 1)
             if halt[0]:
                 return -1, dropped
-            for position in range(link, last_link if flat < np.inf else link):
+            for position in range(link, last_link):
                 if stage >= 0:
-                    state, ticks = np.int64(graph.into[position].state), np.int64(graph.into[position].ticks)
-                elif states[position].aboard == 0 and terms.may_end[states[position].stop >> 1]:
-                    state, ticks = position, least_ticks(problem, np.int64(states[position].stop), stop)
+                    state, ticks = graph.into[position].state, graph.into[position].ticks
                 else:
-                    continue
+                    state = graph.empty[position]
+                    ticks = least_ticks(problem, states[state].stop, stop)
+                    if not terms.may_end[states[state].stop >> 1]:
+                        continue
                 source = states[state]
+                if terms.prices[source.stop >> 1] == -np.inf:
+                    continue
                 if source.earliest + ticks + problem.stops[stop].service > latest:
                     continue
                 if source.load > group.seats or has_served(terms.repeats, bits[0], source.stop >> 1):
@@ -115,7 +122,7 @@ def find_tails(
                     _enqueue(tails, max(due, stage, 0), count)
                     count += 1
             if stage >= 0:
-                index = np.int64(labels[index].queued)
+                index = labels[index].queued
     return count, dropped
 
 
@@ -123,7 +130,7 @@ def find_tails(
 def _step_back(
     problem: Problem,
     graph: Graph,
-    new: np.record,
+    new: Tail,
     state: int,
     stop: int,
     ticks: int,
@@ -157,9 +164,10 @@ def _keep(
 ) -> tuple[bool, bool]:
     """Files the new tail unless it is dominated. Also says whether the beam dropped one."""
     labels, bits, new = tails.labels, tails.bits, tails.labels[index]
-    stop = np.int64(graph.states[new.state].stop)
+    stop = graph.states[new.state].stop
+    summary = tails.summary[new.state]
     exact = bits.shape[1] > 0 and not group.rough
-    previous, other, rank = 0, np.int64(tails.first[new.state]), 0
+    previous, other, rank = 0, summary.first, 0
     while other and labels[other].flat <= new.flat + SLACK:
         if labels[other].latest >= new.latest:
             margin = _margin(labels[other], new)
@@ -167,17 +175,18 @@ def _keep(
                 not exact or _covers(problem, terms, stop, bits[other], bits[0], new, margin)
             ):
                 return False, False
-        previous, other, rank = other, np.int64(labels[other].next), rank + 1
+        previous, other, rank = other, labels[other].next, rank + 1
     if rank >= group.beam_width:
         return False, True
     copy_bits(bits[0], bits[index])
     for word in range(terms.repeats.words):
         served = bits[index, word] if group.elementary else 0
-        bits[index, word] = _still_open(problem, terms, stop, np.int64(new.latest), word, served)
+        bits[index, word] = _still_open(problem, terms, stop, new.latest, word, served)
     if previous:
         labels[previous].next = index
     else:
-        tails.first[new.state] = index
+        summary.first, summary.flat = index, new.flat
+    summary.latest = max(summary.latest, new.latest)
     previous, rank, dropped = index, rank + 1, False
     while other:
         old = labels[other]
@@ -191,18 +200,18 @@ def _keep(
         else:
             labels[previous].next = other
             previous, rank = other, rank + 1
-        other = np.int64(old.next)
+        other = old.next
     labels[previous].next = 0
     return True, dropped
 
 
 @inline
-def _cost_at(tail: np.record, time: int) -> float:
+def _cost_at(tail: Tail, time: int) -> float:
     return tail.flat + tail.slope * max(time - tail.knee, 0)
 
 
 @inline
-def _margin(better: np.record, worse: np.record) -> float:
+def _margin(better: Tail, worse: Tail) -> float:
     """The least by which one tail undercuts another at any time that the other allows."""
     margin = worse.flat - better.flat
     if better.slope:
@@ -218,7 +227,7 @@ def _covers(
     stop: int,
     bits: Longs,
     worse_bits: Longs,
-    worse: np.record,
+    worse: Tail,
     margin: float,
 ) -> bool:
     for word in range(terms.repeats.words):
@@ -260,12 +269,12 @@ def _enqueue(tails: Tails, stage: int, index: int) -> None:
     tails.stage_last[stage] = index
 
 
-@helper
+@inline
 def cheapest_tail(
     terms: Terms, tails: Tails, state: int, time: int, bits: Longs, ceiling: float
 ) -> float:
     """What finishing costs at least, for a label with these bits; `ceiling` if no less."""
-    index, words = tails.first[state], terms.repeats.words
+    index, words = tails.summary[state].first, terms.repeats.words
     while index and tails.labels[index].flat < ceiling:
         tail = tails.labels[index]
         if tail.latest >= time:

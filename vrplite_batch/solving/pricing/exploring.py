@@ -19,8 +19,8 @@ from vrplite_batch.solving.pricing.companions import (
 )
 from vrplite_batch.solving.pricing.graph import LINK, STATE, Graph, Links, States, link_states
 
-MOST_STATES = 4_000_000
-TRIAL_STATES = 300_000
+MOST_STATES = 2_000_000
+THINNED_STATES = 300_000
 LINKS_PER_STATE = 8
 RIDERS_PER_STATE = 6
 THINNED_COMPANIONS = (24, 12, 6, 3, 1, 0)
@@ -39,40 +39,34 @@ class Frontier(NamedTuple):
     heap: Heap
     counts: Longs
     aboard: Ints  # scratch
+    next_stops: Ints
     stack: LongTable
 
 
 def complete_graph(problem: Problem, budget: Budget) -> Graph | None:
     """None where it would outgrow the memory budget, or time runs out."""
-    return _build(problem, problem.passengers, budget, (TRIAL_STATES, MOST_STATES))
+    return _build(problem, problem.passengers, budget, MOST_STATES)
 
 
 def thinned_graph(problem: Problem, budget: Budget) -> Graph | None:
     """Passengers share only with their nearest companions: good for routes, not for bounds."""
     for most in THINNED_COMPANIONS:
-        if graph := _build(problem, most, budget, (TRIAL_STATES,)):
+        if graph := _build(problem, most, budget, THINNED_STATES):
             return graph
     return None
 
 
-def _build(problem: Problem, most: int, budget: Budget, sizes: tuple[int, ...]) -> Graph | None:
+def _build(problem: Problem, most: int, budget: Budget, room: int) -> Graph | None:
     def build(_: None) -> Graph | None:
         companions = find_companions(problem, most, budget.halt)
         seats = int(origins(problem)["seats"].max(initial=0))
-        for size in sizes:
-            frontier = _new_frontier(problem.passengers, size)
-            done = _explore(problem, companions, seats, frontier, budget.halt)
-            states, links, *_, starts_done = frontier.counts.tolist()
-            if budget.halt[0]:
-                break
-            if done:
-                order = np.argsort(frontier.tails[:links], kind="stable")
-                found = frontier.states[:states].copy(), frontier.tails[order], frontier.links[order]
-                return link_states(*found, complete=most >= problem.passengers)
-            # States are explored in time order, so the share done predicts the whole.
-            if size * problem.passengers > 2 * MOST_STATES * starts_done and starts_done > 30:
-                break
-        return None
+        frontier = _new_frontier(problem.passengers, min(room, 2000 * problem.passengers**2))
+        if not _explore(problem, companions, seats, frontier, budget.halt) or budget.halt[0]:
+            return None
+        states, links = frontier.counts[:2].tolist()
+        order = np.argsort(frontier.tails[:links], kind="stable")
+        found = frontier.states[:states].copy(), frontier.tails[order], frontier.links[order]
+        return link_states(*found, complete=most >= problem.passengers)
 
     return budget.map(build, [None])[0]
 
@@ -89,6 +83,7 @@ def _new_frontier(passengers: int, size: int) -> Frontier:
         heap=new_heap(size * LINKS_PER_STATE + passengers),
         counts=np.zeros(5, dtype=np.int64),
         aboard=np.empty(passengers + 1, dtype=np.int32),
+        next_stops=np.empty(passengers, dtype=np.int32),
         stack=np.empty((MOST_ABOARD_ORDERED + 1, 3), dtype=np.int64),
     )
 
@@ -102,7 +97,7 @@ def _explore(
     for passenger in range(passengers):
         pickup = problem.stops[2 * passenger]
         frontier.aboard[0] = passenger
-        _reach(frontier, 2 * passenger, np.int64(1), np.int64(pickup.seats), np.int64(pickup.opens + pickup.service))
+        _reach(frontier, 2 * passenger, 1, pickup.seats, pickup.opens + pickup.service)
     while counts[QUEUED]:
         time, state = frontier.heap[0].key, frontier.heap[0].index
         counts[QUEUED] = pop(frontier.heap, counts[QUEUED])
@@ -117,8 +112,13 @@ def _explore(
         ):
             return False
         counts[STARTS_DONE] += state < passengers
+        # States are explored in time order, so the share of first pickups done predicts the whole.
+        predicted = counts[STATES] * passengers / max(counts[STARTS_DONE], 1)
+        if counts[STATES] > len(states) // 10 and predicted > 2 * len(states):
+            return False
+        count = 0
         for rider in frontier.riders[first : first + aboard]:
-            _extend(problem, frontier, state, 2 * rider + 1)
+            frontier.next_stops[count], count = 2 * rider + 1, count + 1
         for word in range(companions.shape[1]):
             candidates = -1 if aboard else companions[states[state].stop, word]
             for rider in frontier.riders[first : first + aboard]:
@@ -128,14 +128,16 @@ def _explore(
                 candidates &= candidates - 1
                 fits = states[state].load + problem.stops[pickup_stop].seats <= seats
                 if fits and pickup_stop + 1 != states[state].stop:
-                    _extend(problem, frontier, state, pickup_stop)
+                    frontier.next_stops[count], count = pickup_stop, count + 1
+        for stop in frontier.next_stops[:count]:
+            _extend(problem, frontier, state, stop)
     return True
 
 
-@helper
+@inline
 def _extend(problem: Problem, frontier: Frontier, tail: int, stop: int) -> None:
     state, aboard = frontier.states[tail], frontier.aboard
-    leave = earliest_leave(problem, np.int64(state.stop), stop, np.int64(state.earliest))
+    leave = earliest_leave(problem, state.stop, stop, state.earliest)
     if leave == UNREACHABLE:
         return
     count, passenger, first = 0, stop >> 1, frontier.entries[tail].first_rider
@@ -163,7 +165,7 @@ def _reach(frontier: Frontier, stop: int, count: int, load: int, leave: int) -> 
     states, entries, counts = frontier.states, frontier.entries, frontier.counts
     key = scramble(~stop)
     for rider in frontier.aboard[:count]:
-        key ^= scramble(np.int64(rider))
+        key ^= scramble(rider)
     bucket = key & (len(frontier.buckets) - 1)
     index = frontier.buckets[bucket] - 1
     while index >= 0 and not (entries[index].key == key and _matches(frontier, index, stop, count)):

@@ -74,13 +74,22 @@ def find_routes(
         at_origin = label.state == AT_ORIGIN
         first = 0 if at_origin else graph.first_out[label.state]
         last = problem.passengers if at_origin else graph.first_out[label.state + 1]
+        room = query.ceiling + query.end_charge - label.cost - label.adjustment
         for link in range(first, last):
-            state = link if at_origin else np.int64(graph.out[link].state)
-            if not tails.first[state] or graph.states[state].load > origin.seats:
+            if at_origin:
+                state, ticks = link, least_ticks(problem, label.stop, 2 * link)
+            else:
+                state, ticks = graph.out[link].state, graph.out[link].ticks
+            # Most links fail on the best of their state's tails, which is quick to see.
+            best = tails.summary[state]
+            if not best.first or label.time + ticks > best.latest:
                 continue
-            if at_origin and not terms.may_start[state]:
+            stop = graph.states[state].stop
+            price = 0.0 if stop & 1 else terms.prices[stop >> 1]
+            if (problem.travel_rate - problem.wait_rate) * ticks - price + best.flat >= room:
                 continue
-            stop = np.int64(graph.states[state].stop)
+            if graph.states[state].load > origin.seats or (at_origin and not terms.may_start[state]):
+                continue
             key = _extend(problem, terms, tails, store, query, index, state, stop, count)
             if key >= query.ceiling:
                 continue
@@ -115,13 +124,13 @@ def _start(problem: Problem, store: Labels, query: Query, index: int, leave: int
 def _drive(problem: Problem, store: Labels, parent: int, stop: int, index: int) -> bool:
     """Writes the label that follows `parent` at `stop`. False if it misses the window."""
     old, new, there = store.labels[parent], store.labels[index], problem.stops[stop]
-    leave = np.int64(old.time)
-    ticks = leg_ticks(problem, np.int64(old.stop), stop, leave)
+    leave = old.time
+    ticks = leg_ticks(problem, old.stop, stop, leave)
     start = max(leave + ticks, there.opens)
     if start > there.closes:
         return False
     if old.limited:  # a hold may yet move this leg out of a slow period
-        ticks = least_ticks(problem, np.int64(old.stop), stop)
+        ticks = least_ticks(problem, old.stop, stop)
     new.time = start + there.service
     spent = visit_cost(problem, stop, leave, ticks, start)
     new.cost = old.cost + spent - problem.wait_rate * (new.time - leave)
@@ -153,14 +162,14 @@ def _extend(
     if not stop & 1:
         new.adjustment += pick_up(terms, bits, stop >> 1)
         if query.listing:
-            new.served_key ^= scramble(~stop)
+            new.served_key ^= scramble(stop)
     retime = new.limited > 0
     if problem.stops[stop].max_ride < NO_LIMIT:
         new.limited += -1 if stop & 1 else 1
     while True:
         so_far = new.cost + new.adjustment - query.end_charge
         room = query.ceiling - so_far
-        tail = cheapest_tail(terms, tails, state, np.int64(new.time), bits, room)
+        tail = cheapest_tail(terms, tails, state, new.time, bits, room)
         if tail >= room or (retime and not _hold_pickups(problem, store, index)):
             return np.inf
         if not retime:
@@ -188,19 +197,19 @@ def _hold_pickups(problem: Problem, store: Labels, index: int) -> bool:
         route[position], label = label.stop, labels[label.parent]
     elapsed = 0
     for position in range(count - 1, 0, -1):
-        stop = np.int64(route[position])
+        stop = route[position]
         if not stop & 1 and problem.stops[stop].max_ride < NO_LIMIT:
             later = position + 1
             while later < count and route[later] != stop + 1:
                 later += 1
-            ride = elapsed + least_ticks(problem, np.int64(new.stop), stop + 1)
+            ride = elapsed + least_ticks(problem, new.stop, stop + 1)
             if later == count and ride > problem.stops[stop].max_ride:
                 return False
-        ticks = least_ticks(problem, np.int64(route[position - 1]), stop)
+        ticks = least_ticks(problem, route[position - 1], stop)
         elapsed, least = elapsed + problem.stops[stop].service + ticks, least + ticks
     if not new.stop & 1:
         return True  # only a delivery can call for a hold
-    cost, driven = time_stops(problem, route, count, np.int64(base.time), store.starts)
+    cost, driven = time_stops(problem, route, count, base.time, store.starts)
     if cost == np.inf:
         return False
     new.time = store.starts[count - 1] + problem.stops[new.stop].service

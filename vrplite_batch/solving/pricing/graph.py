@@ -30,6 +30,7 @@ class Graph(NamedTuple):
     out: Links
     first_in: Ints
     into: Links
+    empty: Ints  # the states with nobody aboard
     complete: bool  # holds every route that matters, so that the DP on it gives bounds
 
     def tails(self) -> Ints:
@@ -43,7 +44,8 @@ def link_states(states: States, tails: Ints, out: Links, complete: bool) -> Grap
     by_head = csr_array((out["ticks"], out["state"], first_out), (size, size)).tocsc()
     into = np.empty(len(out), dtype=LINK)
     into["state"], into["ticks"] = by_head.indices, by_head.data
-    return Graph(states, first_out, out, ints(by_head.indptr), into, complete)
+    empty = ints(np.flatnonzero(states["aboard"] == 0))
+    return Graph(states, first_out, out, ints(by_head.indptr), into, empty, complete)
 
 
 def keep_links(graph: Graph, kept: Flags, passengers: int) -> Graph:

@@ -30,6 +30,7 @@ LABEL = record(
     limited=np.int32,  # passengers aboard with a ride limit; their pickups may yet be held
     dominated=np.bool_,
 )
+Label = Annotated[np.record, LABEL, 0]
 
 
 class Labels(NamedTuple):
@@ -44,14 +45,14 @@ class Labels(NamedTuple):
 
 
 @inline
-def bucket_of(store: Labels, label: np.record) -> int:
-    return (scramble(np.int64(label.state)) ^ label.served_key) & (len(store.buckets) - 1)
+def bucket_of(store: Labels, label: Label) -> int:
+    return (scramble(label.state) ^ label.served_key) & (len(store.buckets) - 1)
 
 
 @inline
-def can_reach_again(problem: Problem, terms: Terms, label: np.record, bit: int) -> bool:
+def can_reach_again(problem: Problem, terms: Terms, label: Label, bit: int) -> bool:
     pickup = 2 * terms.repeats.passenger[bit]
-    ticks = least_ticks(problem, np.int64(label.stop), pickup)
+    ticks = least_ticks(problem, label.stop, pickup)
     return label.time + ticks <= problem.stops[pickup].closes
 
 
@@ -60,7 +61,7 @@ def file_label(problem: Problem, terms: Terms, store: Labels, index: int, listin
     """Files a label unless it is dominated. Returns -1 if so, else how many rivals are cheaper."""
     labels, new = store.labels, store.labels[index]
     bucket = bucket_of(store, new)
-    previous, other, cheaper = 0, np.int64(store.buckets[bucket]), 0
+    previous, other, cheaper = 0, store.buckets[bucket], 0
     while other:
         old = labels[other]
         if old.state == new.state and old.served_key == new.served_key:
@@ -74,7 +75,7 @@ def file_label(problem: Problem, terms: Terms, store: Labels, index: int, listin
             labels[previous].next = old.next
         else:
             store.buckets[bucket] = old.next
-        other = np.int64(old.next)
+        other = old.next
     new.next, store.buckets[bucket] = store.buckets[bucket], index
     return cheaper
 

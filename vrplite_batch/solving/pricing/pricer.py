@@ -27,6 +27,7 @@ ROUTES_PER_ROUND = 100
 LEAST_ROUTES_PER_KIND = 8
 QUICK_LABELS = 30_000
 STRETCH = 1.5
+CHEAP_TAILS = 30_000  # an exact round this small costs less than the LP
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +104,7 @@ class Pricer:
         self.progress = progress
         self.repeats = find_repeats(progress.relaxed)
         self.groups = self._split_fleet(progress.budget.threads)
-        self.exact_labels = QUICK_LABELS
-        self.effort = 0
+        self._exact_tails = 0 if progress.relaxed.passengers < 10 else UNLIMITED
         self._local = threading.local()
 
     def workspace(self) -> Workspace:
@@ -127,8 +127,9 @@ class Pricer:
             routes = trace_routes(store, ends[order], int(fleet.leader[kind]))
             return routes, reduced.min(initial=0.0), bound
 
-        found = self._each_kind(market, price_kind, rough=not exact, beam_width=beam)
-        best, bounds = np.zeros(fleet.kinds), np.full(fleet.kinds, -np.inf)
+        rough = not exact and self._exact_tails > CHEAP_TAILS
+        found = self._each_kind(market, price_kind, rough, beam)
+        best, bounds = np.zeros(fleet.kinds), np.where(market.allowed.any(axis=1), -np.inf, 0.0)
         for kind, (_, least, bound) in found.items():
             best[kind], bounds[kind] = least, bound
         return Priced(join([routes for routes, _, _ in found.values()]), best, bounds)
@@ -151,20 +152,21 @@ class Pricer:
             given_up.set()
             return marked, None
 
-        found = self._each_kind(market, visit, rough=False, beam_width=UNLIMITED)
-        if len(found) < fleet.kinds or not all(marked for marked, _ in found.values()):
+        found = self._each_kind(market, visit, rough=False, beam_width=UNLIMITED, regroup=False)
+        if len(found) < market.allowed.any(axis=1).sum() or not all(marked for marked, _ in found.values()):
             return graph, None
         lists = [routes for _, routes in found.values() if routes is not None]
         graph = keep_links(graph, used, self.progress.relaxed.passengers)
-        return graph, join(lists) if len(lists) == fleet.kinds else None
+        return graph, join(lists) if len(lists) == len(found) else None
 
     def _each_kind(
-        self, market: Market, work: Callable[[Sweep, int], Outcome], rough: bool, beam_width: int
+        self, market: Market, work: Callable[[Sweep, int], Outcome], rough: bool, beam_width: int, regroup: bool = True
     ) -> dict[int, Outcome]:
-        """Leaves out the kinds whose backward DP ran out of room or time."""
+        """Leaves out the kinds that may serve nobody, and those whose backward DP ran out of room or time."""
 
-        def run(kinds: Ints) -> tuple[dict[int, Outcome], int, int]:
-            sweep = self.sweep(market, kinds, rough, beam_width)
+        def run(group: Ints) -> tuple[dict[int, Outcome], int, int]:
+            kinds = group[market.allowed[group].any(axis=1)]
+            sweep = self.sweep(market, kinds, rough, beam_width) if len(kinds) else None
             if sweep is None:
                 return {}, 0, 0
             outcomes = {kind: work(sweep, kind) for kind in kinds.tolist()}
@@ -172,9 +174,10 @@ class Pricer:
 
         results = self.progress.budget.map(run, self.groups)
         tails, labels = (sum(result[part] for result in results) for part in (1, 2))
-        self.effort = tails + labels
+        if not rough:
+            self._exact_tails = tails
         self.last = tails, labels, len(self.groups)
-        if labels > STRETCH * tails and len(self.groups) < self.progress.fleet.kinds:
+        if regroup and labels > STRETCH * tails and len(self.groups) < self.progress.fleet.kinds:
             self.groups = self._split_fleet(2 * len(self.groups))  # tighter tails will pay
         return dict(sorted(item for outcomes, _, _ in results for item in outcomes.items()))
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrplite_batch.kernels.heap import new_heap
 from vrplite_batch.model.arrays import LongTable
-from vrplite_batch.solving.pricing.completion import TAIL, TIME_STAGES, Tails
+from vrplite_batch.solving.pricing.completion import SUMMARY, TAIL, TIME_STAGES, Tails
 from vrplite_batch.solving.pricing.labels import LABEL, Labels
 
 ALL_TAILS = 24_000_000  # shared out among the threads
@@ -28,8 +28,8 @@ class Workspace:
     def tails(self, states: int, width: int, most: int) -> Tails:
         bits = _rows(self._tail_bits, width, min(most, len(self._tails)))
         stage_first, stage_last = np.zeros((2, TIME_STAGES), dtype=np.int32)
-        first = np.zeros(states, dtype=np.int32)
-        return Tails(self._tails[: len(bits)], bits, first, stage_first, stage_last)
+        summary = np.zeros(states, dtype=SUMMARY)
+        return Tails(self._tails[: len(bits)], bits, summary, stage_first, stage_last)
 
     def labels(self, width: int, most: int) -> tuple[Labels, int]:
         """The store, and how many labels may be made before the DP must stop."""

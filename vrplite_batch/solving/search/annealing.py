@@ -91,7 +91,7 @@ def anneal(
 def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, heat: Heat) -> bool:
     stream, passengers = work.stream, problem.passengers
     passenger = below(stream, passengers)
-    vehicle = np.int64(tours.vehicle_of[passenger])
+    vehicle = tours.vehicle_of[passenger]
     if vehicle >= 0 and uniform(stream) < heat.cross_rate:
         count = _list_candidates(tours, work, False)
         return cross(problem, tours, journal, vehicle, work.candidates[:count], stream)

@@ -38,7 +38,7 @@ def cross(
             if _is_empty(tours, vehicle, position):
                 change = _estimate(problem, tours, one, cut, vehicle, position, keep_heads)
                 if change < best and uniform(stream) >= BLINK_RATE:
-                    best, other, other_cut = change, np.int64(vehicle), position
+                    best, other, other_cut = change, vehicle, position
     if other < 0:
         return False
     touch(tours, journal, one)
@@ -67,29 +67,32 @@ def _is_empty(tours: Tours, vehicle: int, position: int) -> bool:
     return aboard == 0
 
 
-@helper
+@inline
 def _estimate(
     problem: Problem, tours: Tours, one: int, cut: int, other: int, other_cut: int, keep_heads: bool
 ) -> float:
-    """The change in driving and fixed costs; infinite where nothing changes or a joint is late."""
+    """Roughly the change in cost; infinite where nothing changes or a joint is late."""
     last, other_last = tours.length[one] - 1, tours.length[other] - 1
     heads, tails = cut + other_cut > 0, last + other_last > cut + other_cut + 2
     if not (tails if keep_heads else heads):
         return np.inf
-    first, second = (one, other) if keep_heads else (other, one)
-    change = _joints(problem, tours, first, one, cut, other, other_cut)
-    change += _joints(problem, tours, second, other, other_cut, one, cut)
-    if change < np.inf:
-        change -= _joints(problem, tours, one, one, cut, one, cut)
-        change -= _joints(problem, tours, other, other, other_cut, other, other_cut)
+    change = 0.0
+    for turn in range(4):  # the two new routes, then the two old ones
+        head, head_cut = (other, other_cut) if turn & 1 else (one, cut)
+        tail, tail_cut = (other, other_cut) if turn == 0 or turn == 3 else (one, cut)
+        cost = _joints(problem, tours, head if keep_heads else tail, head, head_cut, tail, tail_cut)
+        if cost == np.inf:
+            return np.inf
+        change += cost if turn < 2 else -cost
     return change if abs(change) > 1e-9 else np.inf
 
 
-@helper
+@inline
 def _joints(
     problem: Problem, tours: Tours, vehicle: int, head: int, head_cut: int, tail: int, tail_cut: int
 ) -> float:
-    """The cost of the legs that join a vehicle's depots, one route's head and another's tail."""
+    """What it costs to join a vehicle's depots, one route's head and another's tail, and to end
+    when that tail does."""
     origin, end = tours.slots[vehicle, 0], tours.slots[vehicle, tours.length[vehicle] - 1]
     place, time, ticks = origin.place, origin.leave, 0
     tail_last = tours.length[tail] - 2
@@ -100,9 +103,12 @@ def _joints(
         joint = problem.travel[place, tours.slots[tail, tail_cut + 1].place]
         if time + joint > tours.slots[tail, tail_cut + 1].latest:
             return np.inf
-        place, ticks = tours.slots[tail, tail_last].place, ticks + joint
+        place, time = tours.slots[tail, tail_last].place, tours.slots[tail, tail_last].leave
+        ticks += joint
     fixed = problem.stops[origin.stop].charge if head_cut or tail_cut < tail_last else 0.0
-    return problem.travel_rate * (ticks + problem.travel[place, end.place]) + fixed
+    home = problem.travel[place, end.place]
+    driving = (problem.travel_rate - problem.wait_rate) * (ticks + home)
+    return driving + problem.wait_rate * max(time + home, end.opens) + fixed
 
 
 @inline

@@ -11,7 +11,7 @@ from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.routes import Route
 from vrplite_batch.solving.rules import route_cost
-from vrplite_batch.solving.search.tours import Tours, copy_stops, new_tours, refresh
+from vrplite_batch.solving.search.tours import Slots, Tours, copy_stops, new_tours, refresh
 
 
 class Request(NamedTuple):
@@ -54,6 +54,7 @@ def cheapest_insertion(
     earliest_leave = opens + pickup.service
     # Extra driving costs at least this, even where it only replaces waiting.
     rate = problem.travel_rate - problem.wait_rate
+    delays_cost = problem.plain and problem.waiting_costs
     best, best_vehicle, best_first, best_second = ceiling, -1, 0, 0
     for vehicle in vehicles:
         slots, last = tours.slots[vehicle], tours.length[vehicle] - 1
@@ -67,7 +68,7 @@ def cheapest_insertion(
             if before.leave + approach > closes:
                 break  # by the triangle inequality, later positions are later still
             start = max(before.leave + approach, opens)
-            time, onward = start + pickup.service, np.int64(from_pickup[after.place])
+            time, onward = start + pickup.service, from_pickup[after.place]
             if time + onward > after.latest or before.free_seats < seats:
                 continue
             base = rate * (approach - before.leg) + pickup.wait_rate * (start - pickup.ready)
@@ -84,10 +85,12 @@ def cheapest_insertion(
                 leave = max(time + ticks, delivery.opens) + delivery.service
                 if leave + from_delivery[after.place] <= after.latest:
                     added = base + rate * (ticks + from_delivery[after.place])
+                    if delays_cost and added < best:
+                        added += _delay_cost(slots, second + 1, last, leave + from_delivery[after.place])
                     if (added < best or problem.sample_step) and (
                         uniform(stream) >= request.blink_rate
                     ):
-                        if not problem.driving_only:
+                        if not problem.plain:
                             added = _true_cost(problem, tours, passenger, vehicle, first, second)
                         if added < best:
                             best, best_vehicle = added, vehicle
@@ -96,8 +99,25 @@ def cheapest_insertion(
                     break
                 base += rate * (onward - after.leg)
                 time = max(time + onward, after.opens) + after.service
-                place, onward, second = after.place, np.int64(after.leg), second + 1
+                if delays_cost:
+                    base += after.delay_rate * (time - after.leave)
+                place, onward, second = after.place, after.leg, second + 1
     return best, best_vehicle, best_first, best_second
+
+
+@inline
+def _delay_cost(slots: Slots, position: int, last: int, arrival: int) -> float:
+    """Of arriving later at a stop, until waiting absorbs the delay."""
+    cost = 0.0
+    while True:
+        slot = slots[position]
+        leave = arrival + slot.service
+        if leave <= slot.leave:
+            return cost
+        cost += slot.delay_rate * (leave - slot.leave)
+        if position == last:
+            return cost
+        position, arrival = position + 1, leave + slot.leg
 
 
 @helper

@@ -1,30 +1,63 @@
-"""Gives whole routes to the vehicles that drive them cheapest, as an assignment problem."""
+"""Matches the heads of routes to their tails, and whole routes to vehicles, all at once.
+
+An assignment problem finds the long cycles of exchanges that no swap between two routes can.
+"""
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from vrplite_batch.model.arrays import ints
+from vrplite_batch.kernels.decorators import kernel
+from vrplite_batch.model.arrays import FloatTable, Ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.solving.routes import Route, costed, pack
+from vrplite_batch.solving.routes import Route, Routes, pack
+from vrplite_batch.solving.rules import origin_of, route_cost
+from vrplite_batch.solving.search.tours import copy_stops
 
-MOST_VEHICLES = 120
+MOST_VEHICLES = 100
 
 
-def reassign_vehicles(
-    problem: Problem, routes: list[Route], random: np.random.Generator
-) -> list[Route]:
-    """In a large fleet, only among the vehicles based nearest to a random one."""
+def reassign(problem: Problem, routes: list[Route], random: np.random.Generator) -> list[Route]:
+    """Cuts every route where it is empty around one or two random times, and deals out the parts
+    between them anew. In a large fleet, only among the vehicles based nearest to a random one."""
     depots = problem.stops["place"][2 * problem.passengers :: 2]
     nearest = np.argsort(problem.travel[random.choice(depots), depots], kind="stable")
-    vehicles = ints(nearest[:MOST_VEHICLES])
-    moving = [routes[vehicle] for vehicle in vehicles.tolist() if routes[vehicle]]
-    rows = pack(vehicles[:1].repeat(len(moving) + 1), [*moving, ()])
-    pairs = rows.take(np.arange(rows.size).repeat(len(vehicles)))
-    costs = costed(problem, pairs._replace(vehicle=np.tile(vehicles, rows.size))).cost
-    costs = costs.reshape(rows.size, len(vehicles))
-    reassigned = list(routes)
-    for vehicle in vehicles.tolist():
-        reassigned[vehicle] = ()
-    for route, position in zip(*linear_sum_assignment(costs[:-1] - costs[-1]), strict=True):
-        reassigned[vehicles[position]] = moving[route]
-    return reassigned
+    vehicles = nearest[:MOST_VEHICLES].tolist()
+    whole = pack(vehicles, [routes[vehicle] for vehicle in vehicles])
+    if not len(whole.stops):
+        return routes
+    due = problem.stops["closes"][whole.stops]
+    times = np.sort(random.choice(due, 2)) + [0, 1]
+    times = np.where(random.random(2) < (0.3, 0.5), (0, 2**31), times)
+    starts_empty = np.cumsum(1 - 2 * (whole.stops & 1)) - 1 == 0
+    trips = starts_empty & (whole.stops & 1 == 0)
+    # When each stop's trip begins. It must not fall along a route, or a cut could split a trip.
+    lift = whole.owners() << 32
+    begun = np.maximum.accumulate(due[np.flatnonzero(trips)][np.cumsum(trips) - 1] + lift) - lift
+    first, last = (
+        np.bincount(whole.owners()[begun < time], minlength=whole.size).astype(np.int32) for time in times
+    )
+    costs = np.empty((whole.size, whole.size))
+    scratch, starts = np.empty((2, len(whole.stops) + 2), dtype=np.int32)
+    _cost_exchanges(problem, whole, first, last, scratch, starts, costs)
+    dealt = list(routes)
+    for taker, giver in zip(*linear_sum_assignment(costs), strict=True):
+        own, given = routes[vehicles[taker]], routes[vehicles[giver]]
+        dealt[vehicles[taker]] = own[: first[taker]] + given[first[giver] : last[giver]] + own[last[taker] :]
+    return dealt
+
+
+@kernel
+def _cost_exchanges(
+    problem: Problem, routes: Routes, first: Ints, last: Ints, trial: Ints, starts: Ints, costs: FloatTable
+) -> None:
+    """Of each route with its stops first:last replaced by those of each other."""
+    for taker in range(len(costs)):
+        own, end = routes.offsets[taker], routes.offsets[taker + 1]
+        trial[0] = origin_of(problem, routes.vehicle[taker])
+        head = copy_stops(routes.stops, own, own + first[taker], trial, 1)
+        for giver in range(len(costs)):
+            given = routes.offsets[giver]
+            count = copy_stops(routes.stops, given + first[giver], given + last[giver], trial, head)
+            count = copy_stops(routes.stops, own + last[taker], end, trial, count)
+            trial[count] = trial[0] + 1
+            costs[taker, giver] = route_cost(problem, trial, count + 1, starts)

@@ -61,10 +61,10 @@ def ruin(
     strings = 1 + int(uniform(stream) * (4 * mean_removed / (1 + longest) - 1))
     retried, intact = 0, True
     for stop in related[seed]:
-        vehicle = np.int64(tours.vehicle_of[stop >> 1])
+        vehicle = tours.vehicle_of[stop >> 1]
         if vehicle < 0:
             if retried < MOST_UNSERVED_RETRIED and not journal.is_loose[stop >> 1]:
-                loosen(tours, journal, np.int64(stop >> 1))
+                loosen(tours, journal, stop >> 1)
                 retried += 1
         elif not journal.is_touched[vehicle]:
             touch(tours, journal, vehicle)
@@ -96,7 +96,7 @@ def _remove_string(
     first = earliest + below(stream, min(centre, size - span + 1) - earliest + 1)
     for offset in range(span):
         if not spared_from <= offset < spared_from + spared:
-            loosen(tours, journal, np.int64(route[first + offset] >> 1))
+            loosen(tours, journal, route[first + offset] >> 1)
     kept = 1
     for position in range(1, size + 2):
         if position > size or not journal.is_loose[route[position] >> 1]:

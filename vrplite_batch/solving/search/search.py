@@ -15,13 +15,13 @@ from vrplite_batch.solving.plan import Plan, make_plan
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.search.annealing import Heat
 from vrplite_batch.solving.search.parts import Annealer, Part, split
-from vrplite_batch.solving.search.reassign import reassign_vehicles
+from vrplite_batch.solving.search.reassign import reassign
 
 PART_PASSENGERS = T("PP", 150)
 LEAST_PART_ROUTES = T("PR", 10)
 EPOCH_ITERATIONS = int(T("EI", 3000))
-HOT, COLD = T("HOT", 0.5), T("COLD", 0.02)  # times the mean cost of a leg
-LONGEST_STRING, MEAN_REMOVED, CROSS_RATE = T("LS", 10.0), T("MR", 10.0), T("CR", 0.3)
+HOT, COLD = T("HOT", 1.0), T("COLD", 0.08)  # times the mean cost of a leg
+LONGEST_STRING, MEAN_REMOVED, CROSS_RATE = T("LS", 8.0), T("MR", 8.0), T("CR", 0.4)
 
 
 class Search:
@@ -39,13 +39,14 @@ class Search:
         heat = Heat(0, 1.0, 1.0, LONGEST_STRING, MEAN_REMOVED, 0.0, False)
         return self._epoch([plan], self._everyone, heat)[1][0]
 
-    def anneal(self, iterations: float, warmth: float = 1.0) -> None:
-        """One cooling from the best plan, over so many iterations or the time left if that is less.
+    def anneal(self, plan: Plan, iterations: float, warmth: float = 1.0) -> None:
+        """One cooling from this plan, over so many iterations or the time left if that is less.
 
         With search_iterations set, the clock has no say in the temperature, so runs repeat.
         """
         progress, budget = self.progress, self.progress.budget
-        chains, began, seconds = [progress.plan] * budget.threads, time.monotonic(), budget.remaining
+        chains, began, seconds = [plan] * budget.threads, time.monotonic(), budget.remaining
+        progress.offer(plan, "search")
         leg = self._leg_cost()
         first, done, last_share = self.iterations, 0, 0.0
         while done < iterations and not progress.finished:
@@ -54,11 +55,11 @@ class Search:
                 share = max(share, (time.monotonic() - began) / seconds)
             size = int(min(EPOCH_ITERATIONS, max(iterations / 20, 50), iterations - done))
             shares = np.minimum([share, 2 * share - last_share], 1.0)
-            temperatures = leg * warmth * HOT * (COLD / HOT / warmth) ** shares
+            temperatures = leg * warmth * HOT * min(COLD / HOT / warmth, 0.3) ** shares
             heat = Heat(size, *temperatures.tolist(), LONGEST_STRING, MEAN_REMOVED, CROSS_RATE, False)
             chains, bests = self._epoch(chains, self._everyone, heat)
-            for plan in (*chains, *bests):
-                progress.pool.add(plan)
+            for seen in (*chains, *bests):
+                progress.pool.add(seen)
             progress.offer(min(bests, key=lambda plan: plan.cost), "search")
             done, last_share = self.iterations - first, share
 
@@ -111,8 +112,8 @@ class Search:
         for (chain, part), (last, best, _) in zip(tasks, outcomes, strict=True):
             for position, vehicle in enumerate(part.vehicles.tolist()):
                 lasts[chain][vehicle], bests[chain][vehicle] = last[position], best[position]
-        if T("RA", 1) and not heat.chase and self._fleet.kinds > 1:
-            lasts = [reassign_vehicles(problem, routes, self._random) for routes in lasts]
+        for _ in range(0 if heat.chase else int(T("RA", 3))):
+            lasts = [reassign(problem, routes, self._random) for routes in lasts]
         return [make_plan(problem, r) for r in lasts], [make_plan(problem, r) for r in bests]
 
     def _part_count(self, plan: Plan, heat: Heat) -> int:

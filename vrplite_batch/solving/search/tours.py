@@ -10,7 +10,7 @@ from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Floats, Ints, IntTable, record
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.routes import Route
-from vrplite_batch.solving.rules import route_cost
+from vrplite_batch.solving.rules import route_cost, visit_cost
 
 # Times here ignore holds, later departures and slow periods, so they can only be too hopeful.
 SLOT = record(
@@ -22,7 +22,9 @@ SLOT = record(
     opens=np.int32,
     service=np.int32,
     stop=np.int32,
+    delay_rate=np.float64,  # what starting a tick later costs here
 )
+Slots = Annotated[NDArray[np.void], SLOT, 1]
 
 
 class Tours(NamedTuple):
@@ -69,15 +71,17 @@ def _refresh_all(problem: Problem, tours: Tours) -> None:
 @helper
 def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
     """Brings everything else into line with a feasible row of tours.stops."""
-    route, slots, count = tours.stops[vehicle], tours.slots[vehicle], np.int64(tours.length[vehicle])
-    time, free_seats, driven = 0, 2 * problem.stops[route[0]].seats, 0
+    route, slots, count = tours.stops[vehicle], tours.slots[vehicle], tours.length[vehicle]
+    origin = problem.stops[route[0]]
+    time, free_seats, cost = origin.opens, 2 * origin.seats, 0.0
     for position in range(count):
         stop, slot = problem.stops[route[position]], slots[position]
         if position:
             ticks = problem.travel[slots[position - 1].place, stop.place]
-            slots[position - 1].leg = ticks
-            time, driven = time + ticks, driven + ticks
-        time = max(time, stop.opens) + stop.service
+            start = max(time + ticks, stop.opens)
+            cost += visit_cost(problem, route[position], time, ticks, start)
+            slots[position - 1].leg, time = ticks, start + stop.service
+        slot.delay_rate = stop.wait_rate if position < count - 1 else problem.wait_rate
         free_seats -= stop.seats
         slot.place, slot.leave, slot.latest, slot.stop = stop.place, time, stop.closes, route[position]
         slot.free_seats, slot.opens, slot.service = free_seats, stop.opens, stop.service
@@ -85,9 +89,8 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
         slot = slots[position]
         slot.latest = min(slot.latest, slots[position + 1].latest - slot.leg - slot.service)
         tours.vehicle_of[route[position] >> 1] = vehicle
-    if problem.driving_only:
-        fixed = problem.stops[route[0]].charge if count > 2 else 0.0
-        tours.cost[vehicle] = problem.travel_rate * driven + fixed
+    if problem.plain:
+        tours.cost[vehicle] = cost + origin.charge if count > 2 else cost
     else:
         tours.cost[vehicle] = route_cost(problem, route, count, tours.starts)
 

@@ -1,0 +1,126 @@
+"""Lagrangian prices by smoothed ascent: many times cheaper per round than the LP at city scale.
+
+Between two rounds of the DP, the prices are optimised against all the routes found so far. Each
+vehicle's choice among them is softened to a softmax, which makes that problem smooth and its
+solution central. The bound itself is always the exact one from the DP.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import Bounds, minimize
+
+from vrplite_batch.model.arrays import Flags, Floats, Ints
+from vrplite_batch.solving.master.cuts import no_cuts
+from vrplite_batch.solving.master.generation import T
+from vrplite_batch.solving.master.lp import Duals, Master
+from vrplite_batch.solving.master.restrictions import Restrictions
+from vrplite_batch.solving.pricing.graph import Graph
+from vrplite_batch.solving.pricing.pricer import Priced, Pricer
+from vrplite_batch.solving.routes import Routes, join
+
+# These four are shares of a typical price.
+FIRST_SOFTNESS, LAST_SOFTNESS = T("S0", 0.1), T("S1", 0.01)
+FIRST_REACH, LEAST_REACH = T("R0", 0.1), T("R1", 0.02)
+INNER_ITERATIONS = int(T("II", 30))
+COLUMNS_PER_PASSENGER = T("CPP", 60)
+
+
+@dataclass(eq=False)
+class Ascent:
+    pricer: Pricer
+    graph: Graph
+    columns: Routes
+    prices: Floats
+    waiting: Flags  # the passengers still to be planned; a dive clears them
+    free: Ints  # vehicles of each kind
+    softness: float = FIRST_SOFTNESS
+    reach: float = FIRST_REACH
+    estimate: float = -np.inf  # of the bound, from the routes found
+    settled: bool = False
+
+    def __post_init__(self) -> None:
+        self._typical = max(float(np.median(self.prices)), 1e-6)
+
+    @property
+    def master(self) -> Master:
+        allowed = (self.free > 0)[:, None] & self.waiting
+        rules = Restrictions(allowed, np.zeros_like(self.waiting), 0, int(self.free.sum()))
+        return Master(self.pricer.progress, rules, no_cuts(len(self.waiting)))
+
+    def duals(self) -> Duals:
+        """Each kind's rent is what its best route in hand earns at the prices."""
+        master, free_of_rent = self.master, Duals(self.prices, np.zeros(len(self.free)), 0.0, np.empty(0))
+        rents = master.least_by_kind(self.columns, master.reduced_costs(self.columns, free_of_rent))
+        return replace(free_of_rent, rents=rents)
+
+    def favourites(self, duals: Duals) -> Routes:
+        """The routes that pay at these prices and are their kind's best, the best first."""
+        reduced = self.master.reduced_costs(self.columns, duals)
+        rents = duals.rents[self.pricer.progress.fleet.kind[self.columns.vehicle]]
+        best = np.flatnonzero((reduced < 1e-9) & (reduced + rents < 0))
+        return self.columns.take(best[np.argsort(reduced[best], kind="stable")])
+
+    def fix(self, routes: Routes) -> None:
+        """Takes these routes' passengers and vehicles out of the problem."""
+        fleet = self.pricer.progress.fleet
+        self.waiting[routes.stops >> 1] = False
+        self.free -= np.bincount(fleet.kind[routes.vehicle], minlength=fleet.kinds)
+        self.columns = self.columns.take(self.master.restrictions.admits(self.columns, fleet))
+        self.estimate = -np.inf
+
+    def step(self) -> tuple[Duals, Priced]:
+        """Prices routes, then moves the prices. Returns the duals that were priced."""
+        master, duals = self.master, self.duals()
+        priced = self.pricer.price(master.market(self.graph, duals), exact=False)
+        if self.columns.size > (most := int(COLUMNS_PER_PASSENGER * self.waiting.sum()) + 2000):
+            reduced = master.reduced_costs(self.columns, duals)
+            self.columns = self.columns.take(np.argpartition(reduced, 3 * most // 4)[: 3 * most // 4])
+        self.columns = join([self.columns, priced.routes])
+        promised = self.prices[self.waiting].sum() + duals.rents @ self.free
+        shortfall, before = -priced.best @ self.free, self.estimate
+        self.estimate = promised - shortfall
+        self.reach = max(self.reach * (T("RG", 1.1) if self.estimate > before else T("RS", 0.6)), LEAST_REACH)
+        # Once the routes in hand tell nearly all, only the softness holds the bound back.
+        routes = max(len(self.pricer.progress.plan.used) * self.waiting.mean(), 1)
+        accurate = shortfall < T("ACC", 1.0) * self.softness * self._typical * routes
+        gain = self.estimate - before
+        accurate &= gain < T("ACC", 1.0) * self.softness * self._typical * routes
+        self.settled = bool(accurate and self.softness <= LAST_SOFTNESS)
+        if accurate:
+            self.softness = max(self.softness * T("SD", 0.6), LAST_SOFTNESS)
+        if T("V", 0) > 1: print(f"  {self.pricer.progress.budget.elapsed:.2f} ascent {self.estimate + self.pricer.progress.fleet.total_idle_cost:.1f} short {shortfall:.1f} soft {self.softness:.3f} reach {self.reach:.3f} cols {self.columns.size}", self.pricer.last, priced.exact)
+        if not self.pricer.progress.budget.spent:
+            self.optimise()
+        return duals, priced
+
+    def optimise(self) -> Floats:
+        """Moves the prices within reach. Returns how much of each column the softmax then takes."""
+        if not self.columns.size:
+            self.prices = np.minimum(self.prices + self.reach * np.maximum(self.prices, self._typical), self.master.penalties)
+            return np.empty(0)
+        master, softness = self.master, self.softness * self._typical
+        kind = self.pricer.progress.fleet.kind[self.columns.vehicle]
+        order = np.argsort(kind, kind="stable")
+        self.columns, kind = self.columns.take(order), kind[order]
+        serves = self.columns.incidence(len(self.prices)).T
+        costs, sizes = master.added_costs(self.columns), np.bincount(kind, minlength=len(self.free))
+        firsts, sizes, free = (np.cumsum(sizes) - sizes)[sizes > 0], sizes[sizes > 0], self.free[sizes > 0]
+        served_by = serves.T
+
+        def choose(prices: Floats) -> tuple[float, Floats]:
+            gains = (serves @ prices - costs) / softness
+            best = np.maximum(np.maximum.reduceat(gains, firsts), 0.0)
+            weights = np.exp(np.maximum(gains - np.repeat(best, sizes), -50.0))
+            totals = np.add.reduceat(weights, firsts) + np.exp(-best)
+            return softness * free @ (best + np.log(totals)), weights * np.repeat(free / totals, sizes)
+
+        def loss(prices: Floats) -> tuple[float, Floats]:
+            gained, amounts = choose(prices)
+            return gained - prices @ self.waiting, served_by @ amounts - self.waiting
+
+        reach = self.reach * np.maximum(self.prices, self._typical)
+        box = Bounds(self.prices - reach, np.minimum(self.prices + reach, master.penalties))
+        options = {"maxiter": INNER_ITERATIONS, "maxfun": 2 * INNER_ITERATIONS, "ftol": 1e-12}
+        self.prices = minimize(loss, self.prices, jac=True, method="L-BFGS-B", bounds=box, options=options).x
+        return choose(self.prices)[1]
