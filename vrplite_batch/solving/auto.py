@@ -15,6 +15,7 @@ from vrplite_batch.solving.successors import bound_by_successors
 GRAPH_SHARE, ROUND_SHARE, ASCENT_SHARE, DIVE_SHARE, SLICE_SHARE = 0.15, 0.08, 0.45, 0.45, 0.1
 MOST_LP_PASSENGERS = 400
 NEAR_PROOF = T("NP", 2.5)  # a gap of this many typical prices is often within the tree's reach
+SEARCH_WHILE_HOPEFUL, SEARCH_OTHERWISE = 0.25, 4.0
 FRUITLESS_COOLINGS = 25
 MOST_DIVES = int(T("MD", 10))
 
@@ -75,28 +76,28 @@ def _dive(bounder: Bounder, improver: Improver) -> None:
 def _close_gap(progress: Progress, improver: Improver, tree: Tree | None) -> None:
     budget, fruitless = progress.budget, 0
     while not progress.finished and fruitless < FRUITLESS_COOLINGS:
-        if tree is not None and not tree.exhausted:
-            _branch_while_promising(progress, tree)
-        else:
-            fruitless += 1
-        near = tree is not None and not tree.exhausted and _gap_in_prices(progress) < NEAR_PROOF
-        with budget.at_most(budget.remaining * (SLICE_SHARE if near and budget.remaining > 2 else 1)):
-            if not progress.finished and improver.cool():
-                fruitless = 0
+        if tree is None or tree.exhausted:
+            fruitless = 0 if improver.cool() else fruitless + 1
+            continue
+        began = budget.elapsed
+        hopeful = _branch_for_a_slice(progress, tree)
+        # The plan gets a quarter of the tree's time while a proof is in reach, else most of it.
+        share = SEARCH_WHILE_HOPEFUL if hopeful else SEARCH_OTHERWISE
+        if not progress.finished and tree.rooted:
+            with budget.at_most(share * (budget.elapsed - began)):
+                improver.cool()
 
 
-def _branch_while_promising(progress: Progress, tree: Tree) -> None:
-    """At least one slice of time; then for as long as the gap closes fast enough to be gone."""
-    budget = progress.budget
-    with budget.at_most(0.6 * budget.remaining if budget.remaining > 2 else 2):
-        while not progress.finished and not tree.exhausted:
-            began, gap, rooted = budget.elapsed, _open_gap(progress), tree.rooted
-            until = began + SLICE_SHARE * budget.remaining
-            while not (progress.finished or tree.exhausted) and budget.elapsed <= until:
-                tree.advance()
-            pace = (gap - _open_gap(progress)) / max(budget.elapsed - began, 1e-3)
-            if rooted and _open_gap(progress) > 2 * pace * budget.remaining:
-                return
+def _branch_for_a_slice(progress: Progress, tree: Tree) -> bool:
+    """True if the gap is small, or closing fast enough to be gone in time."""
+    budget, gap = progress.budget, _open_gap(progress)
+    began, seconds = budget.elapsed, SLICE_SHARE * max(budget.remaining, budget.elapsed)
+    with budget.at_most(3 * seconds):
+        while not (progress.finished or tree.exhausted) and budget.elapsed - began <= seconds:
+            tree.advance()
+    pace = (gap - _open_gap(progress)) / max(budget.elapsed - began, 1e-3)
+    closing = _open_gap(progress) < pace * budget.remaining / 2
+    return closing or _gap_in_prices(progress) < NEAR_PROOF
 
 
 def _open_gap(progress: Progress) -> float:

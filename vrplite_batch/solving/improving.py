@@ -55,9 +55,10 @@ class Improver:
         warmth = MILD if self._keep_structure == self._coolings % 2 else 1.0
         if self._coolings > 1:
             self._tighten_fleet()
+        began = progress.budget.elapsed
         with self.share(0.95):
             self.search.anneal(progress.plan, iterations or self.cooling_iterations, warmth)
-        with self.share(0.1 if progress.budget.remaining > 10 else 1.0):
+        with self.share((progress.budget.elapsed - began) / 4 / max(progress.budget.remaining, 1e-3)):
             self._recombine()
         return progress.plan.cost < before - progress.tolerance
 

@@ -4,6 +4,7 @@ linprog starts cold every time, so few and small solves matter: the box stops th
 swinging, and columns that have gone stale are parked outside the LP.
 """
 
+import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -19,7 +20,6 @@ from vrplite_batch.solving.pricing.graph import Graph
 from vrplite_batch.solving.pricing.pricer import NEGATIVE, Priced, Pricer
 from vrplite_batch.solving.routes import Routes, join
 
-import os
 T = lambda n, d: float(os.environ.get(n, d))
 GROW, SHRINK, TRUST = T("GROW", 2.5), T("SHRINK", 0.8), T("TRUST", 0.5)
 ACTIVE_PER_ROW = T("APR", 3)
@@ -47,9 +47,9 @@ class Node:
     branch: str = ""
     relaxation: Relaxation | None = None
     slack_bound: float = -np.inf  # what the relaxation's own duals prove
-    cut_rounds: int = 0
-    bound_before_cuts: float = -np.inf
-    narrowed_at_gap: float = np.inf
+    weak_cut_rounds: int = 0
+    value_before_cuts: float = -np.inf
+    listable_gap: float = np.inf  # a guess at the widest gap whose routes can be listed
 
 
 def generate_columns(pricer: Pricer, node: Node, on_round: Callable[[float, Duals], None]) -> Ending:

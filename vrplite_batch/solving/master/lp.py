@@ -16,12 +16,13 @@ from vrplite_batch.model.problem import pickups
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
 from vrplite_batch.solving.pricing.graph import Graph
-from vrplite_batch.solving.pricing.pricer import Market
+from vrplite_batch.solving.pricing.sweep import Market
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes import Routes
 
 ZERO = 1e-7
 import os
+
 T = lambda n, d: float(os.environ.get(n, d))
 
 

@@ -7,22 +7,14 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.solving.master.branching import Branch, candidates, split_vehicle_count
-from vrplite_batch.solving.master.cuts import separate
-from vrplite_batch.solving.master.generation import T, Ending, Node, generate_columns
-from vrplite_batch.solving.master.integer import offer_columns, solve_integer
-from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master, Relaxation
+from vrplite_batch.solving.master.generation import Ending, Node, T, generate_columns
+from vrplite_batch.solving.master.integer import offer_columns
+from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
-from vrplite_batch.solving.master.start import root_node
-from vrplite_batch.solving.pricing.graph import Graph
+from vrplite_batch.solving.master.tightening import Tightener
 from vrplite_batch.solving.pricing.pricer import Pricer
-from vrplite_batch.solving.progress import Progress
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
-MOST_LISTED_ROUTES = int(T("LIST", 100_000))
-MILP_COLUMNS = int(T("MILP", 1000))
-CUTS_PER_ROUND = int(T("CPR", 30))
-MOST_CUTS = int(T("MC", 250))
-WORTHWHILE_GAIN = T("GAIN", 0.05)  # of the gap, from a round of cuts
 BRANCH_CANDIDATES = int(T("BC", 4))
 MOST_STORED_STOPS = 200_000_000
 
@@ -31,6 +23,7 @@ class Tree:
     def __init__(self, pricer: Pricer, root: Node) -> None:
         self.progress, self.pricer = pricer.progress, pricer
         self.nodes = 1
+        self._tightener = Tightener(pricer)
         self._first_nodes = 1 + bool(root.box.centre.bonus)
         self._solved = 0
         self._open: list[tuple[float, int, Node]] = []
@@ -93,52 +86,11 @@ class Tree:
             return self._give_up(node)
         progress.pool.add_routes(routes)
         plain = progress.relaxed.passengers <= PLAIN_BRANCHING_PASSENGERS and self.nodes < 20
-        if solved and not plain:
-            self._narrow(node, relaxation)
-            if node.graph is None and node.columns.size <= MILP_COLUMNS:
-                master = Master(progress, node.restrictions, node.cuts)
-                node.bound = max(node.bound, solve_integer(master, node.columns, "branch_and_price"))
-                return self._push(node) if progress.budget.spent else self._give_up(node)
-            if self._add_cuts(node, relaxation):
-                return self._push(node)
+        if solved and not plain and self._tightener.tighten(node, relaxation):
+            return self._push(node)
         if sum(len(entry[2].columns.stops) for entry in self._open) > MOST_STORED_STOPS:
             return self._give_up(node)
         return self._branch(node, choices[0] if plain else self._strongest(node, choices))
-
-    def _narrow(self, node: Node, relaxation: Relaxation) -> None:
-        """A route whose reduced cost exceeds the gap is in no better plan."""
-        progress = self.progress
-        master = Master(progress, node.restrictions, node.cuts)
-        gap = progress.cutoff - node.slack_bound
-        near = gap < T("NEARG", 1.0) * np.median(relaxation.duals.prices)
-        if node.graph is not None and near and gap < T("NAR", 0.7) * node.narrowed_at_gap:
-            node.narrowed_at_gap = gap
-            market = master.market(node.restrictions.restrict_graph(node.graph), relaxation.duals)
-            node.graph, listed = self.pricer.narrow(market, gap, MOST_LISTED_ROUTES)
-            if T("V", 0): print(f"   {progress.budget.elapsed:.2f} narrowed {gap:.2f}", listed and listed.size, self.pricer.last)
-            if listed is not None:
-                node.graph, node.columns, node.cuts = None, listed, node.cuts
-                node.active = np.zeros(listed.size, dtype=np.bool_)
-        kept = master.reduced_costs(node.columns, relaxation.duals) < gap
-        node.columns, node.active = node.columns.take(kept), node.active[kept]
-
-    def _add_cuts(self, node: Node, relaxation: Relaxation) -> bool:
-        gain, gap = node.bound - node.bound_before_cuts, self.progress.cutoff - node.bound
-        node.cut_rounds = node.cut_rounds + 1 if gain < WORTHWHILE_GAIN * gap else 0
-        kept = node.cuts.take(relaxation.duals.fines > 0)
-        if node.cut_rounds >= 2 or len(kept) >= MOST_CUTS:
-            return False
-        passengers = self.progress.relaxed.passengers
-        new = separate(relaxation.columns, relaxation.amounts, passengers, CUTS_PER_ROUND * (1 + (node.graph is None)))
-        if not len(new):
-            return False
-        node.cuts, node.bound_before_cuts = kept.merged(new), node.bound
-        fines = np.zeros(len(node.cuts))
-        fines[: len(kept)] = relaxation.duals.fines[relaxation.duals.fines > 0]
-        node.box = replace(node.box, centre=replace(relaxation.duals, fines=fines))
-        if node.graph is None:
-            node.cuts = node.cuts.remembering_everyone()
-        return True
 
     def _strongest(self, node: Node, choices: list[Branch]) -> Branch:
         """Tries each on the columns in the LP and takes the one that lifts both sides most."""
@@ -170,8 +122,8 @@ class Tree:
                     branch=f"{branch.name} {side}",
                     relaxation=None,
                     box=replace(node.box, centre=replace(node.box.centre, bonus=node.box.centre.bonus * bool(rules.fewest_vehicles))),
-                    cut_rounds=1,
-                    bound_before_cuts=-np.inf,
+                    weak_cut_rounds=1,
+                    value_before_cuts=-np.inf,
                 )
             )
 

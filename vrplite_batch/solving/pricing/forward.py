@@ -9,23 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from vrplite_batch.kernels.bits import WORD, lowest_bit, scramble
-from vrplite_batch.kernels.decorators import helper, inline, kernel
+from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.kernels.heap import pop, push
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.pricing.completion import Tails, cheapest_tail
 from vrplite_batch.solving.pricing.graph import Graph
+from vrplite_batch.solving.pricing.holds import hold_pickups
 from vrplite_batch.solving.pricing.labels import (
     AT_DESTINATION,
     AT_ORIGIN,
+    TRACKED_RIDES,
     Labels,
     bucket_of,
     can_reach_again,
     file_label,
 )
 from vrplite_batch.solving.pricing.terms import Terms, copy_bits, has_served, pick_up
-from vrplite_batch.solving.rules import least_ticks, leg_ticks, origin_of, time_stops, visit_cost
+from vrplite_batch.solving.rules import least_ticks, leg_ticks, origin_of, visit_cost
 
 
 class Query(NamedTuple):
@@ -37,6 +39,7 @@ class Query(NamedTuple):
     most_labels: int
     beam_width: int
     listing: bool  # keep the best route for every set of passengers
+    compare_rides: bool  # let labels with ride limits aboard dominate; exact if holds cost nothing
     used_links: Flags  # marks the links of routes below the ceiling; may be empty
 
 
@@ -49,26 +52,26 @@ def find_routes(
     store: Labels,
     query: Query,
     halt: Flags,
-) -> tuple[int, float, bool]:
-    """The number of labels, a lower bound on any route's reduced cost, and whether every label
-    below the ceiling was extended. Routes end in the labels that are AT_DESTINATION."""
+) -> tuple[int, float, float]:
+    """The number of labels, a lower bound on any route's reduced cost, and the reduced cost below
+    which every label was extended. Routes end in the labels that are AT_DESTINATION."""
     labels, heap = store.labels, store.heap
     origin = problem.stops[origin_of(problem, query.vehicle)]
-    count, size, found, bound, finished = 1, 0, 0, query.ceiling, True
+    count, size, found, best, reach = 1, 0, 0, np.inf, query.ceiling
     for leave in range(origin.opens, origin.closes + 1, problem.departure_step):
         if count > query.most_labels:
-            bound, finished, size = -np.inf, False, 0
+            reach, size = -np.inf, 0
             break
         _start(problem, store, query, count, leave)
         size, count = push(heap, size, -np.inf, count), count + 1
     while size:
         key, index = heap[0].key, heap[0].index
         if halt[0] or found >= query.wanted or count > query.most_labels:
-            bound, finished = min(bound, key), False
+            reach = min(reach, key)
             break
         size, label = pop(heap, size), labels[index]
         if label.state == AT_DESTINATION:
-            bound, found = min(bound, key), found + 1
+            best, found = min(best, key), found + 1
         if label.state == AT_DESTINATION or label.dominated:
             continue
         at_origin = label.state == AT_ORIGIN
@@ -81,12 +84,12 @@ def find_routes(
             else:
                 state, ticks = graph.out[link].state, graph.out[link].ticks
             # Most links fail on the best of their state's tails, which is quick to see.
-            best = tails.summary[state]
-            if not best.first or label.time + ticks > best.latest:
+            ahead = tails.summary[state]
+            if not ahead.first or label.time + ticks > ahead.latest:
                 continue
             stop = graph.states[state].stop
             price = 0.0 if stop & 1 else terms.prices[stop >> 1]
-            if (problem.travel_rate - problem.wait_rate) * ticks - price + best.flat >= room:
+            if (problem.travel_rate - problem.wait_rate) * ticks - price + ahead.flat >= room:
                 continue
             if graph.states[state].load > origin.seats or (at_origin and not terms.may_start[state]):
                 continue
@@ -95,9 +98,11 @@ def find_routes(
                 continue
             if len(query.used_links) and not at_origin:
                 query.used_links[link] = True
-            rank = 0 if labels[count].limited else file_label(problem, terms, store, count, query.listing)
+            rank = 0
+            if labels[count].limited <= (TRACKED_RIDES if query.compare_rides else 0):
+                rank = file_label(problem, terms, store, count, query.listing)
             if rank >= query.beam_width:
-                labels[count].dominated, bound, finished = True, min(bound, key), False
+                labels[count].dominated, reach = True, min(reach, key)
             if rank >= 0:
                 size, count = push(heap, size, key, count), count + 1
         if not at_origin and graph.states[label.state].aboard == 0:
@@ -106,7 +111,7 @@ def find_routes(
                 size, count = push(heap, size, key, count), count + 1
     for index in range(1, count):
         store.buckets[bucket_of(store, labels[index])] = 0
-    return count, bound, finished
+    return count, min(best, reach), reach
 
 
 @inline
@@ -163,14 +168,14 @@ def _extend(
         new.adjustment += pick_up(terms, bits, stop >> 1)
         if query.listing:
             new.served_key ^= scramble(stop)
-    retime = new.limited > 0
     if problem.stops[stop].max_ride < NO_LIMIT:
         new.limited += -1 if stop & 1 else 1
+    retime = new.limited > 0 or store.labels[parent].limited > 0
     while True:
         so_far = new.cost + new.adjustment - query.end_charge
         room = query.ceiling - so_far
         tail = cheapest_tail(terms, tails, state, new.time, bits, room)
-        if tail >= room or (retime and not _hold_pickups(problem, store, index)):
+        if tail >= room or (retime and not hold_pickups(problem, store, index)):
             return np.inf
         if not retime:
             break
@@ -183,40 +188,6 @@ def _extend(
             if not can_reach_again(problem, terms, new, word * WORD + bit):
                 bits[word] ^= 1 << bit
     return so_far + tail
-
-
-@helper
-def _hold_pickups(problem: Problem, store: Labels, index: int) -> bool:
-    """Times the label anew from where the last ride limit began to bind. False if it fails."""
-    labels, route, new = store.labels, store.route, store.labels[index]
-    base = labels[new.parent]
-    while base.limited:
-        base = labels[base.parent]
-    count, label, least = new.depth - base.depth + 1, new, 0
-    for position in range(count - 1, -1, -1):
-        route[position], label = label.stop, labels[label.parent]
-    elapsed = 0
-    for position in range(count - 1, 0, -1):
-        stop = route[position]
-        if not stop & 1 and problem.stops[stop].max_ride < NO_LIMIT:
-            later = position + 1
-            while later < count and route[later] != stop + 1:
-                later += 1
-            ride = elapsed + least_ticks(problem, new.stop, stop + 1)
-            if later == count and ride > problem.stops[stop].max_ride:
-                return False
-        ticks = least_ticks(problem, route[position - 1], stop)
-        elapsed, least = elapsed + problem.stops[stop].service + ticks, least + ticks
-    if not new.stop & 1:
-        return True  # only a delivery can call for a hold
-    cost, driven = time_stops(problem, route, count, base.time, store.starts)
-    if cost == np.inf:
-        return False
-    new.time = store.starts[count - 1] + problem.stops[new.stop].service
-    new.cost = base.cost + cost - problem.wait_rate * (new.time - base.time)
-    if new.limited:
-        new.cost -= (problem.travel_rate - problem.wait_rate) * (driven - least)
-    return True
 
 
 @inline

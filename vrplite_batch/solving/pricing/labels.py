@@ -16,6 +16,7 @@ from vrplite_batch.solving.rules import least_ticks
 
 AT_ORIGIN, AT_DESTINATION = -1, -2
 SLACK = 1e-10
+TRACKED_RIDES = 6
 
 LABEL = record(
     cost=np.float64,  # less the vehicle's waiting rate x time, so that waiting changes nothing
@@ -31,6 +32,11 @@ LABEL = record(
     dominated=np.bool_,
 )
 Label = Annotated[np.record, LABEL, 0]
+RIDE = record(
+    pickup=np.int32,
+    ridden=np.int32,  # at the least, with no waiting on board
+    latest=np.int32,  # to which the pickup could still be held
+)
 
 
 class Labels(NamedTuple):
@@ -38,6 +44,7 @@ class Labels(NamedTuple):
 
     labels: Annotated[NDArray[np.void], LABEL, 1]
     bits: LongTable
+    rides: Annotated[NDArray[np.void], RIDE, 2]  # of the limited passengers aboard each label
     buckets: Ints  # a hash table by state and served_key
     heap: Heap
     route: Ints  # scratch
@@ -94,11 +101,17 @@ def _dominates(
         if problem.has_ride_limits and lead:
             return False
         margin -= (problem.travel_rate - problem.wait_rate) * lead
-    if listing:
-        return margin >= 0
-    margin += worse.adjustment - better.adjustment
+    if not listing:
+        margin += worse.adjustment - better.adjustment
     if margin < 0:
         return False
+    for own in range(better.limited):
+        for theirs in range(better.limited):
+            mine, rival = store.rides[one, own], store.rides[other, theirs]
+            if mine.pickup == rival.pickup and (mine.ridden > rival.ridden or mine.latest < rival.latest):
+                return False
+    if listing:
+        return True
     for word in range(terms.repeats.words):
         extra = store.bits[one, word] & ~store.bits[other, word]
         while extra:

@@ -5,7 +5,7 @@ import numpy as np
 from vrplite_batch.kernels.heap import new_heap
 from vrplite_batch.model.arrays import LongTable
 from vrplite_batch.solving.pricing.completion import SUMMARY, TAIL, TIME_STAGES, Tails
-from vrplite_batch.solving.pricing.labels import LABEL, Labels
+from vrplite_batch.solving.pricing.labels import LABEL, RIDE, TRACKED_RIDES, Labels
 
 ALL_TAILS = 24_000_000  # shared out among the threads
 MOST_LABELS = 2_000_000
@@ -21,12 +21,13 @@ class Workspace:
         self._tail_bits = np.empty(tails * BIT_WORDS_PER_LABEL, dtype=np.int64)
         self._labels = np.zeros(labels, dtype=LABEL)
         self._label_bits = np.empty(labels * BIT_WORDS_PER_LABEL, dtype=np.int64)
+        self._rides = np.empty((labels, TRACKED_RIDES), dtype=RIDE)
         self._buckets = np.zeros(1 << labels.bit_length(), dtype=np.int32)
         self._heap = new_heap(labels)
         self._route, self._starts = np.empty((2, 2 * passengers + 2), dtype=np.int32)
 
-    def tails(self, states: int, width: int, most: int) -> Tails:
-        bits = _rows(self._tail_bits, width, min(most, len(self._tails)))
+    def tails(self, states: int, width: int) -> Tails:
+        bits = _rows(self._tail_bits, width, len(self._tails))
         stage_first, stage_last = np.zeros((2, TIME_STAGES), dtype=np.int32)
         summary = np.zeros(states, dtype=SUMMARY)
         return Tails(self._tails[: len(bits)], bits, summary, stage_first, stage_last)
@@ -35,7 +36,7 @@ class Workspace:
         """The store, and how many labels may be made before the DP must stop."""
         bits = _rows(self._label_bits, width, min(most + self._spare, len(self._labels)))
         buckets = self._buckets[: 1 << len(bits).bit_length()]
-        store = Labels(self._labels, bits, buckets, self._heap, self._route, self._starts)
+        store = Labels(self._labels, bits, self._rides, buckets, self._heap, self._route, self._starts)
         return store, len(bits) - self._spare
 
 
