@@ -45,12 +45,12 @@ class Ascent:
     @property
     def master(self) -> Master:
         allowed = (self.free > 0)[:, None] & self.waiting
-        rules = Restrictions(allowed, np.zeros_like(self.waiting), 0, int(self.free.sum()))
+        rules = Restrictions(allowed, np.zeros_like(self.waiting))
         return Master(self.pricer.progress, rules, no_cuts(len(self.waiting)))
 
     def duals(self) -> Duals:
         """Each kind's rent is what its best route in hand earns at the prices."""
-        master, free_of_rent = self.master, Duals(self.prices, np.zeros(len(self.free)), 0.0, np.empty(0))
+        master, free_of_rent = self.master, Duals(self.prices, np.zeros(len(self.free)))
         rents = master.least_by_kind(self.columns, master.reduced_costs(self.columns, free_of_rent))
         return replace(free_of_rent, rents=rents)
 

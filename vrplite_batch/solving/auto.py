@@ -32,7 +32,7 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
     else:
         _dive(bounder, improver)
         if progress.problem.passengers <= MOST_LP_PASSENGERS and not progress.finished:
-            tree = Tree(bounder.pricer, bounder.root(bounder.counts_first))
+            tree = bounder.tree()
     _close_gap(progress, improver, tree)
     return bounder
 

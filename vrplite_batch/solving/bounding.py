@@ -7,6 +7,7 @@ from vrplite_batch.solving.lagrangian import log_iteration
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
+from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.dump import dump_states
 from vrplite_batch.solving.pricing.graph import Graph
 from vrplite_batch.solving.pricing.pricer import Pricer
@@ -25,8 +26,8 @@ class Bounder:
         used = len(progress.plan.used)
         # Where fixed costs dominate, the number of vehicles is settled first, by branching.
         self.counts_first = used > 1 and fixed * used > progress.plan.routing_cost / 2
-        self._fixed_share = fixed * used / len(prices)
-        self._duals = Duals(prices, np.zeros(progress.fleet.kinds), fixed, np.empty(0))
+        self.fixed_cost, self._fixed_share = fixed, fixed * used / len(prices)
+        self._duals = Duals(prices, np.zeros(progress.fleet.kinds))
         self._columns = progress.pool.latest(progress.relaxed, POOL_COLUMNS)
         self.ascent: Ascent | None = None
 
@@ -56,6 +57,14 @@ class Bounder:
             self.progress.raise_bound(master.bound(duals, priced.bounds), duals.prices)
             self.progress.record("lagrangian")
 
+    def tree(self) -> Tree:
+        tree = Tree(self.pricer)
+        if self.counts_first:
+            tree.plant_either_side(self.root(True), len(self.progress.plan.used), self.fixed_cost)
+        else:
+            tree.plant(self.root(False))
+        return tree
+
     def root(self, counts_first: bool) -> Node:
         if counts_first:
             return root_node(self.progress, self.graph, self._columns, self._duals)
@@ -67,10 +76,10 @@ class Bounder:
         progress, duals = self.progress, self._unsplit()
         if progress.settings.path_log:
             prices = duals.prices if progress.prices is None else progress.prices
-            market = plain_master(progress).market(self.graph, Duals(prices, duals.rents, 0.0, duals.fines))
+            market = plain_master(progress).market(self.graph, Duals(prices, duals.rents))
             progress.dp_states = dump_states(self.pricer, market)
 
     def _unsplit(self) -> Duals:
         """The first guess, with the fixed costs shared out among the passengers."""
         prices = np.minimum(self._duals.prices + self._fixed_share, plain_master(self.progress).penalties)
-        return Duals(prices, self._duals.rents, 0.0, self._duals.fines)
+        return Duals(prices, self._duals.rents)

@@ -23,7 +23,7 @@ def relax(pricer: Pricer, graph: Graph, search: Search, prices: Floats) -> None:
     step, damping, best_estimate, stale = 1.0, 1.0, -np.inf, 0
     for iteration in range(settings.lagrangian_iterations):
         prices = np.minimum(prices, master.penalties)
-        duals = Duals(prices, np.zeros(fleet.kinds), 0.0, np.empty(0))
+        duals = Duals(prices, np.zeros(fleet.kinds))
         priced = pricer.price(master.market(graph, duals), exact=False)
         if progress.budget.spent:
             return

@@ -101,6 +101,6 @@ def _generate_columns(bounder: Bounder) -> None:
 
 
 def _branch_and_price(bounder: Bounder) -> None:
-    tree = Tree(bounder.pricer, bounder.root(bounder.counts_first))
+    tree = bounder.tree()
     while not bounder.progress.finished and not tree.exhausted:
         tree.advance()

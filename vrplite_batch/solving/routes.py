@@ -34,6 +34,9 @@ class Routes(NamedTuple):
         """The route of each entry of `stops`."""
         return np.repeat(np.arange(self.size), np.diff(self.offsets))
 
+    def last_passengers(self) -> Ints:
+        return self.stops[self.offsets[1:] - 1] >> 1
+
     def take(self, chosen: NDArray) -> "Routes":
         """By indices or by a mask."""
         lengths = np.diff(self.offsets)[chosen]

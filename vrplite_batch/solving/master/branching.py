@@ -7,10 +7,15 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.solving.fleet import Fleet
-from vrplite_batch.solving.master.restrictions import Restrictions
+from vrplite_batch.solving.master.restrictions import Restrictions, Tally
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.problem import deliveries
 from vrplite_batch.solving.routes import Routes
 
 FRACTIONAL = 1e-5
+LEAST_PASSENGERS_FOR_LATE_TALLIES = 8
+from vrplite_batch.solving.master.generation import T
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,25 +26,25 @@ class Branch:
     sides: tuple[tuple[str, Restrictions], tuple[str, Restrictions]]
 
 
-def split_vehicle_count(rules: Restrictions, fewer: int) -> Branch:
-    return Branch(
-        "vehicles",
-        (
-            (f">= {fewer + 1}", replace(rules, fewest_vehicles=fewer + 1)),
-            (f"<= {fewer}", replace(rules, most_vehicles=fewer)),
-        ),
-    )
+def split_tally(rules: Restrictions, last: Flags, fewer: int) -> Branch:
+    """On the number of routes that end with one of these passengers."""
+    more = replace(rules, tallies=(*rules.tallies, Tally(last, -1, -fewer - 1)))
+    less = replace(rules, tallies=(*rules.tallies, Tally(last, 1, fewer)))
+    name = "vehicles" if last.all() else f"vehicles ending with the last {last.sum()} passengers"
+    return Branch(name, ((f">= {fewer + 1}", more), (f"<= {fewer}", less)))
 
 
 def candidates(
-    rules: Restrictions, fleet: Fleet, routes: Routes, amounts: NDArray, most: int
+    progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray, most: int
 ) -> list[Branch]:
-    """The most fractional choices of each sort. None if the solution is a plan."""
-    passengers = len(rules.must_serve)
-    used = amounts.sum()
-    counts = [split_vehicle_count(rules, math.floor(used))] if _is_fractional(used) else []
+    """The most fractional choices of each sort. There are none if the solution is a plan."""
+    fleet, passengers, used = progress.fleet, len(rules.must_serve), amounts.sum()
+    everyone = np.ones(passengers, dtype=np.bool_)
+    counts = [split_tally(rules, everyone, math.floor(used))] if _is_fractional(used) else []
     if counts and fleet.kinds == 1:
         return counts
+    if progress.relaxed.wait_rate and passengers > LEAST_PASSENGERS_FOR_LATE_TALLIES:
+        counts += _on_late_vehicles(progress, rules, routes, amounts, int(T("LV", 2)))
     by_kind = np.zeros((routes.size, fleet.kinds))
     by_kind[np.arange(routes.size), fleet.kind[routes.vehicle]] = amounts
     assigned = (routes.incidence(passengers) @ by_kind).T
@@ -57,6 +62,24 @@ def candidates(
         *(_on_assignment(rules, fleet, kind, passenger) for kind, passenger in pairs),
         *(_on_arc(rules, tail, head) for tail, head in chosen),
     ]
+
+
+def _on_late_vehicles(
+    progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray, most: int
+) -> list[Branch]:
+    """Where waiting is paid, the LP saves by keeping half a vehicle out late."""
+    due = deliveries(progress.relaxed)["opens"]
+    endings = np.bincount(routes.last_passengers(), amounts, len(due))
+    times = np.unique(due[endings > 0])[1:]
+    still_out = np.array([endings[due >= time].sum() for time in times])
+    doubt = np.abs(still_out - still_out.round())
+    spans = np.diff(np.unique(due[endings > 0]))
+    chosen: dict[int, Branch] = {}
+    for index in np.argsort(-doubt * np.sqrt(spans), kind="stable").tolist():
+        fewer = math.floor(still_out[index])
+        if doubt[index] > 0.1 and len(chosen) < most and fewer not in chosen:
+            chosen[fewer] = split_tally(rules, due >= times[index], fewer)
+    return list(chosen.values())
 
 
 def _is_fractional(value: float) -> bool:

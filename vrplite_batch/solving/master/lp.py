@@ -4,7 +4,7 @@ A column costs what its route adds to an idle vehicle, so idle vehicles need no 
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -30,16 +30,16 @@ T = lambda n, d: float(os.environ.get(n, d))
 class Duals:
     prices: Floats
     rents: Floats  # of each kind; at most 0
-    bonus: float  # of the number of vehicles used
-    fines: Floats  # of each cut; at least 0
+    fines: Floats = field(default_factory=lambda: np.empty(0))  # of each cut; at least 0
+    tolls: Floats = field(default_factory=lambda: np.empty(0))  # of each tally; at least 0
 
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """Keeps the prices and the bonus near those of a centre."""
+    """Keeps the prices and tolls near those of a centre."""
 
     centre: Duals
-    width: Floats  # for each price, then for the bonus
+    width: Floats  # for each price, then one for all tolls
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,36 +72,32 @@ class Master:
         return columns.cost - fleet.idle_cost[fleet.kind[columns.vehicle]]
 
     def rows(self, columns: Routes) -> tuple[csc_array, Floats]:
-        """Each passenger (= 1); then upper limits on each kind, each cut, the vehicles used, and
-        the vehicles used negated."""
+        """Each passenger (= 1); then upper limits on each kind, each cut and each tally."""
         fleet, rules, passengers = self.progress.fleet, self.restrictions, len(self.penalties)
         limits = (np.ones(passengers), fleet.count, np.ones(len(self.cuts)))
-        limits += ([rules.most_vehicles, -rules.fewest_vehicles],)
+        limits += ([tally.limit for tally in rules.tallies],)
         right_side, each = np.concatenate(limits), np.arange(columns.size)
         boarding = columns.stops & 1 == 0
-        pairs = self.cuts.pairs_served(columns)
+        counted = rules.tally_signs.T[columns.last_passengers()]
+        pairs = np.hstack((self.cuts.pairs_served(columns), counted))
         holders, cuts = np.nonzero(pairs)
         entries = [
             (columns.stops[boarding] >> 1, columns.owners()[boarding], 1.0),
             (passengers + fleet.kind[columns.vehicle], each, 1.0),
             (passengers + fleet.kinds + cuts, holders, pairs[holders, cuts]),
         ]
-        if rules.most_vehicles < len(fleet.kind):
-            entries.append((len(right_side) - 2, each, 1.0))
-        if rules.fewest_vehicles:
-            entries.append((len(right_side) - 1, each, -1.0))
         return _matrix(entries, (len(right_side), columns.size)), right_side
 
     def solve(self, columns: Routes, box: Box) -> Relaxation | None:
         """None if time runs out. Blocks the thread that calls it."""
         fleet, centre, passengers = self.progress.fleet, box.centre, len(self.penalties)
         routes, right_side = self.rows(columns)
-        size, riders = len(right_side), np.arange(passengers)
-        # Beside the routes: a slack for each row, a surplus for each passenger, and one for the
-        # fewest vehicles. Their costs are the walls of the box.
-        every = np.arange(size)
-        surplus = np.append(riders, size - 1), size + np.arange(passengers + 1), -1.0
-        matrix = hstack((routes, _matrix([(every, every, 1.0), surplus], (size, size + passengers + 1))))
+        # Beside the routes: a slack for each row, and a surplus for each passenger and tally.
+        # Their costs are the walls of the box.
+        size = len(right_side)
+        every, boxed = np.arange(size), np.r_[:passengers, size - len(centre.tolls) : size]
+        extras = [(every, every, 1.0), (boxed, size + np.arange(len(boxed)), -1.0)]
+        matrix = hstack((routes, _matrix(extras, (size, size + len(boxed)))))
         highest = centre.prices + box.width[:-1]
         costs = np.concatenate(
             (
@@ -109,24 +105,24 @@ class Master:
                 np.minimum(highest, self.penalties),
                 np.zeros(size - passengers),
                 box.width[:-1] - centre.prices,
-                [max(centre.bonus, 0.0) + box.width[-1]],
+                centre.tolls + box.width[-1],
             )
         )
         # linprog cannot be warm-started, but it begins from duals of zero. Measuring costs from
         # the centre makes those the centre's duals.
-        bonus = [min(centre.bonus, 0.0), -max(centre.bonus, 0.0)]
-        start = np.concatenate((centre.prices, centre.rents, -centre.fines, bonus))
+        start = np.concatenate((centre.prices, centre.rents, -centre.fines, -centre.tolls))
         result = self._linprog(costs - start @ matrix, matrix, right_side)
         if result is None:
             return None
         amounts, slack, spare = np.split(result.x, [columns.size, columns.size + size])
-        pressed = np.append(slack[:passengers] * (highest < self.penalties) - spare[:-1], spare[-1])
+        pressed = slack[:passengers] * (highest < self.penalties) + spare[:passengers]
+        pressed = np.append(pressed, spare[passengers:].sum())
         prices, side = np.split(result.eqlin.marginals + start, [passengers])
         side = np.where(side < -1e-9, side, 0.0)
-        rents, fines = side[: fleet.kinds], -side[fleet.kinds : -2]
-        duals = Duals(np.minimum(prices, self.penalties), rents, float(side[-2] - side[-1]), fines)
+        fines, tolls = np.split(-side[fleet.kinds :], [len(self.cuts)])
+        duals = Duals(np.minimum(prices, self.penalties), side[: fleet.kinds], fines, tolls)
         value = costs @ result.x + fleet.total_idle_cost
-        return Relaxation(value, columns, amounts, duals, np.abs(pressed) > ZERO)
+        return Relaxation(value, columns, amounts, duals, pressed > ZERO)
 
     def _linprog(self, costs: Floats, matrix: csc_array, right_side: Floats) -> OptimizeResult | None:
         # Finite bounds spare the dual simplex its first phase. No solution comes near them.
@@ -141,7 +137,8 @@ class Master:
     def reduced_costs(self, columns: Routes, duals: Duals) -> Floats:
         credits = route_credits(columns, duals.prices, self.cuts.fines(duals.fines))
         rents = duals.rents[self.progress.fleet.kind[columns.vehicle]]
-        return self.added_costs(columns) - credits - rents - duals.bonus
+        tolls = (duals.tolls @ self.restrictions.tally_signs)[columns.last_passengers()]
+        return self.added_costs(columns) - credits - rents + tolls
 
     def least_by_kind(self, columns: Routes, reduced: Floats) -> Floats:
         least = np.zeros(self.progress.fleet.kinds)
@@ -152,13 +149,12 @@ class Master:
     def bound(self, duals: Duals, least_reduced_costs: Floats) -> float:
         """Lagrange's bound. True for any duals, if no route of a kind is cheaper than stated."""
         fleet, rules = self.progress.fleet, self.restrictions
-        vehicles = rules.fewest_vehicles if duals.bonus > 0 else rules.most_vehicles
         gains = np.sort(np.repeat(np.minimum(least_reduced_costs, 0.0), fleet.count))
         return float(
             fleet.total_idle_cost
             + np.minimum(duals.prices, self.penalties).sum()
             + duals.rents @ fleet.count
-            + duals.bonus * vehicles
+            - duals.tolls @ [tally.limit for tally in rules.tallies]
             - duals.fines.sum()
             + gains[: rules.most_vehicles].sum()
         )
@@ -169,11 +165,10 @@ class Master:
             graph,
             duals.prices,
             duals.rents,
-            duals.bonus,
             fines,
             rules.allowed,
             rules.may_start,
-            rules.may_end,
+            np.where(rules.may_end, duals.tolls @ rules.tally_signs, np.inf),
         )
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Flags, FlagTable
+from vrplite_batch.model.arrays import Flags, FlagTable, Floats
 from vrplite_batch.solving.fleet import Fleet
 from vrplite_batch.solving.pricing.graph import Graph, keep_links
 from vrplite_batch.solving.routes import Routes
@@ -14,13 +14,34 @@ Arc = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
+class Tally:
+    """Limits how many routes end with one of some passengers: sign x that number <= limit.
+
+    With all passengers it counts the vehicles used; with the late ones, those still out late.
+    """
+
+    last: Flags
+    sign: int
+    limit: int
+
+
+@dataclass(frozen=True, eq=False)
 class Restrictions:
     allowed: FlagTable  # kinds by passengers
     must_serve: Flags
-    fewest_vehicles: int
-    most_vehicles: int
+    tallies: tuple[Tally, ...] = ()
     banned: tuple[Arc, ...] = ()  # the second stop never follows the first
     forced: tuple[Arc, ...] = ()  # neither stop is visited without the other beside it
+
+    @property
+    def most_vehicles(self) -> int | None:
+        return min((t.limit for t in self.tallies if t.sign > 0 and t.last.all()), default=None)
+
+    @property
+    def tally_signs(self) -> Floats:
+        """Tallies by passengers: what a route that ends with each counts."""
+        signs = [tally.sign * tally.last for tally in self.tallies]
+        return np.array(signs, dtype=np.float64).reshape(len(signs), len(self.must_serve))
 
     @property
     def may_start(self) -> Flags:
@@ -43,7 +64,7 @@ class Restrictions:
         fine[:-1] &= self._permits(stops[:-1], stops[1:]) | (owners[:-1] != owners[1:])
         admitted = np.bincount(owners[~fine], minlength=routes.size) == 0
         admitted &= self.may_start[stops[routes.offsets[:-1]] >> 1]
-        return admitted & self.may_end[stops[routes.offsets[1:] - 1] >> 1]
+        return admitted & self.may_end[routes.last_passengers()]
 
     def _permits(self, tails: NDArray, heads: NDArray) -> Flags:
         if not self.banned and not self.forced:
@@ -59,4 +80,4 @@ class Restrictions:
 
 def unrestricted(fleet: Fleet, passengers: int) -> Restrictions:
     allowed = np.ones((fleet.kinds, passengers), dtype=np.bool_)
-    return Restrictions(allowed, np.zeros(passengers, dtype=np.bool_), 0, len(fleet.kind))
+    return Restrictions(allowed, np.zeros(passengers, dtype=np.bool_))

@@ -12,7 +12,7 @@ from vrplite_batch.solving.pricing.pricer import Pricer
 
 LISTED_ROUTES = int(T("LIST", 60_000))
 SAMPLED_ROUTES = int(T("SAMP", 1500))
-MILP_COLUMNS = int(T("MILP", 1000))
+MILP_COLUMNS = int(T("MILP", 200))
 SAMPLE_NODES = 200
 CUTS_PER_ROUND = int(T("CPR", 50))
 MOST_CUTS = 250

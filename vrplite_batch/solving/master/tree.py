@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vrplite_batch.solving.master.branching import Branch, candidates, split_vehicle_count
+from vrplite_batch.solving.master.branching import Branch, candidates, split_tally
 from vrplite_batch.solving.master.generation import Ending, Node, T, generate_columns
 from vrplite_batch.solving.master.integer import offer_columns
 from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master
@@ -15,26 +15,32 @@ from vrplite_batch.solving.master.tightening import Tightener
 from vrplite_batch.solving.pricing.pricer import Pricer
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
-BRANCH_CANDIDATES = int(T("BC", 4))
+BRANCH_CANDIDATES = int(T("BC", 2))
 MOST_STORED_STOPS = 200_000_000
 
 
 class Tree:
-    def __init__(self, pricer: Pricer, root: Node) -> None:
+    def __init__(self, pricer: Pricer) -> None:
         self.progress, self.pricer = pricer.progress, pricer
         self.nodes = 1
         self._tightener = Tightener(pricer)
-        self._first_nodes = 1 + bool(root.box.centre.bonus)
+        self._first_nodes = 0
         self._solved = 0
         self._open: list[tuple[float, int, Node]] = []
         self._order = itertools.count()
         self._unsettled = np.inf  # the least bound of nodes that were given up
-        if root.box.centre.bonus:
-            # Where fixed costs dominate, the LP would only use a fraction of a vehicle less.
-            fewer = len(self.progress.plan.used) - 1
-            self._branch(root, split_vehicle_count(root.restrictions, fewer))
-        else:
-            self._push(root)
+
+    def plant(self, root: Node) -> None:
+        self._first_nodes += 1
+        self._push(root)
+
+    def plant_either_side(self, root: Node, vehicles: int, fixed_cost: float) -> None:
+        """Splits at once into fewer than so many vehicles, and the rest."""
+        branch = split_tally(root.restrictions, np.ones_like(root.restrictions.must_serve), vehicles - 1)
+        enough, fewer = self._children(root, branch)
+        enough.box.centre.tolls[:] = fixed_cost
+        self.plant(enough)
+        self.plant(fewer)
 
     @property
     def exhausted(self) -> bool:
@@ -60,7 +66,7 @@ class Tree:
         self._publish(None, always=False)
 
     def _on_round(self, node: Node, bound: float, duals: Duals) -> None:
-        if not self.rooted and node.restrictions.most_vehicles >= len(self.progress.plan.used):
+        if not self.rooted and node.restrictions.most_vehicles is None:
             if self.progress.prices is None or bound >= node.bound:
                 self.progress.prices = duals.prices
         self._publish(node, always=False)
@@ -80,7 +86,7 @@ class Tree:
             return self._give_up(node)
         used = relaxation.amounts > ZERO
         routes, amounts = relaxation.columns.take(used), relaxation.amounts[used]
-        choices = candidates(node.restrictions, progress.fleet, routes, amounts, BRANCH_CANDIDATES)
+        choices = candidates(progress, node.restrictions, routes, amounts, BRANCH_CANDIDATES)
         if not choices:
             offer_columns(progress, routes.take(amounts > 0.5), "branch_and_price")
             return self._give_up(node)
@@ -90,42 +96,39 @@ class Tree:
             return self._push(node)
         if sum(len(entry[2].columns.stops) for entry in self._open) > MOST_STORED_STOPS:
             return self._give_up(node)
-        return self._branch(node, choices[0] if plain else self._strongest(node, choices))
+        for child in self._children(node, choices[0] if plain else self._strongest(node, choices)):
+            self._push(child)
+        return None
 
     def _strongest(self, node: Node, choices: list[Branch]) -> Branch:
         """Tries each on the columns in the LP and takes the one that lifts both sides most."""
         if len(choices) == 1:
             return choices[0]
-        progress, columns = self.progress, node.columns.take(node.active)
-        box = Box(node.box.centre, 3 * node.box.width)
+        progress = self.progress
+        columns = node.columns.take(node.active)
 
         def lift(rules: Restrictions) -> float:
             admitted = columns.take(rules.admits(columns, progress.fleet))
+            box = _box_for(rules, Box(node.box.centre, T("SBW", 3) * node.box.width))
             trial = Master(progress, rules, node.cuts).solve(admitted, box)
             value = min(trial.value, progress.plan.cost) if trial else node.bound
             return max(value - node.bound, 1e-6)
 
         lifts = progress.budget.map(lift, [rules for choice in choices for _, rules in choice.sides])
+        if T("V", 0) > 1: print([(c.name, np.round(l, 1).tolist()) for c, l in zip(choices, np.reshape(lifts, (-1, 2)))])
         return choices[int(np.argmax(np.reshape(lifts, (-1, 2)).prod(axis=1)))]
 
-    def _branch(self, node: Node, branch: Branch) -> None:
+    def _children(self, node: Node, branch: Branch) -> list[Node]:
+        children = []
         for side, rules in branch.sides:
             kept = rules.admits(node.columns, self.progress.fleet)
-            self.nodes += 1
-            self._push(
-                replace(
-                    node,
-                    restrictions=rules,
-                    columns=node.columns.take(kept),
-                    active=node.active[kept],
-                    depth=node.depth + 1,
-                    branch=f"{branch.name} {side}",
-                    relaxation=None,
-                    box=replace(node.box, centre=replace(node.box.centre, bonus=node.box.centre.bonus * bool(rules.fewest_vehicles))),
-                    weak_cut_rounds=1,
-                    value_before_cuts=-np.inf,
-                )
-            )
+            child = replace(node, restrictions=rules, box=_box_for(rules, node.box), relaxation=None)
+            child.columns, child.active = node.columns.take(kept), node.active[kept]
+            child.depth, child.branch = node.depth + 1, f"{branch.name} {side}"
+            child.weak_cut_rounds, child.value_before_cuts = int(T("WCR", 1)), -np.inf
+            children.append(child)
+        self.nodes += len(children)
+        return children
 
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (node.bound, next(self._order), node))
@@ -134,3 +137,9 @@ class Tree:
         """Closes a node. Unless its bound has reached the plan, it caps the global bound."""
         if node.bound < self.progress.cutoff:
             self._unsettled = min(self._unsettled, node.bound)
+
+
+def _box_for(rules: Restrictions, box: Box) -> Box:
+    """With a toll of zero for a new tally."""
+    tolls = np.pad(box.centre.tolls, (0, len(rules.tallies) - len(box.centre.tolls)))
+    return replace(box, centre=replace(box.centre, tolls=tolls))

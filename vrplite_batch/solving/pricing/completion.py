@@ -80,7 +80,7 @@ def find_tails(
             if stage < 0:
                 index -= 1
                 stop = origin_of(problem, group.vehicles[index]) + 1
-                flat, slope, knee = group.end_charges[index], problem.wait_rate, 0
+                flat, slope, knee = 0.0, problem.wait_rate, 0
                 latest, link, last_link = problem.stops[stop].closes, 0, len(graph.empty)
                 for word in range(bits.shape[1]):
                     bits[0, word] = 0
@@ -103,10 +103,9 @@ def find_tails(
                 else:
                     state = graph.empty[position]
                     ticks = least_ticks(problem, states[state].stop, stop)
-                    if not terms.may_end[states[state].stop >> 1]:
-                        continue
+                    flat = group.end_charges[index] + terms.end_tolls[states[state].stop >> 1]
                 source = states[state]
-                if terms.prices[source.stop >> 1] == -np.inf:
+                if terms.prices[source.stop >> 1] == -np.inf or flat == np.inf:
                     continue
                 if source.earliest + ticks + problem.stops[stop].service > latest:
                     continue

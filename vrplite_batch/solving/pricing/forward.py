@@ -196,10 +196,9 @@ def _finish(
 ) -> float:
     """Writes the label at the destination, with the route's real cost. Returns its reduced cost."""
     end, destination = store.labels[index], origin_of(problem, query.vehicle) + 1
-    if not terms.may_end[store.labels[parent].stop >> 1]:
-        return np.inf
     if not _drive(problem, store, parent, destination, index):
         return np.inf
     end.state = AT_DESTINATION
+    end.adjustment += terms.end_tolls[store.labels[parent].stop >> 1]
     end.cost += problem.wait_rate * end.time
     return end.cost + end.adjustment

@@ -27,11 +27,10 @@ class Market:
     graph: Graph
     prices: Floats
     rents: Floats  # each kind's dual: at most 0
-    bonus: float  # the dual of the number of vehicles used
     fines: Fines
     allowed: FlagTable  # kinds by passengers
     may_start: Flags
-    may_end: Flags
+    end_tolls: Floats  # for ending with each passenger; infinite where that is barred
 
 
 class Effort(NamedTuple):
@@ -85,7 +84,7 @@ class Sweep:
         """False if room or time ran out."""
         problem, market, effort = self._progress.relaxed, self._market, self._effort
         prices = np.where(market.allowed[kinds].any(axis=0), market.prices, -np.inf)
-        self._terms = terms = Terms(prices, market.may_start, market.may_end, repeats, market.fines)
+        self._terms = terms = Terms(prices, market.may_start, market.end_tolls, repeats, market.fines)
         vehicles, width = self._progress.fleet.leader[kinds], row_width(terms)
         seats, rough = int(origins(problem)["seats"][vehicles].max()), effort.rough_tails and width > 0
         for elementary in (True, False) if repeats.words and not rough else (True,):
@@ -106,7 +105,7 @@ class Sweep:
         store, most_labels = self._workspace.labels(row_width(terms), goal.most_labels)
         query = Query(
             vehicle=int(progress.fleet.leader[kind]),
-            credit=float(progress.fleet.idle_cost[kind] + market.rents[kind] + market.bonus),
+            credit=float(progress.fleet.idle_cost[kind] + market.rents[kind]),
             end_charge=float(self._end_charge(kind)),
             ceiling=goal.ceiling,
             wanted=goal.wanted,

@@ -33,7 +33,7 @@ class Fines(NamedTuple):
 class Terms(NamedTuple):
     prices: Floats  # minus infinity bars a passenger
     may_start: Flags  # may be the first pickup
-    may_end: Flags
+    end_tolls: Floats  # for ending with each passenger; infinite where that is barred
     repeats: Repeats
     fines: Fines
 
