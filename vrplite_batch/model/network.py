@@ -36,7 +36,18 @@ class Arcs:
 
 
 @dataclass(frozen=True, eq=False)
+class Periods:
+    """When links are not at their usual speed; sorted by link, then by time."""
+
+    link: NDArray[np.int32]
+    begin: NDArray[np.int64]  # ticks from the first midnight
+    end: NDArray[np.int64]
+    pace: NDArray[np.float64]  # the period's speed over the usual speed
+
+
+@dataclass(frozen=True, eq=False)
 class Network:
     nodes: Nodes
     links: Links
     arcs: Arcs
+    periods: Periods | None = None

@@ -6,6 +6,7 @@ from typing import Literal
 Method = Literal[
     "auto", "lagrangian", "column_generation", "branch_and_price", "search", "arc_milp"
 ]
+Day = Literal["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,9 +34,7 @@ class Settings:
     default_speed: float | None = None
     allowed_use: str = "auto"
     flexible_departure: bool = True
-    day: Literal[
-        "sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"
-    ] = "monday"
+    day: Day = "monday"
     fleet_size: int | None = None
     crs: str | None = None
     encoding: str | None = None

@@ -5,12 +5,14 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.kernels.decorators import helper
+from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
-from vrplite_batch.model.arrays import Floats, Ints, ints, record
+from vrplite_batch.model.arrays import Floats, Ints, IntTable, ints, record
 from vrplite_batch.model.network import Network
+from vrplite_batch.model.ticks import NO_LIMIT
 
 ROAD = record(head=np.int32, ticks=np.int32)
+PERIOD = record(begin=np.float64, end=np.float64, pace=np.float64)
 
 
 class Roads(NamedTuple):
@@ -20,6 +22,9 @@ class Roads(NamedTuple):
     roads: Annotated[NDArray[np.void], ROAD, 1]
     tail: Ints
     arc: Ints  # its index in Network.arcs
+    # With time-dependent speeds, each road's periods are periods[spans[road, 0] : spans[road, 1]].
+    spans: IntTable = np.empty((0, 2), dtype=np.int32)
+    periods: Annotated[NDArray[np.void], PERIOD, 1] = np.empty(0, dtype=PERIOD)
 
 
 class Tree(NamedTuple):
@@ -37,13 +42,51 @@ def build_roads(network: Network) -> Roads:
     roads = np.empty(len(order), dtype=ROAD)
     roads["head"], roads["ticks"] = arcs.head[order], arcs.ticks[order]
     first = np.searchsorted(arcs.tail[order], np.arange(len(network.nodes.ids) + 1))
-    return Roads(ints(first), roads, ints(arcs.tail[order]), ints(order))
+    fixed = Roads(ints(first), roads, ints(arcs.tail[order]), ints(order))
+    if (stated := network.periods) is None:
+        return fixed
+    periods = np.empty(len(stated.link), dtype=PERIOD)
+    periods["begin"], periods["end"], periods["pace"] = stated.begin, stated.end, stated.pace
+    spans = np.searchsorted(stated.link, arcs.link[order][:, None] + [0, 1])
+    return fixed._replace(spans=ints(spans), periods=periods)
+
+
+def at_extreme_speed(roads: Roads, fastest: bool) -> Roads:
+    """Fixed speeds: every road at its best, rounded down, or at its worst, rounded up."""
+    if not len(roads.periods):
+        return roads
+    extreme = np.maximum if fastest else np.minimum
+    (first, last), paces = roads.spans.T, np.ones(len(roads.roads))
+    for offset in range(int((last - first).max())):
+        more = np.flatnonzero(first + offset < last)
+        paces[more] = extreme(paces[more], roads.periods["pace"][first[more] + offset])
+    steady = roads.roads.copy()
+    steady["ticks"] = np.minimum((np.floor if fastest else np.ceil)(steady["ticks"] / paces), NO_LIMIT)
+    return Roads(roads.first, steady, roads.tail, roads.arc)
 
 
 def new_tree(roads: Roads) -> Tree:
     nodes = len(roads.first) - 1
     via, reached = np.zeros(nodes, dtype=np.int32), np.zeros(nodes + 1, dtype=np.int32)
     return Tree(np.full(nodes, np.inf), via, reached, new_heap(len(roads.roads) + 1))
+
+
+@inline
+def _cross(roads: Roads, road: int, time: float) -> float:
+    """When a vehicle leaves a road that it enters at `time`. Its pace changes with the period."""
+    work = float(roads.roads[road].ticks)
+    for index in range(roads.spans[road, 0], roads.spans[road, 1]):
+        period = roads.periods[index]
+        if time + work <= period.begin:
+            break
+        if time < period.end:
+            entry = max(time, period.begin)
+            work -= entry - time
+            possible = (period.end - entry) * period.pace
+            if work <= possible:
+                return entry + work / period.pace
+            work, time = work - possible, period.end
+    return time + work
 
 
 @helper
@@ -63,13 +106,13 @@ def grow_tree(roads: Roads, tree: Tree, source: int, leave: float, until: float,
             continue
         for road in range(roads.first[node], roads.first[node + 1]):
             head = roads.roads[road].head
-            arrival = now + roads.roads[road].ticks
+            arrival = _cross(roads, road, now) if len(roads.periods) else now + roads.roads[road].ticks
             if arrival < times[head]:
                 if times[head] == np.inf:
                     count += 1
                     reached[count] = head
                 times[head], tree.via[head] = arrival, road
                 size = push(heap, size, arrival, head)
-            elif goal >= 0 and arrival == times[head] and road < tree.via[head]:
+            elif goal >= 0 and arrival == times[head] and now < arrival and road < tree.via[head]:
                 tree.via[head] = road  # of equal paths the original takes the earlier node's
     reached[0] = count

@@ -1,4 +1,6 @@
-"""Fastest times between the distinct nodes that stops hang on."""
+"""Fastest times from many departures to the distinct nodes that stops hang on."""
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -6,24 +8,30 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Flags, Ints, IntTable
 from vrplite_batch.model.problem import UNREACHABLE
+from vrplite_batch.model.ticks import HALF_UP
 from vrplite_batch.network.roads import Roads, Tree, grow_tree, new_tree
 
 
-def travel_table(
-    roads: Roads, places: Ints, reach: Ints, dummy: int, budget: Budget
-) -> tuple[IntTable, Flags]:
-    """The table, dummy links included, and which rows were filled before time ran out.
+class Departures(NamedTuple):
+    """A row of the table each."""
 
-    Row i looks no farther than reach[i] ticks. Rows are filled in order.
-    """
-    table = np.empty((len(places), len(places)), dtype=np.int32)
-    filled = np.zeros(len(places), dtype=np.bool_)
+    node: Ints
+    time: Ints  # from the dummy node
+    reach: Ints  # look no farther than so many ticks
+
+
+def travel_table(
+    roads: Roads, departures: Departures, places: Ints, dummy: int, budget: Budget
+) -> tuple[IntTable, Flags]:
+    """The table, dummy links included, and which rows were filled, in order, before time ran out."""
+    table = np.empty((len(departures.node), len(places)), dtype=np.int32)
+    filled = np.zeros(len(table), dtype=np.bool_)
 
     def fill(first: int) -> None:
-        rows = np.arange(first, len(places), budget.threads, dtype=np.int32)
-        _fill_rows(roads, new_tree(roads), places, reach, dummy, rows, table, filled, budget.halt)
+        rows = np.arange(first, len(table), budget.threads, dtype=np.int32)
+        _fill_rows(roads, new_tree(roads), departures, places, dummy, rows, table, filled, budget.halt)
 
-    budget.map(fill, range(min(budget.threads, len(places))))
+    budget.map(fill, range(min(budget.threads, len(table))))
     return table, filled
 
 
@@ -31,8 +39,8 @@ def travel_table(
 def _fill_rows(
     roads: Roads,
     tree: Tree,
+    departures: Departures,
     places: Ints,
-    reach: Ints,
     dummy: int,
     rows: Ints,
     table: IntTable,
@@ -42,8 +50,9 @@ def _fill_rows(
     for row in rows:
         if halt[0]:
             return
-        grow_tree(roads, tree, places[row], 0.0, float(reach[row]), -1)
+        leave, reach = float(departures.time[row]), departures.reach[row]
+        grow_tree(roads, tree, departures.node[row], leave + dummy, leave + reach + 1, -1)
         for column in range(len(places)):
-            ticks = tree.time[places[column]] + 2 * dummy
-            table[row, column] = ticks if ticks <= reach[row] else UNREACHABLE
+            ticks = tree.time[places[column]] + dummy - leave + HALF_UP
+            table[row, column] = ticks if ticks < reach + 1 else UNREACHABLE
         filled[row] = True

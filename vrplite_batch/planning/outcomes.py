@@ -29,7 +29,10 @@ def passenger_outcomes(
     prices = case_prices(case, prepared, progress.prices) if progress.prices is not None else None
     unserved = np.flatnonzero([number not in boarding for number in numbers])
     added = insertion_costs(progress.problem, progress.plan.routes, unserved)
-    added_by_number = dict(zip(prepared.passengers[unserved].tolist(), added, strict=True))
+    # Slow periods can rule out a passenger whom the best speeds would allow.
+    alone = insertion_costs(progress.problem, [()] * progress.problem.vehicles, unserved)
+    left_out = zip(prepared.passengers[unserved].tolist(), added, alone, strict=True)
+    added_by_number = {number: cost for number, cost, least in left_out if least < np.inf}
     tabled = dict(zip(numbers, _tabled_rides(prepared), strict=True))
     outcomes = []
     for number, passenger in enumerate(case.passengers):

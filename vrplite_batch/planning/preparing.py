@@ -18,9 +18,10 @@ from vrplite_batch.model.problem import (
 )
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.paths import PathFinder
-from vrplite_batch.network.roads import Roads
-from vrplite_batch.network.travel_table import travel_table
-from vrplite_batch.planning.windows import can_be_served, tighten_windows
+from vrplite_batch.network.roads import Roads, at_extreme_speed
+from vrplite_batch.network.travel_table import Departures, travel_table
+from vrplite_batch.planning.sampling import sample_legs
+from vrplite_batch.planning.windows import can_be_served, limit_departures, tighten_windows
 
 TABLE_SHARE = 0.6  # of the time left
 
@@ -42,7 +43,8 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     runnable = _runnable_vehicles(case, PathFinder(roads, case.dummy_ticks))
     nodes, reach = _assign_places(stops, count, runnable)
     with budget.at_most(TABLE_SHARE * budget.remaining):
-        table, filled = travel_table(roads, nodes, reach, case.dummy_ticks, budget)
+        steady, departures = at_extreme_speed(roads, fastest=True), Departures(nodes, 0 * nodes, reach)
+        table, filled = travel_table(steady, departures, nodes, case.dummy_ticks, budget)
     known = filled[stops["place"]]
     timed = known[: 2 * count : 2] & known[1 : 2 * count : 2]
     vehicles = runnable[known[2 * (count + runnable)]]
@@ -50,11 +52,21 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     whole = whole_problem(case, stops, table)
     problem = restrict(whole, passengers, vehicles)
     tighten_windows(problem)
+    limit_departures(problem, case.network.periods)
     servable = ints(np.flatnonzero(can_be_served(problem)))
     problem = _with_shortcuts(restrict(problem, servable, ints(np.arange(len(vehicles)))))
+    passengers, relaxed = passengers[servable], problem
+    if case.network.periods is not None and len(vehicles):
+        with budget.at_most(TABLE_SHARE * budget.remaining):
+            seconds = case.settings.time_limit_seconds
+            sampled = sample_legs(problem, roads, nodes, case.dummy_ticks, seconds, budget)
+        if sampled is None:
+            passengers = vehicles = ints([])
+            timed[:] = False
+        problem, relaxed = sampled or (restrict(whole, passengers, vehicles),) * 2
     untimed = ints(np.flatnonzero(~timed))
     complete = not len(untimed) and len(vehicles) == len(runnable)
-    return Prepared(whole, problem, problem, passengers[servable], vehicles, runnable, untimed, complete)
+    return Prepared(whole, problem, relaxed, passengers, vehicles, runnable, untimed, complete)
 
 
 def stop_records(case: Case) -> Stops:
@@ -73,8 +85,9 @@ def stop_records(case: Case) -> Stops:
     pickup["wait_rate"] = [rate * passenger.waiting_counts for passenger in case.passengers]
     origin["seats"] = [vehicle.seats for vehicle in case.vehicles]
     origin["charge"] = [vehicle.fixed_cost for vehicle in case.vehicles]
-    # Leaving later can pay only by saving paid waiting.
-    if not case.settings.flexible_departure or not case.settings.vehicle_wait_cost:
+    # Leaving later can pay only by saving paid waiting, or by missing a slow period.
+    may_pay = case.settings.vehicle_wait_cost > 0 or case.network.periods is not None
+    if not case.settings.flexible_departure or not may_pay:
         origin["closes"] = origin["opens"]
     return stops
 
@@ -125,5 +138,5 @@ def _with_shortcuts(problem: Problem) -> Problem:
     """Notes which rules the kernels can skip."""
     limited = bool((deliveries(problem)["max_ride"] < NO_LIMIT).any())
     flexible = bool((origins(problem)["closes"] > origins(problem)["opens"]).any())
-    plain = not (limited or flexible or problem.sample_step)
+    plain = not (limited or flexible)
     return problem._replace(has_ride_limits=limited, plain=plain)

@@ -3,6 +3,9 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
+from vrplite_batch.model.arrays import ints
+from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.planning.exact_times import exact_starts
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import Problem, stops_of
 from vrplite_batch.model.solution import Leg, Trip, Visit
@@ -16,6 +19,7 @@ class TripBuilder:
         self._case, self._prepared, self._paths = case, prepared, paths
         self._stops = case.stops()
         self._names = stops_of(prepared.passengers, prepared.vehicles, len(case.passengers)).tolist()
+        self._nodes = ints([self._stops[stop].node for stop in self._names])
 
     def trips(self, problem: Problem, routes: Sequence[Route]) -> tuple[Trip, ...]:
         """A trip for every vehicle that can run; `routes` has one for each of the problem's."""
@@ -24,7 +28,14 @@ class TripBuilder:
         for index, vehicle in enumerate(self._prepared.vehicles.tolist()):
             first, route = packed.offsets[index] + 2 * index, routes[index]
             stops = [self._names[stop] for stop in route]
-            schedules[vehicle] = stops, starts[first : first + len(route) + 1].tolist()
+            times = starts[first : first + len(route) + 1].tolist()
+            if problem.sample_step > 1 and problem.has_ride_limits and route:
+                times = exact_starts(problem, index, route, times, self._nodes, self._paths)
+            # Only a departure and a held pickup are planned; every other time follows from the roads.
+            held = [not stop & 1 and case.passengers[stop >> 1].max_ride < NO_LIMIT for stop in stops]
+            if problem.sample_step > 1 and not problem.has_ride_limits:
+                times[1:] = problem.stops["opens"][list(route)].tolist()
+            schedules[vehicle] = stops, [time * keep for time, keep in zip(times, [True, *held], strict=True)]
         return tuple(
             self._trip(vehicle, *schedules.get(vehicle, ([], [case.vehicles[vehicle].origin.opens])))
             for vehicle in self._prepared.runnable.tolist()

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.network import Periods
 from vrplite_batch.model.problem import Problem, deliveries, destinations, origins, pickups
 from vrplite_batch.model.ticks import NO_LIMIT
 
@@ -23,10 +24,13 @@ def tighten_windows(problem: Problem) -> None:
     pickup["closes"][direct > longest] = -1
     never_binds = delivery["closes"].astype(np.int64) - pickup["opens"] <= longest
     pickup["max_ride"][never_binds] = delivery["max_ride"][never_binds] = NO_LIMIT
-    # Once every window has opened, leaving later saves no waiting.
-    origin = origins(problem)
-    last_opening = int(problem.stops["opens"].max(initial=0)) + problem.departure_step
-    origin["closes"] = np.minimum(origin["closes"], min(last_opening, NO_LIMIT))
+
+
+def limit_departures(problem: Problem, periods: Periods | None) -> None:
+    """In place. Once every window has opened and speeds have settled, leaving later gains nothing."""
+    last_change = max(problem.stops["opens"].max(initial=0), periods.end.max() if periods else 0)
+    latest = np.minimum(destinations(problem)["closes"], min(int(last_change) + problem.departure_step, NO_LIMIT))
+    origins(problem)["closes"] = np.minimum(origins(problem)["closes"], latest)
 
 
 def can_be_served(problem: Problem) -> Flags:

@@ -16,6 +16,7 @@ from vrplite_batch.reading.gmns_links import GMNS_LINK_SCHEMA, read_gmns_links
 from vrplite_batch.reading.header import Schema
 from vrplite_batch.reading.legacy_links import LEGACY_LINK_SCHEMA, read_legacy_links
 from vrplite_batch.reading.nodes import NODE_SCHEMA, NodeIndex
+from vrplite_batch.reading.periods import read_periods
 from vrplite_batch.reading.plausibility import refuse_absurd_trips
 from vrplite_batch.reading.settings import read_settings
 from vrplite_batch.reading.table import Table
@@ -47,6 +48,7 @@ class _CaseReader:
                 else:
                     links = read_gmns_links(link_table, index, self._side_table, settings)
                 network = links.network(index.nodes, Clock(settings.time_step_seconds))
+                network = replace(network, periods=read_periods(links, self._side_table, settings))
             if agent_table is not None:
                 passengers, vehicles = read_agents(agent_table, index, settings, files.legacy)
         findings.raise_errors()

@@ -13,7 +13,7 @@ from vrplite_batch.reading.header import Schema
 from vrplite_batch.reading.links import LinkRows
 from vrplite_batch.reading.nodes import NodeIndex
 from vrplite_batch.reading.settings import TRUTH
-from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.table import Mask, SideTables, Table
 from vrplite_batch.reading.units import (
     CONFIG_SCHEMA,
     METERS,
@@ -23,8 +23,6 @@ from vrplite_batch.reading.units import (
     settle_units,
 )
 from vrplite_batch.reading.uses import USE_GROUP_SCHEMA, open_links
-
-SideTables = Callable[[str, Schema], Table | None]
 
 GMNS_LINK_SCHEMA = Schema(
     ("from_node_id", "to_node_id"),
@@ -116,9 +114,8 @@ def _speeds(table: Table, is_open: Mask, untimed: Mask, settings: Settings) -> N
             "Give free_speed or travel_time, or set `default_speed`",
         )
     elif blank.any():
-        speed[blank] = usual
         table.findings.warn(
             f"{table.file}: {blank.sum():,} of {is_open.sum():,} open links have no free_speed "
             f"and take {usual:g}. Set `default_speed` to change that."
         )
-    return speed
+    return np.where(np.isnan(speed), usual or np.nan, speed)

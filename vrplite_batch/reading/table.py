@@ -166,6 +166,10 @@ class Table:
         return evident_decimal_mark({cell for cells in self._cells.values() for cell in cells})
 
 
+SideTables = Callable[[str, Schema], Table | None]
+"""Opens an optional table of the case by its file name."""
+
+
 def _refuse_too_many_rows(file: str, content: str, schema: Schema) -> None:
     most = schema.most_rows + TITLE_LINES
     if content.count("\n") <= most:

@@ -18,7 +18,7 @@ BOX_SHARE = T("BOX", 0.1)  # of the mean price
 def root_node(progress: Progress, graph: Graph | None, columns: Routes, centre: Duals) -> Node:
     problem = progress.relaxed
     typical = max(float(np.median(centre.prices)), 1e-3)
-    box = Box(centre, np.full(problem.passengers + 1, BOX_SHARE * typical))
+    box = Box(centre, np.append(np.full(problem.passengers, BOX_SHARE * typical), typical))
     active = np.zeros(columns.size, dtype=np.bool_)
     rules = unrestricted(progress.fleet, problem.passengers)
     return Node(rules, no_cuts(problem.passengers), graph, columns, active, box, progress.lower_bound)

@@ -1,0 +1,125 @@
+"""Speeds by time of day: GMNS link_tod.csv, with time_set_definitions.csv."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from typing import NamedTuple, get_args
+
+import numpy as np
+
+from vrplite_batch.model.network import Periods
+from vrplite_batch.model.settings import Day, Settings
+from vrplite_batch.model.ticks import NO_LIMIT, Clock
+from vrplite_batch.reading.header import Schema
+from vrplite_batch.reading.links import LinkRows
+from vrplite_batch.reading.numbers import BLANKS
+from vrplite_batch.reading.settings import TRUTH
+from vrplite_batch.reading.table import SideTables, Table
+
+DAYS = get_args(Day)  # in the order of the GMNS bitmap
+HOLIDAY = DAYS.index("holiday")
+DAY_MINUTES = 1440
+MOST_DAYS = 8  # after the first midnight; later times have the usual speeds
+PACES = (1e-3, 1e3)
+
+TOD_SCHEMA = Schema(("link_id",), ("time_day", "timeday_id", "free_speed"))
+TIME_SET_SCHEMA = Schema(("timeday_id", "start_time", "end_time"), DAYS)
+
+_TIME_DAY = re.compile(r"([01]{8})_(\d\d):?([0-5]\d)_(\d\d):?([0-5]\d)")
+_PACKED_CLOCK = re.compile(r"(\d?\d):?([0-5]\d)")
+
+
+class Span(NamedTuple):
+    days: tuple[bool, ...]  # on which it begins
+    begin: float
+    end: float  # minutes; one that is not after `begin` falls on the next day
+
+
+def read_periods(links: LinkRows, side_table: SideTables, settings: Settings) -> Periods | None:
+    """None where no row changes a speed on the days that matter."""
+    table = side_table("link_tod.csv", TOD_SCHEMA)
+    if not table:
+        return None
+    speed = table.numbers("free_speed", signed=True)
+    table.faults(speed <= 0, "free_speed", "is no speed. Give one above zero; a link cannot close")
+    link = _links(table, links)
+    stated = (link >= 0) & (speed > 0) & (links.forward | links.backward)[link]
+    pace = speed / np.append(links.speed, np.nan)[link]
+    table.faults(stated & np.isnan(pace), "link_id", "has no usual speed to compare with. Give that link a free_speed")
+    absurd = stated & ((pace < PACES[0]) | (pace > PACES[1]))
+    table.faults(absurd, "free_speed", "differs a thousandfold from the link's usual speed. Check its unit")
+    rows = np.flatnonzero(stated & ~absurd & (np.abs(pace - 1) > 1e-12)).tolist()
+    spans = _spans(table, rows, side_table)
+    clock, today = Clock(settings.time_step_seconds), DAYS.index(settings.day)
+    ticks = {span: _occurrences(span, today, clock) for span in set(spans.values())}
+    periods = [(link[row], *times, row) for row, span in spans.items() for times in ticks[span]]
+    if not periods:
+        return None
+    links_of, begin, end, row_of = np.array(sorted(periods)).T
+    for index in np.flatnonzero((links_of[1:] == links_of[:-1]) & (begin[1:] < end[:-1])).tolist():
+        row, other = row_of[index + 1], table.lines[row_of[index]]
+        column = "time_day" if table.text("time_day")[row] else "timeday_id"
+        table.fault(row, column, f"overlaps the same link's period on line {other}. Shorten one")
+    return Periods(links_of.astype(np.int32), begin, end, pace[row_of])
+
+
+def _links(table: Table, links: LinkRows) -> np.ndarray:
+    ids = links.table.ids("link_id")
+    index, uses = {name: row for row, name in enumerate(ids) if name}, Counter(ids)
+    found = np.array([index.get(name, -1) for name in table.ids("link_id")])
+    table.faults(found < 0, "link_id", f"is not a link_id of {links.table.file}. Correct it, or remove the row")
+    shared = np.array([uses[name] > 1 for name in table.ids("link_id")])
+    table.faults(shared, "link_id", f"names several links of {links.table.file}. Give each its own id")
+    return found
+
+
+def _spans(table: Table, rows: Sequence[int], side_table: SideTables) -> dict[int, Span]:
+    texts, names = table.text("time_day"), table.ids("timeday_id")
+    by_name = any(texts[row] in BLANKS for row in rows)
+    sets = side_table("time_set_definitions.csv", TIME_SET_SCHEMA) if by_name else None
+    named, spans = _time_sets(sets) if sets else {}, {}
+    for row in rows:
+        if match := _TIME_DAY.fullmatch(texts[row]):
+            begin, end = (60 * int(match[at]) + int(match[at + 1]) for at in (2, 4))
+            spans[row] = Span(tuple(flag == "1" for flag in match[1]), begin, end)
+        elif texts[row] not in BLANKS or not names[row]:
+            advice = "Write eight day flags from Sunday, then two times: 01111100_0700_0900"
+            table.fault(row, "time_day", f"is not a period. {advice}")
+        elif names[row] in named:
+            spans[row] = named[names[row]]
+        else:
+            table.fault(row, "timeday_id", "is not defined in time_set_definitions.csv. Add it there")
+    return spans
+
+
+def _time_sets(table: Table) -> dict[str, Span]:
+    if not any(day in table for day in DAYS):
+        table.findings.error(f"{table.file}: has no day columns. Add {', '.join(DAYS)}, each 0 or 1.")
+    days = [table.choices(day, TRUTH | {"": False}, "Write 1 or 0") for day in DAYS]
+    times = []
+    for column in ("start_time", "end_time"):
+        # GMNS writes these as clock times, so 0700 is not 700 minutes here.
+        clocks = [_PACKED_CLOCK.fullmatch(text) for text in table.text(column)]
+        with_colon = np.array([":" in text for text in table.text(column)])
+        minutes = table.minutes(column, with_colon)
+        for row, clock in enumerate(clocks):
+            minutes[row] = 60 * int(clock[1]) + int(clock[2]) if clock else minutes[row]
+        table.faults(np.isnan(minutes), column, "is not a time of day. Write it like 07:00")
+        times.append(np.nan_to_num(minutes).tolist())
+    sets: dict[str, Span] = {}
+    for row, name in enumerate(table.ids("timeday_id")):
+        if name in sets:
+            table.fault(row, "timeday_id", "is defined twice. Remove one")
+        sets[name] = Span(tuple(bool(flags[row]) for flags in days), times[0][row], times[1][row])
+    return sets
+
+
+def _occurrences(span: Span, today: int, clock: Clock) -> list[tuple[int, int]]:
+    """From yesterday, whose night may reach into today. A holiday is followed by holidays."""
+    end = span.end if span.end > span.begin else span.end + DAY_MINUTES
+    found = []
+    for day in range(-1, MOST_DAYS):
+        first, last = (max(clock.ticks(day * DAY_MINUTES + time), 0) for time in (span.begin, end))
+        if span.days[today if today == HOLIDAY else (today + day) % 7] and first < min(last, NO_LIMIT):
+            found.append((first, last))
+    return found
