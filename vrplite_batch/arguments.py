@@ -6,16 +6,21 @@ from pathlib import Path
 from vrplite_batch import __version__
 
 DESCRIPTION = """\
-Plans pickups and deliveries with time windows on a road network, and proves how good the plan is.
-A case is a folder with node.csv, link.csv, agent.csv and, if you like, settings.yml."""
+Plans pickups and deliveries with time windows on a road network, and proves
+how good the plan is. A case is a folder with node.csv, link.csv, agent.csv
+and, if you like, settings.yml; --new makes one with every setting explained."""
 EPILOG = """\
-exit status: 0 a plan was written; 2 bad input or usage; 130 Ctrl-C, with the best plan so far
-written; 1 anything else"""
+exit status: 0 a plan was written; 2 bad input or usage, or a failed run in a
+batch; 130 Ctrl-C, with the best plan so far written; 1 anything else"""
 
 
 def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
-        prog="vrplite-batch", description=DESCRIPTION, epilog=EPILOG, allow_abbrev=False
+        prog="vrplite-batch",
+        description=DESCRIPTION,
+        epilog=EPILOG,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
     )
     add = parser.add_argument
     add("cases", nargs="*", type=Path, metavar="CASE", help="case folders (default: this folder)")
@@ -24,8 +29,13 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     add("--time-limit", metavar="S", help="seconds for each run, from reading to writing")
     add("--threads", metavar="N", help="threads for each run (default: all usable cores)")
     add("--quiet", action="store_true", help="print only warnings and errors")
+    batch = parser.add_argument_group("batches (several CASEs, or a sweep)").add_argument
+    batch("--sweep", action="append", default=[], type=_pair, metavar="KEY=A,B,C", help="a run for each value of a setting; repeatable")
+    batch("--jobs", type=_count, metavar="N", help="runs at a time; they share the cores (default: 1)")
+    batch("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
     instead = parser.add_argument_group("instead of solving").add_mutually_exclusive_group()
     instead.add_argument("--check", action="store_true", help="read and validate the cases")
+    instead.add_argument("--new", type=Path, metavar="DIR", help="start a case from the template")
     instead.add_argument(
         "--import",
         dest="benchmark",
@@ -36,12 +46,24 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     )
     add("--version", action="version", version=f"%(prog)s {__version__}")
     options = parser.parse_intermixed_args(arguments)
-    if options.cases and options.benchmark:
-        parser.error("--import takes no CASE")
+    if options.cases and (options.benchmark or options.new):
+        parser.error("--new and --import take no CASE")
+    options.sweeps = {}
+    for key, values in options.sweep:
+        swept = [value.strip() for value in values.split(",") if value.strip()]
+        options.sweeps[key] = list(dict.fromkeys(options.sweeps.get(key, []) + swept))
+        if not swept:
+            parser.error(f"--sweep {key} has no values")
     flags = {"time_limit_seconds": options.time_limit, "threads": options.threads}
     options.settings = dict(options.set) | {k: v for k, v in flags.items() if v is not None}
     options.cases = options.cases or [Path()]
     return options
+
+
+def _count(text: str) -> int:
+    if not text.isdecimal() or int(text) < 1:
+        raise argparse.ArgumentTypeError(f"{text!r} should be a whole number, 1 or more")
+    return int(text)
 
 
 def _pair(text: str) -> tuple[str, str]:

@@ -10,12 +10,13 @@ import os
 import sys
 import threading
 import time
+from pathlib import Path
 
 from vrplite_batch.arguments import parse_arguments
 from vrplite_batch.console import Console
 from vrplite_batch.interrupts import cooperative_interrupt
 from vrplite_batch.model.errors import InputError, describe_failure
-from vrplite_batch.new_case import create_case
+from vrplite_batch.new_case import create_case, template_files
 
 SUCCESS, FAILURE, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
@@ -30,7 +31,10 @@ def launch() -> None:
     status = main()
     gc.freeze()
     # An overdue linprog or milp call cannot be stopped, and would hold up a normal exit.
-    if any(thread.name.startswith("vrplite-library") for thread in threading.enumerate()):
+    libraries = [thread for thread in threading.enumerate() if thread.name.startswith("vrplite-library")]
+    for thread in libraries:
+        thread.join(0.02)
+    if any(thread.is_alive() for thread in libraries):
         sys.stdout.flush()
         sys.stderr.flush()
         os._exit(status)
@@ -43,6 +47,10 @@ def main(arguments: list[str] | None = None) -> int:
     try:
         if options.benchmark:
             return _import(options, console)
+        if options.new:
+            create_case(options.new, template_files())
+            console.say(f"{options.new} is a small case that runs. Edit its files to make it yours.")
+            return SUCCESS
         if options.check:
             return _check(options, console)
         return _solve(options, console, started)
@@ -92,8 +100,16 @@ def _check(options: argparse.Namespace, console: Console) -> int:
 
 def _solve(options: argparse.Namespace, console: Console, started: float) -> int:
     with cooperative_interrupt() as interrupt:
-        from vrplite_batch.runner import Job, run_job
+        if len(options.cases) > 1 or options.sweeps or options.scheduler:
+            from vrplite_batch.batch.batch import run_batch
+            from vrplite_batch.batch.runs import list_runs
 
-        job = Job(options.cases[0], options.out, options.settings)
-        console.summarise(*run_job(job, console, interrupt, started))
-        return INTERRUPTED if interrupt.is_set() else SUCCESS
+            runs = list_runs(options.cases, options.out, options.settings, options.sweeps)
+            folder = options.out or Path()
+            fine = run_batch(runs, folder, options.jobs, options.scheduler, console, interrupt)
+        else:
+            from vrplite_batch.runner import Job, run_job
+
+            job, fine = Job(options.cases[0], options.out, options.settings), True
+            console.summarise(*run_job(job, console, interrupt, started))
+        return INTERRUPTED if interrupt.is_set() else SUCCESS if fine else BAD_INPUT

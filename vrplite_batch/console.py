@@ -18,8 +18,8 @@ MOST_WARNINGS = 20
 class Console:
     """--quiet leaves only warnings and errors."""
 
-    def __init__(self, quiet: bool) -> None:
-        self.quiet = quiet
+    def __init__(self, quiet: bool, warnings: bool = True) -> None:
+        self.quiet, self._warnings = quiet, warnings
         self._bar: tqdm | None = None
 
     def say(self, text: str) -> None:
@@ -33,7 +33,7 @@ class Console:
 
     def warn(self, warnings: Iterable[str]) -> None:
         self.end_progress()
-        texts = list(warnings)
+        texts = list(warnings) if self._warnings else []
         if len(texts) > MOST_WARNINGS:
             texts[MOST_WARNINGS:] = [f"... and {len(texts) - MOST_WARNINGS:,} more."]
         for text in texts:

@@ -8,6 +8,13 @@ from vrplite_batch.model.errors import InputError
 CASE_FILES = ("node.csv", "link.csv", "agent.csv", "settings.yml", "settings.yaml")
 
 
+def template_files() -> dict[str, str]:
+    """input_templates/ of a checkout, which a wheel carries inside the package."""
+    package = Path(__file__).resolve().parent
+    folder = package / "templates" if (package / "templates").is_dir() else package.parent / "input_templates"
+    return {name: (folder / name).read_text(encoding="utf-8") for name in CASE_FILES[:4]}
+
+
 def create_case(folder: Path, files: Mapping[str, str]) -> None:
     taken = {*CASE_FILES, *(f"input_{name}" for name in CASE_FILES), *map(str.lower, files)}
     try:

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path
 
@@ -19,6 +19,7 @@ class Job:
     folder: Path
     out: Path | None = None
     settings: Mapping[str, object] = field(default_factory=dict)
+    most_threads: int | None = None  # its share of the cores, in a batch
 
 
 def run_job(
@@ -26,6 +27,9 @@ def run_job(
 ) -> tuple[Result, Written]:
     started = time.monotonic() if started is None else started
     case = read_case(job.folder, job.settings)
+    if job.most_threads is not None:
+        threads = min(case.settings.threads or job.most_threads, job.most_threads)
+        case = replace(case, settings=replace(case.settings, threads=threads))
     console.warn(case.warnings)
     prepare_destination(case, job.out)
     on_progress = partial(console.show_progress, case.settings.time_limit_seconds)

@@ -10,6 +10,8 @@ import re
 import shutil
 import sys
 import tempfile
+from collections.abc import Iterator
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
@@ -37,17 +39,21 @@ def cache_folder(module: str) -> Path | None:
     return None
 
 
-def _roots() -> list[Path]:
+def _roots() -> Iterator[Path]:
     installation = hashlib.sha256(os.fsencode(PACKAGE)).hexdigest()[:12]
-    user = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
-    home = os.environ.get("HOME")
-    shared = user or (home and Path(home, ".cache"))
-    chosen = os.environ.get("NUMBA_CACHE_DIR")
-    return [
-        *([Path(chosen, "vrplite-batch", installation)] if chosen else []),
-        PACKAGE / "__pycache__" / "kernels",
-        *([Path(shared, "vrplite-batch", installation)] if shared else []),
-    ]
+    if chosen := os.environ.get("NUMBA_CACHE_DIR"):
+        yield Path(chosen, "vrplite-batch", installation)
+    yield PACKAGE / "__pycache__" / "kernels"
+    for variable, below in (("LOCALAPPDATA", ""), ("XDG_CACHE_HOME", ""), ("HOME", ".cache")):
+        if base := os.environ.get(variable):
+            yield Path(base, below, "vrplite-batch", installation)
+    if hasattr(os, "getuid"):
+        # The cache holds code, so a folder that anyone else could have written is not used.
+        private = Path(tempfile.gettempdir(), f"vrplite-batch-{os.getuid()}")
+        with suppress(OSError):
+            private.mkdir(mode=0o700, exist_ok=True)
+            if private.lstat().st_uid == os.getuid() and not private.lstat().st_mode & 0o077:
+                yield private / installation
 
 
 def _is_writable(folder: Path) -> bool:

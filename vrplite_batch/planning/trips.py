@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from itertools import accumulate
 
 from vrplite_batch.model.arrays import ints
-from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.planning.exact_times import exact_starts
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import Problem, stops_of
 from vrplite_batch.model.solution import Leg, Trip, Visit
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.planning.exact_times import exact_starts
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.solving.routes import Route, pack, timed
 

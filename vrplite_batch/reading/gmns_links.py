@@ -1,6 +1,5 @@
 """link.csv in the GMNS layout, with the side tables that it refers to."""
 
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np

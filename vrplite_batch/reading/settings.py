@@ -1,7 +1,7 @@
 """Settings from the case's file and from overrides, checked key by key."""
 
 import difflib
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
@@ -62,6 +62,15 @@ def read_settings(
             "circling the block would beat parking. Lower vehicle_wait_cost."
         )
     return settings
+
+
+def check_overrides(overrides: Mapping[str, object], skip_values_of: Collection[str]) -> None:
+    """Raises InputError at once for what would fail every run of a batch."""
+    findings = Findings()
+    for key, value in overrides.items():
+        swept = key in skip_values_of
+        _checked(Entry("--sweep" if swept else "--set", key, "" if swept else str(value)), findings)
+    findings.raise_errors()
 
 
 def _nearest_key(key: str) -> str | None:

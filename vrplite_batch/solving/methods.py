@@ -10,7 +10,6 @@ from vrplite_batch.solving.lagrangian import relax
 from vrplite_batch.solving.master.generation import generate_columns
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import Duals, plain_master
-from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.exploring import complete_graph, thinned_graph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.successors import bound_by_successors

@@ -1,14 +1,17 @@
 """Which files a result has, and where they go."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
+from vrplite_batch.writing.coordinates import Coordinates
 from vrplite_batch.writing.csv_text import column_types, csv_chunks
+from vrplite_batch.writing.geojson import geojson_files
 from vrplite_batch.writing.legacy import LEGACY_NAMES, legacy_files, path_log_file
+from vrplite_batch.writing.report.page import report_page
 from vrplite_batch.writing.result import Result
 from vrplite_batch.writing.staging import Files, Staging, check_writable
 
@@ -22,8 +25,9 @@ TABLES = {
     "expanded_node.csv": "expanded_nodes",
     "expanded_link.csv": "expanded_links",
 }
-SIDECARS = ("vehicle.csvt", "passenger.csvt")
-RESULT_NAMES = (*TABLES, *SIDECARS, *LEGACY_NAMES)
+SIDECARS = ("vehicle.csvt", "passenger.csvt", "vehicle.prj", "passenger.prj")
+PICTURES = ("routes.geojson", "stops.geojson", "report.html")
+RESULT_NAMES: tuple[str, ...] = (*TABLES, *SIDECARS, *PICTURES, *LEGACY_NAMES)
 
 
 @dataclass(frozen=True)
@@ -53,7 +57,7 @@ def prepare_destination(case: Case, out: str | PathLike[str] | None) -> Destinat
         clashes = [name for name in RESULT_NAMES if folder.resolve() / name in inputs]
         among_inputs = case.folder is not None and folder.samefile(case.folder)
         if among_inputs and out is not None and not (folder / "summary.csv").exists():
-            clashes += [name for name in TABLES if (folder / name).exists()]
+            clashes += [name for name in (*TABLES, *PICTURES) if (folder / name).exists()]
         if clashes:
             raise InputError(
                 f"{folder / clashes[0]}: is one of the case's own files, and a result would "
@@ -64,13 +68,32 @@ def prepare_destination(case: Case, out: str | PathLike[str] | None) -> Destinat
 
 def write_results(result: Result, folder: str | PathLike[str] | None = None) -> Written:
     """Into `folder`, else the case's output/. Earlier results stay until the new set is whole."""
-    destination = prepare_destination(result.case, folder)
-    files = _standard_files(result)
-    legacy = legacy_files(result.layout) if result.case.legacy else path_log_file(result.layout)
-    if destination.legacy_folder is None:
-        sets = [(destination.folder, RESULT_NAMES, files | legacy)]
-    else:
-        sets = [(destination.folder, RESULT_NAMES, files), (destination.legacy_folder, LEGACY_NAMES, legacy)]
+    destination, coordinates = prepare_destination(result.case, folder), Coordinates(result.case)
+    files: dict[str, Iterable[str]] = {}
+    for name, attribute in TABLES.items():
+        table = getattr(result, attribute)
+        files[name] = csv_chunks(table)
+        if "geometry" in table:
+            files[f"{name}t"] = [column_types(table)]
+            if not coordinates.obstacle and (system := coordinates.prj()):
+                files[name.replace(".csv", ".prj")] = [system]
+    if not coordinates.obstacle:
+        files |= geojson_files(result, coordinates)
+    if result.case.settings.report:
+        files["report.html"] = report_page(result)
+    files |= legacy_files(result.layout) if result.case.legacy else path_log_file(result.layout)
+    written = store_files(destination, files)
+    if coordinates.obstacle:
+        return replace(written, warnings=(f"No GeoJSON is written: {coordinates.obstacle}", *written.warnings))
+    return written
+
+
+def store_files(destination: Destination, files: Files) -> Written:
+    sets = [(destination.folder, RESULT_NAMES, files)]
+    if destination.legacy_folder is not None:
+        legacy = {name: text for name, text in files.items() if name in LEGACY_NAMES}
+        others = {name: text for name, text in files.items() if name not in legacy}
+        sets = [(destination.folder, RESULT_NAMES, others), (destination.legacy_folder, LEGACY_NAMES, legacy)]
     places = _replace(sets)
     warnings = [
         f"A file in {wanted} could not be replaced; is it open in Excel? The earlier results are "
@@ -79,16 +102,6 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
         if place != wanted
     ]
     return Written(places[0], places[1] if len(places) > 1 else None, tuple(warnings))
-
-
-def _standard_files(result: Result) -> dict[str, Iterable[str]]:
-    files: dict[str, Iterable[str]] = {}
-    for name, attribute in TABLES.items():
-        table = getattr(result, attribute)
-        files[name] = csv_chunks(table)
-        if "geometry" in table:
-            files[f"{name}t"] = [column_types(table)]
-    return files
 
 
 def _replace(sets: list[tuple[Path, tuple[str, ...], Files]]) -> list[Path]:

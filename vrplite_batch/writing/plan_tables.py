@@ -10,6 +10,10 @@ from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.walk import NONE, Walk
 
 COST_DECIMALS = 8
+SUMMARY_COLUMNS = (
+    *("status", "stopped_by", "lower_bound", "upper_bound", "gap", "routing_cost"),
+    *("served", "unserved", "vehicles_used", "seconds"),
+)
 VEHICLE_COLUMNS = (
     *("vehicle_id", "status", "passenger_count", "passengers", "departure_time", "end_time"),
     *("distance", "travel_time", "standing_time"),
@@ -33,7 +37,7 @@ def summary_table(layout: Layout) -> pd.DataFrame:
         "vehicles_used": sum(len(trip.visits) > 2 for trip in solution.trips),
         "seconds": round(solution.seconds, 2),
     }
-    return pd.DataFrame([row])
+    return pd.DataFrame([row], columns=list(SUMMARY_COLUMNS))
 
 
 def trajectory_table(layout: Layout) -> pd.DataFrame:

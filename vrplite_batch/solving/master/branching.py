@@ -6,11 +6,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.problem import deliveries
 from vrplite_batch.solving.fleet import Fleet
 from vrplite_batch.solving.master.restrictions import Restrictions, Tally
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.problem import deliveries
 from vrplite_batch.solving.routes import Routes
 
 FRACTIONAL = 1e-5

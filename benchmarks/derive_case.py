@@ -1,0 +1,44 @@
+"""Copies a GMNS case with fewer agents, or with a morning peak.
+
+    python benchmarks/derive_case.py CASE NEW [--share 0.1] [--peak]
+"""
+
+import argparse
+import csv
+import shutil
+from pathlib import Path
+
+from harness import read_rows
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("case", type=Path)
+    parser.add_argument("new", type=Path)
+    parser.add_argument("--share", type=float, default=1.0, help="of the passengers and vehicles")
+    parser.add_argument("--peak", action="store_true", help="halve every third link's speed, 07:30-09:00")
+    arguments = parser.parse_args()
+    arguments.new.mkdir(parents=True)
+    for file in arguments.case.glob("*.*"):
+        shutil.copyfile(file, arguments.new / file.name)
+    agents = read_rows(arguments.case / "agent.csv")
+    kinds = [[row for row in agents if row["agent_type"] == kind] for kind in "01"]
+    kept = [row for rows in kinds for row in rows[: round(arguments.share * len(rows))]]
+    write_rows(arguments.new / "agent.csv", kept)
+    if arguments.peak:
+        slowed = [
+            {"link_id": link["link_id"], "time_day": "01111100_0730_0900", "free_speed": str(float(link["free_speed"]) / 2)}
+            for link in read_rows(arguments.case / "link.csv")[::3]
+        ]
+        write_rows(arguments.new / "link_tod.csv", slowed)
+
+
+def write_rows(path: Path, rows: list[dict[str, str]]) -> None:
+    with path.open("w", encoding="utf-8", newline="") as file:
+        writer = csv.DictWriter(file, list(rows[0]))
+        writer.writeheader()
+        writer.writerows(rows)
+
+
+if __name__ == "__main__":
+    main()

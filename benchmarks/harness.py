@@ -1,0 +1,61 @@
+"""Runs the solver as users do, in a process of its own, and measures it. Needs Linux or macOS."""
+
+import csv
+import os
+import platform
+import subprocess
+import sys
+import time
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent.parent
+PROGRAM = (sys.executable, str(ROOT / "run.py"))
+
+
+@dataclass(frozen=True)
+class Measurement:
+    summary: dict[str, str]
+    seconds: float
+    megabytes: float
+
+
+def as_case(path: Path, scratch: Path) -> Path:
+    """A case folder as it is; a benchmark file imported into `scratch`."""
+    if path.is_dir():
+        return path
+    subprocess.run([*PROGRAM, "--quiet", "--import", path, scratch / path.stem], check=True)
+    return scratch / path.stem
+
+
+def compile_first(scratch: Path) -> None:
+    measure(ROOT / "case_studies" / "corridor_1", scratch / "warm-up", [])
+
+
+def measure(case: Path, out: Path, options: Sequence[str]) -> Measurement:
+    began = time.monotonic()
+    command = [*PROGRAM, str(case), "--out", str(out), "--quiet", *options]
+    with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
+        assert process.stderr is not None
+        complaints = process.stderr.read()
+        _, status, usage = os.wait4(process.pid, 0)
+    seconds = time.monotonic() - began
+    if status:
+        raise RuntimeError(f"{case}: {complaints}")
+    unit = 1 if platform.system() == "Darwin" else 1024
+    return Measurement(read_rows(out / "summary.csv")[0], seconds, usage.ru_maxrss * unit / 1e6)
+
+
+def read_rows(path: Path) -> list[dict[str, str]]:
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def print_row(*cells: object) -> None:
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_header(*names: str) -> None:
+    print_row(*names)
+    print("|" + "---|" * len(names))

@@ -1,0 +1,80 @@
+"""A driving-only case as a matrix, and the one judge of every solver's plan.
+
+Only the reading is the solver's; the travel times come from SciPy and the checks are made here.
+"""
+
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+from harness import ROOT
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import dijkstra
+
+sys.path.insert(0, str(ROOT))
+from vrplite_batch import Case, read_case
+from vrplite_batch.model.case import Stop
+from vrplite_batch.model.ticks import NO_LIMIT
+
+Plan = dict[int, list[int]]
+"""Each vehicle's passenger stops: 2p is a pickup and 2p+1 its delivery."""
+
+
+@dataclass(frozen=True)
+class Instance:
+    case: Case
+    stops: list[Stop]
+    ticks: NDArray[np.int64]  # between stops
+
+    def origin(self, vehicle: int) -> int:
+        return 2 * (len(self.case.passengers) + vehicle)
+
+    def added_ticks(self) -> NDArray[np.int64]:
+        """For the peers, to whom an idle vehicle is free: what each leg adds to the idle trips."""
+        added = self.ticks.copy()
+        for origin in map(self.origin, range(len(self.case.vehicles))):
+            added[origin] = np.maximum(added[origin] - self.ticks[origin, origin + 1], 0)
+        return added
+
+    def cost(self, plan: Plan) -> float:
+        """Infinite for a plan that breaks a rule."""
+        case, driven, fixed = self.case, 0, 0.0
+        visited = [stop for route in plan.values() for stop in route]
+        for number, vehicle in enumerate(case.vehicles):
+            here, time, aboard = self.origin(number), vehicle.origin.opens, set()
+            for stop in [*plan.get(number, []), here + 1]:
+                driven += self.ticks[here, stop]
+                time = max(time + self.ticks[here, stop], self.stops[stop].opens)
+                if stop < self.origin(0):
+                    if (stop >> 1 in aboard) != stop & 1:
+                        return np.inf
+                    aboard ^= {stop >> 1}
+                overloaded = sum(case.passengers[rider].seats for rider in aboard) > vehicle.seats
+                if time > self.stops[stop].closes or overloaded:
+                    return np.inf
+                here, time = stop, time + self.stops[stop].service
+            if aboard or len(set(visited)) < len(visited):
+                return np.inf
+            fixed += vehicle.fixed_cost * bool(plan.get(number))
+        served = {stop >> 1 for stop in visited}
+        penalties = sum(p.penalty for number, p in enumerate(case.passengers) if number not in served)
+        return case.settings.travel_cost * case.clock.minutes(driven) + fixed + penalties
+
+
+def load_instance(folder: Path) -> Instance:
+    case = read_case(folder)
+    waiting = case.settings.vehicle_wait_cost or case.settings.passenger_wait_cost
+    if waiting or case.network.periods or any(p.max_ride < NO_LIMIT for p in case.passengers):
+        sys.exit(f"{folder}: the peers cannot state waiting costs, ride limits or link_tod.csv.")
+    arcs, size = case.network.arcs, len(case.network.nodes.ids)
+    fastest_first = np.argsort(arcs.ticks, kind="stable")
+    pairs = arcs.tail.astype(np.int64) * size + arcs.head
+    kept = fastest_first[np.unique(pairs[fastest_first], return_index=True)[1]]
+    graph = csr_array((arcs.ticks[kept].astype(float), (arcs.tail[kept], arcs.head[kept])), (size, size))
+    nodes, place = np.unique([stop.node for stop in case.stops()], return_inverse=True)
+    between = np.minimum(dijkstra(graph, indices=nodes)[:, nodes], NO_LIMIT).astype(np.int64)
+    ticks = between[np.ix_(place, place)] + 2 * case.dummy_ticks
+    np.fill_diagonal(ticks, 0)
+    return Instance(case, case.stops(), ticks)

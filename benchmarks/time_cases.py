@@ -1,0 +1,43 @@
+"""Times case folders or benchmark files, one process each, and prints a Markdown table.
+
+    python benchmarks/time_cases.py CASE... [--optima FILE] [--keep DIR] [solver options]
+"""
+
+import argparse
+import tempfile
+from pathlib import Path
+
+from harness import as_case, compile_first, measure, print_header, print_row, read_rows
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("cases", nargs="+", type=Path)
+    parser.add_argument("--optima", type=Path, help="a CSV of names and known optima")
+    parser.add_argument("--keep", type=Path, help="keep the results in this folder")
+    arguments, options = parser.parse_known_args()
+    known = [list(row.values()) for row in read_rows(arguments.optima)] if arguments.optima else []
+    optima = {Path(name).stem: optimum for name, optimum, *_ in known}
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = Path(temporary)
+        compile_first(scratch)
+        figures = "status", "lower", "upper", "gap", "served", "seconds", "MB"
+        print_header("case", *figures, *["optimum"] * bool(optima))
+        for path in arguments.cases:
+            out = (arguments.keep or scratch / "results") / path.stem
+            run = measure(as_case(path, scratch), out, options)
+            summary = run.summary
+            print_row(
+                path.stem,
+                summary["status"],
+                *(f"{float(summary[bound]):.2f}" for bound in ("lower_bound", "upper_bound")),
+                f"{float(summary['gap']):.2%}",
+                f"{summary['served']}/{int(summary['served']) + int(summary['unserved'])}",
+                f"{run.seconds:.1f}",
+                f"{run.megabytes:.0f}",
+                *[optima.get(path.stem, "")] * bool(optima),
+            )
+
+
+if __name__ == "__main__":
+    main()

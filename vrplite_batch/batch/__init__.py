@@ -1,0 +1,1 @@
+"""Many runs at once: several cases, sweeps over settings, and clusters."""

@@ -1,0 +1,51 @@
+"""A batch from its runs to its summary."""
+
+import threading
+from collections.abc import Sequence
+from pathlib import Path
+
+from vrplite_batch.batch.cluster import run_on_cluster
+from vrplite_batch.batch.local import run_locally
+from vrplite_batch.batch.runs import Outcome, Run
+from vrplite_batch.batch.summary import write_summary
+from vrplite_batch.console import Console
+from vrplite_batch.kernels.decorators import load_kernels
+from vrplite_batch.planning.solver import COMPILING
+from vrplite_batch.reading.settings import check_overrides
+from vrplite_batch.writing.staging import check_writable
+
+
+def run_batch(
+    runs: Sequence[Run],
+    folder: Path,
+    jobs: int | None,
+    scheduler: str | None,
+    console: Console,
+    interrupt: threading.Event,
+) -> bool:
+    """Writes the summary into `folder`, however the batch ends. True if no run failed."""
+    check_overrides(runs[0].settings, skip_values_of=runs[0].swept)
+    check_writable(folder)
+    if scheduler:
+        ended = run_on_cluster(runs, scheduler, jobs, interrupt)
+    else:
+        load_kernels(lambda: console.announce(COMPILING))  # once, not in every process
+        ended = run_locally(runs, jobs, interrupt)
+    outcomes: dict[int, Outcome] = {}
+    try:
+        for index, outcome in ended:
+            outcomes[index] = outcome
+            _tell(console, f"[{len(outcomes)}/{len(runs)}]", runs[index].name, outcome)
+    finally:
+        if outcomes:
+            console.say(f"The summary is {write_summary(folder, runs, outcomes)}")
+    return all(outcome.summary for outcome in outcomes.values())
+
+
+def _tell(console: Console, count: str, name: str, outcome: Outcome) -> None:
+    console.warn(f"{name}: {warning}" for warning in outcome.warnings)
+    if outcome.summary:
+        figures = "{status}, cost {upper_bound:,.2f}, gap {gap:.2%}, {served} served, {unserved} unserved"
+        console.say(f"{count} {name}: {figures.format_map(outcome.summary)}")
+    else:
+        console.error([f"{name}: {outcome.message}"])

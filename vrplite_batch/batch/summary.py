@@ -1,0 +1,37 @@
+"""batch_summary.csv, and the chart of a sweep."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import pandas as pd
+
+from vrplite_batch.batch.runs import Outcome, Run
+from vrplite_batch.writing.csv_text import csv_chunks
+from vrplite_batch.writing.plan_tables import SUMMARY_COLUMNS
+from vrplite_batch.writing.report.sweep_chart import sweep_chart
+from vrplite_batch.writing.staging import Staging
+
+NAMES = ("batch_summary.csv", "batch_summary.svg")
+
+
+def write_summary(folder: Path, runs: Sequence[Run], outcomes: Mapping[int, Outcome]) -> Path:
+    """A row for every run, in order. Returns the table's path."""
+    swept, rows = list(runs[0].swept), []
+    for index, run in enumerate(runs):
+        outcome = outcomes.get(index)
+        row = {"run": run.name, "case": str(run.folder), **run.swept}
+        if outcome is None:
+            rows.append(row | {"status": "not_run", "message": "The batch ended before this run did."})
+        else:
+            results = {"results": str(outcome.folder or ""), "message": outcome.message}
+            rows.append({**row, "status": "failed", **outcome.summary, **results})
+    table = pd.DataFrame(rows, columns=["run", "case", *swept, *SUMMARY_COLUMNS, "results", "message"])
+    files = {NAMES[0]: list(csv_chunks(table))}
+    if swept and table.upper_bound.notna().any():
+        files[NAMES[1]] = [sweep_chart(table, swept)]
+    staging = Staging(folder, NAMES)
+    try:
+        staging.write(files)
+        return staging.commit() / NAMES[0]
+    finally:
+        staging.discard()

@@ -1,0 +1,28 @@
+"""One run of a batch, in whichever process it lands. No failure escapes to the other runs."""
+
+import threading
+from collections.abc import Callable
+
+from vrplite_batch.batch.runs import Outcome, Run
+from vrplite_batch.console import Console
+from vrplite_batch.model.errors import InputError, describe_failure
+from vrplite_batch.runner import Job, run_job
+
+
+def guarded(work: Callable[[], Outcome]) -> Outcome:
+    try:
+        return work()
+    except InputError as error:
+        return Outcome(message=" | ".join(error.messages))
+    except Exception as error:
+        return Outcome(message=describe_failure(error))
+
+
+def execute(run: Run, most_threads: int, interrupt: threading.Event) -> Outcome:
+    def work() -> Outcome:
+        job = Job(run.folder, run.out, run.settings, most_threads)
+        result, written = run_job(job, Console(quiet=True, warnings=False), interrupt)
+        summary = {str(name): value for name, value in result.summary.iloc[0].items()}
+        return Outcome(summary, written.folder, warnings=result.warnings + written.warnings)
+
+    return guarded(work)

@@ -1,0 +1,58 @@
+"""From the case's coordinate system to longitude and latitude."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.geometry import WGS84
+from vrplite_batch.writing.shapes import Points
+
+ADVICE = "Set `crs`, such as EPSG:4326 for longitude and latitude or EPSG:32619 for a UTM zone."
+WGS84_PRJ = (
+    'GEOGCS["GCS_WGS_1984",DATUM["D_WGS_1984",SPHEROID["WGS_1984",6378137.0,298.257223563]],'
+    'PRIMEM["Greenwich",0.0],UNIT["Degree",0.0174532925199433]]'
+)
+
+
+class Coordinates:
+    """Never takes unknown coordinates for degrees."""
+
+    def __init__(self, case: Case) -> None:
+        self._crs, nodes = case.settings.crs, case.network.nodes
+        self._nodes = np.column_stack((nodes.x, nodes.y))
+
+    @cached_property
+    def obstacle(self) -> str | None:
+        """Why the case cannot be placed on the earth, if it cannot."""
+        placed = self._nodes[~np.isnan(self._nodes).any(axis=1)]
+        if not len(placed):
+            return "the nodes have no coordinates. Add x_coord and y_coord."
+        if self._crs is None:
+            return f"the coordinates are in an unknown system. {ADVICE}"
+        if self._crs != WGS84 and self._transformer is None:
+            return f"the coordinate system {self._crs!r} is not known. {ADVICE}"
+        if not (np.abs(self.degrees(placed)) <= (180, 90)).all():
+            return f"some coordinates do not lie on the earth in {self._crs}. {ADVICE}"
+        return None
+
+    def degrees(self, points: Points) -> Points:
+        if self._crs == WGS84:
+            return points
+        return np.column_stack(self._transformer.transform(*points.T))
+
+    def prj(self) -> str | None:
+        """The .prj file that tells a GIS the system of a table's WKT."""
+        if self._crs == WGS84:
+            return WGS84_PRJ
+        return self._transformer.source_crs.to_wkt("WKT1_ESRI")
+
+    @cached_property
+    def _transformer(self) -> Any:
+        import pyproj  # slow to import, and most cases are in degrees already
+
+        try:
+            return pyproj.Transformer.from_crs(self._crs, WGS84, always_xy=True)
+        except pyproj.exceptions.ProjError:
+            return None

@@ -1,0 +1,91 @@
+"""Puts the report together. Everything that a user wrote is escaped."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from html import escape
+
+from vrplite_batch.writing.headline import headline
+from vrplite_batch.writing.report.route_map import route_map
+from vrplite_batch.writing.report.schedules import space_time_diagram, timelines
+from vrplite_batch.writing.report.solver_charts import bounds_chart, price_chart
+from vrplite_batch.writing.result import Result
+
+MOST_LISTED = 500
+MAP_CAPTION = (
+    "A colour for each vehicle; point at a route to pick it out. Squares are depots, filled dots "
+    "pickups, open dots deliveries, and red crosses the stops of unserved passengers."
+)
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 940px; margin: 2rem auto;
+  padding: 0 1rem; overflow-wrap: anywhere }
+h1 { margin-bottom: .2rem } h2 { margin: 2.2rem 0 .2rem; font-size: 1.25rem }
+p { margin: .2rem 0 .7rem } .note { color: #555; font-size: .92rem }
+.figures { display: grid; grid-template-columns: repeat(auto-fit, minmax(130px, 1fr)); gap: .6rem }
+.figures div { background: #f2f5f8; border-radius: 6px; padding: .6rem .8rem; font-size: .85rem }
+.figures b { display: block; font-size: 1.35rem }
+.chart { max-height: 800px; overflow-y: auto; border: 1px solid #e1e4e8; border-radius: 6px }
+svg { display: block; width: 100%; stroke-linejoin: round }
+.route:hover { stroke-width: 5; stroke-opacity: 1 }
+table { border-collapse: collapse; width: 100%; font-size: .92rem }
+th, td { text-align: left; padding: .25rem .7rem .25rem 0; border-bottom: 1px solid #e1e4e8 }
+th { white-space: nowrap }
+@media print { .chart { max-height: none } }
+"""
+
+
+def report_page(result: Result) -> Iterator[str]:
+    layout, folder = result.layout, result.case.folder
+    name = escape(folder.resolve().name if folder else "Plan")
+    yield (
+        '<!DOCTYPE html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{name}: vrplite-batch</title><style>{STYLE}</style></head><body>\n"
+        f"<h1>{name}</h1><p>{escape(' '.join(headline(result)))}</p>\n"
+        f'<div class="figures">{"".join(_figures(result))}</div>\n'
+    )
+    drawn = route_map(layout)
+    yield _section("Routes", (drawn, MAP_CAPTION) if drawn else None, "The nodes have no coordinates.")
+    diagram = space_time_diagram(layout) if result.solution.trips else None
+    yield _section("Space-time diagram", diagram, "No vehicle can run.")
+    yield _section("Vehicle timelines and loads", timelines(layout), "No vehicle serves anyone.")
+    yield _section("Bounds over time", bounds_chart(layout), "")
+    yield _section("Passenger prices", price_chart(layout), "This run gave no prices.")
+    yield _unserved(result)
+    if result.warnings:
+        yield "<h2>Warnings</h2>" + _table((), ([text] for text in result.warnings[:MOST_LISTED]))
+    yield "</body></html>\n"
+
+
+def _figures(result: Result) -> Iterator[str]:
+    summary, riders, solution = result.summary.iloc[0], result.passengers, result.solution
+    figures = {
+        "passengers served": f"{summary.served:,} of {len(riders):,}",
+        "vehicles used": f"{summary.vehicles_used:,} of {len(result.vehicles):,}",
+        "routing cost": f"{solution.routing_cost:,.1f}",
+        "at most above the optimum": f"{solution.gap:.2%}",
+    }
+    for column, name in (("wait_time", "mean wait"), ("ride_time", "mean ride")):
+        if riders[column].notna().any():
+            figures[name] = f"{riders[column].mean():,.1f} min"
+    return (f"<div><b>{value}</b>{name}</div>" for name, value in figures.items())
+
+
+def _section(title: str, chart: tuple[str, str] | None, otherwise: str) -> str:
+    if chart is None:
+        return f'<h2>{title}</h2><p class="note">{otherwise}</p>\n'
+    return f'<h2>{title}</h2><p class="note">{escape(chart[1])}</p><div class="chart">{chart[0]}</div>\n'
+
+
+def _unserved(result: Result) -> str:
+    riders = result.passengers
+    rows = riders.loc[riders.vehicle_id.isna(), ["passenger_id", "from_node_id", "to_node_id", "reason"]]
+    if rows.empty:
+        return '<h2>Unserved passengers</h2><p class="note">None: everyone is served.</p>\n'
+    table = _table(("Passenger", "From", "To", "Why"), rows.head(MOST_LISTED).to_numpy().tolist())
+    more = f'<p class="note">passenger.csv has all {len(rows):,}.</p>' * (len(rows) > MOST_LISTED)
+    return f"<h2>Unserved passengers</h2>{table}{more}\n"
+
+
+def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+    head = "".join(f"<th>{name}</th>" for name in header)
+    body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    return f"<table><tr>{head}</tr>{body}</table>"
