@@ -1,7 +1,7 @@
 """Runs vrplite-batch from a checkout, installing what it needs into .venv on first use.
 
-    python run.py CASE      solve a case; see --help
-    python run.py --test    run the tests; further arguments go to pytest
+python run.py CASE      solve a case; see --help
+python run.py --test    run the tests; further arguments go to pytest
 """
 
 import configparser

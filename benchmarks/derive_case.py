@@ -1,6 +1,6 @@
 """Copies a GMNS case with fewer agents, or with a morning peak.
 
-    python benchmarks/derive_case.py CASE NEW [--share 0.1] [--peak]
+python benchmarks/derive_case.py CASE NEW [--share 0.1] [--peak]
 """
 
 import argparse
@@ -16,7 +16,9 @@ def main() -> None:
     parser.add_argument("case", type=Path)
     parser.add_argument("new", type=Path)
     parser.add_argument("--share", type=float, default=1.0, help="of the passengers and vehicles")
-    parser.add_argument("--peak", action="store_true", help="halve every third link's speed, 07:30-09:00")
+    parser.add_argument(
+        "--peak", action="store_true", help="halve every third link's speed, 07:30-09:00"
+    )
     arguments = parser.parse_args()
     arguments.new.mkdir(parents=True)
     for file in arguments.case.glob("*.*"):
@@ -27,7 +29,11 @@ def main() -> None:
     write_rows(arguments.new / "agent.csv", kept)
     if arguments.peak:
         slowed = [
-            {"link_id": link["link_id"], "time_day": "01111100_0730_0900", "free_speed": str(float(link["free_speed"]) / 2)}
+            {
+                "link_id": link["link_id"],
+                "time_day": "01111100_0730_0900",
+                "free_speed": str(float(link["free_speed"]) / 2),
+            }
             for link in read_rows(arguments.case / "link.csv")[::3]
         ]
         write_rows(arguments.new / "link_tod.csv", slowed)

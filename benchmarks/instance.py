@@ -59,7 +59,9 @@ class Instance:
                 return np.inf
             fixed += vehicle.fixed_cost * bool(plan.get(number))
         served = {stop >> 1 for stop in visited}
-        penalties = sum(p.penalty for number, p in enumerate(case.passengers) if number not in served)
+        penalties = sum(
+            p.penalty for number, p in enumerate(case.passengers) if number not in served
+        )
         return case.settings.travel_cost * case.clock.minutes(driven) + fixed + penalties
 
 
@@ -72,7 +74,9 @@ def load_instance(folder: Path) -> Instance:
     fastest_first = np.argsort(arcs.ticks, kind="stable")
     pairs = arcs.tail.astype(np.int64) * size + arcs.head
     kept = fastest_first[np.unique(pairs[fastest_first], return_index=True)[1]]
-    graph = csr_array((arcs.ticks[kept].astype(float), (arcs.tail[kept], arcs.head[kept])), (size, size))
+    graph = csr_array(
+        (arcs.ticks[kept].astype(float), (arcs.tail[kept], arcs.head[kept])), (size, size)
+    )
     nodes, place = np.unique([stop.node for stop in case.stops()], return_inverse=True)
     between = np.minimum(dijkstra(graph, indices=nodes)[:, nodes], NO_LIMIT).astype(np.int64)
     ticks = between[np.ix_(place, place)] + 2 * case.dummy_ticks

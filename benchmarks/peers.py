@@ -30,12 +30,16 @@ VROOM_LEVELS = ((2, 5), (4, 3), (8, 2), (20, 1))
 
 def run_ours(instance: Instance, out: Path, seconds: float, cores: int) -> tuple[Plan, float, str]:
     assert instance.case.folder is not None
-    run = measure(instance.case.folder, out, ["--time-limit", str(seconds), "--threads", str(cores)])
+    run = measure(
+        instance.case.folder, out, ["--time-limit", str(seconds), "--threads", str(cores)]
+    )
     numbers = {vehicle.id: number for number, vehicle in enumerate(instance.case.vehicles)}
     plan: Plan = {}
     for row in read_rows(out / "trajectory.csv"):
         if row["event"] in ("pickup", "delivery"):
-            plan.setdefault(numbers[row["vehicle_id"]], []).append(int(row["label"]) - instance.case.label(0))
+            plan.setdefault(numbers[row["vehicle_id"]], []).append(
+                int(row["label"]) - instance.case.label(0)
+            )
     return plan, run.seconds, f"{float(run.summary['gap']):.1%}"
 
 
@@ -49,7 +53,13 @@ def run_pyvrp(instance: Instance, seconds: float, seed: int) -> Plan:
         kinds.setdefault((v.origin, v.destination, v.seats, v.fixed_cost), []).append(number)
     types = [
         pyvrp.VehicleType(
-            len(numbers), [seats * scale], 2 * kind, 2 * kind + 1, round(fixed / per_tick), start.opens, end.closes
+            len(numbers),
+            [seats * scale],
+            2 * kind,
+            2 * kind + 1,
+            round(fixed / per_tick),
+            start.opens,
+            end.closes,
         )
         for kind, ((start, end, seats, fixed), numbers) in enumerate(kinds.items())
     ]
@@ -62,14 +72,22 @@ def run_pyvrp(instance: Instance, seconds: float, seed: int) -> Plan:
         )
         for number, p in enumerate(case.passengers)
     ]
-    depots = [pyvrp.Depot(instance.origin(numbers[0]) + end) for numbers in kinds.values() for end in (0, 1)]
+    depots = [
+        pyvrp.Depot(instance.origin(numbers[0]) + end)
+        for numbers in kinds.values()
+        for end in (0, 1)
+    ]
     locations = [pyvrp.Location(0, 0) for _ in stops]
-    data = pyvrp.ProblemData(locations, [], depots, types, [instance.added_ticks()], [instance.ticks], [], shipments)
+    data = pyvrp.ProblemData(
+        locations, [], depots, types, [instance.added_ticks()], [instance.ticks], [], shipments
+    )
     with warnings.catch_warnings(action="ignore"):
         best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
     free = list(kinds.values())
     return {
-        free[route.vehicle_type()].pop(): [2 * a.idx + a.is_delivery() for a in route if a.is_shipment()]
+        free[route.vehicle_type()].pop(): [
+            2 * a.idx + a.is_delivery() for a in route if a.is_shipment()
+        ]
         for route in best.routes()
     }
 
@@ -81,25 +99,46 @@ def run_vroom(instance: Instance, seconds: float, cores: int) -> Plan:
     problem.set_durations_matrix("car", instance.ticks.astype(np.uint32))
     problem.set_costs_matrix("car", (costs / divisor).round().astype(np.uint32))
     for number, v in enumerate(case.vehicles):
-        shift, origin = vroom.TimeWindow(v.origin.opens, v.destination.closes), instance.origin(number)
+        shift, origin = (
+            vroom.TimeWindow(v.origin.opens, v.destination.closes),
+            instance.origin(number),
+        )
         charges = vroom.VehicleCosts(fixed=round(v.fixed_cost / per_unit))
-        problem.add_vehicle(vroom.Vehicle(number, origin, origin + 1, capacity=[v.seats], time_window=shift, costs=charges))
+        problem.add_vehicle(
+            vroom.Vehicle(
+                number, origin, origin + 1, capacity=[v.seats], time_window=shift, costs=charges
+            )
+        )
     steps = [
-        vroom.ShipmentStep(index, index, default_service=stop.service, time_windows=[vroom.TimeWindow(stop.opens, stop.closes)])
+        vroom.ShipmentStep(
+            index,
+            index,
+            default_service=stop.service,
+            time_windows=[vroom.TimeWindow(stop.opens, stop.closes)],
+        )
         for index, stop in enumerate(instance.stops[: instance.origin(0)])
     ]
     for number, passenger in enumerate(case.passengers):
-        problem.add_shipment(steps[2 * number], steps[2 * number + 1], vroom.Amount([passenger.seats]))
-    level = next((level for most, level in VROOM_LEVELS if len(case.passengers) / seconds <= most), 0)
+        problem.add_shipment(
+            steps[2 * number], steps[2 * number + 1], vroom.Amount([passenger.seats])
+        )
+    level = next(
+        (level for most, level in VROOM_LEVELS if len(case.passengers) / seconds <= most), 0
+    )
     routes = problem.solve(level, cores, timedelta(seconds=seconds)).routes
     visits = routes[routes["type"].isin(["pickup", "delivery"])]
-    return {int(vehicle): rows["id"].astype(int).tolist() for vehicle, rows in visits.groupby("vehicle_id")}
+    return {
+        int(vehicle): rows["id"].astype(int).tolist()
+        for vehicle, rows in visits.groupby("vehicle_id")
+    }
 
 
 def compare(instance: Instance, out: Path, seconds: float, cores: int) -> float:
     plan, our_seconds, gap = run_ours(instance, out, seconds, cores)
     with ProcessPoolExecutor(cores) as pool:
-        by_pyvrp = min(map(instance.cost, pool.map(partial(run_pyvrp, instance, seconds), range(cores))))
+        by_pyvrp = min(
+            map(instance.cost, pool.map(partial(run_pyvrp, instance, seconds), range(cores)))
+        )
     began = time.monotonic()
     by_vroom = instance.cost(run_vroom(instance, seconds, cores))
     vroom_seconds, ours = time.monotonic() - began, instance.cost(plan)
@@ -118,10 +157,16 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
         compile_first(scratch)
-        print_header("case", "ours", "PyVRP", "VROOM", "ours / better peer", "our gap", "our s", "VROOM s")
+        print_header(
+            "case", "ours", "PyVRP", "VROOM", "ours / better peer", "our gap", "our s", "VROOM s"
+        )
         for path in arguments.cases:
             instance = load_instance(as_case(path, scratch))
-            ratios.append(compare(instance, scratch / "results" / path.stem, arguments.seconds, arguments.cores))
+            ratios.append(
+                compare(
+                    instance, scratch / "results" / path.stem, arguments.seconds, arguments.cores
+                )
+            )
     print(f"\nMean ratio {statistics.mean(ratios):.4f}, worst {max(ratios):.4f}.")
 
 

@@ -1,6 +1,6 @@
 """Times case folders or benchmark files, one process each, and prints a Markdown table.
 
-    python benchmarks/time_cases.py CASE... [--optima FILE] [--keep DIR] [solver options]
+python benchmarks/time_cases.py CASE... [--optima FILE] [--keep DIR] [solver options]
 """
 
 import argparse

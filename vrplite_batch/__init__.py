@@ -1,8 +1,8 @@
 """Pickup and delivery with time windows on road networks, with true lower bounds.
 
-    case = read_case("case_studies/town")
-    result = solve(case)
-    write_results(result)
+case = read_case("case_studies/town")
+result = solve(case)
+write_results(result)
 """
 
 from importlib import import_module

@@ -25,13 +25,29 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument
     add("cases", nargs="*", type=Path, metavar="CASE", help="case folders (default: this folder)")
     add("--out", type=Path, metavar="DIR", help="where results go (default: CASE/output)")
-    add("--set", action="append", default=[], type=_pair, metavar="KEY=VALUE", help="override a setting; repeatable")
+    add(
+        "--set",
+        action="append",
+        default=[],
+        type=_pair,
+        metavar="KEY=VALUE",
+        help="override a setting; repeatable",
+    )
     add("--time-limit", metavar="S", help="seconds for each run, from reading to writing")
     add("--threads", metavar="N", help="threads for each run (default: all usable cores)")
     add("--quiet", action="store_true", help="print only warnings and errors")
     batch = parser.add_argument_group("batches (several CASEs, or a sweep)").add_argument
-    batch("--sweep", action="append", default=[], type=_pair, metavar="KEY=A,B,C", help="a run for each value of a setting; repeatable")
-    batch("--jobs", type=_count, metavar="N", help="runs at a time; they share the cores (default: 1)")
+    batch(
+        "--sweep",
+        action="append",
+        default=[],
+        type=_pair,
+        metavar="KEY=A,B,C",
+        help="a run for each value of a setting; repeatable",
+    )
+    batch(
+        "--jobs", type=_count, metavar="N", help="runs at a time; they share the cores (default: 1)"
+    )
     batch("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
     instead = parser.add_argument_group("instead of solving").add_mutually_exclusive_group()
     instead.add_argument("--check", action="store_true", help="read and validate the cases")

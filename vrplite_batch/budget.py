@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from typing import TypeVar
 
 import numpy as np
@@ -55,11 +55,17 @@ class Budget:
     def spent(self) -> bool:
         return self.remaining <= 0
 
-    @contextmanager
-    def at_most(self, seconds: float) -> Iterator[None]:
+    def at_most(self, seconds: float) -> AbstractContextManager[None]:
         """Brings the deadline forward for one phase."""
-        outer = self.deadline
-        self.deadline = min(outer, time.monotonic() + seconds)
+        return self._until(min(self.deadline, time.monotonic() + seconds))
+
+    def overtime(self, seconds: float = 1.0) -> AbstractContextManager[None]:
+        """For a short closing step that must run even if the methods have used up their time."""
+        return self._until(max(self.deadline, time.monotonic() + seconds))
+
+    @contextmanager
+    def _until(self, deadline: float) -> Iterator[None]:
+        outer, self.deadline = self.deadline, deadline
         try:
             yield
         finally:

@@ -31,7 +31,9 @@ def launch() -> None:
     status = main()
     gc.freeze()
     # An overdue linprog or milp call cannot be stopped, and would hold up a normal exit.
-    libraries = [thread for thread in threading.enumerate() if thread.name.startswith("vrplite-library")]
+    libraries = [
+        thread for thread in threading.enumerate() if thread.name.startswith("vrplite-library")
+    ]
     for thread in libraries:
         thread.join(0.02)
     if any(thread.is_alive() for thread in libraries):
@@ -49,7 +51,9 @@ def main(arguments: list[str] | None = None) -> int:
             return _import(options, console)
         if options.new:
             create_case(options.new, template_files())
-            console.say(f"{options.new} is a small case that runs. Edit its files to make it yours.")
+            console.say(
+                f"{options.new} is a small case that runs. Edit its files to make it yours."
+            )
             return SUCCESS
         if options.check:
             return _check(options, console)
@@ -91,7 +95,8 @@ def _check(options: argparse.Namespace, console: Console) -> int:
         console.warn(case.warnings)
         network, settings = case.network, case.settings
         console.say(
-            f"{folder} is valid: {len(network.nodes.ids):,} nodes, {len(network.links.ids):,} links, "
+            f"{folder} is valid: {len(network.nodes.ids):,} nodes, "
+            f"{len(network.links.ids):,} links, "
             f"{len(case.passengers):,} passengers, {len(case.vehicles):,} vehicles; "
             f"lengths in {settings.length_unit}, speeds in {settings.speed_unit}."
         )

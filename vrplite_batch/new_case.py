@@ -11,7 +11,11 @@ CASE_FILES = ("node.csv", "link.csv", "agent.csv", "settings.yml", "settings.yam
 def template_files() -> dict[str, str]:
     """input_templates/ of a checkout, which a wheel carries inside the package."""
     package = Path(__file__).resolve().parent
-    folder = package / "templates" if (package / "templates").is_dir() else package.parent / "input_templates"
+    folder = (
+        package / "templates"
+        if (package / "templates").is_dir()
+        else package.parent / "input_templates"
+    )
     return {name: (folder / name).read_text(encoding="utf-8") for name in CASE_FILES[:4]}
 
 

@@ -5,13 +5,16 @@ import random
 from pathlib import Path
 
 SEED, COLUMNS, ROWS, REQUESTS = 7, 16, 11, 60
-WEST, SOUTH, BLOCK_METERS = -98.62, 39.78, 450  # farmland in Kansas; the town is invented
+WEST, SOUTH, BLOCK_METERS = -98.62, 39.78, 800  # farmland in Kansas; the town is invented
 RIVER_ROW, BRIDGES = 6, (2, 8, 13)
 DEPOTS, HUBS = ((1, 1), (14, 9)), ((8, 5), (3, 9), (13, 2))
 
 rng = random.Random(SEED)
 meters = {
-    (x, y): (BLOCK_METERS * (x + rng.uniform(-0.25, 0.25)), BLOCK_METERS * (y + rng.uniform(-0.25, 0.25)))
+    (x, y): (
+        BLOCK_METERS * (x + rng.uniform(-0.25, 0.25)),
+        BLOCK_METERS * (y + rng.uniform(-0.25, 0.25)),
+    )
     for y in range(ROWS)
     for x in range(COLUMNS)
 }
@@ -21,7 +24,10 @@ ids = {corner: number for number, corner in enumerate(meters, start=1)}
 def nodes() -> list[str]:
     per_degree = 111_195
     across = per_degree * math.cos(math.radians(SOUTH))
-    return [f"{ids[c]},{WEST + x / across:.6f},{SOUTH + y / per_degree:.6f}" for c, (x, y) in meters.items()]
+    return [
+        f"{ids[c]},{WEST + x / across:.6f},{SOUTH + y / per_degree:.6f}"
+        for c, (x, y) in meters.items()
+    ]
 
 
 def links() -> list[str]:
@@ -31,7 +37,9 @@ def links() -> list[str]:
             crosses_river = y == RIVER_ROW and other[1] > y
             if other in meters and (main or not (crosses_river or rng.random() < 0.08)):
                 length = math.dist(meters[x, y], meters[other])
-                rows.append(f"{len(rows) + 1},{ids[x, y]},{ids[other]},0,{length:.0f},{50 if main else 25}")
+                rows.append(
+                    f"{len(rows) + 1},{ids[x, y]},{ids[other]},0,{length:.0f},{50 if main else 25}"
+                )
     return rows
 
 
@@ -40,12 +48,13 @@ def agents() -> list[str]:
     for number in range(1, REQUESTS + 1):
         home, goal = rng.sample([corner for corner in meters if corner not in HUBS], 2)
         goal = rng.choice(HUBS) if rng.random() < 0.5 else goal
+        seats = rng.choice([1, 1, 1, 2])
         ready = 7 * 60 + rng.randrange(150)
-        start, end = (f"{minute // 60}:{minute % 60:02d}" for minute in (ready, ready + 35))
-        rows.append(f"p{number},passenger,{ids[home]},{ids[goal]},{start},10,{end},{rng.choice([1, 1, 1, 2])}")
-    for number in range(8):
+        start, end = (f"{minute // 60}:{minute % 60:02d}" for minute in (ready, ready + 40))
+        rows.append(f"p{number},passenger,{ids[home]},{ids[goal]},{start},10,{end},{seats}")
+    for number in range(10):
         depot = ids[DEPOTS[number % 2]]
-        rows.append(f"van{number + 1},vehicle,{depot},{depot},6:45,120,10:45,4")
+        rows.append(f"van{number + 1},vehicle,{depot},{depot},6:45,0,10:45,4")
     return rows
 
 

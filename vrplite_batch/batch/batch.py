@@ -45,7 +45,9 @@ def run_batch(
 def _tell(console: Console, count: str, name: str, outcome: Outcome) -> None:
     console.warn(f"{name}: {warning}" for warning in outcome.warnings)
     if outcome.summary:
-        figures = "{status}, cost {upper_bound:,.2f}, gap {gap:.2%}, {served} served, {unserved} unserved"
+        figures = (
+            "{status}, cost {upper_bound:,.2f}, gap {gap:.2%}, {served} served, {unserved} unserved"
+        )
         console.say(f"{count} {name}: {figures.format_map(outcome.summary)}")
     else:
         console.error([f"{name}: {outcome.message}"])

@@ -29,7 +29,8 @@ def run_on_cluster(
     runs: Sequence[Run], address: str, jobs: int | None, interrupt: threading.Event
 ) -> Iterator[tuple[int, Outcome]]:
     """Yields each run's index and outcome as it ends. Dask repeats a run whose worker dies."""
-    waiting, running, last_worker = list(enumerate(runs))[::-1], {}, time.monotonic()
+    waiting, last_worker = list(enumerate(runs))[::-1], time.monotonic()
+    running: dict[int, tuple[Any, Destination]] = {}
     with _connect(address) as client:
         while (waiting or running) and not interrupt.is_set():
             slots = _slots(client, address)
@@ -52,7 +53,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask. Install it with: pip install distributed") from None
+        raise InputError(
+            "--scheduler needs Dask. Install it with: pip install distributed"
+        ) from None
     logging.getLogger("distributed").setLevel(logging.CRITICAL)
     try:
         return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
@@ -74,7 +77,7 @@ def _slots(client: Any, address: str) -> int:
 
 
 def _submit(client: Any, run: Run, index: int, running: dict[int, tuple[Any, Destination]]) -> None:
-    """Reads the case here first, so that bad input and unwritable folders cost the cluster nothing."""
+    """Reads the case here first, so that bad input or a bad folder costs the cluster nothing."""
     case = read_case(run.folder, run.settings)
     destination = prepare_destination(case, run.out)
     files = {file.name: file.read_bytes() for file in case.input_files}
@@ -89,7 +92,9 @@ def solve_parcel(
     from distributed import get_worker
 
     if version != __version__:
-        return Outcome(message=f"A worker has version {__version__}, not {version}. Install the same one."), {}
+        return Outcome(
+            message=f"A worker has version {__version__}, not {version}. Install the same one."
+        ), {}
     # Each of the worker's threads may be running a task like this one.
     threads = max(usable_cores() // get_worker().state.nthreads, 1)
     with tempfile.TemporaryDirectory() as scratch:
@@ -98,7 +103,9 @@ def solve_parcel(
         for file, content in files.items():
             (folder / Path(file).name).write_bytes(content)
         outcome = execute(Run(name, folder, out, settings, {}), threads, threading.Event())
-        results = {file.name: file.read_bytes() for file in out.glob("*")} if outcome.summary else {}
+        results = (
+            {file.name: file.read_bytes() for file in out.glob("*")} if outcome.summary else {}
+        )
     return replace(outcome, folder=None), results
 
 

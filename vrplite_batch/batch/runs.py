@@ -42,10 +42,14 @@ def list_runs(
     """Every case with every combination of the swept values."""
     count = len(folders) * math.prod(map(len, sweeps.values()))
     if count > MOST_RUNS:
-        raise InputError(f"--sweep: makes {count:,} runs and the limit is {MOST_RUNS:,}. Sweep fewer values.")
+        raise InputError(
+            f"--sweep: makes {count:,} runs and the limit is {MOST_RUNS:,}. Sweep fewer values."
+        )
     places = [folder.resolve() for folder in folders]
     names = _distinct([place.name or "case" for place in places])
-    combinations = [dict(zip(sweeps, values, strict=True)) for values in itertools.product(*sweeps.values())]
+    combinations = [
+        dict(zip(sweeps, values, strict=True)) for values in itertools.product(*sweeps.values())
+    ]
     suffixes = _distinct([_folder_name(swept) for swept in combinations])
     runs = []
     for index, (folder, name) in enumerate(zip(folders, names, strict=True)):
@@ -53,7 +57,9 @@ def list_runs(
         home = out / name if out else folder / "output" / name if again else folder / "output"
         for swept, suffix in zip(combinations, suffixes, strict=True):
             place = home / suffix if out or again or swept else None
-            runs.append(Run(f"{name}/{suffix}".strip("/"), folder, place, {**settings, **swept}, swept))
+            runs.append(
+                Run(f"{name}/{suffix}".strip("/"), folder, place, {**settings, **swept}, swept)
+            )
     return runs
 
 

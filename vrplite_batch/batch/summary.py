@@ -19,13 +19,17 @@ def write_summary(folder: Path, runs: Sequence[Run], outcomes: Mapping[int, Outc
     swept, rows = list(runs[0].swept), []
     for index, run in enumerate(runs):
         outcome = outcomes.get(index)
-        row = {"run": run.name, "case": str(run.folder), **run.swept}
+        row: dict[str, object] = {"run": run.name, "case": str(run.folder), **run.swept}
         if outcome is None:
-            rows.append(row | {"status": "not_run", "message": "The batch ended before this run did."})
+            rows.append(
+                row | {"status": "not_run", "message": "The batch ended before this run did."}
+            )
         else:
             results = {"results": str(outcome.folder or ""), "message": outcome.message}
             rows.append({**row, "status": "failed", **outcome.summary, **results})
-    table = pd.DataFrame(rows, columns=["run", "case", *swept, *SUMMARY_COLUMNS, "results", "message"])
+    table = pd.DataFrame(
+        rows, columns=["run", "case", *swept, *SUMMARY_COLUMNS, "results", "message"]
+    )
     files = {NAMES[0]: list(csv_chunks(table))}
     if swept and table.upper_bound.notna().any():
         files[NAMES[1]] = [sweep_chart(table, swept)]

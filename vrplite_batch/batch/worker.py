@@ -2,14 +2,18 @@
 
 import threading
 from collections.abc import Callable
+from typing import TypeVar
 
 from vrplite_batch.batch.runs import Outcome, Run
 from vrplite_batch.console import Console
 from vrplite_batch.model.errors import InputError, describe_failure
 from vrplite_batch.runner import Job, run_job
 
+Returned = TypeVar("Returned")
 
-def guarded(work: Callable[[], Outcome]) -> Outcome:
+
+def guarded(work: Callable[[], Returned]) -> Returned | Outcome:
+    """A failure becomes an Outcome with its message."""
     try:
         return work()
     except InputError as error:

@@ -24,7 +24,9 @@ _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 _kernels: list[Any] = []
 
 
-def helper(function: Callable[Arguments, Returned], **options: bool) -> Callable[Arguments, Returned]:
+def helper(
+    function: Callable[Arguments, Returned], **options: bool
+) -> Callable[Arguments, Returned]:
     dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
     resolve = dispatcher.get_call_template
 

@@ -6,7 +6,9 @@ from typing import Literal
 Method = Literal[
     "auto", "lagrangian", "column_generation", "branch_and_price", "search", "arc_milp"
 ]
-Day = Literal["sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"]
+Day = Literal[
+    "sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"
+]
 
 
 @dataclass(frozen=True, kw_only=True)

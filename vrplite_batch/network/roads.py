@@ -61,7 +61,9 @@ def at_extreme_speed(roads: Roads, fastest: bool) -> Roads:
         more = np.flatnonzero(first + offset < last)
         paces[more] = extreme(paces[more], roads.periods["pace"][first[more] + offset])
     steady = roads.roads.copy()
-    steady["ticks"] = np.minimum((np.floor if fastest else np.ceil)(steady["ticks"] / paces), NO_LIMIT)
+    steady["ticks"] = np.minimum(
+        (np.floor if fastest else np.ceil)(steady["ticks"] / paces), NO_LIMIT
+    )
     return Roads(roads.first, steady, roads.tail, roads.arc)
 
 
@@ -106,7 +108,9 @@ def grow_tree(roads: Roads, tree: Tree, source: int, leave: float, until: float,
             continue
         for road in range(roads.first[node], roads.first[node + 1]):
             head = roads.roads[road].head
-            arrival = _cross(roads, road, now) if len(roads.periods) else now + roads.roads[road].ticks
+            arrival = (
+                _cross(roads, road, now) if len(roads.periods) else now + roads.roads[road].ticks
+            )
             if arrival < times[head]:
                 if times[head] == np.inf:
                     count += 1

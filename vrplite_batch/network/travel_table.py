@@ -23,13 +23,15 @@ class Departures(NamedTuple):
 def travel_table(
     roads: Roads, departures: Departures, places: Ints, dummy: int, budget: Budget
 ) -> tuple[IntTable, Flags]:
-    """The table, dummy links included, and which rows were filled, in order, before time ran out."""
+    """The table, dummy links included, and which rows were filled, in order, in the time."""
     table = np.empty((len(departures.node), len(places)), dtype=np.int32)
     filled = np.zeros(len(table), dtype=np.bool_)
 
     def fill(first: int) -> None:
         rows = np.arange(first, len(table), budget.threads, dtype=np.int32)
-        _fill_rows(roads, new_tree(roads), departures, places, dummy, rows, table, filled, budget.halt)
+        _fill_rows(
+            roads, new_tree(roads), departures, places, dummy, rows, table, filled, budget.halt
+        )
 
     budget.map(fill, range(min(budget.threads, len(table))))
     return table, filled

@@ -1,9 +1,11 @@
 """The exact schedule of a route whose time-dependent legs were known only at sample times."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from vrplite_batch.model.arrays import Ints, ints
-from vrplite_batch.model.problem import Problem, restrict, stops_of
+from vrplite_batch.model.problem import UNREACHABLE, Problem, restrict, stops_of
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.solving.routes import Route, pack, timed
 
@@ -26,13 +28,17 @@ def exact_starts(
     stops, legs = alone.stops, np.zeros((len(names), 1), dtype=np.int32)
     stops["opens"][-2] = stops["closes"][-2] = sampled[0]
     stops["first_sample"], stops["sample_count"], stops["column"] = np.arange(len(names)), 1, 0
-    alone, packed = alone._replace(timed_travel=legs, cautious=False), pack([0], [tuple(order[1:-1])])
+    alone, packed = (
+        alone._replace(timed_travel=legs, cautious=False),
+        pack([0], [tuple(order[1:-1])]),
+    )
     looked_up = np.full(len(names), -1)
     for _ in range(MOST_PASSES):
-        for here, there in zip(order, order[1:], strict=False):
+        for here, there in pairwise(order):
             if looked_up[here] != stops["opens"][here]:
                 looked_up[here], ends = stops["opens"][here], nodes[names[[here, there]]].tolist()
-                legs[here] = paths.ticks(ends[0], ends[1], int(looked_up[here] + stops["service"][here]))
+                ticks = paths.ticks(ends[0], ends[1], int(looked_up[here] + stops["service"][here]))
+                legs[here] = UNREACHABLE if ticks is None else ticks
         starts = timed(alone, packed)[1][:-1]
         if (starts == stops["opens"][order[:-1]]).all():
             return starts.tolist()

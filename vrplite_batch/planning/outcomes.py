@@ -39,7 +39,9 @@ def passenger_outcomes(
         direct = tabled.get(number)
         if direct is None and number not in untimed:
             pickup = passenger.pickup
-            direct = paths.ticks(pickup.node, passenger.delivery.node, pickup.opens + pickup.service)
+            direct = paths.ticks(
+                pickup.node, passenger.delivery.node, pickup.opens + pickup.service
+            )
         if number in boarding:
             reason = ""
         elif number in added_by_number:
@@ -105,7 +107,13 @@ def _impossible(case: Case, prepared: Prepared, number: int, direct: int | None)
             f"max_ride_time too tight: the ride takes at least {_minute(case, shortest)} minutes "
             f"and the limit is {_minute(case, passenger.max_ride)}"
         )
-    return _out_of_reach(case, prepared, number, min(pickup.closes, delivery.closes - direct - pickup.service), direct)
+    return _out_of_reach(
+        case,
+        prepared,
+        number,
+        min(pickup.closes, delivery.closes - direct - pickup.service),
+        direct,
+    )
 
 
 def _out_of_reach(case: Case, prepared: Prepared, number: int, latest: int, direct: int) -> str:

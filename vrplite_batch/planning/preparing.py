@@ -43,7 +43,10 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     runnable = _runnable_vehicles(case, PathFinder(roads, case.dummy_ticks))
     nodes, reach = _assign_places(stops, count, runnable)
     with budget.at_most(TABLE_SHARE * budget.remaining):
-        steady, departures = at_extreme_speed(roads, fastest=True), Departures(nodes, 0 * nodes, reach)
+        steady, departures = (
+            at_extreme_speed(roads, fastest=True),
+            Departures(nodes, 0 * nodes, reach),
+        )
         table, filled = travel_table(steady, departures, nodes, case.dummy_ticks, budget)
     known = filled[stops["place"]]
     timed = known[: 2 * count : 2] & known[1 : 2 * count : 2]
@@ -72,7 +75,10 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
 def stop_records(case: Case) -> Stops:
     """With each stop's node in `place`."""
     stops = np.zeros(2 * (len(case.passengers) + len(case.vehicles)), dtype=STOP)
-    for field, source in (("place", "node"), *((name, name) for name in ("opens", "closes", "service"))):
+    for field, source in (
+        ("place", "node"),
+        *((name, name) for name in ("opens", "closes", "service")),
+    ):
         stops[field] = [getattr(stop, source) for stop in case.stops()]
     stops["ready"], stops["max_ride"] = stops["opens"], NO_LIMIT
     riders = 2 * len(case.passengers)
@@ -122,7 +128,7 @@ def _assign_places(stops: Stops, passengers: int, vehicles: Ints) -> tuple[Ints,
     look: from its earliest departure to the last window's close."""
     riders = np.arange(2 * passengers)
     depots = stops_of(ints([]), vehicles, passengers)
-    used = np.concatenate((depots[::2], riders, depots[1::2]))
+    used = ints(np.concatenate((depots[::2], riders, depots[1::2])))
     nodes, first, place = np.unique(stops["place"][used], return_index=True, return_inverse=True)
     order = np.argsort(first)
     stops["place"] = 0

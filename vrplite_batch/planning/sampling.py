@@ -32,15 +32,25 @@ def sample_legs(
     used, stops["column"] = np.unique(stops["place"], return_inverse=True)
     first = stops["opens"].astype(np.int64) + stops["service"]
     last = np.minimum(stops["closes"].astype(np.int64) + stops["service"], _horizon(problem, roads))
-    is_destination = (np.arange(len(stops)) >= 2 * problem.passengers) & (np.arange(len(stops)) % 2 == 1)
+    is_destination = (np.arange(len(stops)) >= 2 * problem.passengers) & (
+        np.arange(len(stops)) % 2 == 1
+    )
     spans = np.where(is_destination, 0, np.maximum(last - first, 0))
-    affordable = TIME_SHARE * seconds * budget.threads * ROADS_PER_SECOND / (len(roads.roads) + len(used) + 20)
+    affordable = (
+        TIME_SHARE
+        * seconds
+        * budget.threads
+        * ROADS_PER_SECOND
+        / (len(roads.roads) + len(used) + 20)
+    )
     most = min(affordable, MOST_ENTRIES / len(used), MOST_SAMPLES)
     step = _step(spans, most, problem.departure_step)
     counts = -(-spans // step) + 1
     stops["sample_count"], stops["first_sample"] = counts, np.cumsum(counts) - counts
     owner = np.repeat(np.arange(len(stops)), counts)
-    times = np.minimum(first[owner] + step * (np.arange(len(owner)) - stops["first_sample"][owner]), 2 * NO_LIMIT)
+    times = np.minimum(
+        first[owner] + step * (np.arange(len(owner)) - stops["first_sample"][owner]), 2 * NO_LIMIT
+    )
     reach = np.where(is_destination[owner], 0, int(stops["closes"].max()) - times)
     departures = Departures(nodes[stops["place"][owner]], ints(times), ints(reach))
     table, filled = travel_table(roads, departures, nodes[used], dummy, budget)
@@ -62,7 +72,9 @@ def _horizon(problem: Problem, roads: Roads) -> int:
     slowest = at_extreme_speed(roads, fastest=False).roads["ticks"]
     fastest = np.maximum(at_extreme_speed(roads, fastest=True).roads["ticks"], 0.5)
     longest = problem.travel[np.ix_(*[np.unique(stops["place"])] * 2)]
-    leg = float((slowest / fastest).max(initial=1)) * longest[longest <= NO_LIMIT].max(initial=0) + 1
+    leg = (
+        float((slowest / fastest).max(initial=1)) * longest[longest <= NO_LIMIT].max(initial=0) + 1
+    )
     route = (2 * problem.passengers + 1) * (leg + int(stops["service"].max()))
     return last_stated + int(min(route, max(day, 3 * leg)))
 
@@ -70,4 +82,6 @@ def _horizon(problem: Problem, roads: Roads) -> int:
 def _step(spans: Longs, most_samples: float, minute: int) -> int:
     """The least that the samples allow. Below a minute it divides one, so departures are exact."""
     least = int(np.ceil(spans.sum() / max(most_samples - len(spans), len(spans) / 2)))
-    return next((step for step in range(max(least, 1), minute + 1) if minute % step == 0), max(least, 1))
+    return next(
+        (step for step in range(max(least, 1), minute + 1) if minute % step == 0), max(least, 1)
+    )

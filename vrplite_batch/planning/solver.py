@@ -56,7 +56,9 @@ def find_solution(case: Case, watcher: Watcher) -> Solution:
         planned = set(prepared.passengers.tolist())
         offset = sum(p.penalty for number, p in enumerate(case.passengers) if number not in planned)
         progress = Progress(prepared.problem, settings, budget, offset, prepared.relaxed)
-        budget.on_poll = lambda: watcher.on_progress(budget.elapsed, next(reversed(progress.log), None))
+        budget.on_poll = lambda: watcher.on_progress(
+            budget.elapsed, next(reversed(progress.log), None)
+        )
         _solve(case, prepared, progress)
         return _solution(case, prepared, progress, PathFinder(roads, case.dummy_ticks))
     finally:
@@ -65,8 +67,9 @@ def find_solution(case: Case, watcher: Watcher) -> Solution:
 
 def _closing_seconds(case: Case) -> float:
     """Roughly what finding the plan's roads and writing the results will take."""
-    links, agents = len(case.network.arcs.link), len(case.passengers) + len(case.vehicles)
-    return 0.5 + case.settings.report + 8e-6 * links + agents * (2e-4 + 3e-6 * links**0.5)
+    nodes, links = len(case.network.nodes.ids), len(case.network.arcs.link)
+    agents = len(case.passengers) + len(case.vehicles)
+    return 0.8 + 2.5e-6 * links + agents * (3e-4 + 3e-6 * min(links, 4 * nodes) ** 0.5)
 
 
 def _solve(case: Case, prepared: Prepared, progress: Progress) -> None:

@@ -15,7 +15,9 @@ def streets_for_arc_model(case: Case, prepared: Prepared) -> Streets:
     _refuse_what_it_cannot_state(case, prepared)
     arcs, size, stops = case.network.arcs, len(case.network.nodes.ids), case.stops()
     fastest: list[dict[int, int]] = [{} for _ in range(size)]
-    for tail, head, ticks in zip(arcs.tail.tolist(), arcs.head.tolist(), arcs.ticks.tolist(), strict=True):
+    for tail, head, ticks in zip(
+        arcs.tail.tolist(), arcs.head.tolist(), arcs.ticks.tolist(), strict=True
+    ):
         fastest[tail][head] = min(ticks, fastest[tail].get(head, ticks))
     links = [list(heads.items()) for heads in fastest]
     flat = [(tail, head, ticks) for tail, out in enumerate(links) for head, ticks in out]
@@ -31,7 +33,8 @@ def _refuse_what_it_cannot_state(case: Case, prepared: Prepared) -> None:
     problem, nodes = prepared.problem, len(case.network.nodes.ids)
     riders = [case.passengers[number] for number in prepared.passengers.tolist()]
     instant = not case.dummy_ticks and any(
-        p.pickup.node == p.delivery.node and not p.pickup.service + p.delivery.service for p in riders
+        p.pickup.node == p.delivery.node and not p.pickup.service + p.delivery.service
+        for p in riders
     )
     for broken, rule in (
         (problem.has_ride_limits, "max_ride_time, since its states do not hold pickup times"),

@@ -18,7 +18,9 @@ class TripBuilder:
     def __init__(self, case: Case, prepared: Prepared, paths: PathFinder) -> None:
         self._case, self._prepared, self._paths = case, prepared, paths
         self._stops = case.stops()
-        self._names = stops_of(prepared.passengers, prepared.vehicles, len(case.passengers)).tolist()
+        self._names = stops_of(
+            prepared.passengers, prepared.vehicles, len(case.passengers)
+        ).tolist()
         self._nodes = ints([self._stops[stop].node for stop in self._names])
 
     def trips(self, problem: Problem, routes: Sequence[Route]) -> tuple[Trip, ...]:
@@ -31,13 +33,20 @@ class TripBuilder:
             times = starts[first : first + len(route) + 1].tolist()
             if problem.sample_step > 1 and problem.has_ride_limits and route:
                 times = exact_starts(problem, index, route, times, self._nodes, self._paths)
-            # Only a departure and a held pickup are planned; every other time follows from the roads.
-            held = [not stop & 1 and case.passengers[stop >> 1].max_ride < NO_LIMIT for stop in stops]
+            # Only a departure and a held pickup are planned; other times follow from the roads.
+            held = [
+                not stop & 1 and case.passengers[stop >> 1].max_ride < NO_LIMIT for stop in stops
+            ]
             if problem.sample_step > 1 and not problem.has_ride_limits:
                 times[1:] = problem.stops["opens"][list(route)].tolist()
-            schedules[vehicle] = stops, [time * keep for time, keep in zip(times, [True, *held], strict=True)]
+            schedules[vehicle] = (
+                stops,
+                [time * keep for time, keep in zip(times, [True, *held], strict=True)],
+            )
         return tuple(
-            self._trip(vehicle, *schedules.get(vehicle, ([], [case.vehicles[vehicle].origin.opens])))
+            self._trip(
+                vehicle, *schedules.get(vehicle, ([], [case.vehicles[vehicle].origin.opens]))
+            )
             for vehicle in self._prepared.runnable.tolist()
         )
 
@@ -79,4 +88,6 @@ def waiting_cost(case: Case, visit: Visit) -> float:
     passenger = case.passengers[visit.stop >> 1]
     if visit.stop & 1 or not passenger.waiting_counts:
         return 0.0
-    return case.settings.passenger_wait_cost * case.clock.minutes(visit.start - passenger.pickup.opens)
+    return case.settings.passenger_wait_cost * case.clock.minutes(
+        visit.start - passenger.pickup.opens
+    )

@@ -27,9 +27,11 @@ def tighten_windows(problem: Problem) -> None:
 
 
 def limit_departures(problem: Problem, periods: Periods | None) -> None:
-    """In place. Once every window has opened and speeds have settled, leaving later gains nothing."""
+    """In place. Once all windows are open and speeds have settled, leaving later gains nothing."""
     last_change = max(problem.stops["opens"].max(initial=0), periods.end.max() if periods else 0)
-    latest = np.minimum(destinations(problem)["closes"], min(int(last_change) + problem.departure_step, NO_LIMIT))
+    latest = np.minimum(
+        destinations(problem)["closes"], min(int(last_change) + problem.departure_step, NO_LIMIT)
+    )
     origins(problem)["closes"] = np.minimum(origins(problem)["closes"], latest)
 
 

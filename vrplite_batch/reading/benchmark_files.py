@@ -73,15 +73,21 @@ def benchmark_as_case(path: Path) -> dict[str, str]:
 
 def _agent_rows(instance: Instance) -> Iterator[str]:
     def row(*cells: object) -> str:
-        return ",".join("" if c is None else f"{c:.12g}" if isinstance(c, float) else str(c) for c in cells)
+        return ",".join(
+            "" if c is None else f"{c:.12g}" if isinstance(c, float) else str(c) for c in cells
+        )
 
     for a, b in instance.requests:
         pickup, delivery = instance.sites[a], instance.sites[b]
         windows = pickup.earliest, pickup.latest, delivery.earliest, delivery.latest
-        yield row(a, 0, a, b, *windows, pickup.load, pickup.service, delivery.service, instance.max_ride)
+        yield row(
+            a, 0, a, b, *windows, pickup.load, pickup.service, delivery.service, instance.max_ride
+        )
     opens = instance.sites[0].earliest
     for number in range(1, instance.vehicles + 1):
-        yield row(number, 1, 0, 0, opens, opens, opens, instance.horizon, instance.capacity, *[None] * 3)
+        yield row(
+            number, 1, 0, 0, opens, opens, opens, instance.horizon, instance.capacity, *[None] * 3
+        )
 
 
 def _read_instance(path: Path) -> Instance:

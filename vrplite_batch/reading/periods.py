@@ -45,9 +45,15 @@ def read_periods(links: LinkRows, side_table: SideTables, settings: Settings) ->
     link = _links(table, links)
     stated = (link >= 0) & (speed > 0) & (links.forward | links.backward)[link]
     pace = speed / np.append(links.speed, np.nan)[link]
-    table.faults(stated & np.isnan(pace), "link_id", "has no usual speed to compare with. Give that link a free_speed")
+    table.faults(
+        stated & np.isnan(pace),
+        "link_id",
+        "has no usual speed to compare with. Give that link a free_speed",
+    )
     absurd = stated & ((pace < PACES[0]) | (pace > PACES[1]))
-    table.faults(absurd, "free_speed", "differs a thousandfold from the link's usual speed. Check its unit")
+    table.faults(
+        absurd, "free_speed", "differs a thousandfold from the link's usual speed. Check its unit"
+    )
     rows = np.flatnonzero(stated & ~absurd & (np.abs(pace - 1) > 1e-12)).tolist()
     spans = _spans(table, rows, side_table)
     clock, today = Clock(settings.time_step_seconds), DAYS.index(settings.day)
@@ -67,9 +73,15 @@ def _links(table: Table, links: LinkRows) -> np.ndarray:
     ids = links.table.ids("link_id")
     index, uses = {name: row for row, name in enumerate(ids) if name}, Counter(ids)
     found = np.array([index.get(name, -1) for name in table.ids("link_id")])
-    table.faults(found < 0, "link_id", f"is not a link_id of {links.table.file}. Correct it, or remove the row")
+    table.faults(
+        found < 0,
+        "link_id",
+        f"is not a link_id of {links.table.file}. Correct it, or remove the row",
+    )
     shared = np.array([uses[name] > 1 for name in table.ids("link_id")])
-    table.faults(shared, "link_id", f"names several links of {links.table.file}. Give each its own id")
+    table.faults(
+        shared, "link_id", f"names several links of {links.table.file}. Give each its own id"
+    )
     return found
 
 
@@ -88,13 +100,17 @@ def _spans(table: Table, rows: Sequence[int], side_table: SideTables) -> dict[in
         elif names[row] in named:
             spans[row] = named[names[row]]
         else:
-            table.fault(row, "timeday_id", "is not defined in time_set_definitions.csv. Add it there")
+            table.fault(
+                row, "timeday_id", "is not defined in time_set_definitions.csv. Add it there"
+            )
     return spans
 
 
 def _time_sets(table: Table) -> dict[str, Span]:
     if not any(day in table for day in DAYS):
-        table.findings.error(f"{table.file}: has no day columns. Add {', '.join(DAYS)}, each 0 or 1.")
+        table.findings.error(
+            f"{table.file}: has no day columns. Add {', '.join(DAYS)}, each 0 or 1."
+        )
     days = [table.choices(day, TRUTH | {"": False}, "Write 1 or 0") for day in DAYS]
     times = []
     for column in ("start_time", "end_time"):
@@ -120,6 +136,8 @@ def _occurrences(span: Span, today: int, clock: Clock) -> list[tuple[int, int]]:
     found = []
     for day in range(-1, MOST_DAYS):
         first, last = (max(clock.ticks(day * DAY_MINUTES + time), 0) for time in (span.begin, end))
-        if span.days[today if today == HOLIDAY else (today + day) % 7] and first < min(last, NO_LIMIT):
+        if span.days[today if today == HOLIDAY else (today + day) % 7] and first < min(
+            last, NO_LIMIT
+        ):
             found.append((first, last))
     return found

@@ -57,7 +57,9 @@ class _Model:
             problem.stops[name].tolist() for name in ("opens", "closes", "service", "seats")
         )
         longest = int(problem.travel[problem.travel <= max(self.closes)].max()) + max(self.service)
-        self.horizon = max(self.opens) + problem.departure_step + longest * (2 * problem.passengers + 1)
+        self.horizon = (
+            max(self.opens) + problem.departure_step + longest * (2 * problem.passengers + 1)
+        )
 
     def add_vehicle(self, vehicle: int) -> None:
         problem, dummy = self.progress.problem, self.streets.dummy
@@ -95,7 +97,9 @@ class _Model:
                 cost += problem.travel_rate * streets.dummy
                 cost += self.stops[stop].wait_rate * (start - self.stops[stop].ready)
                 back = start + self.service[stop] + streets.dummy
-                yield Arc(vehicle, tail, Vertex(tail.node, back, tail.aboard ^ {stop >> 1}), cost, stop)
+                yield Arc(
+                    vehicle, tail, Vertex(tail.node, back, tail.aboard ^ {stop >> 1}), cost, stop
+                )
 
     def _can_finish(self, destination: int, vertex: Vertex) -> bool:
         streets = self.streets
@@ -129,7 +133,9 @@ def solve_arc_model(progress: Progress, streets: Streets) -> None:
     constraints = _constraints(model.arcs, problem.passengers, problem.vehicles)
     options = {"time_limit": budget.remaining, "mip_rel_gap": 0.0}
     result = budget.call(
-        lambda: milp(costs, constraints=constraints, integrality=1, bounds=Bounds(0, 1), options=options)
+        lambda: milp(
+            costs, constraints=constraints, integrality=1, bounds=Bounds(0, 1), options=options
+        )
     )
     if result is not None and result.x is not None:
         driven = [arc for arc, amount in zip(model.arcs, result.x, strict=False) if amount > 0.5]
@@ -147,7 +153,11 @@ def _constraints(arcs: list[Arc], passengers: int, vehicles: int) -> LinearConst
         entries.append((rows.setdefault(row, len(rows)), column, value))
 
     for column, arc in enumerate(arcs):
-        add(("flow", arc.vehicle, arc.tail) if arc.tail else ("once", "origin", arc.vehicle), column, 1)
+        add(
+            ("flow", arc.vehicle, arc.tail) if arc.tail else ("once", "origin", arc.vehicle),
+            column,
+            1,
+        )
         if arc.head:
             add(("flow", arc.vehicle, arc.head), column, -1)
         else:

@@ -12,7 +12,6 @@ from scipy.optimize import Bounds, minimize
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.solving.master.cuts import no_cuts
-from vrplite_batch.solving.master.generation import T
 from vrplite_batch.solving.master.lp import Duals, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
 from vrplite_batch.solving.pricing.graph import Graph
@@ -20,10 +19,11 @@ from vrplite_batch.solving.pricing.pricer import Priced, Pricer
 from vrplite_batch.solving.routes import Routes, join
 
 # These four are shares of a typical price.
-FIRST_SOFTNESS, LAST_SOFTNESS = T("S0", 0.1), T("S1", 0.01)
-FIRST_REACH, LEAST_REACH = T("R0", 0.1), T("R1", 0.02)
-INNER_ITERATIONS = int(T("II", 30))
-COLUMNS_PER_PASSENGER = T("CPP", 60)
+FIRST_SOFTNESS, LAST_SOFTNESS = 0.1, 0.01
+FIRST_REACH, LEAST_REACH = 0.1, 0.02
+WIDEN, NARROW, HARDEN = 1.1, 0.6, 0.6  # factors on the reach, and on the softness
+INNER_ITERATIONS = 30
+COLUMNS_PER_PASSENGER = 60
 
 
 @dataclass(eq=False)
@@ -50,7 +50,10 @@ class Ascent:
 
     def duals(self) -> Duals:
         """Each kind's rent is what its best route in hand earns at the prices."""
-        master, free_of_rent = self.master, Duals(self.prices, np.zeros(len(self.free)))
+        master, free_of_rent = (
+            self.master,
+            Duals(self.prices, np.zeros(len(self.free))),
+        )
         rents = master.least_by_kind(self.columns, master.reduced_costs(self.columns, free_of_rent))
         return replace(free_of_rent, rents=rents)
 
@@ -75,21 +78,20 @@ class Ascent:
         priced = self.pricer.price(master.market(self.graph, duals), exact=False)
         if self.columns.size > (most := int(COLUMNS_PER_PASSENGER * self.waiting.sum()) + 2000):
             reduced = master.reduced_costs(self.columns, duals)
-            self.columns = self.columns.take(np.argpartition(reduced, 3 * most // 4)[: 3 * most // 4])
+            self.columns = self.columns.take(
+                np.argpartition(reduced, 3 * most // 4)[: 3 * most // 4]
+            )
         self.columns = join([self.columns, priced.routes])
         promised = self.prices[self.waiting].sum() + duals.rents @ self.free
         shortfall, before = -priced.best @ self.free, self.estimate
         self.estimate = promised - shortfall
-        self.reach = max(self.reach * (T("RG", 1.1) if self.estimate > before else T("RS", 0.6)), LEAST_REACH)
+        self.reach = max(self.reach * (WIDEN if self.estimate > before else NARROW), LEAST_REACH)
         # Once the routes in hand tell nearly all, only the softness holds the bound back.
         routes = max(len(self.pricer.progress.plan.used) * self.waiting.mean(), 1)
-        accurate = shortfall < T("ACC", 1.0) * self.softness * self._typical * routes
-        gain = self.estimate - before
-        accurate &= gain < T("ACC", 1.0) * self.softness * self._typical * routes
+        accurate = max(shortfall, self.estimate - before) < self.softness * self._typical * routes
         self.settled = bool(accurate and self.softness <= LAST_SOFTNESS)
         if accurate:
-            self.softness = max(self.softness * T("SD", 0.6), LAST_SOFTNESS)
-        if T("V", 0) > 1: print(f"  {self.pricer.progress.budget.elapsed:.2f} ascent {self.estimate + self.pricer.progress.fleet.total_idle_cost:.1f} short {shortfall:.1f} soft {self.softness:.3f} reach {self.reach:.3f} cols {self.columns.size}", self.pricer.last, priced.exact)
+            self.softness = max(self.softness * HARDEN, LAST_SOFTNESS)
         if not self.pricer.progress.budget.spent:
             self.optimise()
         return duals, priced
@@ -97,15 +99,25 @@ class Ascent:
     def optimise(self) -> Floats:
         """Moves the prices within reach. Returns how much of each column the softmax then takes."""
         if not self.columns.size:
-            self.prices = np.minimum(self.prices + self.reach * np.maximum(self.prices, self._typical), self.master.penalties)
+            self.prices = np.minimum(
+                self.prices + self.reach * np.maximum(self.prices, self._typical),
+                self.master.penalties,
+            )
             return np.empty(0)
         master, softness = self.master, self.softness * self._typical
         kind = self.pricer.progress.fleet.kind[self.columns.vehicle]
         order = np.argsort(kind, kind="stable")
         self.columns, kind = self.columns.take(order), kind[order]
         serves = self.columns.incidence(len(self.prices)).T
-        costs, sizes = master.added_costs(self.columns), np.bincount(kind, minlength=len(self.free))
-        firsts, sizes, free = (np.cumsum(sizes) - sizes)[sizes > 0], sizes[sizes > 0], self.free[sizes > 0]
+        costs, sizes = (
+            master.added_costs(self.columns),
+            np.bincount(kind, minlength=len(self.free)),
+        )
+        firsts, sizes, free = (
+            (np.cumsum(sizes) - sizes)[sizes > 0],
+            sizes[sizes > 0],
+            self.free[sizes > 0],
+        )
         served_by = serves.T
 
         def choose(prices: Floats) -> tuple[float, Floats]:
@@ -113,14 +125,18 @@ class Ascent:
             best = np.maximum(np.maximum.reduceat(gains, firsts), 0.0)
             weights = np.exp(np.maximum(gains - np.repeat(best, sizes), -50.0))
             totals = np.add.reduceat(weights, firsts) + np.exp(-best)
-            return softness * free @ (best + np.log(totals)), weights * np.repeat(free / totals, sizes)
+            return softness * float(free @ (best + np.log(totals))), weights * np.repeat(
+                free / totals, sizes
+            )
 
         def loss(prices: Floats) -> tuple[float, Floats]:
             gained, amounts = choose(prices)
-            return gained - prices @ self.waiting, served_by @ amounts - self.waiting
+            return gained - float(prices @ self.waiting), served_by @ amounts - self.waiting
 
         reach = self.reach * np.maximum(self.prices, self._typical)
         box = Bounds(self.prices - reach, np.minimum(self.prices + reach, master.penalties))
         options = {"maxiter": INNER_ITERATIONS, "maxfun": 2 * INNER_ITERATIONS, "ftol": 1e-12}
-        self.prices = minimize(loss, self.prices, jac=True, method="L-BFGS-B", bounds=box, options=options).x
+        self.prices = minimize(
+            loss, self.prices, jac=True, method="L-BFGS-B", bounds=box, options=options
+        ).x
         return choose(self.prices)[1]

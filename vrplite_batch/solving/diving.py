@@ -8,19 +8,20 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.solving.ascent import Ascent, T
+from vrplite_batch.solving.ascent import Ascent
 from vrplite_batch.solving.plan import Plan, deal_routes, make_plan
 from vrplite_batch.solving.routes import Routes, costed, join
 
-SURE = T("SURE", 0.7)
-LEAST_SHARE_FIXED = T("LSF", 0.05)  # of the routes left, at each step
-ROUNDS_PER_STEP = int(T("RPS", 2))
+SURE = 0.7
+LEAST_SHARE_FIXED = 0.05  # of the routes left, at each step
+ROUNDS_PER_STEP = 2
 NOISE = 0.3
 
 
 def dive(root: Ascent, random: np.random.Generator) -> Plan:
     """The plan leaves out whoever was not placed when the dive ended."""
-    progress, fixed = root.pricer.progress, []
+    progress = root.pricer.progress
+    fixed: list[Routes] = []
     ascent = replace(root, waiting=root.waiting.copy(), free=root.free.copy())
     while ascent.waiting.any() and ascent.free.any() and not progress.budget.spent:
         if fixed:
@@ -33,13 +34,16 @@ def dive(root: Ascent, random: np.random.Generator) -> Plan:
         fixed.append(_surest(ascent, amounts, random))
         ascent.fix(fixed[-1])
     routes = costed(progress.problem, join(fixed))
-    return make_plan(progress.problem, deal_routes(progress.fleet, routes.take(routes.cost < np.inf)))
+    return make_plan(
+        progress.problem, deal_routes(progress.fleet, routes.take(routes.cost < np.inf))
+    )
 
 
 def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Routes:
     columns, kinds = ascent.columns, ascent.pricer.progress.fleet.kind[ascent.columns.vehicle]
     waiting, free = ascent.waiting.copy(), ascent.free.copy()
-    least, chosen = max(1, round(LEAST_SHARE_FIXED * amounts.sum())), []
+    least = max(1, round(LEAST_SHARE_FIXED * amounts.sum()))
+    chosen: list[int] = []
     order = np.argsort(-amounts * (1 + NOISE * random.random(len(amounts))), kind="stable")
     for index in order[:1000].tolist():
         if len(chosen) >= least and amounts[index] < SURE:

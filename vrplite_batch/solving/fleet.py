@@ -27,7 +27,9 @@ class Fleet:
 
 def group_fleet(problem: Problem) -> Fleet:
     traits = ["place", "opens", "closes", "seats", "charge"]
-    ends = zip(origins(problem)[traits].tolist(), destinations(problem)[traits].tolist(), strict=True)
+    ends = zip(
+        origins(problem)[traits].tolist(), destinations(problem)[traits].tolist(), strict=True
+    )
     numbers: dict[tuple, int] = {}
     kind = ints([numbers.setdefault(vehicle, len(numbers)) for vehicle in ends])
     _, leader, count = np.unique(kind, return_index=True, return_counts=True)

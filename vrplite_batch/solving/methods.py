@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.solving.auto import FRUITLESS_COOLINGS, solve_automatically
+from vrplite_batch.solving.auto import solve_automatically
 from vrplite_batch.solving.bounding import Bounder
 from vrplite_batch.solving.improving import Improver
 from vrplite_batch.solving.lagrangian import relax
@@ -44,12 +44,10 @@ def run_method(progress: Progress, first_prices: Floats) -> None:
 def _search(progress: Progress, improver: Improver) -> None:
     with improver.share(0.1):
         bound_by_successors(progress)
-    if progress.settings.search_iterations is not None:
-        return _count_out(progress, improver)
-    fruitless = 0
-    while not progress.finished and fruitless < FRUITLESS_COOLINGS:
-        fruitless = 0 if improver.cool() else fruitless + 1
-    return None
+    if progress.settings.search_iterations is None:
+        improver.cool_until_fruitless()
+    else:
+        _count_out(progress, improver)
 
 
 def _count_out(progress: Progress, improver: Improver) -> None:
@@ -84,7 +82,7 @@ def _bounder(progress: Progress) -> Bounder | None:
 
 
 def _generate_columns(bounder: Bounder) -> None:
-    progress, budget, root = bounder.progress, bounder.progress.budget, bounder.root(False)
+    progress, budget, root = bounder.progress, bounder.progress.budget, bounder.root()
 
     def on_round(bound: float, duals: Duals) -> None:
         progress.raise_bound(min(bound, progress.plan.cost), duals.prices)

@@ -40,7 +40,9 @@ def bound_by_successors(progress: Progress) -> None:
     progress.record("successors")
 
 
-def _tuned(prices: Floats, heads: IntTable, costs: FloatTable, is_head: Flags, scale: float) -> Floats:
+def _tuned(
+    prices: Floats, heads: IntTable, costs: FloatTable, is_head: Flags, scale: float
+) -> Floats:
     rows = np.arange(len(heads))
     best, best_value, direction = prices, -np.inf, np.zeros(len(prices))
     # A successor off the list was at least this dear, which stops prices from running away.
@@ -73,7 +75,10 @@ def _cheapest_successors(
             cost = _least_cost(problem, tail, head)
             if cost - prices[head] < worst:
                 rank = CANDIDATES - 1
-                while rank and costs[row, rank - 1] - prices[heads[row, rank - 1]] > cost - prices[head]:
+                while (
+                    rank
+                    and costs[row, rank - 1] - prices[heads[row, rank - 1]] > cost - prices[head]
+                ):
                     heads[row, rank], costs[row, rank] = heads[row, rank - 1], costs[row, rank - 1]
                     rank -= 1
                 heads[row, rank], costs[row, rank] = head, cost
@@ -82,7 +87,7 @@ def _cheapest_successors(
 
 @inline
 def _least_cost(problem: Problem, tail: int, head: int) -> float:
-    """Of going straight from one stop to another. An unserved passenger's stops follow themselves."""
+    """Of going straight from one stop to another. An unserved stop follows itself."""
     riders, here, there = 2 * problem.passengers, problem.stops[tail], problem.stops[head]
     if head >= riders and (not head & 1 or (tail < riders) != bool(tail & 1)):
         return np.inf

@@ -45,5 +45,8 @@ def csv_chunks(table: pd.DataFrame) -> Iterator[str]:
 def column_types(table: pd.DataFrame) -> str:
     """A .csvt file, from which GDAL and QGIS know that ids are text and geometry is WKT."""
     kinds = {"f": "Real", "i": "Integer"}
-    types = ("WKT" if name == "geometry" else kinds.get(table[name].dtype.kind, "String") for name in table.columns)
+    types = (
+        "WKT" if name == "geometry" else kinds.get(table[name].dtype.kind, "String")
+        for name in table.columns
+    )
     return ",".join(types) + "\n"

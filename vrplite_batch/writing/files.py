@@ -84,7 +84,9 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
     files |= legacy_files(result.layout) if result.case.legacy else path_log_file(result.layout)
     written = store_files(destination, files)
     if coordinates.obstacle:
-        return replace(written, warnings=(f"No GeoJSON is written: {coordinates.obstacle}", *written.warnings))
+        return replace(
+            written, warnings=(f"No GeoJSON is written: {coordinates.obstacle}", *written.warnings)
+        )
     return written
 
 
@@ -93,7 +95,10 @@ def store_files(destination: Destination, files: Files) -> Written:
     if destination.legacy_folder is not None:
         legacy = {name: text for name, text in files.items() if name in LEGACY_NAMES}
         others = {name: text for name, text in files.items() if name not in legacy}
-        sets = [(destination.folder, RESULT_NAMES, others), (destination.legacy_folder, LEGACY_NAMES, legacy)]
+        sets = [
+            (destination.folder, RESULT_NAMES, others),
+            (destination.legacy_folder, LEGACY_NAMES, legacy),
+        ]
     places = _replace(sets)
     warnings = [
         f"A file in {wanted} could not be replaced; is it open in Excel? The earlier results are "

@@ -25,5 +25,7 @@ def headline(result: Result) -> list[str]:
     if solution.status == "optimal":
         cost += ". It is proven optimal (gap 0%)."
     else:
-        cost += f". No plan can cost less than {solution.lower_bound:,.2f} (gap {solution.gap:.2%})."
+        cost += (
+            f". No plan can cost less than {solution.lower_bound:,.2f} (gap {solution.gap:.2%})."
+        )
     return [service, cost, f"{ENDINGS[solution.stopped_by]} {solution.seconds:.1f} s."]

@@ -91,7 +91,9 @@ def _nodes(layout: Layout) -> Iterator[str]:
 def _links(layout: Layout) -> Iterator[str]:
     arcs = layout.case.network.arcs
     yield "from_node_id,to_node_id,link_type"
-    yield from (f"{a + 1},{b + 1},0" for a, b in zip(arcs.tail.tolist(), arcs.head.tolist(), strict=True))
+    yield from (
+        f"{a + 1},{b + 1},0" for a, b in zip(arcs.tail.tolist(), arcs.head.tolist(), strict=True)
+    )
     for stop, tail, head in dummy_links(layout).tolist():
         signed_passenger = ((stop >> 1) + 1) * (-1 if stop & 1 else 1)
         yield f"{tail},{head},{DEPOT_LINK_TYPES.get(layout.event(stop), signed_passenger)}"
@@ -113,7 +115,12 @@ def _vehicle_matrix(layout: Layout) -> Iterator[str]:
         entries, times = passage.with_waits()
         stops = passage.stop[entries]
         passengers = np.where((stops != NONE) & (stops < riders), (stops >> 1) + 1, NONE)
-        columns = _names(layout, passage)[entries], layout.minutes(times), passengers, passage.arc[entries]
+        columns = (
+            _names(layout, passage)[entries],
+            layout.minutes(times),
+            passengers,
+            passage.arc[entries],
+        )
         for name, time, passenger, arc in zip(*columns, strict=True):
             yield f"{trip.vehicle + 1},1,{cell(name)},{number(time)},{passenger},{arc},{cost}"
 
@@ -130,9 +137,13 @@ def _debug(layout: Layout) -> Iterator[str]:
         bounds = f"{record.lower_bound:f} to {record.upper_bound:f}"
         yield f"{record.seconds:.3f} s, {record.phase}: {bounds} {record.branch}".rstrip()
     for passenger, outcome in zip(case.passengers, solution.outcomes, strict=True):
-        yield from [f"Passenger {passenger.id} is unserved: {outcome.reason}"] * bool(outcome.reason)
+        yield from [f"Passenger {passenger.id} is unserved: {outcome.reason}"] * bool(
+            outcome.reason
+        )
     *bounds_and_gaps, milliseconds = _figures(layout)
-    yield "Summary: Lower Bound = {}, upper Bound = {}, gap = {}, relative_gap = {}".format(*bounds_and_gaps)
+    yield "Summary: Lower Bound = {}, upper Bound = {}, gap = {}, relative_gap = {}".format(
+        *bounds_and_gaps
+    )
     yield from ("*" * 114, "", f"CPU Running Time = {milliseconds} milliseconds")
 
 

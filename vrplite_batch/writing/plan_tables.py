@@ -42,9 +42,16 @@ def summary_table(layout: Layout) -> pd.DataFrame:
 
 def trajectory_table(layout: Layout) -> pd.DataFrame:
     case, network, nothing = layout.case, layout.case.network, np.empty(0, dtype=np.int64)
-    rows = Walk(*(np.concatenate([nothing, *(getattr(w, f.name) for w in layout.walks)]) for f in fields(Walk)))
+    rows = Walk(
+        *(
+            np.concatenate([nothing, *(getattr(w, f.name) for w in layout.walks)])
+            for f in fields(Walk)
+        )
+    )
     sizes = [len(passage.stop) for passage in layout.walks]
-    vehicle_ids = np.array([case.vehicles[trip.vehicle].id for trip in layout.solution.trips], object)
+    vehicle_ids = np.array(
+        [case.vehicles[trip.vehicle].id for trip in layout.solution.trips], object
+    )
     stops = range(len(layout.stops))
     # NONE indexes the last entry of each of these.
     events = np.array([*map(layout.event, stops), "node"], dtype=object)
@@ -72,7 +79,9 @@ def trajectory_table(layout: Layout) -> pd.DataFrame:
 
 def vehicle_table(layout: Layout) -> pd.DataFrame:
     case, shapes = layout.case, layout.shapes
-    rows = [{"vehicle_id": v.id, "status": "cannot_run", "passenger_count": 0} for v in case.vehicles]
+    rows = [
+        {"vehicle_id": v.id, "status": "cannot_run", "passenger_count": 0} for v in case.vehicles
+    ]
     for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
         riders = [layout.agent_id(visit.stop) for visit in trip.visits[1:-1] if not visit.stop & 1]
         arcs, (entries, times) = driven(passage), passage.with_waits()
@@ -115,7 +124,9 @@ def passenger_table(layout: Layout) -> pd.DataFrame:
     return pd.DataFrame(
         {
             "passenger_id": _texts([passenger.id for passenger in case.passengers]),
-            "vehicle_id": _texts([None if o.vehicle is None else case.vehicles[o.vehicle].id for o in outcomes]),
+            "vehicle_id": _texts(
+                [None if o.vehicle is None else case.vehicles[o.vehicle].id for o in outcomes]
+            ),
             "from_node_id": layout.node_ids[[p.pickup.node for p in case.passengers]],
             "to_node_id": layout.node_ids[[p.delivery.node for p in case.passengers]],
             "pickup_time": layout.minutes(starts[::2]),

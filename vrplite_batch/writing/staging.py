@@ -45,7 +45,9 @@ class Staging:
 
     def write(self, files: Files) -> None:
         for name, chunks in files.items():
-            with (self._new / name).open("w", encoding="utf-8", newline="", errors="replace") as file:
+            with (self._new / name).open(
+                "w", encoding="utf-8", newline="", errors="replace"
+            ) as file:
                 file.writelines(chunks)
 
     def discard(self) -> None:

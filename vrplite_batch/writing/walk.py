@@ -39,7 +39,15 @@ def walk(case: Case, stop_nodes: list[int], trip: Trip) -> Walk:
     stop[:], arc[:], at = NONE, NONE, 0
     for visit, leg in zip(trip.visits, (*trip.legs, None), strict=True):
         place = stop_nodes[visit.stop]
-        table[:, at] = visit.stop, place, NONE, visit.arrival, visit.start, visit.departure, visit.load
+        table[:, at] = (
+            visit.stop,
+            place,
+            NONE,
+            visit.arrival,
+            visit.start,
+            visit.departure,
+            visit.load,
+        )
         if leg is not None:
             end = at + 1 + len(leg.times)
             node[at + 1], node[at + 2 : end] = place, case.network.arcs.head[leg.arcs]

@@ -15,7 +15,6 @@ from vrplite_batch.solving.routes import Routes
 
 FRACTIONAL = 1e-5
 LEAST_PASSENGERS_FOR_LATE_TALLIES = 8
-from vrplite_batch.solving.master.generation import T
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +43,7 @@ def candidates(
     if counts and fleet.kinds == 1:
         return counts
     if progress.relaxed.wait_rate and passengers > LEAST_PASSENGERS_FOR_LATE_TALLIES:
-        counts += _on_late_vehicles(progress, rules, routes, amounts, int(T("LV", 2)))
+        counts += _on_late_vehicles(progress, rules, routes, amounts, most)
     by_kind = np.zeros((routes.size, fleet.kinds))
     by_kind[np.arange(routes.size), fleet.kind[routes.vehicle]] = amounts
     assigned = (routes.incidence(passengers) @ by_kind).T

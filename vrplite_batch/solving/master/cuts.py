@@ -44,7 +44,8 @@ class Cuts:
             else:
                 remembered[row] |= new.remembered[index]
         return Cuts(
-            np.vstack((self.member, new.member[fresh])), np.vstack((remembered, new.remembered[fresh]))
+            np.vstack((self.member, new.member[fresh])),
+            np.vstack((remembered, new.remembered[fresh])),
         )
 
     def fines(self, costs: Floats) -> Fines:
@@ -79,7 +80,8 @@ def separate(routes: Routes, amounts: Floats, passengers: int, most: int) -> Cut
     serves = routes.incidence(passengers).toarray()
     riders = np.flatnonzero(serves.any(axis=1))[:MOST_FRACTIONAL_PASSENGERS]
     triples = riders[_violated_triples(serves[riders], amounts, 30 * most)]
-    uses, chosen = np.zeros(passengers, dtype=int), []
+    uses = np.zeros(passengers, dtype=int)
+    chosen: list[NDArray] = []
     for triple in triples:
         if len(chosen) < most and uses[triple].max() < MOST_PER_PASSENGER:
             uses[triple] += 1
@@ -107,7 +109,9 @@ def _violated_triples(serves: FloatTable, amounts: Floats, most: int) -> NDArray
         with_first = together[first, others]
         total = with_first[:, None] + with_first + together[np.ix_(others, others)] - 2 * all_three
         second, third = np.nonzero(np.triu(total, 1) > 1 + LEAST_VIOLATION)
-        triples.append(np.column_stack((np.full(len(second), first), others[second], others[third])))
+        triples.append(
+            np.column_stack((np.full(len(second), first), others[second], others[third]))
+        )
         violations.append(total[second, third])
     order = np.argsort(-np.concatenate(violations).round(6), kind="stable")
     return np.concatenate(triples)[order[:most]]

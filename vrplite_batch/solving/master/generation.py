@@ -4,7 +4,6 @@ linprog starts cold every time, so few and small solves matter: the box stops th
 swinging, and columns that have gone stale are parked outside the LP.
 """
 
-import os
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from enum import Enum, auto
@@ -20,10 +19,11 @@ from vrplite_batch.solving.pricing.graph import Graph
 from vrplite_batch.solving.pricing.pricer import NEGATIVE, Priced, Pricer
 from vrplite_batch.solving.routes import Routes, join
 
-T = lambda n, d: float(os.environ.get(n, d))
-GROW, SHRINK, TRUST = T("GROW", 2.5), T("SHRINK", 0.8), T("TRUST", 0.5)
-ACTIVE_PER_ROW = T("APR", 3)
-LEAST_ACTIVE = int(T("LA", 150))
+GROW, GROW_ALL, SHRINK = 2.5, 1.5, 0.8  # factors on the box where it binds, and elsewhere
+TRUST = 0.5
+CROWDED = 1.3
+ACTIVE_PER_ROW = 3
+LEAST_ACTIVE = 150
 MOST_PARKED = 10_000
 
 
@@ -52,7 +52,9 @@ class Node:
     listable_gap: float = np.inf  # a guess at the widest gap whose routes can be listed
 
 
-def generate_columns(pricer: Pricer, node: Node, on_round: Callable[[float, Duals], None]) -> Ending:
+def generate_columns(
+    pricer: Pricer, node: Node, on_round: Callable[[float, Duals], None]
+) -> Ending:
     """Raises node.bound and leaves the last LP solution in node.relaxation."""
     progress = pricer.progress
     master = Master(progress, node.restrictions, node.cuts)
@@ -60,7 +62,9 @@ def generate_columns(pricer: Pricer, node: Node, on_round: Callable[[float, Dual
     at_centre, usual_width = -np.inf, node.box.width
     _refresh_active(node, master.reduced_costs(node.columns, node.box.centre))
     while not progress.finished:
-        relaxation = progress.budget.call(partial(master.solve, node.columns.take(node.active), node.box))
+        relaxation = progress.budget.call(
+            partial(master.solve, node.columns.take(node.active), node.box)
+        )
         if relaxation is None:
             return Ending.PAUSED if progress.budget.remaining < 0.1 else Ending.STALLED
         node.relaxation, duals = relaxation, relaxation.duals
@@ -77,7 +81,6 @@ def generate_columns(pricer: Pricer, node: Node, on_round: Callable[[float, Dual
         node.bound = max(node.bound, node.slack_bound)
         on_round(node.slack_bound, duals)
         estimate = master.bound(duals, np.minimum(least, priced.best))
-        if T("V", 0) > 1: print(f"  {progress.budget.elapsed:.2f} lp {relaxation.value:.2f} est {estimate:.2f} b {node.slack_bound:.2f} act {relaxation.columns.size} new {fresh.size} rev {revived} pressed {np.count_nonzero(relaxation.pressed)} w {np.median(node.box.width):.3f}", getattr(pricer, "last", 0))
         if node.bound >= progress.cutoff:
             return Ending.CUT_OFF
         settled = not fresh.size and not revived
@@ -87,16 +90,20 @@ def generate_columns(pricer: Pricer, node: Node, on_round: Callable[[float, Dual
         if settled and estimate > 1e3 * (progress.plan.cost + 1):
             return Ending.STALLED  # infeasible by all signs, but pricing cannot prove it
         # A trust region: widen it when the LP's promise comes true, narrow it when the step fails.
-        kept_promise = settled or relaxation.value - estimate < TRUST * (relaxation.value - at_centre) < np.inf
+        kept_promise = (
+            settled or relaxation.value - estimate < TRUST * (relaxation.value - at_centre) < np.inf
+        )
         if kept_promise or estimate > at_centre:
-            growth = np.where(relaxation.pressed, GROW, T("GALL", 1.5)) if kept_promise else 1.0
+            growth = np.where(relaxation.pressed, GROW, GROW_ALL) if kept_promise else 1.0
             node.box, at_centre = Box(duals, node.box.width * growth), estimate
-        elif at_centre - estimate > T("BAD", 1) * (relaxation.value - at_centre):
-            node.box = replace(node.box, width=np.maximum(node.box.width * SHRINK, usual_width * T("MINW", .5)))
+        elif at_centre - estimate > relaxation.value - at_centre:
+            node.box = replace(node.box, width=np.maximum(node.box.width * SHRINK, usual_width / 2))
     return Ending.PAUSED
 
 
-def _price(pricer: Pricer, master: Master, graph: Graph, relaxation: Relaxation, must_prove: bool) -> Priced:
+def _price(
+    pricer: Pricer, master: Master, graph: Graph, relaxation: Relaxation, must_prove: bool
+) -> Priced:
     """Exact pricing follows the quick kind only where it could end the node."""
     duals = relaxation.duals
     priced = pricer.price(master.market(graph, duals), exact=False)
@@ -119,7 +126,7 @@ def _refresh_active(node: Node, reduced: Floats) -> int:
     revived = int((~node.active & (reduced < NEGATIVE)).sum())
     if len(reduced) > most:
         cheapest = reduced <= np.partition(reduced, most)[most]
-        crowded = node.active.sum() > T("CROWD", 1.3) * most
+        crowded = node.active.sum() > CROWDED * most
         node.active = cheapest | (node.active & (reduced < 1e-6 if crowded else True))
     else:
         node.active = np.ones(len(reduced), dtype=np.bool_)

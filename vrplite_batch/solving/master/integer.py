@@ -16,7 +16,9 @@ def offer_columns(progress: Progress, columns: Routes, phase: str) -> None:
     progress.offer(make_plan(progress.problem, deal_routes(progress.fleet, columns)), phase)
 
 
-def solve_integer(master: Master, columns: Routes, phase: str, most_nodes: int | None = None) -> float:
+def solve_integer(
+    master: Master, columns: Routes, phase: str, most_nodes: int | None = None
+) -> float:
     """Offers the plan found. Returns a lower bound on the plans that these columns can make."""
     progress, budget = master.progress, master.progress.budget
     passengers, penalties = progress.relaxed.passengers, master.penalties

@@ -21,9 +21,6 @@ from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes import Routes
 
 ZERO = 1e-7
-import os
-
-T = lambda n, d: float(os.environ.get(n, d))
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,9 +71,8 @@ class Master:
     def rows(self, columns: Routes) -> tuple[csc_array, Floats]:
         """Each passenger (= 1); then upper limits on each kind, each cut and each tally."""
         fleet, rules, passengers = self.progress.fleet, self.restrictions, len(self.penalties)
-        limits = (np.ones(passengers), fleet.count, np.ones(len(self.cuts)))
-        limits += ([tally.limit for tally in rules.tallies],)
-        right_side, each = np.concatenate(limits), np.arange(columns.size)
+        tallies, each = [tally.limit for tally in rules.tallies], np.arange(columns.size)
+        right_side = np.r_[np.ones(passengers), fleet.count, np.ones(len(self.cuts)), tallies]
         boarding = columns.stops & 1 == 0
         counted = rules.tally_signs.T[columns.last_passengers()]
         pairs = np.hstack((self.cuts.pairs_served(columns), counted))
@@ -124,12 +120,16 @@ class Master:
         value = costs @ result.x + fleet.total_idle_cost
         return Relaxation(value, columns, amounts, duals, pressed > ZERO)
 
-    def _linprog(self, costs: Floats, matrix: csc_array, right_side: Floats) -> OptimizeResult | None:
+    def _linprog(
+        self, costs: Floats, matrix: csc_array, right_side: Floats
+    ) -> OptimizeResult | None:
         # Finite bounds spare the dual simplex its first phase. No solution comes near them.
-        bounds = 0, T("UB", 1000) * len(self.progress.fleet.kind)
+        bounds = 0, 1000 * len(self.progress.fleet.kind)
         for method, presolve in (("highs-ds", False), ("highs-ipm", True)):
             options = {"presolve": presolve, "time_limit": self.progress.budget.remaining}
-            result = linprog(costs, A_eq=matrix, b_eq=right_side, bounds=bounds, method=method, options=options)
+            result = linprog(
+                costs, A_eq=matrix, b_eq=right_side, bounds=bounds, method=method, options=options
+            )
             if result.status == 0:
                 return result
         return None

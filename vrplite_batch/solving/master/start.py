@@ -5,14 +5,14 @@ import numpy as np
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import pickups
 from vrplite_batch.solving.master.cuts import no_cuts
-from vrplite_batch.solving.master.generation import Node, T
+from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box, Duals
 from vrplite_batch.solving.master.restrictions import unrestricted
 from vrplite_batch.solving.pricing.graph import Graph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes import Route, Routes, costed, pack
 
-BOX_SHARE = T("BOX", 0.1)  # of the mean price
+BOX_SHARE = 0.1  # of the mean price
 
 
 def root_node(progress: Progress, graph: Graph | None, columns: Routes, centre: Duals) -> Node:
@@ -21,7 +21,9 @@ def root_node(progress: Progress, graph: Graph | None, columns: Routes, centre: 
     box = Box(centre, np.append(np.full(problem.passengers, BOX_SHARE * typical), typical))
     active = np.zeros(columns.size, dtype=np.bool_)
     rules = unrestricted(progress.fleet, problem.passengers)
-    return Node(rules, no_cuts(problem.passengers), graph, columns, active, box, progress.lower_bound)
+    return Node(
+        rules, no_cuts(problem.passengers), graph, columns, active, box, progress.lower_bound
+    )
 
 
 def guess_prices(progress: Progress) -> tuple[Floats, float]:
@@ -41,7 +43,7 @@ def guess_prices(progress: Progress) -> tuple[Floats, float]:
     saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
     places = problem.stops["place"]
     direct = problem.travel_rate * problem.travel[places[2 * served], places[2 * served + 1]]
-    weight = saving + T("DW", .5) * direct + 1e-9
+    weight = saving + direct / 2 + 1e-9
     added = (plan.route_costs - fixed - fleet.idle_cost[fleet.kind])[plan.used].sum()
     prices[served] = np.minimum(max(added, 0.0) * weight / weight.sum(), prices[served])
     return prices, float(fixed[plan.used].mean())

@@ -5,19 +5,20 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.solving.master.cuts import separate
-from vrplite_batch.solving.master.generation import Node, T
+from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import Master, Relaxation
 from vrplite_batch.solving.pricing.pricer import Pricer
 
-LISTED_ROUTES = int(T("LIST", 60_000))
-SAMPLED_ROUTES = int(T("SAMP", 1500))
-MILP_COLUMNS = int(T("MILP", 200))
+LISTED_ROUTES = 60_000
+SAMPLED_ROUTES = 1500
+MILP_COLUMNS = 200
+REACH_OF_TENFOLD = 1.8  # routes grow with about the fourth power of the gap
 SAMPLE_NODES = 200
-CUTS_PER_ROUND = int(T("CPR", 50))
+CUTS_PER_ROUND = 50
 MOST_CUTS = 250
-WORTHWHILE_GAIN = T("GAIN", 0.03)  # of the gap, from a round of cuts
-LISTABLE_PRICES = T("NEARG", 1.0)  # a first try is made once the gap is this many typical prices
+WORTHWHILE_GAIN = 0.03  # of the gap, from a round of cuts
+LISTABLE_PRICES = 1.0  # a first try is made once the gap is this many typical prices
 
 
 class Tightener:
@@ -30,7 +31,9 @@ class Tightener:
         progress, master = self._progress, Master(self._progress, node.restrictions, node.cuts)
         # A route whose reduced cost exceeds the gap is in no better plan.
         gap = progress.cutoff - node.slack_bound
-        listable = min(node.listable_gap, LISTABLE_PRICES * float(np.median(relaxation.duals.prices)))
+        listable = min(
+            node.listable_gap, LISTABLE_PRICES * float(np.median(relaxation.duals.prices))
+        )
         if node.graph is not None and gap < listable:
             self._list(node, master, relaxation, gap)
         kept = master.reduced_costs(node.columns, relaxation.duals) < gap
@@ -50,25 +53,32 @@ class Tightener:
         graph = node.restrictions.restrict_graph(node.graph)
         node.graph = self._pricer.narrow(master.market(graph, relaxation.duals), gap)
         market = master.market(node.graph, relaxation.duals)
-        listed, reach = self._pricer.list_routes(market, gap, LISTED_ROUTES)
-        if T("V", 0): print(f"   {self._progress.budget.elapsed:.2f} listed {gap:.2f} reach {reach:.2f}", listed.size)
-        if reach >= gap:
-            node.graph, node.columns = None, listed
-            node.active = np.zeros(listed.size, dtype=np.bool_)
-        else:
-            node.listable_gap = float(np.clip(1.1 * reach, 0.2 * gap, 0.9 * gap))
+        # A first try with a tenth of the room tells how far the whole would reach.
+        for most in (LISTED_ROUTES // 10, LISTED_ROUTES)[node.listable_gap < np.inf :]:
+            listed, reach = self._pricer.list_routes(market, gap, most)
+            if reach >= gap:
+                node.graph, node.columns = None, listed
+                node.active = np.zeros(listed.size, dtype=np.bool_)
+                return
+            hope = REACH_OF_TENFOLD * reach if most < LISTED_ROUTES else reach
+            node.listable_gap = max(min(hope, 0.85 * gap), 0.2 * gap)
+            if hope < gap:
+                return
 
-    def _try_cheapest_routes(self, node: Node, master: Master, relaxation: Relaxation, gap: float) -> bool:
+    def _try_cheapest_routes(
+        self, node: Node, master: Master, relaxation: Relaxation, gap: float
+    ) -> bool:
         """Looks for a better plan among the routes of least reduced cost. True if it found one."""
         progress, columns = self._progress, node.columns
         if node.graph is not None:
             market = master.market(node.restrictions.restrict_graph(node.graph), relaxation.duals)
             columns, _ = self._pricer.list_routes(market, gap, 3 * SAMPLED_ROUTES)
         order = np.argsort(master.reduced_costs(columns, relaxation.duals), kind="stable")
-        before, t = progress.plan, progress.budget.elapsed
+        before = progress.plan
         with progress.budget.at_most(progress.budget.remaining / 15):
-            solve_integer(master, columns.take(order[:SAMPLED_ROUTES]), "branch_and_price", SAMPLE_NODES)
-        if T("V", 0): print(f"   sample {columns.size} {progress.budget.elapsed - t:.2f}s {progress.plan.cost:.2f}")
+            solve_integer(
+                master, columns.take(order[:SAMPLED_ROUTES]), "branch_and_price", SAMPLE_NODES
+            )
         return progress.plan is not before
 
     def _add_cuts(self, node: Node, relaxation: Relaxation) -> bool:

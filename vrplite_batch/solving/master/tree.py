@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.solving.master.branching import Branch, candidates, split_tally
-from vrplite_batch.solving.master.generation import Ending, Node, T, generate_columns
+from vrplite_batch.solving.master.generation import Ending, Node, generate_columns
 from vrplite_batch.solving.master.integer import offer_columns
 from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
@@ -15,7 +15,7 @@ from vrplite_batch.solving.master.tightening import Tightener
 from vrplite_batch.solving.pricing.pricer import Pricer
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
-BRANCH_CANDIDATES = int(T("BC", 2))
+BRANCH_CANDIDATES = 2
 MOST_STORED_STOPS = 200_000_000
 
 
@@ -36,7 +36,9 @@ class Tree:
 
     def plant_either_side(self, root: Node, vehicles: int, fixed_cost: float) -> None:
         """Splits at once into fewer than so many vehicles, and the rest."""
-        branch = split_tally(root.restrictions, np.ones_like(root.restrictions.must_serve), vehicles - 1)
+        branch = split_tally(
+            root.restrictions, np.ones_like(root.restrictions.must_serve), vehicles - 1
+        )
         enough, fewer = self._children(root, branch)
         enough.box.centre.tolls[:] = fixed_cost
         self.plant(enough)
@@ -56,7 +58,6 @@ class Tree:
         progress, node = self.progress, heapq.heappop(self._open)[2]
         if node.bound < progress.cutoff:
             ending = generate_columns(self.pricer, node, lambda b, d: self._on_round(node, b, d))
-            if T("V", 0): print(f"{progress.budget.elapsed:.2f} {ending.name} d{node.depth} {node.branch} b {node.bound:.3f} ub {progress.plan.cost:.3f} cuts {len(node.cuts)} cols {node.columns.size} graph {node.graph and (len(node.graph.states), len(node.graph.out))} open {len(self._open)}", getattr(self.pricer, "last", 0))
             if ending is Ending.PAUSED:
                 self._push(node)
             self._solved += ending is not Ending.PAUSED
@@ -66,9 +67,9 @@ class Tree:
         self._publish(None, always=False)
 
     def _on_round(self, node: Node, bound: float, duals: Duals) -> None:
-        if not self.rooted and node.restrictions.most_vehicles is None:
-            if self.progress.prices is None or bound >= node.bound:
-                self.progress.prices = duals.prices
+        at_root = not self.rooted and node.restrictions.most_vehicles is None
+        if at_root and (self.progress.prices is None or bound >= node.bound):
+            self.progress.prices = duals.prices
         self._publish(node, always=False)
 
     def _publish(self, node: Node | None, always: bool) -> None:
@@ -78,7 +79,9 @@ class Tree:
         if always or progress.lower_bound > before:
             phase = "branch_and_price" if self.nodes > 1 else "column_generation"
             columns = node.columns.size if node else None
-            progress.record(phase, columns=columns, nodes=self.nodes, branch=node.branch if node else "")
+            progress.record(
+                phase, columns=columns, nodes=self.nodes, branch=node.branch if node else ""
+            )
 
     def _resolve(self, node: Node, solved: bool) -> None:
         progress, relaxation = self.progress, node.relaxation
@@ -109,23 +112,26 @@ class Tree:
 
         def lift(rules: Restrictions) -> float:
             admitted = columns.take(rules.admits(columns, progress.fleet))
-            box = _box_for(rules, Box(node.box.centre, T("SBW", 3) * node.box.width))
+            box = _box_for(rules, Box(node.box.centre, 3 * node.box.width))
             trial = Master(progress, rules, node.cuts).solve(admitted, box)
             value = min(trial.value, progress.plan.cost) if trial else node.bound
             return max(value - node.bound, 1e-6)
 
-        lifts = progress.budget.map(lift, [rules for choice in choices for _, rules in choice.sides])
-        if T("V", 0) > 1: print([(c.name, np.round(l, 1).tolist()) for c, l in zip(choices, np.reshape(lifts, (-1, 2)))])
+        lifts = progress.budget.map(
+            lift, [rules for choice in choices for _, rules in choice.sides]
+        )
         return choices[int(np.argmax(np.reshape(lifts, (-1, 2)).prod(axis=1)))]
 
     def _children(self, node: Node, branch: Branch) -> list[Node]:
         children = []
         for side, rules in branch.sides:
             kept = rules.admits(node.columns, self.progress.fleet)
-            child = replace(node, restrictions=rules, box=_box_for(rules, node.box), relaxation=None)
+            child = replace(
+                node, restrictions=rules, box=_box_for(rules, node.box), relaxation=None
+            )
             child.columns, child.active = node.columns.take(kept), node.active[kept]
             child.depth, child.branch = node.depth + 1, f"{branch.name} {side}"
-            child.weak_cut_rounds, child.value_before_cuts = int(T("WCR", 1)), -np.inf
+            child.weak_cut_rounds, child.value_before_cuts = 1, -np.inf
             children.append(child)
         self.nodes += len(children)
         return children

@@ -5,7 +5,7 @@ A tail is a way to finish. Left at time t it costs at least flat + slope x max(0
 counting the vehicle's waiting rate from time 0. Ride limits and slow periods are left out.
 """
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,7 +39,7 @@ TAIL = record(
 )
 
 
-Tail = Annotated[np.record, TAIL, 0]
+Tail = Annotated[Any, TAIL, 0]
 SUMMARY = record(flat=np.float64, latest=np.int32, first=np.int32)  # the best of a state's tails
 
 
@@ -109,11 +109,15 @@ def find_tails(
                     continue
                 if source.earliest + ticks + problem.stops[stop].service > latest:
                     continue
-                if source.load > group.seats or has_served(terms.repeats, bits[0], source.stop >> 1):
+                if source.load > group.seats or has_served(
+                    terms.repeats, bits[0], source.stop >> 1
+                ):
                     continue
                 if count == len(labels):
                     return -1, dropped
-                _step_back(problem, graph, labels[count], state, stop, ticks, flat, slope, knee, latest)
+                _step_back(
+                    problem, graph, labels[count], state, stop, ticks, flat, slope, knee, latest
+                )
                 kept, cut_short = _keep(problem, graph, terms, group, tails, count)
                 dropped |= cut_short
                 if kept:

@@ -24,7 +24,9 @@ def dump_states(pricer: Pricer, market: Market) -> list[DpState]:
 
 def _states(found: Found, passengers: int) -> list[DpState]:
     states = [DpState(found.vehicle, 0, 0, (), ())]
-    for time, stop, parent in found.store.labels[["time", "stop", "parent"]][1 : found.count].tolist():
+    for time, stop, parent in found.store.labels[["time", "stop", "parent"]][
+        1 : found.count
+    ].tolist():
         aboard, delivered = states[parent].aboard, states[parent].delivered
         if stop < 2 * passengers and stop & 1:
             aboard = tuple(rider for rider in aboard if rider != stop >> 1)

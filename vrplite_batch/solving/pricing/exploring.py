@@ -189,5 +189,8 @@ def _reach(frontier: Frontier, stop: int, count: int, load: int, leave: int) -> 
 def _matches(frontier: Frontier, index: int, stop: int, count: int) -> bool:
     same = frontier.states[index].stop == stop and frontier.states[index].aboard == count
     for position in range(count if same else 0):
-        same &= frontier.riders[frontier.entries[index].first_rider + position] == frontier.aboard[position]
+        same &= (
+            frontier.riders[frontier.entries[index].first_rider + position]
+            == frontier.aboard[position]
+        )
     return same

@@ -91,7 +91,9 @@ def find_routes(
             price = 0.0 if stop & 1 else terms.prices[stop >> 1]
             if (problem.travel_rate - problem.wait_rate) * ticks - price + ahead.flat >= room:
                 continue
-            if graph.states[state].load > origin.seats or (at_origin and not terms.may_start[state]):
+            if graph.states[state].load > origin.seats or (
+                at_origin and not terms.may_start[state]
+            ):
                 continue
             key = _extend(problem, terms, tails, store, query, index, state, stop, count)
             if key >= query.ceiling:

@@ -1,6 +1,6 @@
 """The labels of the forward DP, and dominance between them."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,7 +31,7 @@ LABEL = record(
     limited=np.int32,  # passengers aboard with a ride limit; their pickups may yet be held
     dominated=np.bool_,
 )
-Label = Annotated[np.record, LABEL, 0]
+Label = Annotated[Any, LABEL, 0]
 RIDE = record(
     pickup=np.int32,
     ridden=np.int32,  # at the least, with no waiting on board
@@ -108,7 +108,9 @@ def _dominates(
     for own in range(better.limited):
         for theirs in range(better.limited):
             mine, rival = store.rides[one, own], store.rides[other, theirs]
-            if mine.pickup == rival.pickup and (mine.ridden > rival.ridden or mine.latest < rival.latest):
+            if mine.pickup == rival.pickup and (
+                mine.ridden > rival.ridden or mine.latest < rival.latest
+            ):
                 return False
     if listing:
         return True

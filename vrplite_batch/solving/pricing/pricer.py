@@ -44,15 +44,20 @@ class Pricer:
         self.progress = progress
         self._repeats = find_repeats(progress.relaxed)
         self._groups = self._split_fleet(progress.budget.threads)
-        self._exact_tails = 0 if progress.relaxed.passengers < 10 else UNLIMITED
+        # What the last round of each sort made. Few passengers who could repeat make exact cheap.
+        repeatable, passengers = len(self._repeats.passenger), progress.relaxed.passengers
+        self._exact_tails = 0 if repeatable < max(10, passengers / 3) else UNLIMITED
+        self._rough_tails = 0
         self._local = threading.local()
 
     def price(self, market: Market, exact: bool) -> Priced:
         """A quick round gives true bounds too, wherever it had to cut no corner."""
         fleet, beam = self.progress.fleet, self.progress.settings.beam_width or UNLIMITED
-        effort = Effort() if exact else Effort(self._exact_tails > CHEAP_TAILS, True, beam)
+        dear = self._exact_tails > max(CHEAP_TAILS, 1.5 * self._rough_tails)
+        effort = Effort() if exact else Effort(dear, True, beam)
+        quick_labels = max(min(QUICK_LABELS, 10 * QUICK_LABELS // fleet.kinds), QUICK_LABELS // 20)
         wanted = max(LEAST_ROUTES_PER_KIND, ROUTES_PER_ROUND // fleet.kinds)
-        goal = Goal(NEGATIVE, MOST_LABELS if exact else QUICK_LABELS, wanted)
+        goal = Goal(NEGATIVE, MOST_LABELS if exact else quick_labels, wanted)
 
         def price_kind(sweep: Sweep, kind: int) -> tuple[Routes, float, float]:
             found = sweep.forward(kind, goal)
@@ -60,8 +65,9 @@ class Pricer:
             return found.routes(ends[: 2 * wanted]), reduced.min(initial=0.0), found.bound
 
         outcomes, tails, labels = self.each_kind(market, price_kind, effort, self._groups)
-        self.last = tails, labels, len(self._groups)
-        if not effort.rough_tails:
+        if effort.rough_tails:
+            self._rough_tails = tails
+        else:
             self._exact_tails = tails
         if labels > REGROUP_RATIO * tails and len(self._groups) < fleet.kinds:
             self._groups = self._split_fleet(2 * len(self._groups))
@@ -104,7 +110,11 @@ class Pricer:
         return join([routes for routes, _ in listed.values()]), reach
 
     def each_kind(
-        self, market: Market, work: Callable[[Sweep, int], Outcome], effort: Effort, groups: list[Ints]
+        self,
+        market: Market,
+        work: Callable[[Sweep, int], Outcome],
+        effort: Effort,
+        groups: list[Ints],
     ) -> tuple[dict[int, Outcome], int, int]:
         """The outcomes, and the numbers of tails and labels made. Leaves out the kinds that may
         serve nobody, and those whose backward DP ran out of room or time."""
@@ -117,7 +127,9 @@ class Pricer:
 
         results = self.progress.budget.map(run, groups)
         outcomes = dict(sorted(item for found, _ in results for item in found.items()))
-        tails = sum(sweep.tail_count if sweep.tail_count >= 0 else UNLIMITED for _, sweep in results)
+        tails = sum(
+            sweep.tail_count if sweep.tail_count >= 0 else UNLIMITED for _, sweep in results
+        )
         return outcomes, tails, sum(sweep.label_count for _, sweep in results)
 
     def _workspace(self) -> Workspace:
@@ -140,6 +152,8 @@ class Pricer:
         groups = [np.arange(fleet.kinds)]
         while len(groups) < min(count, fleet.kinds):
             kinds = groups.pop(int(np.argmax([len(group) for group in groups])))
-            order = kinds[np.argsort(position[kinds, position[kinds].std(axis=0).argmax()], kind="stable")]
+            order = kinds[
+                np.argsort(position[kinds, position[kinds].std(axis=0).argmax()], kind="stable")
+            ]
             groups += [order[: len(order) // 2], order[len(order) // 2 :]]
         return [ints(group) for group in groups]

@@ -74,8 +74,15 @@ class Found:
 
 
 class Sweep:
-    def __init__(self, progress: Progress, workspace: Workspace, market: Market, effort: Effort) -> None:
-        self._progress, self._workspace, self._market, self._effort = progress, workspace, market, effort
+    def __init__(
+        self, progress: Progress, workspace: Workspace, market: Market, effort: Effort
+    ) -> None:
+        self._progress, self._workspace, self._market, self._effort = (
+            progress,
+            workspace,
+            market,
+            effort,
+        )
         self.tail_count = self.label_count = 0
         problem = progress.relaxed
         self._holds_cost = bool(problem.sample_step or pickups(problem)["wait_rate"].any())
@@ -84,12 +91,19 @@ class Sweep:
         """False if room or time ran out."""
         problem, market, effort = self._progress.relaxed, self._market, self._effort
         prices = np.where(market.allowed[kinds].any(axis=0), market.prices, -np.inf)
-        self._terms = terms = Terms(prices, market.may_start, market.end_tolls, repeats, market.fines)
+        self._terms = terms = Terms(
+            prices, market.may_start, market.end_tolls, repeats, market.fines
+        )
         vehicles, width = self._progress.fleet.leader[kinds], row_width(terms)
-        seats, rough = int(origins(problem)["seats"][vehicles].max()), effort.rough_tails and width > 0
+        seats, rough = (
+            int(origins(problem)["seats"][vehicles].max()),
+            effort.rough_tails and width > 0,
+        )
         for elementary in (True, False) if repeats.words and not rough else (True,):
             self._tails = self._workspace.tails(len(market.graph.states), width)
-            group = Group(vehicles, self._end_charge(kinds), seats, elementary, rough, effort.beam_width)
+            group = Group(
+                vehicles, self._end_charge(kinds), seats, elementary, rough, effort.beam_width
+            )
             self.tail_count, dropped = find_tails(
                 problem, market.graph, terms, group, self._tails, self._progress.budget.halt
             )

@@ -36,7 +36,9 @@ class Workspace:
         """The store, and how many labels may be made before the DP must stop."""
         bits = _rows(self._label_bits, width, min(most + self._spare, len(self._labels)))
         buckets = self._buckets[: 1 << len(bits).bit_length()]
-        store = Labels(self._labels, bits, self._rides, buckets, self._heap, self._route, self._starts)
+        store = Labels(
+            self._labels, bits, self._rides, buckets, self._heap, self._route, self._starts
+        )
         return store, len(bits) - self._spare
 
 

@@ -17,6 +17,8 @@ from vrplite_batch.solving.search.ruin import find_neighbours, ruin
 from vrplite_batch.solving.search.tours import Tours, copy_stops
 
 BLINK_RATE = 0.02
+CROSS_RATE = 0.25
+MOST_CHASED = 8
 BOLD_RATE = 0.1  # of rounds that ignore penalties: passengers may be worth serving only together
 FRESH_VEHICLE_RATE = 0.03  # of rounds that begin by putting an idle vehicle to work
 UNSERVED_SEED_RATE = 0.2
@@ -26,10 +28,7 @@ class Heat(NamedTuple):
     iterations: int
     first_temperature: float
     last_temperature: float
-    longest_string: float
-    mean_removed: float
-    cross_rate: float
-    chase: bool  # accept whatever serves the passengers who have been left out longest
+    chase: bool = False  # accept whatever serves the passengers who have been left out longest
 
 
 class Workspace(NamedTuple):
@@ -49,8 +48,8 @@ class Workspace(NamedTuple):
 @kernel
 def anneal(
     problem: Problem, tours: Tours, journal: Journal, work: Workspace, heat: Heat, halt: Flags
-) -> int:
-    """Tries all the unserved first. Returns the iterations done; the best plan is in `work`."""
+) -> None:
+    """Tries all the unserved first. Leaves the best plan in `work`."""
     stream, passengers = work.stream, problem.passengers
     cost = best_cost = 0.0  # relative to the start
     _keep_best(tours, work)
@@ -58,7 +57,7 @@ def anneal(
     cooling = (heat.last_temperature / temperature) ** (1 / max(heat.iterations, 1))
     for iteration in range(heat.iterations + 1):
         if iteration and halt[0]:
-            return iteration - 1
+            return
         if iteration == 0:
             for passenger in range(passengers):
                 if tours.vehicle_of[passenger] < 0:
@@ -84,7 +83,6 @@ def anneal(
                 best_cost = cost
                 _keep_best(tours, work)
         temperature *= cooling
-    return heat.iterations
 
 
 @inline
@@ -92,7 +90,7 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
     stream, passengers = work.stream, problem.passengers
     passenger = below(stream, passengers)
     vehicle = tours.vehicle_of[passenger]
-    if vehicle >= 0 and uniform(stream) < heat.cross_rate:
+    if vehicle >= 0 and uniform(stream) < CROSS_RATE:
         count = _list_candidates(tours, work, False)
         return cross(problem, tours, journal, vehicle, work.candidates[:count], stream)
     if uniform(stream) < (0.5 if heat.chase else UNSERVED_SEED_RATE):
@@ -107,10 +105,12 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
     if heat.chase:
         other = below(stream, passengers)
         for offset in range(passengers):
-            if tours.vehicle_of[(other + offset) % passengers] < 0 and journal.counts[LOOSE] < 8:
+            if (
+                tours.vehicle_of[(other + offset) % passengers] < 0
+                and journal.counts[LOOSE] < MOST_CHASED
+            ):
                 loosen(tours, journal, (other + offset) % passengers)
-    longest, mean_removed = heat.longest_string, heat.mean_removed
-    return ruin(problem, tours, journal, work.neighbours, seed, longest, mean_removed, stream)
+    return ruin(problem, tours, journal, work.neighbours, seed, stream)
 
 
 @helper
@@ -127,10 +127,10 @@ def _recreate(
             count, fresh = _list_candidates(tours, work, False), False
         pickup, delivery = problem.stops[2 * passenger], problem.stops[2 * passenger + 1]
         to_pickup, to_delivery = work.into[pickup.place], work.into[delivery.place]
-        request = Request(np.int64(passenger), to_pickup, to_delivery, BLINK_RATE)
+        request = Request(to_pickup, to_delivery, BLINK_RATE)
         ceiling = np.inf if bold else pickup.charge
         _, vehicle, first, second = cheapest_insertion(
-            problem, tours, request, work.candidates[:count], ceiling, work.stream
+            problem, tours, passenger, request, work.candidates[:count], ceiling, work.stream
         )
         if fresh or (vehicle >= 0 and tours.length[vehicle] == 2):
             count, fresh = -1, False

@@ -15,13 +15,14 @@ from vrplite_batch.solving.search.tours import Slots, Tours, copy_stops, new_tou
 
 
 class Request(NamedTuple):
-    passenger: int
     to_pickup: Ints  # travel times from every place
     to_delivery: Ints
     blink_rate: float  # the chance of overlooking a position
 
 
-def insertion_costs(problem: Problem, routes: Sequence[Route], passengers: np.ndarray) -> list[float]:
+def insertion_costs(
+    problem: Problem, routes: Sequence[Route], passengers: np.ndarray
+) -> list[float]:
     """What each passenger alone would add to these routes; infinite where there is no room."""
     tours = new_tours(problem, routes, max(map(len, routes), default=0) + 2)
     everyone, stream = np.arange(problem.vehicles, dtype=np.int32), np.zeros(1, dtype=np.int64)
@@ -29,25 +30,31 @@ def insertion_costs(problem: Problem, routes: Sequence[Route], passengers: np.nd
     for passenger in passengers.tolist():
         places = problem.stops["place"][2 * passenger : 2 * passenger + 2]
         to_pickup, to_delivery = (ints(problem.travel[:, place]) for place in places)
-        request = Request(passenger, to_pickup, to_delivery, 0.0)
-        costs.append(_insertion_cost(problem, tours, request, everyone, stream))
+        request = Request(to_pickup, to_delivery, 0.0)
+        costs.append(_insertion_cost(problem, tours, passenger, request, everyone, stream))
     return costs
 
 
 @kernel
 def _insertion_cost(
-    problem: Problem, tours: Tours, request: Request, vehicles: Ints, stream: Longs
+    problem: Problem, tours: Tours, passenger: int, request: Request, vehicles: Ints, stream: Longs
 ) -> float:
-    return cheapest_insertion(problem, tours, request, vehicles, np.inf, stream)[0]
+    return cheapest_insertion(problem, tours, passenger, request, vehicles, np.inf, stream)[0]
 
 
 @helper
 def cheapest_insertion(
-    problem: Problem, tours: Tours, request: Request, vehicles: Ints, ceiling: float, stream: Longs
+    problem: Problem,
+    tours: Tours,
+    passenger: int,
+    request: Request,
+    vehicles: Ints,
+    ceiling: float,
+    stream: Longs,
 ) -> tuple[float, int, int, int]:
     """The added cost, the vehicle (-1 if none is below `ceiling`), and the two positions after
     which the pickup and the delivery go."""
-    passenger, to_pickup, to_delivery = request.passenger, request.to_pickup, request.to_delivery
+    to_pickup, to_delivery = request.to_pickup, request.to_delivery
     pickup, delivery = problem.stops[2 * passenger], problem.stops[2 * passenger + 1]
     from_pickup, from_delivery = problem.travel[pickup.place], problem.travel[delivery.place]
     opens, closes, seats = pickup.opens, pickup.closes, pickup.seats
@@ -86,7 +93,9 @@ def cheapest_insertion(
                 if leave + from_delivery[after.place] <= after.latest:
                     added = base + rate * (ticks + from_delivery[after.place])
                     if delays_cost and added < best:
-                        added += _delay_cost(slots, second + 1, last, leave + from_delivery[after.place])
+                        added += _delay_cost(
+                            slots, second + 1, last, leave + from_delivery[after.place]
+                        )
                     if (added < best or problem.sample_step) and (
                         uniform(stream) >= request.blink_rate
                     ):

@@ -48,20 +48,20 @@ class Annealer:
 
     def run(
         self, routes: Sequence[Route], heat: Heat, seed: int, absences: Floats, halt: Flags
-    ) -> tuple[list[Route], list[Route], int]:
-        """The part's routes at the end and at their best, and the iterations done."""
+    ) -> tuple[list[Route], list[Route]]:
+        """The part's routes at the end and at their best."""
         problem, work, part = self.problem, self._work, self.part
         own = [routes[vehicle] for vehicle in part.vehicles.tolist()]
         if not problem.passengers or not problem.vehicles:
-            return own, own, heat.iterations
+            return own, own
         inner = [tuple(self._inner[list(route)].tolist()) if route else () for route in own]
         tours = new_tours(problem, inner, 2 * problem.passengers)
         work.stream[0] = seed
         work.absences[:] = absences[part.passengers]
-        done = anneal(problem, tours, new_journal(tours), work, heat, halt)
+        anneal(problem, tours, new_journal(tours), work, heat, halt)
         absences[part.passengers] = work.absences
         last = routes_of(tours.stops, tours.length, self._outer)
-        return last, routes_of(work.best_stops, work.best_length, self._outer), done
+        return last, routes_of(work.best_stops, work.best_length, self._outer)
 
 
 def split(
@@ -96,5 +96,7 @@ def split(
         own = np.sort(units[units < len(vehicles)])
         stops = routes.take(own).stops
         waiting = plan.unserved[units[units >= len(vehicles)] - len(vehicles)]
-        parts.append(Part(ints(np.concatenate((stops[stops & 1 == 0] >> 1, waiting))), vehicles[own]))
+        parts.append(
+            Part(ints(np.concatenate((stops[stops & 1 == 0] >> 1, waiting))), vehicles[own])
+        )
     return parts

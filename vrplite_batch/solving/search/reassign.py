@@ -26,7 +26,7 @@ def reassign(problem: Problem, routes: list[Route], random: np.random.Generator)
     if not len(whole.stops):
         return routes
     due = problem.stops["closes"][whole.stops]
-    times = np.sort(random.choice(due, 2)) + [0, 1]
+    times = np.sort(random.choice(due, 2)) + np.arange(2)
     times = np.where(random.random(2) < (0.3, 0.5), (0, 2**31), times)
     starts_empty = np.cumsum(1 - 2 * (whole.stops & 1)) - 1 == 0
     trips = starts_empty & (whole.stops & 1 == 0)
@@ -34,7 +34,8 @@ def reassign(problem: Problem, routes: list[Route], random: np.random.Generator)
     lift = whole.owners() << 32
     begun = np.maximum.accumulate(due[np.flatnonzero(trips)][np.cumsum(trips) - 1] + lift) - lift
     first, last = (
-        np.bincount(whole.owners()[begun < time], minlength=whole.size).astype(np.int32) for time in times
+        np.bincount(whole.owners()[begun < time], minlength=whole.size).astype(np.int32)
+        for time in times
     )
     costs = np.empty((whole.size, whole.size))
     scratch, starts = np.empty((2, len(whole.stops) + 2), dtype=np.int32)
@@ -42,13 +43,21 @@ def reassign(problem: Problem, routes: list[Route], random: np.random.Generator)
     dealt = list(routes)
     for taker, giver in zip(*linear_sum_assignment(costs), strict=True):
         own, given = routes[vehicles[taker]], routes[vehicles[giver]]
-        dealt[vehicles[taker]] = own[: first[taker]] + given[first[giver] : last[giver]] + own[last[taker] :]
+        dealt[vehicles[taker]] = (
+            own[: first[taker]] + given[first[giver] : last[giver]] + own[last[taker] :]
+        )
     return dealt
 
 
 @kernel
 def _cost_exchanges(
-    problem: Problem, routes: Routes, first: Ints, last: Ints, trial: Ints, starts: Ints, costs: FloatTable
+    problem: Problem,
+    routes: Routes,
+    first: Ints,
+    last: Ints,
+    trial: Ints,
+    starts: Ints,
+    costs: FloatTable,
 ) -> None:
     """Of each route with its stops first:last replaced by those of each other."""
     for taker in range(len(costs)):

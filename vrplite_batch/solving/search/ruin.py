@@ -11,6 +11,7 @@ from vrplite_batch.solving.rules import least_ticks
 from vrplite_batch.solving.search.journal import Journal, loosen, touch
 from vrplite_batch.solving.search.tours import Tours, refresh
 
+MEAN_REMOVED, LONGEST_STRING = 10, 8  # stops, before their partners are removed too
 NEIGHBOURS = 64
 WAITING_WEIGHT = 0.3  # a tick of forced waiting makes two stops this many ticks less related
 MOST_UNSERVED_RETRIED = 4
@@ -52,13 +53,11 @@ def ruin(
     journal: Journal,
     related: IntTable,
     seed: int,
-    longest: float,
-    mean_removed: float,
     stream: Longs,
 ) -> bool:
     """Loosens passengers around the stop `seed`. False if a route broke by losing them, which
     time-dependent legs can cause."""
-    strings = 1 + int(uniform(stream) * (4 * mean_removed / (1 + longest) - 1))
+    strings = 1 + int(uniform(stream) * (4 * MEAN_REMOVED / (1 + LONGEST_STRING) - 1))
     retried, intact = 0, True
     for stop in related[seed]:
         vehicle = tours.vehicle_of[stop >> 1]
@@ -68,7 +67,7 @@ def ruin(
                 retried += 1
         elif not journal.is_touched[vehicle]:
             touch(tours, journal, vehicle)
-            _remove_string(tours, journal, vehicle, stop, longest, stream)
+            _remove_string(tours, journal, vehicle, stop, stream)
             refresh(problem, tours, vehicle)
             intact &= tours.cost[vehicle] < np.inf
             strings -= 1
@@ -78,15 +77,13 @@ def ruin(
 
 
 @inline
-def _remove_string(
-    tours: Tours, journal: Journal, vehicle: int, stop: int, longest: float, stream: Longs
-) -> None:
+def _remove_string(tours: Tours, journal: Journal, vehicle: int, stop: int, stream: Longs) -> None:
     route, size = tours.stops[vehicle], tours.length[vehicle] - 2
     centre = 1
     while route[centre] != stop:
         centre += 1
-    span = 1 + int(uniform(stream) * min(size, longest))
-    if size <= 4 * longest and uniform(stream) < WHOLE_ROUTE_RATE:
+    span = 1 + int(uniform(stream) * min(size, LONGEST_STRING))
+    if size <= 4 * LONGEST_STRING and uniform(stream) < WHOLE_ROUTE_RATE:
         span = size
     spared, spared_from = 0, 0
     if 1 < span < size and uniform(stream) < SPLIT_RATE:

@@ -4,24 +4,22 @@ A small problem gives each thread a chain of its own. A large one is cut into ne
 epoch, so that all threads improve the same plan and each iteration looks at few routes.
 """
 
-import time
-
 import numpy as np
 
 from vrplite_batch.model.arrays import Ints, ints
+from vrplite_batch.model.problem import origins
 from vrplite_batch.solving.fleet import group_fleet
-from vrplite_batch.solving.master.generation import T
 from vrplite_batch.solving.plan import Plan, make_plan
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes import Route
 from vrplite_batch.solving.search.annealing import Heat
 from vrplite_batch.solving.search.parts import Annealer, Part, split
 from vrplite_batch.solving.search.reassign import reassign
 
-PART_PASSENGERS = T("PP", 150)
-LEAST_PART_ROUTES = T("PR", 10)
-EPOCH_ITERATIONS = int(T("EI", 3000))
-HOT, COLD = T("HOT", 1.0), T("COLD", 0.08)  # times the mean cost of a leg
-LONGEST_STRING, MEAN_REMOVED, CROSS_RATE = T("LS", 8.0), T("MR", 8.0), T("CR", 0.4)
+PART_PASSENGERS = 150
+LEAST_PART_ROUTES = 10
+EPOCH_ITERATIONS = 3000
+HOT, COLD = 1.0, 0.05  # temperatures, in mean costs of a leg
 
 
 class Search:
@@ -36,8 +34,7 @@ class Search:
 
     def complete(self, plan: Plan) -> Plan:
         """Inserts the unserved wherever that pays."""
-        heat = Heat(0, 1.0, 1.0, LONGEST_STRING, MEAN_REMOVED, 0.0, False)
-        return self._epoch([plan], self._everyone, heat)[1][0]
+        return self._epoch([plan], self._everyone, Heat(0, 1.0, 1.0))[1][0]
 
     def anneal(self, plan: Plan, iterations: float, warmth: float = 1.0) -> None:
         """One cooling from this plan, over so many iterations or the time left if that is less.
@@ -45,74 +42,79 @@ class Search:
         With search_iterations set, the clock has no say in the temperature, so runs repeat.
         """
         progress, budget = self.progress, self.progress.budget
-        chains, began, seconds = [plan] * budget.threads, time.monotonic(), budget.remaining
         progress.offer(plan, "search")
-        leg = self._leg_cost()
-        first, done, last_share = self.iterations, 0, 0.0
-        while done < iterations and not progress.finished:
+        chains, began, seconds = [plan] * budget.threads, budget.elapsed, budget.remaining
+        hottest, fall = self._leg_cost() * warmth * HOT, min(COLD / HOT / warmth, 0.3)
+        first, last_share = self.iterations, 0.0
+        while (done := self.iterations - first) < iterations and not progress.finished:
             share = done / iterations
             if progress.settings.search_iterations is None:
-                share = max(share, (time.monotonic() - began) / seconds)
+                share = max(share, (budget.elapsed - began) / seconds)
             size = int(min(EPOCH_ITERATIONS, max(iterations / 20, 50), iterations - done))
-            shares = np.minimum([share, 2 * share - last_share], 1.0)
-            temperatures = leg * warmth * HOT * min(COLD / HOT / warmth, 0.3) ** shares
-            heat = Heat(size, *temperatures.tolist(), LONGEST_STRING, MEAN_REMOVED, CROSS_RATE, False)
-            chains, bests = self._epoch(chains, self._everyone, heat)
+            hot, cold = hottest * fall ** np.minimum([share, 2 * share - last_share], 1.0)
+            chains, bests = self._epoch(chains, self._everyone, Heat(size, hot, cold))
             for seen in (*chains, *bests):
                 progress.pool.add(seen)
-            progress.offer(min(bests, key=lambda plan: plan.cost), "search")
-            done, last_share = self.iterations - first, share
+            progress.offer(_cheapest([*bests, *chains]), "search")
+            last_share = share
 
-    def chase(self, iterations: int, without: int | None = None) -> bool:
-        """Tries to serve everyone, with one vehicle fewer if `without` names one."""
-        progress, plan, vehicles = self.progress, self.progress.plan, self._everyone
+    def chase(self, iterations: int, without: int | None = None) -> Plan | None:
+        """Tries to serve everyone; or, `without` one vehicle, as many as now. None if it fails."""
+        progress, plan, vehicles, most_unserved = (
+            self.progress,
+            self.progress.plan,
+            self._everyone,
+            0,
+        )
         if without is not None:
-            vehicles = ints([vehicle for vehicle in plan.used if vehicle != without])
-            routes = [() if v == without else route for v, route in enumerate(plan.routes)]
+            vehicles, most_unserved = (
+                ints([v for v in plan.used if v != without]),
+                len(plan.unserved),
+            )
+            routes = [
+                () if vehicle == without else route for vehicle, route in enumerate(plan.routes)
+            ]
             plan = make_plan(self.problem, routes)
-        goal = len(progress.plan.unserved) if without is not None else 0
-        temperature = self._leg_cost() * HOT
-        heat = Heat(EPOCH_ITERATIONS // 3, temperature, temperature, LONGEST_STRING, MEAN_REMOVED, 0.1, True)
-        chains, last, improved = [plan] * progress.budget.threads, self.iterations + iterations, False
-        self._absences[:] = 1
-        while self.iterations < last and not progress.finished:
+        temperature, size = self._leg_cost() * HOT, min(EPOCH_ITERATIONS // 3, iterations)
+        heat = Heat(size, temperature, temperature, chase=True)
+        chains, last = [plan] * progress.budget.threads, self.iterations + iterations
+        while (
+            self.iterations < last and len(plan.unserved) > most_unserved and not progress.finished
+        ):
             chains, bests = self._epoch(chains, vehicles, heat)
-            best = min(bests, key=lambda plan: plan.cost)
-            improved |= progress.offer(best, "search")
-            if len(best.unserved) <= goal:
-                break
+            progress.offer(plan := _cheapest(bests), "search")
         self._absences[:] = 1
-        return improved
+        return plan if len(plan.unserved) <= most_unserved else None
 
-    def _epoch(self, chains: list[Plan], vehicles: Ints, heat: Heat) -> tuple[list[Plan], list[Plan]]:
+    def _epoch(
+        self, chains: list[Plan], vehicles: Ints, heat: Heat
+    ) -> tuple[list[Plan], list[Plan]]:
         """Each chain's plan at the end and at its best."""
         problem, budget = self.problem, self.progress.budget
-        count = self._part_count(chains[0], heat)
-        if count > 1:
-            chains = [min(chains, key=lambda plan: plan.cost)]
+        if (count := self._part_count(chains[0], heat)) > 1:
+            chains = [_cheapest(chains)]
             tasks = [(0, part) for part in split(problem, chains[0], vehicles, count, self._random)]
         else:
             whole = Part(np.arange(problem.passengers, dtype=np.int32), vehicles)
             tasks = [(chain, whole) for chain in range(len(chains))]
         seeds = self._random.integers(2**62, size=len(tasks)).tolist()
-        reusable = count == 1 and vehicles is self._everyone
+        annealers = self._whole if count == 1 and vehicles is self._everyone else None
 
-        def run(index: int) -> tuple[list, list, int]:
+        def run(index: int) -> tuple[list[Route], list[Route]]:
             chain, part = tasks[index]
-            annealer = self._whole.get(chain) if reusable else None
-            annealer = annealer or Annealer(problem, self._fleet.kind, part)
-            if reusable:
-                self._whole[chain] = annealer
-            last, best, done = annealer.run(chains[chain].routes, heat, seeds[index], self._absences[chain], budget.halt)
-            return last, best, done
+            annealer = (annealers or {}).get(chain) or Annealer(problem, self._fleet.kind, part)
+            if annealers is not None:
+                annealers[chain] = annealer
+            routes, absences = chains[chain].routes, self._absences[chain]
+            return annealer.run(routes, heat, seeds[index], absences, budget.halt)
 
         outcomes = budget.map(run, range(len(tasks)))
         self.iterations += max(heat.iterations, 1) * max(len(tasks) // budget.threads, 1)
         lasts, bests = ([list(plan.routes) for plan in chains] for _ in range(2))
-        for (chain, part), (last, best, _) in zip(tasks, outcomes, strict=True):
+        for (chain, part), (last, best) in zip(tasks, outcomes, strict=True):
             for position, vehicle in enumerate(part.vehicles.tolist()):
                 lasts[chain][vehicle], bests[chain][vehicle] = last[position], best[position]
-        for _ in range(0 if heat.chase else int(T("RA", 3))):
+        if heat.iterations and not heat.chase:
             lasts = [reassign(problem, routes, self._random) for routes in lasts]
         return [make_plan(problem, r) for r in lasts], [make_plan(problem, r) for r in bests]
 
@@ -123,8 +125,12 @@ class Search:
         return count // threads * threads if count >= threads else max(count, 1)
 
     def _leg_cost(self) -> float:
-        plan, fleet = self.progress.plan, self._fleet
-        fixed = self.problem.stops["charge"][2 * (self.problem.passengers + np.array(plan.used, dtype=int))]
-        added = plan.routing_cost - fleet.total_idle_cost - fixed.sum()
+        plan = self.progress.plan
+        fixed = origins(self.problem)["charge"][plan.used].sum()
+        added = plan.routing_cost - self._fleet.total_idle_cost - fixed
         legs = sum(map(len, plan.routes)) + 1
         return max(added / legs, 1e-3 * plan.routing_cost / legs, 1e-6)
+
+
+def _cheapest(plans: list[Plan]) -> Plan:
+    return min(plans, key=lambda plan: plan.cost)

@@ -43,7 +43,9 @@ def report_page(result: Result) -> Iterator[str]:
         f'<div class="figures">{"".join(_figures(result))}</div>\n'
     )
     drawn = route_map(layout)
-    yield _section("Routes", (drawn, MAP_CAPTION) if drawn else None, "The nodes have no coordinates.")
+    yield _section(
+        "Routes", (drawn, MAP_CAPTION) if drawn else None, "The nodes have no coordinates."
+    )
     diagram = space_time_diagram(layout) if result.solution.trips else None
     yield _section("Space-time diagram", diagram, "No vehicle can run.")
     yield _section("Vehicle timelines and loads", timelines(layout), "No vehicle serves anyone.")
@@ -72,12 +74,15 @@ def _figures(result: Result) -> Iterator[str]:
 def _section(title: str, chart: tuple[str, str] | None, otherwise: str) -> str:
     if chart is None:
         return f'<h2>{title}</h2><p class="note">{otherwise}</p>\n'
-    return f'<h2>{title}</h2><p class="note">{escape(chart[1])}</p><div class="chart">{chart[0]}</div>\n'
+    svg, caption = chart
+    return f'<h2>{title}</h2><p class="note">{escape(caption)}</p><div class="chart">{svg}</div>\n'
 
 
 def _unserved(result: Result) -> str:
     riders = result.passengers
-    rows = riders.loc[riders.vehicle_id.isna(), ["passenger_id", "from_node_id", "to_node_id", "reason"]]
+    rows = riders.loc[
+        riders.vehicle_id.isna(), ["passenger_id", "from_node_id", "to_node_id", "reason"]
+    ]
     if rows.empty:
         return '<h2>Unserved passengers</h2><p class="note">None: everyone is served.</p>\n'
     table = _table(("Passenger", "From", "To", "Why"), rows.head(MOST_LISTED).to_numpy().tolist())
@@ -87,5 +92,7 @@ def _unserved(result: Result) -> str:
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     head = "".join(f"<th>{name}</th>" for name in header)
-    body = "".join("<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows)
+    body = "".join(
+        "<tr>" + "".join(f"<td>{escape(cell)}</td>" for cell in row) + "</tr>" for row in rows
+    )
     return f"<table><tr>{head}</tr>{body}</table>"

@@ -31,10 +31,26 @@ def route_map(layout: Layout) -> str | None:
     marks = [_streets(layout, drawn, height)]
     for trip, line in zip(layout.solution.trips, lines, strict=True):
         if len(line) and len(trip.visits) > 2:
-            tip = f"Vehicle {case.vehicles[trip.vehicle].id}: {len(trip.visits) // 2 - 1} passengers"
+            tip = (
+                f"Vehicle {case.vehicles[trip.vehicle].id}: {len(trip.visits) // 2 - 1} passengers"
+            )
             width = 1.2 if crowded else 2.5
-            style = {"stroke": colour(trip.vehicle), "stroke_width": width, "stroke_opacity": "0.75"}
-            marks.append(element("polyline", tip, "", class_="route", points=points(*drawn[line].T), fill="none", **style))
+            style = {
+                "stroke": colour(trip.vehicle),
+                "stroke_width": width,
+                "stroke_opacity": "0.75",
+            }
+            marks.append(
+                element(
+                    "polyline",
+                    tip,
+                    "",
+                    class_="route",
+                    points=points(*drawn[line].T),
+                    fill="none",
+                    **style,
+                )
+            )
     return picture(height, "Map of the routes", marks + _stops(layout, drawn, crowded))
 
 
@@ -43,7 +59,7 @@ def _streets(layout: Layout, drawn: np.ndarray, height: float) -> str:
     ends = np.sort(np.column_stack((arcs.tail, arcs.head)).astype(np.int64), axis=1)
     ends = ends[np.unique(ends[:, 0] * len(drawn) + ends[:, 1], return_index=True)[1]]
     segments = drawn[ends]
-    in_view = ((segments >= 0) & (segments <= (WIDTH, height))).all(axis=2).any(axis=1)
+    in_view = np.any(np.all((segments >= 0) & (segments <= (WIDTH, height)), axis=2), axis=1)
     segments = segments[in_view & np.isfinite(segments).all(axis=(1, 2))].reshape(-1, 4).round(1)
     if len(segments) > MOST_STREETS:
         lengths = np.hypot(*(segments[:, :2] - segments[:, 2:]).T)
@@ -65,7 +81,9 @@ def _stops(layout: Layout, drawn: np.ndarray, crowded: bool) -> list[str]:
     marks, size = [], 2.5 if crowded else 4.0
     for stop, (x, y) in enumerate(drawn[layout.stop_nodes].tolist()):
         event, driver = layout.event(stop), drivers.get(stop)
-        tip = f"{event} of {layout.agent_id(stop)} at node {layout.node_ids[layout.stop_nodes[stop]]}"
+        tip = (
+            f"{event} of {layout.agent_id(stop)} at node {layout.node_ids[layout.stop_nodes[stop]]}"
+        )
         if not np.isfinite(x + y):
             continue
         if event in ("start", "end"):
@@ -77,5 +95,16 @@ def _stops(layout: Layout, drawn: np.ndarray, crowded: bool) -> list[str]:
             marks.append(element("path", f"unserved {tip}", d=cross, stroke=ALERT, stroke_width=2))
         elif not crowded:
             fill = colour(driver) if event == "pickup" else "#fff"
-            marks.append(element("circle", tip, cx=x, cy=y, r=size, fill=fill, stroke=colour(driver), stroke_width=1.5))
+            marks.append(
+                element(
+                    "circle",
+                    tip,
+                    cx=x,
+                    cy=y,
+                    r=size,
+                    fill=fill,
+                    stroke=colour(driver),
+                    stroke_width=1.5,
+                )
+            )
     return marks

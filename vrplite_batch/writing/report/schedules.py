@@ -25,7 +25,7 @@ LOADS = ("#9ecae9", "#5ba3d9", "#2677b8", "#0b3d70")
 
 
 def space_time_diagram(layout: Layout) -> tuple[str, str]:
-    """The picture and its caption. A large network has no one axis, so distance stands for place."""
+    """The picture and its caption. On a large network, distance stands in for place."""
     case, trips = layout.case, layout.solution.trips
     busiest = sorted(range(len(trips)), key=lambda index: -len(trips[index].visits))
     shown = [i for i in busiest if len(trips[i].visits) > 2][:MOST_DIAGRAM_VEHICLES] or busiest[:1]
@@ -39,11 +39,18 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
         heights, title = _distances(layout, walks)
         up = number_axis(title, 0, max(float(height[-1]) for height in heights))
         caption = "How far each vehicle has driven, and when."
-    across = time_axis(*layout.minutes((min(w.departure[0] for w in walks), max(w.departure[-1] for w in walks))))
+    across = time_axis(
+        *layout.minutes((min(w.departure[0] for w in walks), max(w.departure[-1] for w in walks)))
+    )
     chart = Chart("Space-time diagram", across, up, max(320, 14 * len(up.ticks) + TOP + BOTTOM))
     for index, passage, height in zip(shown, walks, heights, strict=True):
         (entries, times), stroke = passage.with_waits(), colour(trips[index].vehicle)
-        chart.line(layout.minutes(times), height[entries], stroke, f"Vehicle {case.vehicles[trips[index].vehicle].id}")
+        chart.line(
+            layout.minutes(times),
+            height[entries],
+            stroke,
+            f"Vehicle {case.vehicles[trips[index].vehicle].id}",
+        )
         for entry in np.flatnonzero(passage.stop != NONE)[1:-1].tolist():
             stop, minute = int(passage.stop[entry]), float(layout.minutes(passage.start[entry]))
             tip = f"{layout.event(stop)} of {layout.agent_id(stop)} at {clock(minute)}"
@@ -56,7 +63,10 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
 
 def _distances(layout: Layout, walks: list[Walk]) -> tuple[list[np.ndarray], str]:
     network = layout.case.network
-    amounts, title = network.links.length[network.arcs.link], f"Distance ({layout.case.settings.length_unit})"
+    amounts, title = (
+        network.links.length[network.arcs.link],
+        f"Distance ({layout.case.settings.length_unit})",
+    )
     if any(np.isnan(amounts[driven(passage)]).any() for passage in walks):
         amounts, title = layout.minutes(network.arcs.ticks), "Minutes of road driven"
     return [np.cumsum(np.where(w.arc == NONE, 0.0, amounts[w.arc])) for w in walks], title
@@ -69,20 +79,37 @@ def timelines(layout: Layout) -> tuple[str, str] | None:
         return None
     vehicles = [layout.case.vehicles[trip.vehicle] for trip in trips]
     span = min(t.visits[0].departure for t in trips), max(t.visits[-1].departure for t in trips)
-    up = Axis("", len(trips) - 0.5, -0.5, [(row, vehicle.id) for row, vehicle in enumerate(vehicles)])
+    up = Axis(
+        "", len(trips) - 0.5, -0.5, [(row, vehicle.id) for row, vehicle in enumerate(vehicles)]
+    )
     row_height = 28 if len(trips) <= 15 else 14
-    chart = Chart("Timeline of each vehicle", time_axis(*layout.minutes(span)), up, TOP + BOTTOM + row_height * len(trips))
+    chart = Chart(
+        "Timeline of each vehicle",
+        time_axis(*layout.minutes(span)),
+        up,
+        TOP + BOTTOM + row_height * len(trips),
+    )
     for row, (trip, vehicle) in enumerate(zip(trips, vehicles, strict=True)):
         for here, there in pairwise(trip.visits):
-            leaves, arrives, done = layout.minutes((here.departure, there.arrival, there.departure)).tolist()
+            leaves, arrives, done = layout.minutes(
+                (here.departure, there.arrival, there.departure)
+            ).tolist()
             level = min(int(np.ceil(len(LOADS) * here.load / max(vehicle.seats, 1))), len(LOADS))
             half = 0.12 + 0.3 * level / len(LOADS)
-            tip = f"{vehicle.id}, {clock(leaves)} to {clock(arrives)}: {here.load} of {vehicle.seats} seats taken"
-            chart.box((leaves, arrives), (row - half, row + half), LOADS[level - 1] if level else EMPTY, tip)
+            tip = f"{clock(leaves)} to {clock(arrives)}: {here.load} of {vehicle.seats} seats"
+            chart.box(
+                (leaves, arrives),
+                (row - half, row + half),
+                LOADS[level - 1] if level else EMPTY,
+                tip,
+            )
             if done > arrives:
-                tip = f"{vehicle.id} stands {done - arrives:.1f} minutes at its next {layout.event(there.stop)}"
+                tip = f"{done - arrives:.1f} minutes standing at {layout.event(there.stop)}"
                 chart.box((arrives, done), (row - 0.12, row + 0.12), STANDING, tip)
-    caption = "Grey is driving empty and amber is standing. The thicker and darker the blue, the fuller the vehicle."
+    caption = (
+        "Grey is driving empty and amber is standing. "
+        "The thicker and darker the blue, the fuller the vehicle."
+    )
     if len(used) > len(trips):
         caption += f" These are the first {len(trips)} of {len(used):,} vehicles at work."
     return chart.svg(), caption

@@ -114,13 +114,21 @@ class Chart:
     def y(self, values: ArrayLike) -> NDArray[np.float64]:
         return self._height - BOTTOM - self._up.share(values) * (self._height - TOP - BOTTOM)
 
-    def line(self, x: ArrayLike, y: ArrayLike, stroke: str, tip: str = "", width: float = 2) -> None:
+    def line(
+        self, x: ArrayLike, y: ArrayLike, stroke: str, tip: str = "", width: float = 2
+    ) -> None:
         drawn = points(self.x(x), self.y(y))
-        self.marks.append(element("polyline", tip, points=drawn, fill="none", stroke=stroke, stroke_width=width))
+        self.marks.append(
+            element("polyline", tip, points=drawn, fill="none", stroke=stroke, stroke_width=width)
+        )
 
-    def dot(self, x: float, y: float, fill: str, tip: str = "", radius: float = 4, ring: str = "none") -> None:
+    def dot(
+        self, x: float, y: float, fill: str, tip: str = "", radius: float = 4, ring: str = "none"
+    ) -> None:
         centre = {"cx": float(self.x(x)), "cy": float(self.y(y))}
-        self.marks.append(element("circle", tip, "", **centre, r=radius, fill=fill, stroke=ring, stroke_width=1.5))
+        self.marks.append(
+            element("circle", tip, "", **centre, r=radius, fill=fill, stroke=ring, stroke_width=1.5)
+        )
 
     def box(self, x: tuple[float, float], y: tuple[float, float], fill: str, tip: str = "") -> None:
         (left, right), (top, bottom) = np.sort(self.x(x)).tolist(), np.sort(self.y(y)).tolist()

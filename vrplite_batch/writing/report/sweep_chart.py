@@ -17,7 +17,11 @@ from vrplite_batch.writing.report.svg import (
     shortened,
 )
 
-PANELS = {"unserved": "Unserved passengers", "routing_cost": "Routing cost", "vehicles_used": "Vehicles used"}
+PANELS = {
+    "unserved": "Unserved passengers",
+    "routing_cost": "Routing cost",
+    "vehicles_used": "Vehicles used",
+}
 PANEL_HEIGHT, LEGEND_ROW = 230, 18
 MOST_NAMED_VALUES = 20
 
@@ -29,8 +33,12 @@ def sweep_chart(table: pd.DataFrame, swept: Sequence[str]) -> str:
     groups = list(solved.groupby(["case", *swept[1:]], sort=False))
     marks = []
     for row, (values, _) in enumerate(groups):
-        name = ", ".join([str(values[0]), *(f"{k}={v}" for k, v in zip(swept[1:], values[1:], strict=True))])
-        marks.append(element("text", text=f"● {name}", x=LEFT, y=LEGEND_ROW * (row + 1), fill=colour(row)))
+        name = ", ".join(
+            [str(values[0]), *(f"{k}={v}" for k, v in zip(swept[1:], values[1:], strict=True))]
+        )
+        marks.append(
+            element("text", text=f"● {name}", x=LEFT, y=LEGEND_ROW * (row + 1), fill=colour(row))
+        )
     top = LEGEND_ROW * len(groups) + 6
     for column, title in PANELS.items():
         up = number_axis(title, 0, max(solved[column].max(), 1), whole=column != "routing_cost")

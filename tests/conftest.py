@@ -1,0 +1,23 @@
+import os
+
+# Set before Numba is imported, and inherited by the programs that tests start.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+
+import pytest
+from support.cases import write_case
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """A small valid case, which a test may edit."""
+    return write_case(tmp_path / "case")
+
+
+@pytest.fixture(scope="session")
+def compiled():
+    """Keeps the one-time compilation out of tests that start the program and wait for it."""
+    from vrplite_batch.api import solve  # noqa: F401
+    from vrplite_batch.kernels.decorators import load_kernels
+
+    load_kernels(lambda: None)

@@ -1,0 +1,78 @@
+import os
+import signal
+import subprocess
+import sys
+import time
+
+import pytest
+from support.cases import LEGACY_FILES, ROOT, random_case, read_rows, write_case
+
+from vrplite_batch import __version__, runner
+from vrplite_batch.cli import main
+
+PROGRAM = [sys.executable, str(ROOT / "run.py")]
+
+
+def test_a_run_says_what_was_served_and_where_the_files_are(folder, capsys):
+    assert main([str(folder)]) == 0
+    said = capsys.readouterr().out
+    assert all(part in said for part in ("Served 1 of 1", "gap 0%", str(folder / "output")))
+
+
+def test_without_arguments_it_solves_the_current_folder_as_the_original_does(tmp_path, compiled):
+    subprocess.run(
+        PROGRAM, cwd=write_case(tmp_path, LEGACY_FILES), check=True, stdin=subprocess.DEVNULL
+    )
+    assert (tmp_path / "output_solution.csv").exists()
+
+
+def test_check_validates_without_writing(folder):
+    assert main(["--check", str(folder)]) == 0
+    assert main(["--check", str(folder), "--set", "seeds=1"]) == 2
+    assert not (folder / "output").exists()
+
+
+def test_an_unwritable_folder_is_found_before_solving(folder, monkeypatch, capsys):
+    monkeypatch.setattr(runner, "find_solution", None)
+    assert main([str(folder), "--out", str(folder / "node.csv" / "below")]) == 2
+    assert "--out" in capsys.readouterr().err
+
+
+def test_any_other_failure_is_one_line_and_status_1(folder, monkeypatch, capsys):
+    monkeypatch.delenv("VRPLITE_TRACEBACK", raising=False)
+    monkeypatch.setattr(runner, "find_solution", None)
+    assert main([str(folder)]) == 1
+    assert capsys.readouterr().err.count("\n") == 1
+
+
+def test_new_makes_a_case_that_runs_and_never_overwrites(tmp_path):
+    assert [main(["--new", str(tmp_path)]), main([str(tmp_path)])] == [0, 0]
+    (tmp_path / "node.csv").write_text("mine")
+    assert main(["--new", str(tmp_path)]) == 2
+    assert (tmp_path / "node.csv").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    "arguments", [["--set", "seed"], ["--jobs", "0"], ["--sweep", "seed=,"], ["--fast"]]
+)
+def test_bad_usage_exits_2(arguments):
+    with pytest.raises(SystemExit, match="2"):
+        main(arguments)
+
+
+def test_version(tmp_path):
+    assert __version__ in subprocess.check_output([*PROGRAM, "--version"], cwd=tmp_path, text=True)
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_ctrl_c_writes_the_best_plan(tmp_path, compiled):
+    folder = random_case(tmp_path, 1, passengers=400, vehicles=30)
+    with subprocess.Popen(
+        [*PROGRAM, str(folder), "--set", "method=search", "--time-limit", "600"]
+    ) as process:
+        while not (folder / "output").exists() and process.poll() is None:
+            time.sleep(0.05)
+        time.sleep(2)
+        process.send_signal(signal.SIGINT)
+        assert process.wait(60) == 130
+    assert read_rows(folder / "output" / "summary.csv")[0]["stopped_by"] == "interrupt"

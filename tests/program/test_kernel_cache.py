@@ -1,0 +1,34 @@
+import pytest
+
+from vrplite_batch.kernels import cache
+
+
+@pytest.fixture
+def package(tmp_path, monkeypatch):
+    """A package in which `caller` imports `callee`."""
+    folder = tmp_path / "vrplite_batch"
+    folder.mkdir()
+    (folder / "caller.py").write_text("from vrplite_batch.callee import step\n")
+    (folder / "callee.py").write_text("step = 1\n")
+    monkeypatch.setattr(cache, "PACKAGE", folder)
+    monkeypatch.setattr(cache, "_source", cache._source.__wrapped__)
+    for variable in ("NUMBA_CACHE_DIR", "LOCALAPPDATA"):
+        monkeypatch.delenv(variable, raising=False)
+    return folder
+
+
+def caller_folder():
+    return cache.cache_folder.__wrapped__("vrplite_batch.caller")
+
+
+def test_editing_a_callee_discards_the_callers_cache(package):
+    before = caller_folder()
+    (package / "callee.py").write_text("step = 2\n")
+    assert caller_folder() != before
+    assert not before.exists()
+
+
+def test_an_unwritable_package_caches_in_the_users_folder(package, tmp_path, monkeypatch):
+    (package / "__pycache__").write_text("a file, so that not even root can make the folder")
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
+    assert tmp_path / "user" in caller_folder().parents

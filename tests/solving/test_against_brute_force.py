@@ -1,0 +1,112 @@
+import pytest
+from support.brute_force import Judge
+from support.cases import random_case, solved
+
+from vrplite_batch.planning import sampling
+from vrplite_batch.solving.improving import Improver
+from vrplite_batch.solving.master import tightening, tree
+from vrplite_batch.solving.pricing import exploring, pricer, workspace
+
+RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
+
+
+def judged(folder, **settings):
+    """The solution and the optimum, having checked the plan and the bounds."""
+    result = solved(folder, **settings)
+    judge, solution = Judge(result.case), result.solution
+    optimum = judge.optimum()
+    assert judge.replay(solution) == pytest.approx(solution.upper_bound)
+    assert all(0 <= record.lower_bound <= optimum + 1e-5 for record in solution.bound_log)
+    return solution, optimum
+
+
+def assert_proven(folder, **settings):
+    solution, optimum = judged(folder, **settings)
+    assert solution.status == "optimal"
+    assert solution.upper_bound == pytest.approx(optimum)
+
+
+@pytest.fixture
+def no_first_plan(monkeypatch):
+    """On small cases the search finds the optimum, which would hide a false proof."""
+    monkeypatch.setattr(Improver, "first_plan", lambda _: None)
+
+
+@pytest.mark.parametrize("rules", RULES, ids="+".join)
+@pytest.mark.parametrize("seed", range(12))
+def test_auto_proves_the_optimum(tmp_path, seed, rules):
+    assert_proven(random_case(tmp_path, seed, rules))
+
+
+@pytest.mark.parametrize("rules", RULES, ids="+".join)
+@pytest.mark.parametrize("seed", range(20, 28))
+def test_branching_alone_finds_the_optimum(tmp_path, no_first_plan, seed, rules):
+    assert_proven(
+        random_case(tmp_path, seed, rules, passengers=5, vehicles=3), method="branch_and_price"
+    )
+
+
+@pytest.mark.parametrize("listed", [1, 60_000], ids=["cuts", "listing"])
+@pytest.mark.parametrize("seed", range(25))
+def test_cuts_and_listed_routes_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed):
+    monkeypatch.setattr(tree, "PLAIN_BRANCHING_PASSENGERS", 0)
+    monkeypatch.setattr(tightening, "LISTABLE_PRICES", 1e9)
+    monkeypatch.setattr(tightening, "LISTED_ROUTES", listed)
+    monkeypatch.setattr(tightening, "SAMPLED_ROUTES", 1)
+    assert_proven(random_case(tmp_path, seed, passengers=9, vehicles=3), method="branch_and_price")
+
+
+@pytest.mark.parametrize("beam_width", [None, 1])
+@pytest.mark.parametrize("method", ["lagrangian", "column_generation", "search"])
+@pytest.mark.parametrize("seed", range(40, 52))
+def test_bounds_are_true_by_any_method_and_beam(tmp_path, no_first_plan, seed, method, beam_width):
+    folder = random_case(tmp_path, seed, RULES[seed % len(RULES)])
+    solution, optimum = judged(folder, method=method, beam_width=beam_width, search_iterations=300)
+    assert solution.upper_bound >= optimum - 1e-5
+
+
+@pytest.mark.parametrize("seed", range(60, 66))
+def test_the_arc_model_agrees(tmp_path, seed):
+    assert_proven(random_case(tmp_path, seed, ("flex",), passengers=3), method="arc_milp")
+
+
+@pytest.mark.parametrize("rules", RULES, ids="+".join)
+@pytest.mark.parametrize("seed", range(70, 75))
+def test_the_search_finds_the_optimum(tmp_path, seed, rules):
+    solution, optimum = judged(
+        random_case(tmp_path, seed, rules), method="search", search_iterations=3000
+    )
+    assert solution.upper_bound == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "value"),
+    [(pricer, "MOST_LABELS", 3), (workspace, "ALL_TAILS", 40), (exploring, "MOST_STATES", 5)],
+)
+@pytest.mark.parametrize("seed", range(80, 86))
+def test_bounds_stay_true_when_memory_runs_out(
+    tmp_path, monkeypatch, no_first_plan, seed, module, name, value
+):
+    monkeypatch.setattr(module, name, value)
+    monkeypatch.setattr(pricer, "QUICK_LABELS", 3)
+    solution, optimum = judged(
+        random_case(tmp_path, seed), method="branch_and_price", time_limit_seconds=3
+    )
+    assert solution.lower_bound <= optimum + 1e-5
+
+
+@pytest.mark.parametrize("seconds", [0, 0.02, 0.1])
+def test_any_time_limit_gives_a_valid_plan_and_a_true_bound(tmp_path, compiled, seconds):
+    solution, optimum = judged(
+        random_case(tmp_path, 3, ("tod",), passengers=5), time_limit_seconds=seconds
+    )
+    assert solution.lower_bound <= optimum + 1e-5 <= solution.upper_bound + 2e-5
+
+
+@pytest.mark.parametrize("rules", [("tod",), ("tod", "ride", "flex")], ids="+".join)
+@pytest.mark.parametrize("seed", range(90, 98))
+def test_plans_from_sampled_legs_are_timed_exactly(tmp_path, monkeypatch, seed, rules):
+    monkeypatch.setattr(sampling, "MOST_SAMPLES", 60)
+    folder = random_case(tmp_path, seed, rules, step=10)
+    solution, optimum = judged(folder, method="column_generation")
+    assert solution.upper_bound >= optimum - 1e-5

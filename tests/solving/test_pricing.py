@@ -1,0 +1,77 @@
+import numpy as np
+import pytest
+from support.brute_force import Judge
+from support.cases import random_case
+
+from vrplite_batch import read_case
+from vrplite_batch.budget import Budget
+from vrplite_batch.network.roads import build_roads
+from vrplite_batch.planning.preparing import prepare
+from vrplite_batch.solving.master.lp import Duals, plain_master
+from vrplite_batch.solving.pricing.exploring import complete_graph
+from vrplite_batch.solving.pricing.pricer import Pricer
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes import costed
+
+
+class Priced:
+    """A random case at random prices, with every route's reduced cost by brute force."""
+
+    def __init__(self, folder, seed, rules, **settings):
+        case, budget = (
+            read_case(random_case(folder, seed, rules, passengers=5), settings),
+            Budget(60, 2),
+        )
+        prepared = prepare(case, build_roads(case.network), budget)
+        if not len(prepared.passengers):
+            pytest.skip("nobody can be served")
+        self.progress = Progress(prepared.problem, case.settings, budget, relaxed=prepared.relaxed)
+        fleet, numbers = self.progress.fleet, prepared.passengers.tolist()
+        prices = np.random.default_rng(seed).uniform(0, 90, len(numbers))
+        graph = complete_graph(prepared.relaxed, budget)
+        self.market = plain_master(self.progress).market(
+            graph, Duals(prices, np.zeros(fleet.kinds))
+        )
+        self.reduced = []
+        for vehicle in prepared.vehicles[fleet.leader]:
+            costs = Judge(case).best_routes(vehicle)
+            sets = {frozenset(map(numbers.index, riders)): cost for riders, cost in costs.items()}
+            idle = sets.pop(frozenset())
+            self.reduced.append(
+                {s: cost - idle - prices[list(s)].sum() for s, cost in sets.items()}
+            )
+        self.least = np.array([min([0, *by_set.values()]) for by_set in self.reduced])
+
+
+@pytest.mark.parametrize(
+    "rules", [(), ("ride",), ("tod", "flex"), ("tod", "ride", "flex")], ids="+".join
+)
+@pytest.mark.parametrize("seed", range(15))
+def test_the_exact_dp_finds_each_vehicles_best_route(tmp_path, seed, rules):
+    case = Priced(tmp_path, seed, rules)
+    priced = Pricer(case.progress).price(case.market, exact=True)
+    assert priced.best == pytest.approx(case.least)
+    assert priced.bounds == pytest.approx(case.least, abs=1e-6)
+    assert (costed(case.progress.relaxed, priced.routes).cost <= priced.routes.cost + 1e-9).all()
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_a_beam_of_one_claims_no_false_bound(tmp_path, seed):
+    case = Priced(tmp_path, seed, (), beam_width=1)
+    priced = Pricer(case.progress).price(case.market, exact=False)
+    assert (priced.bounds <= case.least + 1e-9).all()
+    assert (priced.best >= case.least - 1e-9).all()
+
+
+@pytest.mark.parametrize("rules", [(), ("ride", "flex")], ids="+".join)
+@pytest.mark.parametrize("seed", range(15))
+def test_listing_gives_every_set_of_passengers_within_the_gap(tmp_path, seed, rules):
+    case, gap = Priced(tmp_path, seed, rules), 5.0
+    routes, reach = Pricer(case.progress).list_routes(case.market, gap, 10_000)
+    kinds = case.progress.fleet.kind[routes.vehicle].tolist()
+    listed = {(kind, frozenset(s >> 1 for s in routes.route(i))) for i, kind in enumerate(kinds)}
+    wanted = {
+        (k, s) for k, by_set in enumerate(case.reduced) for s, cost in by_set.items() if cost < gap
+    }
+    assert reach == gap
+    assert listed == wanted

@@ -1,0 +1,72 @@
+import numpy as np
+import pytest
+from support.brute_force import Judge
+from support.cases import STUDIES, agents, random_case, solved, write_case
+
+from vrplite_batch import read_case
+from vrplite_batch.budget import Budget
+from vrplite_batch.network.roads import build_roads
+from vrplite_batch.planning.preparing import prepare
+from vrplite_batch.solving.plan import make_plan
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.search import search
+from vrplite_batch.solving.search.insertion import insertion_costs
+
+
+@pytest.mark.parametrize("rules", [(), ("ride", "flex"), ("tod",)], ids="+".join)
+@pytest.mark.parametrize("seed", range(12))
+def test_an_insertions_predicted_cost_is_the_least_real_cost(tmp_path, seed, rules):
+    case, budget = read_case(random_case(tmp_path, seed, rules, passengers=9)), Budget(60, 1)
+    problem = prepare(case, build_roads(case.network), budget).problem
+    progress = Progress(problem, case.settings, budget)
+    full = search.Search(progress).complete(progress.plan)
+    for rider in range(problem.passengers):
+        plan = make_plan(
+            problem, [tuple(s for s in route if s >> 1 != rider) for route in full.routes]
+        )
+        tried = [
+            [
+                *plan.routes[:v],
+                (*r[:i], 2 * rider, *r[i:j], 2 * rider + 1, *r[j:]),
+                *plan.routes[v + 1 :],
+            ]
+            for v, r in enumerate(plan.routes)
+            for i in range(len(r) + 1)
+            for j in range(i, len(r) + 1)
+        ]
+        least = min(make_plan(problem, routes).routing_cost for routes in tried) - plan.routing_cost
+        assert insertion_costs(problem, plan.routes, np.array([rider])) == pytest.approx([least])
+
+
+@pytest.mark.parametrize("method", ["search", "auto"])
+def test_the_same_seed_threads_and_iterations_give_the_same_plan(method):
+    settings = {
+        "method": method,
+        "search_iterations": 400,
+        "threads": 2,
+        "seed": 5,
+        "gap_tolerance": 0.6,
+    }
+    one, other = (solved(STUDIES / "town", **settings).trajectory for _ in range(2))
+    assert one.equals(other)
+
+
+def test_a_plan_searched_in_parts_is_valid(tmp_path, monkeypatch):
+    monkeypatch.setattr(search, "PART_PASSENGERS", 10)
+    monkeypatch.setattr(search, "LEAST_PART_ROUTES", 1)
+    folder = random_case(tmp_path, 1, passengers=50, vehicles=14)
+    result = solved(folder, method="search", search_iterations=1500, threads=2)
+    assert Judge(result.case).replay(result.solution) == pytest.approx(result.solution.upper_bound)
+    assert result.summary.served[0] >= 20
+
+
+def test_a_fixed_cost_empties_a_vehicle(tmp_path):
+    rows = "a,0,1,2,0,60,,,1", "b,0,3,2,0,60,,,1", "u,1,1,1,0,0,,,1", "v,1,3,3,0,0,,,1"
+    folder = write_case(tmp_path, agent=agents(*rows))
+    used = [
+        solved(
+            folder, method="search", search_iterations=500, fixed_cost=cost
+        ).summary.vehicles_used[0]
+        for cost in (0, 100)
+    ]
+    assert used == [2, 1]

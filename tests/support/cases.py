@@ -1,0 +1,135 @@
+"""Case folders for the tests."""
+
+import csv
+import random
+from pathlib import Path
+
+import pytest
+
+from vrplite_batch import InputError, read_case, solve
+
+ROOT = Path(__file__).resolve().parents[2]
+STUDIES = ROOT / "case_studies"
+AGENT_HEADER = (
+    "agent_id,agent_type,from_node_id,to_node_id,departure_time_start,departure_time_window,"
+    "arrival_time_start,arrival_time_window,capacity"
+)
+FILES = {
+    "node.csv": "node_id,x_coord,y_coord\n1,1000,0\n2,2500.5,0\n3,4000,0\n",
+    "link.csv": "link_id,from_node_id,to_node_id,directed,length,free_speed\n"
+    "a,1,2,0,1.5,30\nb,2,3,0,2.25,45\n",
+    "agent.csv": f"{AGENT_HEADER}\np,0,2,3,450,10,450,40,1\nv,1,1,1,440,0,440,120,4\n",
+}
+LEGACY_FILES = {
+    "input_node.csv": "node_id,x,y\n10,0,0\n20,5,0\n30,10,0\n",
+    "input_link.csv": "from_node_id,to_node_id,direction,length,speed_limit_in_mph\n"
+    "10,20,1,1,30\n20,30,1,1,30\n",
+    "input_agent.csv": f"{AGENT_HEADER},base_profit\n1,0,20,30,8,2,9,9,,1\n1,1,10,30,1,0,1,40,2,\n",
+}
+
+
+def write_case(folder, base=FILES, **changes):
+    """Keywords name files: link="..." is link.csv, settings="..." is settings.yml."""
+    folder.mkdir(parents=True, exist_ok=True)
+    named = {f"{k}.yml" if k == "settings" else f"{k}.csv": v for k, v in changes.items()}
+    for name, text in (base | named).items():
+        (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
+    return folder
+
+
+def agents(*rows, extra=""):
+    return "\n".join([AGENT_HEADER + extra, *rows]) + "\n"
+
+
+def errors_of(folder, **settings):
+    with pytest.raises(InputError) as caught:
+        read_case(folder, settings)
+    return str(caught.value)
+
+
+def solved(folder, **settings):
+    return solve(read_case(folder, settings))
+
+
+def read_rows(path):
+    with path.open(encoding="utf-8", newline="") as file:
+        return list(csv.DictReader(file))
+
+
+def table(rows):
+    names = list(dict.fromkeys(name for row in rows for name in row))
+    lines = [names, *([row.get(name, "") for name in names] for row in rows)]
+    return "".join(",".join(map(str, line)) + "\n" for line in lines)
+
+
+def random_case(folder, seed, rules=(), passengers=4, vehicles=2, step=60):
+    """`rules` may hold "tod", "ride" and "flex". Windows are narrow, wide or absent."""
+    rng, size = random.Random(seed), 6
+    ends = [(n, (n + 1) % size) for n in range(size)] + [
+        rng.sample(range(size), 2) for _ in range(4)
+    ]
+    links = [
+        {"link_id": k, "from_node_id": a, "to_node_id": b, "directed": rng.randint(0, 1)}
+        | {"length": rng.randint(5, 25) / 10, "free_speed": 30}
+        for k, (a, b) in enumerate(ends)
+    ]
+    rows = [_passenger(rng, number, size, rules, passengers) for number in range(passengers)]
+    for number in range(vehicles):
+        if number == 0 or rng.random() < 0.5:
+            vehicle = {
+                "agent_type": 1,
+                "from_node_id": rng.randrange(size),
+                "to_node_id": rng.randrange(size),
+                "departure_time_start": rng.choice([0, 4]),
+                "departure_time_window": rng.choice([3, 12]) * ("flex" in rules),
+                "arrival_time_start": rng.choice([0, 40]),
+                "arrival_time_end": rng.choice([60, 30 + 15 * passengers]),
+                "capacity": rng.randint(1, 3),
+                "fixed_cost": rng.choice([0, 0, 8, 200]),
+            }
+        rows.append({"agent_id": number} | vehicle)
+    settings = {
+        "length_unit": "mile",
+        "time_step_seconds": step,
+        "dummy_link_minutes": rng.randint(0, 1),
+        "vehicle_wait_cost": rng.choice([0, 0.5, 1]),
+        "passenger_wait_cost": rng.choice([0, 0.3, 2]),
+    }
+    files = {
+        "node": table([{"node_id": n, "x_coord": 500 * n, "y_coord": n % 2} for n in range(size)]),
+        "link": table(links),
+        "agent": table(rows),
+        "settings": "".join(f"{key}: {value}\n" for key, value in settings.items()),
+    }
+    if "tod" in rules:
+        periods = [(k, span) for k in range(len(ends)) for span in ("0008_0020", "0020_0035")]
+        files["link_tod"] = table(
+            [
+                {
+                    "link_id": k,
+                    "time_day": f"11111111_{span}",
+                    "free_speed": rng.choice([10, 15, 60]),
+                }
+                for k, span in rng.sample(periods, 12)
+            ]
+        )
+    return write_case(folder, {}, **files)
+
+
+def _passenger(rng, number, size, rules, count):
+    (start, end), ready = rng.sample(range(size), 2), rng.randint(2, 8 * count)
+    return {
+        "agent_id": number,
+        "agent_type": 0,
+        "from_node_id": start,
+        "to_node_id": end,
+        "departure_time_start": ready if rng.random() < 0.9 else "",
+        "departure_time_end": ready + rng.choice([3, 10, 25]),
+        "arrival_time_start": ready + rng.choice([0, 0, 14]),
+        "arrival_time_window": rng.choice([14, 30, 30, "" if count < 6 else 20]),
+        "capacity": rng.choice([0, 1, 1, 1, 2]),
+        "pickup_service_time": rng.choice([0, 0, 1]),
+        "delivery_service_time": rng.choice([0, 0, 2]),
+        "unserved_penalty": rng.choice(["", "", 11]),
+        "max_ride_time": rng.choice([7, 11, 16, ""]) if "ride" in rules else "",
+    }
