@@ -36,18 +36,22 @@ class Tree(NamedTuple):
     heap: Heap
 
 
+def link_roads(nodes: int, tail: Ints, head: Ints, ticks: Ints) -> Roads:
+    order = np.argsort(tail, kind="stable")
+    roads = np.empty(len(order), dtype=ROAD)
+    roads["head"], roads["ticks"] = head[order], ticks[order]
+    first = np.searchsorted(tail[order], np.arange(nodes + 1))
+    return Roads(ints(first), roads, ints(tail[order]), ints(order))
+
+
 def build_roads(network: Network) -> Roads:
     arcs = network.arcs
-    order = np.argsort(arcs.tail, kind="stable")
-    roads = np.empty(len(order), dtype=ROAD)
-    roads["head"], roads["ticks"] = arcs.head[order], arcs.ticks[order]
-    first = np.searchsorted(arcs.tail[order], np.arange(len(network.nodes.ids) + 1))
-    fixed = Roads(ints(first), roads, ints(arcs.tail[order]), ints(order))
+    fixed = link_roads(len(network.nodes.ids), arcs.tail, arcs.head, arcs.ticks)
     if (stated := network.periods) is None:
         return fixed
     periods = np.empty(len(stated.link), dtype=PERIOD)
     periods["begin"], periods["end"], periods["pace"] = stated.begin, stated.end, stated.pace
-    spans = np.searchsorted(stated.link, arcs.link[order][:, None] + [0, 1])
+    spans = np.searchsorted(stated.link, arcs.link[fixed.arc][:, None] + [0, 1])
     return fixed._replace(spans=ints(spans), periods=periods)
 
 

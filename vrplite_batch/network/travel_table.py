@@ -6,10 +6,13 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.kernels.decorators import kernel
-from vrplite_batch.model.arrays import Flags, Ints, IntTable
+from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.ticks import HALF_UP
+from vrplite_batch.network.hierarchy import Hierarchy, contract, flat
 from vrplite_batch.network.roads import Roads, Tree, grow_tree, new_tree
+
+LEAST_ROWS_TO_CONTRACT = 200
 
 
 class Departures(NamedTuple):
@@ -26,11 +29,15 @@ def travel_table(
     """The table, dummy links included, and which rows were filled, in order, in the time."""
     table = np.empty((len(departures.node), len(places)), dtype=np.int32)
     filled = np.zeros(len(table), dtype=np.bool_)
+    sparse = len(roads.roads) < 10 * len(roads.first) and not len(roads.periods)
+    worth_it = sparse and len(table) >= LEAST_ROWS_TO_CONTRACT and not budget.spent
+    hierarchy = contract(roads) if worth_it else flat(roads)
 
     def fill(first: int) -> None:
         rows = np.arange(first, len(table), budget.threads, dtype=np.int32)
+        tree, times = new_tree(hierarchy.upward), np.empty(len(roads.first) - 1)
         _fill_rows(
-            roads, new_tree(roads), departures, places, dummy, rows, table, filled, budget.halt
+            hierarchy, tree, times, departures, places, dummy, rows, table, filled, budget.halt
         )
 
     budget.map(fill, range(min(budget.threads, len(table))))
@@ -39,8 +46,9 @@ def travel_table(
 
 @kernel
 def _fill_rows(
-    roads: Roads,
+    hierarchy: Hierarchy,
     tree: Tree,
+    times: Floats,
     departures: Departures,
     places: Ints,
     dummy: int,
@@ -53,8 +61,15 @@ def _fill_rows(
         if halt[0]:
             return
         leave, reach = float(departures.time[row]), departures.reach[row]
-        grow_tree(roads, tree, departures.node[row], leave + dummy, leave + reach + 1, -1)
+        grow_tree(
+            hierarchy.upward, tree, departures.node[row], leave + dummy, leave + reach + 1, -1
+        )
+        for node in range(len(times)):
+            times[node] = tree.time[node]
+        for index in range(len(hierarchy.descents)):
+            arc = hierarchy.descents[index]
+            times[arc.head] = min(times[arc.head], times[arc.tail] + arc.ticks)
         for column in range(len(places)):
-            ticks = tree.time[places[column]] + dummy - leave + HALF_UP
+            ticks = times[places[column]] + dummy - leave + HALF_UP
             table[row, column] = ticks if ticks < reach + 1 else UNREACHABLE
         filled[row] = True

@@ -20,7 +20,7 @@ from vrplite_batch.model.solution import (
     relative_gap,
 )
 from vrplite_batch.network.paths import PathFinder
-from vrplite_batch.network.roads import build_roads
+from vrplite_batch.network.roads import Roads, build_roads
 from vrplite_batch.planning.outcomes import case_prices, passenger_outcomes
 from vrplite_batch.planning.preparing import Prepared, prepare
 from vrplite_batch.planning.streets import streets_for_arc_model
@@ -31,6 +31,7 @@ from vrplite_batch.solving.progress import Progress
 
 COMPILING = "Compiling the solver. This happens once and takes about half a minute."
 LONGEST_STEP_SECONDS = 0.15
+LEAST_SOLVING_SECONDS = 0.7
 
 
 @dataclass(frozen=True)
@@ -47,7 +48,9 @@ def find_solution(case: Case, watcher: Watcher) -> Solution:
     settings = case.settings
     started = watcher.started + load_kernels(lambda: watcher.announce(COMPILING))
     limit = settings.time_limit_seconds
-    seconds = limit - min(_closing_seconds(case), limit / 3)
+    # However long starting up and reading took, a short limit still gets a first plan.
+    least = time.monotonic() - started + min(limit / 3, LEAST_SOLVING_SECONDS)
+    seconds = max(limit - min(_closing_seconds(case), 0.6 * limit), least)
     budget = Budget(seconds, settings.threads or usable_cores(), started, watcher.interrupt)
     try:
         roads = build_roads(case.network)
@@ -60,7 +63,7 @@ def find_solution(case: Case, watcher: Watcher) -> Solution:
             budget.elapsed, next(reversed(progress.log), None)
         )
         _solve(case, prepared, progress)
-        return _solution(case, prepared, progress, PathFinder(roads, case.dummy_ticks))
+        return _solution(case, prepared, progress, roads)
     finally:
         budget.close()
 
@@ -69,7 +72,7 @@ def _closing_seconds(case: Case) -> float:
     """Roughly what finding the plan's roads and writing the results will take."""
     nodes, links = len(case.network.nodes.ids), len(case.network.arcs.link)
     agents = len(case.passengers) + len(case.vehicles)
-    return 0.8 + 2.5e-6 * links + agents * (3e-4 + 3e-6 * min(links, 4 * nodes) ** 0.5)
+    return 0.5 + 3e-6 * links + agents * (3e-4 + 2.3e-6 * min(links, 4 * nodes) ** 0.5)
 
 
 def _solve(case: Case, prepared: Prepared, progress: Progress) -> None:
@@ -83,11 +86,13 @@ def _solve(case: Case, prepared: Prepared, progress: Progress) -> None:
         run_method(progress, profits[prepared.passengers])
 
 
-def _solution(case: Case, prepared: Prepared, progress: Progress, paths: PathFinder) -> Solution:
+def _solution(case: Case, prepared: Prepared, progress: Progress, roads: Roads) -> Solution:
     out_of_time = progress.budget.remaining < LONGEST_STEP_SECONDS or not prepared.complete
-    builder = TripBuilder(case, prepared, paths)
+    builder = TripBuilder(case, prepared, roads, progress.budget)
     trips = builder.trips(progress.problem, progress.plan.routes)
-    outcomes = passenger_outcomes(case, prepared, progress, trips, paths)
+    outcomes = passenger_outcomes(
+        case, prepared, progress, trips, PathFinder(roads, case.dummy_ticks)
+    )
     routing_cost = sum(trip.cost for trip in trips)
     riders = zip(case.passengers, outcomes, strict=True)
     upper = routing_cost + sum(p.penalty for p, outcome in riders if outcome.vehicle is None)

@@ -3,20 +3,23 @@
 from collections.abc import Sequence
 from itertools import accumulate
 
+from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import Problem, stops_of
 from vrplite_batch.model.solution import Leg, Trip, Visit
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.roads import Roads
 from vrplite_batch.planning.exact_times import exact_starts
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.solving.routes import Route, pack, timed
 
 
 class TripBuilder:
-    def __init__(self, case: Case, prepared: Prepared, paths: PathFinder) -> None:
-        self._case, self._prepared, self._paths = case, prepared, paths
+    def __init__(self, case: Case, prepared: Prepared, roads: Roads, budget: Budget) -> None:
+        self._case, self._prepared, self._budget = case, prepared, budget
+        self._finders = [PathFinder(roads, case.dummy_ticks) for _ in range(budget.threads)]
         self._stops = case.stops()
         self._names = stops_of(
             prepared.passengers, prepared.vehicles, len(case.passengers)
@@ -25,43 +28,46 @@ class TripBuilder:
 
     def trips(self, problem: Problem, routes: Sequence[Route]) -> tuple[Trip, ...]:
         """A trip for every vehicle that can run; `routes` has one for each of the problem's."""
-        case, schedules = self._case, {}
         packed, starts = timed(problem, pack(range(len(routes)), routes))
-        for index, vehicle in enumerate(self._prepared.vehicles.tolist()):
+        own = {vehicle: index for index, vehicle in enumerate(self._prepared.vehicles.tolist())}
+
+        def build(vehicle: int, paths: PathFinder) -> Trip:
+            if (index := own.get(vehicle)) is None:
+                return self._trip(vehicle, [], [self._case.vehicles[vehicle].origin.opens], paths)
             first, route = packed.offsets[index] + 2 * index, routes[index]
-            stops = [self._names[stop] for stop in route]
             times = starts[first : first + len(route) + 1].tolist()
             if problem.sample_step > 1 and problem.has_ride_limits and route:
-                times = exact_starts(problem, index, route, times, self._nodes, self._paths)
-            # Only a departure and a held pickup are planned; other times follow from the roads.
-            held = [
-                not stop & 1 and case.passengers[stop >> 1].max_ride < NO_LIMIT for stop in stops
-            ]
-            if problem.sample_step > 1 and not problem.has_ride_limits:
+                times = exact_starts(problem, index, route, times, self._nodes, paths)
+            elif problem.sample_step > 1:
                 times[1:] = problem.stops["opens"][list(route)].tolist()
-            schedules[vehicle] = (
-                stops,
-                [time * keep for time, keep in zip(times, [True, *held], strict=True)],
-            )
-        return tuple(
-            self._trip(
-                vehicle, *schedules.get(vehicle, ([], [case.vehicles[vehicle].origin.opens]))
-            )
-            for vehicle in self._prepared.runnable.tolist()
-        )
+            return self._trip(vehicle, [self._names[stop] for stop in route], times, paths)
 
-    def _trip(self, vehicle: int, route: list[int], starts: list[int]) -> Trip:
+        def build_share(share: int) -> list[Trip]:
+            vehicles = self._prepared.runnable[share :: len(self._finders)].tolist()
+            return [build(vehicle, self._finders[share]) for vehicle in vehicles]
+
+        shares = self._budget.map(build_share, range(len(self._finders)))
+        return tuple(sorted((trip for share in shares for trip in share), key=lambda t: t.vehicle))
+
+    def _trip(self, vehicle: int, route: list[int], starts: list[int], paths: PathFinder) -> Trip:
+        """Of `starts`, only the departure and held pickups count; the roads give the rest."""
         case, origin = self._case, 2 * (len(self._case.passengers) + vehicle)
-        seats = (case.passengers[stop >> 1].seats * (-1 if stop & 1 else 1) for stop in route)
-        loads = [*accumulate(seats), 0]
+        riders = [case.passengers[stop >> 1] for stop in route]
+        loads = accumulate(
+            p.seats * (-1 if stop & 1 else 1) for p, stop in zip(riders, route, strict=True)
+        )
+        holds = [
+            start if rider.max_ride < NO_LIMIT and not stop & 1 else 0
+            for rider, stop, start in zip(riders, route, starts[1:], strict=True)
+        ]
         visits = [Visit(origin, starts[0], starts[0], starts[0], 0)]
         legs: list[Leg] = []
-        for stop, planned, load in zip([*route, origin + 1], [*starts[1:], 0], loads, strict=True):
+        for stop, hold, load in zip([*route, origin + 1], [*holds, 0], [*loads, 0], strict=True):
             here, there = self._stops[visits[-1].stop], self._stops[stop]
-            leg = self._paths.leg(here.node, there.node, visits[-1].departure)
+            leg = paths.leg(here.node, there.node, visits[-1].departure)
             assert leg is not None
             arrival = int(leg.times[-1]) + case.dummy_ticks
-            start = max(arrival, there.opens, planned)
+            start = max(arrival, there.opens, hold)
             legs.append(leg)
             visits.append(Visit(stop, arrival, start, start + there.service, load))
         return self._costed(vehicle, visits, legs)
