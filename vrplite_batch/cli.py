@@ -5,7 +5,6 @@ Heavy modules are imported where they are needed, inside the time limit and the 
 
 import argparse
 import gc
-import io
 import os
 import sys
 import threading
@@ -13,7 +12,7 @@ import time
 from pathlib import Path
 
 from vrplite_batch.arguments import parse_arguments
-from vrplite_batch.console import Console
+from vrplite_batch.console import Console, reserve_stdout
 from vrplite_batch.interrupts import cooperative_interrupt
 from vrplite_batch.model.errors import InputError, describe_failure
 from vrplite_batch.new_case import create_case, template_files
@@ -25,9 +24,7 @@ def launch() -> None:
     """The entry point of a process of its own."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our threads use the cores
     gc.set_threshold(1_000_000)  # collections during the imports took a third of a small run
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    reserve_stdout()
     status = main()
     gc.freeze()
     # An overdue linprog or milp call cannot be stopped, and would hold up a normal exit.

@@ -1,18 +1,29 @@
 """What a run says on the terminal."""
 
+import os
 import sys
 from collections.abc import Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
-
-from tqdm import tqdm
 
 from vrplite_batch.model.solution import BoundRecord
 
 if TYPE_CHECKING:
+    from tqdm import tqdm
+
     from vrplite_batch.writing.files import Written
     from vrplite_batch.writing.result import Result
 
 MOST_WARNINGS = 20
+
+
+def reserve_stdout() -> None:
+    """Keeps standard output for Python, since HiGHS prints stray debugging lines to it from C."""
+    if sys.stdout is not None and not (os.name == "nt" and sys.stdout.isatty()):
+        own = os.dup(1)
+        with Path(os.devnull).open("wb") as nowhere:
+            os.dup2(nowhere.fileno(), 1)
+        sys.stdout = os.fdopen(own, "w", 1, sys.stdout.encoding, errors="backslashreplace")
 
 
 class Console:
@@ -48,6 +59,8 @@ class Console:
         if self.quiet or not sys.stderr.isatty():
             return
         if self._bar is None:
+            from tqdm import tqdm
+
             layout = "{desc} |{bar}| {n:.0f}/{total:.0f} s"
             self._bar = tqdm(total=max(limit, 1), bar_format=layout, leave=False, miniters=0)
         text = "travel times"

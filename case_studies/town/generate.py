@@ -4,7 +4,7 @@ import math
 import random
 from pathlib import Path
 
-SEED, COLUMNS, ROWS, REQUESTS = 7, 16, 11, 60
+SEED, COLUMNS, ROWS, REQUESTS = 1, 16, 11, 60
 WEST, SOUTH, BLOCK_METERS = -98.62, 39.78, 800  # farmland in Kansas; the town is invented
 RIVER_ROW, BRIDGES = 6, (2, 8, 13)
 DEPOTS, HUBS = ((1, 1), (14, 9)), ((8, 5), (3, 9), (13, 2))

@@ -1,6 +1,6 @@
 import pytest
 from support.brute_force import Judge
-from support.cases import random_case, solved
+from support.cases import pooling_case, random_case, solved
 
 from vrplite_batch.planning import sampling
 from vrplite_batch.solving.improving import Improver
@@ -46,14 +46,19 @@ def test_branching_alone_finds_the_optimum(tmp_path, no_first_plan, seed, rules)
     )
 
 
-@pytest.mark.parametrize("listed", [1, 60_000], ids=["cuts", "listing"])
-@pytest.mark.parametrize("seed", range(25))
-def test_cuts_and_listed_routes_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed):
+@pytest.mark.parametrize("listed", [1, 60_000], ids=["in the DP", "on listed routes"])
+@pytest.mark.parametrize("seed", [1, 2, 4, 10, 16, 26, 33, 35, 42, 49, 50, 51])
+def test_cuts_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed):
     monkeypatch.setattr(tree, "PLAIN_BRANCHING_PASSENGERS", 0)
-    monkeypatch.setattr(tightening, "LISTABLE_PRICES", 1e9)
-    monkeypatch.setattr(tightening, "LISTED_ROUTES", listed)
-    monkeypatch.setattr(tightening, "SAMPLED_ROUTES", 1)
-    assert_proven(random_case(tmp_path, seed, passengers=9, vehicles=3), method="branch_and_price")
+    limits = {
+        "LISTABLE_PRICES": 1e9,
+        "LISTED_ROUTES": listed,
+        "SAMPLED_ROUTES": 1,
+        "MILP_COLUMNS": 0,
+    }
+    for name, value in limits.items():
+        monkeypatch.setattr(tightening, name, value)
+    assert_proven(pooling_case(tmp_path, seed), method="branch_and_price", threads=1)
 
 
 @pytest.mark.parametrize("beam_width", [None, 1])

@@ -9,7 +9,7 @@ from vrplite_batch.model.ticks import NO_LIMIT
 class Judge:
     def __init__(self, case):
         self.case, self.stops, self.riders = case, case.stops(), len(case.passengers)
-        self._arrivals = cache(self._arrivals)
+        self._arrivals, self.leg = cache(self._arrivals), cache(self.leg)
 
     def drive(self, arc, time):
         """Moves from one change of pace to the next."""
@@ -83,6 +83,8 @@ class Judge:
         best, seats = {}, self.case.vehicles[vehicle].seats
 
         def extend(route, here, time, aboard, served):
+            if any(time > self.stops[2 * rider + 1].closes for rider in aboard):
+                return
             if not aboard and (cost := self.cost(vehicle, route)) < best.get(served, math.inf):
                 best[served] = cost
             for rider in (*aboard, *(p for p in range(self.riders) if p not in served)):

@@ -116,6 +116,18 @@ def random_case(folder, seed, rules=(), passengers=4, vehicles=2, step=60):
     return write_case(folder, {}, **files)
 
 
+def pooling_case(folder, seed, passengers=10):
+    """Many short, tight rides for two-seaters, whose LP is often fractional."""
+    rng, rows = random.Random(seed), []
+    random_case(folder, seed)
+    for number in range(passengers):
+        (start, end), ready = rng.sample(range(6), 2), rng.randint(8, 40)
+        rows.append(f"{number},0,{start},{end},{ready},6,{ready},19,1")
+    depots = rng.choices(range(2), k=5)
+    rows += [f"{number},1,{depot},{depot},0,0,,,2" for number, depot in enumerate(depots)]
+    return write_case(folder, {}, agent=agents(*rows))
+
+
 def _passenger(rng, number, size, rules, count):
     (start, end), ready = rng.sample(range(size), 2), rng.randint(2, 8 * count)
     return {

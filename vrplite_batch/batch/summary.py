@@ -3,9 +3,8 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import pandas as pd
-
 from vrplite_batch.batch.runs import Outcome, Run
+from vrplite_batch.writing.columns import from_rows
 from vrplite_batch.writing.csv_text import csv_chunks
 from vrplite_batch.writing.plan_tables import SUMMARY_COLUMNS
 from vrplite_batch.writing.report.sweep_chart import sweep_chart
@@ -27,11 +26,9 @@ def write_summary(folder: Path, runs: Sequence[Run], outcomes: Mapping[int, Outc
         else:
             results = {"results": str(outcome.folder or ""), "message": outcome.message}
             rows.append({**row, "status": "failed", **outcome.summary, **results})
-    table = pd.DataFrame(
-        rows, columns=["run", "case", *swept, *SUMMARY_COLUMNS, "results", "message"]
-    )
+    table = from_rows(rows, ["run", "case", *swept, *SUMMARY_COLUMNS, "results", "message"])
     files = {NAMES[0]: list(csv_chunks(table))}
-    if swept and table.upper_bound.notna().any():
+    if swept and any(outcome.summary for outcome in outcomes.values()):
         files[NAMES[1]] = [sweep_chart(table, swept)]
     staging = Staging(folder, NAMES)
     try:

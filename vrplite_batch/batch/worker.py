@@ -26,7 +26,8 @@ def execute(run: Run, most_threads: int, interrupt: threading.Event) -> Outcome:
     def work() -> Outcome:
         job = Job(run.folder, run.out, run.settings, most_threads)
         result, written = run_job(job, Console(quiet=True, warnings=False), interrupt)
-        summary = {str(name): value for name, value in result.summary.iloc[0].items()}
-        return Outcome(summary, written.folder, warnings=result.warnings + written.warnings)
+        return Outcome(
+            result.summary_row, written.folder, warnings=result.warnings + written.warnings
+        )
 
     return guarded(work)

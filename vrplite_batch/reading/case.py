@@ -43,6 +43,8 @@ class _CaseReader:
         if node_table is not None:
             index = NodeIndex(node_table)
             if link_table is not None:
+                if not len(link_table):
+                    findings.warn(f"{link_table.file}: has no links, so no vehicle can move.")
                 if files.legacy:
                     links = read_legacy_links(link_table, index, settings)
                 else:

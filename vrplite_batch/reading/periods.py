@@ -43,7 +43,7 @@ def read_periods(links: LinkRows, side_table: SideTables, settings: Settings) ->
     speed = table.numbers("free_speed", signed=True)
     table.faults(speed <= 0, "free_speed", "is no speed. Give one above zero; a link cannot close")
     link = _links(table, links)
-    stated = (link >= 0) & (speed > 0) & (links.forward | links.backward)[link]
+    stated = (link >= 0) & (speed > 0) & np.append(links.forward | links.backward, False)[link]
     pace = speed / np.append(links.speed, np.nan)[link]
     table.faults(
         stated & np.isnan(pace),

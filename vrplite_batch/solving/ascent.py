@@ -39,8 +39,10 @@ class Ascent:
     estimate: float = -np.inf  # of the bound, from the routes found
     settled: bool = False
 
-    def __post_init__(self) -> None:
-        self._typical = max(float(np.median(self.prices)), 1e-6)
+    @property
+    def _typical(self) -> float:
+        """With too few vehicles, all prices climb towards the penalty."""
+        return max(float(np.median(self.prices)), 1e-6)
 
     @property
     def master(self) -> Master:

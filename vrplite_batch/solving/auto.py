@@ -16,6 +16,7 @@ GRAPH_SHARE, ASCENT_SHARE, DIVE_SHARE, SLICE_SHARE = 0.2, 0.5, 0.4, 0.1
 MOST_LP_PASSENGERS = 400
 LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
 NEAR_PROOF = 2.5  # a gap of this many typical prices is often within the tree's reach
+BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for the tree
 POOR_GAP = 0.4
 MOST_DIVES = 12
 # The search's time for each unit of the tree's.
@@ -31,7 +32,9 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
     if bounder is not None and not use_tree:
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             bounder.ascend()
-        use_tree = small and bounder.for_diving is not None
+        use_tree = small and (
+            bounder.for_diving is not None or len(progress.lagrangian_log) >= BRISK_ROUNDS
+        )
     if not use_tree and progress.gap > POOR_GAP:
         with budget.at_most(GRAPH_SHARE * budget.remaining):
             bound_by_successors(progress)

@@ -1,11 +1,13 @@
-"""DataFrames as CSV text that spreadsheets open safely."""
+"""Tables as CSV text that spreadsheets open safely."""
 
 import re
 from collections.abc import Iterator
+from itertools import islice
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
+
+from vrplite_batch.writing.columns import Columns, texts
 
 _NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
 _NEEDS_QUOTES = re.compile(r'[,"\n\r]')
@@ -24,29 +26,25 @@ def number(value: float) -> str:
     return f"{value + 0.0:.13g}"
 
 
-def numbers(values: NDArray) -> list[str]:
-    distinct, codes = np.unique(values, return_inverse=True)
-    return np.array([number(value) for value in distinct.tolist()], dtype=object)[codes].tolist()
+def cells(column: NDArray) -> list[str]:
+    """Formats each distinct value once, which is several times quicker than cell by cell."""
+    if column.dtype == object:
+        values = column.tolist()
+        formatted = {value: cell(value or "") for value in set(values)}
+        return list(map(formatted.__getitem__, values))
+    distinct, codes = np.unique(column, return_inverse=True)
+    return texts("" if v != v else number(v) for v in distinct.tolist())[codes].tolist()
 
 
-def csv_chunks(table: pd.DataFrame) -> Iterator[str]:
-    """Formats each distinct value once, which is several times quicker than DataFrame.to_csv."""
-    yield ",".join(map(cell, table.columns)) + "\n"
-    columns = []
-    for name in table.columns:
-        codes, distinct = pd.factorize(table[name])
-        texts = [cell(v) if isinstance(v, str) else number(v) for v in distinct.tolist()]
-        columns.append(np.array([*texts, ""], dtype=object)[codes])  # code -1 is a blank
-    for first in range(0, len(table), ROWS_PER_CHUNK):
-        parts = (column[first : first + ROWS_PER_CHUNK].tolist() for column in columns)
-        yield "\n".join(map(",".join, zip(*parts, strict=True))) + "\n"
+def csv_chunks(table: Columns) -> Iterator[str]:
+    yield ",".join(map(cell, table)) + "\n"
+    rows = map(",".join, zip(*map(cells, table.values()), strict=True))
+    while chunk := list(islice(rows, ROWS_PER_CHUNK)):
+        yield "\n".join(chunk) + "\n"
 
 
-def column_types(table: pd.DataFrame) -> str:
+def column_types(table: Columns) -> str:
     """A .csvt file, from which GDAL and QGIS know that ids are text and geometry is WKT."""
-    kinds = {"f": "Real", "i": "Integer"}
-    types = (
-        "WKT" if name == "geometry" else kinds.get(table[name].dtype.kind, "String")
-        for name in table.columns
-    )
+    kinds = {"f": "Real", "i": "Integer", "O": "String"}
+    types = ("WKT" if name == "geometry" else kinds[c.dtype.kind] for name, c in table.items())
     return ",".join(types) + "\n"

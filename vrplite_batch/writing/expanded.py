@@ -1,10 +1,10 @@
 """The network with its dummy nodes and links, as GMNS tables."""
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.writing.columns import Columns, texts
 from vrplite_batch.writing.layout import Layout
 
 NODE_TYPES = {"pickup": "pickup", "delivery": "delivery", "start": "origin", "end": "destination"}
@@ -20,44 +20,42 @@ def dummy_links(layout: Layout) -> NDArray[np.int64]:
     return np.array(rows, dtype=np.int64).reshape(-1, 3)
 
 
-def expanded_node_table(layout: Layout) -> pd.DataFrame:
+def expanded_node_table(layout: Layout) -> Columns:
     nodes, stops = layout.case.network.nodes, range(len(layout.stops))
     size = len(nodes.ids)
     physical = np.concatenate((np.arange(size), layout.stop_nodes))
     blank: list = [None] * size
     closes = [None if stop.closes == NO_LIMIT else stop.closes for stop in layout.stops]
-    return pd.DataFrame(
-        {
-            "node_id": layout.expanded_ids,
-            "label": np.arange(1, len(physical) + 1),
-            "node_type": ["physical"] * size + [NODE_TYPES[layout.event(stop)] for stop in stops],
-            "agent_id": blank + [layout.agent_id(stop) for stop in stops],
-            "physical_node_id": layout.node_ids[physical],
-            "x_coord": nodes.x[physical],
-            "y_coord": nodes.y[physical],
-            "window_start": layout.minutes(blank + [stop.opens for stop in layout.stops]),
-            "window_end": layout.minutes(blank + closes),
-        }
-    )
+    return {
+        "node_id": layout.expanded_ids,
+        "label": np.arange(1, len(physical) + 1),
+        "node_type": texts(
+            ["physical"] * size + [NODE_TYPES[layout.event(stop)] for stop in stops]
+        ),
+        "agent_id": texts(blank + [layout.agent_id(stop) for stop in stops]),
+        "physical_node_id": layout.node_ids[physical],
+        "x_coord": nodes.x[physical],
+        "y_coord": nodes.y[physical],
+        "window_start": layout.minutes(blank + [stop.opens for stop in layout.stops]),
+        "window_end": layout.minutes(blank + closes),
+    }
 
 
-def expanded_link_table(layout: Layout) -> pd.DataFrame:
+def expanded_link_table(layout: Layout) -> Columns:
     """A row for each direction in which an open link can be driven."""
     network, (stops, tails, heads) = layout.case.network, dummy_links(layout).T
     arcs, count = network.arcs, len(stops)
     tails, heads = np.concatenate((arcs.tail + 1, tails)), np.concatenate((arcs.head + 1, heads))
     types = [NODE_TYPES[layout.event(stop)] for stop in stops.tolist()]
-    return pd.DataFrame(
-        {
-            "link_id": np.arange(1, len(tails) + 1),
-            "from_node_id": layout.expanded_ids[tails - 1],
-            "to_node_id": layout.expanded_ids[heads - 1],
-            "directed": 1,
-            "from_label": tails,
-            "to_label": heads,
-            "link_type": ["physical"] * len(arcs.link) + types,
-            "physical_link_id": np.concatenate((layout.link_ids[arcs.link], np.full(count, None))),
-            "length": np.concatenate((network.links.length[arcs.link], np.zeros(count))),
-            "travel_time": layout.minutes(np.append(arcs.ticks, [layout.case.dummy_ticks] * count)),
-        }
-    )
+    return {
+        "link_id": np.arange(1, len(tails) + 1),
+        "from_node_id": layout.expanded_ids[tails - 1],
+        "to_node_id": layout.expanded_ids[heads - 1],
+        "directed": np.ones(len(tails), dtype=np.int64),
+        "from_label": tails,
+        "to_label": heads,
+        "link_type": texts(["physical"] * len(arcs.link) + types),
+        "physical_link_id": np.concatenate((layout.link_ids[arcs.link], np.full(count, None))),
+        "length": np.concatenate((network.links.length[arcs.link], np.zeros(count))),
+        "travel_time": layout.minutes(np.append(arcs.ticks, [layout.case.dummy_ticks] * count)),
+    }

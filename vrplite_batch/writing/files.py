@@ -12,19 +12,9 @@ from vrplite_batch.writing.csv_text import column_types, csv_chunks
 from vrplite_batch.writing.geojson import geojson_files
 from vrplite_batch.writing.legacy import LEGACY_NAMES, legacy_files, path_log_file
 from vrplite_batch.writing.report.page import report_page
-from vrplite_batch.writing.result import Result
+from vrplite_batch.writing.result import TABLES, Result
 from vrplite_batch.writing.staging import Files, Staging, check_writable
 
-TABLES = {
-    "summary.csv": "summary",
-    "trajectory.csv": "trajectory",
-    "vehicle.csv": "vehicles",
-    "passenger.csv": "passengers",
-    "bound_log.csv": "bound_log",
-    "price_log.csv": "price_log",
-    "expanded_node.csv": "expanded_nodes",
-    "expanded_link.csv": "expanded_links",
-}
 SIDECARS = ("vehicle.csvt", "passenger.csvt", "vehicle.prj", "passenger.prj")
 PICTURES = ("routes.geojson", "stops.geojson", "report.html")
 RESULT_NAMES: tuple[str, ...] = (*TABLES, *SIDECARS, *PICTURES, *LEGACY_NAMES)
@@ -70,8 +60,8 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
     """Into `folder`, else the case's output/. Earlier results stay until the new set is whole."""
     destination, coordinates = prepare_destination(result.case, folder), Coordinates(result.case)
     files: dict[str, Iterable[str]] = {}
-    for name, attribute in TABLES.items():
-        table = getattr(result, attribute)
+    for name in TABLES:
+        table = result.table(name)
         files[name] = csv_chunks(table)
         if "geometry" in table:
             files[f"{name}t"] = [column_types(table)]

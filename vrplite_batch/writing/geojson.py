@@ -4,8 +4,8 @@ import json
 from collections.abc import Iterable, Iterator
 
 import numpy as np
-import pandas as pd
 
+from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.coordinates import Coordinates
 from vrplite_batch.writing.layout import driven
 from vrplite_batch.writing.result import Result
@@ -23,7 +23,8 @@ def geojson_files(result: Result, coordinates: Coordinates) -> dict[str, Iterabl
 
 
 def _routes(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
-    layout, rows = result.layout, _records(result.vehicles.drop(columns=NOT_PROPERTIES))
+    layout, table = result.layout, result.table("vehicle.csv")
+    rows = to_rows({name: table[name] for name in table if name not in NOT_PROPERTIES})
     for trip, passage in zip(result.solution.trips, layout.walks, strict=True):
         arcs = driven(passage)
         if len(arcs) or len(trip.visits) > 2:
@@ -62,10 +63,6 @@ def _geometry(kind: str, points: np.ndarray) -> dict | None:
     if not points.size or not np.isfinite(points).all():
         return None
     return {"type": kind, "coordinates": points.tolist()}
-
-
-def _records(table: pd.DataFrame) -> list[dict]:
-    return json.loads(table.to_json(orient="records"))
 
 
 def _collection(features: Iterable[tuple[dict | None, dict]]) -> Iterator[str]:

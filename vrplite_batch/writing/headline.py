@@ -13,19 +13,19 @@ ENDINGS = {
 
 
 def headline(result: Result) -> list[str]:
-    case, solution, summary = result.case, result.solution, result.summary.iloc[0]
+    case, solution, summary = result.case, result.solution, result.summary_row
     service = (
-        f"Served {summary.served:,} of {len(case.passengers):,} passengers "
-        f"with {summary.vehicles_used:,} of {len(case.vehicles):,} vehicles."
+        f"Served {summary['served']:,} of {len(case.passengers):,} passengers "
+        f"with {summary['vehicles_used']:,} of {len(case.vehicles):,} vehicles."
     )
     cost = f"The plan costs {solution.upper_bound:,.2f}"
-    if summary.unserved:
+    if summary["unserved"]:
         service += " passenger.csv says why the others are left out."
         cost += f", of which {solution.upper_bound - solution.routing_cost:,.2f} is penalties"
     if solution.status == "optimal":
         cost += ". It is proven optimal (gap 0%)."
     else:
         cost += (
-            f". No plan can cost less than {solution.lower_bound:,.2f} (gap {solution.gap:.2%})."
+            f". No plan can cost less than {solution.lower_bound:,.2f} (gap {solution.gap:,.2%})."
         )
     return [service, cost, f"{ENDINGS[solution.stopped_by]} {solution.seconds:.1f} s."]

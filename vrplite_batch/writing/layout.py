@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.solution import Solution
+from vrplite_batch.writing.columns import texts
 from vrplite_batch.writing.shapes import Shapes
 from vrplite_batch.writing.walk import NONE, Walk, walk
 
@@ -19,8 +20,8 @@ class Layout:
         self.stops = case.stops()
         self.stop_nodes = [stop.node for stop in self.stops]
         self.walks = [walk(case, self.stop_nodes, trip) for trip in solution.trips]
-        self.node_ids = _texts(case.network.nodes.ids)
-        self.link_ids = _texts(case.network.links.ids)
+        self.node_ids = texts(case.network.nodes.ids)
+        self.link_ids = texts(case.network.links.ids)
         self.time_decimals = max(2, math.ceil(-math.log10(case.clock.tick_minutes)) + 2)
 
     def minutes(self, ticks: Any) -> NDArray[np.float64]:
@@ -44,7 +45,7 @@ class Layout:
         taken = set(self.case.network.nodes.ids)
         while not taken.isdisjoint(labels):
             labels = [f"dummy_{label}" for label in labels]
-        return np.concatenate((self.node_ids, _texts(labels)))
+        return np.concatenate((self.node_ids, texts(labels)))
 
     def event(self, stop: int) -> str:
         if stop < 2 * len(self.case.passengers):
@@ -61,7 +62,3 @@ class Layout:
 def driven(passage: Walk, entries: slice = slice(None)) -> NDArray[np.int64]:
     arcs = passage.arc[entries]
     return arcs[arcs != NONE]
-
-
-def _texts(values: Any) -> NDArray[np.object_]:
-    return np.array(values, dtype=object)

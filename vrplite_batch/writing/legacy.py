@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from vrplite_batch.model.solution import Trip
-from vrplite_batch.writing.csv_text import cell, number, numbers
+from vrplite_batch.writing.csv_text import cell, cells, number
 from vrplite_batch.writing.expanded import dummy_links
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.walk import NONE, Walk, walk
@@ -65,13 +65,13 @@ def _names(layout: Layout, passage: Walk) -> np.ndarray:
 
 
 def _sequences(layout: Layout, trips: Sequence[Trip]) -> str:
-    cells = [",,"] * len(layout.case.vehicles)
+    pairs = [",,"] * len(layout.case.vehicles)
     for trip in trips:
         passage = walk(layout.case, layout.stop_nodes, trip)
         entries, times = passage.with_waits()
         nodes = cell(";".join(_names(layout, passage)[entries]) + ";")
-        cells[trip.vehicle] = f"{nodes},{';'.join(numbers(layout.minutes(times)))};,"
-    return "".join(cells)
+        pairs[trip.vehicle] = f"{nodes},{';'.join(cells(layout.minutes(times)))};,"
+    return "".join(pairs)
 
 
 def _agents(layout: Layout) -> Iterator[str]:

@@ -1,28 +1,25 @@
 """The tables that record how the bounds and the prices moved."""
 
 import numpy as np
-import pandas as pd
 
+from vrplite_batch.writing.columns import Columns, from_rows, texts
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.plan_tables import COST_DECIMALS
 
-
-def bound_log_table(layout: Layout) -> pd.DataFrame:
-    table = pd.DataFrame([vars(record) for record in layout.solution.bound_log])
-    table.insert(0, "iteration", range(len(table)))
-    table = table.astype({"step_size": float, "columns": "Int64", "nodes": "Int64"})
-    decimals = {"seconds": 3, "lower_bound": COST_DECIMALS, "upper_bound": COST_DECIMALS}
-    return table.round(decimals | {"gap": 8, "step_size": 6})
+DECIMALS = dict.fromkeys(("lower_bound", "upper_bound", "gap", "step_size"), COST_DECIMALS)
 
 
-def price_log_table(layout: Layout) -> pd.DataFrame:
-    log = layout.solution.lagrangian_log
-    ids = np.array([passenger.id for passenger in layout.case.passengers], dtype=object)
-    return pd.DataFrame(
-        {
-            "iteration": np.repeat(np.arange(len(log)), len(ids)),
-            "passenger_id": np.tile(ids, len(log)),
-            "price": np.ravel([record.prices for record in log]).round(6),
-            "visits": np.ravel([record.visits for record in log]).astype(np.int64),
-        }
-    )
+def bound_log_table(layout: Layout) -> Columns:
+    rows = [{"iteration": n, **vars(record)} for n, record in enumerate(layout.solution.bound_log)]
+    table = from_rows(rows, rows[0])
+    return table | {name: table[name].round(d) for name, d in (DECIMALS | {"seconds": 3}).items()}
+
+
+def price_log_table(layout: Layout) -> Columns:
+    log, ids = layout.solution.lagrangian_log, texts(p.id for p in layout.case.passengers)
+    return {
+        "iteration": np.repeat(np.arange(len(log)), len(ids)),
+        "passenger_id": np.tile(ids, len(log)),
+        "price": np.ravel([record.prices for record in log]).round(6),
+        "visits": np.ravel([record.visits for record in log]).astype(np.int64),
+    }

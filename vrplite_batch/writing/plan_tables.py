@@ -3,9 +3,9 @@
 from dataclasses import fields
 
 import numpy as np
-import pandas as pd
 
-from vrplite_batch.writing.csv_text import numbers
+from vrplite_batch.writing.columns import Columns, from_rows, texts
+from vrplite_batch.writing.csv_text import cells
 from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.walk import NONE, Walk
 
@@ -22,7 +22,7 @@ VEHICLE_COLUMNS = (
 )
 
 
-def summary_table(layout: Layout) -> pd.DataFrame:
+def summary_table(layout: Layout) -> Columns:
     case, solution = layout.case, layout.solution
     served = sum(outcome.vehicle is not None for outcome in solution.outcomes)
     row = {
@@ -37,10 +37,10 @@ def summary_table(layout: Layout) -> pd.DataFrame:
         "vehicles_used": sum(len(trip.visits) > 2 for trip in solution.trips),
         "seconds": round(solution.seconds, 2),
     }
-    return pd.DataFrame([row], columns=list(SUMMARY_COLUMNS))
+    return from_rows([row], SUMMARY_COLUMNS)
 
 
-def trajectory_table(layout: Layout) -> pd.DataFrame:
+def trajectory_table(layout: Layout) -> Columns:
     case, network, nothing = layout.case, layout.case.network, np.empty(0, dtype=np.int64)
     rows = Walk(
         *(
@@ -58,26 +58,24 @@ def trajectory_table(layout: Layout) -> pd.DataFrame:
     riders = np.full(len(stops) + 1, None, dtype=object)
     riders[: 2 * len(case.passengers)] = [p.id for p in case.passengers for _ in range(2)]
     links = np.append(layout.link_ids[network.arcs.link], np.array([None]))
-    return pd.DataFrame(
-        {
-            "vehicle_id": np.repeat(vehicle_ids, sizes),
-            "sequence": np.concatenate([nothing, *map(np.arange, sizes)]),
-            "event": events[rows.stop],
-            "passenger_id": riders[rows.stop],
-            "label": rows.labels(case),
-            "node_id": layout.node_ids[rows.node],
-            "link_id": links[rows.arc],
-            "arrival_time": layout.minutes(rows.arrival),
-            "start_time": layout.minutes(rows.start),
-            "departure_time": layout.minutes(rows.departure),
-            "load": rows.load,
-            "x_coord": network.nodes.x[rows.node],
-            "y_coord": network.nodes.y[rows.node],
-        }
-    )
+    return {
+        "vehicle_id": np.repeat(vehicle_ids, sizes),
+        "sequence": np.concatenate([nothing, *map(np.arange, sizes)]),
+        "event": events[rows.stop],
+        "passenger_id": riders[rows.stop],
+        "label": rows.labels(case),
+        "node_id": layout.node_ids[rows.node],
+        "link_id": links[rows.arc],
+        "arrival_time": layout.minutes(rows.arrival),
+        "start_time": layout.minutes(rows.start),
+        "departure_time": layout.minutes(rows.departure),
+        "load": rows.load,
+        "x_coord": network.nodes.x[rows.node],
+        "y_coord": network.nodes.y[rows.node],
+    }
 
 
-def vehicle_table(layout: Layout) -> pd.DataFrame:
+def vehicle_table(layout: Layout) -> Columns:
     case, shapes = layout.case, layout.shapes
     rows = [
         {"vehicle_id": v.id, "status": "cannot_run", "passenger_count": 0} for v in case.vehicles
@@ -100,13 +98,13 @@ def vehicle_table(layout: Layout) -> pd.DataFrame:
             **{name: round(float(getattr(trip, name)), COST_DECIMALS) for name in costs},
             "node_sequence": ";".join(layout.expanded_ids[passage.labels(case)[entries] - 1]),
             "link_sequence": ";".join(layout.link_ids[case.network.arcs.link[arcs]]),
-            "time_sequence": ";".join(numbers(layout.minutes(times))),
+            "time_sequence": ";".join(cells(layout.minutes(times))),
             "geometry": shapes.wkt(shapes.line(passage.node[0], arcs)),
         }
-    return pd.DataFrame(rows, columns=list(VEHICLE_COLUMNS))
+    return from_rows(rows, VEHICLE_COLUMNS)
 
 
-def passenger_table(layout: Layout) -> pd.DataFrame:
+def passenger_table(layout: Layout) -> Columns:
     """An unserved passenger's geometry is the straight line of the trip that they asked for."""
     case, outcomes, shapes = layout.case, layout.solution.outcomes, layout.shapes
     starts, distance = np.full(2 * len(outcomes), np.nan), np.full(len(outcomes), np.nan)
@@ -121,27 +119,21 @@ def passenger_table(layout: Layout) -> pd.DataFrame:
             distance[rider] = layout.distance(arcs)
     ready = np.array([p.pickup.opens if p.waiting_counts else np.nan for p in case.passengers])
     boarded = starts[::2] + [passenger.pickup.service for passenger in case.passengers]
-    return pd.DataFrame(
-        {
-            "passenger_id": _texts([passenger.id for passenger in case.passengers]),
-            "vehicle_id": _texts(
-                [None if o.vehicle is None else case.vehicles[o.vehicle].id for o in outcomes]
-            ),
-            "from_node_id": layout.node_ids[[p.pickup.node for p in case.passengers]],
-            "to_node_id": layout.node_ids[[p.delivery.node for p in case.passengers]],
-            "pickup_time": layout.minutes(starts[::2]),
-            "delivery_time": layout.minutes(starts[1::2]),
-            "wait_time": layout.minutes(starts[::2] - ready),
-            "ride_time": layout.minutes(starts[1::2] - boarded),
-            "direct_ride_time": layout.minutes([outcome.direct_ride for outcome in outcomes]),
-            "distance": distance.round(6),
-            "wait_cost": np.round([outcome.wait_cost for outcome in outcomes], COST_DECIMALS),
-            "price": np.array([outcome.price for outcome in outcomes], dtype=float).round(6),
-            "reason": _texts([outcome.reason for outcome in outcomes]),
-            "geometry": _texts([shapes.wkt(line) for line in lines]),
-        }
-    )
-
-
-def _texts(values: list) -> np.ndarray:
-    return np.array(values, dtype=object)
+    return {
+        "passenger_id": texts([passenger.id for passenger in case.passengers]),
+        "vehicle_id": texts(
+            [None if o.vehicle is None else case.vehicles[o.vehicle].id for o in outcomes]
+        ),
+        "from_node_id": layout.node_ids[[p.pickup.node for p in case.passengers]],
+        "to_node_id": layout.node_ids[[p.delivery.node for p in case.passengers]],
+        "pickup_time": layout.minutes(starts[::2]),
+        "delivery_time": layout.minutes(starts[1::2]),
+        "wait_time": layout.minutes(starts[::2] - ready),
+        "ride_time": layout.minutes(starts[1::2] - boarded),
+        "direct_ride_time": layout.minutes([outcome.direct_ride for outcome in outcomes]),
+        "distance": distance.round(6),
+        "wait_cost": np.round([outcome.wait_cost for outcome in outcomes], COST_DECIMALS),
+        "price": np.array([outcome.price for outcome in outcomes], dtype=float).round(6),
+        "reason": texts([outcome.reason for outcome in outcomes]),
+        "geometry": texts([shapes.wkt(line) for line in lines]),
+    }

@@ -1,59 +1,70 @@
-"""A solved case, with its results as DataFrames."""
+"""A solved case, with its tables."""
 
-from dataclasses import dataclass
+from collections.abc import Callable
+from dataclasses import dataclass, field
 from functools import cached_property
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.solution import Solution
 from vrplite_batch.writing import expanded, log_tables, plan_tables
+from vrplite_batch.writing.columns import Columns, to_rows
 from vrplite_batch.writing.layout import Layout
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+TABLES: dict[str, Callable[[Layout], Columns]] = {
+    "summary.csv": plan_tables.summary_table,
+    "trajectory.csv": plan_tables.trajectory_table,
+    "vehicle.csv": plan_tables.vehicle_table,
+    "passenger.csv": plan_tables.passenger_table,
+    "bound_log.csv": log_tables.bound_log_table,
+    "price_log.csv": log_tables.price_log_table,
+    "expanded_node.csv": expanded.expanded_node_table,
+    "expanded_link.csv": expanded.expanded_link_table,
+}
+
+
+def _frame(file: str) -> "cached_property[DataFrame]":
+    def build(result: "Result") -> "DataFrame":
+        import pandas as pd
+
+        return pd.DataFrame(result.table(file))
+
+    return cached_property(build)
 
 
 @dataclass(frozen=True, eq=False)
 class Result:
-    """Each table has the columns of the CSV file that docs/results.md describes."""
+    """Each DataFrame has the columns of the CSV file that docs/results.md describes."""
 
     case: Case
     solution: Solution
+    _tables: dict[str, Columns] = field(default_factory=dict, init=False, repr=False)
 
-    @cached_property
-    def layout(self) -> Layout:
-        return Layout(self.case, self.solution)
+    summary = _frame("summary.csv")
+    trajectory = _frame("trajectory.csv")
+    vehicles = _frame("vehicle.csv")
+    passengers = _frame("passenger.csv")
+    bound_log = _frame("bound_log.csv")
+    price_log = _frame("price_log.csv")
+    expanded_nodes = _frame("expanded_node.csv")
+    expanded_links = _frame("expanded_link.csv")
 
     @property
     def warnings(self) -> tuple[str, ...]:
         return self.case.warnings + self.solution.warnings
 
     @cached_property
-    def summary(self) -> pd.DataFrame:
-        return plan_tables.summary_table(self.layout)
+    def layout(self) -> Layout:
+        return Layout(self.case, self.solution)
 
-    @cached_property
-    def trajectory(self) -> pd.DataFrame:
-        return plan_tables.trajectory_table(self.layout)
+    @property
+    def summary_row(self) -> dict[str, Any]:
+        return to_rows(self.table("summary.csv"))[0]
 
-    @cached_property
-    def vehicles(self) -> pd.DataFrame:
-        return plan_tables.vehicle_table(self.layout)
-
-    @cached_property
-    def passengers(self) -> pd.DataFrame:
-        return plan_tables.passenger_table(self.layout)
-
-    @cached_property
-    def bound_log(self) -> pd.DataFrame:
-        return log_tables.bound_log_table(self.layout)
-
-    @cached_property
-    def price_log(self) -> pd.DataFrame:
-        return log_tables.price_log_table(self.layout)
-
-    @cached_property
-    def expanded_nodes(self) -> pd.DataFrame:
-        return expanded.expanded_node_table(self.layout)
-
-    @cached_property
-    def expanded_links(self) -> pd.DataFrame:
-        return expanded.expanded_link_table(self.layout)
+    def table(self, file: str) -> Columns:
+        if file not in self._tables:
+            self._tables[file] = TABLES[file](self.layout)
+        return self._tables[file]

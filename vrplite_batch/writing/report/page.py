@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 
+import numpy as np
+
 from vrplite_batch.writing.headline import headline
 from vrplite_batch.writing.report.route_map import route_map
 from vrplite_batch.writing.report.schedules import space_time_diagram, timelines
@@ -10,10 +12,6 @@ from vrplite_batch.writing.report.solver_charts import bounds_chart, price_chart
 from vrplite_batch.writing.result import Result
 
 MOST_LISTED = 500
-MAP_CAPTION = (
-    "A colour for each vehicle; point at a route to pick it out. Squares are depots, filled dots "
-    "pickups, open dots deliveries, and red crosses the stops of unserved passengers."
-)
 STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 940px; margin: 2rem auto;
   padding: 0 1rem; overflow-wrap: anywhere }
@@ -42,10 +40,7 @@ def report_page(result: Result) -> Iterator[str]:
         f"<h1>{name}</h1><p>{escape(' '.join(headline(result)))}</p>\n"
         f'<div class="figures">{"".join(_figures(result))}</div>\n'
     )
-    drawn = route_map(layout)
-    yield _section(
-        "Routes", (drawn, MAP_CAPTION) if drawn else None, "The nodes have no coordinates."
-    )
+    yield _section("Routes", route_map(layout), "The nodes have no coordinates.")
     diagram = space_time_diagram(layout) if result.solution.trips else None
     yield _section("Space-time diagram", diagram, "No vehicle can run.")
     yield _section("Vehicle timelines and loads", timelines(layout), "No vehicle serves anyone.")
@@ -58,16 +53,16 @@ def report_page(result: Result) -> Iterator[str]:
 
 
 def _figures(result: Result) -> Iterator[str]:
-    summary, riders, solution = result.summary.iloc[0], result.passengers, result.solution
+    summary, riders, solution = result.summary_row, result.table("passenger.csv"), result.solution
     figures = {
-        "passengers served": f"{summary.served:,} of {len(riders):,}",
-        "vehicles used": f"{summary.vehicles_used:,} of {len(result.vehicles):,}",
+        f"of {len(result.case.passengers):,} passengers served": f"{summary['served']:,}",
+        f"of {len(result.case.vehicles):,} vehicles used": f"{summary['vehicles_used']:,}",
         "routing cost": f"{solution.routing_cost:,.1f}",
-        "at most above the optimum": f"{solution.gap:.2%}",
+        "gap to the lower bound": f"{solution.gap:,.2%}",
     }
     for column, name in (("wait_time", "mean wait"), ("ride_time", "mean ride")):
-        if riders[column].notna().any():
-            figures[name] = f"{riders[column].mean():,.1f} min"
+        if np.isfinite(riders[column]).any():
+            figures[name] = f"{np.nanmean(riders[column]):,.1f} min"
     return (f"<div><b>{value}</b>{name}</div>" for name, value in figures.items())
 
 
@@ -79,13 +74,15 @@ def _section(title: str, chart: tuple[str, str] | None, otherwise: str) -> str:
 
 
 def _unserved(result: Result) -> str:
-    riders = result.passengers
-    rows = riders.loc[
-        riders.vehicle_id.isna(), ["passenger_id", "from_node_id", "to_node_id", "reason"]
+    columns = ("passenger_id", "from_node_id", "to_node_id", "reason")
+    rows = [
+        row
+        for row in zip(*map(result.table("passenger.csv").__getitem__, columns), strict=True)
+        if row[-1]
     ]
-    if rows.empty:
+    if not rows:
         return '<h2>Unserved passengers</h2><p class="note">None: everyone is served.</p>\n'
-    table = _table(("Passenger", "From", "To", "Why"), rows.head(MOST_LISTED).to_numpy().tolist())
+    table = _table(("Passenger", "From", "To", "Why"), rows[:MOST_LISTED])
     more = f'<p class="note">passenger.csv has all {len(rows):,}.</p>' * (len(rows) > MOST_LISTED)
     return f"<h2>Unserved passengers</h2>{table}{more}\n"
 

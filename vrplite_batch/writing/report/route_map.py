@@ -4,15 +4,24 @@ import numpy as np
 
 from vrplite_batch.model.geometry import WGS84
 from vrplite_batch.writing.layout import Layout, driven
-from vrplite_batch.writing.report.svg import ALERT, WIDTH, colour, element, picture, points
+from vrplite_batch.writing.report.svg import (
+    ALERT,
+    WIDTH,
+    colour,
+    element,
+    picture,
+    points,
+    shortened,
+)
 
-TALLEST, MARGIN = 760, 24
+TALLEST, MARGIN = 760, 36
+MOST_NAMED_NODES = 30
 MOST_STREETS = 60_000
 MOST_MARKED_PASSENGERS = 300
 
 
-def route_map(layout: Layout) -> str | None:
-    """None without coordinates."""
+def route_map(layout: Layout) -> tuple[str, str] | None:
+    """The picture and its caption; None without coordinates."""
     case, shapes = layout.case, layout.shapes
     lines = [shapes.line(passage.node[0], driven(passage)) for passage in layout.walks]
     flat = shapes.points.copy()
@@ -51,7 +60,17 @@ def route_map(layout: Layout) -> str | None:
                     **style,
                 )
             )
-    return picture(height, "Map of the routes", marks + _stops(layout, drawn, crowded))
+    marks += _stops(layout, drawn, crowded)
+    if len(layout.node_ids) <= MOST_NAMED_NODES:
+        for name, (x, y) in zip(layout.node_ids, drawn.tolist(), strict=False):
+            place = {"x": x, "y": y - 9, "text_anchor": "middle"}
+            marks += [element("text", name, shortened(name), **place)] if np.isfinite(x + y) else []
+    dots = "" if crowded else " filled dots pickups, open dots deliveries,"
+    caption = (
+        "A colour for each vehicle; point at a route to pick it out. "
+        f"Squares are depots,{dots} and red crosses the stops of unserved passengers."
+    )
+    return picture(height, "Map of the routes", marks), caption
 
 
 def _streets(layout: Layout, drawn: np.ndarray, height: float) -> str:
@@ -78,7 +97,7 @@ def _stops(layout: Layout, drawn: np.ndarray, crowded: bool) -> list[str]:
         if len(trip.visits) > 2
         for visit in trip.visits
     }
-    marks, size = [], 2.5 if crowded else 4.0
+    marks, crosses, size = [], [], 2.5 if crowded else 4.0
     for stop, (x, y) in enumerate(drawn[layout.stop_nodes].tolist()):
         event, driver = layout.event(stop), drivers.get(stop)
         tip = (
@@ -92,7 +111,9 @@ def _stops(layout: Layout, drawn: np.ndarray, crowded: bool) -> list[str]:
                 marks.append(element("rect", tip, "", **box, fill="#222", stroke="#fff"))
         elif driver is None:
             cross = f"M{x - 4:.1f} {y - 4:.1f}l8 8m0 -8l-8 8"
-            marks.append(element("path", f"unserved {tip}", d=cross, stroke=ALERT, stroke_width=2))
+            crosses.append(
+                element("path", f"unserved {tip}", d=cross, stroke=ALERT, stroke_width=2)
+            )
         elif not crowded:
             fill = colour(driver) if event == "pickup" else "#fff"
             marks.append(
@@ -107,4 +128,4 @@ def _stops(layout: Layout, drawn: np.ndarray, crowded: bool) -> list[str]:
                     stroke_width=1.5,
                 )
             )
-    return marks
+    return marks + crosses

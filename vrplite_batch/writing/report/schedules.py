@@ -20,6 +20,7 @@ from vrplite_batch.writing.walk import NONE, Walk
 MOST_NAMED_NODES = 40
 MOST_DIAGRAM_VEHICLES = 10
 MOST_TIMELINE_VEHICLES = 300
+LARGER_UNITS = {"meter": ("km", 1000), "foot": ("mile", 5280)}
 EMPTY, STANDING = "#aab2bb", "#f3d9a4"
 LOADS = ("#9ecae9", "#5ba3d9", "#2677b8", "#0b3d70")
 
@@ -43,8 +44,10 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
         *layout.minutes((min(w.departure[0] for w in walks), max(w.departure[-1] for w in walks)))
     )
     chart = Chart("Space-time diagram", across, up, max(320, 14 * len(up.ticks) + TOP + BOTTOM))
-    for index, passage, height in zip(shown, walks, heights, strict=True):
-        (entries, times), stroke = passage.with_waits(), colour(trips[index].vehicle)
+    everyone = sum(len(trip.visits) > 2 for trip in trips) <= len(shown)
+    for rank, (index, passage, height) in enumerate(zip(shown, walks, heights, strict=True)):
+        entries, times = passage.with_waits()
+        stroke = colour(trips[index].vehicle if everyone else rank)  # the map's, where they suffice
         chart.line(
             layout.minutes(times),
             height[entries],
@@ -56,17 +59,15 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
             tip = f"{layout.event(stop)} of {layout.agent_id(stop)} at {clock(minute)}"
             chart.dot(minute, height[entry], "#fff" if stop & 1 else stroke, tip, 3.5, stroke)
     caption += " Filled dots are pickups, open dots deliveries; a level line is time at a stop."
-    if sum(len(trip.visits) > 2 for trip in trips) > len(shown):
+    if not everyone:
         caption += f" Only the {len(shown)} busiest vehicles are drawn."
     return chart.svg(), caption
 
 
 def _distances(layout: Layout, walks: list[Walk]) -> tuple[list[np.ndarray], str]:
     network = layout.case.network
-    amounts, title = (
-        network.links.length[network.arcs.link],
-        f"Distance ({layout.case.settings.length_unit})",
-    )
+    unit, per_unit = LARGER_UNITS.get(stated := layout.case.settings.length_unit or "", (stated, 1))
+    amounts, title = network.links.length[network.arcs.link] / per_unit, f"Distance ({unit})"
     if any(np.isnan(amounts[driven(passage)]).any() for passage in walks):
         amounts, title = layout.minutes(network.arcs.ticks), "Minutes of road driven"
     return [np.cumsum(np.where(w.arc == NONE, 0.0, amounts[w.arc])) for w in walks], title

@@ -13,7 +13,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 WIDTH = 900
-LEFT, RIGHT, TOP, BOTTOM = 84, 24, 14, 46
+LEFT, RIGHT, TOP, BOTTOM = 92, 24, 20, 46
+SCROLLING_HEIGHT = 700
 COLOURS = (
     *("#1f6fb2", "#e07b00", "#1b9a6c", "#b5479b", "#6f5bc4"),
     *("#8c6d31", "#1aa3b8", "#7d8f1c", "#d4557a", "#47617a"),
@@ -143,12 +144,14 @@ class Chart:
         for value, name in self._across.ticks:
             x = float(self.x(value))
             add(element("line", x1=x, x2=x, y1=TOP, y2=floor, stroke="#e6e8eb"))
-            add(element("text", text=name, x=x, y=floor + 16, text_anchor="middle"))
+            # A chart that scrolls has its scale at the top too.
+            for level in (floor + 16, TOP - 6)[: 1 + (self._height > SCROLLING_HEIGHT)]:
+                add(element("text", text=name, x=x, y=level, text_anchor="middle"))
         for value, name in self._up.ticks:
             y = float(self.y(value))
             add(element("line", x1=LEFT, x2=WIDTH - RIGHT, y1=y, y2=y, stroke="#e6e8eb"))
             add(element("text", name, shortened(name), x=LEFT - 6, y=y + 4, text_anchor="end"))
         middle = (LEFT + WIDTH - RIGHT) / 2
         add(element("text", text=self._across.title, x=middle, y=floor + 38, text_anchor="middle"))
-        turn = f"translate(11 {(TOP + floor) / 2:.0f}) rotate(-90)"
+        turn = f"translate(18 {(TOP + floor) / 2:.0f}) rotate(-90)"
         add(element("text", text=self._up.title, transform=turn, text_anchor="middle"))

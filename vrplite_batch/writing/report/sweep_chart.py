@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from vrplite_batch.writing.columns import Columns
 from vrplite_batch.writing.report.svg import (
     LEFT,
     WIDTH,
@@ -26,8 +27,9 @@ PANEL_HEIGHT, LEGEND_ROW = 230, 18
 MOST_NAMED_VALUES = 20
 
 
-def sweep_chart(table: pd.DataFrame, swept: Sequence[str]) -> str:
+def sweep_chart(columns: Columns, swept: Sequence[str]) -> str:
     """A line for each case and combination of the other swept settings."""
+    table = pd.DataFrame(columns)
     key, solved = swept[0], table[table.upper_bound.notna()]
     places, across = _across(key, list(dict.fromkeys(table[key])))
     groups = list(solved.groupby(["case", *swept[1:]], sort=False))
