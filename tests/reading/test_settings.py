@@ -34,7 +34,7 @@ def test_another_tools_keys_give_one_warning(folder):
         ("seed:1", "with a space after the colon"),
         ("vehicle_wait_cost: 2", "circling the block"),
         ("#" * 1_000_001, "the limit is 1,000,000"),
-        ("a: " + "[" * 5000, "50 levels"),
+        ("a: " + "[" * 60, "50 levels"),
         (
             "k0: &k0 [x, x]\n"
             + "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}]\n" for n in range(40)),

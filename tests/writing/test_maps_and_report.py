@@ -3,6 +3,7 @@ import re
 from xml.etree import ElementTree
 
 import pyogrio
+import pyproj
 import pytest
 from support.cases import ROOT, agents, solved, write_case
 
@@ -31,7 +32,7 @@ def test_projected_coordinates_become_degrees(folder):
     assert pyogrio.read_info(out / "stops.geojson")["total_bounds"][:2] == pytest.approx(
         (-71.15, 42.42), abs=0.01
     )
-    assert pyogrio.read_info(out / "vehicle.csv")["crs"] == "EPSG:32619"
+    assert pyproj.CRS(pyogrio.read_info(out / "vehicle.csv")["crs"]).to_epsg() == 32619
 
 
 @pytest.mark.parametrize(

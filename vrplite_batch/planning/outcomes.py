@@ -30,7 +30,12 @@ def passenger_outcomes(
     unserved = np.flatnonzero([number not in boarding for number in numbers])
     added = insertion_costs(progress.problem, progress.plan.routes, unserved)
     # Slow periods can rule out a passenger whom the best speeds would allow.
-    alone = insertion_costs(progress.problem, [()] * progress.problem.vehicles, unserved)
+    idle = [()] * progress.problem.vehicles
+    alone = (
+        insertion_costs(progress.problem, idle, unserved)
+        if case.network.periods
+        else [0.0] * len(added)
+    )
     left_out = zip(prepared.passengers[unserved].tolist(), added, alone, strict=True)
     added_by_number = {number: cost for number, cost, least in left_out if least < np.inf}
     tabled = dict(zip(numbers, _tabled_rides(prepared), strict=True))

@@ -8,7 +8,7 @@ from vrplite_batch.solving.pricing.completion import SUMMARY, TAIL, TIME_STAGES,
 from vrplite_batch.solving.pricing.labels import LABEL, RIDE, TRACKED_RIDES, Labels
 
 ALL_TAILS = 24_000_000  # shared out among the threads
-MOST_LABELS = 2_000_000
+MOST_LABELS = 2_000_000  # for each of two threads; fewer each for more
 BIT_WORDS_PER_LABEL = 4  # wider rows leave room for fewer labels
 
 
@@ -16,7 +16,7 @@ class Workspace:
     def __init__(self, passengers: int, threads: int) -> None:
         self._spare = passengers + 3  # the labels that one extension can add
         tails = min(ALL_TAILS // max(threads, 2), 20_000 * passengers**2)
-        labels = min(MOST_LABELS, 20_000 * passengers**2) + self._spare
+        labels = min(8 * MOST_LABELS // max(threads + 6, 8), 20_000 * passengers**2) + self._spare
         self._tails = np.empty(tails, dtype=TAIL)
         self._tail_bits = np.empty(tails * BIT_WORDS_PER_LABEL, dtype=np.int64)
         self._labels = np.zeros(labels, dtype=LABEL)

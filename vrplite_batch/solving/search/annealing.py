@@ -19,6 +19,7 @@ from vrplite_batch.solving.search.tours import Tours, copy_stops
 BLINK_RATE = 0.02
 CROSS_RATE = 0.25
 MOST_CHASED = 8
+ALWAYS_INSERTED = 500  # a first plan of this size is finished even when time is up
 BOLD_RATE = 0.1  # of rounds that ignore penalties: passengers may be worth serving only together
 FRESH_VEHICLE_RATE = 0.03  # of rounds that begin by putting an idle vehicle to work
 UNSERVED_SEED_RATE = 0.2
@@ -68,7 +69,7 @@ def anneal(
         if done:
             bold = heat.chase or (iteration > 0 and uniform(stream) < BOLD_RATE)
             fresh = iteration > 0 and uniform(stream) < FRESH_VEHICLE_RATE
-            _recreate(problem, tours, journal, work, bold, fresh)
+            _recreate(problem, tours, journal, work, bold, fresh, halt)
         change, penalties, urgency = _changes(problem, tours, journal, work)
         if heat.chase and (penalties or urgency):
             done &= penalties < 0 or urgency < 0
@@ -115,12 +116,20 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
 
 @helper
 def _recreate(
-    problem: Problem, tours: Tours, journal: Journal, work: Workspace, bold: bool, fresh: bool
+    problem: Problem,
+    tours: Tours,
+    journal: Journal,
+    work: Workspace,
+    bold: bool,
+    fresh: bool,
+    halt: Flags,
 ) -> None:
     loose = journal.loose[: journal.counts[LOOSE]]
     _order(problem, loose, work)
     count = -1
     for passenger in loose:
+        if halt[0] and len(loose) > ALWAYS_INSERTED:
+            return
         if count < 0:
             count = _list_candidates(tours, work, fresh)
         if count == 0 and fresh:
