@@ -21,7 +21,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
         compile_first(scratch)
-        figures = "status", "lower", "upper", "gap", "served", "seconds", "MB"
+        figures = "status", "lower", "upper", "gap", "served", "first plan s", "total s", "MB"
         print_header("case", *figures, *["optimum"] * bool(optima))
         for path in arguments.cases:
             out = (arguments.keep or scratch / "results") / path.stem
@@ -33,6 +33,7 @@ def main() -> None:
                 *(f"{float(summary[bound]):.2f}" for bound in ("lower_bound", "upper_bound")),
                 f"{float(summary['gap']):.2%}",
                 f"{summary['served']}/{int(summary['served']) + int(summary['unserved'])}",
+                f"{float(read_rows(out / 'bound_log.csv')[0]['seconds']):.1f}",
                 f"{run.seconds:.1f}",
                 f"{run.megabytes:.0f}",
                 *[optima.get(path.stem, "")] * bool(optima),

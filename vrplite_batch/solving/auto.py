@@ -1,10 +1,11 @@
 """`method: auto`: a good plan, a first bound, then time for whichever is closing the gap."""
 
+import itertools
+
 import numpy as np
 
 from vrplite_batch.solving.ascent import Ascent
 from vrplite_batch.solving.bounding import Bounder
-from vrplite_batch.solving.diving import dive
 from vrplite_batch.solving.improving import Improver
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.exploring import complete_graph
@@ -12,15 +13,15 @@ from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.successors import bound_by_successors
 
 # Shares of the time left when each step begins.
-GRAPH_SHARE, ASCENT_SHARE, DIVE_SHARE, SLICE_SHARE = 0.2, 0.5, 0.4, 0.1
+GRAPH_SHARE, ASCENT_SHARE, DIVE_SHARE, SLICE_SHARE = 0.2, 0.5, 0.5, 0.1
 MOST_LP_PASSENGERS = 400
 LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
 NEAR_PROOF = 2.5  # a gap of this many typical prices is often within the tree's reach
 BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for the tree
 POOR_GAP = 0.4
-MOST_DIVES = 12
+MOST_DIVES = 20
 # The search's time for each unit of the tree's.
-SEARCH_WHILE_HOPEFUL, SEARCH_OTHERWISE = 0.2, 3.0
+SEARCH_WHILE_HOPEFUL, SEARCH_OTHERWISE = 0.25, 3.0
 
 
 def solve_automatically(progress: Progress, improver: Improver) -> Bounder | None:
@@ -39,32 +40,32 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         with budget.at_most(GRAPH_SHARE * budget.remaining):
             bound_by_successors(progress)
     if bounder is not None and bounder.for_diving is not None:
-        _dive(bounder.for_diving, improver)
+        _dive_while_far(bounder.for_diving, improver)
     if bounder is not None and use_tree:
-        _branch_and_search(bounder.tree(), improver)
+        _branch_and_search(bounder.tree(), bounder.for_diving, improver)
     improver.cool_until_fruitless()
     return bounder
 
 
-def _dive(ascent: Ascent, improver: Improver) -> None:
-    progress, budget = improver.progress, improver.progress.budget
-    random, longest = progress.random(2), 0.0
+def _dive_while_far(ascent: Ascent, improver: Improver) -> None:
+    progress, budget, longest = improver.progress, improver.progress.budget, 0.0
+    large = progress.problem.passengers > LARGE_TREE_PASSENGERS
     with budget.at_most(DIVE_SHARE * budget.remaining):
-        for number in range(MOST_DIVES):
+        for number in range(MOST_DIVES if large else 3):
             near = _gap_in_prices(progress) < (NEAR_PROOF if number else 0.2)
             if near or progress.finished or budget.remaining < longest:
                 return
             began = budget.elapsed
-            with budget.at_most(0.8 * budget.remaining):
-                plan = dive(ascent, random)
-            improver.polish(plan)
+            improver.dive(ascent)
             longest = max(longest, budget.elapsed - began)
 
 
-def _branch_and_search(tree: Tree, improver: Improver) -> None:
+def _branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> None:
     """Takes turns, giving the tree most of the time only while a proof is in reach."""
     progress, budget = improver.progress, improver.progress.budget
-    while not progress.finished and not tree.exhausted:
+    for turn in itertools.count():
+        if progress.finished or tree.exhausted:
+            return
         began = budget.elapsed
         hopeful = _branch_for_a_slice(progress, tree)
         if not hopeful and progress.problem.passengers > LARGE_TREE_PASSENGERS:
@@ -72,6 +73,8 @@ def _branch_and_search(tree: Tree, improver: Improver) -> None:
         if not progress.finished and (tree.rooted or not hopeful):
             share = SEARCH_WHILE_HOPEFUL if hopeful else SEARCH_OTHERWISE
             with budget.at_most(share * (budget.elapsed - began)):
+                if ascent is not None and turn % 2:
+                    improver.dive(ascent)
                 improver.cool()
 
 

@@ -6,13 +6,14 @@ from contextlib import contextmanager
 import numpy as np
 
 from vrplite_batch.model.problem import origins
+from vrplite_batch.solving.ascent import Ascent
+from vrplite_batch.solving.diving import dive
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import plain_master
-from vrplite_batch.solving.plan import Plan
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.search.search import Search
 
-FIRST_COOLING, CHASE, POLISH = 200, 200, 60  # iterations for each passenger
+FIRST_COOLING, CHASE, POLISH = 200, 200, 100  # iterations for each passenger
 FRUITLESS_COOLINGS = 25
 RECOMBINED_ROUTES = 3000
 RECOMBINING_NODES = 300
@@ -26,6 +27,7 @@ class Improver:
         self._passengers = progress.problem.passengers
         # Beyond this many iterations, starting again pays better than cooling more slowly.
         self._cooling_iterations = max(30 * self._passengers**2, 2000)
+        self._random = progress.random(2)
         self._coolings = 0
         self._from_a_dive = False
 
@@ -36,11 +38,13 @@ class Improver:
             self.search.anneal(progress.plan, self._iterations(FIRST_COOLING))
         self._tighten_fleet(count_waiting=False)
 
-    def polish(self, plan: Plan) -> None:
-        """Completes a plan from elsewhere and cools it briefly."""
+    def dive(self, ascent: Ascent) -> None:
+        """Takes a plan from the relaxation, completes it and cools it briefly."""
+        with self.share(0.8):
+            plan = dive(ascent, self._random)
         before, plan = self.progress.plan, self.search.complete(plan)
         with self.share(0.5):
-            self.search.anneal(plan, self._iterations(POLISH), MILD / 2)
+            self.search.anneal(plan, self._iterations(POLISH), MILD)
         self._from_a_dive |= self.progress.plan is not before
 
     def cool(self, iterations: int | None = None) -> bool:

@@ -25,6 +25,7 @@ QUICK_LABELS = 100_000
 LABELS_PER_LISTED_ROUTE = 15
 CHEAP_TAILS = 30_000  # an exact round this small costs less than the LP
 REGROUP_RATIO = 1.5  # of labels to tails, from which smaller groups with tighter tails pay
+REGROUP_LABELS = 20_000  # what a further group costs in itself, in labels
 MOST_LISTING_TAILS = 2_000_000
 
 
@@ -69,7 +70,10 @@ class Pricer:
             self._rough_tails = tails
         else:
             self._exact_tails = tails
-        if labels > REGROUP_RATIO * tails and len(self._groups) < fleet.kinds:
+        if (
+            labels > REGROUP_RATIO * tails + REGROUP_LABELS * len(self._groups)
+            and len(self._groups) < fleet.kinds
+        ):
             self._groups = self._split_fleet(2 * len(self._groups))
         best, bounds = np.zeros(fleet.kinds), np.where(market.allowed.any(axis=1), -np.inf, 0.0)
         for kind, (_, least, bound) in outcomes.items():
