@@ -25,7 +25,7 @@ from pyvrp.stop import MaxRuntime
 
 VROOM_COST_LIMIT = 2**31
 # The deepest exploration whose searches each get a useful share of the time, by requests a second.
-VROOM_LEVELS = ((2, 5), (4, 3), (8, 2), (20, 1))
+VROOM_LEVELS = ((10, 5), (20, 3), (40, 1))
 
 
 def run_ours(instance: Instance, out: Path, seconds: float, cores: int) -> tuple[Plan, float, str]:
@@ -99,10 +99,8 @@ def run_vroom(instance: Instance, seconds: float, cores: int) -> Plan:
     problem.set_durations_matrix("car", instance.ticks.astype(np.uint32))
     problem.set_costs_matrix("car", (costs / divisor).round().astype(np.uint32))
     for number, v in enumerate(case.vehicles):
-        shift, origin = (
-            vroom.TimeWindow(v.origin.opens, v.destination.closes),
-            instance.origin(number),
-        )
+        shift = vroom.TimeWindow(v.origin.opens, v.destination.closes)
+        origin = instance.origin(number)
         charges = vroom.VehicleCosts(fixed=round(v.fixed_cost / per_unit))
         problem.add_vehicle(
             vroom.Vehicle(

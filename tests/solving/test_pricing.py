@@ -18,10 +18,8 @@ class Priced:
     """A random case at random prices, with every route's reduced cost by brute force."""
 
     def __init__(self, folder, seed, rules, **settings):
-        case, budget = (
-            read_case(random_case(folder, seed, rules, passengers=5), settings),
-            Budget(60, 2),
-        )
+        case = read_case(random_case(folder, seed, rules, passengers=5), settings)
+        budget = Budget(60, 2)
         prepared = prepare(case, build_roads(case.network), budget)
         if not len(prepared.passengers):
             pytest.skip("nobody can be served")

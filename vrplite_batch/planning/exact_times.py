@@ -28,10 +28,8 @@ def exact_starts(
     stops, legs = alone.stops, np.zeros((len(names), 1), dtype=np.int32)
     stops["opens"][-2] = stops["closes"][-2] = sampled[0]
     stops["first_sample"], stops["sample_count"], stops["column"] = np.arange(len(names)), 1, 0
-    alone, packed = (
-        alone._replace(timed_travel=legs, cautious=False),
-        pack([0], [tuple(order[1:-1])]),
-    )
+    alone = alone._replace(timed_travel=legs, cautious=False)
+    packed = pack([0], [tuple(order[1:-1])])
     looked_up = np.full(len(names), -1)
     for _ in range(MOST_PASSES):
         for here, there in pairwise(order):

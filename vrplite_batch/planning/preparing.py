@@ -43,10 +43,8 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     runnable = _runnable_vehicles(case, PathFinder(roads, case.dummy_ticks))
     nodes, reach = _assign_places(stops, count, runnable)
     with budget.at_most(TABLE_SHARE * budget.remaining):
-        steady, departures = (
-            at_extreme_speed(roads, fastest=True),
-            Departures(nodes, 0 * nodes, reach),
-        )
+        steady = at_extreme_speed(roads, fastest=True)
+        departures = Departures(nodes, 0 * nodes, reach)
         table, filled = travel_table(steady, departures, nodes, case.dummy_ticks, budget)
     known = filled[stops["place"]]
     timed = known[: 2 * count : 2] & known[1 : 2 * count : 2]

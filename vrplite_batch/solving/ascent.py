@@ -52,10 +52,8 @@ class Ascent:
 
     def duals(self) -> Duals:
         """Each kind's rent is what its best route in hand earns at the prices."""
-        master, free_of_rent = (
-            self.master,
-            Duals(self.prices, np.zeros(len(self.free))),
-        )
+        master = self.master
+        free_of_rent = Duals(self.prices, np.zeros(len(self.free)))
         rents = master.least_by_kind(self.columns, master.reduced_costs(self.columns, free_of_rent))
         return replace(free_of_rent, rents=rents)
 
@@ -100,45 +98,36 @@ class Ascent:
 
     def optimise(self) -> Floats:
         """Moves the prices within reach. Returns how much of each column the softmax then takes."""
+        master, reach = self.master, self.reach * np.maximum(self.prices, self._typical)
+        box = Bounds(self.prices - reach, np.minimum(self.prices + reach, master.penalties))
         if not self.columns.size:
-            self.prices = np.minimum(
-                self.prices + self.reach * np.maximum(self.prices, self._typical),
-                self.master.penalties,
-            )
+            self.prices = box.ub
             return np.empty(0)
-        master, softness = self.master, self.softness * self._typical
         kind = self.pricer.progress.fleet.kind[self.columns.vehicle]
-        order = np.argsort(kind, kind="stable")
-        self.columns, kind = self.columns.take(order), kind[order]
-        serves = self.columns.incidence(len(self.prices)).T
-        costs, sizes = (
+        self.columns = self.columns.take(np.argsort(kind, kind="stable"))
+        served_by, costs = (
+            self.columns.incidence(len(self.prices)),
             master.added_costs(self.columns),
-            np.bincount(kind, minlength=len(self.free)),
         )
-        firsts, sizes, free = (
-            (np.cumsum(sizes) - sizes)[sizes > 0],
-            sizes[sizes > 0],
-            self.free[sizes > 0],
-        )
-        served_by = serves.T
+        kinds, sizes = np.unique(kind, return_counts=True)
+        firsts, free, serves = np.cumsum(sizes) - sizes, self.free[kinds], served_by.T
+        softness = self.softness * self._typical
 
         def choose(prices: Floats) -> tuple[float, Floats]:
             gains = (serves @ prices - costs) / softness
             best = np.maximum(np.maximum.reduceat(gains, firsts), 0.0)
             weights = np.exp(np.maximum(gains - np.repeat(best, sizes), -50.0))
-            totals = np.add.reduceat(weights, firsts) + np.exp(-best)
-            return softness * float(free @ (best + np.log(totals))), weights * np.repeat(
-                free / totals, sizes
-            )
+            totals = np.add.reduceat(weights, firsts) + np.exp(-best)  # staying idle gains 0
+            gained = softness * float(free @ (best + np.log(totals)))
+            return gained, weights * np.repeat(free / totals, sizes)
 
         def loss(prices: Floats) -> tuple[float, Floats]:
             gained, amounts = choose(prices)
             return gained - float(prices @ self.waiting), served_by @ amounts - self.waiting
 
-        reach = self.reach * np.maximum(self.prices, self._typical)
-        box = Bounds(self.prices - reach, np.minimum(self.prices + reach, master.penalties))
         options = {"maxiter": INNER_ITERATIONS, "maxfun": 2 * INNER_ITERATIONS, "ftol": 1e-12}
-        self.prices = minimize(
+        found = minimize(
             loss, self.prices, jac=True, method="L-BFGS-B", bounds=box, options=options
-        ).x
+        )
+        self.prices = found.x
         return choose(self.prices)[1]

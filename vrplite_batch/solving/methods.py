@@ -25,20 +25,20 @@ def run_method(progress: Progress, first_prices: Floats) -> None:
         progress.offer(improver.search.complete(progress.plan))
     else:
         improver.first_plan()
+    bounder = None
     if method == "search":
-        return _search(progress, improver)
-    if method == "auto":
+        _search(progress, improver)
+    elif method == "auto":
         bounder = _auto(progress, improver)
-    elif (bounder := _bounder(progress)) is None:
-        return None
-    elif method == "lagrangian":
-        relax(bounder.pricer, bounder.graph, improver.search, first_prices)
-    else:
-        if progress.problem.passengers >= WARM_START_PASSENGERS and not bounder.counts_first:
-            with progress.budget.at_most(progress.budget.remaining / 2):
-                bounder.ascend()
-        (_generate_columns if method == "column_generation" else _branch_and_price)(bounder)
-    return bounder.log_states() if bounder else None
+    elif bounder := _bounder(progress):
+        if method == "lagrangian":
+            relax(bounder.pricer, bounder.graph, improver.search, first_prices)
+        elif method == "column_generation":
+            _generate_columns(bounder)
+        else:
+            _branch_and_price(bounder)
+    if bounder:
+        bounder.log_states()
 
 
 def _search(progress: Progress, improver: Improver) -> None:
@@ -81,7 +81,15 @@ def _bounder(progress: Progress) -> Bounder | None:
     return Bounder(progress, graph) if graph else None
 
 
+def _warm_up(bounder: Bounder) -> None:
+    progress = bounder.progress
+    if progress.problem.passengers >= WARM_START_PASSENGERS and not bounder.counts_first:
+        with progress.budget.at_most(progress.budget.remaining / 2):
+            bounder.ascend()
+
+
 def _generate_columns(bounder: Bounder) -> None:
+    _warm_up(bounder)
     progress, budget, root = bounder.progress, bounder.progress.budget, bounder.root()
 
     def on_round(bound: float, duals: Duals) -> None:
@@ -98,6 +106,7 @@ def _generate_columns(bounder: Bounder) -> None:
 
 
 def _branch_and_price(bounder: Bounder) -> None:
+    _warm_up(bounder)
     tree = bounder.tree()
     while not bounder.progress.finished and not tree.exhausted:
         tree.advance()

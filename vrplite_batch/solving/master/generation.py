@@ -20,8 +20,8 @@ from vrplite_batch.solving.pricing.pricer import NEGATIVE, Priced, Pricer
 from vrplite_batch.solving.routes import Routes, join
 
 GROW, GROW_ALL, SHRINK = 2.5, 1.5, 0.8  # factors on the box where it binds, and elsewhere
-TRUST = 0.5
-CROWDED = 1.3
+TRUST = 0.5  # the share of the LP's promised gain that may fail to come
+CROWDED = 1.3  # columns are parked once the LP has this many times its share
 ACTIVE_PER_ROW = 3
 LEAST_ACTIVE = 150
 MOST_PARKED = 10_000
@@ -43,10 +43,9 @@ class Node:
     active: Flags  # the columns in the LP
     box: Box
     bound: float = 0.0
-    depth: int = 0
     branch: str = ""
     relaxation: Relaxation | None = None
-    slack_bound: float = -np.inf  # what the relaxation's own duals prove
+    dual_bound: float = -np.inf  # what the relaxation's own duals prove
     weak_cut_rounds: int = 0
     value_before_cuts: float = -np.inf
     listable_gap: float = np.inf  # a guess at the widest gap whose routes can be listed
@@ -77,9 +76,9 @@ def generate_columns(
         fresh = priced.routes.take(_improving(master, priced, duals))
         node.columns = join([node.columns, fresh]) if fresh.size else node.columns
         node.active = np.concatenate((node.active, np.ones(fresh.size, dtype=np.bool_)))
-        node.slack_bound = master.bound(duals, priced.bounds)
-        node.bound = max(node.bound, node.slack_bound)
-        on_round(node.slack_bound, duals)
+        node.dual_bound = master.bound(duals, priced.bounds)
+        node.bound = max(node.bound, node.dual_bound)
+        on_round(node.dual_bound, duals)
         estimate = master.bound(duals, np.minimum(least, priced.best))
         if node.bound >= progress.cutoff:
             return Ending.CUT_OFF

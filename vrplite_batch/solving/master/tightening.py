@@ -30,7 +30,7 @@ class Tightener:
         """True if the node should be taken up again rather than split."""
         progress, master = self._progress, Master(self._progress, node.restrictions, node.cuts)
         # A route whose reduced cost exceeds the gap is in no better plan.
-        gap = progress.cutoff - node.slack_bound
+        gap = progress.cutoff - node.dual_bound
         listable = min(
             node.listable_gap, LISTABLE_PRICES * float(np.median(relaxation.duals.prices))
         )

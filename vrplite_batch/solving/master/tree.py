@@ -130,7 +130,7 @@ class Tree:
                 node, restrictions=rules, box=_box_for(rules, node.box), relaxation=None
             )
             child.columns, child.active = node.columns.take(kept), node.active[kept]
-            child.depth, child.branch = node.depth + 1, f"{branch.name} {side}"
+            child.branch = f"{branch.name} {side}"
             child.weak_cut_rounds, child.value_before_cuts = 1, -np.inf
             children.append(child)
         self.nodes += len(children)

@@ -77,12 +77,10 @@ class Sweep:
     def __init__(
         self, progress: Progress, workspace: Workspace, market: Market, effort: Effort
     ) -> None:
-        self._progress, self._workspace, self._market, self._effort = (
-            progress,
-            workspace,
-            market,
-            effort,
-        )
+        self._progress = progress
+        self._workspace = workspace
+        self._market = market
+        self._effort = effort
         self.tail_count = self.label_count = 0
         problem = progress.relaxed
         self._holds_cost = bool(problem.sample_step or pickups(problem)["wait_rate"].any())
@@ -95,10 +93,8 @@ class Sweep:
             prices, market.may_start, market.end_tolls, repeats, market.fines
         )
         vehicles, width = self._progress.fleet.leader[kinds], row_width(terms)
-        seats, rough = (
-            int(origins(problem)["seats"][vehicles].max()),
-            effort.rough_tails and width > 0,
-        )
+        seats = int(origins(problem)["seats"][vehicles].max())
+        rough = effort.rough_tails and width > 0
         for elementary in (True, False) if repeats.words and not rough else (True,):
             self._tails = self._workspace.tails(len(market.graph.states), width)
             group = Group(

@@ -60,17 +60,13 @@ class Search:
 
     def chase(self, iterations: int, without: int | None = None) -> Plan | None:
         """Tries to serve everyone; or, `without` one vehicle, as many as now. None if it fails."""
-        progress, plan, vehicles, most_unserved = (
-            self.progress,
-            self.progress.plan,
-            self._everyone,
-            0,
-        )
+        progress = self.progress
+        plan = self.progress.plan
+        vehicles = self._everyone
+        most_unserved = 0
         if without is not None:
-            vehicles, most_unserved = (
-                ints([v for v in plan.used if v != without]),
-                len(plan.unserved),
-            )
+            vehicles = ints([v for v in plan.used if v != without])
+            most_unserved = len(plan.unserved)
             routes = [
                 () if vehicle == without else route for vehicle, route in enumerate(plan.routes)
             ]

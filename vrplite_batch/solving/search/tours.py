@@ -83,12 +83,10 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
             slots[position - 1].leg, time = ticks, start + stop.service
         slot.delay_rate = stop.wait_rate if position < count - 1 else problem.wait_rate
         free_seats -= stop.seats
-        slot.place, slot.leave, slot.latest, slot.stop = (
-            stop.place,
-            time,
-            stop.closes,
-            route[position],
-        )
+        slot.place = stop.place
+        slot.leave = time
+        slot.latest = stop.closes
+        slot.stop = route[position]
         slot.free_seats, slot.opens, slot.service = free_seats, stop.opens, stop.service
     for position in range(count - 2, 0, -1):
         slot = slots[position]
