@@ -35,7 +35,9 @@ def test_an_insertions_predicted_cost_is_the_least_real_cost(tmp_path, seed, rul
             for j in range(i, len(r) + 1)
         ]
         least = min(make_plan(problem, routes).routing_cost for routes in tried) - plan.routing_cost
-        assert insertion_costs(problem, plan.routes, np.array([rider])) == pytest.approx([least])
+        assert list(insertion_costs(problem, plan.routes, np.array([rider]))) == pytest.approx(
+            [least]
+        )
 
 
 @pytest.mark.parametrize("method", ["search", "auto"])

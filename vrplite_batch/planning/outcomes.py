@@ -1,5 +1,6 @@
 """What became of each passenger, and why the unserved were left out."""
 
+import time
 from collections.abc import Sequence
 
 import numpy as np
@@ -13,6 +14,7 @@ from vrplite_batch.planning.trips import waiting_cost
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.search.insertion import insertion_costs
 
+EXPLAINING_SECONDS = 1.0
 OUT_OF_TIME = "time ran out before this request was planned; raise time_limit_seconds"
 
 
@@ -28,16 +30,7 @@ def passenger_outcomes(
     numbers, untimed = prepared.passengers.tolist(), set(prepared.untimed.tolist())
     prices = case_prices(case, prepared, progress.prices) if progress.prices is not None else None
     unserved = np.flatnonzero([number not in boarding for number in numbers])
-    added = insertion_costs(progress.problem, progress.plan.routes, unserved)
-    # Slow periods can rule out a passenger whom the best speeds would allow.
-    idle = [()] * progress.problem.vehicles
-    alone = (
-        insertion_costs(progress.problem, idle, unserved)
-        if case.network.periods
-        else [0.0] * len(added)
-    )
-    left_out = zip(prepared.passengers[unserved].tolist(), added, alone, strict=True)
-    added_by_number = {number: cost for number, cost, least in left_out if least < np.inf}
+    added_by_number = _added_costs(prepared, progress, unserved)
     tabled = dict(zip(numbers, _tabled_rides(prepared), strict=True))
     outcomes = []
     for number, passenger in enumerate(case.passengers):
@@ -59,6 +52,23 @@ def passenger_outcomes(
         price = None if prices is None else float(prices[number])
         outcomes.append(PassengerOutcome(vehicle, direct, wait_cost, price, reason))
     return tuple(outcomes)
+
+
+def _added_costs(prepared: Prepared, progress: Progress, unserved: np.ndarray) -> dict[int, float]:
+    """What each would add to the plan; minus infinity once there is no time to work that out."""
+    problem, numbers = progress.problem, prepared.passengers[unserved].tolist()
+    added = dict.fromkeys(numbers, -np.inf)
+    until = time.monotonic() + max(progress.budget.remaining, EXPLAINING_SECONDS)
+    alone = insertion_costs(problem, [()] * problem.vehicles, unserved)
+    for number, cost in zip(
+        numbers, insertion_costs(problem, progress.plan.routes, unserved), strict=True
+    ):
+        added[number] = cost
+        if problem.sample_step and next(alone) == np.inf:
+            del added[number]  # slow periods rule out what the best speeds would allow
+        if time.monotonic() > until:
+            break
+    return added
 
 
 def case_prices(case: Case, prepared: Prepared, prices: np.ndarray) -> np.ndarray:

@@ -36,7 +36,7 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         use_tree = small and (
             bounder.for_diving is not None or len(progress.lagrangian_log) >= BRISK_ROUNDS
         )
-    if not use_tree and progress.gap > POOR_GAP:
+    if progress.gap > POOR_GAP:
         with budget.at_most(GRAPH_SHARE * budget.remaining):
             bound_by_successors(progress)
     if bounder is not None and bounder.for_diving is not None:

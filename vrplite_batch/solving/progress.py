@@ -56,7 +56,7 @@ class Progress:
     def tolerance(self) -> float:
         """Costs this close count as equal: the accuracy of the LP solver and of long sums."""
         per_unit = 1e-6 + 4e-8 * self.problem.vehicles
-        return per_unit * min(self.plan.routing_cost, 10.0) + 1e-10 * self.plan.cost
+        return per_unit * min(self.plan.routing_cost, 10.0) + 1e-12 * self.plan.cost
 
     @property
     def cutoff(self) -> float:

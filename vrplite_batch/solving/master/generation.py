@@ -114,7 +114,7 @@ def _price(
 
 def _improving(master: Master, priced: Priced, duals: Duals) -> Flags:
     """Leaves out columns that are negative only within the LP solver's tolerance."""
-    noise = 3 * NEGATIVE - 1e-12 * np.abs(duals.prices).sum()
+    noise = 3 * NEGATIVE - 1e-13 * np.abs(duals.prices).sum()
     return master.reduced_costs(priced.routes, duals) < noise
 
 

@@ -1,6 +1,6 @@
 """The cheapest place for one more passenger."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -22,17 +22,15 @@ class Request(NamedTuple):
 
 def insertion_costs(
     problem: Problem, routes: Sequence[Route], passengers: np.ndarray
-) -> list[float]:
+) -> Iterator[float]:
     """What each passenger alone would add to these routes; infinite where there is no room."""
     tours = new_tours(problem, routes, max(map(len, routes), default=0) + 2)
     everyone, stream = np.arange(problem.vehicles, dtype=np.int32), np.zeros(1, dtype=np.int64)
-    costs = []
     for passenger in passengers.tolist():
         places = problem.stops["place"][2 * passenger : 2 * passenger + 2]
         to_pickup, to_delivery = (ints(problem.travel[:, place]) for place in places)
         request = Request(to_pickup, to_delivery, 0.0)
-        costs.append(_insertion_cost(problem, tours, passenger, request, everyone, stream))
-    return costs
+        yield _insertion_cost(problem, tours, passenger, request, everyone, stream)
 
 
 @kernel
@@ -120,13 +118,16 @@ def _delay_cost(slots: Slots, position: int, last: int, arrival: int) -> float:
     cost = 0.0
     while True:
         slot = slots[position]
-        leave = arrival + slot.service
-        if leave <= slot.leave:
+        delay = arrival + slot.service - slot.leave
+        if delay <= 0:
             return cost
-        cost += slot.delay_rate * (leave - slot.leave)
-        if position == last:
+        cost += slot.run_rate * delay
+        if slot.run_end == last:
             return cost
-        position, arrival = position + 1, leave + slot.leg
+        position, arrival = (
+            slot.run_end + 1,
+            slots[slot.run_end].leave + slots[slot.run_end].leg + delay,
+        )
 
 
 @helper

@@ -23,6 +23,9 @@ SLOT = record(
     service=np.int32,
     stop=np.int32,
     delay_rate=np.float64,  # what starting a tick later costs here
+    # A delay passes undiminished up to the next wait: the last stop before it, and their rates.
+    run_rate=np.float64,
+    run_end=np.int32,
 )
 Slots = Annotated[NDArray[np.void], SLOT, 1]
 
@@ -88,9 +91,13 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
         slot.latest = stop.closes
         slot.stop = route[position]
         slot.free_seats, slot.opens, slot.service = free_seats, stop.opens, stop.service
+    slots[count - 1].run_rate, slots[count - 1].run_end = problem.wait_rate, count - 1
     for position in range(count - 2, 0, -1):
-        slot = slots[position]
-        slot.latest = min(slot.latest, slots[position + 1].latest - slot.leg - slot.service)
+        slot, following = slots[position], slots[position + 1]
+        slot.run_rate, slot.run_end = slot.delay_rate, position
+        if slot.leave + slot.leg >= following.opens:
+            slot.run_rate, slot.run_end = slot.delay_rate + following.run_rate, following.run_end
+        slot.latest = min(slot.latest, following.latest - slot.leg - slot.service)
         tours.vehicle_of[route[position] >> 1] = vehicle
     if problem.plain:
         tours.cost[vehicle] = cost + origin.charge if count > 2 else cost
