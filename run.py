@@ -70,7 +70,7 @@ def main() -> None:
     if sys.argv[1:2] == ["--test"]:
         provide(requirements(["test"]))
         sys.exit(subprocess.call([sys.executable, "-m", "pytest", *sys.argv[2:]], cwd=ROOT))
-    provide(requirements([]))
+    provide(requirements(["dask"] if any(a.startswith("--scheduler") for a in sys.argv) else []))
     from vrplite_batch.cli import launch
 
     launch()

@@ -24,11 +24,12 @@ def main() -> None:
         figures = "status", "lower", "upper", "gap", "served", "first plan s", "total s", "MB"
         print_header("case", *figures, *["optimum"] * bool(optima))
         for path in arguments.cases:
-            out = (arguments.keep or scratch / "results") / path.stem
-            run = measure(as_case(path, scratch), out, options)
+            case = as_case(path, scratch)
+            out = (arguments.keep or scratch / "results") / case.name
+            run = measure(case, out, options)
             summary = run.summary
             print_row(
-                path.stem,
+                case.name,
                 summary["status"],
                 *(f"{float(summary[bound]):.2f}" for bound in ("lower_bound", "upper_bound")),
                 f"{float(summary['gap']):.2%}",
@@ -36,7 +37,7 @@ def main() -> None:
                 f"{float(read_rows(out / 'bound_log.csv')[0]['seconds']):.1f}",
                 f"{run.seconds:.1f}",
                 f"{run.megabytes:.0f}",
-                *[optima.get(path.stem, "")] * bool(optima),
+                *[optima.get(case.name, "")] * bool(optima),
             )
 
 

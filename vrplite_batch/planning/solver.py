@@ -72,7 +72,7 @@ def _closing_seconds(case: Case) -> float:
     """Roughly what finding the plan's roads and writing the results will take."""
     nodes, links = len(case.network.nodes.ids), len(case.network.arcs.link)
     agents = len(case.passengers) + len(case.vehicles)
-    return 0.5 + 3e-6 * links + agents * (3e-4 + 2.3e-6 * min(links, 4 * nodes) ** 0.5)
+    return 0.9 + 3e-6 * links + agents * (3e-4 + 2.3e-6 * min(links, 4 * nodes) ** 0.5)
 
 
 def _solve(case: Case, prepared: Prepared, progress: Progress) -> None:

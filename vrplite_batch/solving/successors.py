@@ -30,6 +30,8 @@ def bound_by_successors(progress: Progress) -> None:
         rows = slice(*(len(tails) * np.array([share, share + 1]) // budget.threads))
         _cheapest_successors(problem, tails[rows], prices, heads[rows], costs[rows], budget.halt)
 
+    if not problem.sample_step:  # with fixed speeds, no route is cheaper than staying idle
+        progress.raise_bound(progress.fleet.total_idle_cost)
     for last_round in [False] * ROUNDS + [True]:
         budget.map(scan, range(budget.threads))
         if budget.halt[0]:
