@@ -12,7 +12,7 @@ from vrplite_batch.model.ticks import HALF_UP
 from vrplite_batch.network.hierarchy import Hierarchy, contract, flat
 from vrplite_batch.network.roads import Roads, Tree, grow_tree, new_tree
 
-LEAST_ROWS_TO_CONTRACT = 200
+LEAST_ROWS_TO_CONTRACT = 50
 
 
 class Departures(NamedTuple):

@@ -15,8 +15,8 @@ from vrplite_batch.solving.search.search import Search
 
 FIRST_COOLING, CHASE, POLISH = 200, 200, 100  # iterations for each passenger
 FRUITLESS_COOLINGS = 25
-RECOMBINED_ROUTES = 3000
-RECOMBINING_NODES = 300
+# Routes and milp nodes for set partitioning. Where no clock may stop it, it must be small.
+RECOMBINING, COUNTED_RECOMBINING = (3000, 300), (400, 20)
 MILD = 0.35  # a warmth that keeps a plan's structure
 TELLING_OVERHEAD = 0.2  # of the routing cost: from here a vehicle fewer is worth a try
 
@@ -108,5 +108,9 @@ class Improver:
         progress = self.progress
         if not progress.finished:
             progress.pool.add(progress.plan)
-            columns = progress.pool.latest(progress.problem, RECOMBINED_ROUTES)
-            solve_integer(plain_master(progress), columns, "set_partitioning", RECOMBINING_NODES)
+            counted = progress.settings.search_iterations is not None
+            routes, nodes = COUNTED_RECOMBINING if counted else RECOMBINING
+            columns = progress.pool.latest(
+                progress.problem, max(routes, 2 * len(progress.plan.used))
+            )
+            solve_integer(plain_master(progress), columns, "set_partitioning", nodes)
