@@ -29,6 +29,7 @@ LINKS = FILES["link.csv"]
             "node.csv, line 5, column node_id: '2' repeats line 3",
         ),
         ({"node": b"PK\x03\x04"}, "is a workbook"),
+        ({"config": "long_length\nmile\nkm"}, "config.csv, line 3: is a second row"),
         ({"node": ""}, "node.csv: is empty"),
         ({"link": LINKS.replace("1.5", "-1.5")}, "line 2, column length: '-1.5' is negative"),
         ({"link": LINKS.replace("1.5", "inf")}, "'inf' is not a finite number"),

@@ -53,6 +53,11 @@ def test_the_same_seed_threads_and_iterations_give_the_same_plan(method):
     assert one.equals(other)
 
 
+def test_a_counted_search_ends_by_its_count():
+    solution = solved(STUDIES / "town", method="search", search_iterations=20_000).solution
+    assert solution.stopped_by == "iterations"
+
+
 def test_a_plan_searched_in_parts_is_valid(tmp_path, monkeypatch):
     monkeypatch.setattr(search, "PART_PASSENGERS", 10)
     monkeypatch.setattr(search, "LEAST_PART_ROUTES", 1)

@@ -91,8 +91,8 @@ def _minute(case: Case, ticks: float) -> str:
 def _left_out(case: Case, passenger: Passenger, added: float) -> str:
     if added == np.inf:
         return (
-            f"the fleet is busy: no route of this plan has the time and {passenger.seats} free "
-            f"seats for a pickup from minute {_minute(case, passenger.pickup.opens)}"
+            f"the fleet is busy: no route of this plan has time and room for a load of "
+            f"{passenger.seats} with a pickup from minute {_minute(case, passenger.pickup.opens)}"
         )
     if added < passenger.penalty:
         return OUT_OF_TIME

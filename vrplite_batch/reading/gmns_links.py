@@ -1,5 +1,6 @@
 """link.csv in the GMNS layout, with the side tables that it refers to."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
@@ -82,7 +83,8 @@ def read_gmns_links(
 def _crs_name(stated: str | None) -> str | None:
     if stated and stated.upper().replace(" ", "") in ("WGS84", WGS84):
         return WGS84
-    return f"EPSG:{stated}" if stated and stated.isdigit() else stated
+    code = re.fullmatch(r"(\d+)[.,\s]?(\d{3})", stated or "")  # a spreadsheet may write 32,619
+    return f"EPSG:{code[1]}{code[2]}" if code else stated
 
 
 def _geometry(table: Table, side_table: SideTables) -> list[str]:

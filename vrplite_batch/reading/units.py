@@ -56,6 +56,11 @@ class Units:
 def read_declared(table: Table, settings: Settings) -> Declared:
     if not len(table):
         return Declared()
+    if len(table) > 1:
+        table.findings.error(
+            f"{table.file}, line {table.lines[1]}: is a second row of values. Keep only the one "
+            "that applies."
+        )
 
     def unit(column: str, known: dict[str, float], setting: str) -> str | None:
         text = table.text(column)[0].lower()
