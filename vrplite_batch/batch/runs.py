@@ -12,6 +12,7 @@ from pathlib import Path
 from vrplite_batch.model.errors import InputError
 
 MOST_RUNS = 10_000
+SUMMARY_NAMES = ("batch_summary.csv", "batch_summary.svg")
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def _folder_name(swept: Mapping[str, str]) -> str:
 
 def _distinct(names: list[str]) -> list[str]:
     """Numbers repeats. Names that differ only in case are one folder on Windows and macOS."""
-    taken, distinct = {"batch_summary.csv", "batch_summary.svg"}, []
+    taken, distinct = set(SUMMARY_NAMES), []
     for name in names:
         options = itertools.chain([name], (f"{name}_{number}" for number in itertools.count(2)))
         distinct.append(next(option for option in options if option.lower() not in taken))

@@ -3,14 +3,12 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from vrplite_batch.batch.runs import Outcome, Run
+from vrplite_batch.batch.runs import SUMMARY_NAMES, Outcome, Run
 from vrplite_batch.writing.columns import from_rows
 from vrplite_batch.writing.csv_text import csv_chunks
 from vrplite_batch.writing.plan_tables import SUMMARY_COLUMNS
 from vrplite_batch.writing.report.sweep_chart import sweep_chart
 from vrplite_batch.writing.staging import Staging
-
-NAMES = ("batch_summary.csv", "batch_summary.svg")
 
 
 def write_summary(folder: Path, runs: Sequence[Run], outcomes: Mapping[int, Outcome]) -> Path:
@@ -27,12 +25,12 @@ def write_summary(folder: Path, runs: Sequence[Run], outcomes: Mapping[int, Outc
             results = {"results": str(outcome.folder or ""), "message": outcome.message}
             rows.append({**row, "status": "failed", **outcome.summary, **results})
     table = from_rows(rows, ["run", "case", *swept, *SUMMARY_COLUMNS, "results", "message"])
-    files = {NAMES[0]: list(csv_chunks(table))}
+    files = {SUMMARY_NAMES[0]: list(csv_chunks(table))}
     if swept and any(outcome.summary for outcome in outcomes.values()):
-        files[NAMES[1]] = [sweep_chart(table, swept)]
-    staging = Staging(folder, NAMES)
+        files[SUMMARY_NAMES[1]] = [sweep_chart(table, swept)]
+    staging = Staging(folder, SUMMARY_NAMES)
     try:
         staging.write(files)
-        return staging.commit() / NAMES[0]
+        return staging.commit() / SUMMARY_NAMES[0]
     finally:
         staging.discard()

@@ -50,6 +50,11 @@ class Trip:
         waiting = self.vehicle_wait_cost + self.passenger_wait_cost
         return self.travel_cost + waiting + self.fixed_cost
 
+    @property
+    def is_used(self) -> bool:
+        """Whether it stops anywhere between its two depots."""
+        return len(self.visits) > 2
+
 
 @dataclass(frozen=True)
 class PassengerOutcome:

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from vrplite_batch.model.errors import InputError
+from vrplite_batch.reading import limits
 from vrplite_batch.reading.findings import quoted
 from vrplite_batch.reading.numbers import UnreadableError, parse_number
 from vrplite_batch.reading.text import read_text
 
 MOST_BYTES = 1_000_000
 MOST_SITES = 2_200  # a complete network on these stays within the limit on links
-MOST_VEHICLES = 10_000
 VEHICLE_COST = 10_000  # Ropke and Cordeau's
 MUST_SERVE_PENALTY = 1_000_000
 AGENT_HEADER = (
@@ -98,7 +98,7 @@ def _read_instance(path: Path) -> Instance:
     first_line = next(iter(rows))
     first = rows.pop(first_line)
     width = {3: 9, 5: 7}.get(len(first))
-    if width is None or not 1 <= first[0] <= MOST_VEHICLES:
+    if width is None or not 1 <= first[0] <= limits.VEHICLES:
         raise InputError(
             f"{path.name}, line {first_line}: is not the first line of a Li and Lim (3 numbers), "
             "Ropke-Cordeau or Cordeau file (5 numbers), which begins with the number of vehicles."

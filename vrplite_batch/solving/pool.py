@@ -18,9 +18,6 @@ class RoutePool:
         self._leader = fleet.leader[fleet.kind].tolist()
         self._best: dict[tuple[int, Route], tuple[float, Route]] = {}
 
-    def __len__(self) -> int:
-        return len(self._best)
-
     def add(self, plan: Plan) -> None:
         self._add(zip(self._leader, plan.routes, plan.route_costs.tolist(), strict=True))
 

@@ -27,7 +27,7 @@ def _routes(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, 
     rows = to_rows({name: table[name] for name in table if name not in NOT_PROPERTIES})
     for trip, passage in zip(result.solution.trips, layout.walks, strict=True):
         arcs = driven(passage)
-        if len(arcs) or len(trip.visits) > 2:
+        if len(arcs) or trip.is_used:
             line = degrees[layout.shapes.line(passage.node[0], arcs)]
             yield _geometry("LineString", line), rows[trip.vehicle]
 

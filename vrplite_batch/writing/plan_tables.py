@@ -34,7 +34,7 @@ def summary_table(layout: Layout) -> Columns:
         "routing_cost": round(solution.routing_cost, COST_DECIMALS),
         "served": served,
         "unserved": len(case.passengers) - served,
-        "vehicles_used": sum(len(trip.visits) > 2 for trip in solution.trips),
+        "vehicles_used": sum(trip.is_used for trip in solution.trips),
         "seconds": round(solution.seconds, 2),
     }
     return from_rows([row], SUMMARY_COLUMNS)

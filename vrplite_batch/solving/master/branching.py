@@ -69,10 +69,10 @@ def _on_late_vehicles(
     """Where waiting is paid, the LP saves by keeping half a vehicle out late."""
     due = deliveries(progress.relaxed)["opens"]
     endings = np.bincount(routes.last_passengers(), amounts, len(due))
-    times = np.unique(due[endings > 0])[1:]
+    last_times = np.unique(due[endings > 0])
+    times, spans = last_times[1:], np.diff(last_times)
     still_out = np.array([endings[due >= time].sum() for time in times])
     doubt = np.abs(still_out - still_out.round())
-    spans = np.diff(np.unique(due[endings > 0]))
     chosen: dict[int, Branch] = {}
     for index in np.argsort(-doubt * np.sqrt(spans), kind="stable").tolist():
         fewer = math.floor(still_out[index])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import pickups
+from vrplite_batch.model.problem import origins, pickups
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box, Duals
@@ -12,7 +12,7 @@ from vrplite_batch.solving.pricing.graph import Graph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes import Route, Routes, costed, pack
 
-BOX_SHARE = 0.1  # of the mean price
+BOX_SHARE = 0.1  # of the median price
 
 
 def root_node(progress: Progress, graph: Graph | None, columns: Routes, centre: Duals) -> Node:
@@ -38,7 +38,7 @@ def guess_prices(progress: Progress) -> tuple[Floats, float]:
         return prices, 0.0
     vehicles, served = np.array(riders).T
     without = costed(problem, pack(vehicles, [_without(plan.routes[v], p) for v, p in riders]))
-    fixed = problem.stops["charge"][2 * (problem.passengers + np.arange(problem.vehicles))]
+    fixed = origins(problem)["charge"]
     alone = np.diff(without.offsets) == 0
     saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
     places = problem.stops["place"]

@@ -39,7 +39,7 @@ def route_map(layout: Layout) -> tuple[str, str] | None:
     crowded = len(case.passengers) > MOST_MARKED_PASSENGERS
     marks = [_streets(layout, drawn, height)]
     for trip, line in zip(layout.solution.trips, lines, strict=True):
-        if len(line) and len(trip.visits) > 2:
+        if len(line) and trip.is_used:
             tip = (
                 f"Vehicle {case.vehicles[trip.vehicle].id}: {len(trip.visits) // 2 - 1} passengers"
             )
@@ -94,7 +94,7 @@ def _stops(layout: Layout, drawn: np.ndarray, crowded: bool) -> list[str]:
     drivers = {
         visit.stop: trip.vehicle
         for trip in layout.solution.trips
-        if len(trip.visits) > 2
+        if trip.is_used
         for visit in trip.visits
     }
     marks, crosses, size = [], [], 2.5 if crowded else 4.0

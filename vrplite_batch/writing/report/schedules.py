@@ -29,7 +29,7 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
     """The picture and its caption. On a large network, distance stands in for place."""
     case, trips = layout.case, layout.solution.trips
     busiest = sorted(range(len(trips)), key=lambda index: -len(trips[index].visits))
-    shown = [i for i in busiest if len(trips[i].visits) > 2][:MOST_DIAGRAM_VEHICLES] or busiest[:1]
+    shown = [i for i in busiest if trips[i].is_used][:MOST_DIAGRAM_VEHICLES] or busiest[:1]
     walks = [layout.walks[index] for index in shown]
     nodes = np.unique(np.concatenate([passage.node for passage in walks]))
     if len(nodes) <= MOST_NAMED_NODES:
@@ -44,7 +44,7 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
         *layout.minutes((min(w.departure[0] for w in walks), max(w.departure[-1] for w in walks)))
     )
     chart = Chart("Space-time diagram", across, up, max(320, 14 * len(up.ticks) + TOP + BOTTOM))
-    everyone = sum(len(trip.visits) > 2 for trip in trips) <= len(shown)
+    everyone = sum(trip.is_used for trip in trips) <= len(shown)
     for rank, (index, passage, height) in enumerate(zip(shown, walks, heights, strict=True)):
         entries, times = passage.with_waits()
         stroke = colour(trips[index].vehicle if everyone else rank)  # the map's, where they suffice
@@ -75,7 +75,7 @@ def _distances(layout: Layout, walks: list[Walk]) -> tuple[list[np.ndarray], str
 
 def timelines(layout: Layout) -> tuple[str, str] | None:
     """None if no vehicle serves anyone."""
-    used = [trip for trip in layout.solution.trips if len(trip.visits) > 2]
+    used = [trip for trip in layout.solution.trips if trip.is_used]
     if not (trips := used[:MOST_TIMELINE_VEHICLES]):
         return None
     vehicles = [layout.case.vehicles[trip.vehicle] for trip in trips]
