@@ -14,6 +14,8 @@ Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
 
 POLL_SECONDS = 0.05
+GRACE_SECONDS = 0.3
+OVERTIME_SECONDS = 1.0
 
 
 def usable_cores() -> int:
@@ -59,9 +61,9 @@ class Budget:
         """Brings the deadline forward for one phase."""
         return self._until(min(self.deadline, time.monotonic() + seconds))
 
-    def overtime(self, seconds: float = 1.0) -> AbstractContextManager[None]:
+    def overtime(self) -> AbstractContextManager[None]:
         """For a short closing step that must run even if the methods have used up their time."""
-        return self._until(max(self.deadline, time.monotonic() + seconds))
+        return self._until(max(self.deadline, time.monotonic() + OVERTIME_SECONDS))
 
     @contextmanager
     def _until(self, deadline: float) -> Iterator[None]:
@@ -79,11 +81,11 @@ class Budget:
             self.halt[0] = self.spent
         return [future.result() for future in futures]
 
-    def call(self, work: Callable[[], Outcome], grace: float = 0.3) -> Outcome | None:
+    def call(self, work: Callable[[], Outcome]) -> Outcome | None:
         """For a library call that cannot poll: gives up on it, with None, once it is overdue."""
         future = self._outside.submit(work)
         while not self._wait([future]):
-            if self.interrupt.is_set() or time.monotonic() > self.deadline + grace:
+            if self.interrupt.is_set() or time.monotonic() > self.deadline + GRACE_SECONDS:
                 future.cancel()
                 return None
         return future.result()

@@ -3,9 +3,9 @@ from support.brute_force import Judge
 from support.cases import pooling_case, random_case, solved
 
 from vrplite_batch.planning import sampling
-from vrplite_batch.solving.improving import Improver
 from vrplite_batch.solving.master import tightening, tree
-from vrplite_batch.solving.pricing import exploring, pricer, workspace
+from vrplite_batch.solving.methods.improver import Improver
+from vrplite_batch.solving.pricing.states import exploring, pricer, workspace
 
 RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
 

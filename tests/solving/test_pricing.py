@@ -8,10 +8,10 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.network.roads import build_roads
 from vrplite_batch.planning.preparing import prepare
 from vrplite_batch.solving.master.lp import Duals, plain_master
-from vrplite_batch.solving.pricing.exploring import complete_graph
-from vrplite_batch.solving.pricing.pricer import Pricer
+from vrplite_batch.solving.pricing.states.exploring import complete_graph
+from vrplite_batch.solving.pricing.states.pricer import Pricer
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes import costed
+from vrplite_batch.solving.routes.packed import costed
 
 
 class Priced:

@@ -7,8 +7,8 @@ from vrplite_batch import read_case
 from vrplite_batch.budget import Budget
 from vrplite_batch.network.roads import build_roads
 from vrplite_batch.planning.preparing import prepare
-from vrplite_batch.solving.plan import make_plan
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.plan import make_plan
 from vrplite_batch.solving.search import search
 from vrplite_batch.solving.search.insertion import insertion_costs
 

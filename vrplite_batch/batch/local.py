@@ -5,7 +5,7 @@ import queue
 import signal
 import threading
 from collections.abc import Iterator, Sequence
-from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor, as_completed, wait
 from concurrent.futures.process import BrokenProcessPool
 from typing import Any
 
@@ -49,13 +49,14 @@ def _in_processes(
     def supervise(run: Run) -> Outcome | None:
         pool, relay = idle.get()
         try:
-            future = None if interrupt.is_set() else pool.submit(_execute, run, threads)
-            while future and not future.done():
-                if interrupt.wait(POLL_SECONDS) and not relay.is_set():
-                    relay.set()
-                elif interrupt.is_set():
-                    future.exception()
-            return future.result() if future else None
+            if interrupt.is_set():
+                return None
+            future = pool.submit(_execute, run, threads)
+            while not future.done() and not interrupt.is_set():
+                wait([future], POLL_SECONDS)
+            if interrupt.is_set():
+                relay.set()
+            return future.result()
         except BrokenProcessPool:
             pool, relay = new_worker()
             return None if interrupt.is_set() else Outcome(message=CRASHED)

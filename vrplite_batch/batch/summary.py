@@ -8,7 +8,7 @@ from vrplite_batch.writing.columns import from_rows
 from vrplite_batch.writing.csv_text import csv_chunks
 from vrplite_batch.writing.plan_tables import SUMMARY_COLUMNS
 from vrplite_batch.writing.report.sweep_chart import sweep_chart
-from vrplite_batch.writing.staging import Staging
+from vrplite_batch.writing.staging import replace_files
 
 
 def write_summary(folder: Path, runs: Sequence[Run], outcomes: Mapping[int, Outcome]) -> Path:
@@ -28,9 +28,4 @@ def write_summary(folder: Path, runs: Sequence[Run], outcomes: Mapping[int, Outc
     files = {SUMMARY_NAMES[0]: list(csv_chunks(table))}
     if swept and any(outcome.summary for outcome in outcomes.values()):
         files[SUMMARY_NAMES[1]] = [sweep_chart(table, swept)]
-    staging = Staging(folder, SUMMARY_NAMES)
-    try:
-        staging.write(files)
-        return staging.commit() / SUMMARY_NAMES[0]
-    finally:
-        staging.discard()
+    return replace_files([(folder, SUMMARY_NAMES, files)])[0] / SUMMARY_NAMES[0]

@@ -13,8 +13,10 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.core.compiler_lock import global_compiler_lock
+from numba.extending import register_jitable
 
 from vrplite_batch.kernels.cache import cache_folder
+from vrplite_batch.model.stops import HELPERS
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
@@ -22,6 +24,9 @@ Returned = TypeVar("Returned")
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 _kernels: list[Any] = []
+
+for _plain in HELPERS:
+    register_jitable(_nrt=False, forceinline=True)(_plain)
 
 
 def helper(

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.settings import Settings
+from vrplite_batch.model.stops import DELIVERY, DESTINATION, ORIGIN, PICKUP
 from vrplite_batch.model.ticks import NO_LIMIT, Clock
 
 
@@ -41,7 +42,7 @@ class Vehicle:
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Stops are numbered from 0: 2p and 2p+1 for passenger p, then 2P+2v and 2P+2v+1."""
+    """Its stops are numbered as model/stops.py says."""
 
     network: Network
     passengers: tuple[Passenger, ...]
@@ -63,6 +64,11 @@ class Case:
     def stops(self) -> list[Stop]:
         riders = [stop for p in self.passengers for stop in (p.pickup, p.delivery)]
         return riders + [stop for v in self.vehicles for stop in (v.origin, v.destination)]
+
+    def stop_kinds(self) -> list[int]:
+        return [PICKUP, DELIVERY] * len(self.passengers) + [ORIGIN, DESTINATION] * len(
+            self.vehicles
+        )
 
     def label(self, stop: int) -> int:
         """The paper's N+2P+2M number of a stop. Physical node i has label i+1."""

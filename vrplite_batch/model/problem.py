@@ -6,12 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Ints, IntTable, ints, record
+from vrplite_batch.model.stops import first_stop, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 
 UNREACHABLE = NO_LIMIT + 1
 """The travel time where there is no path, or none that any window could use."""
 
 STOP = record(
+    kind=np.int32,
     place=np.int32,  # row and column in Problem.travel
     opens=np.int32,
     closes=np.int32,  # at an origin, the latest departure
@@ -29,7 +31,7 @@ Stops = Annotated[NDArray[np.void], STOP, 1]
 
 
 class Problem(NamedTuple):
-    """Stops 2p and 2p+1 are passenger p's; 2P+2v and 2P+2v+1 are vehicle v's."""
+    """Its stops are numbered as model/stops.py says."""
 
     stops: Stops
     travel: IntTable  # between places, dummy links included; never above a time-dependent leg
@@ -47,26 +49,34 @@ class Problem(NamedTuple):
     cautious: bool = False  # between samples, arrive as from the later one, not the earlier
 
 
-def pickups(problem: Problem) -> Stops:
-    return problem.stops[: 2 * problem.passengers : 2]
+def passenger_stops(problem: Problem) -> Stops:
+    return problem.stops[: first_stop(problem.passengers)]
 
 
-def deliveries(problem: Problem) -> Stops:
-    return problem.stops[1 : 2 * problem.passengers : 2]
+def first_stops(problem: Problem) -> Stops:
+    return passenger_stops(problem)[::2]
+
+
+def second_stops(problem: Problem) -> Stops:
+    return passenger_stops(problem)[1::2]
 
 
 def origins(problem: Problem) -> Stops:
-    return problem.stops[2 * problem.passengers :: 2]
+    return problem.stops[first_stop(problem.passengers) :: 2]
 
 
 def destinations(problem: Problem) -> Stops:
-    return problem.stops[2 * problem.passengers + 1 :: 2]
+    return problem.stops[second_stop(problem.passengers) :: 2]
+
+
+def most_seats(problem: Problem) -> int:
+    return int(origins(problem)["seats"].max(initial=0))
 
 
 def stops_of(passengers: Ints, vehicles: Ints, passenger_count: int) -> Ints:
     """The stops of these agents, in the order in which a Problem of them alone would hold them."""
-    firsts = 2 * np.concatenate((passengers, passenger_count + vehicles))
-    return ints(np.column_stack((firsts, firsts + 1)).ravel())
+    agents = np.concatenate((passengers, passenger_count + vehicles))
+    return ints(np.column_stack((first_stop(agents), second_stop(agents))).ravel())
 
 
 def restrict(problem: Problem, passengers: Ints, vehicles: Ints) -> Problem:

@@ -43,3 +43,8 @@ class Settings:
     decimal_mark: Literal["point", "comma"] | None = None
     report: bool = True
     path_log: bool = False
+
+    @property
+    def counted(self) -> bool:
+        """Whether the search ends by a count of iterations, so that the clock has no say in it."""
+        return self.search_iterations is not None

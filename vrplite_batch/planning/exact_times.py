@@ -7,7 +7,7 @@ import numpy as np
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, restrict, stops_of
 from vrplite_batch.network.paths import PathFinder
-from vrplite_batch.solving.routes import Route, pack, timed
+from vrplite_batch.solving.routes.packed import Route, pack, passengers_on, timed
 
 MOST_PASSES = 2000
 
@@ -20,7 +20,7 @@ def exact_starts(
     Each pass times the route by the rules, on legs looked up at the last pass's times. The times
     only rise and never overshoot, so they end at the earliest schedule. `nodes` has each stop's.
     """
-    riders = ints(sorted({stop >> 1 for stop in route}))
+    riders = ints(sorted(passengers_on(route)))
     names = stops_of(riders, ints([vehicle]), problem.passengers)
     own = {name: stop for stop, name in enumerate(names.tolist())}
     order = [len(names) - 2, *(own[stop] for stop in route), len(names) - 1]

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from vrplite_batch.model.case import Case, Passenger
-from vrplite_batch.model.problem import UNREACHABLE, deliveries, pickups
+from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, second_stops
 from vrplite_batch.model.solution import PassengerOutcome, Trip
+from vrplite_batch.model.stops import agent_of, first_stop, is_first
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.planning.trips import waiting_cost
@@ -22,10 +23,10 @@ def passenger_outcomes(
     case: Case, prepared: Prepared, progress: Progress, trips: Sequence[Trip], paths: PathFinder
 ) -> tuple[PassengerOutcome, ...]:
     boarding = {
-        visit.stop >> 1: (trip.vehicle, waiting_cost(case, visit))
+        agent_of(visit.stop): (trip.vehicle, waiting_cost(case, visit))
         for trip in trips
         for visit in trip.visits[1:-1]
-        if not visit.stop & 1
+        if is_first(visit.stop)
     }
     numbers, untimed = prepared.passengers.tolist(), set(prepared.untimed.tolist())
     prices = case_prices(case, prepared, progress.prices) if progress.prices is not None else None
@@ -80,7 +81,7 @@ def case_prices(case: Case, prepared: Prepared, prices: np.ndarray) -> np.ndarra
 
 def _tabled_rides(prepared: Prepared) -> list[int | None]:
     problem = prepared.problem
-    rides = problem.travel[pickups(problem)["place"], deliveries(problem)["place"]].tolist()
+    rides = problem.travel[first_stops(problem)["place"], second_stops(problem)["place"]].tolist()
     return [None if ride == UNREACHABLE or problem.sample_step else ride for ride in rides]
 
 
@@ -133,9 +134,11 @@ def _impossible(case: Case, prepared: Prepared, number: int, direct: int | None)
 
 def _out_of_reach(case: Case, prepared: Prepared, number: int, latest: int, direct: int) -> str:
     passenger, whole = case.passengers[number], prepared.whole
-    origin = whole.stops[2 * (whole.passengers + prepared.vehicles)]
+    origin = origins(whole)[prepared.vehicles]
     origin = origin[origin["seats"] >= passenger.seats]
-    approach = whole.travel[origin["place"], whole.stops["place"][2 * number]].astype(np.int64)
+    approach = whole.travel[origin["place"], whole.stops["place"][first_stop(number)]].astype(
+        np.int64
+    )
     arrivals = (origin["opens"] + approach)[approach < UNREACHABLE]
     if not len(arrivals):
         node = case.network.nodes.ids[passenger.pickup.node]

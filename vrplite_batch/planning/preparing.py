@@ -11,11 +11,12 @@ from vrplite_batch.model.problem import (
     STOP,
     Problem,
     Stops,
-    deliveries,
     origins,
     restrict,
+    second_stops,
     stops_of,
 )
+from vrplite_batch.model.stops import first_stop, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads, at_extreme_speed
@@ -47,8 +48,8 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
         departures = Departures(nodes, 0 * nodes, reach)
         table, filled = travel_table(steady, departures, nodes, case.dummy_ticks, budget)
     known = filled[stops["place"]]
-    timed = known[: 2 * count : 2] & known[1 : 2 * count : 2]
-    vehicles = runnable[known[2 * (count + runnable)]]
+    timed = known[first_stop(np.arange(count))] & known[second_stop(np.arange(count))]
+    vehicles = runnable[known[first_stop(count + runnable)]]
     passengers = ints(np.flatnonzero(timed))
     whole = whole_problem(case, stops, table)
     problem = restrict(whole, passengers, vehicles)
@@ -72,14 +73,12 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
 
 def stop_records(case: Case) -> Stops:
     """With each stop's node in `place`."""
-    stops = np.zeros(2 * (len(case.passengers) + len(case.vehicles)), dtype=STOP)
-    for field, source in (
-        ("place", "node"),
-        *((name, name) for name in ("opens", "closes", "service")),
-    ):
-        stops[field] = [getattr(stop, source) for stop in case.stops()]
+    stated = [(stop.node, stop.opens, stop.closes, stop.service) for stop in case.stops()]
+    stops = np.zeros(len(stated), dtype=STOP)
+    stops["place"], stops["opens"], stops["closes"], stops["service"] = np.transpose(stated)
+    stops["kind"] = case.stop_kinds()
     stops["ready"], stops["max_ride"] = stops["opens"], NO_LIMIT
-    riders = 2 * len(case.passengers)
+    riders = first_stop(len(case.passengers))
     pickup, delivery, origin = stops[:riders:2], stops[1:riders:2], stops[riders::2]
     pickup["seats"] = [passenger.seats for passenger in case.passengers]
     delivery["seats"] = -pickup["seats"]
@@ -124,7 +123,7 @@ def _runnable_vehicles(case: Case, paths: PathFinder) -> Ints:
 def _assign_places(stops: Stops, passengers: int, vehicles: Ints) -> tuple[Ints, Ints]:
     """Numbers the distinct nodes, those of origins first. Returns them with how far each must
     look: from its earliest departure to the last window's close."""
-    riders = np.arange(2 * passengers)
+    riders = np.arange(first_stop(passengers))
     depots = stops_of(ints([]), vehicles, passengers)
     used = ints(np.concatenate((depots[::2], riders, depots[1::2])))
     nodes, first, place = np.unique(stops["place"][used], return_index=True, return_inverse=True)
@@ -140,7 +139,7 @@ def _assign_places(stops: Stops, passengers: int, vehicles: Ints) -> tuple[Ints,
 
 def _with_shortcuts(problem: Problem) -> Problem:
     """Notes which rules the kernels can skip."""
-    limited = bool((deliveries(problem)["max_ride"] < NO_LIMIT).any())
+    limited = bool((second_stops(problem)["max_ride"] < NO_LIMIT).any())
     flexible = bool((origins(problem)["closes"] > origins(problem)["opens"]).any())
     plain = not (limited or flexible)
     return problem._replace(has_ride_limits=limited, plain=plain)

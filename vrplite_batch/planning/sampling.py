@@ -10,6 +10,7 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import DESTINATION
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
 from vrplite_batch.network.roads import Roads, at_extreme_speed
 from vrplite_batch.network.travel_table import Departures, travel_table
@@ -32,9 +33,7 @@ def sample_legs(
     used, stops["column"] = np.unique(stops["place"], return_inverse=True)
     first = stops["opens"].astype(np.int64) + stops["service"]
     last = np.minimum(stops["closes"].astype(np.int64) + stops["service"], _horizon(problem, roads))
-    is_destination = (np.arange(len(stops)) >= 2 * problem.passengers) & (
-        np.arange(len(stops)) % 2 == 1
-    )
+    is_destination = stops["kind"] == DESTINATION
     spans = np.where(is_destination, 0, np.maximum(last - first, 0))
     affordable = (
         TIME_SHARE

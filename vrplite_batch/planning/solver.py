@@ -25,8 +25,8 @@ from vrplite_batch.planning.outcomes import case_prices, passenger_outcomes
 from vrplite_batch.planning.preparing import Prepared, prepare
 from vrplite_batch.planning.streets import streets_for_arc_model
 from vrplite_batch.planning.trips import TripBuilder
-from vrplite_batch.solving.arc_milp import solve_arc_model
-from vrplite_batch.solving.methods import run_method
+from vrplite_batch.solving.methods.arc_milp import solve_arc_model
+from vrplite_batch.solving.methods.named import run_method
 from vrplite_batch.solving.progress import Progress
 
 COMPILING = "Compiling the solver. This happens once and takes about half a minute."
@@ -125,7 +125,7 @@ def _stopped_by(progress: Progress, gap: float, out_of_time: bool) -> StoppedBy:
         return "gap_tolerance"
     if out_of_time:
         return "time_limit"
-    counted = settings.method == "search" and settings.search_iterations is not None
+    counted = settings.method == "search" and settings.counted
     return "iterations" if counted or settings.method == "lagrangian" else "converged"
 
 

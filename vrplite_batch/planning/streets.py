@@ -8,7 +8,7 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.problem import stops_of
 from vrplite_batch.planning.preparing import Prepared
-from vrplite_batch.solving.arc_milp import MOST_ARCS, Streets
+from vrplite_batch.solving.methods.arc_milp import MOST_ARCS, Streets
 
 
 def streets_for_arc_model(case: Case, prepared: Prepared) -> Streets:

@@ -8,12 +8,13 @@ from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import Problem, stops_of
 from vrplite_batch.model.solution import Leg, Trip, Visit
+from vrplite_batch.model.stops import agent_of, first_stop, is_first, partner_of
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads
 from vrplite_batch.planning.exact_times import exact_starts
 from vrplite_batch.planning.preparing import Prepared
-from vrplite_batch.solving.routes import Route, pack, timed
+from vrplite_batch.solving.routes.packed import Route, pack, timed
 
 
 class TripBuilder:
@@ -51,18 +52,20 @@ class TripBuilder:
 
     def _trip(self, vehicle: int, route: list[int], starts: list[int], paths: PathFinder) -> Trip:
         """Of `starts`, only the departure and held pickups count; the roads give the rest."""
-        case, origin = self._case, 2 * (len(self._case.passengers) + vehicle)
-        riders = [case.passengers[stop >> 1] for stop in route]
+        case, origin = self._case, first_stop(len(self._case.passengers) + vehicle)
+        riders = [case.passengers[agent_of(stop)] for stop in route]
         loads = accumulate(
-            p.seats * (-1 if stop & 1 else 1) for p, stop in zip(riders, route, strict=True)
+            p.seats * (1 if is_first(stop) else -1) for p, stop in zip(riders, route, strict=True)
         )
         holds = [
-            start if rider.max_ride < NO_LIMIT and not stop & 1 else 0
+            start if rider.max_ride < NO_LIMIT and is_first(stop) else 0
             for rider, stop, start in zip(riders, route, starts[1:], strict=True)
         ]
         visits = [Visit(origin, starts[0], starts[0], starts[0], 0)]
         legs: list[Leg] = []
-        for stop, hold, load in zip([*route, origin + 1], [*holds, 0], [*loads, 0], strict=True):
+        for stop, hold, load in zip(
+            [*route, partner_of(origin)], [*holds, 0], [*loads, 0], strict=True
+        ):
             here, there = self._stops[visits[-1].stop], self._stops[stop]
             leg = paths.leg(here.node, there.node, visits[-1].departure)
             assert leg is not None
@@ -91,8 +94,8 @@ class TripBuilder:
 
 def waiting_cost(case: Case, visit: Visit) -> float:
     """What the passenger's wait costs at one of their stops."""
-    passenger = case.passengers[visit.stop >> 1]
-    if visit.stop & 1 or not passenger.waiting_counts:
+    passenger = case.passengers[agent_of(visit.stop)]
+    if not is_first(visit.stop) or not passenger.waiting_counts:
         return 0.0
     return case.settings.passenger_wait_cost * case.clock.minutes(
         visit.start - passenger.pickup.opens

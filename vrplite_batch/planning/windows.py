@@ -5,13 +5,13 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.network import Periods
-from vrplite_batch.model.problem import Problem, deliveries, destinations, origins, pickups
+from vrplite_batch.model.problem import Problem, destinations, first_stops, origins, second_stops
 from vrplite_batch.model.ticks import NO_LIMIT
 
 
 def tighten_windows(problem: Problem) -> None:
     """In place. No feasible route is lost, and none is timed or costed differently."""
-    pickup, delivery = pickups(problem), deliveries(problem)
+    pickup, delivery = first_stops(problem), second_stops(problem)
     service = pickup["service"].astype(np.int64)
     direct = problem.travel[pickup["place"], delivery["place"]] + service
     longest = pickup["max_ride"] + service
@@ -37,7 +37,7 @@ def limit_departures(problem: Problem, periods: Periods | None) -> None:
 
 def can_be_served(problem: Problem) -> Flags:
     """Whether some vehicle could serve each passenger alone. Others only ever get in the way."""
-    pickup, delivery = pickups(problem), deliveries(problem)
+    pickup, delivery = first_stops(problem), second_stops(problem)
     servable = np.zeros(problem.passengers, dtype=np.bool_)
     direct = problem.travel[pickup["place"], delivery["place"]].astype(np.int64)
     for origin, destination in zip(origins(problem), destinations(problem), strict=True):

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.case import Passenger, Stop, Vehicle
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import NO_LIMIT, Clock
@@ -10,7 +11,7 @@ from vrplite_batch.reading import limits
 from vrplite_batch.reading.header import Schema
 from vrplite_batch.reading.nodes import NodeIndex
 from vrplite_batch.reading.numbers import BLANKS
-from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.table import Table
 from vrplite_batch.reading.windows import legacy_arrival_closes, read_duration, read_window
 
 AGENT_SCHEMA = Schema(
@@ -67,7 +68,7 @@ def read_agents(
     return passengers, vehicles[: settings.fleet_size]
 
 
-def _check_counts(table: Table, riders: Mask, fleet: Mask) -> None:
+def _check_counts(table: Table, riders: Flags, fleet: Flags) -> None:
     if not fleet.any():
         table.findings.error(f"{table.file}: has no vehicles. Add a row with agent_type 1.")
     for rows, most, kind in (
@@ -82,7 +83,7 @@ def _check_counts(table: Table, riders: Mask, fleet: Mask) -> None:
 
 
 def _stops(
-    table: Table, index: NodeIndex, clock: Clock, riders: Mask, fleet: Mask, legacy: bool
+    table: Table, index: NodeIndex, clock: Clock, riders: Flags, fleet: Flags, legacy: bool
 ) -> tuple[list[Stop], list[Stop]]:
     departure = read_window(table, "departure", clock, no_width=fleet | legacy)
     arrival = read_window(table, "arrival", clock, no_width=np.zeros_like(fleet))
@@ -109,13 +110,13 @@ def _seats(table: Table) -> list[int]:
     return np.minimum(seats, limits.SEATS).astype(np.int64).tolist()
 
 
-def _costs(table: Table, column: str, rows: Mask, default: float) -> list[float]:
+def _costs(table: Table, column: str, rows: Flags, default: float) -> list[float]:
     costs = np.nan_to_num(table.numbers(column, rows), nan=default)
     table.faults(costs > limits.COST, column, f"is above the limit of {limits.COST:g}. Lower it")
     return costs.tolist()
 
 
-def _unique_ids(table: Table, rows: Mask, legacy: bool) -> dict[int, str]:
+def _unique_ids(table: Table, rows: Flags, legacy: bool) -> dict[int, str]:
     """The id of each row. The legacy layout numbers a repeated one ID_2, ID_3 and so on."""
     ids = table.ids("agent_id")
     given = {row: ids[row] for row in np.flatnonzero(rows).tolist()}

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.geometry import WGS84
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading.ground import Ground
@@ -13,7 +14,7 @@ from vrplite_batch.reading.header import Schema
 from vrplite_batch.reading.links import LinkRows
 from vrplite_batch.reading.nodes import NodeIndex
 from vrplite_batch.reading.settings import TRUTH
-from vrplite_batch.reading.table import Mask, SideTables, Table
+from vrplite_batch.reading.table import SideTables, Table
 from vrplite_batch.reading.units import (
     CONFIG_SCHEMA,
     METERS,
@@ -97,7 +98,9 @@ def _geometry(table: Table, side_table: SideTables) -> list[str]:
     return [wkt or by_id.get(name, "") for wkt, name in zip(inline, ids, strict=True)]
 
 
-def _speeds(table: Table, is_open: Mask, untimed: Mask, settings: Settings) -> NDArray[np.float64]:
+def _speeds(
+    table: Table, is_open: Flags, untimed: Flags, settings: Settings
+) -> NDArray[np.float64]:
     speed = table.numbers("free_speed", is_open)
     table.faults(
         untimed & (speed == 0),

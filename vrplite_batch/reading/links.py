@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.network import Arcs, Links, Network, Nodes
 from vrplite_batch.model.ticks import LAST_TICK, Clock
-from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.table import Table
 from vrplite_batch.reading.units import Units
 
 
@@ -19,13 +20,13 @@ class LinkRows:
     table: Table
     tail: NDArray[np.int32]
     head: NDArray[np.int32]
-    forward: Mask
-    backward: Mask
+    forward: Flags
+    backward: Flags
     length: NDArray[np.float64]
     speed: NDArray[np.float64]
     travel_time: NDArray[np.float64]  # minutes; NaN where length and speed give it
     geometry: Sequence[str]
-    geometry_reversed: Mask
+    geometry_reversed: Flags
     units: Units
     crs: str | None
 

@@ -5,9 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.network import Nodes
 from vrplite_batch.reading.header import Schema
-from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.table import Table
 
 NODE_SCHEMA = Schema(("node_id",), ("x_coord", "y_coord"), {"x": "x_coord", "y": "y_coord"})
 
@@ -28,7 +29,7 @@ class NodeIndex:
         x, y = (table.numbers(column, signed=True) for column in ("x_coord", "y_coord"))
         self.nodes = Nodes(ids, x, y)
 
-    def look_up(self, table: Table, column: str, rows: Mask | None = None) -> NDArray[np.int32]:
+    def look_up(self, table: Table, column: str, rows: Flags | None = None) -> NDArray[np.int32]:
         """Node indices; -1 for an unknown id, which is a fault within `rows`."""
         names = table.ids(column)
         found = np.array([self._index.get(name, -1) for name in names], dtype=np.int32)

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits
@@ -26,7 +27,6 @@ from vrplite_batch.reading.rows import split_rows
 from vrplite_batch.reading.text import read_text
 
 Choice = TypeVar("Choice")
-Mask = NDArray[np.bool_]
 
 _SAVED_AS_FLOAT = re.compile(r"(-?\d+)[.,]0{1,2}")
 
@@ -67,12 +67,12 @@ class Table:
         return [match[1] if (match := _SAVED_AS_FLOAT.fullmatch(cell)) else cell for cell in cells]
 
     def numbers(
-        self, column: str, rows: Mask | None = None, *, signed: bool = False
+        self, column: str, rows: Flags | None = None, *, signed: bool = False
     ) -> NDArray[np.float64]:
         """NaN where blank, and outside `rows`."""
         return self._parsed(column, parse_number, rows, signed)
 
-    def minutes(self, column: str, rows: Mask | None = None) -> NDArray[np.float64]:
+    def minutes(self, column: str, rows: Flags | None = None) -> NDArray[np.float64]:
         return self._parsed(column, parse_minutes, rows, signed=False)
 
     def choices(
@@ -96,7 +96,7 @@ class Table:
             shown = quoted(value) if value else "a blank"
             self.findings.error(f"{self.place(row, column)}: {shown} {problem}.")
 
-    def faults(self, rows: Mask, column: str, problem: str) -> None:
+    def faults(self, rows: Flags, column: str, problem: str) -> None:
         for row in np.flatnonzero(rows).tolist():
             self.fault(row, column, problem)
 
@@ -104,7 +104,7 @@ class Table:
         self,
         column: str,
         parse: Callable[[str, str | None], float],
-        rows: Mask | None,
+        rows: Flags | None,
         signed: bool,
     ) -> NDArray[np.float64]:
         if column not in self:

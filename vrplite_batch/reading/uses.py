@@ -4,14 +4,15 @@ import re
 
 import numpy as np
 
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.reading.header import Schema
 from vrplite_batch.reading.numbers import BLANKS
-from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.table import Table
 
 USE_GROUP_SCHEMA = Schema(("use_group", "uses"))
 
 
-def open_links(links: Table, groups: Table | None, allowed_use: str) -> Mask:
+def open_links(links: Table, groups: Table | None, allowed_use: str) -> Flags:
     admitting = {"all", allowed_use.strip().lower()}
     if groups:
         members = list(zip(groups.text("use_group"), map(_uses, groups.text("uses")), strict=True))

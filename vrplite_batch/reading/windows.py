@@ -3,8 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT, Clock
-from vrplite_batch.reading.table import Mask, Table
+from vrplite_batch.reading.table import Table
 
 Ticks = NDArray[np.int64]
 
@@ -12,11 +13,11 @@ LEGACY_SHORTEST_SHIFT_MINUTES = 13
 LEGACY_STRETCHED_SHIFT_MINUTES = 60
 
 
-def read_duration(table: Table, column: str, rows: Mask, clock: Clock, blank: int) -> Ticks:
+def read_duration(table: Table, column: str, rows: Flags, clock: Clock, blank: int) -> Ticks:
     return _ticks(table, column, table.minutes(column, rows), clock, blank)
 
 
-def read_window(table: Table, side: str, clock: Clock, no_width: Mask) -> tuple[Ticks, Ticks]:
+def read_window(table: Table, side: str, clock: Clock, no_width: Flags) -> tuple[Ticks, Ticks]:
     """`side` is departure or arrival. A blank width is 0 within `no_width`, else no limit."""
     start_column, end_column, width_column = (
         f"{side}_time_{s}" for s in ("start", "end", "window")
@@ -46,7 +47,7 @@ def read_window(table: Table, side: str, clock: Clock, no_width: Mask) -> tuple[
 
 
 def legacy_arrival_closes(
-    table: Table, vehicles: Mask, leaves: Ticks, window: tuple[Ticks, Ticks], clock: Clock
+    table: Table, vehicles: Flags, leaves: Ticks, window: tuple[Ticks, Ticks], clock: Clock
 ) -> Ticks:
     """The original widens a vehicle's arrival window to a minute, and stretches a short shift."""
     opens, closes = window

@@ -9,10 +9,10 @@ from vrplite_batch.model.arrays import Floats, Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.solution import BoundRecord, DpState, relative_gap
-from vrplite_batch.solving.fleet import group_fleet
-from vrplite_batch.solving.plan import Plan, idle_plan
-from vrplite_batch.solving.pool import RoutePool
-from vrplite_batch.solving.routes import Route
+from vrplite_batch.solving.routes.fleet import group_fleet
+from vrplite_batch.solving.routes.packed import Route
+from vrplite_batch.solving.routes.plan import Plan, idle_plan
+from vrplite_batch.solving.routes.pool import RoutePool
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,15 +81,14 @@ class Progress:
     def finished(self) -> bool:
         return self.close_enough or self.budget.spent
 
-    def offer(self, plan: Plan, phase: str | None = None) -> bool:
+    def offer(self, plan: Plan, phase: str | None = None) -> None:
         """Keeps a better plan, and logs that under `phase` if one is given."""
         if not plan.cost < self.plan.cost - 1e-9:
-            return False
+            return
         self.plan = plan
         self.pool.add(plan)
         if phase:
             self.record(phase)
-        return True
 
     def return_to(self, plan: Plan) -> None:
         """Gives up every better plan since this one. The bounds found on the way still hold."""

@@ -13,7 +13,7 @@ from vrplite_batch.writing.geojson import geojson_files
 from vrplite_batch.writing.legacy import LEGACY_NAMES, legacy_files, path_log_file
 from vrplite_batch.writing.report.page import report_page
 from vrplite_batch.writing.result import TABLES, Result
-from vrplite_batch.writing.staging import Files, Staging, check_writable
+from vrplite_batch.writing.staging import Files, check_writable, replace_files
 
 SIDECARS = ("vehicle.csvt", "passenger.csvt", "vehicle.prj", "passenger.prj")
 PICTURES = ("routes.geojson", "stops.geojson", "report.html")
@@ -89,7 +89,7 @@ def store_files(destination: Destination, files: Files) -> Written:
             (destination.folder, RESULT_NAMES, others),
             (destination.legacy_folder, LEGACY_NAMES, legacy),
         ]
-    places = _replace(sets)
+    places = replace_files(sets)
     warnings = [
         f"A file in {wanted} could not be replaced; is it open in Excel? The earlier results are "
         f"unchanged, and the new ones are in {place}."
@@ -97,15 +97,3 @@ def store_files(destination: Destination, files: Files) -> Written:
         if place != wanted
     ]
     return Written(places[0], places[1] if len(places) > 1 else None, tuple(warnings))
-
-
-def _replace(sets: list[tuple[Path, tuple[str, ...], Files]]) -> list[Path]:
-    staged: list[Staging] = []
-    try:
-        for folder, names, files in sets:
-            staged.append(Staging(folder, names))
-            staged[-1].write(files)
-        return [staging.commit() for staging in staged]
-    finally:
-        for staging in staged:
-            staging.discard()

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.coordinates import Coordinates
 from vrplite_batch.writing.layout import driven
@@ -36,9 +37,9 @@ def _stops(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, d
     layout, case = result.layout, result.case
     visits = {visit.stop: (trip, visit) for trip in result.solution.trips for visit in trip.visits}
     for stop, node in enumerate(layout.stop_nodes):
-        is_rider = stop < 2 * len(case.passengers)
+        passenger_id = layout.passenger_id(stop)
         trip, visit = visits.get(stop, (None, None))
-        if not is_rider and visit is None:
+        if passenger_id is None and visit is None:
             continue
         times = [None] * 3
         if visit is not None:
@@ -47,13 +48,13 @@ def _stops(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, d
             _geometry("Point", degrees[node]),
             {
                 "event": layout.event(stop),
-                "passenger_id": layout.agent_id(stop) if is_rider else None,
+                "passenger_id": passenger_id,
                 "vehicle_id": case.vehicles[trip.vehicle].id if trip else None,
                 "label": case.label(stop),
                 "node_id": layout.node_ids[node],
                 **dict(zip(("arrival_time", "start_time", "departure_time"), times, strict=True)),
                 "load": visit.load if visit else None,
-                "reason": None if visit else result.solution.outcomes[stop >> 1].reason,
+                "reason": None if visit else result.solution.outcomes[agent_of(stop)].reason,
             },
         )
 

@@ -8,16 +8,20 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.solution import Solution
+from vrplite_batch.model.solution import Solution, Trip
+from vrplite_batch.model.stops import DELIVERY, DESTINATION, ORIGIN, PICKUP, agent_of
 from vrplite_batch.writing.columns import texts
 from vrplite_batch.writing.shapes import Shapes
 from vrplite_batch.writing.walk import NONE, Walk, walk
+
+EVENTS = {PICKUP: "pickup", DELIVERY: "delivery", ORIGIN: "start", DESTINATION: "end"}
 
 
 class Layout:
     def __init__(self, case: Case, solution: Solution) -> None:
         self.case, self.solution = case, solution
-        self.stops = case.stops()
+        self.stops, self.kinds = case.stops(), case.stop_kinds()
+        self._agents = case.passengers + case.vehicles
         self.stop_nodes = [stop.node for stop in self.stops]
         self.walks = [walk(case, self.stop_nodes, trip) for trip in solution.trips]
         self.node_ids = texts(case.network.nodes.ids)
@@ -48,15 +52,17 @@ class Layout:
         return np.concatenate((self.node_ids, texts(labels)))
 
     def event(self, stop: int) -> str:
-        if stop < 2 * len(self.case.passengers):
-            return "delivery" if stop & 1 else "pickup"
-        return "end" if stop & 1 else "start"
+        return EVENTS[self.kinds[stop]]
+
+    def passenger_id(self, stop: int) -> str | None:
+        return None if self.kinds[stop] in (ORIGIN, DESTINATION) else self.agent_id(stop)
+
+    def passenger_ids(self, trip: Trip) -> list[str]:
+        """In the order of their first stops."""
+        return list(dict.fromkeys(self.agent_id(visit.stop) for visit in trip.visits[1:-1]))
 
     def agent_id(self, stop: int) -> str:
-        riders = len(self.case.passengers)
-        if stop < 2 * riders:
-            return self.case.passengers[stop >> 1].id
-        return self.case.vehicles[(stop >> 1) - riders].id
+        return self._agents[agent_of(stop)].id
 
 
 def driven(passage: Walk, entries: slice = slice(None)) -> NDArray[np.int64]:

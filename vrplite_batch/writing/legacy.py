@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 
 from vrplite_batch.model.solution import Trip
+from vrplite_batch.model.stops import agent_of, first_stop, is_first
 from vrplite_batch.writing.csv_text import cell, cells, number
 from vrplite_batch.writing.expanded import dummy_links
 from vrplite_batch.writing.layout import Layout
@@ -95,7 +96,7 @@ def _links(layout: Layout) -> Iterator[str]:
         f"{a + 1},{b + 1},0" for a, b in zip(arcs.tail.tolist(), arcs.head.tolist(), strict=True)
     )
     for stop, tail, head in dummy_links(layout).tolist():
-        signed_passenger = ((stop >> 1) + 1) * (-1 if stop & 1 else 1)
+        signed_passenger = (agent_of(stop) + 1) * (1 if is_first(stop) else -1)
         yield f"{tail},{head},{DEPOT_LINK_TYPES.get(layout.event(stop), signed_passenger)}"
 
 
@@ -110,11 +111,11 @@ def _prices(layout: Layout) -> Iterator[str]:
 
 def _vehicle_matrix(layout: Layout) -> Iterator[str]:
     yield "vehicle_id,path_id,node_id,visit_time,passenger_id,link_id,path_cost"
-    cost, riders = f"{layout.solution.upper_bound:.3f}", 2 * len(layout.case.passengers)
+    cost, riders = f"{layout.solution.upper_bound:.3f}", first_stop(len(layout.case.passengers))
     for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
         entries, times = passage.with_waits()
         stops = passage.stop[entries]
-        passengers = np.where((stops != NONE) & (stops < riders), (stops >> 1) + 1, NONE)
+        passengers = np.where((stops != NONE) & (stops < riders), agent_of(stops) + 1, NONE)
         columns = (
             _names(layout, passage)[entries],
             layout.minutes(times),

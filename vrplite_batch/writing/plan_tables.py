@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.writing.columns import Columns, from_rows, texts
 from vrplite_batch.writing.csv_text import cells
 from vrplite_batch.writing.layout import Layout, driven
@@ -55,8 +56,7 @@ def trajectory_table(layout: Layout) -> Columns:
     stops = range(len(layout.stops))
     # NONE indexes the last entry of each of these.
     events = np.array([*map(layout.event, stops), "node"], dtype=object)
-    riders = np.full(len(stops) + 1, None, dtype=object)
-    riders[: 2 * len(case.passengers)] = [p.id for p in case.passengers for _ in range(2)]
+    riders = texts([*map(layout.passenger_id, stops), None])
     links = np.append(layout.link_ids[network.arcs.link], np.array([None]))
     return {
         "vehicle_id": np.repeat(vehicle_ids, sizes),
@@ -81,7 +81,7 @@ def vehicle_table(layout: Layout) -> Columns:
         {"vehicle_id": v.id, "status": "cannot_run", "passenger_count": 0} for v in case.vehicles
     ]
     for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
-        riders = [layout.agent_id(visit.stop) for visit in trip.visits[1:-1] if not visit.stop & 1]
+        riders = layout.passenger_ids(trip)
         arcs, (entries, times) = driven(passage), passage.with_waits()
         ticks = trip.visits[0].departure, trip.visits[-1].departure, trip.moving, trip.standing
         leaves, ends, moving, standing = layout.minutes(ticks).tolist()
@@ -114,7 +114,7 @@ def passenger_table(layout: Layout) -> Columns:
         visits = np.flatnonzero(passage.stop != NONE)[1:-1]
         starts[passage.stop[visits]] = passage.start[visits]
         for boards, alights in visits[np.argsort(passage.stop[visits])].reshape(-1, 2).tolist():
-            rider, arcs = passage.stop[boards] >> 1, driven(passage, slice(boards, alights))
+            rider, arcs = agent_of(passage.stop[boards]), driven(passage, slice(boards, alights))
             lines[rider] = shapes.line(passage.node[boards], arcs)
             distance[rider] = layout.distance(arcs)
     ready = np.array([p.pickup.opens if p.waiting_counts else np.nan for p in case.passengers])

@@ -90,3 +90,16 @@ class Staging:
         for leftover in self.folder.glob(f"{NEW_PREFIX}*"):
             if time.time() - leftover.stat().st_mtime > ABANDONED_SECONDS:
                 shutil.rmtree(leftover, ignore_errors=True)
+
+
+def replace_files(sets: list[tuple[Path, tuple[str, ...], Files]]) -> list[Path]:
+    """Writes every set before any replaces the old one. Returns where each ended up."""
+    staged: list[Staging] = []
+    try:
+        for folder, names, files in sets:
+            staged.append(Staging(folder, names))
+            staged[-1].write(files)
+        return [staging.commit() for staging in staged]
+    finally:
+        for staging in staged:
+            staging.discard()

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.problem import deliveries
-from vrplite_batch.solving.fleet import Fleet
+from vrplite_batch.model.problem import passenger_stops, second_stops
+from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.solving.master.restrictions import Restrictions, Tally
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes import Routes
+from vrplite_batch.solving.routes.fleet import Fleet
+from vrplite_batch.solving.routes.packed import Routes
 
 FRACTIONAL = 1e-5
 LEAST_PASSENGERS_FOR_LATE_TALLIES = 8
@@ -53,9 +54,10 @@ def candidates(
     pairs = [divmod(index, passengers) for index in _most_fractional(assigned.ravel(), most)]
     owners, stops = routes.owners(), routes.stops.astype(np.int64)
     inside = owners[:-1] == owners[1:]
-    arcs, which = np.unique((stops[:-1] * 2 * passengers + stops[1:])[inside], return_inverse=True)
+    size = len(passenger_stops(progress.relaxed))
+    arcs, which = np.unique((stops[:-1] * size + stops[1:])[inside], return_inverse=True)
     flows = np.bincount(which, amounts[owners[:-1][inside]])
-    chosen = [divmod(int(arcs[index]), 2 * passengers) for index in _most_fractional(flows, most)]
+    chosen = [divmod(int(arcs[index]), size) for index in _most_fractional(flows, most)]
     return [
         *counts,
         *(_on_assignment(rules, fleet, kind, passenger) for kind, passenger in pairs),
@@ -67,7 +69,7 @@ def _on_late_vehicles(
     progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray, most: int
 ) -> list[Branch]:
     """Where waiting is paid, the LP saves by keeping half a vehicle out late."""
-    due = deliveries(progress.relaxed)["opens"]
+    due = second_stops(progress.relaxed)["opens"]
     endings = np.bincount(routes.last_passengers(), amounts, len(due))
     last_times = np.unique(due[endings > 0])
     times, spans = last_times[1:], np.diff(last_times)
@@ -114,5 +116,5 @@ def _on_arc(rules: Restrictions, tail: int, head: int) -> Branch:
     """Works between identical vehicles, where x(v,p) would only swap their names."""
     yes = replace(rules, forced=(*rules.forced, (tail, head)))
     no = replace(rules, banned=(*rules.banned, (tail, head)))
-    names = (f"{'od'[stop & 1]}{(stop >> 1) + 1}" for stop in (tail, head))
+    names = (f"{'o' if is_first(stop) else 'd'}{agent_of(stop) + 1}" for stop in (tail, head))
     return Branch(f"arc({','.join(names)})", (("= 1", yes), ("= 0", no)))

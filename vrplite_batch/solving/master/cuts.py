@@ -12,8 +12,9 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.bits import WORD, lowest_bit, words_for
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import FlagTable, Floats, FloatTable, Longs, LongTable
-from vrplite_batch.solving.pricing.terms import Fines, pass_cuts
-from vrplite_batch.solving.routes import Routes
+from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.solving.pricing.fines import Fines, pass_cuts
+from vrplite_batch.solving.routes.packed import Routes, passengers_on
 
 LEAST_VIOLATION = 0.03
 MOST_PER_PASSENGER = 5
@@ -91,7 +92,7 @@ def separate(routes: Routes, amounts: Floats, passengers: int, most: int) -> Cut
     for row, triple in enumerate(chosen):
         member[row, triple] = remembered[row, triple] = True
         for index in np.flatnonzero(serves[triple].sum(axis=0) >= 2).tolist():
-            order = [stop >> 1 for stop in routes.route(index) if not stop & 1]
+            order = passengers_on(routes.route(index))
             at = np.flatnonzero(member[row, order])
             nearest = np.diff(at).argmin()
             remembered[row, order[at[nearest] : at[nearest + 1]]] = True
@@ -131,8 +132,8 @@ def _sum_credits(routes: Routes, prices: Floats, fines: Fines, odd: Longs, credi
         for word in range(len(odd)):
             odd[word] = 0
         for stop in routes.stops[routes.offsets[route] : routes.offsets[route + 1]]:
-            if not stop & 1:
-                credits[route] += prices[stop >> 1] - pass_cuts(fines, odd, stop >> 1)
+            if is_first(stop):
+                credits[route] += prices[agent_of(stop)] - pass_cuts(fines, odd, agent_of(stop))
 
 
 @kernel
@@ -141,10 +142,10 @@ def _count_pairs(routes: Routes, fines: Fines, odd: Longs, counts: FloatTable) -
         for word in range(len(odd)):
             odd[word] = 0
         for stop in routes.stops[routes.offsets[route] : routes.offsets[route + 1]]:
-            if not stop & 1:
+            if is_first(stop):
                 for word in range(len(odd)):
-                    paired = odd[word] & fines.member[stop >> 1, word]
+                    paired = odd[word] & fines.member[agent_of(stop), word]
                     while paired:
                         counts[route, word * WORD + lowest_bit(paired)] += 1
                         paired &= paired - 1
-                pass_cuts(fines, odd, stop >> 1)
+                pass_cuts(fines, odd, agent_of(stop))

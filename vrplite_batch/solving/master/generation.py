@@ -15,9 +15,10 @@ from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.master.cuts import Cuts
 from vrplite_batch.solving.master.lp import Box, Duals, Master, Relaxation
 from vrplite_batch.solving.master.restrictions import Restrictions
-from vrplite_batch.solving.pricing.graph import Graph
-from vrplite_batch.solving.pricing.pricer import NEGATIVE, Priced, Pricer
-from vrplite_batch.solving.routes import Routes, join
+from vrplite_batch.solving.pricing.market import NEGATIVE, Priced
+from vrplite_batch.solving.pricing.states.graph import Graph
+from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.routes.packed import Routes, join
 
 GROW, GROW_ALL, SHRINK = 2.5, 1.5, 0.8  # factors on the box where it binds, and elsewhere
 TRUST = 0.5  # the share of the LP's promised gain that may fail to come

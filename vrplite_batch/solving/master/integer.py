@@ -5,9 +5,9 @@ from scipy.optimize import Bounds, LinearConstraint, milp
 from scipy.sparse import eye_array, hstack
 
 from vrplite_batch.solving.master.lp import Master
-from vrplite_batch.solving.plan import deal_routes, make_plan
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes import Routes
+from vrplite_batch.solving.routes.packed import Routes
+from vrplite_batch.solving.routes.plan import deal_routes, make_plan
 
 OPTIMAL, OUT_OF_TIME, INFEASIBLE = range(3)
 

@@ -12,13 +12,14 @@ from scipy.optimize import OptimizeResult, linprog
 from scipy.sparse import csc_array, hstack
 
 from vrplite_batch.model.arrays import Flags, Floats
-from vrplite_batch.model.problem import pickups
+from vrplite_batch.model.problem import first_stops
+from vrplite_batch.model.stops import is_first
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
-from vrplite_batch.solving.pricing.graph import Graph
-from vrplite_batch.solving.pricing.sweep import Market
+from vrplite_batch.solving.pricing.market import Market
+from vrplite_batch.solving.pricing.states.graph import Graph
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes import Routes
+from vrplite_batch.solving.routes.packed import Routes
 
 ZERO = 1e-7
 
@@ -61,7 +62,7 @@ class Master:
 
     @property
     def penalties(self) -> Floats:
-        charges = pickups(self.progress.relaxed)["charge"]
+        charges = first_stops(self.progress.relaxed)["charge"]
         return np.where(self.restrictions.must_serve, np.inf, charges)
 
     def added_costs(self, columns: Routes) -> Floats:
@@ -73,12 +74,12 @@ class Master:
         fleet, rules, passengers = self.progress.fleet, self.restrictions, len(self.penalties)
         tallies, each = [tally.limit for tally in rules.tallies], np.arange(columns.size)
         right_side = np.r_[np.ones(passengers), fleet.count, np.ones(len(self.cuts)), tallies]
-        boarding = columns.stops & 1 == 0
+        boarding = is_first(columns.stops)
         counted = rules.tally_signs.T[columns.last_passengers()]
         pairs = np.hstack((self.cuts.pairs_served(columns), counted))
         holders, cuts = np.nonzero(pairs)
         entries = [
-            (columns.stops[boarding] >> 1, columns.owners()[boarding], 1.0),
+            (columns.passengers(), columns.owners()[boarding], 1.0),
             (passengers + fleet.kind[columns.vehicle], each, 1.0),
             (passengers + fleet.kinds + cuts, holders, pairs[holders, cuts]),
         ]

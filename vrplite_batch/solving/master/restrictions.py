@@ -6,9 +6,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats
-from vrplite_batch.solving.fleet import Fleet
-from vrplite_batch.solving.pricing.graph import Graph, keep_links
-from vrplite_batch.solving.routes import Routes
+from vrplite_batch.model.stops import agent_of, first_stop, second_stop
+from vrplite_batch.solving.pricing.states.graph import Graph, keep_links
+from vrplite_batch.solving.routes.fleet import Fleet
+from vrplite_batch.solving.routes.packed import Routes
 
 Arc = tuple[int, int]
 
@@ -45,11 +46,15 @@ class Restrictions:
 
     @property
     def may_start(self) -> Flags:
-        return ~np.isin(2 * np.arange(len(self.must_serve)), [head for _, head in self.forced])
+        return ~np.isin(
+            first_stop(np.arange(len(self.must_serve))), [head for _, head in self.forced]
+        )
 
     @property
     def may_end(self) -> Flags:
-        return ~np.isin(2 * np.arange(len(self.must_serve)) + 1, [tail for tail, _ in self.forced])
+        return ~np.isin(
+            second_stop(np.arange(len(self.must_serve))), [tail for tail, _ in self.forced]
+        )
 
     def restrict_graph(self, graph: Graph) -> Graph:
         if not self.banned and not self.forced:
@@ -60,16 +65,16 @@ class Restrictions:
 
     def admits(self, routes: Routes, fleet: Fleet) -> Flags:
         stops, owners = routes.stops, routes.owners()
-        fine = self.allowed[fleet.kind[routes.vehicle][owners], stops >> 1]
+        fine = self.allowed[fleet.kind[routes.vehicle][owners], agent_of(stops)]
         fine[:-1] &= self._permits(stops[:-1], stops[1:]) | (owners[:-1] != owners[1:])
         admitted = np.bincount(owners[~fine], minlength=routes.size) == 0
-        admitted &= self.may_start[stops[routes.offsets[:-1]] >> 1]
+        admitted &= self.may_start[agent_of(stops[routes.offsets[:-1]])]
         return admitted & self.may_end[routes.last_passengers()]
 
     def _permits(self, tails: NDArray, heads: NDArray) -> Flags:
         if not self.banned and not self.forced:
             return np.ones(len(tails), dtype=np.bool_)
-        permitted = np.ones((2 * len(self.must_serve),) * 2, dtype=np.bool_)
+        permitted = np.ones((first_stop(len(self.must_serve)),) * 2, dtype=np.bool_)
         for tail, head in self.forced:
             permitted[tail, :] = permitted[:, head] = False
             permitted[tail, head] = True

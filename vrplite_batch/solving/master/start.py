@@ -3,14 +3,15 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import origins, pickups
+from vrplite_batch.model.problem import first_stops, origins
+from vrplite_batch.model.stops import agent_of, first_stop, second_stop
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box, Duals
 from vrplite_batch.solving.master.restrictions import unrestricted
-from vrplite_batch.solving.pricing.graph import Graph
+from vrplite_batch.solving.pricing.states.graph import Graph
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes import Route, Routes, costed, pack
+from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack, passengers_on
 
 BOX_SHARE = 0.1  # of the median price
 
@@ -32,8 +33,8 @@ def guess_prices(progress: Progress) -> tuple[Floats, float]:
     A passenger's share follows what leaving them out would save, and their direct ride.
     """
     problem, plan, fleet = progress.problem, progress.plan, progress.fleet
-    prices = pickups(problem)["charge"].copy()
-    riders = [(v, stop >> 1) for v in plan.used for stop in plan.routes[v] if not stop & 1]
+    prices = first_stops(problem)["charge"].copy()
+    riders = [(v, rider) for v in plan.used for rider in passengers_on(plan.routes[v])]
     if not riders:
         return prices, 0.0
     vehicles, served = np.array(riders).T
@@ -42,7 +43,10 @@ def guess_prices(progress: Progress) -> tuple[Floats, float]:
     alone = np.diff(without.offsets) == 0
     saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
     places = problem.stops["place"]
-    direct = problem.travel_rate * problem.travel[places[2 * served], places[2 * served + 1]]
+    direct = (
+        problem.travel_rate
+        * problem.travel[places[first_stop(served)], places[second_stop(served)]]
+    )
     weight = saving + direct / 2 + 1e-9
     added = (plan.route_costs - fixed - fleet.idle_cost[fleet.kind])[plan.used].sum()
     prices[served] = np.minimum(max(added, 0.0) * weight / weight.sum(), prices[served])
@@ -50,4 +54,4 @@ def guess_prices(progress: Progress) -> tuple[Floats, float]:
 
 
 def _without(route: Route, passenger: int) -> Route:
-    return tuple(stop for stop in route if stop >> 1 != passenger)
+    return tuple(stop for stop in route if agent_of(stop) != passenger)

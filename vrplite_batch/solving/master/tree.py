@@ -12,7 +12,7 @@ from vrplite_batch.solving.master.integer import offer_columns
 from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
 from vrplite_batch.solving.master.tightening import Tightener
-from vrplite_batch.solving.pricing.pricer import Pricer
+from vrplite_batch.solving.pricing.states.pricer import Pricer
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
 BRANCH_CANDIDATES = 2

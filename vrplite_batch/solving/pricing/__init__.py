@@ -1,1 +1,1 @@
-"""The DP: the cheapest routes of each vehicle at given passenger prices."""
+"""Finds the routes that pay at given prices, and proves that none pays more."""

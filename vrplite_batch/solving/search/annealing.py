@@ -10,6 +10,7 @@ from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.kernels.heap import Heap
 from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import first_stop, second_stop
 from vrplite_batch.solving.search.crossing import cross
 from vrplite_batch.solving.search.insertion import Request, cheapest_insertion, insert
 from vrplite_batch.solving.search.journal import LOOSE, TOUCHED, Journal, loosen, settle, touch
@@ -100,7 +101,7 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
             if tours.vehicle_of[other] < 0:
                 passenger = other
                 break
-    seed = 2 * passenger + below(stream, 2)
+    seed = first_stop(passenger) + below(stream, 2)  # either of their stops
     if work.neighbours[seed, 0] < 0:
         find_neighbours(problem, seed, work.neighbours, work.heap)
     if heat.chase:
@@ -134,7 +135,10 @@ def _recreate(
             count = _list_candidates(tours, work, fresh)
         if count == 0 and fresh:
             count, fresh = _list_candidates(tours, work, False), False
-        pickup, delivery = problem.stops[2 * passenger], problem.stops[2 * passenger + 1]
+        pickup, delivery = (
+            problem.stops[first_stop(passenger)],
+            problem.stops[second_stop(passenger)],
+        )
         to_pickup, to_delivery = work.into[pickup.place], work.into[delivery.place]
         request = Request(to_pickup, to_delivery, BLINK_RATE)
         ceiling = np.inf if bold else pickup.charge
@@ -171,7 +175,10 @@ def _order(problem: Problem, loose: Ints, work: Workspace) -> None:
     rule, keys = below(work.stream, 10), work.order_keys
     for index in range(len(loose)):
         passenger = loose[index]
-        pickup, delivery = problem.stops[2 * passenger], problem.stops[2 * passenger + 1]
+        pickup, delivery = (
+            problem.stops[first_stop(passenger)],
+            problem.stops[second_stop(passenger)],
+        )
         key = uniform(work.stream)
         if rule < 2:
             key -= problem.travel[pickup.place, delivery.place]
@@ -200,8 +207,8 @@ def _changes(
         routing += tours.cost[journal.touched[entry]] - journal.cost[entry]
     for passenger in journal.loose[: journal.counts[LOOSE]]:
         dropped = int(journal.was_served[passenger]) - int(tours.vehicle_of[passenger] >= 0)
-        penalties += dropped * problem.stops[2 * passenger].charge
-        urgency += dropped * problem.stops[2 * passenger].charge * work.absences[passenger]
+        penalties += dropped * problem.stops[first_stop(passenger)].charge
+        urgency += dropped * problem.stops[first_stop(passenger)].charge * work.absences[passenger]
     return routing + penalties, penalties, urgency
 
 

@@ -10,7 +10,8 @@ from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, Longs
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.solving.rules import route_cost
+from vrplite_batch.model.stops import boarding_change, partner_of
+from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.search.journal import Journal, touch
 from vrplite_batch.solving.search.tours import Tours, copy_stops, refresh
 
@@ -24,7 +25,7 @@ def cross(
     """Cuts route `one` at random and crosses it with its best partner. False if that fails."""
     slots, last = tours.slots[one], tours.length[one] - 1
     cut = below(stream, last)
-    while not _is_empty(tours, one, cut):
+    while not _is_empty(problem, tours, one, cut):
         cut -= 1
     keep_heads = uniform(stream) < 0.5
     best, other, other_cut = np.inf, -1, 0
@@ -35,7 +36,7 @@ def cross(
                 break
             if slots[cut].leave > theirs[position + 1].latest:
                 continue
-            if _is_empty(tours, vehicle, position):
+            if _is_empty(problem, tours, vehicle, position):
                 change = _estimate(problem, tours, one, cut, vehicle, position, keep_heads)
                 if change < best and uniform(stream) >= BLINK_RATE:
                     best, other, other_cut = change, vehicle, position
@@ -57,13 +58,13 @@ def cross(
 
 
 @inline
-def _is_empty(tours: Tours, vehicle: int, position: int) -> bool:
+def _is_empty(problem: Problem, tours: Tours, vehicle: int, position: int) -> bool:
     slots = tours.slots[vehicle]
     if slots[position].free_seats != slots[0].free_seats:
         return False
     aboard = 0  # seats do not tell, since a parcel may take none
     for earlier in range(1, position + 1):
-        aboard += 1 - 2 * (slots[earlier].stop & 1)
+        aboard += boarding_change(problem.stops[slots[earlier].stop].kind)
     return aboard == 0
 
 
@@ -123,5 +124,5 @@ def _splice(
     for position in range(tail_cut + 1, journal.length[1 - head] - 1):
         trial[count] = was[1 - head, position].stop
         count += 1
-    trial[count] = trial[0] + 1
+    trial[count] = partner_of(trial[0])
     return count + 1

@@ -9,8 +9,9 @@ from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.solving.routes import Route
-from vrplite_batch.solving.rules import route_cost
+from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.solving.routes.packed import Route
+from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.search.tours import Slots, Tours, copy_stops, new_tours, refresh
 
 
@@ -27,7 +28,7 @@ def insertion_costs(
     tours = new_tours(problem, routes, max(map(len, routes), default=0) + 2)
     everyone, stream = np.arange(problem.vehicles, dtype=np.int32), np.zeros(1, dtype=np.int64)
     for passenger in passengers.tolist():
-        places = problem.stops["place"][2 * passenger : 2 * passenger + 2]
+        places = problem.stops["place"][[first_stop(passenger), second_stop(passenger)]]
         to_pickup, to_delivery = (ints(problem.travel[:, place]) for place in places)
         request = Request(to_pickup, to_delivery, 0.0)
         yield _insertion_cost(problem, tours, passenger, request, everyone, stream)
@@ -53,7 +54,7 @@ def cheapest_insertion(
     """The added cost, the vehicle (-1 if none is below `ceiling`), and the two positions after
     which the pickup and the delivery go."""
     to_pickup, to_delivery = request.to_pickup, request.to_delivery
-    pickup, delivery = problem.stops[2 * passenger], problem.stops[2 * passenger + 1]
+    pickup, delivery = problem.stops[first_stop(passenger)], problem.stops[second_stop(passenger)]
     from_pickup, from_delivery = problem.travel[pickup.place], problem.travel[delivery.place]
     opens, closes, seats = pickup.opens, pickup.closes, pickup.seats
     earliest_leave = opens + pickup.service
@@ -152,5 +153,5 @@ def _write_trial(tours: Tours, passenger: int, vehicle: int, first: int, second:
     route, trial, count = tours.stops[vehicle], tours.trial, tours.length[vehicle]
     for position in range(count):
         trial[position + (position > first) + (position > second)] = route[position]
-    trial[first + 1], trial[second + 2] = 2 * passenger, 2 * passenger + 1
+    trial[first + 1], trial[second + 2] = first_stop(passenger), second_stop(passenger)
     return count + 2

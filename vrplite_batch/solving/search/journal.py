@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import helper
 from vrplite_batch.model.arrays import Flags, Floats, Ints
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.search.tours import SLOT, Tours
 
 TOUCHED, LOOSE = 0, 1
@@ -79,5 +80,5 @@ def settle(tours: Tours, journal: Journal, keep: bool) -> None:
             tours.slots[vehicle, position] = journal.slots[entry, position]
             stop = tours.stops[vehicle, position] = journal.slots[entry, position].stop
             if 0 < position < count - 1:
-                tours.vehicle_of[stop >> 1] = vehicle
+                tours.vehicle_of[agent_of(stop)] = vehicle
     journal.counts[TOUCHED] = journal.counts[LOOSE] = 0

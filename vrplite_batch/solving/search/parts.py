@@ -7,8 +7,9 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, compact, restrict, stops_of
-from vrplite_batch.solving.plan import Plan
-from vrplite_batch.solving.routes import Route, pack
+from vrplite_batch.model.stops import first_stop
+from vrplite_batch.solving.routes.packed import Route, pack
+from vrplite_batch.solving.routes.plan import Plan
 from vrplite_batch.solving.search.annealing import Heat, Workspace, anneal
 from vrplite_batch.solving.search.journal import new_journal
 from vrplite_batch.solving.search.ruin import new_neighbours
@@ -74,10 +75,10 @@ def split(
     """
     routes = pack(vehicles, [plan.routes[vehicle] for vehicle in vehicles.tolist()])
     sizes = np.diff(routes.offsets)
-    anchors = 2 * (problem.passengers + vehicles)
+    anchors = first_stop(problem.passengers + vehicles)
     moment = random.random()  # routes that are close at one time of day belong together
     anchors[sizes > 0] = routes.stops[(routes.offsets[:-1] + moment * sizes).astype(int)[sizes > 0]]
-    places = problem.stops["place"][np.concatenate((anchors, 2 * plan.unserved))]
+    places = problem.stops["place"][np.concatenate((anchors, first_stop(plan.unserved)))]
     weights = np.concatenate((sizes / 2, np.ones(len(plan.unserved)))) + 1e-3
 
     def bisect(units: Ints, count: int) -> list[Ints]:
@@ -94,9 +95,7 @@ def split(
     parts = []
     for units in bisect(np.arange(len(places), dtype=np.int32), count):
         own = np.sort(units[units < len(vehicles)])
-        stops = routes.take(own).stops
+        served = routes.take(own).passengers()
         waiting = plan.unserved[units[units >= len(vehicles)] - len(vehicles)]
-        parts.append(
-            Part(ints(np.concatenate((stops[stops & 1 == 0] >> 1, waiting))), vehicles[own])
-        )
+        parts.append(Part(ints(np.concatenate((served, waiting))), vehicles[own]))
     return parts

@@ -8,9 +8,11 @@ from scipy.optimize import linear_sum_assignment
 
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import FloatTable, Ints
-from vrplite_batch.model.problem import Problem
-from vrplite_batch.solving.routes import Route, Routes, pack
-from vrplite_batch.solving.rules import origin_of, route_cost
+from vrplite_batch.model.problem import Problem, origins
+from vrplite_batch.model.stops import boarding_change, partner_of
+from vrplite_batch.solving.routes.packed import Route, Routes, pack
+from vrplite_batch.solving.rules.depots import origin_of
+from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.search.tours import copy_stops
 
 MOST_VEHICLES = 100
@@ -19,7 +21,7 @@ MOST_VEHICLES = 100
 def reassign(problem: Problem, routes: list[Route], random: np.random.Generator) -> list[Route]:
     """Cuts every route where it is empty around one or two random times, and deals out the parts
     between them anew. In a large fleet, only among the vehicles based nearest to a random one."""
-    depots = problem.stops["place"][2 * problem.passengers :: 2]
+    depots = origins(problem)["place"]
     nearest = np.argsort(problem.travel[random.choice(depots), depots], kind="stable")
     vehicles = nearest[:MOST_VEHICLES].tolist()
     whole = pack(vehicles, [routes[vehicle] for vehicle in vehicles])
@@ -28,8 +30,8 @@ def reassign(problem: Problem, routes: list[Route], random: np.random.Generator)
     due = problem.stops["closes"][whole.stops]
     times = np.sort(random.choice(due, 2)) + np.arange(2)
     times = np.where(random.random(2) < (0.3, 0.5), (0, 2**31), times)
-    starts_empty = np.cumsum(1 - 2 * (whole.stops & 1)) - 1 == 0
-    trips = starts_empty & (whole.stops & 1 == 0)
+    changes = boarding_change(problem.stops["kind"][whole.stops])
+    trips = np.cumsum(changes) == changes  # the stops that are reached empty
     # When each stop's trip begins. It must not fall along a route, or a cut could split a trip.
     lift = whole.owners() << 32
     begun = np.maximum.accumulate(due[np.flatnonzero(trips)][np.cumsum(trips) - 1] + lift) - lift
@@ -68,5 +70,5 @@ def _cost_exchanges(
             given = routes.offsets[giver]
             count = copy_stops(routes.stops, given + first[giver], given + last[giver], trial, head)
             count = copy_stops(routes.stops, own + last[taker], end, trial, count)
-            trial[count] = trial[0] + 1
+            trial[count] = partner_of(trial[0])
             costs[taker, giver] = route_cost(problem, trial, count + 1, starts)

@@ -6,8 +6,9 @@ from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import IntTable, Longs
-from vrplite_batch.model.problem import Problem
-from vrplite_batch.solving.rules import least_ticks
+from vrplite_batch.model.problem import Problem, passenger_stops
+from vrplite_batch.model.stops import agent_of
+from vrplite_batch.solving.rules.timing import least_ticks
 from vrplite_batch.solving.search.journal import Journal, loosen, touch
 from vrplite_batch.solving.search.tours import Tours, refresh
 
@@ -21,7 +22,7 @@ SPLIT_RATE = 0.3
 
 def new_neighbours(problem: Problem) -> tuple[IntTable, Heap]:
     """Rows start as -1 and are filled on first use."""
-    stops = 2 * problem.passengers
+    stops = len(passenger_stops(problem))
     return np.full((stops, min(stops, NEIGHBOURS)), -1, dtype=np.int32), new_heap(stops)
 
 
@@ -29,7 +30,7 @@ def new_neighbours(problem: Problem) -> tuple[IntTable, Heap]:
 def find_neighbours(problem: Problem, stop: int, neighbours: IntTable, heap: Heap) -> None:
     """The stops nearest in place and time, this one first."""
     size = 0
-    for other in range(2 * problem.passengers):
+    for other in range(len(neighbours)):
         distance = min(_remoteness(problem, stop, other), _remoteness(problem, other, stop))
         size = push(heap, size, -1.0 if other == stop else distance, other)
     for rank in range(neighbours.shape[1]):
@@ -60,10 +61,10 @@ def ruin(
     strings = 1 + int(uniform(stream) * (4 * MEAN_REMOVED / (1 + LONGEST_STRING) - 1))
     retried, intact = 0, True
     for stop in related[seed]:
-        vehicle = tours.vehicle_of[stop >> 1]
+        vehicle = tours.vehicle_of[agent_of(stop)]
         if vehicle < 0:
-            if retried < MOST_UNSERVED_RETRIED and not journal.is_loose[stop >> 1]:
-                loosen(tours, journal, stop >> 1)
+            if retried < MOST_UNSERVED_RETRIED and not journal.is_loose[agent_of(stop)]:
+                loosen(tours, journal, agent_of(stop))
                 retried += 1
         elif not journal.is_touched[vehicle]:
             touch(tours, journal, vehicle)
@@ -93,10 +94,10 @@ def _remove_string(tours: Tours, journal: Journal, vehicle: int, stop: int, stre
     first = earliest + below(stream, min(centre, size - span + 1) - earliest + 1)
     for offset in range(span):
         if not spared_from <= offset < spared_from + spared:
-            loosen(tours, journal, route[first + offset] >> 1)
+            loosen(tours, journal, agent_of(route[first + offset]))
     kept = 1
     for position in range(1, size + 2):
-        if position > size or not journal.is_loose[route[position] >> 1]:
+        if position > size or not journal.is_loose[agent_of(route[position])]:
             route[kept] = route[position]
             kept += 1
     tours.length[vehicle] = kept

@@ -8,10 +8,10 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.problem import origins
-from vrplite_batch.solving.fleet import group_fleet
-from vrplite_batch.solving.plan import Plan, make_plan
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes import Route
+from vrplite_batch.solving.routes.fleet import group_fleet
+from vrplite_batch.solving.routes.packed import Route
+from vrplite_batch.solving.routes.plan import Plan, make_plan
 from vrplite_batch.solving.search.annealing import Heat
 from vrplite_batch.solving.search.parts import Annealer, Part, split
 from vrplite_batch.solving.search.reassign import reassign
@@ -48,7 +48,7 @@ class Search:
         first, last_share = self.iterations, 0.0
         while (done := self.iterations - first) < iterations and not progress.finished:
             share = done / iterations
-            if progress.settings.search_iterations is None:
+            if not progress.settings.counted:
                 share = max(share, (budget.elapsed - began) / seconds)
             size = int(min(EPOCH_ITERATIONS, max(iterations / 20, 50), iterations - done))
             hot, cold = hottest * fall ** np.minimum([share, 2 * share - last_share], 1.0)

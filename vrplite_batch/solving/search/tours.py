@@ -9,8 +9,10 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Floats, Ints, IntTable, record
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.solving.routes import Route
-from vrplite_batch.solving.rules import route_cost, visit_cost
+from vrplite_batch.model.stops import agent_of, first_stop, partner_of
+from vrplite_batch.solving.routes.packed import Route
+from vrplite_batch.solving.rules.schedule import route_cost
+from vrplite_batch.solving.rules.timing import visit_cost
 
 # Times here ignore holds, later departures and slow periods, so they can only be too hopeful.
 SLOT = record(
@@ -53,8 +55,8 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
         np.empty(room + 2, dtype=np.int32),
     )
     for vehicle, route in enumerate(routes):
-        origin = 2 * (problem.passengers + vehicle)
-        tours.stops[vehicle, : len(route) + 2] = origin, *route, origin + 1
+        origin = first_stop(problem.passengers + vehicle)
+        tours.stops[vehicle, : len(route) + 2] = origin, *route, partner_of(origin)
     _refresh_all(problem, tours)
     return tours
 
@@ -98,7 +100,7 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
         if slot.leave + slot.leg >= following.opens:
             slot.run_rate, slot.run_end = slot.delay_rate + following.run_rate, following.run_end
         slot.latest = min(slot.latest, following.latest - slot.leg - slot.service)
-        tours.vehicle_of[route[position] >> 1] = vehicle
+        tours.vehicle_of[agent_of(route[position])] = vehicle
     if problem.plain:
         tours.cost[vehicle] = cost + origin.charge if count > 2 else cost
     else:

@@ -40,9 +40,8 @@ def route_map(layout: Layout) -> tuple[str, str] | None:
     marks = [_streets(layout, drawn, height)]
     for trip, line in zip(layout.solution.trips, lines, strict=True):
         if len(line) and trip.is_used:
-            tip = (
-                f"Vehicle {case.vehicles[trip.vehicle].id}: {len(trip.visits) // 2 - 1} passengers"
-            )
+            served = len(layout.passenger_ids(trip))
+            tip = f"Vehicle {case.vehicles[trip.vehicle].id}: {served} passengers"
             width = 1.2 if crowded else 2.5
             style = {
                 "stroke": colour(trip.vehicle),

@@ -57,7 +57,8 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
         for entry in np.flatnonzero(passage.stop != NONE)[1:-1].tolist():
             stop, minute = int(passage.stop[entry]), float(layout.minutes(passage.start[entry]))
             tip = f"{layout.event(stop)} of {layout.agent_id(stop)} at {clock(minute)}"
-            chart.dot(minute, height[entry], "#fff" if stop & 1 else stroke, tip, 3.5, stroke)
+            fill = stroke if layout.event(stop) == "pickup" else "#fff"
+            chart.dot(minute, height[entry], fill, tip, 3.5, stroke)
     caption += " Filled dots are pickups, open dots deliveries; a level line is time at a stop."
     if not everyone:
         caption += f" Only the {len(shown)} busiest vehicles are drawn."

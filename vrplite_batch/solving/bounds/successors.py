@@ -1,0 +1,129 @@
+"""A quick lower bound for any size: every stop needs a successor, and is one exactly once.
+
+The second condition is priced, so the bound is true for any prices. They are tuned on each stop's
+cheapest successors and then checked against all of them.
+"""
+
+import numpy as np
+
+from vrplite_batch.kernels.decorators import inline, kernel
+from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable, ints
+from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.model.stops import (
+    DELIVERY,
+    DESTINATION,
+    ORIGIN,
+    PICKUP,
+    agent_of,
+    first_stop,
+    is_first,
+    partner_of,
+)
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.rules.timing import earliest_leave, least_ticks, visit_cost
+
+CANDIDATES = 12
+ROUNDS = 4
+STEPS_PER_ROUND = 100
+
+
+def bound_by_successors(progress: Progress) -> None:
+    problem, budget = progress.relaxed, progress.budget
+    kinds = problem.stops["kind"]
+    tails, is_head = ints(np.flatnonzero(kinds != DESTINATION)), kinds != ORIGIN
+    heads = np.zeros((len(tails), CANDIDATES), dtype=np.int32)
+    costs, prices = np.empty(heads.shape), np.zeros(len(kinds))
+
+    def scan(share: int) -> None:
+        rows = slice(*(len(tails) * np.array([share, share + 1]) // budget.threads))
+        _cheapest_successors(problem, tails[rows], prices, heads[rows], costs[rows], budget.halt)
+
+    if not problem.sample_step:  # with fixed speeds, no route is cheaper than staying idle
+        progress.raise_bound(progress.fleet.total_idle_cost)
+    for last_round in [False] * ROUNDS + [True]:
+        budget.map(scan, range(budget.threads))
+        if budget.halt[0]:
+            break
+        progress.raise_bound(prices.sum() + (costs[:, 0] - prices[heads[:, 0]]).sum())
+        if not last_round:
+            prices = _tuned(prices, heads, costs, is_head, progress.plan.routing_cost)
+    progress.record("successors")
+
+
+def _tuned(
+    prices: Floats, heads: IntTable, costs: FloatTable, is_head: Flags, scale: float
+) -> Floats:
+    rows = np.arange(len(heads))
+    best, best_value, direction = prices, -np.inf, np.zeros(len(prices))
+    # A successor off the list was at least this dear, which stops prices from running away.
+    escape = (costs - prices[heads]).max(axis=1)
+    for step in np.geomspace(0.1, 0.003, STEPS_PER_ROUND) * scale / len(heads):
+        reduced = costs - prices[heads]
+        choice = reduced.argmin(axis=1)
+        least = reduced[rows, choice]
+        value = prices.sum() + np.minimum(least, escape).sum()
+        if value > best_value:
+            best, best_value = prices, value
+        chosen = np.bincount(heads[rows, choice][least <= escape], minlength=len(prices))
+        direction = 0.5 * direction + 0.5 * np.clip(is_head - chosen, -3, 1)
+        prices = prices + step * direction
+    return best
+
+
+@kernel
+def _cheapest_successors(
+    problem: Problem, tails: Ints, prices: Floats, heads: IntTable, costs: FloatTable, halt: Flags
+) -> None:
+    """Fills each tail's row in order of cost less price."""
+    for row in range(len(tails)):
+        if halt[0]:
+            return
+        tail, worst = tails[row], np.inf
+        for rank in range(CANDIDATES):
+            heads[row, rank], costs[row, rank] = 0, np.inf
+        for head in range(len(problem.stops)):
+            cost = _least_cost(problem, tail, head)
+            if cost - prices[head] < worst:
+                rank = CANDIDATES - 1
+                while (
+                    rank
+                    and costs[row, rank - 1] - prices[heads[row, rank - 1]] > cost - prices[head]
+                ):
+                    heads[row, rank], costs[row, rank] = heads[row, rank - 1], costs[row, rank - 1]
+                    rank -= 1
+                heads[row, rank], costs[row, rank] = head, cost
+                worst = costs[row, -1] - prices[heads[row, -1]]
+
+
+@inline
+def _least_cost(problem: Problem, tail: int, head: int) -> float:
+    """Of going straight from one stop to another. An unserved stop follows itself."""
+    here, there = problem.stops[tail], problem.stops[head]
+    if head == tail:
+        return (
+            np.inf if here.kind == ORIGIN else problem.stops[first_stop(agent_of(tail))].charge / 2
+        )
+    leave = earliest_leave(problem, tail, head, here.opens + here.service)
+    if leave == UNREACHABLE or not _may_follow(problem, tail, head, leave):
+        return np.inf
+    ticks, start = least_ticks(problem, tail, head), leave - there.service
+    left = min(here.closes + here.service, start - ticks)
+    fixed = here.charge if here.kind == ORIGIN and there.kind != DESTINATION else 0.0
+    return fixed + visit_cost(problem, head, left, ticks, start)
+
+
+@inline
+def _may_follow(problem: Problem, tail: int, head: int, leave: int) -> bool:
+    """As far as the partners of the two stops tell. `leave` is the earliest from `head`."""
+    before, after = problem.stops[tail].kind, problem.stops[head].kind
+    if head == partner_of(tail):
+        return is_first(tail)
+    if after == ORIGIN or (after == DESTINATION and before in (ORIGIN, PICKUP)):
+        return False
+    if before == PICKUP and earliest_leave(problem, head, partner_of(tail), leave) == UNREACHABLE:
+        return False
+    if after != DELIVERY:
+        return True
+    pickup = problem.stops[partner_of(head)]
+    between = earliest_leave(problem, partner_of(head), tail, pickup.opens + pickup.service)
+    return before != ORIGIN and earliest_leave(problem, tail, head, between) < UNREACHABLE

@@ -1,0 +1,1 @@
+"""What `method` names, and how `auto` shares out the time."""

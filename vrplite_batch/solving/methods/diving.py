@@ -1,0 +1,56 @@
+"""Plans from the relaxation: fix the routes that it is surest of, price the rest anew, repeat.
+
+A dive finds what the search is worst at: which vehicles to use, and how their trips chain up.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Floats
+from vrplite_batch.solving.bounds.ascent import Ascent
+from vrplite_batch.solving.routes.packed import Routes, costed, join, passengers_on
+from vrplite_batch.solving.routes.plan import Plan, deal_routes, make_plan
+
+SURE = 0.7
+LEAST_SHARE_FIXED = 0.05  # of the routes left, at each step
+ROUNDS_PER_STEP = 2
+NOISE = 0.3
+
+
+def dive(root: Ascent, random: np.random.Generator) -> Plan:
+    """The plan leaves out whoever was not placed when the dive ended."""
+    progress = root.pricer.progress
+    fixed: list[Routes] = []
+    ascent = replace(root, waiting=root.waiting.copy(), free=root.free.copy())
+    while ascent.waiting.any() and ascent.free.any() and not progress.budget.spent:
+        if fixed:
+            ascent.optimise()
+            for _ in range(ROUNDS_PER_STEP):
+                ascent.step()
+        amounts = ascent.optimise()
+        if amounts.sum() < 0.3:
+            break
+        fixed.append(_surest(ascent, amounts, random))
+        ascent.fix(fixed[-1])
+    routes = costed(progress.problem, join(fixed))
+    return make_plan(
+        progress.problem, deal_routes(progress.fleet, routes.take(routes.cost < np.inf))
+    )
+
+
+def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Routes:
+    columns, kinds = ascent.columns, ascent.pricer.progress.fleet.kind[ascent.columns.vehicle]
+    waiting, free = ascent.waiting.copy(), ascent.free.copy()
+    least = max(1, round(LEAST_SHARE_FIXED * amounts.sum()))
+    chosen: list[int] = []
+    order = np.argsort(-amounts * (1 + NOISE * random.random(len(amounts))), kind="stable")
+    for index in order[:1000].tolist():
+        if len(chosen) >= least and amounts[index] < SURE:
+            break
+        riders = passengers_on(columns.route(index))
+        if free[kinds[index]] and waiting[riders].all():
+            waiting[riders] = False
+            free[kinds[index]] -= 1
+            chosen.append(index)
+    return columns.take(np.array(chosen, dtype=np.intp))

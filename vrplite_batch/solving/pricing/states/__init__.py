@@ -1,0 +1,1 @@
+"""The DP on the states of who is on board."""

@@ -1,0 +1,39 @@
+"""The DP's labels in readable form, for the original's PathLog.csv."""
+
+import numpy as np
+
+from vrplite_batch.model.solution import DpState
+from vrplite_batch.model.stops import DELIVERY, PICKUP, agent_of
+from vrplite_batch.solving.pricing.market import Market
+from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.pricing.states.sweep import Effort, Found, Goal, Sweep
+
+MOST_STATES = 200_000
+
+
+def dump_states(pricer: Pricer, market: Market) -> list[DpState]:
+    """For the first vehicle of each kind, in time order."""
+    fleet, kinds = pricer.progress.fleet, pricer.progress.problem.stops["kind"].tolist()
+    goal = Goal(np.inf, MOST_STATES // fleet.kinds + 1)
+
+    def dump(sweep: Sweep, kind: int) -> list[DpState]:
+        return sorted(_states(sweep.forward(kind, goal), kinds), key=lambda state: state.time)
+
+    everyone = [np.arange(fleet.kinds, dtype=np.int32)]
+    dumped, _, _ = pricer.each_kind(market, dump, Effort(True, True), everyone)
+    return [state for states in dumped.values() for state in states]
+
+
+def _states(found: Found, kinds: list[int]) -> list[DpState]:
+    states = [DpState(found.vehicle, 0, 0, (), ())]
+    for time, stop, parent in found.store.labels[["time", "stop", "parent"]][
+        1 : found.count
+    ].tolist():
+        aboard, delivered = states[parent].aboard, states[parent].delivered
+        if kinds[stop] == DELIVERY:
+            aboard = tuple(rider for rider in aboard if rider != agent_of(stop))
+            delivered = (*delivered, agent_of(stop))
+        elif kinds[stop] == PICKUP:
+            aboard = (*aboard, agent_of(stop))
+        states.append(DpState(found.vehicle, time, stop, aboard, delivered))
+    return states[1:]

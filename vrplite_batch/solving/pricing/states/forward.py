@@ -1,0 +1,206 @@
+"""The forward DP for one vehicle, under every rule, led by the backward DP's bounds.
+
+Labels are extended in order of their cost plus the least that finishing can cost. So the best
+route is found first, and wherever the search stops, the next label's key is a true bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrplite_batch.kernels.bits import WORD, lowest_bit, scramble
+from vrplite_batch.kernels.decorators import inline, kernel
+from vrplite_batch.kernels.heap import pop, push
+from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import agent_of, first_stop, is_first
+from vrplite_batch.solving.pricing.states.completion import Tails, cheapest_tail
+from vrplite_batch.solving.pricing.states.graph import Graph
+from vrplite_batch.solving.pricing.states.holds import hold_pickups
+from vrplite_batch.solving.pricing.states.labels import (
+    AT_DESTINATION,
+    AT_ORIGIN,
+    Labels,
+    bucket_of,
+    can_reach_again,
+    file_label,
+)
+from vrplite_batch.solving.pricing.states.terms import Terms, copy_bits, has_served, pick_up
+from vrplite_batch.solving.rules.depots import destination_of, origin_of
+from vrplite_batch.solving.rules.rides import TRACKED_RIDES, limited_change
+from vrplite_batch.solving.rules.timing import least_ticks, leg_ticks, visit_cost
+
+
+class Query(NamedTuple):
+    vehicle: int
+    credit: float  # taken off every route's reduced cost
+    end_charge: float  # what the tails added for this vehicle's destination
+    ceiling: float  # only routes whose reduced cost is below this count
+    wanted: int  # stop once this many are known to be the best
+    most_labels: int
+    beam_width: int
+    listing: bool  # keep the best route for every set of passengers
+    compare_rides: bool  # let labels with ride limits aboard dominate; exact if holds cost nothing
+    used_links: Flags  # marks the links of routes below the ceiling; may be empty
+
+
+@kernel
+def find_routes(
+    problem: Problem,
+    graph: Graph,
+    terms: Terms,
+    tails: Tails,
+    store: Labels,
+    query: Query,
+    halt: Flags,
+) -> tuple[int, float, float]:
+    """The number of labels, a lower bound on any route's reduced cost, and the reduced cost below
+    which every label was extended. Routes end in the labels that are AT_DESTINATION."""
+    labels, heap = store.labels, store.heap
+    origin = problem.stops[origin_of(problem, query.vehicle)]
+    count, size, found, best, reach = 1, 0, 0, np.inf, query.ceiling
+    for leave in range(origin.opens, origin.closes + 1, problem.departure_step):
+        if count > query.most_labels:
+            reach, size = -np.inf, 0
+            break
+        _start(problem, store, query, count, leave)
+        size, count = push(heap, size, -np.inf, count), count + 1
+    while size:
+        key, index = heap[0].key, heap[0].index
+        if halt[0] or found >= query.wanted or count > query.most_labels:
+            reach = min(reach, key)
+            break
+        size, label = pop(heap, size), labels[index]
+        if label.state == AT_DESTINATION:
+            best, found = min(best, key), found + 1
+        if label.state == AT_DESTINATION or label.dominated:
+            continue
+        at_origin = label.state == AT_ORIGIN
+        first = 0 if at_origin else graph.first_out[label.state]
+        last = problem.passengers if at_origin else graph.first_out[label.state + 1]
+        room = query.ceiling + query.end_charge - label.cost - label.adjustment
+        for link in range(first, last):
+            if at_origin:
+                state, ticks = link, least_ticks(problem, label.stop, first_stop(link))
+            else:
+                state, ticks = graph.out[link].state, graph.out[link].ticks
+            # Most links fail on the best of their state's tails, which is quick to see.
+            ahead = tails.summary[state]
+            if not ahead.first or label.time + ticks > ahead.latest:
+                continue
+            stop = graph.states[state].stop
+            price = terms.prices[agent_of(stop)] if is_first(stop) else 0.0
+            if (problem.travel_rate - problem.wait_rate) * ticks - price + ahead.flat >= room:
+                continue
+            if graph.states[state].load > origin.seats or (
+                at_origin and not terms.may_start[state]
+            ):
+                continue
+            key = _extend(problem, terms, tails, store, query, index, state, stop, count)
+            if key >= query.ceiling:
+                continue
+            if len(query.used_links) and not at_origin:
+                query.used_links[link] = True
+            rank = 0
+            if labels[count].limited <= (TRACKED_RIDES if query.compare_rides else 0):
+                rank = file_label(problem, terms, store, count, query.listing)
+            if rank >= query.beam_width:
+                labels[count].dominated, reach = True, min(reach, key)
+            if rank >= 0:
+                size, count = push(heap, size, key, count), count + 1
+        if not at_origin and graph.states[label.state].aboard == 0:
+            key = _finish(problem, terms, store, query, index, count)
+            if key < query.ceiling:
+                size, count = push(heap, size, key, count), count + 1
+    for index in range(1, count):
+        store.buckets[bucket_of(store, labels[index])] = 0
+    return count, min(best, reach), reach
+
+
+@inline
+def _start(problem: Problem, store: Labels, query: Query, index: int, leave: int) -> None:
+    label, stop = store.labels[index], origin_of(problem, query.vehicle)
+    label.cost = problem.stops[stop].charge - problem.wait_rate * leave
+    label.adjustment, label.time, label.state, label.stop = -query.credit, leave, AT_ORIGIN, stop
+    label.served_key = label.parent = label.depth = label.limited = 0
+    label.dominated = False
+    for word in range(store.bits.shape[1]):
+        store.bits[index, word] = 0
+
+
+@inline
+def _drive(problem: Problem, store: Labels, parent: int, stop: int, index: int) -> bool:
+    """Writes the label that follows `parent` at `stop`. False if it misses the window."""
+    old, new, there = store.labels[parent], store.labels[index], problem.stops[stop]
+    leave = old.time
+    ticks = leg_ticks(problem, old.stop, stop, leave)
+    start = max(leave + ticks, there.opens)
+    if start > there.closes:
+        return False
+    if old.limited:  # a hold may yet move this leg out of a slow period
+        ticks = least_ticks(problem, old.stop, stop)
+    new.time = start + there.service
+    spent = visit_cost(problem, stop, leave, ticks, start)
+    new.cost = old.cost + spent - problem.wait_rate * (new.time - leave)
+    new.adjustment, new.served_key, new.limited = old.adjustment, old.served_key, old.limited
+    new.stop, new.parent, new.depth, new.dominated = stop, parent, old.depth + 1, False
+    return True
+
+
+@inline
+def _extend(
+    problem: Problem,
+    terms: Terms,
+    tails: Tails,
+    store: Labels,
+    query: Query,
+    parent: int,
+    state: int,
+    stop: int,
+    index: int,
+) -> float:
+    """Writes the next label and returns its key; infinite if it is infeasible or too dear."""
+    new, bits = store.labels[index], store.bits[index]
+    if is_first(stop) and has_served(terms.repeats, store.bits[parent], agent_of(stop)):
+        return np.inf
+    if not _drive(problem, store, parent, stop, index):
+        return np.inf
+    new.state = state
+    copy_bits(store.bits[parent], bits)
+    if is_first(stop):
+        new.adjustment += pick_up(terms, bits, agent_of(stop))
+        if query.listing:
+            new.served_key ^= scramble(stop)
+    new.limited += limited_change(problem, stop)
+    retime = new.limited > 0 or store.labels[parent].limited > 0
+    while True:
+        so_far = new.cost + new.adjustment - query.end_charge
+        room = query.ceiling - so_far
+        tail = cheapest_tail(terms, tails, state, new.time, bits, room)
+        if tail >= room or (retime and not hold_pickups(problem, store, index)):
+            return np.inf
+        if not retime:
+            break
+        retime = False
+    for word in range(terms.repeats.words):
+        served = bits[word]
+        while served:
+            bit = lowest_bit(served)
+            served &= served - 1
+            if not can_reach_again(problem, terms, new, word * WORD + bit):
+                bits[word] ^= 1 << bit
+    return so_far + tail
+
+
+@inline
+def _finish(
+    problem: Problem, terms: Terms, store: Labels, query: Query, parent: int, index: int
+) -> float:
+    """Writes the label at the destination, with the route's real cost. Returns its reduced cost."""
+    end, destination = store.labels[index], destination_of(problem, query.vehicle)
+    if not _drive(problem, store, parent, destination, index):
+        return np.inf
+    end.state = AT_DESTINATION
+    end.adjustment += terms.end_tolls[agent_of(store.labels[parent].stop)]
+    end.cost += problem.wait_rate * end.time
+    return end.cost + end.adjustment

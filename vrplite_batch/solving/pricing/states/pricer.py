@@ -1,0 +1,151 @@
+"""Runs the DP for every kind of vehicle, in parallel threads."""
+
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Ints, ints
+from vrplite_batch.model.problem import destinations, passenger_stops
+from vrplite_batch.solving.pricing.market import NEGATIVE, Market, Priced
+from vrplite_batch.solving.pricing.states.graph import Graph, keep_links
+from vrplite_batch.solving.pricing.states.sweep import UNLIMITED, Effort, Goal, Sweep
+from vrplite_batch.solving.pricing.states.terms import find_repeats
+from vrplite_batch.solving.pricing.states.workspace import MOST_LABELS, Workspace
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.packed import Routes, join
+
+Outcome = TypeVar("Outcome")
+
+ROUTES_PER_ROUND = 100
+LEAST_ROUTES_PER_KIND = 8
+QUICK_LABELS = 100_000
+LABELS_PER_LISTED_ROUTE = 15
+CHEAP_TAILS = 30_000  # an exact round this small costs less than the LP
+REGROUP_RATIO = 1.5  # of labels to tails, from which smaller groups with tighter tails pay
+REGROUP_LABELS = 20_000  # what a further group costs in itself, in labels
+MOST_LISTING_TAILS = 2_000_000
+
+
+class Pricer:
+    def __init__(self, progress: Progress) -> None:
+        self.progress = progress
+        self._repeats = find_repeats(progress.relaxed)
+        self._groups = self._split_fleet(progress.budget.threads)
+        # What the last round of each sort made. Few passengers who could repeat make exact cheap.
+        repeatable, passengers = len(self._repeats.passenger), progress.relaxed.passengers
+        self._exact_tails = 0 if repeatable < max(10, passengers / 3) else UNLIMITED
+        self._rough_tails = 0
+        self._local = threading.local()
+
+    def price(self, market: Market, exact: bool) -> Priced:
+        """A quick round gives true bounds too, wherever it had to cut no corner."""
+        fleet, beam = self.progress.fleet, self.progress.settings.beam_width or UNLIMITED
+        dear = self._exact_tails > max(CHEAP_TAILS, 1.5 * self._rough_tails)
+        effort = Effort() if exact else Effort(dear, True, beam)
+        quick_labels = max(min(QUICK_LABELS, 10 * QUICK_LABELS // fleet.kinds), QUICK_LABELS // 20)
+        wanted = max(LEAST_ROUTES_PER_KIND, ROUTES_PER_ROUND // fleet.kinds)
+        goal = Goal(NEGATIVE, MOST_LABELS if exact else quick_labels, wanted)
+
+        def price_kind(sweep: Sweep, kind: int) -> tuple[Routes, float, float]:
+            found = sweep.forward(kind, goal)
+            ends, reduced = found.ends()
+            return found.routes(ends[: 2 * wanted]), reduced.min(initial=0.0), found.bound
+
+        outcomes, tails, labels = self.each_kind(market, price_kind, effort, self._groups)
+        if effort.rough_tails:
+            self._rough_tails = tails
+        else:
+            self._exact_tails = tails
+        if (
+            labels > REGROUP_RATIO * tails + REGROUP_LABELS * len(self._groups)
+            and len(self._groups) < fleet.kinds
+        ):
+            self._groups = self._split_fleet(2 * len(self._groups))
+        best, bounds = np.zeros(fleet.kinds), np.where(market.allowed.any(axis=1), -np.inf, 0.0)
+        for kind, (_, least, bound) in outcomes.items():
+            best[kind], bounds[kind] = least, bound
+        return Priced(join([routes for routes, _, _ in outcomes.values()]), best, bounds)
+
+    def narrow(self, market: Market, gap: float) -> Graph:
+        """The graph without the links that no route with a reduced cost below `gap` uses."""
+        used = np.zeros(len(market.graph.out), dtype=np.bool_)
+
+        def mark(sweep: Sweep, kind: int) -> bool:
+            return sweep.forward(kind, Goal(gap, used_links=used)).reach >= gap
+
+        marked, _, _ = self.each_kind(market, mark, Effort(), self._tight_groups())
+        if sum(marked.values()) < market.allowed.any(axis=1).sum():
+            return market.graph
+        return keep_links(market.graph, used, self.progress.relaxed.passengers)
+
+    def list_routes(self, market: Market, gap: float, most: int) -> tuple[Routes, float]:
+        """The best order of every set of passengers below some reduced cost, and that cost.
+
+        It is `gap` unless that would take far more than `most` routes.
+        """
+        share = min(most, 3 * most // self.progress.fleet.kinds + 1)
+        goal = Goal(gap, LABELS_PER_LISTED_ROUTE * share, share, listing=True)
+
+        def list_kind(sweep: Sweep, kind: int) -> tuple[Routes, float]:
+            found = sweep.forward(kind, goal)
+            ends, reduced = found.ends()
+            labels = found.store.labels[ends := ends[reduced < found.reach]]
+            by_cost = np.argsort(labels["cost"], kind="stable")
+            _, first = np.unique(labels["served_key"][by_cost], return_index=True)
+            return found.routes(ends[by_cost[first]]), found.reach
+
+        listed, _, _ = self.each_kind(market, list_kind, Effort(), self._tight_groups())
+        whole = len(listed) == market.allowed.any(axis=1).sum()
+        reach = min((reach for _, reach in listed.values()), default=gap) if whole else -np.inf
+        return join([routes for routes, _ in listed.values()]), reach
+
+    def each_kind(
+        self,
+        market: Market,
+        work: Callable[[Sweep, int], Outcome],
+        effort: Effort,
+        groups: list[Ints],
+    ) -> tuple[dict[int, Outcome], int, int]:
+        """The outcomes, and the numbers of tails and labels made. Leaves out the kinds that may
+        serve nobody, and those whose backward DP ran out of room or time."""
+
+        def run(group: Ints) -> tuple[dict[int, Outcome], Sweep]:
+            kinds = group[market.allowed[group].any(axis=1)]
+            sweep = Sweep(self.progress, self._workspace(), market, effort)
+            ready = len(kinds) > 0 and sweep.backward(kinds, self._repeats)
+            return {kind: work(sweep, kind) for kind in kinds.tolist() if ready}, sweep
+
+        results = self.progress.budget.map(run, groups)
+        outcomes = dict(sorted(item for found, _ in results for item in found.items()))
+        tails = sum(
+            sweep.tail_count if sweep.tail_count >= 0 else UNLIMITED for _, sweep in results
+        )
+        return outcomes, tails, sum(sweep.label_count for _, sweep in results)
+
+    def _workspace(self) -> Workspace:
+        if not hasattr(self._local, "workspace"):
+            passengers, threads = self.progress.relaxed.passengers, self.progress.budget.threads
+            self._local.workspace = Workspace(passengers, threads)
+        return self._local.workspace
+
+    def _tight_groups(self) -> list[Ints]:
+        """With a gap to explore, tails of a vehicle's own save far more labels than they cost."""
+        affordable = len(self._groups) * MOST_LISTING_TAILS // max(self._exact_tails, 1)
+        return self._split_fleet(max(affordable, len(self._groups)))
+
+    def _split_fleet(self, count: int) -> list[Ints]:
+        """Groups of kinds whose destinations lie close together."""
+        problem, fleet = self.progress.relaxed, self.progress.fleet
+        places = destinations(problem)["place"][fleet.leader]
+        landmarks = passenger_stops(problem)["place"][:: 1 + problem.passengers // 16]
+        position = problem.travel[np.ix_(landmarks, places)].T.astype(np.float64)
+        groups = [np.arange(fleet.kinds)]
+        while len(groups) < min(count, fleet.kinds):
+            kinds = groups.pop(int(np.argmax([len(group) for group in groups])))
+            order = kinds[
+                np.argsort(position[kinds, position[kinds].std(axis=0).argmax()], kind="stable")
+            ]
+            groups += [order[: len(order) // 2], order[len(order) // 2 :]]
+        return [ints(group) for group in groups]

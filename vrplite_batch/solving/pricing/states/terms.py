@@ -1,0 +1,75 @@
+"""What the DP is told about prices, cuts and branching, and the bit sets that its labels carry.
+
+A label's row of bits holds first the passengers that it has served and could still reach again,
+then a bit for each cut of which it has met an odd number of members.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from vrplite_batch.kernels.bits import WORD, lowest_bit, words_for
+from vrplite_batch.kernels.decorators import inline
+from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
+from vrplite_batch.model.problem import Problem, first_stops, second_stops
+from vrplite_batch.solving.pricing.fines import Fines, pass_cuts
+
+
+class Repeats(NamedTuple):
+    """The passengers whose windows are wide enough for one route to serve them twice."""
+
+    bit: Ints  # of each passenger; -1 for the others
+    passenger: Ints  # of each bit
+    words: int
+
+
+class Terms(NamedTuple):
+    prices: Floats  # minus infinity bars a passenger
+    may_start: Flags  # may be the first pickup
+    end_tolls: Floats  # for ending with each passenger; infinite where that is barred
+    repeats: Repeats
+    fines: Fines
+
+
+def find_repeats(problem: Problem) -> Repeats:
+    pickup, delivery = first_stops(problem), second_stops(problem)
+    back = problem.travel[delivery["place"], pickup["place"]].astype(np.int64)
+    repeatable = delivery["opens"] + back + delivery["service"] <= pickup["closes"]
+    bit = np.where(repeatable, np.cumsum(repeatable) - 1, -1)
+    return Repeats(ints(bit), ints(np.flatnonzero(repeatable)), words_for(int(repeatable.sum())))
+
+
+def row_width(terms: Terms) -> int:
+    return terms.repeats.words + terms.fines.member.shape[1]
+
+
+@inline
+def has_served(repeats: Repeats, bits: Longs, passenger: int) -> bool:
+    bit = repeats.bit[passenger]
+    return bit >= 0 and bits[bit // WORD] >> (bit % WORD) & 1 != 0
+
+
+@inline
+def pick_up(terms: Terms, bits: Longs, passenger: int) -> float:
+    """Updates the bits and returns what the pickup adds to the reduced cost."""
+    bit = terms.repeats.bit[passenger]
+    if bit >= 0:
+        bits[bit // WORD] |= 1 << (bit % WORD)
+    return pass_cuts(terms.fines, bits[terms.repeats.words :], passenger) - terms.prices[passenger]
+
+
+@inline
+def fines_within(terms: Terms, bits: Longs, other_bits: Longs, margin: float) -> bool:
+    """Whether the fines that only the first label may yet pay fit within `margin`."""
+    for word in range(terms.repeats.words, len(bits)):
+        cuts = bits[word] & ~other_bits[word]
+        while cuts and margin >= 0:
+            margin -= terms.fines.cost[(word - terms.repeats.words) * WORD + lowest_bit(cuts)]
+            cuts &= cuts - 1
+    return margin >= 0
+
+
+@inline
+def copy_bits(source: Longs, target: Longs) -> None:
+    for word in range(len(source)):
+        target[word] = source[word]

@@ -1,0 +1,1 @@
+"""Routes in bulk, a plan, the fleet, and the pool of routes seen."""

@@ -1,0 +1,48 @@
+"""A route for every vehicle, with what it costs."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Floats, Ints, ints
+from vrplite_batch.model.problem import Problem, first_stops
+from vrplite_batch.solving.routes.fleet import Fleet
+from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    routes: tuple[Route, ...]
+    route_costs: Floats
+    unserved: Ints
+    routing_cost: float
+    cost: float  # infinite where a rule is broken
+
+    @property
+    def used(self) -> list[int]:
+        return [vehicle for vehicle, route in enumerate(self.routes) if route]
+
+
+def make_plan(problem: Problem, routes: Sequence[Route]) -> Plan:
+    packed = costed(problem, pack(range(problem.vehicles), routes))
+    visits = np.bincount(packed.passengers(), minlength=problem.passengers)
+    unserved = ints(np.flatnonzero(visits == 0))
+    routing_cost = float(packed.cost.sum()) if visits.max(initial=0) <= 1 else np.inf
+    penalties = float(first_stops(problem)["charge"][unserved].sum())
+    return Plan(tuple(routes), packed.cost, unserved, routing_cost, routing_cost + penalties)
+
+
+def idle_plan(problem: Problem) -> Plan:
+    return make_plan(problem, [()] * problem.vehicles)
+
+
+def deal_routes(fleet: Fleet, columns: Routes) -> list[Route]:
+    """Gives each column to the next free vehicle of its kind."""
+    free: list[list[int]] = [[] for _ in range(fleet.kinds)]
+    for vehicle, kind in reversed(list(enumerate(fleet.kind.tolist()))):
+        free[kind].append(vehicle)
+    routes: list[Route] = [()] * len(fleet.kind)
+    for index, kind in enumerate(fleet.kind[columns.vehicle].tolist()):
+        routes[free[kind].pop()] = columns.route(index)
+    return routes

@@ -1,0 +1,1 @@
+"""What a route may do and what it costs, a module for each rule."""

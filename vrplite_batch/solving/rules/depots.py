@@ -1,0 +1,15 @@
+"""Where a vehicle begins and ends."""
+
+from vrplite_batch.kernels.decorators import inline
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import first_stop, second_stop
+
+
+@inline
+def origin_of(problem: Problem, vehicle: int) -> int:
+    return first_stop(problem.passengers + vehicle)
+
+
+@inline
+def destination_of(problem: Problem, vehicle: int) -> int:
+    return second_stop(problem.passengers + vehicle)
