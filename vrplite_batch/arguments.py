@@ -58,7 +58,7 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
         nargs=2,
         type=Path,
         metavar=("FILE", "DIR"),
-        help="turn a Li and Lim, Ropke-Cordeau or Cordeau benchmark file into a case",
+        help="turn a Li and Lim, Ropke-Cordeau, Cordeau, Solomon or VRPLIB file into a case",
     )
     add("--version", action="version", version=f"%(prog)s {__version__}")
     options = parser.parse_intermixed_args(arguments)

@@ -69,7 +69,7 @@ def main(arguments: list[str] | None = None) -> int:
 
 
 def _import(options: argparse.Namespace, console: Console) -> int:
-    from vrplite_batch.reading.benchmark_files import benchmark_as_case
+    from vrplite_batch.reading.benchmarks.importing import benchmark_as_case
 
     file, folder = options.benchmark
     create_case(folder, benchmark_as_case(file))

@@ -8,6 +8,7 @@ from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.states import exploring, pricer, workspace
 
 RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
+RULES += [("mixed",), ("mixed", "tod", "ride", "flex"), ("hauls",), ("hauls", "tod", "flex")]
 
 
 def judged(folder, **settings):

@@ -10,6 +10,7 @@ class Judge:
     def __init__(self, case):
         self.case, self.stops, self.riders = case, case.stops(), len(case.passengers)
         self._arrivals, self.leg = cache(self._arrivals), cache(self.leg)
+        self.kind = [passenger.kind for passenger in case.passengers]
 
     def drive(self, arc, time):
         """Moves from one change of pace to the next."""
@@ -62,7 +63,9 @@ class Judge:
                 if starts[stop] > self.stops[stop].closes:
                     return math.inf
                 here, time, moving = stop, starts[stop] + self.stops[stop].service, moving + ticks
-            too_long = [stop for stop in route if not stop & 1 and self._excess(stop, starts) > 0]
+            too_long = [
+                s for s in route if not s & 1 and s + 1 in starts and self._excess(s, starts) > 0
+            ]
             if not too_long:
                 break
             earliest[too_long[0]] = starts[too_long[0]] + self._excess(too_long[0], starts)
@@ -88,9 +91,10 @@ class Judge:
             if not aboard and (cost := self.cost(vehicle, route)) < best.get(served, math.inf):
                 best[served] = cost
             for rider in (*aboard, *(p for p in range(self.riders) if p not in served)):
-                stop, then = 2 * rider + (rider in aboard), aboard ^ {rider}
+                stop = 2 * rider + (rider in aboard or self.kind[rider] == "line_haul")
+                then = aboard ^ {rider} if self.kind[rider] == "passenger" else aboard
                 start = max(time + self.leg(here, stop, time), self.stops[stop].opens)
-                if start <= self.stops[stop].closes and self.load(then) <= seats:
+                if start <= self.stops[stop].closes and max(self.loads((*route, stop))) <= seats:
                     extend(
                         (*route, stop),
                         stop,
@@ -104,8 +108,13 @@ class Judge:
         )
         return best
 
-    def load(self, aboard):
-        return sum(self.case.passengers[rider].seats for rider in aboard)
+    def loads(self, route):
+        """On leaving the origin and each stop."""
+        riders = [self.case.passengers[stop >> 1] for stop in route]
+        loads = [sum(rider.seats for rider in riders if rider.kind == "line_haul")]
+        for stop, rider in zip(route, riders, strict=True):
+            loads.append(loads[-1] + (-rider.seats if stop & 1 else rider.seats))
+        return loads
 
     def optimum(self):
         totals = {frozenset(): 0.0}
@@ -132,10 +141,15 @@ class Judge:
             route, aboard = [visit.stop for visit in trip.visits[1:-1]], set()
             for visit in trip.visits[1:-1]:
                 rider = visit.stop >> 1
-                assert rider in aboard if visit.stop & 1 else rider not in served
+                if self.kind[rider] == "passenger":
+                    assert rider in aboard if visit.stop & 1 else rider not in served
+                    aboard ^= {rider}
+                else:
+                    assert rider not in served
+                    assert visit.stop & 1 == (self.kind[rider] == "line_haul")
                 served.add(rider)
-                aboard ^= {rider}
-                assert visit.load == self.load(aboard) <= self.case.vehicles[trip.vehicle].seats
+            assert [visit.load for visit in trip.visits[:-1]] == self.loads(route)
+            assert max(self.loads(route)) <= self.case.vehicles[trip.vehicle].seats
             assert not aboard and trip.visits[0].departure in self.departures(trip.vehicle)
             for here, leg, there in zip(trip.visits, trip.legs, trip.visits[1:], strict=False):
                 self._follow(here, leg, there)

@@ -1,6 +1,8 @@
 """Case folders for the tests."""
 
 import csv
+import itertools
+import math
 import random
 from pathlib import Path
 
@@ -63,7 +65,8 @@ def table(rows):
 
 
 def random_case(folder, seed, rules=(), passengers=4, vehicles=2, step=60):
-    """`rules` may hold "tod", "ride" and "flex". Windows are narrow, wide or absent."""
+    """`rules` may hold "tod", "ride", "flex", "mixed" (some hauls) and "hauls" (only hauls).
+    Windows are narrow, wide or absent."""
     rng, size = random.Random(seed), 6
     ends = [(n, (n + 1) % size) for n in range(size)] + [
         rng.sample(range(size), 2) for _ in range(4)
@@ -74,6 +77,8 @@ def random_case(folder, seed, rules=(), passengers=4, vehicles=2, step=60):
         for k, (a, b) in enumerate(ends)
     ]
     rows = [_passenger(rng, number, size, rules, passengers) for number in range(passengers)]
+    share = 1 if "hauls" in rules else 0.6 * ("mixed" in rules)
+    rows = [_haul(rng, row) if share and rng.random() < share else row for row in rows]
     for number in range(vehicles):
         if number == 0 or rng.random() < 0.5:
             vehicle = {
@@ -126,6 +131,58 @@ def pooling_case(folder, seed, passengers=10):
     depots = rng.choices(range(2), k=5)
     rows += [f"{number},1,{depot},{depot},0,0,,,2" for number, depot in enumerate(depots)]
     return write_case(folder, {}, agent=agents(*rows))
+
+
+def delivery_case(folder, seed, hauls=8, windows=True, back_share=0.3):
+    """Hauls on a plane, with loads that bind and vans alike or unlike."""
+    rng = random.Random(seed)
+    points = [(rng.uniform(0, 20), rng.uniform(0, 20)) for _ in range(hauls + 2)]
+    links = [
+        {
+            "from_node_id": a,
+            "to_node_id": b,
+            "travel_time": round(math.dist(p, q) + rng.random(), 2),
+        }
+        for (a, p), (b, q) in itertools.permutations(enumerate(points), 2)
+    ]
+    rows = []
+    for number in range(hauls):
+        back, opens = rng.random() < back_share, rng.randint(0, 50)
+        end, side = ("from", "departure") if back else ("to", "arrival")
+        row = {"agent_id": number, "agent_type": "back_haul" if back else "line_haul"}
+        row |= {f"{end}_node_id": number + 2, "capacity": rng.randint(1, 5)}
+        if windows and rng.random() < 0.6:
+            row |= {f"{side}_time_start": opens, f"{side}_time_window": rng.choice([15, 40])}
+        rows.append(row | {"unserved_penalty": rng.choice(["", "", "", 14])})
+    unlike = rng.random() < 0.4
+    for number in range(hauls // 2):
+        depot = number % 2 * unlike
+        rows.append(
+            {"agent_id": number, "agent_type": 1, "from_node_id": depot, "to_node_id": 0}
+            | {"capacity": 8 + 3 * depot + seed % 3 * 2, "arrival_time_end": 110 if windows else ""}
+        )
+    waiting = rng.choice([0, 0, 0.5])
+    return write_case(
+        folder,
+        {},
+        node=table([{"node_id": number} for number in range(len(points))]),
+        link=table(links),
+        agent=table([{"from_node_id": "", "to_node_id": ""} | row for row in rows]),
+        settings=f"dummy_link_minutes: 0\nvehicle_wait_cost: {waiting}\n"
+        f"passenger_wait_cost: {waiting}\n",
+    )
+
+
+def _haul(rng, row):
+    kind, unused = rng.choice(
+        [
+            ("line_haul", ("from", "departure", "pickup")),
+            ("back_haul", ("to", "arrival", "delivery")),
+        ]
+    )
+    return (
+        row | {name: "" for name in row if name.startswith((*unused, "max"))} | {"agent_type": kind}
+    )
 
 
 def _passenger(rng, number, size, rules, count):

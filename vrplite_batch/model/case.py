@@ -2,11 +2,27 @@
 
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Literal
 
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.settings import Settings
-from vrplite_batch.model.stops import DELIVERY, DESTINATION, ORIGIN, PICKUP
+from vrplite_batch.model.stops import (
+    ABSENT,
+    BACK_HAUL,
+    DELIVERY,
+    DESTINATION,
+    LINE_HAUL,
+    ORIGIN,
+    PICKUP,
+)
 from vrplite_batch.model.ticks import NO_LIMIT, Clock
+
+PassengerKind = Literal["passenger", "line_haul", "back_haul"]
+STOP_KINDS = {
+    "passenger": (PICKUP, DELIVERY),
+    "line_haul": (ABSENT, LINE_HAUL),
+    "back_haul": (BACK_HAUL, ABSENT),
+}
 
 
 @dataclass(frozen=True)
@@ -29,6 +45,11 @@ class Passenger:
     waiting_counts: bool  # departure_time_start was given, so a later pickup has a cost
     max_ride: int = NO_LIMIT
     base_profit: float = 0.0
+    kind: PassengerKind = "passenger"  # a haul's other stop is at the same node and never visited
+
+    @property
+    def first_visit(self) -> Stop:
+        return self.delivery if self.kind == "line_haul" else self.pickup
 
 
 @dataclass(frozen=True)
@@ -61,14 +82,17 @@ class Case:
     def dummy_ticks(self) -> int:
         return self.clock.ticks(self.settings.dummy_link_minutes)
 
+    @property
+    def only_hauls(self) -> bool:
+        return {p.kind == "passenger" for p in self.passengers} == {False}
+
     def stops(self) -> list[Stop]:
         riders = [stop for p in self.passengers for stop in (p.pickup, p.delivery)]
         return riders + [stop for v in self.vehicles for stop in (v.origin, v.destination)]
 
     def stop_kinds(self) -> list[int]:
-        return [PICKUP, DELIVERY] * len(self.passengers) + [ORIGIN, DESTINATION] * len(
-            self.vehicles
-        )
+        riders = [kind for p in self.passengers for kind in STOP_KINDS[p.kind]]
+        return riders + [ORIGIN, DESTINATION] * len(self.vehicles)
 
     def label(self, stop: int) -> int:
         """The paper's N+2P+2M number of a stop. Physical node i has label i+1."""

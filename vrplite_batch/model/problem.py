@@ -18,11 +18,11 @@ STOP = record(
     opens=np.int32,
     closes=np.int32,  # at an origin, the latest departure
     service=np.int32,
-    seats=np.int32,  # taken at a pickup, negative at a delivery, offered at an origin
+    seats=np.int32,  # taken at a pickup, negative at any delivery, offered at an origin
     max_ride=np.int32,  # at both of a passenger's stops
     ready=np.int32,  # when the passenger begins to wait
     wait_rate=np.float64,  # the passenger's, per tick
-    charge=np.float64,  # the penalty at a pickup, the fixed cost at an origin
+    charge=np.float64,  # the penalty at a first stop, the fixed cost at an origin
     first_sample=np.int32,  # this and the next two place the stop in Problem.timed_travel
     sample_count=np.int32,
     column=np.int32,
@@ -31,7 +31,8 @@ Stops = Annotated[NDArray[np.void], STOP, 1]
 
 
 class Problem(NamedTuple):
-    """Its stops are numbered as model/stops.py says."""
+    """Its stops are numbered as model/stops.py says. An absent one repeats its partner's place and
+    times, so a passenger's second stop always tells where and when they are done."""
 
     stops: Stops
     travel: IntTable  # between places, dummy links included; never above a time-dependent leg
@@ -43,6 +44,8 @@ class Problem(NamedTuple):
     has_ride_limits: bool
     waiting_costs: bool  # for the vehicles or for any passenger
     plain: bool  # no ride limits, flexible departures or time-dependent legs
+    has_hauls: bool = False
+    only_hauls: bool = False
     # Time-dependent legs: a row for every sample_step ticks from a stop's earliest departure.
     timed_travel: IntTable = np.empty((0, 0), dtype=np.int32)
     sample_step: int = 0  # 0 with fixed speeds

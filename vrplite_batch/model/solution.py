@@ -59,7 +59,7 @@ class Trip:
 @dataclass(frozen=True)
 class PassengerOutcome:
     vehicle: int | None
-    direct_ride: int | None  # dummy links included; None without a path
+    direct_ride: int | None  # dummy links included; None for a haul, or without a path
     wait_cost: float
     price: float | None  # the dual behind the best bound; None where the method has none
     reason: str  # why unserved, with the figures; "" when served

@@ -1,13 +1,16 @@
 """What a stop is, and how stops are numbered.
 
 Agents are the passengers and then the vehicles. Agent a has the stops 2a and 2a+1, which is the
-order of the paper's labels. These helpers take numbers or arrays, in Python or in a kernel.
+order of the paper's labels. A haul visits only one of its two; the other is ABSENT. A Case keeps a
+line haul's delivery under its second label, and a Problem has every haul's visit first.
+
+These helpers take numbers or arrays, in Python or in a kernel.
 """
 
 from typing import Any
 
-PICKUP, DELIVERY, ORIGIN, DESTINATION = range(4)
-"""The kinds of stop."""
+PICKUP, DELIVERY, ORIGIN, DESTINATION, LINE_HAUL, BACK_HAUL, ABSENT = range(7)
+"""The kinds of stop. PICKUP and DELIVERY are those of a passenger who has both."""
 
 
 def first_stop(agent: Any) -> Any:
@@ -36,4 +39,8 @@ def boarding_change(kind: Any) -> Any:
     return 1 * (kind == PICKUP) - 1 * (kind == DELIVERY)
 
 
-HELPERS = first_stop, second_stop, agent_of, partner_of, is_first, boarding_change
+def is_haul(kind: Any) -> Any:
+    return (kind == LINE_HAUL) | (kind == BACK_HAUL)
+
+
+HELPERS = first_stop, second_stop, agent_of, partner_of, is_first, boarding_change, is_haul

@@ -8,7 +8,7 @@ import numpy as np
 from vrplite_batch.model.case import Case, Passenger
 from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, second_stops
 from vrplite_batch.model.solution import PassengerOutcome, Trip
-from vrplite_batch.model.stops import agent_of, first_stop, is_first
+from vrplite_batch.model.stops import DELIVERY, agent_of, first_stop
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.planning.trips import waiting_cost
@@ -22,11 +22,12 @@ OUT_OF_TIME = "time ran out before this request was planned; raise time_limit_se
 def passenger_outcomes(
     case: Case, prepared: Prepared, progress: Progress, trips: Sequence[Trip], paths: PathFinder
 ) -> tuple[PassengerOutcome, ...]:
+    kinds = case.stop_kinds()
     boarding = {
         agent_of(visit.stop): (trip.vehicle, waiting_cost(case, visit))
         for trip in trips
         for visit in trip.visits[1:-1]
-        if is_first(visit.stop)
+        if kinds[visit.stop] != DELIVERY
     }
     numbers, untimed = prepared.passengers.tolist(), set(prepared.untimed.tolist())
     prices = case_prices(case, prepared, progress.prices) if progress.prices is not None else None
@@ -36,7 +37,9 @@ def passenger_outcomes(
     outcomes = []
     for number, passenger in enumerate(case.passengers):
         direct = tabled.get(number)
-        if direct is None and number not in untimed:
+        if passenger.kind != "passenger":
+            direct = None
+        elif direct is None and number not in untimed:
             pickup = passenger.pickup
             direct = paths.ticks(
                 pickup.node, passenger.delivery.node, pickup.opens + pickup.service
@@ -89,11 +92,16 @@ def _minute(case: Case, ticks: float) -> str:
     return f"{round(case.clock.minutes(ticks), 2):g}"
 
 
+def _first_event(passenger: Passenger) -> str:
+    return "delivery" if passenger.kind == "line_haul" else "pickup"
+
+
 def _left_out(case: Case, passenger: Passenger, added: float) -> str:
     if added == np.inf:
+        opens = _minute(case, passenger.first_visit.opens)
         return (
             f"the fleet is busy: no route of this plan has time and room for a load of "
-            f"{passenger.seats} with a pickup from minute {_minute(case, passenger.pickup.opens)}"
+            f"{passenger.seats} with a {_first_event(passenger)} from minute {opens}"
         )
     if added < passenger.penalty:
         return OUT_OF_TIME
@@ -107,10 +115,13 @@ def _impossible(case: Case, prepared: Prepared, number: int, direct: int | None)
     passenger, ids = case.passengers[number], case.network.nodes.ids
     pickup, delivery = passenger.pickup, passenger.delivery
     most_seats = max(vehicle.seats for vehicle in case.vehicles)
-    if direct is None:
+    if direct is None and passenger.kind == "passenger":
         return f"no path from node {ids[pickup.node]} to node {ids[delivery.node]}"
     if passenger.seats > most_seats:
         return f"needs {passenger.seats} seats, more than any vehicle has ({most_seats} at most)"
+    if direct is None:
+        stop = passenger.first_visit
+        return _out_of_reach(case, prepared, number, stop.closes, None)
     allowed = delivery.closes - pickup.opens - pickup.service
     if direct > allowed:
         return (
@@ -132,8 +143,12 @@ def _impossible(case: Case, prepared: Prepared, number: int, direct: int | None)
     )
 
 
-def _out_of_reach(case: Case, prepared: Prepared, number: int, latest: int, direct: int) -> str:
+def _out_of_reach(
+    case: Case, prepared: Prepared, number: int, latest: int, direct: int | None
+) -> str:
+    """`direct` is None for a haul."""
     passenger, whole = case.passengers[number], prepared.whole
+    stop, event = passenger.first_visit, _first_event(passenger)
     origin = origins(whole)[prepared.vehicles]
     origin = origin[origin["seats"] >= passenger.seats]
     approach = whole.travel[origin["place"], whole.stops["place"][first_stop(number)]].astype(
@@ -141,16 +156,18 @@ def _out_of_reach(case: Case, prepared: Prepared, number: int, latest: int, dire
     )
     arrivals = (origin["opens"] + approach)[approach < UNREACHABLE]
     if not len(arrivals):
-        node = case.network.nodes.ids[passenger.pickup.node]
+        node = case.network.nodes.ids[stop.node]
         return f"no vehicle can get there in time: none has a path to node {node} within its shift"
     if arrivals.min() > latest:
         return (
             f"no vehicle can get there in time: the first could arrive at minute "
-            f"{_minute(case, arrivals.min())} and the pickup must start by {_minute(case, latest)}"
+            f"{_minute(case, arrivals.min())} and the {event} must start by {_minute(case, latest)}"
         )
-    start = max(arrivals.min(), passenger.pickup.opens) + passenger.pickup.service
-    done = max(start + direct, passenger.delivery.opens) + passenger.delivery.service
+    done = max(arrivals.min(), stop.opens) + stop.service
+    if direct is not None:
+        done = max(done + direct, passenger.delivery.opens) + passenger.delivery.service
+        event = "delivery"
     return (
-        "no vehicle can get there in time and back: after a delivery that ends at minute "
+        f"no vehicle can get there in time and back: after a {event} that ends at minute "
         f"{_minute(case, done)} at best, none can reach its destination within its shift"
     )

@@ -16,7 +16,15 @@ from vrplite_batch.model.problem import (
     second_stops,
     stops_of,
 )
-from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.model.stops import (
+    ABSENT,
+    LINE_HAUL,
+    agent_of,
+    first_stop,
+    is_haul,
+    partner_of,
+    second_stop,
+)
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads, at_extreme_speed
@@ -36,6 +44,7 @@ class Prepared:
     vehicles: Ints
     runnable: Ints  # the vehicles that can reach their destination
     untimed: Ints  # passengers left out because time ran out before their travel times were known
+    names: Ints  # the case's number for each of the problem's stops
     complete: bool  # no agent was left out for lack of time
 
 
@@ -68,24 +77,32 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
         problem, relaxed = sampled or (restrict(whole, passengers, vehicles),) * 2
     untimed = ints(np.flatnonzero(~timed))
     complete = not len(untimed) and len(vehicles) == len(runnable)
-    return Prepared(whole, problem, relaxed, passengers, vehicles, runnable, untimed, complete)
+    names = case_stops(case)[stops_of(passengers, vehicles, count)]
+    return Prepared(
+        whole, problem, relaxed, passengers, vehicles, runnable, untimed, names, complete
+    )
 
 
 def stop_records(case: Case) -> Stops:
-    """With each stop's node in `place`."""
+    """In a Problem's order, with each stop's node in `place`."""
     stated = [(stop.node, stop.opens, stop.closes, stop.service) for stop in case.stops()]
     stops = np.zeros(len(stated), dtype=STOP)
     stops["place"], stops["opens"], stops["closes"], stops["service"] = np.transpose(stated)
     stops["kind"] = case.stop_kinds()
+    stops = stops[case_stops(case)]
+    absent = np.flatnonzero(stops["kind"] == ABSENT)
+    stops[absent] = stops[partner_of(absent)]
+    stops["kind"][absent] = ABSENT
     stops["ready"], stops["max_ride"] = stops["opens"], NO_LIMIT
     riders = first_stop(len(case.passengers))
-    pickup, delivery, origin = stops[:riders:2], stops[1:riders:2], stops[riders::2]
-    pickup["seats"] = [passenger.seats for passenger in case.passengers]
-    delivery["seats"] = -pickup["seats"]
-    pickup["max_ride"] = delivery["max_ride"] = [p.max_ride for p in case.passengers]
-    pickup["charge"] = [passenger.penalty for passenger in case.passengers]
+    first, second, origin = stops[:riders:2], stops[1:riders:2], stops[riders::2]
+    seats = np.array([passenger.seats for passenger in case.passengers])
+    first["seats"] = np.where(first["kind"] == LINE_HAUL, -seats, seats)
+    second["seats"] = np.where(second["kind"] == ABSENT, 0, -seats)
+    first["max_ride"] = second["max_ride"] = [p.max_ride for p in case.passengers]
+    first["charge"] = [passenger.penalty for passenger in case.passengers]
     rate = case.settings.passenger_wait_cost * case.clock.tick_minutes
-    pickup["wait_rate"] = [rate * passenger.waiting_counts for passenger in case.passengers]
+    first["wait_rate"] = [rate * passenger.waiting_counts for passenger in case.passengers]
     origin["seats"] = [vehicle.seats for vehicle in case.vehicles]
     origin["charge"] = [vehicle.fixed_cost for vehicle in case.vehicles]
     # Leaving later can pay only by saving paid waiting, or by missing a slow period.
@@ -93,6 +110,14 @@ def stop_records(case: Case) -> Stops:
     if not case.settings.flexible_departure or not may_pay:
         origin["closes"] = origin["opens"]
     return stops
+
+
+def case_stops(case: Case) -> Ints:
+    """The case's number for each stop of the whole Problem."""
+    kinds = np.array(case.stop_kinds())
+    stops = np.arange(len(kinds))
+    swapped = kinds[second_stop(agent_of(stops))] == LINE_HAUL
+    return ints(np.where(swapped, partner_of(stops), stops))
 
 
 def whole_problem(case: Case, stops: Stops, table: np.ndarray) -> Problem:
@@ -108,6 +133,8 @@ def whole_problem(case: Case, stops: Stops, table: np.ndarray) -> Problem:
         has_ride_limits=True,
         waiting_costs=settings.vehicle_wait_cost > 0 or bool(stops["wait_rate"].any()),
         plain=False,
+        has_hauls=bool(is_haul(stops["kind"]).any()),
+        only_hauls=case.only_hauls,
     )
 
 

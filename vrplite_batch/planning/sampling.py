@@ -10,7 +10,7 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import DESTINATION
+from vrplite_batch.model.stops import ABSENT, DESTINATION
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
 from vrplite_batch.network.roads import Roads, at_extreme_speed
 from vrplite_batch.network.travel_table import Departures, travel_table
@@ -33,8 +33,8 @@ def sample_legs(
     used, stops["column"] = np.unique(stops["place"], return_inverse=True)
     first = stops["opens"].astype(np.int64) + stops["service"]
     last = np.minimum(stops["closes"].astype(np.int64) + stops["service"], _horizon(problem, roads))
-    is_destination = stops["kind"] == DESTINATION
-    spans = np.where(is_destination, 0, np.maximum(last - first, 0))
+    never_left = np.isin(stops["kind"], (DESTINATION, ABSENT))
+    spans = np.where(never_left, 0, np.maximum(last - first, 0))
     affordable = (
         TIME_SHARE
         * seconds
@@ -50,7 +50,7 @@ def sample_legs(
     times = np.minimum(
         first[owner] + step * (np.arange(len(owner)) - stops["first_sample"][owner]), 2 * NO_LIMIT
     )
-    reach = np.where(is_destination[owner], 0, int(stops["closes"].max()) - times)
+    reach = np.where(never_left[owner], 0, int(stops["closes"].max()) - times)
     departures = Departures(nodes[stops["place"][owner]], ints(times), ints(reach))
     table, filled = travel_table(roads, departures, nodes[used], dummy, budget)
     if not filled.all():

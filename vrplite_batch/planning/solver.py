@@ -10,7 +10,6 @@ import numpy as np
 from vrplite_batch.budget import Budget, usable_cores
 from vrplite_batch.kernels.decorators import load_kernels
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.problem import stops_of
 from vrplite_batch.model.solution import (
     BoundRecord,
     DpState,
@@ -144,7 +143,7 @@ def _lagrangian_log(
 
 
 def _dp_states(case: Case, prepared: Prepared, progress: Progress) -> tuple[DpState, ...]:
-    stops = stops_of(prepared.passengers, prepared.vehicles, len(case.passengers)).tolist()
+    stops = prepared.names.tolist()
     numbers = prepared.passengers.tolist()
     return tuple(
         replace(

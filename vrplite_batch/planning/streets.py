@@ -6,7 +6,6 @@ from scipy.sparse.csgraph import dijkstra
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.problem import stops_of
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.solving.methods.arc_milp import MOST_ARCS, Streets
 
@@ -23,8 +22,7 @@ def streets_for_arc_model(case: Case, prepared: Prepared) -> Streets:
     flat = [(tail, head, ticks) for tail, out in enumerate(links) for head, ticks in out]
     tails, heads, times = np.array(flat, dtype=np.int32).reshape(-1, 3).T
     backwards = csr_array((times.astype(float), (heads, tails)), (size, size))
-    own = stops_of(prepared.passengers, prepared.vehicles, len(case.passengers))
-    node_of = [stops[stop].node for stop in own.tolist()]
+    node_of = [stops[stop].node for stop in prepared.names.tolist()]
     ticks_to = {node: dijkstra(backwards, indices=node).tolist() for node in set(node_of)}
     return Streets(links, node_of, ticks_to, case.dummy_ticks)
 
@@ -37,6 +35,7 @@ def _refuse_what_it_cannot_state(case: Case, prepared: Prepared) -> None:
         for p in riders
     )
     for broken, rule in (
+        (problem.has_hauls, "line_haul or back_haul rows, since its vehicles start and end empty"),
         (problem.has_ride_limits, "max_ride_time, since its states do not hold pickup times"),
         (problem.sample_step, "link_tod.csv, since it rounds time at every node"),
         (instant, "a ride that takes no time at all, which needs no vehicle in its network"),

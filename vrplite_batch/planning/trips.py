@@ -6,9 +6,9 @@ from itertools import accumulate
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.problem import Problem, stops_of
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.solution import Leg, Trip, Visit
-from vrplite_batch.model.stops import agent_of, first_stop, is_first, partner_of
+from vrplite_batch.model.stops import BACK_HAUL, PICKUP, agent_of, first_stop, is_first, partner_of
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads
@@ -22,9 +22,7 @@ class TripBuilder:
         self._case, self._prepared, self._budget = case, prepared, budget
         self._finders = [PathFinder(roads, case.dummy_ticks) for _ in range(budget.threads)]
         self._stops = case.stops()
-        self._names = stops_of(
-            prepared.passengers, prepared.vehicles, len(case.passengers)
-        ).tolist()
+        self._kinds, self._names = case.stop_kinds(), prepared.names.tolist()
         self._nodes = ints([self._stops[stop].node for stop in self._names])
 
     def trips(self, problem: Problem, routes: Sequence[Route]) -> tuple[Trip, ...]:
@@ -54,14 +52,18 @@ class TripBuilder:
         """Of `starts`, only the departure and held pickups count; the roads give the rest."""
         case, origin = self._case, first_stop(len(self._case.passengers) + vehicle)
         riders = [case.passengers[agent_of(stop)] for stop in route]
-        loads = accumulate(
-            p.seats * (1 if is_first(stop) else -1) for p, stop in zip(riders, route, strict=True)
-        )
-        holds = [
-            start if rider.max_ride < NO_LIMIT and is_first(stop) else 0
-            for rider, stop, start in zip(riders, route, starts[1:], strict=True)
+        kinds = [self._kinds[stop] for stop in route]
+        changes = [
+            rider.seats * (1 if kind in (PICKUP, BACK_HAUL) else -1)
+            for rider, kind in zip(riders, kinds, strict=True)
         ]
-        visits = [Visit(origin, starts[0], starts[0], starts[0], 0)]
+        loaded = sum(rider.seats for rider in riders if rider.kind == "line_haul")
+        loads = accumulate(changes, initial=loaded)
+        holds = [
+            start if rider.max_ride < NO_LIMIT and kind == PICKUP else 0
+            for rider, kind, start in zip(riders, kinds, starts[1:], strict=True)
+        ]
+        visits = [Visit(origin, starts[0], starts[0], starts[0], next(loads))]
         legs: list[Leg] = []
         for stop, hold, load in zip(
             [*route, partner_of(origin)], [*holds, 0], [*loads, 0], strict=True

@@ -5,17 +5,33 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.network import Periods
-from vrplite_batch.model.problem import Problem, destinations, first_stops, origins, second_stops
+from vrplite_batch.model.problem import (
+    Problem,
+    Stops,
+    destinations,
+    first_stops,
+    origins,
+    second_stops,
+)
+from vrplite_batch.model.stops import is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
 
 
 def tighten_windows(problem: Problem) -> None:
     """In place. No feasible route is lost, and none is timed or costed differently."""
-    pickup, delivery = first_stops(problem), second_stops(problem)
+    first, second = first_stops(problem), second_stops(problem)
+    horizon, hauls = destinations(problem)["closes"].max(initial=0), is_haul(first["kind"])
+    latest = np.minimum(first["closes"], horizon - first["service"])
+    first["closes"][hauls] = second["closes"][hauls] = latest[hauls]
+    pickup, delivery = first[~hauls], second[~hauls]
+    _tighten_pairs(problem, pickup, delivery, horizon)
+    first[~hauls], second[~hauls] = pickup, delivery
+
+
+def _tighten_pairs(problem: Problem, pickup: Stops, delivery: Stops, horizon: int) -> None:
     service = pickup["service"].astype(np.int64)
     direct = problem.travel[pickup["place"], delivery["place"]] + service
     longest = pickup["max_ride"] + service
-    horizon = destinations(problem)["closes"].max(initial=0)
     pickup["opens"] = np.maximum(pickup["opens"], delivery["opens"] - longest)
     delivery["opens"] = np.clip(pickup["opens"] + direct, delivery["opens"], NO_LIMIT + 1)
     latest = np.minimum(pickup["closes"] + longest, horizon - delivery["service"])
@@ -40,12 +56,14 @@ def can_be_served(problem: Problem) -> Flags:
     pickup, delivery = first_stops(problem), second_stops(problem)
     servable = np.zeros(problem.passengers, dtype=np.bool_)
     direct = problem.travel[pickup["place"], delivery["place"]].astype(np.int64)
+    onward = np.where(is_haul(pickup["kind"]), 0, pickup["service"] + direct)
+    seats = np.abs(pickup["seats"])
     for origin, destination in zip(origins(problem), destinations(problem), strict=True):
-        left: NDArray[np.intp] = np.flatnonzero(~servable & (pickup["seats"] <= origin["seats"]))
+        left: NDArray[np.intp] = np.flatnonzero(~servable & (seats <= origin["seats"]))
         there, then = pickup[left], delivery[left]
         approach = problem.travel[origin["place"], there["place"]].astype(np.int64)
         start = np.maximum(origin["opens"] + approach, there["opens"])
-        end = np.maximum(start + there["service"] + direct[left], then["opens"])
+        end = np.maximum(start + onward[left], then["opens"])
         home = end + then["service"] + problem.travel[then["place"], destination["place"]]
         on_time = (start <= there["closes"]) & (end <= then["closes"])
         servable[left] = on_time & (home <= destination["closes"])

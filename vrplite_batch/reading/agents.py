@@ -1,10 +1,12 @@
 """agent.csv: the passengers and the vehicles."""
 
+from typing import cast
+
 import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.case import Passenger, Stop, Vehicle
+from vrplite_batch.model.case import STOP_KINDS, Passenger, PassengerKind, Stop, Vehicle
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import NO_LIMIT, Clock
 from vrplite_batch.reading import limits
@@ -24,19 +26,47 @@ AGENT_SCHEMA = Schema(
     ),
     most_rows=limits.PASSENGERS + limits.VEHICLES,
 )
-KINDS = {"0": "passenger", "passenger": "passenger", "1": "vehicle", "vehicle": "vehicle"}
+KINDS = {"0": "passenger", "passenger": "passenger", "1": "vehicle", "vehicle": "vehicle"} | {
+    f"{way}{joint}haul": f"{way}_haul" for way in ("line", "back") for joint in ("_", " ", "-", "")
+}
+# What a haul has no use for: the columns of the stop that it lacks.
+NOT_FOR_LINE_HAULS = (
+    *("from_node_id", "departure_time_start", "departure_time_window", "departure_time_end"),
+    *("pickup_service_time", "max_ride_time"),
+)
+NOT_FOR_BACK_HAULS = (
+    *("to_node_id", "arrival_time_start", "arrival_time_window", "arrival_time_end"),
+    *("delivery_service_time", "max_ride_time"),
+)
 
 
 def read_agents(
     table: Table, index: NodeIndex, settings: Settings, legacy: bool
 ) -> tuple[tuple[Passenger, ...], tuple[Vehicle, ...]]:
-    kinds = table.choices("agent_type", KINDS, "Write 0 or passenger, or 1 or vehicle")
-    riders, fleet = (
-        np.array([k == kind for k in kinds], np.bool_) for kind in ("passenger", "vehicle")
+    kinds = table.choices(
+        "agent_type", KINDS, "Write 0 or passenger, 1 or vehicle, line_haul or back_haul"
     )
+    pairs, line, back, fleet = (
+        np.array([k == kind for k in kinds], np.bool_) for kind in (*STOP_KINDS, "vehicle")
+    )
+    riders = pairs | line | back
     _check_counts(table, riders, fleet)
+    _refuse_cells(
+        table, line, NOT_FOR_LINE_HAULS, "line_haul, which is loaded at its vehicle's origin"
+    )
+    _refuse_cells(
+        table,
+        back,
+        NOT_FOR_BACK_HAULS,
+        "back_haul, which stays on board to its vehicle's destination",
+    )
     clock = Clock(settings.time_step_seconds)
-    firsts, lasts = _stops(table, index, clock, riders, fleet, legacy)
+    starts, ends = (
+        index.look_up(table, "from_node_id", ~line),
+        index.look_up(table, "to_node_id", ~back),
+    )
+    nodes = np.where(line, ends, starts), np.where(back, starts, ends)
+    firsts, lasts = _stops(table, nodes, clock, riders, fleet, legacy)
     seats = _seats(table)
     max_ride = read_duration(table, "max_ride_time", riders, clock, NO_LIMIT).tolist()
     penalty = _costs(table, "unserved_penalty", riders, settings.unserved_penalty)
@@ -53,6 +83,7 @@ def read_agents(
             waiting_counts=ready[row] not in BLANKS,
             max_ride=max_ride[row],
             base_profit=profit[row],
+            kind=cast(PassengerKind, kinds[row]),
         )
         for row, name in _unique_ids(table, riders, legacy).items()
     )
@@ -82,22 +113,34 @@ def _check_counts(table: Table, riders: Flags, fleet: Flags) -> None:
             )
 
 
+def _refuse_cells(table: Table, rows: Flags, columns: tuple[str, ...], kind: str) -> None:
+    for column in columns:
+        filled = np.array([cell not in BLANKS for cell in table.text(column)], np.bool_)
+        problem = f"means nothing for a {kind}. Leave it blank, or make the row a passenger"
+        table.faults(rows & filled, column, problem)
+
+
 def _stops(
-    table: Table, index: NodeIndex, clock: Clock, riders: Flags, fleet: Flags, legacy: bool
+    table: Table,
+    nodes: tuple[NDArray, NDArray],
+    clock: Clock,
+    riders: Flags,
+    fleet: Flags,
+    legacy: bool,
 ) -> tuple[list[Stop], list[Stop]]:
     departure = read_window(table, "departure", clock, no_width=fleet | legacy)
     arrival = read_window(table, "arrival", clock, no_width=np.zeros_like(fleet))
     if legacy:
         arrival = arrival[0], legacy_arrival_closes(table, fleet, departure[0], arrival, clock)
 
-    def stops(end: str, window: tuple[NDArray, NDArray], service_column: str) -> list[Stop]:
+    def stops(node: NDArray, window: tuple[NDArray, NDArray], service_column: str) -> list[Stop]:
         service = read_duration(table, service_column, riders, clock, 0)
-        fields = np.column_stack((index.look_up(table, end), *window, service))
+        fields = np.column_stack((node, *window, service))
         return [Stop(*row) for row in fields.tolist()]
 
     return (
-        stops("from_node_id", departure, "pickup_service_time"),
-        stops("to_node_id", arrival, "delivery_service_time"),
+        stops(nodes[0], departure, "pickup_service_time"),
+        stops(nodes[1], arrival, "delivery_service_time"),
     )
 
 

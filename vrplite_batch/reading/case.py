@@ -54,7 +54,7 @@ class _CaseReader:
             if agent_table is not None:
                 passengers, vehicles = read_agents(agent_table, index, settings, files.legacy)
         findings.raise_errors()
-        refuse_absurd_trips(network, passengers, links.units)
+        refuse_absurd_trips(network, passengers, vehicles[0], links.units)
         settled: dict[str, Any] = {
             "length_unit": links.units.length,
             "speed_unit": links.units.speed,

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from vrplite_batch.model.case import Passenger
+from vrplite_batch.model.case import Passenger, Vehicle
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.network import Network
 from vrplite_batch.reading.units import METERS, Units
@@ -15,10 +15,17 @@ PLAUSIBLE_TRIP_METERS = (30.0, 700_000.0)
 SAMPLED_TRIPS = 5
 
 
-def refuse_absurd_trips(network: Network, passengers: Sequence[Passenger], units: Units) -> None:
+def refuse_absurd_trips(
+    network: Network, passengers: Sequence[Passenger], vehicle: Vehicle, units: Units
+) -> None:
+    """A haul's trip is measured from the origin of `vehicle`."""
     if units.doubted_source is None:
         return
-    typical = _typical_trip(network, passengers)
+    trips = [
+        (p.pickup.node if p.kind == "passenger" else vehicle.origin.node, p.delivery.node)
+        for p in passengers[:: max(1, len(passengers) // SAMPLED_TRIPS)]
+    ]
+    typical = _typical_trip(network, trips)
     shortest, longest = PLAUSIBLE_TRIP_METERS
     if typical is None or shortest <= typical * METERS[units.length] <= longest:
         return
@@ -31,15 +38,14 @@ def refuse_absurd_trips(network: Network, passengers: Sequence[Passenger], units
     )
 
 
-def _typical_trip(network: Network, passengers: Sequence[Passenger]) -> float | None:
+def _typical_trip(network: Network, sample: Sequence[tuple[int, int]]) -> float | None:
     arcs, size = network.arcs, len(network.nodes.ids)
     length = np.nan_to_num(network.links.length[arcs.link])
-    sample = passengers[:: max(1, len(passengers) // SAMPLED_TRIPS)]
     if not sample or not length.any():
         return None
     # A sparse matrix would add up parallel links.
     _, distinct = np.unique(arcs.tail.astype(np.int64) * size + arcs.head, return_index=True)
     graph = csr_array((length[distinct], (arcs.tail[distinct], arcs.head[distinct])), (size, size))
-    trips = [dijkstra(graph, indices=p.pickup.node)[p.delivery.node] for p in sample]
+    trips = [dijkstra(graph, indices=start)[end] for start, end in sample]
     trips = [trip for trip in trips if 0 < trip < np.inf]
     return float(np.median(trips)) if trips else None

@@ -3,11 +3,18 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import Columns, texts
 from vrplite_batch.writing.layout import Layout
 
-NODE_TYPES = {"pickup": "pickup", "delivery": "delivery", "start": "origin", "end": "destination"}
+NODE_TYPES = {
+    "pickup": "pickup",
+    "delivery": "delivery",
+    "start": "origin",
+    "end": "destination",
+    "unused": "unused",
+}
 
 
 def dummy_links(layout: Layout) -> NDArray[np.int64]:
@@ -15,8 +22,8 @@ def dummy_links(layout: Layout) -> NDArray[np.int64]:
     rows = []
     for stop, node in enumerate(layout.stop_nodes):
         event, label = layout.event(stop), layout.case.label(stop)
-        rows += [] if event == "start" else [(stop, node + 1, label)]
-        rows += [] if event == "end" else [(stop, label, node + 1)]
+        rows += [] if event in ("start", "unused") else [(stop, node + 1, label)]
+        rows += [] if event in ("end", "unused") else [(stop, label, node + 1)]
     return np.array(rows, dtype=np.int64).reshape(-1, 3)
 
 
@@ -25,7 +32,9 @@ def expanded_node_table(layout: Layout) -> Columns:
     size = len(nodes.ids)
     physical = np.concatenate((np.arange(size), layout.stop_nodes))
     blank: list = [None] * size
-    closes = [None if stop.closes == NO_LIMIT else stop.closes for stop in layout.stops]
+    opens, closes = np.array([(stop.opens, stop.closes) for stop in layout.stops], float).T
+    unused = np.equal(layout.kinds, ABSENT)
+    opens[unused] = closes[unused | (closes == NO_LIMIT)] = np.nan
     return {
         "node_id": layout.expanded_ids,
         "label": np.arange(1, len(physical) + 1),
@@ -36,8 +45,8 @@ def expanded_node_table(layout: Layout) -> Columns:
         "physical_node_id": layout.node_ids[physical],
         "x_coord": nodes.x[physical],
         "y_coord": nodes.y[physical],
-        "window_start": layout.minutes(blank + [stop.opens for stop in layout.stops]),
-        "window_end": layout.minutes(blank + closes),
+        "window_start": layout.minutes(blank + opens.tolist()),
+        "window_end": layout.minutes(blank + closes.tolist()),
     }
 
 

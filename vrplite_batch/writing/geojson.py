@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.coordinates import Coordinates
 from vrplite_batch.writing.layout import driven
@@ -39,7 +39,7 @@ def _stops(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, d
     for stop, node in enumerate(layout.stop_nodes):
         passenger_id = layout.passenger_id(stop)
         trip, visit = visits.get(stop, (None, None))
-        if passenger_id is None and visit is None:
+        if visit is None and (passenger_id is None or layout.kinds[stop] == ABSENT):
             continue
         times = [None] * 3
         if visit is not None:

@@ -9,12 +9,29 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.solution import Solution, Trip
-from vrplite_batch.model.stops import DELIVERY, DESTINATION, ORIGIN, PICKUP, agent_of
+from vrplite_batch.model.stops import (
+    ABSENT,
+    BACK_HAUL,
+    DELIVERY,
+    DESTINATION,
+    LINE_HAUL,
+    ORIGIN,
+    PICKUP,
+    agent_of,
+)
 from vrplite_batch.writing.columns import texts
 from vrplite_batch.writing.shapes import Shapes
 from vrplite_batch.writing.walk import NONE, Walk, walk
 
-EVENTS = {PICKUP: "pickup", DELIVERY: "delivery", ORIGIN: "start", DESTINATION: "end"}
+EVENTS = {
+    PICKUP: "pickup",
+    DELIVERY: "delivery",
+    ORIGIN: "start",
+    DESTINATION: "end",
+    LINE_HAUL: "delivery",
+    BACK_HAUL: "pickup",
+    ABSENT: "unused",
+}
 
 
 class Layout:

@@ -16,7 +16,7 @@ LEGACY_NAMES = (
     *("Output_paxprofitLog.csv", "output_VehicleMatrix.csv", "Debug.txt", "PathLog.csv"),
 )
 LOGGED_PRICES = 10
-NODE_TYPES = {"pickup": 1, "delivery": 2, "start": 3, "end": 3}
+PICKUP_TYPE, DELIVERY_TYPE, DEPOT_TYPE = 1, 2, 3
 DEPOT_LINK_TYPES = {"start": 100, "end": 101}
 
 
@@ -86,7 +86,9 @@ def _nodes(layout: Layout) -> Iterator[str]:
     yield "node_id,node_type"
     yield from (f"{label},0" for label in range(1, layout.case.label(0)))
     for stop in range(len(layout.stops)):
-        yield f"{layout.case.label(stop)},{NODE_TYPES[layout.event(stop)]}"
+        of_passenger = PICKUP_TYPE if is_first(stop) else DELIVERY_TYPE
+        node_type = of_passenger if layout.passenger_id(stop) else DEPOT_TYPE
+        yield f"{layout.case.label(stop)},{node_type}"
 
 
 def _links(layout: Layout) -> Iterator[str]:

@@ -4,7 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.model.stops import ABSENT, agent_of, first_stop, second_stop
 from vrplite_batch.writing.columns import Columns, from_rows, texts
 from vrplite_batch.writing.csv_text import cells
 from vrplite_batch.writing.layout import Layout, driven
@@ -105,7 +105,8 @@ def vehicle_table(layout: Layout) -> Columns:
 
 
 def passenger_table(layout: Layout) -> Columns:
-    """An unserved passenger's geometry is the straight line of the trip that they asked for."""
+    """An unserved passenger's geometry is the straight line of the trip that they asked for.
+    A haul's runs from its vehicle's origin, or to its destination."""
     case, outcomes, shapes = layout.case, layout.solution.outcomes, layout.shapes
     starts, distance = np.full(2 * len(outcomes), np.nan), np.full(len(outcomes), np.nan)
     lines = [np.array([p.pickup.node, p.delivery.node]) for p in case.passengers]
@@ -113,10 +114,14 @@ def passenger_table(layout: Layout) -> Columns:
     for passage in layout.walks:
         visits = np.flatnonzero(passage.stop != NONE)[1:-1]
         starts[passage.stop[visits]] = passage.start[visits]
-        for boards, alights in visits[np.argsort(passage.stop[visits])].reshape(-1, 2).tolist():
-            rider, arcs = agent_of(passage.stop[boards]), driven(passage, slice(boards, alights))
-            lines[rider] = shapes.line(passage.node[boards], arcs)
+        entry = dict(zip(passage.stop[visits].tolist(), visits.tolist(), strict=True))
+        for rider in set(map(agent_of, entry)):
+            boards = entry.get(first_stop(rider), 0)
+            arcs = driven(passage, slice(boards, entry.get(second_stop(rider))))
+            lines[rider] = shapes.line(int(passage.node[boards]), arcs)
             distance[rider] = layout.distance(arcs)
+    nodes = layout.node_ids[layout.stop_nodes]
+    nodes[np.equal(layout.kinds, ABSENT)] = None
     ready = np.array([p.pickup.opens if p.waiting_counts else np.nan for p in case.passengers])
     boarded = starts[::2] + [passenger.pickup.service for passenger in case.passengers]
     return {
@@ -124,8 +129,8 @@ def passenger_table(layout: Layout) -> Columns:
         "vehicle_id": texts(
             [None if o.vehicle is None else case.vehicles[o.vehicle].id for o in outcomes]
         ),
-        "from_node_id": layout.node_ids[[p.pickup.node for p in case.passengers]],
-        "to_node_id": layout.node_ids[[p.delivery.node for p in case.passengers]],
+        "from_node_id": nodes[: len(starts) : 2],
+        "to_node_id": nodes[1 : len(starts) : 2],
         "pickup_time": layout.minutes(starts[::2]),
         "delivery_time": layout.minutes(starts[1::2]),
         "wait_time": layout.minutes(starts[::2] - ready),

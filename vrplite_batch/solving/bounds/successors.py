@@ -10,6 +10,7 @@ from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import (
+    ABSENT,
     DELIVERY,
     DESTINATION,
     ORIGIN,
@@ -17,6 +18,7 @@ from vrplite_batch.model.stops import (
     agent_of,
     first_stop,
     is_first,
+    is_haul,
     partner_of,
 )
 from vrplite_batch.solving.progress import Progress
@@ -30,7 +32,10 @@ STEPS_PER_ROUND = 100
 def bound_by_successors(progress: Progress) -> None:
     problem, budget = progress.relaxed, progress.budget
     kinds = problem.stops["kind"]
-    tails, is_head = ints(np.flatnonzero(kinds != DESTINATION)), kinds != ORIGIN
+    tails, is_head = (
+        ints(np.flatnonzero(~np.isin(kinds, (DESTINATION, ABSENT)))),
+        ~np.isin(kinds, (ORIGIN, ABSENT)),
+    )
     heads = np.zeros((len(tails), CANDIDATES), dtype=np.int32)
     costs, prices = np.empty(heads.shape), np.zeros(len(kinds))
 
@@ -99,6 +104,10 @@ def _cheapest_successors(
 def _least_cost(problem: Problem, tail: int, head: int) -> float:
     """Of going straight from one stop to another. An unserved stop follows itself."""
     here, there = problem.stops[tail], problem.stops[head]
+    if there.kind == ABSENT:
+        return np.inf
+    if head == tail and is_haul(here.kind):
+        return here.charge
     if head == tail:
         return (
             np.inf if here.kind == ORIGIN else problem.stops[first_stop(agent_of(tail))].charge / 2

@@ -46,9 +46,9 @@ def time_stops(
 def route_cost(problem: Problem, route: Ints, count: int, starts: Ints) -> float:
     """Of a route from origin to destination at its cheapest departure, which goes in starts[0]."""
     origin = problem.stops[route[0]]
+    leave = starts[0] = origin.opens
     if not load_fits(problem, route, count):
         return np.inf
-    leave = origin.opens
     if origin.closes > origin.opens:
         leave = _cheapest_departure(problem, route, count, starts)
     starts[0] = leave

@@ -10,7 +10,9 @@ from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.kernels.heap import Heap
 from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.model.stops import ABSENT, first_stop, is_haul, partner_of, second_stop
+from vrplite_batch.solving.rules.depots import origin_of
+from vrplite_batch.solving.rules.timing import least_ticks
 from vrplite_batch.solving.search.crossing import cross
 from vrplite_batch.solving.search.insertion import Request, cheapest_insertion, insert
 from vrplite_batch.solving.search.journal import LOOSE, TOUCHED, Journal, loosen, settle, touch
@@ -102,6 +104,8 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
                 passenger = other
                 break
     seed = first_stop(passenger) + below(stream, 2)  # either of their stops
+    if problem.stops[seed].kind == ABSENT:
+        seed = partner_of(seed)
     if work.neighbours[seed, 0] < 0:
         find_neighbours(problem, seed, work.neighbours, work.heap)
     if heat.chase:
@@ -180,7 +184,9 @@ def _order(problem: Problem, loose: Ints, work: Workspace) -> None:
             problem.stops[second_stop(passenger)],
         )
         key = uniform(work.stream)
-        if rule < 2:
+        if rule < 2 and is_haul(pickup.kind):
+            key -= least_ticks(problem, origin_of(problem, 0), first_stop(passenger))
+        elif rule < 2:
             key -= problem.travel[pickup.place, delivery.place]
         elif rule == 2:
             key += pickup.opens
@@ -189,7 +195,7 @@ def _order(problem: Problem, loose: Ints, work: Workspace) -> None:
         elif rule == 4:
             key += pickup.closes - pickup.opens + delivery.closes - delivery.opens
         elif rule == 5:
-            key -= pickup.seats + work.absences[passenger]
+            key -= abs(pickup.seats) + work.absences[passenger]
         hole = index
         while hole and keys[hole - 1] > key:
             keys[hole], loose[hole] = keys[hole - 1], loose[hole - 1]

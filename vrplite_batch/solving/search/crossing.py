@@ -1,4 +1,4 @@
-"""Swaps the tails of two routes where both vehicles are empty.
+"""Swaps the tails of two routes where no two-stop passenger is on board.
 
 Insertion moves one passenger at a time, so it seldom hands a whole tail or route to another
 vehicle, merges two routes, or puts an idle vehicle to work.
@@ -10,7 +10,8 @@ from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, Longs
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import boarding_change, partner_of
+from vrplite_batch.model.stops import partner_of
+from vrplite_batch.solving.rules.depots import origin_of
 from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.search.journal import Journal, touch
 from vrplite_batch.solving.search.tours import Tours, copy_stops, refresh
@@ -25,7 +26,7 @@ def cross(
     """Cuts route `one` at random and crosses it with its best partner. False if that fails."""
     slots, last = tours.slots[one], tours.length[one] - 1
     cut = below(stream, last)
-    while not _is_empty(problem, tours, one, cut):
+    while slots[cut].aboard:
         cut -= 1
     keep_heads = uniform(stream) < 0.5
     best, other, other_cut = np.inf, -1, 0
@@ -36,7 +37,7 @@ def cross(
                 break
             if slots[cut].leave > theirs[position + 1].latest:
                 continue
-            if _is_empty(problem, tours, vehicle, position):
+            if not theirs[position].aboard:
                 change = _estimate(problem, tours, one, cut, vehicle, position, keep_heads)
                 if change < best and uniform(stream) >= BLINK_RATE:
                     best, other, other_cut = change, vehicle, position
@@ -58,21 +59,10 @@ def cross(
 
 
 @inline
-def _is_empty(problem: Problem, tours: Tours, vehicle: int, position: int) -> bool:
-    slots = tours.slots[vehicle]
-    if slots[position].free_seats != slots[0].free_seats:
-        return False
-    aboard = 0  # seats do not tell, since a parcel may take none
-    for earlier in range(1, position + 1):
-        aboard += boarding_change(problem.stops[slots[earlier].stop].kind)
-    return aboard == 0
-
-
-@inline
 def _estimate(
     problem: Problem, tours: Tours, one: int, cut: int, other: int, other_cut: int, keep_heads: bool
 ) -> float:
-    """Roughly the change in cost; infinite where nothing changes or a joint is late."""
+    """Roughly the change in cost; infinite where nothing changes or the joint breaks a rule."""
     last, other_last = tours.length[one] - 1, tours.length[other] - 1
     heads, tails = cut + other_cut > 0, last + other_last > cut + other_cut + 2
     if not (tails if keep_heads else heads):
@@ -97,6 +87,11 @@ def _joints(
     origin, end = tours.slots[vehicle, 0], tours.slots[vehicle, tours.length[vehicle] - 1]
     place, time, ticks = origin.place, origin.leave, 0
     tail_last = tours.length[tail] - 2
+    if (
+        problem.has_hauls
+        and _peak(problem, tours, head, head_cut, tail, tail_cut) > problem.stops[origin.stop].seats
+    ):
+        return np.inf
     if head_cut:
         ticks += problem.travel[place, tours.slots[head, 1].place]
         place, time = tours.slots[head, head_cut].place, tours.slots[head, head_cut].leave
@@ -110,6 +105,17 @@ def _joints(
     home = problem.travel[place, end.place]
     driving = (problem.travel_rate - problem.wait_rate) * (ticks + home)
     return driving + problem.wait_rate * max(time + home, end.opens) + fixed
+
+
+@inline
+def _peak(
+    problem: Problem, tours: Tours, head: int, head_cut: int, tail: int, tail_cut: int
+) -> int:
+    """The greatest load once one route's head is joined to another's tail."""
+    before, after = tours.slots[head, head_cut], tours.slots[tail, tail_cut]
+    seats = problem.stops[origin_of(problem, head)].seats
+    rise = max(before.free_seats - before.room_before, after.free_seats - after.room_after)
+    return seats - before.free_seats - before.undelivered + after.undelivered + rise
 
 
 @inline

@@ -9,7 +9,7 @@ from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.model.stops import LINE_HAUL, first_stop, is_haul, second_stop
 from vrplite_batch.solving.routes.packed import Route
 from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.search.tours import Slots, Tours, copy_stops, new_tours, refresh
@@ -53,6 +53,63 @@ def cheapest_insertion(
 ) -> tuple[float, int, int, int]:
     """The added cost, the vehicle (-1 if none is below `ceiling`), and the two positions after
     which the pickup and the delivery go."""
+    if is_haul(problem.stops[first_stop(passenger)].kind):
+        return _place_haul(problem, tours, passenger, request, vehicles, ceiling, stream)
+    return _place_pair(problem, tours, passenger, request, vehicles, ceiling, stream)
+
+
+@inline
+def _place_haul(
+    problem: Problem,
+    tours: Tours,
+    passenger: int,
+    request: Request,
+    vehicles: Ints,
+    ceiling: float,
+    stream: Longs,
+) -> tuple[float, int, int, int]:
+    haul = problem.stops[first_stop(passenger)]
+    to_haul, from_haul, seats = request.to_pickup, problem.travel[haul.place], abs(haul.seats)
+    rate, outward = problem.travel_rate - problem.wait_rate, haul.kind == LINE_HAUL
+    best, best_vehicle, best_position = ceiling, -1, 0
+    for vehicle in vehicles:
+        slots, last = tours.slots[vehicle], tours.length[vehicle] - 1
+        if slots[0 if outward else last].free_seats < seats:
+            continue
+        fixed = problem.stops[slots[0].stop].charge if last == 1 else 0.0
+        for position in range(last):
+            before, after = slots[position], slots[position + 1]
+            approach, onward = to_haul[before.place], from_haul[after.place]
+            added = fixed + rate * (approach + onward - before.leg)
+            if added >= best and problem.sample_step == 0:
+                continue
+            start = max(before.leave + approach, haul.opens)
+            if start > haul.closes:
+                break  # by the triangle inequality, later positions are later still
+            arrival = start + haul.service + onward
+            room = before.room_before if outward else before.room_after
+            if arrival > after.latest or room < seats or uniform(stream) < request.blink_rate:
+                continue
+            if not problem.plain:
+                added = _true_cost(problem, tours, passenger, vehicle, position, position)
+            elif problem.waiting_costs:
+                added += haul.wait_rate * (start - haul.ready)
+                added += _delay_cost(slots, position + 1, last, arrival)
+            if added < best:
+                best, best_vehicle, best_position = added, vehicle, position
+    return best, best_vehicle, best_position, best_position
+
+
+@inline
+def _place_pair(
+    problem: Problem,
+    tours: Tours,
+    passenger: int,
+    request: Request,
+    vehicles: Ints,
+    ceiling: float,
+    stream: Longs,
+) -> tuple[float, int, int, int]:
     to_pickup, to_delivery = request.to_pickup, request.to_delivery
     pickup, delivery = problem.stops[first_stop(passenger)], problem.stops[second_stop(passenger)]
     from_pickup, from_delivery = problem.travel[pickup.place], problem.travel[delivery.place]
@@ -135,7 +192,7 @@ def _delay_cost(slots: Slots, position: int, last: int, arrival: int) -> float:
 def _true_cost(
     problem: Problem, tours: Tours, passenger: int, vehicle: int, first: int, second: int
 ) -> float:
-    count = _write_trial(tours, passenger, vehicle, first, second)
+    count = _write_trial(problem, tours, passenger, vehicle, first, second)
     return route_cost(problem, tours.trial, count, tours.starts) - tours.cost[vehicle]
 
 
@@ -143,15 +200,20 @@ def _true_cost(
 def insert(
     problem: Problem, tours: Tours, passenger: int, vehicle: int, first: int, second: int
 ) -> None:
-    count = _write_trial(tours, passenger, vehicle, first, second)
+    count = _write_trial(problem, tours, passenger, vehicle, first, second)
     tours.length[vehicle] = copy_stops(tours.trial, 0, count, tours.stops[vehicle], 0)
     refresh(problem, tours, vehicle)
 
 
 @inline
-def _write_trial(tours: Tours, passenger: int, vehicle: int, first: int, second: int) -> int:
+def _write_trial(
+    problem: Problem, tours: Tours, passenger: int, vehicle: int, first: int, second: int
+) -> int:
     route, trial, count = tours.stops[vehicle], tours.trial, tours.length[vehicle]
+    paired = not is_haul(problem.stops[first_stop(passenger)].kind)
     for position in range(count):
-        trial[position + (position > first) + (position > second)] = route[position]
-    trial[first + 1], trial[second + 2] = first_stop(passenger), second_stop(passenger)
-    return count + 2
+        trial[position + (position > first) + (paired and position > second)] = route[position]
+    trial[first + 1] = first_stop(passenger)
+    if paired:
+        trial[second + 2] = second_stop(passenger)
+    return count + 1 + paired

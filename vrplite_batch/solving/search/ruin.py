@@ -7,7 +7,7 @@ from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import IntTable, Longs
 from vrplite_batch.model.problem import Problem, passenger_stops
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.solving.rules.timing import least_ticks
 from vrplite_batch.solving.search.journal import Journal, loosen, touch
 from vrplite_batch.solving.search.tours import Tours, refresh
@@ -32,6 +32,8 @@ def find_neighbours(problem: Problem, stop: int, neighbours: IntTable, heap: Hea
     size = 0
     for other in range(len(neighbours)):
         distance = min(_remoteness(problem, stop, other), _remoteness(problem, other, stop))
+        if problem.stops[other].kind == ABSENT:
+            distance = np.inf
         size = push(heap, size, -1.0 if other == stop else distance, other)
     for rank in range(neighbours.shape[1]):
         neighbours[stop, rank] = heap[0].index
@@ -61,6 +63,8 @@ def ruin(
     strings = 1 + int(uniform(stream) * (4 * MEAN_REMOVED / (1 + LONGEST_STRING) - 1))
     retried, intact = 0, True
     for stop in related[seed]:
+        if problem.stops[stop].kind == ABSENT:
+            break
         vehicle = tours.vehicle_of[agent_of(stop)]
         if vehicle < 0:
             if retried < MOST_UNSERVED_RETRIED and not journal.is_loose[agent_of(stop)]:

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Floats, Ints, IntTable, record
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import agent_of, first_stop, partner_of
+from vrplite_batch.model.stops import agent_of, boarding_change, first_stop, partner_of
 from vrplite_batch.solving.routes.packed import Route
+from vrplite_batch.solving.rules.loads import dropped_at
 from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.rules.timing import visit_cost
 
@@ -28,6 +29,10 @@ SLOT = record(
     # A delay passes undiminished up to the next wait: the last stop before it, and their rates.
     run_rate=np.float64,
     run_end=np.int32,
+    aboard=np.int32,  # two-stop passengers, on leaving
+    undelivered=np.int32,  # the load of line hauls, on leaving
+    room_before=np.int32,  # the fewest free seats from the origin to here: room for a line haul
+    room_after=np.int32,  # and from here to the end: room for a back haul
 )
 Slots = Annotated[NDArray[np.void], SLOT, 1]
 
@@ -78,7 +83,10 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
     """Brings everything else into line with a feasible row of tours.stops."""
     route, slots, count = tours.stops[vehicle], tours.slots[vehicle], tours.length[vehicle]
     origin = problem.stops[route[0]]
-    time, free_seats, cost = origin.opens, 2 * origin.seats, 0.0
+    time, cost, aboard, undelivered = origin.opens, 0.0, 0, 0
+    for position in range(1, count - 1 if problem.has_hauls else 0):
+        undelivered += dropped_at(problem, route[position])
+    free_seats = room = origin.seats - undelivered
     for position in range(count):
         stop, slot = problem.stops[route[position]], slots[position]
         if position:
@@ -86,8 +94,12 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
             start = max(time + ticks, stop.opens)
             cost += visit_cost(problem, route[position], time, ticks, start)
             slots[position - 1].leg, time = ticks, start + stop.service
+            free_seats -= stop.seats
         slot.delay_rate = stop.wait_rate if position < count - 1 else problem.wait_rate
-        free_seats -= stop.seats
+        room, aboard = min(room, free_seats), aboard + boarding_change(stop.kind)
+        undelivered -= dropped_at(problem, route[position])
+        slot.room_before, slot.room_after = room, free_seats
+        slot.aboard, slot.undelivered = aboard, undelivered
         slot.place = stop.place
         slot.leave = time
         slot.latest = stop.closes
@@ -100,7 +112,9 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
         if slot.leave + slot.leg >= following.opens:
             slot.run_rate, slot.run_end = slot.delay_rate + following.run_rate, following.run_end
         slot.latest = min(slot.latest, following.latest - slot.leg - slot.service)
+        slot.room_after = min(slot.room_after, following.room_after)
         tours.vehicle_of[agent_of(route[position])] = vehicle
+    slots[0].room_after = room
     if problem.plain:
         tours.cost[vehicle] = cost + origin.charge if count > 2 else cost
     else:

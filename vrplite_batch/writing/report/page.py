@@ -76,7 +76,7 @@ def _section(title: str, chart: tuple[str, str] | None, otherwise: str) -> str:
 def _unserved(result: Result) -> str:
     columns = ("passenger_id", "from_node_id", "to_node_id", "reason")
     rows = [
-        row
+        [cell or "" for cell in row]
         for row in zip(*map(result.table("passenger.csv").__getitem__, columns), strict=True)
         if row[-1]
     ]

@@ -102,7 +102,7 @@ def _stops(layout: Layout, drawn: np.ndarray, crowded: bool) -> list[str]:
         tip = (
             f"{event} of {layout.agent_id(stop)} at node {layout.node_ids[layout.stop_nodes[stop]]}"
         )
-        if not np.isfinite(x + y):
+        if not np.isfinite(x + y) or event == "unused":
             continue
         if event in ("start", "end"):
             if driver is not None:

@@ -7,7 +7,15 @@ from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, Ints, LongTable
 from vrplite_batch.model.problem import UNREACHABLE, Problem, most_seats, passenger_stops
-from vrplite_batch.model.stops import PICKUP, agent_of, first_stop, partner_of, second_stop
+from vrplite_batch.model.stops import (
+    ABSENT,
+    PICKUP,
+    agent_of,
+    first_stop,
+    is_haul,
+    partner_of,
+    second_stop,
+)
 from vrplite_batch.solving.rules.rides import allows_ride
 from vrplite_batch.solving.rules.timing import earliest_leave, least_ticks
 
@@ -18,7 +26,7 @@ MOST_ABOARD_ORDERED = 60
 
 def find_companions(problem: Problem, most: int, halt: Flags) -> LongTable:
     """Bit sets of passengers. At a pickup: who can board while they are aboard, the nearest
-    `most`. At a delivery: who can be next once it has left the vehicle empty."""
+    `most`. Elsewhere: who can be next once it has left the vehicle empty."""
     rows = np.zeros((len(passenger_stops(problem)), words_for(problem.passengers)), dtype=np.int64)
     seats = most_seats(problem)
     _fill_companions(problem, seats, most, rows, new_heap(problem.passengers), halt)
@@ -33,7 +41,7 @@ def _fill_companions(
         if halt[0]:
             return
         here, size = problem.stops[stop], 0
-        for other in range(problem.passengers):
+        for other in range(problem.passengers if here.kind != ABSENT else 0):
             leave = earliest_leave(problem, stop, first_stop(other), here.opens + here.service)
             if other == agent_of(stop) or leave == UNREACHABLE:
                 continue
@@ -51,8 +59,10 @@ def _fill_companions(
 
 @inline
 def _can_share(problem: Problem, pickup: int, other: int, leave: int, seats: int) -> bool:
-    if problem.stops[pickup].seats + problem.stops[other].seats > seats:
+    if problem.stops[pickup].seats + abs(problem.stops[other].seats) > seats:
         return False
+    if is_haul(problem.stops[other].kind):
+        return earliest_leave(problem, other, partner_of(pickup), leave) < UNREACHABLE
     for turn in range(2):
         first = partner_of(pickup if turn else other)
         second = partner_of(other if turn else pickup)

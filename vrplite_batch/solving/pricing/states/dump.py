@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.solution import DpState
-from vrplite_batch.model.stops import DELIVERY, PICKUP, agent_of
+from vrplite_batch.model.stops import BACK_HAUL, DELIVERY, LINE_HAUL, PICKUP, agent_of
 from vrplite_batch.solving.pricing.market import Market
 from vrplite_batch.solving.pricing.states.pricer import Pricer
 from vrplite_batch.solving.pricing.states.sweep import Effort, Found, Goal, Sweep
@@ -30,10 +30,10 @@ def _states(found: Found, kinds: list[int]) -> list[DpState]:
         1 : found.count
     ].tolist():
         aboard, delivered = states[parent].aboard, states[parent].delivered
-        if kinds[stop] == DELIVERY:
+        if kinds[stop] in (DELIVERY, LINE_HAUL):
             aboard = tuple(rider for rider in aboard if rider != agent_of(stop))
             delivered = (*delivered, agent_of(stop))
-        elif kinds[stop] == PICKUP:
+        elif kinds[stop] in (PICKUP, BACK_HAUL):
             aboard = (*aboard, agent_of(stop))
         states.append(DpState(found.vehicle, time, stop, aboard, delivered))
     return states[1:]

@@ -11,7 +11,14 @@ from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, Ints, Longs, LongTable, record
 from vrplite_batch.model.problem import UNREACHABLE, Problem, most_seats
-from vrplite_batch.model.stops import PICKUP, agent_of, first_stop, partner_of, second_stop
+from vrplite_batch.model.stops import (
+    PICKUP,
+    agent_of,
+    boarding_change,
+    first_stop,
+    is_haul,
+    second_stop,
+)
 from vrplite_batch.solving.pricing.states.companions import (
     MOST_ABOARD_ORDERED,
     can_deliver,
@@ -103,9 +110,11 @@ def _explore(
     """Dijkstra's algorithm on the earliest departure from each state. False if out of room."""
     states, counts, passengers = frontier.states, frontier.counts, problem.passengers
     for passenger in range(passengers):
-        pickup = problem.stops[first_stop(passenger)]
-        frontier.aboard[0] = passenger
-        _reach(frontier, first_stop(passenger), 1, pickup.seats, pickup.opens + pickup.service)
+        start = problem.stops[first_stop(passenger)]
+        frontier.aboard[0], count = passenger, boarding_change(start.kind)
+        _reach(
+            frontier, first_stop(passenger), count, count * start.seats, start.opens + start.service
+        )
     while counts[QUEUED]:
         time, state = frontier.heap[0].key, frontier.heap[0].index
         counts[QUEUED] = pop(frontier.heap, counts[QUEUED])
@@ -132,11 +141,11 @@ def _explore(
             for rider in frontier.riders[first : first + aboard]:
                 candidates &= companions[first_stop(rider), word]
             while candidates:
-                pickup_stop = first_stop(word * WORD + lowest_bit(candidates))
+                following = first_stop(word * WORD + lowest_bit(candidates))
                 candidates &= candidates - 1
-                fits = states[state].load + problem.stops[pickup_stop].seats <= seats
-                if fits and partner_of(pickup_stop) != states[state].stop:
-                    frontier.next_stops[count], count = pickup_stop, count + 1
+                fits = states[state].load + abs(problem.stops[following].seats) <= seats
+                if fits and agent_of(following) != agent_of(states[state].stop):
+                    frontier.next_stops[count], count = following, count + 1
         for stop in frontier.next_stops[:count]:
             _extend(problem, frontier, state, stop)
     return True
@@ -160,7 +169,7 @@ def _extend(problem: Problem, frontier: Frontier, tail: int, stop: int) -> None:
     if can_deliver(problem, stop, leave, aboard, count, frontier.stack):
         link = frontier.counts[LINKS]
         frontier.counts[LINKS] += 1
-        load = state.load + problem.stops[stop].seats
+        load = state.load + (0 if is_haul(problem.stops[stop].kind) else problem.stops[stop].seats)
         frontier.tails[link] = tail
         frontier.links[link].state = _reach(frontier, stop, count, load, leave)
         places = problem.stops[state.stop].place, problem.stops[stop].place

@@ -27,6 +27,7 @@ from vrplite_batch.solving.pricing.states.labels import (
 )
 from vrplite_batch.solving.pricing.states.terms import Terms, copy_bits, has_served, pick_up
 from vrplite_batch.solving.rules.depots import destination_of, origin_of
+from vrplite_batch.solving.rules.loads import collected_at, dropped_at, extend_load
 from vrplite_batch.solving.rules.rides import TRACKED_RIDES, limited_change
 from vrplite_batch.solving.rules.timing import least_ticks, leg_ticks, visit_cost
 
@@ -123,6 +124,7 @@ def _start(problem: Problem, store: Labels, query: Query, index: int, leave: int
     label.cost = problem.stops[stop].charge - problem.wait_rate * leave
     label.adjustment, label.time, label.state, label.stop = -query.credit, leave, AT_ORIGIN, stop
     label.served_key = label.parent = label.depth = label.limited = 0
+    label.peak = label.carried = 0
     label.dominated = False
     for word in range(store.bits.shape[1]):
         store.bits[index, word] = 0
@@ -165,14 +167,20 @@ def _extend(
         return np.inf
     if not _drive(problem, store, parent, stop, index):
         return np.inf
-    new.state = state
+    old, peak, carried = store.labels[parent], 0, 0
+    if problem.has_hauls:
+        dropped, collected = dropped_at(problem, stop), collected_at(problem, stop)
+        peak, carried = extend_load(old.peak, old.carried, dropped, collected)
+        if peak > problem.stops[origin_of(problem, query.vehicle)].seats:
+            return np.inf
+    new.state, new.peak, new.carried = state, peak, carried
     copy_bits(store.bits[parent], bits)
     if is_first(stop):
         new.adjustment += pick_up(terms, bits, agent_of(stop))
         if query.listing:
             new.served_key ^= scramble(stop)
     new.limited += limited_change(problem, stop)
-    retime = new.limited > 0 or store.labels[parent].limited > 0
+    retime = new.limited > 0 or old.limited > 0
     while True:
         so_far = new.cost + new.adjustment - query.end_charge
         room = query.ceiling - so_far

@@ -15,7 +15,7 @@ from vrplite_batch.solving.routes.packed import offsets_of
 STATE = record(
     stop=np.int32,
     aboard=np.int32,  # how many passengers
-    load=np.int32,
+    load=np.int32,  # of those passengers; hauls are in no state, and labels carry their load
     earliest=np.int32,  # departure
 )
 LINK = record(state=np.int32, ticks=np.int32)
@@ -24,7 +24,7 @@ Links = Annotated[NDArray[np.void], LINK, 1]
 
 
 class Graph(NamedTuple):
-    """State p is passenger p's pickup by an empty vehicle. Routes end from any empty state."""
+    """State p is passenger p's first stop in an empty vehicle. Routes end from any empty state."""
 
     states: States
     first_out: Ints

@@ -14,6 +14,7 @@ from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.pricing.market import SLACK
 from vrplite_batch.solving.pricing.states.terms import Terms, fines_within
 from vrplite_batch.solving.routes.packed import Routes, offsets_of
+from vrplite_batch.solving.rules.loads import load_dominates
 from vrplite_batch.solving.rules.rides import RIDE, rides_dominate
 from vrplite_batch.solving.rules.timing import least_ticks
 
@@ -30,6 +31,8 @@ LABEL = record(
     next=np.int32,  # in the same bucket
     depth=np.int32,
     limited=np.int32,  # passengers aboard with a ride limit; their pickups may yet be held
+    peak=np.int32,  # this and the next are the loads of rules/loads.py, where there are hauls
+    carried=np.int32,
     dominated=np.bool_,
 )
 Label = Annotated[Any, LABEL, 0]
@@ -89,7 +92,7 @@ def _dominates(
 ) -> bool:
     better, worse = store.labels[one], store.labels[other]
     lead = worse.time - better.time
-    if lead < 0:
+    if lead < 0 or not load_dominates(better.peak, better.carried, worse.peak, worse.carried):
         return False
     margin = worse.cost - better.cost + SLACK
     if problem.sample_step:

@@ -1,0 +1,1 @@
+"""Benchmark files from the literature, as cases."""

@@ -1,0 +1,158 @@
+"""The formats of deliveries from one depot: Solomon's, and VRPLIB for the CVRP and the VRPTW."""
+
+import math
+from pathlib import Path
+
+from vrplite_batch.model.errors import InputError
+from vrplite_batch.reading import limits
+from vrplite_batch.reading.benchmarks.instance import MOST_SITES, Instance, Lines, Site, numbers_on
+from vrplite_batch.reading.findings import quoted
+
+REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE")
+FIGURES = ("DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME")
+CHOICES = {
+    "TYPE": ("CVRP", "VRPTW", "CVRPTW"),
+    "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D"),
+    "NODE_COORD_TYPE": ("TWOD_COORDS",),
+}
+SECTIONS = (
+    *("NODE_COORD_SECTION", "DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"),
+    "DEPOT_SECTION",
+)
+WHOLE = "Check that the file is whole and unedited."
+
+
+def read_solomon(path: Path, lines: Lines) -> Instance:
+    """The name, two lines of titles, the fleet, two more titles, and a line for each site."""
+    titles = [number for number, line in lines.items() if line.upper() == "VEHICLE"]
+    body = [(number, line) for number, line in lines.items() if number > titles[0]]
+    if len(body) < 6 or body[2][1].upper() != "CUSTOMER":
+        raise InputError(f"{path.name}: has no CUSTOMER table after its fleet. {WHOLE}")
+    if len(fleet := numbers_on(path, *body[1])) != 2:
+        raise InputError(
+            f"{path.name}, line {body[1][0]}: should hold the number of vehicles "
+            f"and their capacity. {WHOLE}"
+        )
+    sites = [Site(*row) for row in _table(path, dict(body[4:]), 6, first_id=0)]
+    return _checked(path, "Solomon", sites, fleet[0], fleet[1], first_id=0)
+
+
+def read_vrplib(path: Path, lines: Lines) -> Instance:
+    figures, sections = _split_vrplib(path, lines)
+    for name in ("DIMENSION", "CAPACITY", *SECTIONS[:2]):
+        if name not in figures and name not in sections:
+            raise InputError(f"{path.name}: has no {name}. {WHOLE}")
+    size = len(sections["NODE_COORD_SECTION"])
+
+    def section(name: str, *blank: float) -> list[list[float]]:
+        rows = (
+            _table(path, sections[name], len(blank), 1) if name in sections else [[*blank]] * size
+        )
+        if len(rows) != figures["DIMENSION"]:
+            raise InputError(
+                f"{path.name}: {name} has {len(rows)} lines "
+                f"and DIMENSION is {figures['DIMENSION']:g}. {WHOLE}"
+            )
+        return rows
+
+    places, loads = section("NODE_COORD_SECTION", 0, 0), section("DEMAND_SECTION", 0)
+    windows = section("TIME_WINDOW_SECTION", 0, math.inf)
+    services = section("SERVICE_TIME_SECTION", figures.get("SERVICE_TIME", 0))
+    if "SERVICE_TIME_SECTION" not in sections:
+        services[:1] = [[0]]
+    depots = [
+        n for line in sections.get("DEPOT_SECTION", {}).items() for n in numbers_on(path, *line)
+    ]
+    if [depot for depot in depots if depot != -1] not in ([], [1]):
+        raise InputError(
+            f"{path.name}: DEPOT_SECTION cannot be imported unless node 1 is the only depot."
+        )
+    sites = [
+        Site(*a, *b, *c, *d) for a, b, c, d in zip(places, loads, windows, services, strict=True)
+    ]
+    return _checked(path, "VRPLIB", sites, figures.get("VEHICLES"), figures["CAPACITY"], first_id=1)
+
+
+def _split_vrplib(path: Path, lines: Lines) -> tuple[dict[str, float], dict[str, Lines]]:
+    """Refuses by name whatever a case would not state."""
+    figures: dict[str, float] = {}
+    sections: dict[str, Lines] = {}
+    current: Lines | None = None
+    for number, line in lines.items():
+        if line.startswith("#") or line.upper() == "EOF":
+            continue
+        if not line[0].isalpha() and current is not None:
+            current[number] = line
+            continue
+        key, _, value = (part.strip() for part in line.partition(":"))
+        key, place, current = key.upper(), f"{path.name}, line {number}", None
+        if key in figures or key in sections:
+            raise InputError(f"{place}: {key} is given twice. {WHOLE}")
+        if key in SECTIONS and not value:
+            current = sections[key] = {}
+        elif key in FIGURES and len(stated := numbers_on(path, number, value)) == 1:
+            figures[key] = stated[0]
+        elif key not in REMARKS and value.upper() not in CHOICES.get(key, ()):
+            raise InputError(
+                f"{place}: {quoted(' '.join(line.split()))} cannot be stated faithfully. "
+                "Only the CVRP and the VRPTW are imported, with one depot and EUC_2D coordinates."
+            )
+    return figures, sections
+
+
+def _table(path: Path, lines: Lines, width: int, first_id: int) -> list[list[float]]:
+    """Without the ids, which must count up."""
+    rows = []
+    for name, (number, line) in enumerate(lines.items(), first_id):
+        row = numbers_on(path, number, line)
+        if len(row) != width + 1 or row[0] != name:
+            raise InputError(
+                f"{path.name}, line {number}: should hold {width + 1} numbers, "
+                f"the first being {name}. {WHOLE}"
+            )
+        rows.append(row[1:])
+    return rows
+
+
+def _checked(
+    path: Path,
+    family: str,
+    sites: list[Site],
+    vehicles: float | None,
+    capacity: float,
+    first_id: int,
+) -> Instance:
+    if not 2 <= len(sites) <= MOST_SITES:
+        raise InputError(f"{path.name}: has {len(sites)} nodes. A benchmark has 2 to {MOST_SITES}.")
+    for name, site in enumerate(sites, first_id):
+        for broken, fault in (
+            (
+                site.load < 0 or site.load % 1,
+                f"its demand, {site.load:g}, is not a whole number of 0 or more",
+            ),
+            (
+                not 0 <= site.earliest <= site.latest,
+                "its window is negative or closes before it opens",
+            ),
+            (site.service < 0, "its service time is negative"),
+            (
+                name == first_id and (site.load or site.service),
+                "a depot's demand or service time cannot be stated",
+            ),
+        ):
+            if broken:
+                raise InputError(f"{path.name}, node {name}: {fault}. Correct the file.")
+    if capacity < 1 or capacity % 1:
+        raise InputError(f"{path.name}: its capacity, {capacity:g}, is not a whole number above 0.")
+    if vehicles is None:
+        vehicles = _enough_vehicles(sites, capacity)
+    if not 1 <= vehicles <= limits.VEHICLES or vehicles % 1:
+        raise InputError(f"{path.name}: has {vehicles:g} vehicles. Write 1 to {limits.VEHICLES}.")
+    return Instance(family, sites, [], int(vehicles), capacity, sites[0].latest, first_id=first_id)
+
+
+def _enough_vehicles(sites: list[Site], capacity: float) -> int:
+    """Without windows, two routes that are at most half full can be joined at no cost."""
+    if any(site.latest < math.inf for site in sites):
+        return len(sites) - 1
+    return min(len(sites) - 1, int(2 * sum(site.load for site in sites) / capacity) + 1)

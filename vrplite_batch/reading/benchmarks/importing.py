@@ -1,0 +1,109 @@
+"""Tells a benchmark file's format by its content, and states it as the tables of a case."""
+
+import math
+from collections.abc import Iterator
+from itertools import combinations
+from pathlib import Path
+
+from vrplite_batch.model.ticks import LAST_TICK, Clock
+from vrplite_batch.reading.benchmarks.hauls import read_solomon, read_vrplib
+from vrplite_batch.reading.benchmarks.instance import Instance
+from vrplite_batch.reading.benchmarks.pairs import read_pairs
+from vrplite_batch.reading.text import read_text
+
+MOST_BYTES = 1_000_000
+USUAL_STEP_SECONDS = 0.006
+MUST_SERVE_PENALTY = 1_000_000
+AGENT_HEADER = (
+    "agent_id,agent_type,from_node_id,to_node_id,departure_time_start,departure_time_end,"
+    "arrival_time_start,arrival_time_end,capacity,pickup_service_time,delivery_service_time,"
+    "max_ride_time"
+)
+
+
+def benchmark_as_case(path: Path) -> dict[str, str]:
+    """The text of each file of the case."""
+    instance = _read_instance(path)
+    sites, scale = list(enumerate(instance.sites, instance.first_id)), _scale(instance)
+    decimals = 6 if scale >= 1 else 9
+    links = (
+        f"{a},{b},0,{math.hypot(one.x - other.x, one.y - other.y):.{decimals}f}"
+        for (a, one), (b, other) in combinations(sites, 2)
+    )
+    settings = (
+        f"# {path.name}, in the {instance.family} format. Travel time equals distance.",
+        f"time_step_seconds: {USUAL_STEP_SECONDS * scale:.6f}".rstrip("0").rstrip("."),
+        "dummy_link_minutes: 0",
+        "vehicle_wait_cost: 0",
+        "passenger_wait_cost: 0",
+        f"fixed_cost: {instance.fixed_cost}",
+        f"unserved_penalty: {MUST_SERVE_PENALTY * max(scale, 1):.0f}",
+    )
+    files = {
+        "node.csv": ("node_id,x_coord,y_coord", *(f"{n},{s.x},{s.y}" for n, s in sites)),
+        "link.csv": ("from_node_id,to_node_id,directed,travel_time", *links),
+        "agent.csv": (AGENT_HEADER, *_agent_rows(instance)),
+        "settings.yml": settings,
+    }
+    return {name: "\n".join(lines) + "\n" for name, lines in files.items()}
+
+
+def _agent_rows(instance: Instance) -> Iterator[str]:
+    def row(*cells: object) -> str:
+        return ",".join(
+            "" if c in (None, math.inf) else f"{c:.12g}" if isinstance(c, float) else str(c)
+            for c in cells
+        )
+
+    for a, b in instance.requests:
+        pickup, delivery = instance.sites[a], instance.sites[b]
+        windows = pickup.earliest, pickup.latest, delivery.earliest, delivery.latest
+        yield row(
+            a, 0, a, b, *windows, pickup.load, pickup.service, delivery.service, instance.max_ride
+        )
+    depot, opens = instance.first_id, instance.sites[0].earliest
+    for name, site in enumerate([] if instance.requests else instance.sites[1:], depot + 1):
+        window = site.earliest, site.latest
+        yield row(
+            name, "line_haul", None, name, None, None, *window, site.load, None, site.service, None
+        )
+    for number in range(1, instance.vehicles + 1):
+        yield row(
+            number,
+            1,
+            depot,
+            depot,
+            opens,
+            opens,
+            opens,
+            instance.horizon,
+            instance.capacity,
+            *[None] * 3,
+        )
+
+
+def _scale(instance: Instance) -> float:
+    """The power of ten on the time step and the penalty that suits the size of the map."""
+    if instance.requests:
+        return 1
+    depot = instance.sites[0]
+    radius = max(math.hypot(site.x - depot.x, site.y - depot.y) for site in instance.sites)
+    # No sensible tour is longer than this, since a good one grows with the root of its stops.
+    longest = 6 * radius * math.sqrt(len(instance.sites))
+    longest += sum(site.service for site in instance.sites)
+    times = [t for site in instance.sites for t in (site.earliest, site.latest) if t < math.inf]
+    if instance.horizon < math.inf:
+        longest = 2 * radius
+    needed = max(longest / 2, *times) / Clock(USUAL_STEP_SECONDS).minutes(LAST_TICK)
+    power = math.ceil(math.log10(max(needed, 1e-9)))
+    return 10.0 ** max(power if power > 0 or radius < 10 else 0, -3)
+
+
+def _read_instance(path: Path) -> Instance:
+    content = read_text(path, MOST_BYTES).content.split("\n")
+    lines = {number: line.strip() for number, line in enumerate(content, start=1) if line.strip()}
+    if any(line.upper() == "VEHICLE" for line in lines.values()):
+        return read_solomon(path, lines)
+    if any("_SECTION" in line.upper() for line in lines.values()):
+        return read_vrplib(path, lines)
+    return read_pairs(path, lines)
