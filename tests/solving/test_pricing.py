@@ -9,7 +9,7 @@ from vrplite_batch.network.roads import build_roads
 from vrplite_batch.planning.preparing import prepare
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.pricing.states.exploring import complete_graph
-from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.pricing.states.pricer import StatePricer
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import costed
 
@@ -47,7 +47,7 @@ class Priced:
 @pytest.mark.parametrize("seed", range(15))
 def test_the_exact_dp_finds_each_vehicles_best_route(tmp_path, seed, rules):
     case = Priced(tmp_path, seed, rules)
-    priced = Pricer(case.progress).price(case.market, exact=True)
+    priced = StatePricer(case.progress).price(case.market, exact=True)
     assert priced.best == pytest.approx(case.least)
     assert priced.bounds == pytest.approx(case.least, abs=1e-6)
     assert (costed(case.progress.relaxed, priced.routes).cost <= priced.routes.cost + 1e-9).all()
@@ -56,7 +56,7 @@ def test_the_exact_dp_finds_each_vehicles_best_route(tmp_path, seed, rules):
 @pytest.mark.parametrize("seed", range(15))
 def test_a_beam_of_one_claims_no_false_bound(tmp_path, seed):
     case = Priced(tmp_path, seed, (), beam_width=1)
-    priced = Pricer(case.progress).price(case.market, exact=False)
+    priced = StatePricer(case.progress).price(case.market, exact=False)
     assert (priced.bounds <= case.least + 1e-9).all()
     assert (priced.best >= case.least - 1e-9).all()
 
@@ -65,7 +65,7 @@ def test_a_beam_of_one_claims_no_false_bound(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_listing_gives_every_set_of_passengers_within_the_gap(tmp_path, seed, rules):
     case, gap = Priced(tmp_path, seed, rules), 5.0
-    routes, reach = Pricer(case.progress).list_routes(case.market, gap, 10_000)
+    routes, reach = StatePricer(case.progress).list_routes(case.market, gap, 10_000)
     kinds = case.progress.fleet.kind[routes.vehicle].tolist()
     listed = {(kind, frozenset(s >> 1 for s in routes.route(i))) for i, kind in enumerate(kinds)}
     wanted = {

@@ -31,6 +31,11 @@ def scramble(value: int) -> int:
     return word ^ ((word >> 31) & 0x1FFFFFFFF)
 
 
+def hashes(values: Longs) -> Longs:
+    """`scramble` for an array."""
+    return scramble.py_func(values)  # type: ignore[attr-defined]
+
+
 @inline
 def uniform(stream: Longs) -> float:
     """The next number in [0, 1). stream[0] counts the draws."""

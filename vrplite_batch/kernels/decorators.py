@@ -74,12 +74,16 @@ def _compile_once(dispatcher: Any) -> None:
                 dispatcher.disable_compile()
 
 
-def load_kernels(announce: Callable[[], None]) -> float:
-    """Loads every imported kernel. If any needs compiling, announces it and returns the seconds."""
+def load_kernels(announce: Callable[[], None], unused: tuple[str, ...] = ()) -> float:
+    """Loads the imported kernels but for the `unused` packages', which wait for their first call.
+
+    If any needs compiling, announces it and returns the seconds.
+    """
     watch = _CompileWatch(announce)
     with event.install_listener("numba:compile", watch):
         for dispatcher in _kernels:
-            _compile_once(dispatcher)
+            if not dispatcher.py_func.__module__.startswith(unused):
+                _compile_once(dispatcher)
     return time.monotonic() - watch.began if watch.began else 0.0
 
 

@@ -26,6 +26,7 @@ from vrplite_batch.planning.streets import streets_for_arc_model
 from vrplite_batch.planning.trips import TripBuilder
 from vrplite_batch.solving.methods.arc_milp import solve_arc_model
 from vrplite_batch.solving.methods.named import run_method
+from vrplite_batch.solving.pricing import hauls, states
 from vrplite_batch.solving.progress import Progress
 
 COMPILING = "Compiling the solver. This happens once and takes about half a minute."
@@ -45,7 +46,9 @@ class Watcher:
 
 def find_solution(case: Case, watcher: Watcher) -> Solution:
     settings = case.settings
-    started = watcher.started + load_kernels(lambda: watcher.announce(COMPILING))
+    started = watcher.started + load_kernels(
+        lambda: watcher.announce(COMPILING), _unused_packages(case)
+    )
     limit = settings.time_limit_seconds
     # However long starting up and reading took, a short limit still gets a first plan.
     least = time.monotonic() - started + min(limit / 3, LEAST_SOLVING_SECONDS)
@@ -65,6 +68,13 @@ def find_solution(case: Case, watcher: Watcher) -> Solution:
         return _solution(case, prepared, progress, roads)
     finally:
         budget.close()
+
+
+def _unused_packages(case: Case) -> tuple[str, ...]:
+    """Nobody waits for a DP that their case does not run."""
+    if case.settings.method in ("search", "arc_milp"):
+        return hauls.__name__, states.__name__
+    return (states.__name__ if case.only_hauls else hauls.__name__,)
 
 
 def _closing_seconds(case: Case) -> float:

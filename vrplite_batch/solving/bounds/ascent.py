@@ -12,12 +12,8 @@ from scipy.optimize import Bounds, minimize
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.solving.master.cuts import no_cuts
-from vrplite_batch.solving.master.lp import Duals, Master
-from vrplite_batch.solving.master.restrictions import Restrictions
-from vrplite_batch.solving.pricing.market import Priced
-from vrplite_batch.solving.pricing.states.graph import Graph
-from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.master.lp import Duals, Master, plain_master
+from vrplite_batch.solving.pricing.market import Graph, Priced, Pricer
 from vrplite_batch.solving.routes.packed import Routes, join
 
 # These four are shares of a typical price.
@@ -48,9 +44,9 @@ class Ascent:
 
     @property
     def master(self) -> Master:
+        plain = plain_master(self.pricer.progress)
         allowed = (self.free > 0)[:, None] & self.waiting
-        rules = Restrictions(allowed, np.zeros_like(self.waiting))
-        return Master(self.pricer.progress, rules, no_cuts(len(self.waiting)))
+        return replace(plain, restrictions=replace(plain.restrictions, allowed=allowed))
 
     def duals(self) -> Duals:
         """Each kind's rent is what its best route in hand earns at the prices."""

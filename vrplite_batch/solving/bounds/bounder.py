@@ -10,10 +10,12 @@ from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
 from vrplite_batch.solving.master.tree import Tree
+from vrplite_batch.solving.pricing.choosing import new_pricer
+from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.pricing.states.dump import dump_states
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
-from vrplite_batch.solving.pricing.states.graph import Graph
-from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.pricing.states.graph import StateGraph
+from vrplite_batch.solving.pricing.states.pricer import StatePricer
 from vrplite_batch.solving.progress import Progress
 
 POOL_COLUMNS = 20_000
@@ -26,7 +28,7 @@ GUESS_SCALE, THINNED_SCALE = 0.8, 0.95
 
 class Bounder:
     def __init__(self, progress: Progress, graph: Graph) -> None:
-        self.progress, self.graph, self.pricer = progress, graph, Pricer(progress)
+        self.progress, self.graph, self.pricer = progress, graph, new_pricer(progress, graph)
         prices, self._fixed_cost = guess_prices(progress)
         used, self._penalties = len(progress.plan.used), plain_master(progress).penalties
         # Where fixed costs dominate, the number of vehicles is settled first, by branching.
@@ -46,8 +48,9 @@ class Bounder:
         ascent = Ascent(
             self.pricer, self.graph, self._columns, prices, everyone, progress.fleet.count.copy()
         )
-        if len(self.graph.out) > HEAVY_LINKS and (light := thinned_graph(progress.relaxed, budget)):
-            rough = replace(ascent, pricer=Pricer(progress), graph=light)
+        heavy = isinstance(self.graph, StateGraph) and len(self.graph.out) > HEAVY_LINKS
+        if heavy and (light := thinned_graph(progress.relaxed, budget)):
+            rough = replace(ascent, pricer=StatePricer(progress), graph=light)
             with budget.at_most(budget.remaining / 2):
                 self._climb(rough)
             prices = self._scaled(rough.prices, THINNED_SCALE)
@@ -104,7 +107,7 @@ class Bounder:
 
     def log_states(self) -> None:
         progress = self.progress
-        if progress.settings.path_log:
+        if progress.settings.path_log and isinstance(self.pricer, StatePricer):
             duals = (
                 self._guess
                 if progress.prices is None

@@ -4,8 +4,7 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Floats, Longs
 from vrplite_batch.solving.master.lp import Duals, plain_master
-from vrplite_batch.solving.pricing.states.graph import Graph
-from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.pricing.market import Graph, Pricer
 from vrplite_batch.solving.progress import LagrangianStep, Progress
 from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack
 from vrplite_batch.solving.routes.plan import make_plan
@@ -73,7 +72,7 @@ def _repaired(progress: Progress, routes: list[Route]) -> list[Route]:
     taken: set[int] = set()
     kept: list[Route] = [()] * len(routes)
     for vehicle in sorted(range(len(routes)), key=lambda vehicle: -len(routes[vehicle])):
-        kept[vehicle] = tuple(stop for stop in routes[vehicle] if stop not in taken)
+        kept[vehicle] = tuple(stop for stop in dict.fromkeys(routes[vehicle]) if stop not in taken)
         taken.update(kept[vehicle])
     costs = costed(progress.problem, pack(range(len(kept)), kept)).cost
     return [route if cost < np.inf else () for route, cost in zip(kept, costs, strict=True)]

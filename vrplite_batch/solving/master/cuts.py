@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.kernels.bits import WORD, lowest_bit, words_for
+from vrplite_batch.kernels.bits import WORD, hashes, lowest_bit, words_for
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import FlagTable, Floats, FloatTable, Longs, LongTable
 from vrplite_batch.model.stops import agent_of, is_first
@@ -31,6 +31,10 @@ class Cuts:
 
     def take(self, chosen: NDArray) -> "Cuts":
         return Cuts(self.member[chosen], self.remembered[chosen])
+
+    def keys(self) -> Longs:
+        """A hash of each cut's members."""
+        return self.member @ hashes(np.arange(self.member.shape[1]))
 
     def remembering_everyone(self) -> "Cuts":
         return Cuts(self.member, np.ones_like(self.remembered))

@@ -1,7 +1,7 @@
 """Column generation at one node, with the duals held in a moving box.
 
-linprog starts cold every time, so few and small solves matter: the box stops the duals from
-swinging, and columns that have gone stale are parked outside the LP.
+Few and small solves matter: the box stops the duals from swinging, and columns that have gone stale
+are parked outside the LP.
 """
 
 from collections.abc import Callable
@@ -13,11 +13,10 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.master.cuts import Cuts
-from vrplite_batch.solving.master.lp import Box, Duals, Master, Relaxation
+from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master, Relaxation
 from vrplite_batch.solving.master.restrictions import Restrictions
-from vrplite_batch.solving.pricing.market import NEGATIVE, Priced
-from vrplite_batch.solving.pricing.states.graph import Graph
-from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.master.simplex import Basis
+from vrplite_batch.solving.pricing.market import NEGATIVE, Graph, Priced, Pricer
 from vrplite_batch.solving.routes.packed import Routes, join
 
 GROW, GROW_ALL, SHRINK = 2.5, 1.5, 0.8  # factors on the box where it binds, and elsewhere
@@ -44,6 +43,7 @@ class Node:
     active: Flags  # the columns in the LP
     box: Box
     bound: float = 0.0
+    basis: Basis | None = None  # of the last LP; None keeps the master on linprog
     branch: str = ""
     relaxation: Relaxation | None = None
     dual_bound: float = -np.inf  # what the relaxation's own duals prove
@@ -60,14 +60,15 @@ def generate_columns(
     master = Master(progress, node.restrictions, node.cuts)
     graph = node.graph and node.restrictions.restrict_graph(node.graph)
     at_centre, usual_width = -np.inf, node.box.width
+    _drop_barred(pricer, node)
     _refresh_active(node, master.reduced_costs(node.columns, node.box.centre))
     while not progress.finished:
         relaxation = progress.budget.call(
-            partial(master.solve, node.columns.take(node.active), node.box)
+            partial(master.solve, node.columns.take(node.active), node.box, node.basis)
         )
         if relaxation is None:
             return Ending.PAUSED if progress.budget.remaining < 0.1 else Ending.STALLED
-        node.relaxation, duals = relaxation, relaxation.duals
+        node.relaxation, node.basis, duals = relaxation, relaxation.basis, relaxation.duals
         reduced = master.reduced_costs(node.columns, duals)
         least = master.least_by_kind(node.columns, reduced)
         revived = _refresh_active(node, reduced)
@@ -86,6 +87,11 @@ def generate_columns(
         settled = not fresh.size and not revived
         if settled and relaxation.within_box and not progress.budget.spent:
             node.box = Box(duals, usual_width)
+            if graph is not None and pricer.refine(
+                relaxation.columns.take(relaxation.amounts > ZERO)
+            ):
+                _drop_barred(pricer, node)
+                continue
             return Ending.SOLVED if priced.exact else Ending.STALLED
         if settled and estimate > 1e3 * (progress.plan.cost + 1):
             return Ending.STALLED  # infeasible by all signs, but pricing cannot prove it
@@ -99,6 +105,11 @@ def generate_columns(
         elif at_centre - estimate > relaxation.value - at_centre:
             node.box = replace(node.box, width=np.maximum(node.box.width * SHRINK, usual_width / 2))
     return Ending.PAUSED
+
+
+def _drop_barred(pricer: Pricer, node: Node) -> None:
+    if node.graph is not None and not (kept := pricer.admits(node.columns)).all():
+        node.columns, node.active = node.columns.take(kept), node.active[kept]
 
 
 def _price(

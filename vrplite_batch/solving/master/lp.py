@@ -1,4 +1,4 @@
-"""The restricted master problem on scipy.optimize.linprog, and the bound that any duals give.
+"""The restricted master problem, and the bound that any duals give.
 
 A column costs what its route adds to an idle vehicle, so idle vehicles need no columns.
 """
@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.optimize import OptimizeResult, linprog
+from scipy.optimize import linprog
 from scipy.sparse import csc_array, hstack
 
 from vrplite_batch.model.arrays import Flags, Floats
@@ -16,8 +16,8 @@ from vrplite_batch.model.problem import first_stops
 from vrplite_batch.model.stops import is_first
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
-from vrplite_batch.solving.pricing.market import Market
-from vrplite_batch.solving.pricing.states.graph import Graph
+from vrplite_batch.solving.master.simplex import Basis, solve_from
+from vrplite_batch.solving.pricing.market import Graph, Market
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes
 
@@ -47,6 +47,7 @@ class Relaxation:
     amounts: Floats
     duals: Duals
     pressed: Flags  # the duals that the box holds back
+    basis: Basis | None
 
     @property
     def within_box(self) -> bool:
@@ -85,8 +86,8 @@ class Master:
         ]
         return _matrix(entries, (len(right_side), columns.size)), right_side
 
-    def solve(self, columns: Routes, box: Box) -> Relaxation | None:
-        """None if time runs out. Blocks the thread that calls it."""
+    def solve(self, columns: Routes, box: Box, basis: Basis | None) -> Relaxation | None:
+        """From `basis`, or without one on linprog. None if time runs out. Blocks its thread."""
         fleet, centre, passengers = self.progress.fleet, box.centre, len(self.penalties)
         routes, right_side = self.rows(columns)
         # Beside the routes: a slack for each row, and a surplus for each passenger and tally.
@@ -108,22 +109,31 @@ class Master:
         # linprog cannot be warm-started, but it begins from duals of zero. Measuring costs from
         # the centre makes those the centre's duals.
         start = np.concatenate((centre.prices, centre.rents, -centre.fines, -centre.tolls))
-        result = self._linprog(costs - start @ matrix, matrix, right_side)
-        if result is None:
+        shifted, solved = costs - start @ matrix, None
+        if basis is not None:
+            slacks = np.r_[
+                : passengers + fleet.kinds, self.cuts.keys(), -1 - np.arange(len(centre.tolls))
+            ]
+            keys = np.concatenate((columns.keys(), slacks, slacks[boxed] + 2**32))
+            seconds = self.progress.budget.remaining
+            if warm := solve_from(basis.select(keys, slacks), shifted, matrix, right_side, seconds):
+                solved, basis = warm[:2], Basis(keys[warm[2]], slacks)
+        if (solved := solved or self._linprog(shifted, matrix, right_side)) is None:
             return None
-        amounts, slack, spare = np.split(result.x, [columns.size, columns.size + size])
+        values, marginals = solved
+        amounts, slack, spare = np.split(values, [columns.size, columns.size + size])
         pressed = slack[:passengers] * (highest < self.penalties) + spare[:passengers]
         pressed = np.append(pressed, spare[passengers:].sum())
-        prices, side = np.split(result.eqlin.marginals + start, [passengers])
+        prices, side = np.split(marginals + start, [passengers])
         side = np.where(side < -1e-9, side, 0.0)
         fines, tolls = np.split(-side[fleet.kinds :], [len(self.cuts)])
         duals = Duals(np.minimum(prices, self.penalties), side[: fleet.kinds], fines, tolls)
-        value = costs @ result.x + fleet.total_idle_cost
-        return Relaxation(value, columns, amounts, duals, pressed > ZERO)
+        value = float(costs @ values) + fleet.total_idle_cost
+        return Relaxation(value, columns, amounts, duals, pressed > ZERO, basis)
 
     def _linprog(
         self, costs: Floats, matrix: csc_array, right_side: Floats
-    ) -> OptimizeResult | None:
+    ) -> tuple[Floats, Floats] | None:
         # Finite bounds spare the dual simplex its first phase. No solution comes near them.
         bounds = 0, 1000 * len(self.progress.fleet.kind)
         for method, presolve in (("highs-ds", False), ("highs-ipm", True)):
@@ -132,7 +142,7 @@ class Master:
                 costs, A_eq=matrix, b_eq=right_side, bounds=bounds, method=method, options=options
             )
             if result.status == 0:
-                return result
+                return result.x, result.eqlin.marginals
         return None
 
     def reduced_costs(self, columns: Routes, duals: Duals) -> Floats:
@@ -170,13 +180,14 @@ class Master:
             rules.allowed,
             rules.may_start,
             np.where(rules.may_end, duals.tolls @ rules.tally_signs, np.inf),
+            rules.endings,
         )
 
 
 def plain_master(progress: Progress) -> Master:
     """Without branching or cuts."""
     passengers = progress.relaxed.passengers
-    return Master(progress, unrestricted(progress.fleet, passengers), no_cuts(passengers))
+    return Master(progress, unrestricted(progress.relaxed, progress.fleet), no_cuts(passengers))
 
 
 def _matrix(entries: Sequence[tuple[Any, Any, Any]], shape: tuple[int, int]) -> csc_array:

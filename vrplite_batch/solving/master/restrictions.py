@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Flags, FlagTable, Floats
-from vrplite_batch.model.stops import agent_of, first_stop, second_stop
-from vrplite_batch.solving.pricing.states.graph import Graph, keep_links
+from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, Longs, ints
+from vrplite_batch.model.problem import Problem, first_stops
+from vrplite_batch.model.stops import agent_of, first_stop, is_haul, second_stop
+from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.routes.fleet import Fleet
 from vrplite_batch.solving.routes.packed import Routes
 
@@ -30,6 +30,7 @@ class Tally:
 class Restrictions:
     allowed: FlagTable  # kinds by passengers
     must_serve: Flags
+    last_stops: Ints  # each passenger's
     tallies: tuple[Tally, ...] = ()
     banned: tuple[Arc, ...] = ()  # the second stop never follows the first
     forced: tuple[Arc, ...] = ()  # neither stop is visited without the other beside it
@@ -52,37 +53,39 @@ class Restrictions:
 
     @property
     def may_end(self) -> Flags:
-        return ~np.isin(
-            second_stop(np.arange(len(self.must_serve))), [tail for tail, _ in self.forced]
-        )
+        return ~np.isin(self.last_stops, [tail for tail, _ in self.forced])
+
+    @property
+    def endings(self) -> Longs:
+        """A number for each passenger, shared by those who count in the same tallies."""
+        return np.unique(self.tally_signs.T, axis=0, return_inverse=True)[1].astype(np.int64)
 
     def restrict_graph(self, graph: Graph) -> Graph:
-        if not self.banned and not self.forced:
-            return graph
-        stops = graph.states["stop"]
-        kept = self._permits(stops[graph.tails()], stops[graph.out["state"]])
-        return keep_links(graph, kept, len(self.must_serve))
+        return graph.keeping(self._permitted()) if self.banned or self.forced else graph
 
     def admits(self, routes: Routes, fleet: Fleet) -> Flags:
         stops, owners = routes.stops, routes.owners()
         fine = self.allowed[fleet.kind[routes.vehicle][owners], agent_of(stops)]
-        fine[:-1] &= self._permits(stops[:-1], stops[1:]) | (owners[:-1] != owners[1:])
+        if self.banned or self.forced:
+            fine[:-1] &= self._permitted()[stops[:-1], stops[1:]] | (owners[:-1] != owners[1:])
         admitted = np.bincount(owners[~fine], minlength=routes.size) == 0
         admitted &= self.may_start[agent_of(stops[routes.offsets[:-1]])]
         return admitted & self.may_end[routes.last_passengers()]
 
-    def _permits(self, tails: NDArray, heads: NDArray) -> Flags:
-        if not self.banned and not self.forced:
-            return np.ones(len(tails), dtype=np.bool_)
+    def _permitted(self) -> FlagTable:
+        """Stops by stops: which may follow which."""
         permitted = np.ones((first_stop(len(self.must_serve)),) * 2, dtype=np.bool_)
         for tail, head in self.forced:
             permitted[tail, :] = permitted[:, head] = False
             permitted[tail, head] = True
         for arc in self.banned:
             permitted[arc] = False
-        return permitted[tails, heads]
+        return permitted
 
 
-def unrestricted(fleet: Fleet, passengers: int) -> Restrictions:
-    allowed = np.ones((fleet.kinds, passengers), dtype=np.bool_)
-    return Restrictions(allowed, np.zeros(passengers, dtype=np.bool_))
+def unrestricted(problem: Problem, fleet: Fleet) -> Restrictions:
+    everyone = np.arange(problem.passengers)
+    hauls = is_haul(first_stops(problem)["kind"])
+    last_stops = ints(np.where(hauls, first_stop(everyone), second_stop(everyone)))
+    allowed = np.ones((fleet.kinds, len(everyone)), dtype=np.bool_)
+    return Restrictions(allowed, np.zeros(len(everyone), dtype=np.bool_), last_stops)

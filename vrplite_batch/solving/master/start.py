@@ -9,7 +9,8 @@ from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box, Duals
 from vrplite_batch.solving.master.restrictions import unrestricted
-from vrplite_batch.solving.pricing.states.graph import Graph
+from vrplite_batch.solving.master.simplex import Basis
+from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack, passengers_on
 
@@ -21,10 +22,10 @@ def root_node(progress: Progress, graph: Graph | None, columns: Routes, centre: 
     typical = max(float(np.median(centre.prices)), 1e-3)
     box = Box(centre, np.append(np.full(problem.passengers, BOX_SHARE * typical), typical))
     active = np.zeros(columns.size, dtype=np.bool_)
-    rules = unrestricted(progress.fleet, problem.passengers)
-    return Node(
-        rules, no_cuts(problem.passengers), graph, columns, active, box, progress.lower_bound
-    )
+    rules = unrestricted(problem, progress.fleet)
+    warm = problem.only_hauls and progress.settings.method != "column_generation"
+    cuts, basis = no_cuts(problem.passengers), Basis() if warm else None
+    return Node(rules, cuts, graph, columns, active, box, progress.lower_bound, basis)
 
 
 def guess_prices(progress: Progress) -> tuple[Floats, float]:

@@ -8,7 +8,7 @@ from vrplite_batch.solving.master.cuts import separate
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import Master, Relaxation
-from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.pricing.market import Pricer
 
 LISTED_ROUTES = 60_000
 SAMPLED_ROUTES = 1500

@@ -12,7 +12,7 @@ from vrplite_batch.solving.master.integer import offer_columns
 from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
 from vrplite_batch.solving.master.tightening import Tightener
-from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.pricing.market import Pricer
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
 BRANCH_CANDIDATES = 2
@@ -113,7 +113,7 @@ class Tree:
         def lift(rules: Restrictions) -> float:
             admitted = columns.take(rules.admits(columns, progress.fleet))
             box = _box_for(rules, Box(node.box.centre, 3 * node.box.width))
-            trial = Master(progress, rules, node.cuts).solve(admitted, box)
+            trial = Master(progress, rules, node.cuts).solve(admitted, box, node.basis)
             value = min(trial.value, progress.plan.cost) if trial else node.bound
             return max(value - node.bound, 1e-6)
 

@@ -9,7 +9,7 @@ from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.methods.improver import Improver
-from vrplite_batch.solving.pricing.states.exploring import complete_graph
+from vrplite_batch.solving.pricing.choosing import exact_graph
 from vrplite_batch.solving.progress import Progress
 
 # Shares of the time left when each step begins.
@@ -27,7 +27,7 @@ SEARCH_WHILE_HOPEFUL, SEARCH_OTHERWISE = 0.25, 3.0
 def solve_automatically(progress: Progress, improver: Improver) -> Bounder | None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_LP_PASSENGERS
     with budget.at_most(GRAPH_SHARE * budget.remaining):
-        graph = complete_graph(progress.relaxed, budget)
+        graph = exact_graph(progress.relaxed, budget)
     bounder = Bounder(progress, graph) if graph else None
     use_tree = bounder is not None and bounder.counts_first and small
     if bounder is not None and not use_tree:

@@ -11,7 +11,8 @@ from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.methods.auto import solve_automatically
 from vrplite_batch.solving.methods.improver import Improver
-from vrplite_batch.solving.pricing.states.exploring import complete_graph, thinned_graph
+from vrplite_batch.solving.pricing.choosing import exact_graph
+from vrplite_batch.solving.pricing.states.exploring import thinned_graph
 from vrplite_batch.solving.progress import Progress
 
 WARM_START_PASSENGERS = 80  # from here the ascent reaches good prices sooner than the LP
@@ -70,7 +71,7 @@ def _auto(progress: Progress, improver: Improver) -> Bounder | None:
 def _bounder(progress: Progress) -> Bounder | None:
     problem, budget = progress.relaxed, progress.budget
     with budget.at_most(budget.remaining / 3):
-        graph = complete_graph(problem, budget)
+        graph = exact_graph(problem, budget)
     if graph is None:
         progress.warnings.append(
             "Passengers can share rides in too many ways for the exact DP in this time. It tried "

@@ -35,3 +35,14 @@ def fines_of(fines: Fines, word: int, cuts: int) -> float:
         total += fines.cost[word * WORD + lowest_bit(cuts)]
         cuts &= cuts - 1
     return total
+
+
+@inline
+def fines_within(fines: Fines, odd: Longs, other_odd: Longs, margin: float) -> bool:
+    """Whether the fines that only the first label may yet pay fit within `margin`."""
+    for word in range(len(odd)):
+        cuts = odd[word] & ~other_odd[word]
+        while cuts and margin >= 0:
+            margin -= fines.cost[word * WORD + lowest_bit(cuts)]
+            cuts &= cuts - 1
+    return margin >= 0

@@ -1,14 +1,20 @@
 """What a pricer is asked, and what it answers."""
 
 from dataclasses import dataclass
+from typing import Protocol
 
-from vrplite_batch.model.arrays import Flags, FlagTable, Floats
+from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Longs
 from vrplite_batch.solving.pricing.fines import Fines
-from vrplite_batch.solving.pricing.states.graph import Graph
+from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
+from vrplite_batch.solving.pricing.states.graph import StateGraph
+from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes
 
 NEGATIVE = -1e-7  # a reduced cost below this is worth a column
 SLACK = 1e-10  # lets a label dominate its own copy despite rounding
+UNLIMITED = 2**40
+
+Graph = StateGraph | HaulGraph
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +28,7 @@ class Market:
     allowed: FlagTable  # kinds by passengers
     may_start: Flags
     end_tolls: Floats  # for ending with each passenger; infinite where that is barred
+    endings: Longs  # equal for passengers whom no tally tells apart as a route's last
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,3 +40,25 @@ class Priced:
     @property
     def exact(self) -> bool:
         return bool((self.bounds >= self.best + 10 * NEGATIVE).all())
+
+
+class Pricer(Protocol):
+    progress: Progress
+
+    def price(self, market: Market, exact: bool) -> Priced:
+        """A quick round gives true bounds too, wherever it had to cut no corner."""
+
+    def narrow(self, market: Market, gap: float) -> Graph:
+        """The graph without the links that no route with a reduced cost below `gap` uses."""
+
+    def list_routes(self, market: Market, gap: float, most: int) -> tuple[Routes, float]:
+        """The best order of every set of passengers below some reduced cost, and that cost.
+
+        It is `gap` unless that would take far more than `most` routes.
+        """
+
+    def refine(self, routes: Routes) -> bool:
+        """Given the routes of an LP solution, may rule out some that are not real. True if so."""
+
+    def admits(self, routes: Routes) -> Flags:
+        """Whether each is still among the routes that this pricer counts."""

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
+from vrplite_batch.kernels.bits import hashes
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Floats, Ints, Longs, ints
 from vrplite_batch.model.problem import Problem
@@ -42,6 +43,12 @@ class Routes(NamedTuple):
 
     def last_passengers(self) -> Ints:
         return agent_of(self.stops[self.offsets[1:] - 1])
+
+    def keys(self) -> Longs:
+        """A hash of each route that is not empty."""
+        positions = np.arange(len(self.stops)) - self.offsets[self.owners()]
+        visits = hashes(positions << 32 | self.stops)
+        return np.add.reduceat(visits, self.offsets[:-1]).astype(np.int64) + self.vehicle
 
     def take(self, chosen: NDArray) -> "Routes":
         """By indices or by a mask."""

@@ -15,16 +15,10 @@ from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, LongTable, record
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first, second_stop
-from vrplite_batch.solving.pricing.fines import fines_of
+from vrplite_batch.solving.pricing.fines import fines_of, fines_within
 from vrplite_batch.solving.pricing.market import SLACK
-from vrplite_batch.solving.pricing.states.graph import Graph
-from vrplite_batch.solving.pricing.states.terms import (
-    Terms,
-    copy_bits,
-    fines_within,
-    has_served,
-    pick_up,
-)
+from vrplite_batch.solving.pricing.states.graph import StateGraph
+from vrplite_batch.solving.pricing.states.terms import Terms, copy_bits, has_served, pick_up
 from vrplite_batch.solving.rules.depots import destination_of, origin_of
 from vrplite_batch.solving.rules.timing import least_ticks
 
@@ -66,7 +60,7 @@ class Group(NamedTuple):
 
 @kernel
 def find_tails(
-    problem: Problem, graph: Graph, terms: Terms, group: Group, tails: Tails, halt: Flags
+    problem: Problem, graph: StateGraph, terms: Terms, group: Group, tails: Tails, halt: Flags
 ) -> tuple[int, bool]:
     """The number of tails, -1 if room or time ran out; and whether the beam dropped any."""
     labels, bits, states = tails.labels, tails.bits, graph.states
@@ -134,7 +128,7 @@ def find_tails(
 @inline
 def _step_back(
     problem: Problem,
-    graph: Graph,
+    graph: StateGraph,
     new: Tail,
     state: int,
     stop: int,
@@ -165,7 +159,7 @@ def _step_back(
 
 @inline
 def _keep(
-    problem: Problem, graph: Graph, terms: Terms, group: Group, tails: Tails, index: int
+    problem: Problem, graph: StateGraph, terms: Terms, group: Group, tails: Tails, index: int
 ) -> tuple[bool, bool]:
     """Files the new tail unless it is dominated. Also says whether the beam dropped one."""
     labels, bits, new = tails.labels, tails.bits, tails.labels[index]
@@ -241,7 +235,8 @@ def _covers(
             if _can_precede(problem, terms, stop, worse.latest, word * WORD + lowest_bit(extra)):
                 return False
             extra &= extra - 1
-    return fines_within(terms, bits, worse_bits, margin)
+    words = terms.repeats.words
+    return fines_within(terms.fines, bits[words:], worse_bits[words:], margin)
 
 
 @inline

@@ -5,13 +5,13 @@ import numpy as np
 from vrplite_batch.model.solution import DpState
 from vrplite_batch.model.stops import BACK_HAUL, DELIVERY, LINE_HAUL, PICKUP, agent_of
 from vrplite_batch.solving.pricing.market import Market
-from vrplite_batch.solving.pricing.states.pricer import Pricer
+from vrplite_batch.solving.pricing.states.pricer import StatePricer
 from vrplite_batch.solving.pricing.states.sweep import Effort, Found, Goal, Sweep
 
 MOST_STATES = 200_000
 
 
-def dump_states(pricer: Pricer, market: Market) -> list[DpState]:
+def dump_states(pricer: StatePricer, market: Market) -> list[DpState]:
     """For the first vehicle of each kind, in time order."""
     fleet, kinds = pricer.progress.fleet, pricer.progress.problem.stops["kind"].tolist()
     goal = Goal(np.inf, MOST_STATES // fleet.kinds + 1)

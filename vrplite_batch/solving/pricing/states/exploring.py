@@ -27,8 +27,8 @@ from vrplite_batch.solving.pricing.states.companions import (
 from vrplite_batch.solving.pricing.states.graph import (
     LINK,
     STATE,
-    Graph,
     Links,
+    StateGraph,
     States,
     link_states,
 )
@@ -58,12 +58,12 @@ class Frontier(NamedTuple):
     stack: LongTable
 
 
-def complete_graph(problem: Problem, budget: Budget) -> Graph | None:
+def complete_graph(problem: Problem, budget: Budget) -> StateGraph | None:
     """None where it would outgrow the memory budget, or time runs out."""
     return _build(problem, problem.passengers, budget, MOST_STATES)
 
 
-def thinned_graph(problem: Problem, budget: Budget) -> Graph | None:
+def thinned_graph(problem: Problem, budget: Budget) -> StateGraph | None:
     """Passengers share only with their nearest companions: good for routes, not for bounds."""
     for most in THINNED_COMPANIONS:
         if graph := _build(problem, most, budget, THINNED_STATES):
@@ -71,8 +71,8 @@ def thinned_graph(problem: Problem, budget: Budget) -> Graph | None:
     return None
 
 
-def _build(problem: Problem, most: int, budget: Budget, room: int) -> Graph | None:
-    def build(_: None) -> Graph | None:
+def _build(problem: Problem, most: int, budget: Budget, room: int) -> StateGraph | None:
+    def build(_: None) -> StateGraph | None:
         companions = find_companions(problem, most, budget.halt)
         seats = most_seats(problem)
         frontier = _new_frontier(problem.passengers, min(room, 2000 * problem.passengers**2))

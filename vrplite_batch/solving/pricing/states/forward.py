@@ -15,7 +15,7 @@ from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, first_stop, is_first
 from vrplite_batch.solving.pricing.states.completion import Tails, cheapest_tail
-from vrplite_batch.solving.pricing.states.graph import Graph
+from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.pricing.states.holds import hold_pickups
 from vrplite_batch.solving.pricing.states.labels import (
     AT_DESTINATION,
@@ -48,7 +48,7 @@ class Query(NamedTuple):
 @kernel
 def find_routes(
     problem: Problem,
-    graph: Graph,
+    graph: StateGraph,
     terms: Terms,
     tails: Tails,
     store: Labels,

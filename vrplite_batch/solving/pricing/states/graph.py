@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from vrplite_batch.model.arrays import Flags, Ints, ints, record
+from vrplite_batch.model.arrays import Flags, FlagTable, Ints, ints, record
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.routes.packed import offsets_of
 
 STATE = record(
@@ -23,7 +24,7 @@ States = Annotated[NDArray[np.void], STATE, 1]
 Links = Annotated[NDArray[np.void], LINK, 1]
 
 
-class Graph(NamedTuple):
+class StateGraph(NamedTuple):
     """State p is passenger p's first stop in an empty vehicle. Routes end from any empty state."""
 
     states: States
@@ -37,8 +38,14 @@ class Graph(NamedTuple):
     def tails(self) -> Ints:
         return np.repeat(np.arange(len(self.states), dtype=np.int32), np.diff(self.first_out))
 
+    def keeping(self, permitted: FlagTable) -> "StateGraph":
+        """`permitted` is stops by stops."""
+        stops = self.states["stop"]
+        kept = permitted[stops[self.tails()], stops[self.out["state"]]]
+        return keep_links(self, kept, agent_of(len(permitted)))
 
-def link_states(states: States, tails: Ints, out: Links, complete: bool) -> Graph:
+
+def link_states(states: States, tails: Ints, out: Links, complete: bool) -> StateGraph:
     """`tails` must be sorted."""
     size = len(states)
     first_out = ints(offsets_of(np.bincount(tails, minlength=size)))
@@ -46,10 +53,10 @@ def link_states(states: States, tails: Ints, out: Links, complete: bool) -> Grap
     into = np.empty(len(out), dtype=LINK)
     into["state"], into["ticks"] = by_head.indices, by_head.data
     empty = ints(np.flatnonzero(states["aboard"] == 0))
-    return Graph(states, first_out, out, ints(by_head.indptr), into, empty, complete)
+    return StateGraph(states, first_out, out, ints(by_head.indptr), into, empty, complete)
 
 
-def keep_links(graph: Graph, kept: Flags, passengers: int) -> Graph:
+def keep_links(graph: StateGraph, kept: Flags, passengers: int) -> StateGraph:
     """Also drops the states that no kept link leads to."""
     tails, out = graph.tails()[kept], graph.out[kept]
     alive = np.arange(len(graph.states)) < passengers

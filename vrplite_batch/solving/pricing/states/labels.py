@@ -11,8 +11,9 @@ from vrplite_batch.kernels.heap import Heap
 from vrplite_batch.model.arrays import Ints, Longs, LongTable, ints, record
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
+from vrplite_batch.solving.pricing.fines import fines_within
 from vrplite_batch.solving.pricing.market import SLACK
-from vrplite_batch.solving.pricing.states.terms import Terms, fines_within
+from vrplite_batch.solving.pricing.states.terms import Terms
 from vrplite_batch.solving.routes.packed import Routes, offsets_of
 from vrplite_batch.solving.rules.loads import load_dominates
 from vrplite_batch.solving.rules.rides import RIDE, rides_dominate
@@ -114,7 +115,8 @@ def _dominates(
             if can_reach_again(problem, terms, worse, word * WORD + lowest_bit(extra)):
                 return False
             extra &= extra - 1
-    return fines_within(terms, store.bits[one], store.bits[other], margin)
+    words = terms.repeats.words
+    return fines_within(terms.fines, store.bits[one][words:], store.bits[other][words:], margin)
 
 
 def trace_routes(store: Labels, ends: NDArray[np.intp], vehicle: int) -> Routes:

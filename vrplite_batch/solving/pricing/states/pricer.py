@@ -6,11 +6,12 @@ from typing import TypeVar
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Ints, ints
+from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.problem import destinations, passenger_stops
-from vrplite_batch.solving.pricing.market import NEGATIVE, Market, Priced
-from vrplite_batch.solving.pricing.states.graph import Graph, keep_links
-from vrplite_batch.solving.pricing.states.sweep import UNLIMITED, Effort, Goal, Sweep
+from vrplite_batch.model.stops import agent_of
+from vrplite_batch.solving.pricing.market import NEGATIVE, UNLIMITED, Market, Priced
+from vrplite_batch.solving.pricing.states.graph import StateGraph, keep_links
+from vrplite_batch.solving.pricing.states.sweep import Effort, Goal, Sweep, graph_of
 from vrplite_batch.solving.pricing.states.terms import find_repeats
 from vrplite_batch.solving.pricing.states.workspace import MOST_LABELS, Workspace
 from vrplite_batch.solving.progress import Progress
@@ -28,7 +29,7 @@ REGROUP_LABELS = 20_000  # what a further group costs in itself, in labels
 MOST_LISTING_TAILS = 2_000_000
 
 
-class Pricer:
+class StatePricer:
     def __init__(self, progress: Progress) -> None:
         self.progress = progress
         self._repeats = find_repeats(progress.relaxed)
@@ -40,7 +41,6 @@ class Pricer:
         self._local = threading.local()
 
     def price(self, market: Market, exact: bool) -> Priced:
-        """A quick round gives true bounds too, wherever it had to cut no corner."""
         fleet, beam = self.progress.fleet, self.progress.settings.beam_width or UNLIMITED
         dear = self._exact_tails > max(CHEAP_TAILS, 1.5 * self._rough_tails)
         effort = Effort() if exact else Effort(dear, True, beam)
@@ -68,23 +68,19 @@ class Pricer:
             best[kind], bounds[kind] = least, bound
         return Priced(join([routes for routes, _, _ in outcomes.values()]), best, bounds)
 
-    def narrow(self, market: Market, gap: float) -> Graph:
-        """The graph without the links that no route with a reduced cost below `gap` uses."""
-        used = np.zeros(len(market.graph.out), dtype=np.bool_)
+    def narrow(self, market: Market, gap: float) -> StateGraph:
+        graph = graph_of(market)
+        used = np.zeros(len(graph.out), dtype=np.bool_)
 
         def mark(sweep: Sweep, kind: int) -> bool:
             return sweep.forward(kind, Goal(gap, used_links=used)).reach >= gap
 
         marked, _, _ = self.each_kind(market, mark, Effort(), self._tight_groups())
         if sum(marked.values()) < market.allowed.any(axis=1).sum():
-            return market.graph
-        return keep_links(market.graph, used, self.progress.relaxed.passengers)
+            return graph
+        return keep_links(graph, used, self.progress.relaxed.passengers)
 
     def list_routes(self, market: Market, gap: float, most: int) -> tuple[Routes, float]:
-        """The best order of every set of passengers below some reduced cost, and that cost.
-
-        It is `gap` unless that would take far more than `most` routes.
-        """
         share = min(most, 3 * most // self.progress.fleet.kinds + 1)
         goal = Goal(gap, LABELS_PER_LISTED_ROUTE * share, share, listing=True)
 
@@ -92,14 +88,22 @@ class Pricer:
             found = sweep.forward(kind, goal)
             ends, reduced = found.ends()
             labels = found.store.labels[ends := ends[reduced < found.reach]]
+            last = agent_of(found.store.labels["stop"][labels["parent"]])
+            keys = labels["served_key"] ^ market.endings[last]
             by_cost = np.argsort(labels["cost"], kind="stable")
-            _, first = np.unique(labels["served_key"][by_cost], return_index=True)
+            _, first = np.unique(keys[by_cost], return_index=True)
             return found.routes(ends[by_cost[first]]), found.reach
 
         listed, _, _ = self.each_kind(market, list_kind, Effort(), self._tight_groups())
         whole = len(listed) == market.allowed.any(axis=1).sum()
         reach = min((reach for _, reach in listed.values()), default=gap) if whole else -np.inf
         return join([routes for routes, _ in listed.values()]), reach
+
+    def refine(self, routes: Routes) -> bool:
+        return False  # this DP finds only real routes
+
+    def admits(self, routes: Routes) -> Flags:
+        return np.ones(routes.size, dtype=np.bool_)
 
     def each_kind(
         self,

@@ -8,16 +8,20 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.problem import first_stops, origins
-from vrplite_batch.solving.pricing.market import Market
+from vrplite_batch.solving.pricing.market import UNLIMITED, Market
 from vrplite_batch.solving.pricing.states.completion import Group, find_tails
 from vrplite_batch.solving.pricing.states.forward import Query, find_routes
+from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.pricing.states.labels import AT_DESTINATION, Labels, trace_routes
 from vrplite_batch.solving.pricing.states.terms import Repeats, Terms, row_width
 from vrplite_batch.solving.pricing.states.workspace import MOST_LABELS, Workspace
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes
 
-UNLIMITED = 2**40
+
+def graph_of(market: Market) -> StateGraph:
+    assert isinstance(market.graph, StateGraph)
+    return market.graph
 
 
 class Effort(NamedTuple):
@@ -66,7 +70,7 @@ class Sweep:
     ) -> None:
         self._progress = progress
         self._workspace = workspace
-        self._market = market
+        self._market, self._graph = market, graph_of(market)
         self._effort = effort
         self.tail_count = self.label_count = 0
         problem = progress.relaxed
@@ -83,16 +87,16 @@ class Sweep:
         seats = int(origins(problem)["seats"][vehicles].max())
         rough = effort.rough_tails and width > 0
         for elementary in (True, False) if repeats.words and not rough else (True,):
-            self._tails = self._workspace.tails(len(market.graph.states), width)
+            self._tails = self._workspace.tails(len(self._graph.states), width)
             group = Group(
                 vehicles, self._end_charge(kinds), seats, elementary, rough, effort.beam_width
             )
             self.tail_count, dropped = find_tails(
-                problem, market.graph, terms, group, self._tails, self._progress.budget.halt
+                problem, self._graph, terms, group, self._tails, self._progress.budget.halt
             )
             if self.tail_count >= 0:
                 rough |= effort.rough_rides and problem.has_ride_limits and self._holds_cost
-                self._exact = market.graph.complete and not rough and not dropped
+                self._exact = self._graph.complete and not rough and not dropped
                 return True
         return False
 
@@ -113,7 +117,7 @@ class Sweep:
             used_links=goal.used_links,
         )
         count, bound, reach = find_routes(
-            progress.relaxed, market.graph, terms, self._tails, store, query, progress.budget.halt
+            progress.relaxed, self._graph, terms, self._tails, store, query, progress.budget.halt
         )
         self.label_count += count
         if not self._exact:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrplite_batch.kernels.bits import WORD, lowest_bit, words_for
+from vrplite_batch.kernels.bits import WORD, words_for
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
 from vrplite_batch.model.problem import Problem, first_stops, second_stops
@@ -56,17 +56,6 @@ def pick_up(terms: Terms, bits: Longs, passenger: int) -> float:
     if bit >= 0:
         bits[bit // WORD] |= 1 << (bit % WORD)
     return pass_cuts(terms.fines, bits[terms.repeats.words :], passenger) - terms.prices[passenger]
-
-
-@inline
-def fines_within(terms: Terms, bits: Longs, other_bits: Longs, margin: float) -> bool:
-    """Whether the fines that only the first label may yet pay fit within `margin`."""
-    for word in range(terms.repeats.words, len(bits)):
-        cuts = bits[word] & ~other_bits[word]
-        while cuts and margin >= 0:
-            margin -= terms.fines.cost[(word - terms.repeats.words) * WORD + lowest_bit(cuts)]
-            cuts &= cuts - 1
-    return margin >= 0
 
 
 @inline

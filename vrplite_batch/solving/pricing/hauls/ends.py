@@ -1,0 +1,83 @@
+"""From the forward labels to whole routes."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from vrplite_batch.kernels.decorators import inline, kernel
+from vrplite_batch.model.arrays import Floats, FloatTable, Ints, IntTable, Longs
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import first_stop
+from vrplite_batch.solving.pricing.fines import Fines
+from vrplite_batch.solving.pricing.hauls.course import Course, arrive
+from vrplite_batch.solving.pricing.hauls.labels import Labels, carry_cuts
+from vrplite_batch.solving.routes.packed import Routes, offsets_of
+
+
+def best_routes(
+    problem: Problem, course: Course, fines: Fines, store: Labels, ceiling: float, most: int
+) -> tuple[Routes, Floats]:
+    """Those below the ceiling and their reduced costs, the best first. A few for each last haul,
+    so that they differ. The routes' own costs are left at zero."""
+    hauls = len(course.starts)
+    costs = np.full((hauls, 3 * most // hauls + 1), ceiling)
+    ends = np.zeros(costs.shape, dtype=np.int32)
+    _find_ends(problem, course, fines, store, np.empty(store.bits.shape[2], np.int64), costs, ends)
+    chosen = np.argsort(costs, axis=None, kind="stable")[:most]
+    chosen = chosen[costs.flat[chosen] < ceiling]
+    room = store.labels.shape[1]
+    routes = trace(
+        store.labels.reshape(-1)["parent"], lambda at: at // room, ends.flat[chosen], course.vehicle
+    )
+    return routes, costs.flat[chosen]
+
+
+def trace(parents: Ints, haul_of: Callable[[Ints], Ints], ends: Ints, vehicle: int) -> Routes:
+    """Follows the labels back to those at the depot, which have no parent."""
+    at, alive, steps = ends, np.arange(len(ends)), []
+    lengths = np.zeros(len(ends), dtype=np.int64)
+    while len(at):
+        steps.append((alive, haul_of(at)))
+        lengths[alive] += 1
+        at = parents[at]
+        onward = parents[at] >= 0
+        at, alive = at[onward], alive[onward]
+    offsets = offsets_of(lengths)
+    stops = np.empty(offsets[-1], dtype=np.int32)
+    for back, (alive, hauls) in enumerate(steps, 1):
+        stops[offsets[alive + 1] - back] = first_stop(hauls)
+    return Routes(np.full(len(ends), vehicle, dtype=np.int32), offsets, stops, np.zeros(len(ends)))
+
+
+@inline
+def finishing_cost(problem: Problem, course: Course, haul: int, time: int) -> float:
+    """What makes a label's cost that of its route, fines aside. Infinite if it would end late."""
+    depot = len(course.starts)
+    end, added = arrive(problem, course, course.ends[haul], depot, time)
+    return added + course.credit * end if end <= course.sites[depot].closes else np.inf
+
+
+@kernel
+def _find_ends(
+    problem: Problem,
+    course: Course,
+    fines: Fines,
+    store: Labels,
+    bits: Longs,
+    costs: FloatTable,
+    ends: IntTable,
+) -> None:
+    for haul in range(len(costs)):
+        for index in range(store.filled[haul]):
+            label, rank = store.labels[haul, index], costs.shape[1] - 1
+            cost = label.cost + finishing_cost(problem, course, haul, label.time)
+            if cost < costs[haul, rank]:
+                cost += carry_cuts(fines, haul, len(costs), store.bits[haul, index], bits)
+            if cost < costs[haul, rank]:
+                while rank and costs[haul, rank - 1] > cost:
+                    costs[haul, rank], ends[haul, rank] = (
+                        costs[haul, rank - 1],
+                        ends[haul, rank - 1],
+                    )
+                    rank -= 1
+                costs[haul, rank], ends[haul, rank] = cost, haul * store.labels.shape[1] + index

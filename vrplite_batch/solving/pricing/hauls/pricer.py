@@ -1,0 +1,181 @@
+"""Prices hauls in three levels: roughly on near links, exactly on those, and exactly on all."""
+
+import math
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Flags, Floats
+from vrplite_batch.model.problem import first_stops, origins
+from vrplite_batch.model.stops import agent_of
+from vrplite_batch.solving.pricing.hauls.course import Course
+from vrplite_batch.solving.pricing.hauls.ends import best_routes
+from vrplite_batch.solving.pricing.hauls.graph import HaulGraph, nearest_links
+from vrplite_batch.solving.pricing.hauls.labelling import OUT_OF_ROOM, WHOLE
+from vrplite_batch.solving.pricing.hauls.labels import Labels
+from vrplite_batch.solving.pricing.hauls.listing import list_paths
+from vrplite_batch.solving.pricing.hauls.memory import are_ng_routes, forbid_cycles
+from vrplite_batch.solving.pricing.hauls.sweep import Bench, Effort, Sweep
+from vrplite_batch.solving.pricing.market import NEGATIVE, UNLIMITED, Market, Priced
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.packed import Routes, costed, join
+
+NEAREST = 10
+ROUTES_PER_ROUND = 150
+LEAST_ROUTES_PER_KIND = 10
+CHEAP_LABELS = 5000  # an exact round this small costs less than the LP
+FULL = 0.9  # a plan whose vehicles are this full on average needs loads in the labels at once
+LONGEST_CYCLE = 6
+ROUGH, NEAR, EXACT = range(3)
+
+Outcome = TypeVar("Outcome")
+
+
+class HaulPricer:
+    def __init__(self, progress: Progress, graph: HaulGraph) -> None:
+        self.progress, self._problem = progress, progress.relaxed
+        self._bench = Bench(progress, graph)
+        courses = self._bench.courses
+        self._loads_matter = courses.timed or courses.mixed
+        self._bench.loads = self._loads_matter and (not courses.timed or self._fullness() > FULL)
+        self._near = nearest_links(self._problem, graph, NEAREST)
+        self.learn_links(progress.pool.latest(self._problem, 3 * self._problem.passengers))
+        self._half = 0.5  # the backward direction's share of the time
+        self._exact_labels = UNLIMITED
+        self.level = ROUGH  # where quick rounds begin
+        stops = self._problem.stops.copy()
+        self._roomy = self._problem._replace(stops=stops)
+        origins(self._roomy)["seats"] = np.iinfo(np.int32).max
+
+    def price(self, market: Market, exact: bool) -> Priced:
+        if exact or self._exact_labels < CHEAP_LABELS:
+            return self.price_at(market, EXACT, beam=not exact)
+        priced = self.price_at(market, self.level, beam=True)
+        if self.level == ROUGH and priced.routes.size < LEAST_ROUTES_PER_KIND:
+            return self.price_at(market, NEAR, beam=True)
+        return priced
+
+    def price_at(self, market: Market, level: int, beam: bool) -> Priced:
+        fleet, graph = self.progress.fleet, _graph_of(market)
+        near = HaulGraph(graph.follows & self._near, complete=False)
+        if level == EXACT or (level == NEAR and 2 * near.size > graph.size):
+            near = graph
+        width = self.progress.settings.beam_width if beam else None
+        effort = Effort(level == ROUGH, width or UNLIMITED)
+        most = max(ROUTES_PER_ROUND, self._problem.passengers // 2) // fleet.kinds
+
+        def read(course: Course, store: Labels) -> tuple[Routes, Floats]:
+            wanted = max(most, LEAST_ROUTES_PER_KIND)
+            return best_routes(self._problem, course, market.fines, store, NEGATIVE, wanted)
+
+        sweep, found = self._sweep(
+            market, near, effort, lambda s: s.each_kind(self._half, NEGATIVE, read)
+        )
+        exact = near.complete and level > ROUGH and sweep.ending == WHOLE
+        best, bounds = np.zeros(fleet.kinds), np.where(market.allowed.any(axis=1), -np.inf, 0.0)
+        for kind, (_, reduced) in found.items():
+            best[kind] = reduced.min(initial=0.0)
+            bounds[kind] = min(best[kind], NEGATIVE) if exact else -np.inf
+        routes = self._costed(join([routes for routes, _ in found.values()]))
+        self._balance(sweep)
+        if exact:
+            self._exact_labels = sum(sweep.label_counts) * fleet.kinds
+            self.learn_links(routes)
+        return Priced(routes, best, bounds)
+
+    def narrow(self, market: Market, gap: float) -> HaulGraph:
+        graph = _graph_of(market)
+        used = np.zeros(graph.size, dtype=np.bool_)
+
+        def mark(sweep: Sweep) -> None:
+            sweep.backward_in_full(self._half, gap)
+            sweep.forward(gap, lambda *_: None, used_links=used)
+
+        if self._sweep(market, graph, Effort(), mark)[0].ending != WHOLE:
+            return graph
+        follows = np.zeros_like(graph.follows)
+        follows.T[graph.follows.T] = used
+        return HaulGraph(follows, graph.complete)
+
+    def list_routes(self, market: Market, gap: float, most: int) -> tuple[Routes, float]:
+        graph, bench, budget = _graph_of(market), self._bench, self.progress.budget
+        sweep, _ = self._sweep(
+            market, graph, Effort(), lambda s: s.backward_in_full(self._half, gap)
+        )
+        if sweep.ending != WHOLE or not graph.complete:
+            return join([]), -np.inf
+        share = min(most, 3 * most // self.progress.fleet.kinds + 1)
+
+        def list_kind(kind: int) -> tuple[Routes, float]:
+            routes, keys, reach = list_paths(
+                self._problem,
+                sweep.course(kind),
+                bench.memory,
+                market.fines,
+                sweep.behind,
+                gap,
+                share,
+                budget.halt,
+            )
+            _, first = np.unique(keys ^ market.endings[routes.last_passengers()], return_index=True)
+            return routes.take(first), reach
+
+        listed = budget.map(list_kind, sweep.kinds)
+        reach = min((reach for _, reach in listed), default=gap)
+        return self._costed(join([routes for routes, _ in listed])), reach
+
+    def refine(self, routes: Routes) -> bool:
+        """Tightens the relaxation against these routes of an LP solution, where that may pay."""
+        bench = self._bench
+        if forbid_cycles(bench.memory, routes, LONGEST_CYCLE):
+            return True
+        if bench.loads or not self._loads_matter:
+            return False
+        bench.loads = bool((costed(self._problem, routes).cost == np.inf).any())
+        return bench.loads
+
+    def admits(self, routes: Routes) -> Flags:
+        admitted = are_ng_routes(self._bench.memory, routes)
+        return (
+            admitted & (costed(self._problem, routes).cost < np.inf)
+            if self._bench.loads
+            else admitted
+        )
+
+    def learn_links(self, routes: Routes) -> None:
+        """Makes the links of these routes count as near."""
+        owners, hauls = routes.owners(), agent_of(routes.stops)
+        inside = owners[:-1] == owners[1:]
+        self._near[hauls[:-1][inside], hauls[1:][inside]] = True
+
+    def _sweep(
+        self, market: Market, graph: HaulGraph, effort: Effort, work: Callable[[Sweep], Outcome]
+    ) -> tuple[Sweep, Outcome]:
+        """Starts again with more room for as long as there is more."""
+        while True:
+            sweep = Sweep(self._bench, market, graph, effort)
+            outcome = work(sweep)
+            if sweep.ending != OUT_OF_ROOM or not self._bench.grow():
+                return sweep, outcome
+
+    def _balance(self, sweep: Sweep) -> None:
+        behind, ahead = sweep.label_counts
+        ahead *= max(len(sweep.kinds) // 2, 1)
+        lean = np.clip(0.03 * math.log((ahead + 100) / (behind + 100)), -0.05, 0.05)
+        self._half = float(np.clip(self._half + lean, 0.05, 0.95))
+
+    def _costed(self, routes: Routes) -> Routes:
+        """A route that the relaxation lets be overloaded has its cost all the same."""
+        routes = costed(self._roomy, routes)
+        return routes.take(routes.cost < np.inf)
+
+    def _fullness(self) -> float:
+        plan, seats = self.progress.plan, first_stops(self._problem)["seats"].astype(np.int64)
+        load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
+        return float(load / max(origins(self._problem)["seats"][plan.used].sum(), 1))
+
+
+def _graph_of(market: Market) -> HaulGraph:
+    assert isinstance(market.graph, HaulGraph)
+    return market.graph
