@@ -34,11 +34,12 @@ class Ascent:
     free: Ints  # vehicles of each kind
     softness: float = FIRST_SOFTNESS
     reach: float = FIRST_REACH
+    fall: float = 0.0  # how far a price may drop in one step, if that is beyond its reach
     estimate: float = -np.inf  # of the bound, from the routes found
     settled: bool = False
 
     @property
-    def _typical(self) -> float:
+    def typical(self) -> float:
         """With too few vehicles, all prices climb towards the penalty."""
         return max(float(np.median(self.prices)), 1e-6)
 
@@ -86,7 +87,7 @@ class Ascent:
         self.reach = max(self.reach * (WIDEN if self.estimate > before else NARROW), LEAST_REACH)
         # Once the routes in hand tell nearly all, only the softness holds the bound back.
         routes = max(len(self.pricer.progress.plan.used) * self.waiting.mean(), 1)
-        accurate = max(shortfall, self.estimate - before) < self.softness * self._typical * routes
+        accurate = max(shortfall, self.estimate - before) < self.softness * self.typical * routes
         self.settled = bool(accurate and self.softness <= LAST_SOFTNESS)
         if accurate:
             self.softness = max(self.softness * HARDEN, LAST_SOFTNESS)
@@ -96,8 +97,9 @@ class Ascent:
 
     def optimise(self) -> Floats:
         """Moves the prices within reach. Returns how much of each column the softmax then takes."""
-        master, reach = self.master, self.reach * np.maximum(self.prices, self._typical)
-        box = Bounds(self.prices - reach, np.minimum(self.prices + reach, master.penalties))
+        master, scale = self.master, np.maximum(self.prices, self.typical)
+        highest = np.minimum(self.prices + self.reach * scale, master.penalties)
+        box = Bounds(self.prices - max(self.reach, self.fall) * scale, highest)
         if not self.columns.size:
             self.prices = box.ub
             return np.empty(0)
@@ -109,7 +111,7 @@ class Ascent:
         )
         kinds, sizes = np.unique(kind, return_counts=True)
         firsts, free, serves = np.cumsum(sizes) - sizes, self.free[kinds], served_by.T
-        softness = self.softness * self._typical
+        softness = self.softness * self.typical
 
         def choose(prices: Floats) -> tuple[float, Floats]:
             gains = (serves @ prices - costs) / softness

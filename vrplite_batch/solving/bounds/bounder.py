@@ -5,12 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.solving.bounds.ascent import Ascent
+from vrplite_batch.solving.bounds.climb import Climb, first_prices
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.choosing import new_pricer
+from vrplite_batch.solving.pricing.hauls.course import time_matters
+from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
+from vrplite_batch.solving.pricing.hauls.pricer import ROUGH, HaulPricer
 from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.pricing.states.dump import dump_states
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
@@ -43,6 +47,9 @@ class Bounder:
     def ascend(self) -> None:
         """Raises the bound by smoothed ascent until it settles or time runs out."""
         progress, budget = self.progress, self.progress.budget
+        if isinstance(self.graph, HaulGraph):
+            self.climb()
+            return
         everyone = np.ones(len(self._penalties), dtype=np.bool_)
         prices = self._scaled(self._guess.prices, GUESS_SCALE)
         ascent = Ascent(
@@ -52,7 +59,7 @@ class Bounder:
         if heavy and (light := thinned_graph(progress.relaxed, budget)):
             rough = replace(ascent, pricer=StatePricer(progress), graph=light)
             with budget.at_most(budget.remaining / 2):
-                self._climb(rough)
+                self._rise(rough)
             prices = self._scaled(rough.prices, THINNED_SCALE)
             ascent = replace(
                 ascent,
@@ -62,12 +69,31 @@ class Bounder:
                 softness=rough.softness,
             )
         with budget.at_most(0.85 * budget.remaining):
-            self._climb(ascent)
+            self._rise(ascent)
         self._ascent = ascent
         if progress.lower_bound < 0.99 * (ascent.estimate + progress.fleet.total_idle_cost):
             self._certify(ascent)
 
-    def _climb(self, ascent: Ascent) -> None:
+    def climb(self) -> Climb | None:
+        """A first bound for hauls. Leaves out the windows if the DP is too slow with them."""
+        progress, budget, graph = self.progress, self.progress.budget, self.graph
+        assert isinstance(graph, HaulGraph) and isinstance(self.pricer, HaulPricer)
+        climb = Climb(self.pricer, graph, self._columns, first_prices(progress, graph))
+        self._ascent, fallback = climb.ascent, time_matters(progress.relaxed)
+        with budget.at_most(0.25 * budget.remaining):
+            climb.settle(ROUGH)
+        with budget.at_most((0.4 if fallback else 1.0) * budget.remaining):
+            if climb.confirm():
+                return climb
+        if not fallback or progress.finished:
+            return None
+        pricer, prices = HaulPricer(progress, graph, timeless=True), first_prices(progress, graph)
+        climb = Climb(pricer, graph, self._columns, prices)
+        with budget.at_most(0.3 * budget.remaining):
+            climb.settle(ROUGH)
+        return climb if climb.confirm() else None
+
+    def _rise(self, ascent: Ascent) -> None:
         progress, budget, longest = self.progress, self.progress.budget, 0.0
         for _ in range(MOST_ROUNDS):
             if progress.finished or budget.remaining < longest / 2:

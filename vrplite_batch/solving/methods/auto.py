@@ -42,7 +42,7 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
     if bounder is not None and bounder.for_diving is not None:
         _dive_while_far(bounder.for_diving, improver)
     if bounder is not None and use_tree:
-        _branch_and_search(bounder.tree(), bounder.for_diving, improver)
+        branch_and_search(bounder.tree(), bounder.for_diving, improver)
     improver.cool_until_fruitless()
     return bounder
 
@@ -60,7 +60,7 @@ def _dive_while_far(ascent: Ascent, improver: Improver) -> None:
             longest = max(longest, budget.elapsed - began)
 
 
-def _branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> None:
+def branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> None:
     """Takes turns, giving the tree most of the time only while a proof is in reach."""
     progress, budget = improver.progress, improver.progress.budget
     for turn in itertools.count():

@@ -10,6 +10,7 @@ from vrplite_batch.solving.master.generation import generate_columns
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.methods.auto import solve_automatically
+from vrplite_batch.solving.methods.deliveries import solve_deliveries
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.choosing import exact_graph
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
@@ -57,12 +58,13 @@ def _count_out(progress: Progress, improver: Improver) -> None:
 
 
 def _auto(progress: Progress, improver: Improver) -> Bounder | None:
+    solve = solve_deliveries if progress.problem.only_hauls else solve_automatically
     if not progress.settings.counted:
-        return solve_automatically(progress, improver)
+        return solve(progress, improver)
     # What follows the counted search depends on the clock, so its plan stands only with a proof.
     _count_out(progress, improver)
     repeatable = progress.plan
-    bounder = solve_automatically(progress, improver)
+    bounder = solve(progress, improver)
     if not progress.proven:
         progress.return_to(repeatable)
     return bounder

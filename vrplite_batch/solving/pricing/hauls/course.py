@@ -26,6 +26,7 @@ SITE = record(
     closes=np.int64,
     dropped=np.int32,  # this and the next are zero while loads are left out
     collected=np.int32,
+    keeps=np.int32,  # 0 where a label forgets its peak
     ready=np.int32,
     wait_rate=np.float64,
 )
@@ -54,7 +55,8 @@ class Course(NamedTuple):
 class Courses:
     """Builds the courses of a problem at any prices."""
 
-    def __init__(self, problem: Problem, fleet: Fleet) -> None:
+    def __init__(self, problem: Problem, fleet: Fleet, loads: bool) -> None:
+        """Without `loads`, only what stands in for time limits them."""
         self._problem, self._hauls = problem, first_stops(problem)
         self._fleet, hauls = fleet, self._hauls
         self._origins = origins(problem)[fleet.leader]
@@ -63,17 +65,19 @@ class Courses:
         self._out = problem.travel[np.ix_(self._origins["place"], hauls["place"])].astype(np.int64)
         self._home = problem.travel[np.ix_(hauls["place"], self._destinations["place"])].T
         self._loads = np.maximum(-hauls["seats"], 0), np.maximum(hauls["seats"], 0)
-        self.timed = _time_matters(problem)
+        self.timed = time_matters(problem)
         self.mixed = all(load.any() for load in self._loads)
+        self.loads = loads and (self.timed or self.mixed)
         self.credit = problem.travel_rate if problem.sample_step else problem.wait_rate * self.timed
         # Each kind's first departure and last arrival, and what a haul adds to a label's time.
-        room = self._origins["seats"].astype(np.int64) * (1 + self.mixed)
+        room = self._origins["seats"].astype(np.int64) * (1 + self.loads)
+        sizes = np.add(*self._loads) if self.loads else max(self._loads, key=np.sum)
         if self.timed:
             self._begin = self._origins["opens"].astype(np.int64)
             self._end = np.minimum(self._destinations["closes"], self._longest_day())
         else:
             self._begin, self._end = room.max() - room, np.full(fleet.kinds, room.max())
-        self._stay = np.abs(hauls["service" if self.timed else "seats"]).astype(np.int64)
+        self._stay = np.int64(1) * (hauls["service"] if self.timed else sizes)
         opens, closes = (hauls["opens"], hauls["closes"]) if self.timed else (0, room.max())
         self.horizon = int(self._end.max())
         self._opens = np.maximum(opens, (self._begin[:, None] + self._out * self.timed).min(axis=0))
@@ -88,10 +92,10 @@ class Courses:
         links["cost"] -= (prices[heads] + prices[tails]) / 2
         return ints(np.searchsorted(heads, np.arange(len(prices) + 1))), links
 
-    def forward(self, market: Market, kind: int, links: tuple[Ints, Links], loads: bool) -> Course:
+    def forward(self, market: Market, kind: int, links: tuple[Ints, Links]) -> Course:
         problem, size = self._problem, len(self._hauls)
         origin, destination = self._origins[kind], self._destinations[kind]
-        sites = np.zeros(size + 1, dtype=SITE)
+        sites = self._sites(backward=False)
         sites["opens"] = np.append(self._opens, destination["opens"] * self.timed)
         sites["closes"] = np.append(
             np.where(market.allowed[kind], self._closes, -1), self._end[kind]
@@ -100,8 +104,6 @@ class Courses:
             self._hauls["ready"],
             self._hauls["wait_rate"],
         )
-        if loads:
-            sites["dropped"][:-1], sites["collected"][:-1] = self._loads
         starts = self._links(np.full(size, size), None, self._out[kind], backward=False)
         charge = origin["charge"] - self._fleet.idle_cost[kind] - market.rents[kind]
         starts["cost"] += np.where(market.may_start, charge - market.prices / 2, np.inf)
@@ -119,22 +121,31 @@ class Courses:
             self.credit,
             problem.wait_rate * self.timed - self.credit,
             int(self._fleet.leader[kind]),
-            int(slowest) + problem.sample_step,
+            int(slowest) + problem.sample_step if problem.sample_step else 0,
         )
 
-    def backward(self, market: Market, links: tuple[Ints, Links], loads: bool) -> Course:
+    def backward(self, market: Market, links: tuple[Ints, Links]) -> Course:
         """For all kinds at once, and without waiting or slow periods, so never too dear."""
-        sites = np.zeros(len(self._hauls) + 1, dtype=SITE)
+        sites = self._sites(backward=True)
         sites["opens"][:-1] = self.horizon - self._closes
         sites["closes"][:-1] = np.where(market.allowed.any(axis=0), self.horizon - self._opens, -1)
-        if loads:
-            sites["collected"][:-1], sites["dropped"][:-1] = self._loads
         starts = self._ends(market, self._home.min(axis=0), backward=True)
         starts["tail"] = len(starts)
         seats = int(self._origins["seats"].max())
         return Course(
             sites, *links, starts, starts, np.zeros(1, np.int64), seats, self.horizon, self.mixed
         )
+
+    def _sites(self, backward: bool) -> Sites:
+        sites = np.zeros(len(self._hauls) + 1, dtype=SITE)
+        hauls, loads = sites[:-1], self._loads[::-1] if backward else self._loads
+        if self.loads:
+            hauls["dropped"], hauls["collected"], hauls["keeps"] = *loads, 1
+        elif not self.timed:
+            # The lesser kind of haul adds nothing to the time, so its runs must end some other way.
+            hauls["keeps"] = self._stay == 0
+            hauls["dropped"] = hauls["keeps"] * np.abs(self._hauls["seats"])
+        return sites
 
     def _ends(self, market: Market, ticks: NDArray, backward: bool) -> Links:
         hauls = np.arange(len(ticks))
@@ -167,7 +178,15 @@ class Courses:
         return int(min(start + longest + self._hauls["service"].sum() + home, NO_LIMIT))
 
 
-def _time_matters(problem: Problem) -> bool:
+def without_times(problem: Problem) -> Problem:
+    """No windows, waiting or slow periods, so that no route costs more."""
+    stops = problem.stops.copy()
+    stops["opens"], stops["closes"], stops["wait_rate"] = 0, NO_LIMIT, 0
+    origins(relaxed := problem._replace(stops=stops, sample_step=0))["closes"] = 0
+    return relaxed
+
+
+def time_matters(problem: Problem) -> bool:
     hauls, ends = first_stops(problem), destinations(problem)
     limited = min(hauls["closes"].min(), ends["closes"].min()) <= LAST_TICK
     may_wait = max(hauls["opens"].max(), ends["opens"].max()) > origins(problem)["opens"].min()

@@ -10,8 +10,8 @@ from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.pricing.fines import Fines
 from vrplite_batch.solving.pricing.hauls.course import Course, arrive
-from vrplite_batch.solving.pricing.hauls.labels import Labels, carry_cuts
-from vrplite_batch.solving.routes.packed import Routes, offsets_of
+from vrplite_batch.solving.pricing.hauls.labels import Labels, best_match, carry_cuts
+from vrplite_batch.solving.routes.packed import Routes, offsets_of, pack
 
 
 def best_routes(
@@ -30,6 +30,23 @@ def best_routes(
         store.labels.reshape(-1)["parent"], lambda at: at // room, ends.flat[chosen], course.vehicle
     )
     return routes, costs.flat[chosen]
+
+
+def routes_through(course: Course, fines: Fines, ahead: Labels, behind: Labels) -> Routes:
+    """For each haul, the best route through it that these labels make, whatever it costs."""
+    meetings, room = np.full((2, len(course.starts)), -1, dtype=np.int32), ahead.labels.shape[1]
+    _find_meetings(course, fines, ahead, behind, meetings)
+    heads, tails = (
+        trace(
+            store.labels.reshape(-1)["parent"],
+            lambda at: at // room,
+            ends[ends >= 0],
+            course.vehicle,
+        )
+        for store, ends in zip((ahead, behind), meetings, strict=True)
+    )
+    routes = {heads.route(index) + tails.route(index)[-2::-1]: None for index in range(heads.size)}
+    return pack([course.vehicle] * len(routes), list(routes))
 
 
 def trace(parents: Ints, haul_of: Callable[[Ints], Ints], ends: Ints, vehicle: int) -> Routes:
@@ -81,3 +98,21 @@ def _find_ends(
                     )
                     rank -= 1
                 costs[haul, rank], ends[haul, rank] = cost, haul * store.labels.shape[1] + index
+
+
+@kernel
+def _find_meetings(
+    course: Course, fines: Fines, ahead: Labels, behind: Labels, meetings: IntTable
+) -> None:
+    room = ahead.labels.shape[1]
+    for haul in range(len(course.starts)):
+        best = np.inf
+        for index in range(ahead.filled[haul]):
+            label, bits = ahead.labels[haul, index], ahead.bits[haul, index]
+            so_far = label.cost + course.credit * label.time
+            rest, match = best_match(
+                course, fines, behind, haul, label, bits, best - so_far, -np.inf
+            )
+            if match >= 0:
+                best = so_far + rest
+                meetings[0, haul], meetings[1, haul] = haul * room + index, haul * room + match

@@ -144,6 +144,8 @@ def _gather(
         own = position >= course.first[haul]
         link = course.links[position] if own else course.starts[haul]
         tail, marking = link.tail, own and len(task.used_links) > 0
+        if scratch.known[tail] == scratch.seen[tail]:
+            continue
         last = min(count_until(store, tail, end - 1 - link.step), scratch.known[tail])
         if last <= scratch.seen[tail]:
             continue
@@ -161,7 +163,9 @@ def _gather(
             if old.cost >= limit or old.memory & barred:
                 continue
             time, added = arrive(problem, course, link, haul, old.time)
-            peak, carried = extend_load(old.peak, old.carried, there.dropped, there.collected)
+            peak, carried = extend_load(
+                old.peak * there.keeps, old.carried, there.dropped, there.collected
+            )
             if not begin <= time < end or peak > course.seats:
                 continue
             if old.cost + added >= floor[int(peak * level_of)] and not marking:

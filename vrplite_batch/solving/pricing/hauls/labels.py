@@ -108,9 +108,24 @@ def completion(
 ) -> float:
     """What finishing from a label costs at least; `ceiling` if no less. Settles for any way
     below `enough`."""
-    time, there = course.horizon - label.time, course.sites[haul]
-    if time >= known_until(opposite):
+    if course.horizon - label.time >= known_until(opposite):
         return -np.inf
+    return best_match(course, fines, opposite, haul, label, bits, ceiling, enough)[0]
+
+
+@inline
+def best_match(
+    course: Course,
+    fines: Fines,
+    opposite: Labels,
+    haul: int,
+    label: Label,
+    bits: Longs,
+    ceiling: float,
+    enough: float,
+) -> tuple[float, int]:
+    """The cost and index of the best opposite label that fits; -1 if none is below `ceiling`."""
+    time, there, match = course.horizon - label.time, course.sites[haul], -1
     for index in range(count_until(opposite, haul, time) - 1, -1, -1):
         other = opposite.labels[haul, index]
         if other.least >= ceiling or ceiling < enough:
@@ -127,8 +142,9 @@ def completion(
             while due and cost < ceiling:
                 cost += fines.cost[word * WORD + lowest_bit(due)]
                 due &= due - 1
-        ceiling = min(ceiling, cost)
-    return ceiling
+        if cost < ceiling:
+            ceiling, match = cost, index
+    return ceiling, match
 
 
 @inline

@@ -1,4 +1,4 @@
-"""Prices hauls in three levels: roughly on near links, exactly on those, and exactly on all."""
+"""Prices hauls at several levels of effort, and tightens its relaxation on request."""
 
 import math
 from collections.abc import Callable
@@ -9,8 +9,8 @@ import numpy as np
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.solving.pricing.hauls.course import Course
-from vrplite_batch.solving.pricing.hauls.ends import best_routes
+from vrplite_batch.solving.pricing.hauls.course import Course, Courses, time_matters, without_times
+from vrplite_batch.solving.pricing.hauls.ends import best_routes, routes_through
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph, nearest_links
 from vrplite_batch.solving.pricing.hauls.labelling import OUT_OF_ROOM, WHOLE
 from vrplite_batch.solving.pricing.hauls.labels import Labels
@@ -22,52 +22,57 @@ from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes, costed, join
 
 NEAREST = 10
-ROUTES_PER_ROUND = 150
+ROUTES_PER_ROUND = 60
 LEAST_ROUTES_PER_KIND = 10
 CHEAP_LABELS = 5000  # an exact round this small costs less than the LP
+LOADABLE_LABELS = 30_000  # loads multiply the labels, so more than this go on without
 FULL = 0.9  # a plan whose vehicles are this full on average needs loads in the labels at once
 LONGEST_CYCLE = 6
-ROUGH, NEAR, EXACT = range(3)
+
+ROUGH, BEAM, NEAR, EXACT = range(4)
+"""All levels but the last keep to near links."""
+EFFORTS = Effort(rough=True, beam_width=2), Effort(beam_width=6), Effort(), Effort()
 
 Outcome = TypeVar("Outcome")
 
 
 class HaulPricer:
-    def __init__(self, progress: Progress, graph: HaulGraph) -> None:
-        self.progress, self._problem = progress, progress.relaxed
-        self._bench = Bench(progress, graph)
-        courses = self._bench.courses
-        self._loads_matter = courses.timed or courses.mixed
-        self._bench.loads = self._loads_matter and (not courses.timed or self._fullness() > FULL)
-        self._near = nearest_links(self._problem, graph, NEAREST)
-        self.learn_links(progress.pool.latest(self._problem, 3 * self._problem.passengers))
+    def __init__(self, progress: Progress, graph: HaulGraph, timeless: bool = False) -> None:
+        """A `timeless` one leaves out the windows, but for the links that they rule out."""
+        self.progress = progress
+        self._problem = problem = without_times(progress.relaxed) if timeless else progress.relaxed
+        loads = fullness(progress) > FULL if time_matters(problem) else not timeless
+        self._bench = Bench(progress, problem, graph, loads)
+        self._near = nearest_links(progress.relaxed, graph, NEAREST)
+        self._learn_links(progress.pool.latest(problem, 3 * problem.passengers))
         self._half = 0.5  # the backward direction's share of the time
         self._exact_labels = UNLIMITED
-        self.level = ROUGH  # where quick rounds begin
-        stops = self._problem.stops.copy()
-        self._roomy = self._problem._replace(stops=stops)
+        self._roomy = problem._replace(stops=problem.stops.copy())
         origins(self._roomy)["seats"] = np.iinfo(np.int32).max
 
     def price(self, market: Market, exact: bool) -> Priced:
+        stated = None if exact else self.progress.settings.beam_width
         if exact or self._exact_labels < CHEAP_LABELS:
-            return self.price_at(market, EXACT, beam=not exact)
-        priced = self.price_at(market, self.level, beam=True)
-        if self.level == ROUGH and priced.routes.size < LEAST_ROUTES_PER_KIND:
-            return self.price_at(market, NEAR, beam=True)
+            return self.price_at(market, EXACT, stated)
+        for level in (ROUGH, BEAM, NEAR):
+            if (priced := self.price_at(market, level, stated)).best.any():
+                break
         return priced
 
-    def price_at(self, market: Market, level: int, beam: bool) -> Priced:
-        fleet, graph = self.progress.fleet, _graph_of(market)
+    def price_at(self, market: Market, level: int, beam_width: int | None = None) -> Priced:
+        """Besides the best routes, gives a good one through each haul."""
+        fleet, graph, effort = self.progress.fleet, _graph_of(market), EFFORTS[level]
         near = HaulGraph(graph.follows & self._near, complete=False)
         if level == EXACT or (level == NEAR and 2 * near.size > graph.size):
             near = graph
-        width = self.progress.settings.beam_width if beam else None
-        effort = Effort(level == ROUGH, width or UNLIMITED)
-        most = max(ROUTES_PER_ROUND, self._problem.passengers // 2) // fleet.kinds
+        effort = effort._replace(beam_width=beam_width or effort.beam_width)
+        wanted = max(ROUTES_PER_ROUND // fleet.kinds, LEAST_ROUTES_PER_KIND)
 
-        def read(course: Course, store: Labels) -> tuple[Routes, Floats]:
-            wanted = max(most, LEAST_ROUTES_PER_KIND)
-            return best_routes(self._problem, course, market.fines, store, NEGATIVE, wanted)
+        def read(course: Course, store: Labels, behind: Labels) -> tuple[Routes, Floats]:
+            best, reduced = best_routes(
+                self._problem, course, market.fines, store, NEGATIVE, wanted
+            )
+            return join([best, routes_through(course, market.fines, store, behind)]), reduced
 
         sweep, found = self._sweep(
             market, near, effort, lambda s: s.each_kind(self._half, NEGATIVE, read)
@@ -77,11 +82,13 @@ class HaulPricer:
         for kind, (_, reduced) in found.items():
             best[kind] = reduced.min(initial=0.0)
             bounds[kind] = min(best[kind], NEGATIVE) if exact else -np.inf
-        routes = self._costed(join([routes for routes, _ in found.values()]))
-        self._balance(sweep)
+        routes = self.costed(join([routes for routes, _ in found.values()]))
+        routes = routes.take(np.sort(np.unique(routes.keys(), return_index=True)[1]))
+        if level >= NEAR:
+            self._balance(sweep)
         if exact:
             self._exact_labels = sum(sweep.label_counts) * fleet.kinds
-            self.learn_links(routes)
+            self._learn_links(routes)
         return Priced(routes, best, bounds)
 
     def narrow(self, market: Market, gap: float) -> HaulGraph:
@@ -123,27 +130,34 @@ class HaulPricer:
 
         listed = budget.map(list_kind, sweep.kinds)
         reach = min((reach for _, reach in listed), default=gap)
-        return self._costed(join([routes for routes, _ in listed])), reach
+        return self.costed(join([routes for routes, _ in listed])), reach
 
     def refine(self, routes: Routes) -> bool:
         """Tightens the relaxation against these routes of an LP solution, where that may pay."""
         bench = self._bench
-        if forbid_cycles(bench.memory, routes, LONGEST_CYCLE):
+        if self.forbid_cycles(routes):
             return True
-        if bench.loads or not self._loads_matter:
+        if bench.courses.loads or self._exact_labels > LOADABLE_LABELS:
             return False
-        bench.loads = bool((costed(self._problem, routes).cost == np.inf).any())
-        return bench.loads
+        if (costed(self._problem, routes).cost == np.inf).any():
+            bench.courses = Courses(self._problem, self.progress.fleet, loads=True)
+        return bench.courses.loads
+
+    def forbid_cycles(self, routes: Routes) -> bool:
+        return forbid_cycles(self._bench.memory, routes, LONGEST_CYCLE)
 
     def admits(self, routes: Routes) -> Flags:
         admitted = are_ng_routes(self._bench.memory, routes)
-        return (
-            admitted & (costed(self._problem, routes).cost < np.inf)
-            if self._bench.loads
-            else admitted
-        )
+        if self._bench.courses.loads:
+            admitted &= costed(self._problem, routes).cost < np.inf
+        return admitted
 
-    def learn_links(self, routes: Routes) -> None:
+    def costed(self, routes: Routes) -> Routes:
+        """By this relaxation, in which an overloaded route has its cost all the same."""
+        routes = costed(self._roomy, routes)
+        return routes.take(routes.cost < np.inf)
+
+    def _learn_links(self, routes: Routes) -> None:
         """Makes the links of these routes count as near."""
         owners, hauls = routes.owners(), agent_of(routes.stops)
         inside = owners[:-1] == owners[1:]
@@ -165,15 +179,12 @@ class HaulPricer:
         lean = np.clip(0.03 * math.log((ahead + 100) / (behind + 100)), -0.05, 0.05)
         self._half = float(np.clip(self._half + lean, 0.05, 0.95))
 
-    def _costed(self, routes: Routes) -> Routes:
-        """A route that the relaxation lets be overloaded has its cost all the same."""
-        routes = costed(self._roomy, routes)
-        return routes.take(routes.cost < np.inf)
 
-    def _fullness(self) -> float:
-        plan, seats = self.progress.plan, first_stops(self._problem)["seats"].astype(np.int64)
-        load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
-        return float(load / max(origins(self._problem)["seats"][plan.used].sum(), 1))
+def fullness(progress: Progress) -> float:
+    """Of the plan's vehicles on average, by the heavier kind of haul."""
+    seats = first_stops(progress.problem)["seats"].astype(np.int64)
+    load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
+    return float(load / max(origins(progress.problem)["seats"][progress.plan.used].sum(), 1))
 
 
 def _graph_of(market: Market) -> HaulGraph:

@@ -6,6 +6,7 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.pricing.hauls.course import Course, Courses
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
 from vrplite_batch.solving.pricing.hauls.labelling import (
@@ -22,7 +23,7 @@ from vrplite_batch.solving.progress import Progress
 
 FIRST_ROOM = 256  # labels for each haul
 MOST_LABELS = 5_000_000  # in all the rows of one direction
-LEAST_STAGES, MOST_STAGES = 32, 512
+LEAST_STAGES, ROUGH_STAGES, MOST_STAGES = 32, 128, 512
 MOST_LINK_VISITS = 100_000_000  # links x stages
 
 NO_FLAGS = np.empty(0, dtype=np.bool_)
@@ -39,11 +40,10 @@ class Effort(NamedTuple):
 class Bench:
     """What rounds keep for one another: memory, and how much of it they needed."""
 
-    def __init__(self, progress: Progress, graph: HaulGraph) -> None:
-        self.progress, self.problem = progress, progress.relaxed
-        self.courses = Courses(self.problem, progress.fleet)
+    def __init__(self, progress: Progress, problem: Problem, graph: HaulGraph, loads: bool) -> None:
+        self.progress, self.problem = progress, problem
+        self.courses = Courses(problem, progress.fleet, loads)
         self.memory = new_memory(self.problem, graph)
-        self.loads = True  # whether labels carry loads
         self.room = FIRST_ROOM
         # The backward labels, then the forward ones of up to two threads.
         self.shelves = [Shelf() for _ in range(1 + min(progress.budget.threads, 2))]
@@ -61,9 +61,10 @@ class Sweep:
         self.kinds = np.flatnonzero(market.allowed.any(axis=1)).tolist()
         self._links = courses.links(graph.follows, market.prices, backward=False)
         mirrored = courses.links(graph.follows, market.prices, backward=True)
-        self._backward = courses.backward(market, mirrored, bench.loads)
+        self._backward = courses.backward(market, mirrored)
         self._span = courses.horizon - courses.begin
         most_stages = np.clip(MOST_LINK_VISITS // (graph.size + 1), LEAST_STAGES, MOST_STAGES)
+        most_stages = min(most_stages, ROUGH_STAGES) if effort.rough else most_stages
         least_step = int(mirrored[1]["step"].min(initial=self._span))
         width = np.clip(least_step, 2 * self._span // most_stages, self._span // LEAST_STAGES * 2)
         self._shift = max(int(width).bit_length() - 1, 0)
@@ -78,22 +79,23 @@ class Sweep:
         return min(self._endings)
 
     def course(self, kind: int) -> Course:
-        return self._bench.courses.forward(self._market, kind, self._links, self._bench.loads)
+        return self._bench.courses.forward(self._market, kind, self._links)
 
     def each_kind(
-        self, half: float, ceiling: float, read: Callable[[Course, Labels], Outcome]
+        self, half: float, ceiling: float, read: Callable[[Course, Labels, Labels], Outcome]
     ) -> dict[int, Outcome]:
         """Reads the forward labels of each kind that got to the end. `half` is backward's share."""
-        return self.forward(ceiling, read, begun=self._meet(half, ceiling))
+        shares = (1.0, 1.0) if self._effort.rough else (half, 1 - half)
+        return self.forward(ceiling, read, begun=self._meet(*shares, ceiling))
 
-    def _meet(self, half: float, ceiling: float) -> Labels:
+    def _meet(self, backward: float, forward: float, ceiling: float) -> Labels:
         """Returns the first kind's forward labels."""
         self.behind, ahead = self._store(0), self._store(1)
         if not self.kinds:
             return ahead
         passes = (
-            (self._backward, self.behind, int(half * self._span)),
-            (self.course(self.kinds[0]), ahead, self._time(1 - half)),
+            (self._backward, self.behind, int(backward * self._span)),
+            (self.course(self.kinds[0]), ahead, self._time(forward)),
         )
         self._budget.map(lambda task: self._run(*task, self._nothing, ceiling), passes)
         self.label_counts = [int(self.behind.filled.sum()), int(ahead.filled.sum())]
@@ -103,7 +105,7 @@ class Sweep:
         """Keeps only labels that can be part of a route below the ceiling, where that is known."""
         ahead = self._nothing
         if len(self.kinds) == 1 and not self._bench.courses.credit:
-            ahead = self._meet(half, ceiling)
+            ahead = self._meet(half, 1 - half, ceiling)
         else:
             self.behind = self._store(0)
         self._budget.map(
@@ -113,7 +115,7 @@ class Sweep:
     def forward(
         self,
         ceiling: float,
-        read: Callable[[Course, Labels], Outcome],
+        read: Callable[[Course, Labels, Labels], Outcome],
         begun: Labels | None = None,
         used_links: Flags = NO_FLAGS,
     ) -> dict[int, Outcome]:
@@ -127,7 +129,7 @@ class Sweep:
                 resumed = begun if kind == self.kinds[0] else None
                 course, store = self.course(kind), resumed or self._store(1 + lane)
                 self._run(course, store, self._time(1), self.behind, ceiling, used_links)
-                outcomes[kind] = read(course, store)
+                outcomes[kind] = read(course, store, self.behind)
             return outcomes
 
         found = self._budget.map(run_lane, range(min(lanes, len(self.kinds))))

@@ -1,0 +1,179 @@
+"""The smoothed ascent for hauls, whose routes are long and whose fleets are often ample.
+
+One route that pays too well then costs the bound once for every spare vehicle. So prices rise slowly
+and fall freely, each round learns a route through every haul, and a bound is taken only at prices
+that no route beats. Quick rounds do the climbing, and exact ones only confirm it.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+from scipy.optimize import minimize_scalar
+
+from vrplite_batch.model.arrays import Floats
+from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins
+from vrplite_batch.solving.bounds.ascent import Ascent
+from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
+from vrplite_batch.solving.master.lp import Duals
+from vrplite_batch.solving.pricing.hauls.graph import HaulGraph, ticks_between
+from vrplite_batch.solving.pricing.hauls.pricer import (
+    BEAM,
+    EXACT,
+    NEAR,
+    ROUGH,
+    HaulPricer,
+    fullness,
+)
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.packed import Routes, join
+
+SOFTNESS, ACCURACY = 0.003, 0.004  # shares of what a route costs
+FIRST_REACH, LEAST_REACH, NARROW, FALL = 0.1, 0.02, 0.96, 0.5
+FIRST_SHARE = 0.8  # of the plan's cost, shared out as the first prices
+MOST_ROUNDS = 80
+ROUGH_ROUNDS_BETWEEN = 3
+CONFIRMING_ROUNDS = 4
+ROUTES_CHECKED_FOR_CYCLES = 4  # for each vehicle in use
+COLUMNS_PER_HAUL, LEAST_COLUMNS = 10, 3000
+
+
+class Climb:
+    def __init__(
+        self, pricer: HaulPricer, graph: HaulGraph, columns: Routes, prices: Floats
+    ) -> None:
+        self.pricer, self._progress = pricer, pricer.progress
+        progress, everyone = pricer.progress, np.ones(len(prices), dtype=np.bool_)
+        self.ascent = Ascent(
+            pricer,
+            graph,
+            pricer.costed(columns),
+            prices,
+            everyone,
+            progress.fleet.count.copy(),
+            reach=FIRST_REACH,
+            fall=FALL,
+        )
+        self._routes = max(len(progress.plan.used), 1)
+        self._route_cost = max(progress.plan.routing_cost / self._routes, 1e-6)
+        self._amounts = np.zeros(self.ascent.columns.size)
+        self.exact_seconds = math.inf  # that the last exact round took
+
+    def settle(self, level: int) -> None:
+        """Climbs until this level of pricing finds little, and the prices have stopped rising."""
+        for _ in range(MOST_ROUNDS):
+            before = self.ascent.prices.sum()
+            excess = self._round(level)
+            for _ in range(ROUGH_ROUNDS_BETWEEN if level > ROUGH else 0):
+                self._round(ROUGH)
+            rise = abs(self.ascent.prices.sum() - before) / self._routes
+            if self._progress.finished or max(excess, 4 * rise) < ACCURACY * self._route_cost:
+                return
+
+    def finish(self) -> None:
+        """Tightens the relaxation and climbs on, keeping time to confirm the result."""
+        budget = self._progress.budget
+        if (seconds := budget.remaining - (CONFIRMING_ROUNDS + 1) * self.exact_seconds) <= 0:
+            return
+        with budget.at_most(seconds):
+            with budget.at_most(0.5 * seconds):
+                self.settle(BEAM)
+            with budget.at_most(0.6 * budget.remaining):
+                while not self._progress.finished and self._forbid_cycles():
+                    self.settle(ROUGH)
+            self.settle(BEAM)
+            self.settle(NEAR)
+        self.confirm()
+
+    def _forbid_cycles(self) -> bool:
+        """Those of the routes most in use. True if there were any."""
+        ascent, most = self.ascent, ROUTES_CHECKED_FOR_CYCLES * self._routes
+        if not self.pricer.forbid_cycles(ascent.columns.take(np.argsort(-self._amounts)[:most])):
+            return False
+        kept = self.pricer.admits(ascent.columns)
+        ascent.columns, self._amounts = ascent.columns.take(kept), self._amounts[kept]
+        return True
+
+    def confirm(self) -> bool:
+        """Raises the bound by exact rounds, at ever lower prices. False if none was completed."""
+        progress, ascent, budget = self._progress, self.ascent, self._progress.budget
+        master, confirmed = ascent.master, False
+        for turn in range(CONFIRMING_ROUNDS):
+            # Lowering all prices alike is sure to work, and lowering only some costs less.
+            hurried = turn == CONFIRMING_ROUNDS - 1 or budget.remaining < 2.5 * self.exact_seconds
+            duals, began = self._safe_duals(0.998 if hurried and turn else 1.0), budget.elapsed
+            priced = self.pricer.price_at(master.market(ascent.graph, duals), EXACT)
+            if not priced.exact:
+                break
+            confirmed, self.exact_seconds = True, budget.elapsed - began
+            progress.raise_bound(master.bound(duals, priced.bounds), duals.prices)
+            log_iteration(
+                progress, ascent.reach, duals.prices, by_vehicle(progress, ascent.favourites(duals))
+            )
+            self._add(priced.routes)
+            if -priced.best @ ascent.free < ACCURACY * self._route_cost * self._routes / 2:
+                break
+            if budget.remaining > 2.5 * self.exact_seconds and turn < CONFIRMING_ROUNDS - 2:
+                self._optimise(reach=0.0)
+        return confirmed
+
+    def _round(self, level: int) -> float:
+        """Returns by how much the best new route beat the prices."""
+        ascent = self.ascent
+        if self._progress.finished:
+            return 0.0
+        priced = self.pricer.price_at(ascent.master.market(ascent.graph, ascent.duals()), level)
+        self._add(priced.routes)
+        ascent.reach = max(ascent.reach * NARROW, LEAST_REACH)
+        self._optimise(ascent.reach)
+        return -float(priced.best.min())
+
+    def _add(self, routes: Routes) -> None:
+        columns, most = (
+            self.ascent.columns,
+            LEAST_COLUMNS + COLUMNS_PER_HAUL * len(self.ascent.prices),
+        )
+        if columns.size > most:
+            kept = np.argsort(-self._amounts, kind="stable")[: 3 * most // 4]
+            columns, self._amounts = columns.take(kept), self._amounts[kept]
+        routes = routes.take(~np.isin(routes.keys(), columns.keys()))
+        self.ascent.columns = join([columns, routes])
+        self._amounts = np.append(self._amounts, np.ones(routes.size))
+
+    def _optimise(self, reach: float) -> None:
+        ascent, usual = self.ascent, self.ascent.reach
+        ascent.softness, ascent.reach = SOFTNESS * self._route_cost / ascent.typical, reach
+        self._amounts, ascent.reach = ascent.optimise(), usual
+
+    def _safe_duals(self, margin: float) -> Duals:
+        """With the prices scaled down as far as gives the best bound on the routes in hand."""
+        ascent, master = self.ascent, self.ascent.master
+        columns, capped = ascent.columns, ascent.prices >= master.penalties
+        serves, costs = columns.incidence(len(capped)).T, master.added_costs(columns)
+        scalable, costs = (
+            serves @ (ascent.prices * ~capped),
+            costs - serves @ (ascent.prices * capped),
+        )
+
+        def loss(scale: float) -> float:
+            rents = master.least_by_kind(columns, costs - scale * scalable)
+            return -float(scale * ascent.prices[~capped].sum() + rents @ ascent.free)
+
+        scale = minimize_scalar(loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-6}).x
+        return replace(ascent, prices=np.where(capped, 1, scale * margin) * ascent.prices).duals()
+
+
+def first_prices(progress: Progress, graph: HaulGraph) -> Floats:
+    """Each haul's share of a trip to the depot and back, and the way to its nearest neighbours."""
+    problem, plan = progress.relaxed, progress.plan
+    hauls, depots = first_stops(problem), np.unique(origins(problem)["place"])
+    seats = np.abs(hauls["seats"]) if fullness(progress) > FIRST_SHARE else np.ones(len(hauls))
+    trip = 2 * problem.travel_rate * problem.travel[np.ix_(depots, hauls["place"])].min(axis=0)
+    fixed = origins(problem)["charge"][plan.used].sum()
+    radial = (FIRST_SHARE * trip * len(plan.used) + fixed) * seats / seats.sum()
+    ticks = np.where(graph.follows, ticks_between(problem), UNREACHABLE)
+    nearest = (np.sort(ticks, axis=0)[:3].mean(axis=0) + np.sort(ticks)[:, :3].mean(axis=1)) / 2
+    local = np.minimum(problem.travel_rate * nearest, trip) + problem.wait_rate * hauls["service"]
+    prices = radial + local + 1e-9
+    prices *= min(1.0, FIRST_SHARE * plan.routing_cost / prices.sum())
+    return np.minimum(prices, hauls["charge"])

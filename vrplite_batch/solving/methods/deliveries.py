@@ -1,0 +1,36 @@
+"""`method: auto` for hauls alone: a bound first, then the tree if it is quick, else one long search."""
+
+from vrplite_batch.solving.bounds.bounder import Bounder
+from vrplite_batch.solving.bounds.successors import bound_by_successors
+from vrplite_batch.solving.methods.auto import POOR_GAP, branch_and_search
+from vrplite_batch.solving.methods.improver import Improver
+from vrplite_batch.solving.pricing.hauls.graph import haul_graph
+from vrplite_batch.solving.progress import Progress
+
+BOUND_SHARE = 0.3  # of the time left
+QUICK_ROUND_SECONDS = 0.3  # an exact round this short is quick enough for the tree
+MOST_TREE_HAULS = 200
+
+
+def solve_deliveries(progress: Progress, improver: Improver) -> None:
+    budget, small = progress.budget, progress.problem.passengers <= MOST_TREE_HAULS
+    graph, bounder = haul_graph(progress.relaxed), None
+    with budget.at_most((2 if small else 1) * BOUND_SHARE * budget.remaining):
+        if graph is not None:
+            bounder = Bounder(progress, graph)
+            climb = bounder.climb()
+            if (
+                climb is None
+                or not small
+                or climb.exact_seconds > QUICK_ROUND_SECONDS
+                or climb.pricer is not bounder.pricer
+            ):
+                bounder = None
+                if climb is not None:
+                    climb.finish()
+    if progress.gap > POOR_GAP:
+        with budget.at_most(0.1 * budget.remaining):
+            bound_by_successors(progress)
+    if bounder is not None:
+        branch_and_search(bounder.tree(), None, improver)
+    improver.cool_until_fruitless()
