@@ -9,10 +9,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
+from scipy.sparse import vstack
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.master.lp import Duals, Master, plain_master
+from vrplite_batch.solving.master.restrictions import Tally
 from vrplite_batch.solving.pricing.market import Graph, Priced, Pricer
 from vrplite_batch.solving.routes.packed import Routes, join
 
@@ -34,7 +36,9 @@ class Ascent:
     free: Ints  # vehicles of each kind
     softness: float = FIRST_SOFTNESS
     reach: float = FIRST_REACH
-    fall: float = 0.0  # how far a price may drop in one step, if that is beyond its reach
+    elastic: bool = False  # prices are held by springs instead of walls
+    least_vehicles: int = 0  # that any plan better than the present one uses
+    toll: float = 0.0  # the dual of that
     estimate: float = -np.inf  # of the bound, from the routes found
     settled: bool = False
 
@@ -47,12 +51,21 @@ class Ascent:
     def master(self) -> Master:
         plain = plain_master(self.pricer.progress)
         allowed = (self.free > 0)[:, None] & self.waiting
-        return replace(plain, restrictions=replace(plain.restrictions, allowed=allowed))
+        everyone = np.ones_like(self.waiting)
+        tallies = (Tally(everyone, -1, -self.least_vehicles),) if self.least_vehicles else ()
+        rules = replace(plain.restrictions, allowed=allowed, tallies=tallies)
+        return replace(plain, restrictions=rules)
+
+    @property
+    def income(self) -> float:
+        """What the prices and the toll would bring if no route paid."""
+        return float(self.prices[self.waiting].sum() + self.toll * self.least_vehicles)
 
     def duals(self) -> Duals:
         """Each kind's rent is what its best route in hand earns at the prices."""
         master = self.master
-        free_of_rent = Duals(self.prices, np.zeros(len(self.free)))
+        tolls = np.full(len(master.restrictions.tallies), self.toll)
+        free_of_rent = Duals(self.prices, np.zeros(len(self.free)), tolls=tolls)
         rents = master.least_by_kind(self.columns, master.reduced_costs(self.columns, free_of_rent))
         return replace(free_of_rent, rents=rents)
 
@@ -81,8 +94,8 @@ class Ascent:
                 np.argpartition(reduced, 3 * most // 4)[: 3 * most // 4]
             )
         self.columns = join([self.columns, priced.routes])
-        promised = self.prices[self.waiting].sum() + duals.rents @ self.free
-        shortfall, before = -priced.best @ self.free, self.estimate
+        promised = self.income + float(duals.rents @ self.free)
+        shortfall, before = -float(priced.best @ self.free), self.estimate
         self.estimate = promised - shortfall
         self.reach = max(self.reach * (WIDEN if self.estimate > before else NARROW), LEAST_REACH)
         # Once the routes in hand tell nearly all, only the softness holds the bound back.
@@ -98,17 +111,18 @@ class Ascent:
     def optimise(self) -> Floats:
         """Moves the prices within reach. Returns how much of each column the softmax then takes."""
         master, scale = self.master, np.maximum(self.prices, self.typical)
-        highest = np.minimum(self.prices + self.reach * scale, master.penalties)
-        box = Bounds(self.prices - max(self.reach, self.fall) * scale, highest)
+        reach, ceiling = self.reach * scale, master.penalties
         if not self.columns.size:
-            self.prices = box.ub
+            self.prices = np.minimum(self.prices + reach, ceiling)
             return np.empty(0)
         kind = self.pricer.progress.fleet.kind[self.columns.vehicle]
         self.columns = self.columns.take(np.argsort(kind, kind="stable"))
-        served_by, costs = (
-            self.columns.incidence(len(self.prices)),
-            master.added_costs(self.columns),
-        )
+        served_by, costs = self.columns.incidence(len(scale)), master.added_costs(self.columns)
+        start, needed = self.prices, self.waiting.astype(float)
+        if self.least_vehicles:  # like one more passenger, whom every route serves
+            served_by = vstack((served_by, np.ones((1, self.columns.size))), format="csc")
+            start, needed = np.append(start, self.toll), np.append(needed, self.least_vehicles)
+            reach, ceiling = np.append(reach, reach.mean()), np.append(ceiling, np.inf)
         kinds, sizes = np.unique(kind, return_counts=True)
         firsts, free, serves = np.cumsum(sizes) - sizes, self.free[kinds], served_by.T
         softness = self.softness * self.typical
@@ -123,11 +137,15 @@ class Ascent:
 
         def loss(prices: Floats) -> tuple[float, Floats]:
             gained, amounts = choose(prices)
-            return gained - float(prices @ self.waiting), served_by @ amounts - self.waiting
+            pull = self.elastic * (prices - start) / reach
+            value = gained - float(prices @ needed) + float(pull @ (prices - start)) / 2
+            return value, served_by @ amounts - needed + pull
 
         options = {"maxiter": INNER_ITERATIONS, "maxfun": 2 * INNER_ITERATIONS, "ftol": 1e-12}
-        found = minimize(
-            loss, self.prices, jac=True, method="L-BFGS-B", bounds=box, options=options
-        )
-        self.prices = found.x
-        return choose(self.prices)[1]
+        walls = np.inf if self.elastic else reach
+        lowest = start - walls
+        lowest[len(scale) :] = 0.0
+        box = Bounds(lowest, np.minimum(start + walls, ceiling))
+        found = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=box, options=options)
+        self.prices, self.toll = found.x[: len(scale)], float(found.x[len(scale) :].sum())
+        return choose(found.x)[1]

@@ -5,16 +5,16 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.solving.bounds.ascent import Ascent
-from vrplite_batch.solving.bounds.climb import Climb, first_prices
+from vrplite_batch.solving.bounds.climb import Climb
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
+from vrplite_batch.solving.bounds.timeless import bound_without_times
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.choosing import new_pricer
-from vrplite_batch.solving.pricing.hauls.course import time_matters
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
-from vrplite_batch.solving.pricing.hauls.pricer import ROUGH, HaulPricer
+from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
 from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.pricing.states.dump import dump_states
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
@@ -75,23 +75,14 @@ class Bounder:
             self._certify(ascent)
 
     def climb(self) -> Climb | None:
-        """A first bound for hauls. Leaves out the windows if the DP is too slow with them."""
-        progress, budget, graph = self.progress, self.progress.budget, self.graph
-        assert isinstance(graph, HaulGraph) and isinstance(self.pricer, HaulPricer)
-        climb = Climb(self.pricer, graph, self._columns, first_prices(progress, graph))
-        self._ascent, fallback = climb.ascent, time_matters(progress.relaxed)
-        with budget.at_most(0.25 * budget.remaining):
-            climb.settle(ROUGH)
-        with budget.at_most((0.4 if fallback else 1.0) * budget.remaining):
-            if climb.confirm():
-                return climb
-        if not fallback or progress.finished:
-            return None
-        pricer, prices = HaulPricer(progress, graph, timeless=True), first_prices(progress, graph)
-        climb = Climb(pricer, graph, self._columns, prices)
-        with budget.at_most(0.3 * budget.remaining):
-            climb.settle(ROUGH)
-        return climb if climb.confirm() else None
+        """A first bound for hauls. Where their DP is too slow, a timeless one, and None."""
+        assert isinstance(self.graph, HaulGraph) and isinstance(self.pricer, HaulPricer)
+        climb = Climb(self.pricer, self.graph)
+        self._ascent = climb.ascent
+        if climb.is_affordable() and climb.begin():
+            return climb
+        bound_without_times(self.progress, self.graph)
+        return None
 
     def _rise(self, ascent: Ascent) -> None:
         progress, budget, longest = self.progress, self.progress.budget, 0.0
@@ -120,7 +111,8 @@ class Bounder:
     def root(self) -> Node:
         if self._ascent is None:
             return root_node(self.progress, self.graph, self._columns, self._guess)
-        return root_node(self.progress, self.graph, self._ascent.columns, self._ascent.duals())
+        ascent, tallies = self._ascent, self._ascent.master.restrictions.tallies
+        return root_node(self.progress, self.graph, ascent.columns, ascent.duals(), tallies)
 
     def tree(self) -> Tree:
         tree = Tree(self.pricer)

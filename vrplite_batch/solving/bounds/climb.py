@@ -1,11 +1,12 @@
 """The smoothed ascent for hauls, whose routes are long and whose fleets are often ample.
 
-One route that pays too well then costs the bound once for every spare vehicle. So prices rise slowly
-and fall freely, each round learns a route through every haul, and a bound is taken only at prices
-that no route beats. Quick rounds do the climbing, and exact ones only confirm it.
+One route that pays too well then costs the bound once for every spare vehicle. So prices rise
+slowly and fall freely, each round learns a route through every haul, and a bound is taken only at
+prices that no route beats. Quick rounds do the climbing, and exact ones only confirm it.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -28,104 +29,120 @@ from vrplite_batch.solving.pricing.hauls.pricer import (
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes, join
 
-SOFTNESS, ACCURACY = 0.003, 0.004  # shares of what a route costs
-FIRST_REACH, LEAST_REACH, NARROW, FALL = 0.1, 0.02, 0.96, 0.5
+FIRST_SOFTNESS, LAST_SOFTNESS, ACCURACY = 0.003, 0.001, 0.004  # shares of what a route costs
+REACH, HARDEN = 0.2, 0.97
 FIRST_SHARE = 0.8  # of the plan's cost, shared out as the first prices
 MOST_ROUNDS = 80
 ROUGH_ROUNDS_BETWEEN = 3
-CONFIRMING_ROUNDS = 4
+FIRST_MARGINS, LAST_MARGINS = (0.96, 0.96), (1.0, 1.0, 0.999, 0.997)  # on an exact round's prices
 ROUTES_CHECKED_FOR_CYCLES = 4  # for each vehicle in use
 COLUMNS_PER_HAUL, LEAST_COLUMNS = 10, 3000
 
 
 class Climb:
-    def __init__(
-        self, pricer: HaulPricer, graph: HaulGraph, columns: Routes, prices: Floats
-    ) -> None:
-        self.pricer, self._progress = pricer, pricer.progress
-        progress, everyone = pricer.progress, np.ones(len(prices), dtype=np.bool_)
-        self.ascent = Ascent(
-            pricer,
-            graph,
-            pricer.costed(columns),
-            prices,
-            everyone,
-            progress.fleet.count.copy(),
-            reach=FIRST_REACH,
-            fall=FALL,
+    def __init__(self, pricer: HaulPricer, graph: HaulGraph) -> None:
+        self._pricer, self._progress = pricer, pricer.progress
+        progress, prices = pricer.progress, first_prices(pricer.progress, graph)
+        columns = progress.pool.latest(
+            progress.relaxed, LEAST_COLUMNS + COLUMNS_PER_HAUL * len(prices)
         )
+        everyone, free = np.ones(len(prices), dtype=np.bool_), progress.fleet.count.copy()
+        self.ascent = Ascent(pricer, graph, columns, prices, everyone, free, elastic=True)
+        self.ascent.least_vehicles = least_vehicles(progress)
         self._routes = max(len(progress.plan.used), 1)
         self._route_cost = max(progress.plan.routing_cost / self._routes, 1e-6)
         self._amounts = np.zeros(self.ascent.columns.size)
+        self._softness = FIRST_SOFTNESS
         self.exact_seconds = math.inf  # that the last exact round took
 
-    def settle(self, level: int) -> None:
+    def is_affordable(self) -> bool:
+        """Tells early whether exact rounds may be within reach."""
+        budget, ascent = self._progress.budget, self.ascent
+        with budget.at_most(0.08 * budget.remaining):
+            self._settle(ROUGH)
+        with budget.at_most(0.07 * budget.remaining):
+            market = ascent.master.market(ascent.graph, self._safe_duals(1.0))
+            return self._pricer.is_affordable(market)
+
+    def begin(self) -> bool:
+        """Finds a first bound. False if no exact round was completed."""
+        budget = self._progress.budget
+        with budget.at_most(0.2 * budget.remaining):
+            self._settle(ROUGH)
+        with budget.at_most(0.7 * budget.remaining):
+            return self._confirm(FIRST_MARGINS)
+
+    def _settle(self, level: int) -> None:
         """Climbs until this level of pricing finds little, and the prices have stopped rising."""
         for _ in range(MOST_ROUNDS):
-            before = self.ascent.prices.sum()
+            before = self.ascent.income
             excess = self._round(level)
             for _ in range(ROUGH_ROUNDS_BETWEEN if level > ROUGH else 0):
                 self._round(ROUGH)
-            rise = abs(self.ascent.prices.sum() - before) / self._routes
+            rise = abs(self.ascent.income - before) / self._routes
             if self._progress.finished or max(excess, 4 * rise) < ACCURACY * self._route_cost:
                 return
 
     def finish(self) -> None:
         """Tightens the relaxation and climbs on, keeping time to confirm the result."""
         budget = self._progress.budget
-        if (seconds := budget.remaining - (CONFIRMING_ROUNDS + 1) * self.exact_seconds) <= 0:
+        if (seconds := budget.remaining - len(LAST_MARGINS) * self.exact_seconds) <= 0:
             return
         with budget.at_most(seconds):
             with budget.at_most(0.5 * seconds):
-                self.settle(BEAM)
+                self._settle(BEAM)
             with budget.at_most(0.6 * budget.remaining):
                 while not self._progress.finished and self._forbid_cycles():
-                    self.settle(ROUGH)
-            self.settle(BEAM)
-            self.settle(NEAR)
-        self.confirm()
+                    self._settle(ROUGH)
+            self._settle(BEAM)
+            self._settle(NEAR)
+        self._confirm(LAST_MARGINS)
 
     def _forbid_cycles(self) -> bool:
         """Those of the routes most in use. True if there were any."""
         ascent, most = self.ascent, ROUTES_CHECKED_FOR_CYCLES * self._routes
-        if not self.pricer.forbid_cycles(ascent.columns.take(np.argsort(-self._amounts)[:most])):
+        if not self._pricer.forbid_cycles(ascent.columns.take(np.argsort(-self._amounts)[:most])):
             return False
-        kept = self.pricer.admits(ascent.columns)
+        kept = self._pricer.admits(ascent.columns)
         ascent.columns, self._amounts = ascent.columns.take(kept), self._amounts[kept]
         return True
 
-    def confirm(self) -> bool:
+    def _confirm(self, margins: Sequence[float]) -> bool:
         """Raises the bound by exact rounds, at ever lower prices. False if none was completed."""
         progress, ascent, budget = self._progress, self.ascent, self._progress.budget
-        master, confirmed = ascent.master, False
-        for turn in range(CONFIRMING_ROUNDS):
-            # Lowering all prices alike is sure to work, and lowering only some costs less.
-            hurried = turn == CONFIRMING_ROUNDS - 1 or budget.remaining < 2.5 * self.exact_seconds
-            duals, began = self._safe_duals(0.998 if hurried and turn else 1.0), budget.elapsed
-            priced = self.pricer.price_at(master.market(ascent.graph, duals), EXACT)
+        master, duals = ascent.master, self._safe_duals(margins[0])
+        for margin in (*margins[1:], margins[-1]):
+            began, priced = (
+                budget.elapsed,
+                self._pricer.price_at(master.market(ascent.graph, duals), EXACT),
+            )
             if not priced.exact:
                 break
-            confirmed, self.exact_seconds = True, budget.elapsed - began
-            progress.raise_bound(master.bound(duals, priced.bounds), duals.prices)
-            log_iteration(
-                progress, ascent.reach, duals.prices, by_vehicle(progress, ascent.favourites(duals))
-            )
+            self.exact_seconds = budget.elapsed - began
+            bound = min(master.bound(duals, priced.bounds), progress.plan.cost)
+            progress.raise_bound(bound, duals.prices)
+            routes = by_vehicle(progress, ascent.favourites(duals))
+            log_iteration(progress, ascent.reach, duals.prices, routes)
             self._add(priced.routes)
             if -priced.best @ ascent.free < ACCURACY * self._route_cost * self._routes / 2:
                 break
-            if budget.remaining > 2.5 * self.exact_seconds and turn < CONFIRMING_ROUNDS - 2:
-                self._optimise(reach=0.0)
-        return confirmed
+            # Lowering all prices alike is sure to work, and lowering only some costs less.
+            if budget.remaining < 2.5 * self.exact_seconds:
+                margin = min(margin, margins[-1])
+            elif margin == 1:
+                self._optimise(REACH / 10)
+            duals = self._safe_duals(margin)
+        return self.exact_seconds < math.inf
 
     def _round(self, level: int) -> float:
         """Returns by how much the best new route beat the prices."""
         ascent = self.ascent
         if self._progress.finished:
             return 0.0
-        priced = self.pricer.price_at(ascent.master.market(ascent.graph, ascent.duals()), level)
+        priced = self._pricer.price_at(ascent.master.market(ascent.graph, ascent.duals()), level)
         self._add(priced.routes)
-        ascent.reach = max(ascent.reach * NARROW, LEAST_REACH)
-        self._optimise(ascent.reach)
+        self._softness = max(self._softness * HARDEN, LAST_SOFTNESS)
+        self._optimise(REACH)
         return -float(priced.best.min())
 
     def _add(self, routes: Routes) -> None:
@@ -141,9 +158,9 @@ class Climb:
         self._amounts = np.append(self._amounts, np.ones(routes.size))
 
     def _optimise(self, reach: float) -> None:
-        ascent, usual = self.ascent, self.ascent.reach
-        ascent.softness, ascent.reach = SOFTNESS * self._route_cost / ascent.typical, reach
-        self._amounts, ascent.reach = ascent.optimise(), usual
+        ascent = self.ascent
+        ascent.softness, ascent.reach = self._softness * self._route_cost / ascent.typical, reach
+        self._amounts = ascent.optimise()
 
     def _safe_duals(self, margin: float) -> Duals:
         """With the prices scaled down as far as gives the best bound on the routes in hand."""
@@ -151,16 +168,28 @@ class Climb:
         columns, capped = ascent.columns, ascent.prices >= master.penalties
         serves, costs = columns.incidence(len(capped)).T, master.added_costs(columns)
         scalable, costs = (
-            serves @ (ascent.prices * ~capped),
+            serves @ (ascent.prices * ~capped) + ascent.toll,
             costs - serves @ (ascent.prices * capped),
         )
 
         def loss(scale: float) -> float:
             rents = master.least_by_kind(columns, costs - scale * scalable)
-            return -float(scale * ascent.prices[~capped].sum() + rents @ ascent.free)
+            return -float(
+                scale * (ascent.income - ascent.prices[capped].sum()) + rents @ ascent.free
+            )
 
         scale = minimize_scalar(loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-6}).x
-        return replace(ascent, prices=np.where(capped, 1, scale * margin) * ascent.prices).duals()
+        prices = np.where(capped, 1, scale * margin) * ascent.prices
+        return replace(ascent, prices=prices, toll=scale * margin * ascent.toll).duals()
+
+
+def least_vehicles(progress: Progress) -> int:
+    """To carry the hauls whose penalty alone is more than the plan costs."""
+    hauls = first_stops(progress.relaxed)
+    seats = hauls["seats"][hauls["charge"] >= progress.plan.cost].astype(np.int64)
+    room = np.cumsum(np.sort(origins(progress.relaxed)["seats"])[::-1], dtype=np.int64)
+    load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
+    return int(np.searchsorted(room, load)) + 1 if load else 0
 
 
 def first_prices(progress: Progress, graph: HaulGraph) -> Floats:

@@ -1,5 +1,7 @@
 """The root node, begun from the plan and the routes that the search has seen."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
@@ -8,7 +10,7 @@ from vrplite_batch.model.stops import agent_of, first_stop, second_stop
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box, Duals
-from vrplite_batch.solving.master.restrictions import unrestricted
+from vrplite_batch.solving.master.restrictions import Tally, unrestricted
 from vrplite_batch.solving.master.simplex import Basis
 from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.progress import Progress
@@ -17,12 +19,18 @@ from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack, pas
 BOX_SHARE = 0.1  # of the median price
 
 
-def root_node(progress: Progress, graph: Graph | None, columns: Routes, centre: Duals) -> Node:
+def root_node(
+    progress: Progress,
+    graph: Graph | None,
+    columns: Routes,
+    centre: Duals,
+    tallies: tuple[Tally, ...] = (),
+) -> Node:
     problem = progress.relaxed
     typical = max(float(np.median(centre.prices)), 1e-3)
     box = Box(centre, np.append(np.full(problem.passengers, BOX_SHARE * typical), typical))
     active = np.zeros(columns.size, dtype=np.bool_)
-    rules = unrestricted(problem, progress.fleet)
+    rules = replace(unrestricted(problem, progress.fleet), tallies=tallies)
     warm = problem.only_hauls and progress.settings.method != "column_generation"
     cuts, basis = no_cuts(problem.passengers), Basis() if warm else None
     return Node(rules, cuts, graph, columns, active, box, progress.lower_bound, basis)

@@ -1,4 +1,4 @@
-"""`method: auto` for hauls alone: a bound first, then the tree if it is quick, else one long search."""
+"""`method: auto` for hauls alone: a bound, then the tree if it is quick, else one long search."""
 
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.successors import bound_by_successors
@@ -14,23 +14,16 @@ MOST_TREE_HAULS = 200
 
 def solve_deliveries(progress: Progress, improver: Improver) -> None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_TREE_HAULS
-    graph, bounder = haul_graph(progress.relaxed), None
+    graph, tree = haul_graph(progress.relaxed), None
     with budget.at_most((2 if small else 1) * BOUND_SHARE * budget.remaining):
-        if graph is not None:
-            bounder = Bounder(progress, graph)
-            climb = bounder.climb()
-            if (
-                climb is None
-                or not small
-                or climb.exact_seconds > QUICK_ROUND_SECONDS
-                or climb.pricer is not bounder.pricer
-            ):
-                bounder = None
-                if climb is not None:
-                    climb.finish()
+        if graph is not None and (climb := (bounder := Bounder(progress, graph)).climb()):
+            if small and climb.exact_seconds <= QUICK_ROUND_SECONDS:
+                tree = bounder.tree()
+            else:
+                climb.finish()
     if progress.gap > POOR_GAP:
         with budget.at_most(0.1 * budget.remaining):
             bound_by_successors(progress)
-    if bounder is not None:
-        branch_and_search(bounder.tree(), None, improver)
+    if tree is not None:
+        branch_and_search(tree, None, improver)
     improver.cool_until_fruitless()

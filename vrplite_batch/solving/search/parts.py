@@ -76,6 +76,8 @@ def split(
     routes = pack(vehicles, [plan.routes[vehicle] for vehicle in vehicles.tolist()])
     sizes = np.diff(routes.offsets)
     anchors = first_stop(problem.passengers + vehicles)
+    if problem.only_hauls:  # idle vehicles that share a depot would all go to one part
+        anchors = first_stop(random.integers(problem.passengers, size=len(vehicles)))
     moment = random.random()  # routes that are close at one time of day belong together
     anchors[sizes > 0] = routes.stops[(routes.offsets[:-1] + moment * sizes).astype(int)[sizes > 0]]
     places = problem.stops["place"][np.concatenate((anchors, first_stop(plan.unserved)))]

@@ -26,7 +26,6 @@ SITE = record(
     closes=np.int64,
     dropped=np.int32,  # this and the next are zero while loads are left out
     collected=np.int32,
-    keeps=np.int32,  # 0 where a label forgets its peak
     ready=np.int32,
     wait_rate=np.float64,
 )
@@ -56,7 +55,7 @@ class Courses:
     """Builds the courses of a problem at any prices."""
 
     def __init__(self, problem: Problem, fleet: Fleet, loads: bool) -> None:
-        """Without `loads`, only what stands in for time limits them."""
+        """Where time matters, the labels may go without `loads`, and routes be overloaded."""
         self._problem, self._hauls = problem, first_stops(problem)
         self._fleet, hauls = fleet, self._hauls
         self._origins = origins(problem)[fleet.leader]
@@ -65,19 +64,18 @@ class Courses:
         self._out = problem.travel[np.ix_(self._origins["place"], hauls["place"])].astype(np.int64)
         self._home = problem.travel[np.ix_(hauls["place"], self._destinations["place"])].T
         self._loads = np.maximum(-hauls["seats"], 0), np.maximum(hauls["seats"], 0)
-        self.timed = time_matters(problem)
+        self.timed = _time_matters(problem)
         self.mixed = all(load.any() for load in self._loads)
-        self.loads = loads and (self.timed or self.mixed)
+        self.loads = loads if self.timed else self.mixed
         self.credit = problem.travel_rate if problem.sample_step else problem.wait_rate * self.timed
         # Each kind's first departure and last arrival, and what a haul adds to a label's time.
         room = self._origins["seats"].astype(np.int64) * (1 + self.loads)
-        sizes = np.add(*self._loads) if self.loads else max(self._loads, key=np.sum)
         if self.timed:
             self._begin = self._origins["opens"].astype(np.int64)
             self._end = np.minimum(self._destinations["closes"], self._longest_day())
         else:
             self._begin, self._end = room.max() - room, np.full(fleet.kinds, room.max())
-        self._stay = np.int64(1) * (hauls["service"] if self.timed else sizes)
+        self._stay = np.abs(hauls["service" if self.timed else "seats"]).astype(np.int64)
         opens, closes = (hauls["opens"], hauls["closes"]) if self.timed else (0, room.max())
         self.horizon = int(self._end.max())
         self._opens = np.maximum(opens, (self._begin[:, None] + self._out * self.timed).min(axis=0))
@@ -138,13 +136,8 @@ class Courses:
 
     def _sites(self, backward: bool) -> Sites:
         sites = np.zeros(len(self._hauls) + 1, dtype=SITE)
-        hauls, loads = sites[:-1], self._loads[::-1] if backward else self._loads
         if self.loads:
-            hauls["dropped"], hauls["collected"], hauls["keeps"] = *loads, 1
-        elif not self.timed:
-            # The lesser kind of haul adds nothing to the time, so its runs must end some other way.
-            hauls["keeps"] = self._stay == 0
-            hauls["dropped"] = hauls["keeps"] * np.abs(self._hauls["seats"])
+            sites["dropped"][:-1], sites["collected"][:-1] = self._loads[:: -1 if backward else 1]
         return sites
 
     def _ends(self, market: Market, ticks: NDArray, backward: bool) -> Links:
@@ -178,15 +171,7 @@ class Courses:
         return int(min(start + longest + self._hauls["service"].sum() + home, NO_LIMIT))
 
 
-def without_times(problem: Problem) -> Problem:
-    """No windows, waiting or slow periods, so that no route costs more."""
-    stops = problem.stops.copy()
-    stops["opens"], stops["closes"], stops["wait_rate"] = 0, NO_LIMIT, 0
-    origins(relaxed := problem._replace(stops=stops, sample_step=0))["closes"] = 0
-    return relaxed
-
-
-def time_matters(problem: Problem) -> bool:
+def _time_matters(problem: Problem) -> bool:
     hauls, ends = first_stops(problem), destinations(problem)
     limited = min(hauls["closes"].min(), ends["closes"].min()) <= LAST_TICK
     may_wait = max(hauls["opens"].max(), ends["opens"].max()) > origins(problem)["opens"].min()

@@ -163,9 +163,7 @@ def _gather(
             if old.cost >= limit or old.memory & barred:
                 continue
             time, added = arrive(problem, course, link, haul, old.time)
-            peak, carried = extend_load(
-                old.peak * there.keeps, old.carried, there.dropped, there.collected
-            )
+            peak, carried = extend_load(old.peak, old.carried, there.dropped, there.collected)
             if not begin <= time < end or peak > course.seats:
                 continue
             if old.cost + added >= floor[int(peak * level_of)] and not marking:

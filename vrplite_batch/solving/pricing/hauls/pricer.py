@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -9,7 +10,7 @@ import numpy as np
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.solving.pricing.hauls.course import Course, Courses, time_matters, without_times
+from vrplite_batch.solving.pricing.hauls.course import Course, Courses
 from vrplite_batch.solving.pricing.hauls.ends import best_routes, routes_through
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph, nearest_links
 from vrplite_batch.solving.pricing.hauls.labelling import OUT_OF_ROOM, WHOLE
@@ -27,7 +28,7 @@ LEAST_ROUTES_PER_KIND = 10
 CHEAP_LABELS = 5000  # an exact round this small costs less than the LP
 LOADABLE_LABELS = 30_000  # loads multiply the labels, so more than this go on without
 FULL = 0.9  # a plan whose vehicles are this full on average needs loads in the labels at once
-LONGEST_CYCLE = 6
+LONGEST_CYCLE = 8
 
 ROUGH, BEAM, NEAR, EXACT = range(4)
 """All levels but the last keep to near links."""
@@ -37,13 +38,11 @@ Outcome = TypeVar("Outcome")
 
 
 class HaulPricer:
-    def __init__(self, progress: Progress, graph: HaulGraph, timeless: bool = False) -> None:
-        """A `timeless` one leaves out the windows, but for the links that they rule out."""
+    def __init__(self, progress: Progress, graph: HaulGraph) -> None:
         self.progress = progress
-        self._problem = problem = without_times(progress.relaxed) if timeless else progress.relaxed
-        loads = fullness(progress) > FULL if time_matters(problem) else not timeless
-        self._bench = Bench(progress, problem, graph, loads)
-        self._near = nearest_links(progress.relaxed, graph, NEAREST)
+        self._problem = problem = progress.relaxed
+        self._bench = Bench(progress, graph, loads=fullness(progress) > FULL)
+        self._near = nearest_links(problem, graph, NEAREST)
         self._learn_links(progress.pool.latest(problem, 3 * problem.passengers))
         self._half = 0.5  # the backward direction's share of the time
         self._exact_labels = UNLIMITED
@@ -82,7 +81,7 @@ class HaulPricer:
         for kind, (_, reduced) in found.items():
             best[kind] = reduced.min(initial=0.0)
             bounds[kind] = min(best[kind], NEGATIVE) if exact else -np.inf
-        routes = self.costed(join([routes for routes, _ in found.values()]))
+        routes = self._costed(join([routes for routes, _ in found.values()]))
         routes = routes.take(np.sort(np.unique(routes.keys(), return_index=True)[1]))
         if level >= NEAR:
             self._balance(sweep)
@@ -130,18 +129,23 @@ class HaulPricer:
 
         listed = budget.map(list_kind, sweep.kinds)
         reach = min((reach for _, reach in listed), default=gap)
-        return self.costed(join([routes for routes, _ in listed])), reach
+        return self._costed(join([routes for routes, _ in listed])), reach
 
     def refine(self, routes: Routes) -> bool:
         """Tightens the relaxation against these routes of an LP solution, where that may pay."""
         bench = self._bench
         if self.forbid_cycles(routes):
             return True
-        if bench.courses.loads or self._exact_labels > LOADABLE_LABELS:
+        if bench.courses.loads or not bench.courses.timed or self._exact_labels > LOADABLE_LABELS:
             return False
         if (costed(self._problem, routes).cost == np.inf).any():
             bench.courses = Courses(self._problem, self.progress.fleet, loads=True)
         return bench.courses.loads
+
+    def is_affordable(self, market: Market) -> bool:
+        """Whether a round on near links alone ends in the time and memory that there is."""
+        near = HaulGraph(_graph_of(market).follows & self._near)
+        return self.price_at(replace(market, graph=near), EXACT).exact
 
     def forbid_cycles(self, routes: Routes) -> bool:
         return forbid_cycles(self._bench.memory, routes, LONGEST_CYCLE)
@@ -152,7 +156,7 @@ class HaulPricer:
             admitted &= costed(self._problem, routes).cost < np.inf
         return admitted
 
-    def costed(self, routes: Routes) -> Routes:
+    def _costed(self, routes: Routes) -> Routes:
         """By this relaxation, in which an overloaded route has its cost all the same."""
         routes = costed(self._roomy, routes)
         return routes.take(routes.cost < np.inf)

@@ -6,7 +6,6 @@ from typing import NamedTuple, TypeVar
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.pricing.hauls.course import Course, Courses
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
 from vrplite_batch.solving.pricing.hauls.labelling import (
@@ -21,7 +20,7 @@ from vrplite_batch.solving.pricing.hauls.memory import new_memory
 from vrplite_batch.solving.pricing.market import UNLIMITED, Market
 from vrplite_batch.solving.progress import Progress
 
-FIRST_ROOM = 256  # labels for each haul
+FIRST_ROOM = 400  # labels for each haul
 MOST_LABELS = 5_000_000  # in all the rows of one direction
 LEAST_STAGES, ROUGH_STAGES, MOST_STAGES = 32, 128, 512
 MOST_LINK_VISITS = 100_000_000  # links x stages
@@ -40,9 +39,9 @@ class Effort(NamedTuple):
 class Bench:
     """What rounds keep for one another: memory, and how much of it they needed."""
 
-    def __init__(self, progress: Progress, problem: Problem, graph: HaulGraph, loads: bool) -> None:
-        self.progress, self.problem = progress, problem
-        self.courses = Courses(problem, progress.fleet, loads)
+    def __init__(self, progress: Progress, graph: HaulGraph, loads: bool) -> None:
+        self.progress, self.problem = progress, progress.relaxed
+        self.courses = Courses(self.problem, progress.fleet, loads)
         self.memory = new_memory(self.problem, graph)
         self.room = FIRST_ROOM
         # The backward labels, then the forward ones of up to two threads.
@@ -50,7 +49,7 @@ class Bench:
 
     def grow(self) -> bool:
         most = MOST_LABELS // (self.problem.passengers + 1)
-        before, self.room = self.room, max(min(3 * self.room, most), self.room)
+        before, self.room = self.room, max(min(4 * self.room, most), self.room)
         return self.room > before
 
 

@@ -1,0 +1,57 @@
+"""A bound for hauls whose windows and loads together are too much for the DP: by loads alone.
+
+Windows only rule out links. The lesser kind of haul is left out, since no route grows dearer by
+skipping a stop, and each of those counts for its dummy links and its service.
+"""
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Flags, ints
+from vrplite_batch.model.problem import first_stops, origins, restrict
+from vrplite_batch.model.stops import first_stop
+from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.bounds.climb import Climb
+from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
+from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.packed import Route, costed, pack, passengers_on
+from vrplite_batch.solving.routes.plan import make_plan
+
+POOL_ROUTES = 5000
+
+
+def bound_without_times(progress: Progress, graph: HaulGraph) -> None:
+    problem, hauls = progress.relaxed, first_stops(progress.relaxed)
+    kept = hauls["seats"] < 0 if hauls["seats"].sum(dtype=np.int64) <= 0 else hauls["seats"] > 0
+    if not kept.any() or progress.finished:
+        return
+    visits = problem.travel_rate * problem.travel[hauls["place"], hauls["place"]]
+    skipped = np.minimum(visits + problem.wait_rate * hauls["service"], hauls["charge"])
+    inner = _without_times(progress, kept)
+    links = HaulGraph(graph.follows[np.ix_(kept, kept)])
+    if (climb := Climb(HaulPricer(inner, links), links)).begin():
+        climb.finish()
+    if inner.prices is not None:
+        prices = skipped.copy()
+        prices[kept] = inner.prices
+        progress.raise_bound(inner.lower_bound + skipped[~kept].sum(), prices)
+        progress.record("lagrangian")
+
+
+def _without_times(progress: Progress, kept: Flags) -> Progress:
+    """For the kept hauls alone, with the same plan and routes as far as they serve those."""
+    everyone = np.arange(progress.problem.vehicles, dtype=np.int32)
+    problem = restrict(progress.relaxed, ints(np.flatnonzero(kept)), everyone)
+    problem.stops["opens"], problem.stops["closes"], problem.stops["wait_rate"] = 0, NO_LIMIT, 0
+    origins(problem)["closes"] = 0
+    inner = Progress(problem._replace(sample_step=0), progress.settings, progress.budget)
+    renumbered = first_stop(np.cumsum(kept) - 1).tolist()
+
+    def shortened(route: Route) -> Route:
+        return tuple(renumbered[haul] for haul in passengers_on(route) if kept[haul])
+
+    seen = progress.pool.latest(progress.relaxed, POOL_ROUTES)
+    routes = pack(seen.vehicle, [shortened(seen.route(index)) for index in range(seen.size)])
+    inner.pool.add_routes(costed(inner.problem, routes))
+    inner.offer(make_plan(inner.problem, [shortened(route) for route in progress.plan.routes]))
+    return inner
