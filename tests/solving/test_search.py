@@ -9,7 +9,7 @@ from vrplite_batch.network.roads import build_roads
 from vrplite_batch.planning.preparing import prepare
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.plan import make_plan
-from vrplite_batch.solving.search import search
+from vrplite_batch.solving.search import search, tuning
 from vrplite_batch.solving.search.insertion import insertion_costs
 
 
@@ -59,8 +59,8 @@ def test_a_counted_search_ends_by_its_count():
 
 
 def test_a_plan_searched_in_parts_is_valid(tmp_path, monkeypatch):
-    monkeypatch.setattr(search, "PART_PASSENGERS", 10)
-    monkeypatch.setattr(search, "LEAST_PART_ROUTES", 1)
+    small = tuning.FOR_PAIRS._replace(part_passengers=10, least_part_routes=1)
+    monkeypatch.setattr(search, "tuning_for", lambda _: small)
     folder = random_case(tmp_path, 1, passengers=50, vehicles=14)
     result = solved(folder, method="search", search_iterations=1500, threads=2)
     assert Judge(result.case).replay(result.solution) == pytest.approx(result.solution.upper_bound)

@@ -51,7 +51,7 @@ class Climb:
         self.ascent.least_vehicles = least_vehicles(progress)
         self._routes = max(len(progress.plan.used), 1)
         self._route_cost = max(progress.plan.routing_cost / self._routes, 1e-6)
-        self._amounts = np.zeros(self.ascent.columns.size)
+        self.amounts = np.zeros(self.ascent.columns.size)  # how much of each column is in use
         self._softness = FIRST_SOFTNESS
         self.exact_seconds = math.inf  # that the last exact round took
 
@@ -101,10 +101,10 @@ class Climb:
     def _forbid_cycles(self) -> bool:
         """Those of the routes most in use. True if there were any."""
         ascent, most = self.ascent, ROUTES_CHECKED_FOR_CYCLES * self._routes
-        if not self._pricer.forbid_cycles(ascent.columns.take(np.argsort(-self._amounts)[:most])):
+        if not self._pricer.forbid_cycles(ascent.columns.take(np.argsort(-self.amounts)[:most])):
             return False
         kept = self._pricer.admits(ascent.columns)
-        ascent.columns, self._amounts = ascent.columns.take(kept), self._amounts[kept]
+        ascent.columns, self.amounts = ascent.columns.take(kept), self.amounts[kept]
         return True
 
     def _confirm(self, margins: Sequence[float]) -> bool:
@@ -151,16 +151,16 @@ class Climb:
             LEAST_COLUMNS + COLUMNS_PER_HAUL * len(self.ascent.prices),
         )
         if columns.size > most:
-            kept = np.argsort(-self._amounts, kind="stable")[: 3 * most // 4]
-            columns, self._amounts = columns.take(kept), self._amounts[kept]
+            kept = np.argsort(-self.amounts, kind="stable")[: 3 * most // 4]
+            columns, self.amounts = columns.take(kept), self.amounts[kept]
         routes = routes.take(~np.isin(routes.keys(), columns.keys()))
         self.ascent.columns = join([columns, routes])
-        self._amounts = np.append(self._amounts, np.ones(routes.size))
+        self.amounts = np.append(self.amounts, np.ones(routes.size))
 
     def _optimise(self, reach: float) -> None:
         ascent = self.ascent
         ascent.softness, ascent.reach = self._softness * self._route_cost / ascent.typical, reach
-        self._amounts = ascent.optimise()
+        self.amounts = ascent.optimise()
 
     def _safe_duals(self, margin: float) -> Duals:
         """With the prices scaled down as far as gives the best bound on the routes in hand."""

@@ -14,7 +14,7 @@ MOST_TREE_HAULS = 200
 
 def solve_deliveries(progress: Progress, improver: Improver) -> None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_TREE_HAULS
-    graph, tree = haul_graph(progress.relaxed), None
+    graph, tree, climb = haul_graph(progress.relaxed), None, None
     with budget.at_most((2 if small else 1) * BOUND_SHARE * budget.remaining):
         if graph is not None and (climb := (bounder := Bounder(progress, graph)).climb()):
             if small and climb.exact_seconds <= QUICK_ROUND_SECONDS:
@@ -26,4 +26,6 @@ def solve_deliveries(progress: Progress, improver: Improver) -> None:
             bound_by_successors(progress)
     if tree is not None:
         branch_and_search(tree, None, improver)
+    elif climb is not None and not progress.finished:
+        improver.cool_rounded(climb)
     improver.cool_until_fruitless()

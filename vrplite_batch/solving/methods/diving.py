@@ -8,14 +8,18 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.bounds.ascent import Ascent
-from vrplite_batch.solving.routes.packed import Routes, costed, join, passengers_on
+from vrplite_batch.solving.bounds.climb import Climb
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.packed import Routes, costed, join, pack, passengers_on
 from vrplite_batch.solving.routes.plan import Plan, deal_routes, make_plan
 
 SURE = 0.7
 LEAST_SHARE_FIXED = 0.05  # of the routes left, at each step
 ROUNDS_PER_STEP = 2
 NOISE = 0.3
+OVERLAP_AVERSION = 8  # the power of a route's share of hauls that are still free
 
 
 def dive(root: Ascent, random: np.random.Generator) -> Plan:
@@ -33,6 +37,27 @@ def dive(root: Ascent, random: np.random.Generator) -> Plan:
             break
         fixed.append(_surest(ascent, amounts, random))
         ascent.fix(fixed[-1])
+    return _as_plan(progress, fixed)
+
+
+def round_off(climb: Climb) -> Plan:
+    """The routes most in use, each without its repeats and the hauls of an earlier one."""
+    ascent, columns = climb.ascent, climb.ascent.columns
+    waiting, free = ascent.waiting.astype(float), ascent.free.copy()
+    serves, lengths = columns.incidence(len(waiting)).T, np.diff(columns.offsets)
+    kinds, vehicles, routes = ascent.pricer.progress.fleet.kind[columns.vehicle], [], []
+    for _ in range(round(climb.amounts.sum())):
+        worth = climb.amounts * (serves @ waiting / lengths) ** OVERLAP_AVERSION * (free[kinds] > 0)
+        if worth[best := int(worth.argmax())] <= 0:
+            break
+        vehicles.append(columns.vehicle[best])
+        routes.append(tuple(s for s in dict.fromkeys(columns.route(best)) if waiting[agent_of(s)]))
+        waiting[passengers_on(routes[-1])] = 0
+        free[kinds[best]] -= 1
+    return _as_plan(ascent.pricer.progress, [pack(vehicles, routes)])
+
+
+def _as_plan(progress: Progress, fixed: list[Routes]) -> Plan:
     routes = costed(progress.problem, join(fixed))
     return make_plan(
         progress.problem, deal_routes(progress.fleet, routes.take(routes.cost < np.inf))

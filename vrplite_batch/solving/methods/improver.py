@@ -7,17 +7,19 @@ import numpy as np
 
 from vrplite_batch.model.problem import origins
 from vrplite_batch.solving.bounds.ascent import Ascent
+from vrplite_batch.solving.bounds.climb import Climb
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import plain_master
-from vrplite_batch.solving.methods.diving import dive
+from vrplite_batch.solving.methods.diving import dive, round_off
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.plan import Plan
 from vrplite_batch.solving.search.search import Search
 
 FIRST_COOLING, CHASE, POLISH = 200, 200, 100  # iterations for each passenger
 FRUITLESS_COOLINGS = 25
 # Routes and milp nodes for set partitioning. Where no clock may stop it, it must be small.
 RECOMBINING, COUNTED_RECOMBINING = (3000, 300), (400, 20)
-MILD = 0.35  # a warmth that keeps a plan's structure
+MILD, WARM = 0.35, 0.7  # warmths that keep a plan's structure, and its outline
 TELLING_OVERHEAD = 0.2  # of the routing cost: from here a vehicle fewer is worth a try
 
 
@@ -49,16 +51,24 @@ class Improver:
 
     def cool(self, iterations: int | None = None) -> bool:
         """One cooling from the best plan, shortened to fit the time left. True if it improved."""
-        progress, budget, before = self.progress, self.progress.budget, self.progress.plan.cost
+        progress, before = self.progress, self.progress.plan.cost
         self._coolings += 1
         if self._coolings > 1 or not self._from_a_dive:
             self._tighten_fleet(count_waiting=True)
-        began, warmth = budget.elapsed, MILD if self._from_a_dive == self._coolings % 2 else 1.0
+        warmth = MILD if self._from_a_dive == self._coolings % 2 else 1.0
+        self._cool_from(progress.plan, iterations or self._cooling_iterations, warmth)
+        return progress.plan.cost < before - progress.tolerance
+
+    def cool_rounded(self, climb: Climb) -> None:
+        """One cooling from the relaxation, which knows best how many vehicles to use."""
+        self._cool_from(self.search.complete(round_off(climb)), self._cooling_iterations, WARM)
+
+    def _cool_from(self, plan: Plan, iterations: int, warmth: float) -> None:
+        budget, began = self.progress.budget, self.progress.budget.elapsed
         with self.share(0.95):
-            self.search.anneal(progress.plan, iterations or self._cooling_iterations, warmth)
+            self.search.anneal(plan, iterations, warmth)
         with self.share((budget.elapsed - began) / 4 / max(budget.remaining, 1e-3)):
             self._recombine()
-        return progress.plan.cost < before - progress.tolerance
 
     def cool_until_fruitless(self) -> None:
         fruitless = 0

@@ -10,7 +10,7 @@ from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.kernels.heap import Heap
 from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import ABSENT, first_stop, is_haul, partner_of, second_stop
+from vrplite_batch.model.stops import ABSENT, agent_of, first_stop, is_haul, partner_of, second_stop
 from vrplite_batch.solving.rules.depots import origin_of
 from vrplite_batch.solving.rules.timing import least_ticks
 from vrplite_batch.solving.search.crossing import cross
@@ -18,9 +18,8 @@ from vrplite_batch.solving.search.insertion import Request, cheapest_insertion, 
 from vrplite_batch.solving.search.journal import LOOSE, TOUCHED, Journal, loosen, settle, touch
 from vrplite_batch.solving.search.ruin import find_neighbours, ruin
 from vrplite_batch.solving.search.tours import Tours, copy_stops
+from vrplite_batch.solving.search.tuning import Tuning
 
-BLINK_RATE = 0.02
-CROSS_RATE = 0.25
 MOST_CHASED = 8
 ALWAYS_INSERTED = 500  # a first plan of this size is finished even when time is up
 BOLD_RATE = 0.1  # of rounds that ignore penalties: passengers may be worth serving only together
@@ -36,12 +35,15 @@ class Heat(NamedTuple):
 
 
 class Workspace(NamedTuple):
+    tuning: Tuning
     into: IntTable  # the travel table transposed
     neighbours: IntTable
     heap: Heap
     kind: Ints  # of each vehicle
     kind_seen: Flags
     candidates: Ints
+    nearby: Ints  # those of the candidates that a local round tries first
+    is_nearby: Flags
     order_keys: Floats
     absences: Floats  # rounds that each passenger has spent unserved while chased
     stream: Longs
@@ -77,7 +79,8 @@ def anneal(
         if heat.chase and (penalties or urgency):
             done &= penalties < 0 or urgency < 0
         else:
-            done &= change < -temperature * math.log(1 - uniform(stream))
+            favour = work.tuning.vehicle_favour * _vehicles_added(tours, journal)
+            done &= change < temperature * (favour - math.log(1 - uniform(stream)))
         if heat.chase:
             _count_absences(tours, work)
         settle(tours, journal, done)
@@ -94,9 +97,10 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
     stream, passengers = work.stream, problem.passengers
     passenger = below(stream, passengers)
     vehicle = tours.vehicle_of[passenger]
-    if vehicle >= 0 and uniform(stream) < CROSS_RATE:
+    if vehicle >= 0 and uniform(stream) < work.tuning.cross_rate:
         count = _list_candidates(tours, work, False)
-        return cross(problem, tours, journal, vehicle, work.candidates[:count], stream)
+        cut = below(stream, tours.length[vehicle] - 1)
+        return cross(problem, tours, journal, vehicle, cut, work.candidates[:count], stream)
     if uniform(stream) < (0.5 if heat.chase else UNSERVED_SEED_RATE):
         for offset in range(passengers):
             other = passenger + offset - (passengers if passenger + offset >= passengers else 0)
@@ -116,7 +120,11 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
                 and journal.counts[LOOSE] < MOST_CHASED
             ):
                 loosen(tours, journal, (other + offset) % passengers)
-    return ruin(problem, tours, journal, work.neighbours, seed, stream)
+    gap = ruin(problem, tours, journal, work.neighbours[seed], work.tuning, stream)
+    touched, rate = journal.touched[: journal.counts[TOUCHED]], work.tuning.gap_cross_rate
+    if gap >= 0 and len(touched) > 1 and rate > 0 and uniform(stream) < rate:
+        return cross(problem, tours, journal, touched[0], gap, touched, stream)
+    return gap >= 0
 
 
 @helper
@@ -131,7 +139,8 @@ def _recreate(
 ) -> None:
     loose = journal.loose[: journal.counts[LOOSE]]
     _order(problem, loose, work)
-    count = -1
+    rate, count = work.tuning.local_rate, -1
+    local = rate > 0 and len(loose) < ALWAYS_INSERTED and uniform(work.stream) < rate
     for passenger in loose:
         if halt[0] and len(loose) > ALWAYS_INSERTED:
             return
@@ -144,11 +153,17 @@ def _recreate(
             problem.stops[second_stop(passenger)],
         )
         to_pickup, to_delivery = work.into[pickup.place], work.into[delivery.place]
-        request = Request(to_pickup, to_delivery, BLINK_RATE)
+        request = Request(to_pickup, to_delivery, work.tuning.blink_rate)
         ceiling = np.inf if bold else pickup.charge
-        _, vehicle, first, second = cheapest_insertion(
-            problem, tours, passenger, request, work.candidates[:count], ceiling, work.stream
-        )
+        for narrow in (local and not fresh, False):
+            vehicles = work.candidates[:count]
+            if narrow:
+                vehicles = work.nearby[: _list_nearby(problem, tours, work, passenger, vehicles)]
+            _, vehicle, first, second = cheapest_insertion(
+                problem, tours, passenger, request, vehicles, ceiling, work.stream
+            )
+            if not narrow or (vehicle >= 0 and tours.length[vehicle] > 2):
+                break
         if fresh or (vehicle >= 0 and tours.length[vehicle] == 2):
             count, fresh = -1, False
         if vehicle >= 0:
@@ -170,6 +185,28 @@ def _list_candidates(tours: Tours, work: Workspace, only_idle: bool) -> int:
             work.kind_seen[work.kind[vehicle]] = True
         work.candidates[count] = vehicle
         count += wanted
+    return count
+
+
+@inline
+def _list_nearby(
+    problem: Problem, tours: Tours, work: Workspace, passenger: int, vehicles: Ints
+) -> int:
+    """Those that are idle or serve one of the passenger's nearest neighbours."""
+    stop, count = first_stop(passenger), 0
+    if work.neighbours[stop, 0] < 0:
+        find_neighbours(problem, stop, work.neighbours, work.heap)
+    found = 0
+    for other in work.neighbours[stop]:
+        vehicle = tours.vehicle_of[agent_of(other)]
+        work.is_nearby[vehicle] = True  # the unserved mark the spare last entry
+        found += vehicle >= 0
+        if found == work.tuning.local_neighbours:
+            break
+    for vehicle in vehicles:
+        work.nearby[count] = vehicle
+        count += work.is_nearby[vehicle] | (tours.length[vehicle] == 2)
+        work.is_nearby[vehicle] = False
     return count
 
 
@@ -216,6 +253,14 @@ def _changes(
         penalties += dropped * problem.stops[first_stop(passenger)].charge
         urgency += dropped * problem.stops[first_stop(passenger)].charge * work.absences[passenger]
     return routing + penalties, penalties, urgency
+
+
+@inline
+def _vehicles_added(tours: Tours, journal: Journal) -> int:
+    added = 0
+    for entry in range(journal.counts[TOUCHED]):
+        added += int(tours.length[journal.touched[entry]] > 2) - int(journal.length[entry] > 2)
+    return added
 
 
 @inline

@@ -6,7 +6,7 @@ vehicle, merges two routes, or puts an idle vehicle to work.
 
 import numpy as np
 
-from vrplite_batch.kernels.bits import below, uniform
+from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, Longs
 from vrplite_batch.model.problem import Problem
@@ -14,18 +14,23 @@ from vrplite_batch.model.stops import partner_of
 from vrplite_batch.solving.rules.depots import origin_of
 from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.search.journal import Journal, touch
-from vrplite_batch.solving.search.tours import Tours, copy_stops, refresh
+from vrplite_batch.solving.search.tours import Tours, refresh
 
 BLINK_RATE = 0.2
 
 
 @helper
 def cross(
-    problem: Problem, tours: Tours, journal: Journal, one: int, vehicles: Ints, stream: Longs
+    problem: Problem,
+    tours: Tours,
+    journal: Journal,
+    one: int,
+    cut: int,
+    vehicles: Ints,
+    stream: Longs,
 ) -> bool:
-    """Cuts route `one` at random and crosses it with its best partner. False if that fails."""
-    slots, last = tours.slots[one], tours.length[one] - 1
-    cut = below(stream, last)
+    """Cuts route `one` by this position and crosses it with its best partner. False on failure."""
+    slots = tours.slots[one]
     while slots[cut].aboard:
         cut -= 1
     keep_heads = uniform(stream) < 0.5
@@ -45,15 +50,15 @@ def cross(
         return False
     touch(tours, journal, one)
     touch(tours, journal, other)
-    # The journal now holds both routes as they were: entry 0 is `one`, entry 1 is `other`.
-    for entry in range(2):
-        vehicle = one if entry == 0 else other
-        head = entry if keep_heads else 1 - entry
-        head_cut, tail_cut = (cut, other_cut) if head == 0 else (other_cut, cut)
-        count = _splice(tours, journal, entry, head, head_cut, tail_cut)
-        if route_cost(problem, tours.trial, count, tours.starts) == np.inf:
+    # The slots hold both routes as they were until they are refreshed.
+    end, other_end = tours.length[one] - 1, tours.length[other] - 1
+    first, second = (one, other) if keep_heads else (other, one)
+    tours.length[first] = _splice(tours, first, one, cut, other, other_cut, other_end)
+    tours.length[second] = _splice(tours, second, other, other_cut, one, cut, end)
+    for vehicle in (one, other):
+        route, count = tours.stops[vehicle], tours.length[vehicle]
+        if route_cost(problem, route, count, tours.starts) == np.inf:
             return False
-        tours.length[vehicle] = copy_stops(tours.trial, 0, count, tours.stops[vehicle], 0)
         refresh(problem, tours, vehicle)
     return True
 
@@ -120,15 +125,13 @@ def _peak(
 
 @inline
 def _splice(
-    tours: Tours, journal: Journal, entry: int, head: int, head_cut: int, tail_cut: int
+    tours: Tours, vehicle: int, head: int, head_cut: int, tail: int, tail_cut: int, tail_end: int
 ) -> int:
-    was, trial, count = journal.slots, tours.trial, 1
-    trial[0] = was[entry, 0].stop
+    """Writes a vehicle's stops anew, and returns their number."""
+    route, count = tours.stops[vehicle], 1
     for position in range(1, head_cut + 1):
-        trial[count] = was[head, position].stop
-        count += 1
-    for position in range(tail_cut + 1, journal.length[1 - head] - 1):
-        trial[count] = was[1 - head, position].stop
-        count += 1
-    trial[count] = partner_of(trial[0])
+        route[count], count = tours.slots[head, position].stop, count + 1
+    for position in range(tail_cut + 1, tail_end):
+        route[count], count = tours.slots[tail, position].stop, count + 1
+    route[count] = partner_of(route[0])
     return count + 1

@@ -77,15 +77,15 @@ def _place_haul(
         if slots[0 if outward else last].free_seats < seats:
             continue
         fixed = problem.stops[slots[0].stop].charge if last == 1 else 0.0
-        for position in range(last):
+        for position in range(_first_in_time(slots, last, haul.opens + haul.service), last):
             before, after = slots[position], slots[position + 1]
             approach, onward = to_haul[before.place], from_haul[after.place]
+            if before.leave + approach > haul.closes:
+                break  # by the triangle inequality, later positions are later still
             added = fixed + rate * (approach + onward - before.leg)
             if added >= best and problem.sample_step == 0:
                 continue
             start = max(before.leave + approach, haul.opens)
-            if start > haul.closes:
-                break  # by the triangle inequality, later positions are later still
             arrival = start + haul.service + onward
             room = before.room_before if outward else before.room_after
             if arrival > after.latest or room < seats or uniform(stream) < request.blink_rate:
@@ -121,11 +121,7 @@ def _place_pair(
     best, best_vehicle, best_first, best_second = ceiling, -1, 0, 0
     for vehicle in vehicles:
         slots, last = tours.slots[vehicle], tours.length[vehicle] - 1
-        first = -1
-        while first + 2 < last and slots[first + 2].latest < earliest_leave:
-            first += 1
-        while first + 1 < last:
-            first += 1
+        for first in range(_first_in_time(slots, last, earliest_leave), last):
             before, after = slots[first], slots[first + 1]
             approach = to_pickup[before.place]
             if before.leave + approach > closes:
@@ -168,6 +164,16 @@ def _place_pair(
                     base += after.delay_rate * (time - after.leave)
                 place, onward, second = after.place, after.leg, second + 1
     return best, best_vehicle, best_first, best_second
+
+
+@inline
+def _first_in_time(slots: Slots, last: int, leave: int) -> int:
+    """The first position whose next stop can still be made after leaving at this time."""
+    position = 0
+    for stride in (8, 1):
+        while position + stride < last and slots[position + stride].latest < leave:
+            position += stride
+    return position
 
 
 @inline

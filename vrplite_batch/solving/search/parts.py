@@ -14,6 +14,7 @@ from vrplite_batch.solving.search.annealing import Heat, Workspace, anneal
 from vrplite_batch.solving.search.journal import new_journal
 from vrplite_batch.solving.search.ruin import new_neighbours
 from vrplite_batch.solving.search.tours import new_tours, routes_of
+from vrplite_batch.solving.search.tuning import tuning_for
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,12 +35,15 @@ class Annealer:
         kinds, own_kind = np.unique(kind[part.vehicles], return_inverse=True)
         neighbours, heap = new_neighbours(problem)
         self._work = Workspace(
+            tuning=tuning_for(problem),
             into=ints(problem.travel.T),
             neighbours=neighbours,
             heap=heap,
             kind=ints(own_kind),
             kind_seen=np.zeros(len(kinds), dtype=np.bool_),
             candidates=np.empty(problem.vehicles + 1, dtype=np.int32),
+            nearby=np.empty(problem.vehicles + 1, dtype=np.int32),
+            is_nearby=np.zeros(problem.vehicles + 1, dtype=np.bool_),
             order_keys=np.empty(problem.passengers),
             absences=np.ones(problem.passengers),
             stream=np.zeros(1, dtype=np.int64),

@@ -5,25 +5,25 @@ import numpy as np
 from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
-from vrplite_batch.model.arrays import IntTable, Longs
+from vrplite_batch.model.arrays import Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem, passenger_stops
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.solving.rules.timing import least_ticks
-from vrplite_batch.solving.search.journal import Journal, loosen, touch
+from vrplite_batch.solving.search.journal import TOUCHED, Journal, loosen, touch
 from vrplite_batch.solving.search.tours import Tours, refresh
+from vrplite_batch.solving.search.tuning import Tuning
 
-MEAN_REMOVED, LONGEST_STRING = 10, 8  # stops, before their partners are removed too
 NEIGHBOURS = 64
 WAITING_WEIGHT = 0.3  # a tick of forced waiting makes two stops this many ticks less related
 MOST_UNSERVED_RETRIED = 4
 WHOLE_ROUTE_RATE = 0.01
-SPLIT_RATE = 0.3
 
 
 def new_neighbours(problem: Problem) -> tuple[IntTable, Heap]:
     """Rows start as -1 and are filled on first use."""
-    stops = len(passenger_stops(problem))
-    return np.full((stops, min(stops, NEIGHBOURS)), -1, dtype=np.int32), new_heap(stops)
+    kinds = passenger_stops(problem)["kind"]
+    width = min(int((kinds != ABSENT).sum()), NEIGHBOURS)
+    return np.full((len(kinds), width), -1, dtype=np.int32), new_heap(len(kinds))
 
 
 @helper
@@ -31,10 +31,9 @@ def find_neighbours(problem: Problem, stop: int, neighbours: IntTable, heap: Hea
     """The stops nearest in place and time, this one first."""
     size = 0
     for other in range(len(neighbours)):
-        distance = min(_remoteness(problem, stop, other), _remoteness(problem, other, stop))
-        if problem.stops[other].kind == ABSENT:
-            distance = np.inf
-        size = push(heap, size, -1.0 if other == stop else distance, other)
+        if problem.stops[other].kind != ABSENT:
+            distance = min(_remoteness(problem, stop, other), _remoteness(problem, other, stop))
+            size = push(heap, size, -1.0 if other == stop else distance, other)
     for rank in range(neighbours.shape[1]):
         neighbours[stop, rank] = heap[0].index
         size = pop(heap, size)
@@ -54,17 +53,15 @@ def ruin(
     problem: Problem,
     tours: Tours,
     journal: Journal,
-    related: IntTable,
-    seed: int,
+    related: Ints,
+    tuning: Tuning,
     stream: Longs,
-) -> bool:
-    """Loosens passengers around the stop `seed`. False if a route broke by losing them, which
-    time-dependent legs can cause."""
-    strings = 1 + int(uniform(stream) * (4 * MEAN_REMOVED / (1 + LONGEST_STRING) - 1))
-    retried, intact = 0, True
-    for stop in related[seed]:
-        if problem.stops[stop].kind == ABSENT:
-            break
+) -> int:
+    """Loosens passengers at the `related` stops. Returns where the first route's gap begins, or
+    -1 if a route broke by losing them, which time-dependent legs can cause."""
+    strings = 1 + int(uniform(stream) * (4 * tuning.mean_removed / (1 + tuning.longest_string) - 1))
+    retried, intact, gap = 0, True, 0
+    for stop in related:
         vehicle = tours.vehicle_of[agent_of(stop)]
         if vehicle < 0:
             if retried < MOST_UNSERVED_RETRIED and not journal.is_loose[agent_of(stop)]:
@@ -72,26 +69,31 @@ def ruin(
                 retried += 1
         elif not journal.is_touched[vehicle]:
             touch(tours, journal, vehicle)
-            _remove_string(tours, journal, vehicle, stop, stream)
+            first = _remove_string(tours, journal, vehicle, stop, tuning, stream)
+            if journal.counts[TOUCHED] == 1:
+                gap = min(first - 1, tours.length[vehicle] - 2)
             refresh(problem, tours, vehicle)
             intact &= tours.cost[vehicle] < np.inf
             strings -= 1
             if strings <= 0:
                 break
-    return intact
+    return gap if intact else -1
 
 
 @inline
-def _remove_string(tours: Tours, journal: Journal, vehicle: int, stop: int, stream: Longs) -> None:
+def _remove_string(
+    tours: Tours, journal: Journal, vehicle: int, stop: int, tuning: Tuning, stream: Longs
+) -> int:
+    """Returns its first position."""
     route, size = tours.stops[vehicle], tours.length[vehicle] - 2
     centre = 1
     while route[centre] != stop:
         centre += 1
-    span = 1 + int(uniform(stream) * min(size, LONGEST_STRING))
-    if size <= 4 * LONGEST_STRING and uniform(stream) < WHOLE_ROUTE_RATE:
+    span = 1 + int(uniform(stream) * min(size, tuning.longest_string))
+    if size <= 4 * tuning.longest_string and uniform(stream) < WHOLE_ROUTE_RATE:
         span = size
     spared, spared_from = 0, 0
-    if 1 < span < size and uniform(stream) < SPLIT_RATE:
+    if 1 < span < size and uniform(stream) < tuning.split_rate:
         spared, spared_from = 1 + below(stream, size - span), 1 + below(stream, span - 1)
         span += spared
     earliest = max(1, centre - span + 1)
@@ -105,3 +107,4 @@ def _remove_string(tours: Tours, journal: Journal, vehicle: int, stop: int, stre
             route[kept] = route[position]
             kept += 1
     tours.length[vehicle] = kept
+    return first

@@ -15,11 +15,7 @@ from vrplite_batch.solving.routes.plan import Plan, make_plan
 from vrplite_batch.solving.search.annealing import Heat
 from vrplite_batch.solving.search.parts import Annealer, Part, split
 from vrplite_batch.solving.search.reassign import reassign
-
-PART_PASSENGERS = 150
-LEAST_PART_ROUTES = 10
-EPOCH_ITERATIONS = 3000
-HOT, COLD = 1.0, 0.05  # temperatures, in mean costs of a leg
+from vrplite_batch.solving.search.tuning import tuning_for
 
 
 class Search:
@@ -27,6 +23,7 @@ class Search:
         self.progress, self.problem = progress, progress.problem
         self.iterations = 0  # on each thread
         self._fleet = group_fleet(self.problem)
+        self._tuning = tuning_for(self.problem)
         self._random = progress.random(1)
         self._absences = np.ones((progress.budget.threads, self.problem.passengers))
         self._everyone = np.arange(self.problem.vehicles, dtype=np.int32)
@@ -44,13 +41,18 @@ class Search:
         progress, budget = self.progress, self.progress.budget
         progress.offer(plan, "search")
         chains, began, seconds = [plan] * budget.threads, budget.elapsed, budget.remaining
-        hottest, fall = self._leg_cost() * warmth * HOT, min(COLD / HOT / warmth, 0.3)
+        hottest, fall = (
+            self._leg_cost() * warmth * self._tuning.hot,
+            min(self._tuning.cold / self._tuning.hot / warmth, 0.3),
+        )
         first, last_share = self.iterations, 0.0
         while (done := self.iterations - first) < iterations and not progress.finished:
             share = done / iterations
             if not progress.settings.counted:
                 share = max(share, (budget.elapsed - began) / seconds)
-            size = int(min(EPOCH_ITERATIONS, max(iterations / 20, 50), iterations - done))
+            size = int(
+                min(self._tuning.epoch_iterations, max(iterations / 20, 50), iterations - done)
+            )
             hot, cold = hottest * fall ** np.minimum([share, 2 * share - last_share], 1.0)
             chains, bests = self._epoch(chains, self._everyone, Heat(size, hot, cold))
             for seen in (*chains, *bests):
@@ -71,7 +73,10 @@ class Search:
                 () if vehicle == without else route for vehicle, route in enumerate(plan.routes)
             ]
             plan = make_plan(self.problem, routes)
-        temperature, size = self._leg_cost() * HOT, min(EPOCH_ITERATIONS // 3, iterations)
+        temperature, size = (
+            self._leg_cost() * self._tuning.hot,
+            min(self._tuning.epoch_iterations // 3, iterations),
+        )
         heat = Heat(size, temperature, temperature, chase=True)
         chains, last = [plan] * progress.budget.threads, self.iterations + iterations
         while (
@@ -110,14 +115,21 @@ class Search:
         for (chain, part), (last, best) in zip(tasks, outcomes, strict=True):
             for position, vehicle in enumerate(part.vehicles.tolist()):
                 lasts[chain][vehicle], bests[chain][vehicle] = last[position], best[position]
-        if heat.iterations and not heat.chase:
+        # Like vehicles have nothing to gain from one another's hauls that crossing does not find.
+        if (
+            heat.iterations
+            and not heat.chase
+            and not (problem.only_hauls and self._fleet.kinds == 1)
+        ):
             lasts = [reassign(problem, routes, self._random) for routes in lasts]
         return [make_plan(problem, r) for r in lasts], [make_plan(problem, r) for r in bests]
 
     def _part_count(self, plan: Plan, heat: Heat) -> int:
         threads, passengers = self.progress.budget.threads, self.problem.passengers
         routes = len(plan.used) if heat.iterations else self.problem.vehicles / 10
-        count = int(min(passengers / PART_PASSENGERS, routes / LEAST_PART_ROUTES))
+        count = int(
+            min(passengers / self._tuning.part_passengers, routes / self._tuning.least_part_routes)
+        )
         return count // threads * threads if count >= threads else max(count, 1)
 
     def _leg_cost(self) -> float:

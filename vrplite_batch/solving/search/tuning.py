@@ -1,0 +1,60 @@
+"""The search's figures. Hauls make longer routes than pairs, and each removal takes one stop."""
+
+from typing import NamedTuple
+
+from vrplite_batch.model.problem import Problem
+
+
+class Tuning(NamedTuple):
+    hot: float  # this and the next are temperatures, in mean costs of a leg
+    cold: float
+    epoch_iterations: int
+    part_passengers: int
+    least_part_routes: int
+    mean_removed: int  # stops, before their partners are removed too
+    longest_string: int
+    split_rate: float  # of strings that spare some stops in their middle
+    vehicle_favour: float  # in temperatures; heat dissolves more routes than it makes
+    cross_rate: float
+    gap_cross_rate: float  # of ruins whose routes are crossed at the gaps, where there is slack
+    blink_rate: float  # the chance of overlooking a position
+    local_rate: float  # of rounds that first try only the routes of a passenger's neighbours
+    local_neighbours: int
+
+
+FOR_PAIRS = Tuning(
+    hot=1.0,
+    cold=0.05,
+    epoch_iterations=3000,
+    part_passengers=150,
+    least_part_routes=10,
+    mean_removed=10,
+    longest_string=8,
+    split_rate=0.3,
+    vehicle_favour=0.0,
+    cross_rate=0.25,
+    gap_cross_rate=0.0,
+    blink_rate=0.02,
+    local_rate=0.0,
+    local_neighbours=0,
+)
+FOR_HAULS = Tuning(
+    hot=1.0,
+    cold=0.05,
+    epoch_iterations=12_000,
+    part_passengers=200,
+    least_part_routes=10,
+    mean_removed=10,
+    longest_string=10,
+    split_rate=0.5,
+    vehicle_favour=5.0,
+    cross_rate=0.2,
+    gap_cross_rate=0.5,
+    blink_rate=0.01,
+    local_rate=0.9,
+    local_neighbours=8,
+)
+
+
+def tuning_for(problem: Problem) -> Tuning:
+    return FOR_HAULS if problem.only_hauls else FOR_PAIRS
