@@ -1,6 +1,6 @@
-"""Copies a GMNS case with fewer agents, or with a morning peak.
+"""Copies a GMNS case with fewer agents, with a morning peak, or costed on driving alone.
 
-python benchmarks/derive_case.py CASE NEW [--share 0.1] [--peak]
+python benchmarks/derive_case.py CASE NEW [--share 0.1] [--peak] [--driving]
 """
 
 import argparse
@@ -19,14 +19,18 @@ def main() -> None:
     parser.add_argument(
         "--peak", action="store_true", help="halve every third link's speed, 07:30-09:00"
     )
+    parser.add_argument("--driving", action="store_true", help="make all waiting free")
     arguments = parser.parse_args()
     arguments.new.mkdir(parents=True)
     for file in arguments.case.glob("*.*"):
         shutil.copyfile(file, arguments.new / file.name)
     agents = read_rows(arguments.case / "agent.csv")
-    kinds = [[row for row in agents if row["agent_type"] == kind] for kind in "01"]
+    kinds = [[row for row in agents if (row["agent_type"] == "1") == fleet] for fleet in (0, 1)]
     kept = [row for rows in kinds for row in rows[: round(arguments.share * len(rows))]]
     write_rows(arguments.new / "agent.csv", kept)
+    if arguments.driving:
+        with (arguments.new / "settings.yml").open("a", encoding="utf-8") as settings:
+            settings.write("\nvehicle_wait_cost: 0\npassenger_wait_cost: 0\n")
     if arguments.peak:
         slowed = [
             {

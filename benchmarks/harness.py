@@ -29,13 +29,22 @@ def as_case(path: Path, scratch: Path) -> Path:
     return scratch / path.stem
 
 
-def compile_first(scratch: Path) -> None:
-    measure(ROOT / "case_studies" / "corridor_1", scratch / "warm-up", [])
+def compile_first(scratch: Path, checkout: Path = ROOT) -> None:
+    for study in ("corridor_1", "line_haul_back_haul"):
+        measure(checkout / "case_studies" / study, scratch / "warm-up", [], checkout)
 
 
-def measure(case: Path, out: Path, options: Sequence[str]) -> Measurement:
+def measure(case: Path, out: Path, options: Sequence[str], checkout: Path = ROOT) -> Measurement:
     began = time.monotonic()
-    command = [*PROGRAM, str(case), "--out", str(out), "--quiet", *options]
+    command = [
+        sys.executable,
+        str(checkout / "run.py"),
+        str(case),
+        "--out",
+        str(out),
+        "--quiet",
+        *options,
+    ]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         assert process.stderr is not None
         complaints = process.stderr.read()

@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import dijkstra
 sys.path.insert(0, str(ROOT))
 from vrplite_batch import Case, read_case
 from vrplite_batch.model.case import Stop
+from vrplite_batch.model.stops import ABSENT, BACK_HAUL, LINE_HAUL, is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
 
 Plan = dict[int, list[int]]
@@ -38,24 +39,39 @@ class Instance:
             added[origin] = np.maximum(added[origin] - self.ticks[origin, origin + 1], 0)
         return added
 
+    def _load(self, aboard: set[int]) -> int:
+        return sum(self.case.passengers[rider].seats for rider in aboard)
+
+    def jobs(self) -> list[int]:
+        """The stops of the hauls."""
+        return [stop for stop, kind in enumerate(self.case.stop_kinds()) if is_haul(kind)]
+
+    def pairs(self) -> list[int]:
+        """The passengers who have two stops."""
+        return [number for number, p in enumerate(self.case.passengers) if p.kind == "passenger"]
+
     def cost(self, plan: Plan) -> float:
         """Infinite for a plan that breaks a rule."""
-        case, driven, fixed = self.case, 0, 0.0
+        case, kinds, driven, fixed = self.case, self.case.stop_kinds(), 0, 0.0
         visited = [stop for route in plan.values() for stop in route]
         for number, vehicle in enumerate(case.vehicles):
-            here, time, aboard = self.origin(number), vehicle.origin.opens, set()
+            here, time = self.origin(number), vehicle.origin.opens
+            aboard = {stop >> 1 for stop in plan.get(number, []) if kinds[stop] == LINE_HAUL}
+            if self._load(aboard) > vehicle.seats:
+                return np.inf
             for stop in [*plan.get(number, []), here + 1]:
                 driven += self.ticks[here, stop]
                 time = max(time + self.ticks[here, stop], self.stops[stop].opens)
                 if stop < self.origin(0):
-                    if (stop >> 1 in aboard) != stop & 1:
+                    if (stop >> 1 in aboard) != stop & 1 or kinds[stop] == ABSENT:
                         return np.inf
                     aboard ^= {stop >> 1}
-                overloaded = sum(case.passengers[rider].seats for rider in aboard) > vehicle.seats
+                overloaded = self._load(aboard) > vehicle.seats
                 if time > self.stops[stop].closes or overloaded:
                     return np.inf
                 here, time = stop, time + self.stops[stop].service
-            if aboard or len(set(visited)) < len(visited):
+            stranded = any(kinds[2 * rider] != BACK_HAUL for rider in aboard)
+            if stranded or len(set(visited)) < len(visited):
                 return np.inf
             fixed += vehicle.fixed_cost * bool(plan.get(number))
         served = {stop >> 1 for stop in visited}

@@ -10,22 +10,13 @@ import argparse
 import statistics
 import tempfile
 import time
-import warnings
 from concurrent.futures import ProcessPoolExecutor
-from datetime import timedelta
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-import pyvrp
-import vroom
 from harness import as_case, compile_first, measure, print_header, print_row, read_rows
 from instance import Instance, Plan, load_instance
-from pyvrp.stop import MaxRuntime
-
-VROOM_COST_LIMIT = 2**31
-# The deepest exploration whose searches each get a useful share of the time, by requests a second.
-VROOM_LEVELS = ((10, 5), (20, 3), (40, 1))
+from peer_models import run_pyvrp, run_vroom
 
 
 def run_ours(instance: Instance, out: Path, seconds: float, cores: int) -> tuple[Plan, float, str]:
@@ -41,94 +32,6 @@ def run_ours(instance: Instance, out: Path, seconds: float, cores: int) -> tuple
                 int(row["label"]) - instance.case.label(0)
             )
     return plan, run.seconds, f"{float(run.summary['gap']):.1%}"
-
-
-def run_pyvrp(instance: Instance, seconds: float, seed: int) -> Plan:
-    case, stops = instance.case, instance.stops
-    per_tick = case.settings.travel_cost * case.clock.tick_minutes
-    # With loads far smaller than the costs, its penalties cannot keep routes within capacity.
-    scale = max(int(np.median(instance.ticks) / np.mean([p.seats for p in case.passengers])), 1)
-    kinds: dict[tuple, list[int]] = {}
-    for number, v in enumerate(case.vehicles):
-        kinds.setdefault((v.origin, v.destination, v.seats, v.fixed_cost), []).append(number)
-    types = [
-        pyvrp.VehicleType(
-            len(numbers),
-            [seats * scale],
-            2 * kind,
-            2 * kind + 1,
-            round(fixed / per_tick),
-            start.opens,
-            end.closes,
-        )
-        for kind, ((start, end, seats, fixed), numbers) in enumerate(kinds.items())
-    ]
-    shipments = [
-        pyvrp.Shipment(
-            *(2 * number, 2 * number + 1),
-            *(p.pickup.opens, p.pickup.closes, p.pickup.service),
-            *(p.delivery.opens, p.delivery.closes, p.delivery.service),
-            amount=[p.seats * scale],
-        )
-        for number, p in enumerate(case.passengers)
-    ]
-    depots = [
-        pyvrp.Depot(instance.origin(numbers[0]) + end)
-        for numbers in kinds.values()
-        for end in (0, 1)
-    ]
-    locations = [pyvrp.Location(0, 0) for _ in stops]
-    data = pyvrp.ProblemData(
-        locations, [], depots, types, [instance.added_ticks()], [instance.ticks], [], shipments
-    )
-    with warnings.catch_warnings(action="ignore"):
-        best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
-    free = list(kinds.values())
-    return {
-        free[route.vehicle_type()].pop(): [
-            2 * a.idx + a.is_delivery() for a in route if a.is_shipment()
-        ]
-        for route in best.routes()
-    }
-
-
-def run_vroom(instance: Instance, seconds: float, cores: int) -> Plan:
-    case, problem, costs = instance.case, vroom.Input(), instance.added_ticks()
-    divisor = 1 + int(costs.max(axis=1).sum()) // VROOM_COST_LIMIT
-    per_unit = divisor * case.settings.travel_cost * case.clock.tick_minutes
-    problem.set_durations_matrix("car", instance.ticks.astype(np.uint32))
-    problem.set_costs_matrix("car", (costs / divisor).round().astype(np.uint32))
-    for number, v in enumerate(case.vehicles):
-        shift = vroom.TimeWindow(v.origin.opens, v.destination.closes)
-        origin = instance.origin(number)
-        charges = vroom.VehicleCosts(fixed=round(v.fixed_cost / per_unit))
-        problem.add_vehicle(
-            vroom.Vehicle(
-                number, origin, origin + 1, capacity=[v.seats], time_window=shift, costs=charges
-            )
-        )
-    steps = [
-        vroom.ShipmentStep(
-            index,
-            index,
-            default_service=stop.service,
-            time_windows=[vroom.TimeWindow(stop.opens, stop.closes)],
-        )
-        for index, stop in enumerate(instance.stops[: instance.origin(0)])
-    ]
-    for number, passenger in enumerate(case.passengers):
-        problem.add_shipment(
-            steps[2 * number], steps[2 * number + 1], vroom.Amount([passenger.seats])
-        )
-    level = next(
-        (level for most, level in VROOM_LEVELS if len(case.passengers) / seconds <= most), 0
-    )
-    routes = problem.solve(level, cores, timedelta(seconds=seconds)).routes
-    visits = routes[routes["type"].isin(["pickup", "delivery"])]
-    return {
-        int(vehicle): rows["id"].astype(int).tolist()
-        for vehicle, rows in visits.groupby("vehicle_id")
-    }
 
 
 def compare(instance: Instance, out: Path, seconds: float, cores: int) -> float:

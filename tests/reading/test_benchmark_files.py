@@ -5,7 +5,47 @@ from vrplite_batch.cli import main
 
 # One request from (3, 4) to (3, 0) and a depot at the origin: a 3-4-5 triangle.
 CORDEAU_SITES = "0 0 0 0 0 0 99\n1 3 4 1 2 0 99\n2 3 0 1 -2 0 99\n"
+# Deliveries to the same two corners.
+SOLOMON = """T1
+
+VEHICLE
+NUMBER     CAPACITY
+  2         5
+
+CUSTOMER
+CUST NO.  XCOORD.   YCOORD.    DEMAND   READY TIME  DUE DATE   SERVICE   TIME
+
+0 0 0 0 0 99 0
+1 3 4 2 0 5.5 1
+2 3 0 2 0 99 1
+"""
+VRPLIB = """NAME : t
+TYPE : CVRP
+DIMENSION : 3
+EDGE_WEIGHT_TYPE : EUC_2D
+CAPACITY : 5
+NODE_COORD_SECTION
+1 0 0
+2 3 4
+3 3 0
+DEMAND_SECTION
+1 0
+2 2
+3 2
+DEPOT_SECTION
+1
+-1
+EOF
+"""
+WINDOWS = "SERVICE_TIME : 1\nTIME_WINDOW_SECTION\n1 0 99\n2 0 5\n3 0 3\nDEPOT_SECTION"
 FORMATS = {
+    "solomon": (SOLOMON, 12),
+    "cvrp": (VRPLIB, 12),
+    "cvrp for two vehicles": (VRPLIB.replace("CAPACITY : 5", "CAPACITY : 3"), 16),
+    "cvrp on unrounded distances": (VRPLIB.replace("2 3 4", "2 3 3"), 6 + 18**0.5),
+    "cvrp on a huge map": (VRPLIB.replace("3 4\n3 3 0", "3e6 4e6\n3 3e6 0"), 12e6),
+    "cvrp on a tiny map": (VRPLIB.replace("3 4\n3 3 0", ".00003 .00004\n3 .00003 0"), 12e-5),
+    "vrptw": (VRPLIB.replace("DEPOT_SECTION", WINDOWS), 16),
     "li_lim": ("2\t5\t1\n0 0 0 0 0 99 0 0 0\n1 3 0 -2 0 99 1 2 0\n2 3 4 2 0 99 1 0 1\n", 12),
     "ropke_cordeau": (f"2 1 99 5 99\n{CORDEAU_SITES}3 0 0 0 0 0 99\n", 10_012),
     "cordeau": (f"2 2 99 5 30\n{CORDEAU_SITES}", 12),
@@ -17,7 +57,7 @@ FORMATS = {
 def test_a_format_is_told_by_its_content(tmp_path, name):
     (tmp_path / "file.txt").write_text(FORMATS[name][0])
     assert main(["--import", str(tmp_path / "file.txt"), str(tmp_path / "case")]) == 0
-    assert solved(tmp_path / "case").solution.upper_bound == pytest.approx(FORMATS[name][1])
+    assert solved(tmp_path / "case").solution.upper_bound == pytest.approx(FORMATS[name][1], 1e-5)
 
 
 @pytest.mark.parametrize(
@@ -28,3 +68,23 @@ def test_anything_else_is_refused(tmp_path, capsys, text):
     assert main(["--import", str(tmp_path / "file.txt"), str(tmp_path / "case")]) == 2
     assert "file.txt" in capsys.readouterr().err
     assert not (tmp_path / "case").exists()
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ("TYPE : CVRP", "TYPE : TSP", "TYPE : TSP"),
+        ("EUC_2D", "EXPLICIT", "EDGE_WEIGHT_TYPE : EXPLICIT"),
+        ("NAME : t", "DISTANCE : 50", "DISTANCE"),
+        ("DEPOT_SECTION", "PRIZE_SECTION", "PRIZE_SECTION"),
+        ("1\n-1", "1\n2\n-1", "DEPOT_SECTION"),
+        ("3 2\n", "", "DEMAND_SECTION has 2 lines"),
+        ("3 2\n", "3 2.5\n", "node 3"),
+        ("2 3 4", "2 3 4 5", "line 8"),
+        ("CAPACITY : 5\n", "", "no CAPACITY"),
+    ],
+)
+def test_what_a_case_would_not_state_is_refused_by_name(tmp_path, capsys, old, new, named):
+    (tmp_path / "file.vrp").write_text(VRPLIB.replace(old, new))
+    assert main(["--import", str(tmp_path / "file.vrp"), str(tmp_path / "case")]) == 2
+    assert named in capsys.readouterr().err

@@ -1,11 +1,20 @@
+from dataclasses import replace
+
 import pytest
 from support.brute_force import Judge
-from support.cases import pooling_case, random_case, solved
+from support.cases import delivery_case, pooling_case, progress_of, random_case, solved
 
 from vrplite_batch.planning import sampling
+from vrplite_batch.solving.bounds.climb import Climb
+from vrplite_batch.solving.bounds.successors import bound_by_successors
+from vrplite_batch.solving.bounds.timeless import bound_without_times
 from vrplite_batch.solving.master import tightening, tree
 from vrplite_batch.solving.methods.improver import Improver
+from vrplite_batch.solving.pricing.hauls import memory
+from vrplite_batch.solving.pricing.hauls.graph import haul_graph
+from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
 from vrplite_batch.solving.pricing.states import exploring, pricer, workspace
+from vrplite_batch.solving.search.search import Search
 
 RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
 RULES += [("mixed",), ("mixed", "tod", "ride", "flex"), ("hauls",), ("hauls", "tod", "flex")]
@@ -60,6 +69,38 @@ def test_cuts_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed
     for name, value in limits.items():
         monkeypatch.setattr(tightening, name, value)
     assert_proven(pooling_case(tmp_path, seed), method="branch_and_price", threads=1)
+
+
+@pytest.mark.parametrize("listed", [1, 60_000], ids=["in the DP", "on listed routes"])
+@pytest.mark.parametrize("seed", range(16))
+def test_hauls_are_proven_from_a_short_memory(tmp_path, monkeypatch, no_first_plan, seed, listed):
+    monkeypatch.setattr(memory, "FIRST_NEIGHBOURS", 1)
+    monkeypatch.setattr(tree, "PLAIN_BRANCHING_PASSENGERS", 0)
+    for name, value in {"LISTED_ROUTES": listed, "SAMPLED_ROUTES": 1, "MILP_COLUMNS": 0}.items():
+        monkeypatch.setattr(tightening, name, value)
+    assert_proven(delivery_case(tmp_path, seed, windows=seed % 2), method="branch_and_price")
+
+
+def climb_to_the_end(progress):
+    graph = haul_graph(progress.relaxed)
+    climb = Climb(HaulPricer(progress, graph), graph)
+    assert climb.begin()
+    climb.finish()
+
+
+def climb_without_times(progress):
+    bound_without_times(progress, haul_graph(progress.relaxed))
+
+
+@pytest.mark.parametrize("bound", [climb_to_the_end, climb_without_times, bound_by_successors])
+@pytest.mark.parametrize("seed", range(12))
+def test_each_bound_on_hauls_is_true_beside_a_poor_plan(tmp_path, monkeypatch, seed, bound):
+    monkeypatch.setattr(memory, "FIRST_NEIGHBOURS", 2)
+    case, _, progress = progress_of(delivery_case(tmp_path, seed, 7, windows=seed % 3))
+    progress.offer(Search(progress).complete(progress.plan))
+    progress.plan = replace(progress.plan, cost=progress.plan.cost + 50)
+    bound(progress)
+    assert 0 < progress.lower_bound + progress.offset <= Judge(case).optimum() + 1e-5
 
 
 @pytest.mark.parametrize("beam_width", [None, 1])

@@ -1,16 +1,11 @@
 import numpy as np
 import pytest
 from support.brute_force import Judge
-from support.cases import random_case
+from support.cases import progress_of, random_case
 
-from vrplite_batch import read_case
-from vrplite_batch.budget import Budget
-from vrplite_batch.network.roads import build_roads
-from vrplite_batch.planning.preparing import prepare
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.pricing.states.exploring import complete_graph
 from vrplite_batch.solving.pricing.states.pricer import StatePricer
-from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import costed
 
 
@@ -18,15 +13,11 @@ class Priced:
     """A random case at random prices, with every route's reduced cost by brute force."""
 
     def __init__(self, folder, seed, rules, **settings):
-        case = read_case(random_case(folder, seed, rules, passengers=5), settings)
-        budget = Budget(60, 2)
-        prepared = prepare(case, build_roads(case.network), budget)
-        if not len(prepared.passengers):
-            pytest.skip("nobody can be served")
-        self.progress = Progress(prepared.problem, case.settings, budget, relaxed=prepared.relaxed)
+        folder = random_case(folder, seed, rules, passengers=5)
+        case, prepared, self.progress = progress_of(folder, **settings)
         fleet, numbers = self.progress.fleet, prepared.passengers.tolist()
         prices = np.random.default_rng(seed).uniform(0, 90, len(numbers))
-        graph = complete_graph(prepared.relaxed, budget)
+        graph = complete_graph(prepared.relaxed, self.progress.budget)
         self.market = plain_master(self.progress).market(
             graph, Duals(prices, np.zeros(fleet.kinds))
         )
@@ -42,7 +33,9 @@ class Priced:
 
 
 @pytest.mark.parametrize(
-    "rules", [(), ("ride",), ("tod", "flex"), ("tod", "ride", "flex")], ids="+".join
+    "rules",
+    [(), ("ride",), ("tod", "flex"), ("tod", "ride", "flex"), ("mixed", "ride")],
+    ids="+".join,
 )
 @pytest.mark.parametrize("seed", range(15))
 def test_the_exact_dp_finds_each_vehicles_best_route(tmp_path, seed, rules):
@@ -61,7 +54,7 @@ def test_a_beam_of_one_claims_no_false_bound(tmp_path, seed):
     assert (priced.best >= case.least - 1e-9).all()
 
 
-@pytest.mark.parametrize("rules", [(), ("ride", "flex")], ids="+".join)
+@pytest.mark.parametrize("rules", [(), ("ride", "flex"), ("mixed",)], ids="+".join)
 @pytest.mark.parametrize("seed", range(15))
 def test_listing_gives_every_set_of_passengers_within_the_gap(tmp_path, seed, rules):
     case, gap = Priced(tmp_path, seed, rules), 5.0

@@ -5,6 +5,7 @@ from support.cases import STUDIES, agents, random_case, solved, write_case
 
 from vrplite_batch import read_case
 from vrplite_batch.budget import Budget
+from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.network.roads import build_roads
 from vrplite_batch.planning.preparing import prepare
 from vrplite_batch.solving.progress import Progress
@@ -13,7 +14,9 @@ from vrplite_batch.solving.search import search, tuning
 from vrplite_batch.solving.search.insertion import insertion_costs
 
 
-@pytest.mark.parametrize("rules", [(), ("ride", "flex"), ("tod",)], ids="+".join)
+@pytest.mark.parametrize(
+    "rules", [(), ("ride", "flex"), ("tod",), ("mixed",), ("hauls", "flex")], ids="+".join
+)
 @pytest.mark.parametrize("seed", range(12))
 def test_an_insertions_predicted_cost_is_the_least_real_cost(tmp_path, seed, rules):
     case, budget = read_case(random_case(tmp_path, seed, rules, passengers=9)), Budget(60, 1)
@@ -24,10 +27,11 @@ def test_an_insertions_predicted_cost_is_the_least_real_cost(tmp_path, seed, rul
         plan = make_plan(
             problem, [tuple(s for s in route if s >> 1 != rider) for route in full.routes]
         )
+        second = [] if problem.stops["kind"][2 * rider + 1] == ABSENT else [2 * rider + 1]
         tried = [
             [
                 *plan.routes[:v],
-                (*r[:i], 2 * rider, *r[i:j], 2 * rider + 1, *r[j:]),
+                (*r[:i], 2 * rider, *r[i:j], *second, *r[j:]),
                 *plan.routes[v + 1 :],
             ]
             for v, r in enumerate(plan.routes)
@@ -58,10 +62,11 @@ def test_a_counted_search_ends_by_its_count():
     assert solution.stopped_by == "iterations"
 
 
-def test_a_plan_searched_in_parts_is_valid(tmp_path, monkeypatch):
+@pytest.mark.parametrize("rules", [(), ("mixed",), ("hauls",)], ids="+".join)
+def test_a_plan_searched_in_parts_is_valid(tmp_path, monkeypatch, rules):
     small = tuning.FOR_PAIRS._replace(part_passengers=10, least_part_routes=1)
     monkeypatch.setattr(search, "tuning_for", lambda _: small)
-    folder = random_case(tmp_path, 1, passengers=50, vehicles=14)
+    folder = random_case(tmp_path, 1, rules, passengers=50, vehicles=14)
     result = solved(folder, method="search", search_iterations=1500, threads=2)
     assert Judge(result.case).replay(result.solution) == pytest.approx(result.solution.upper_bound)
     assert result.summary.served[0] >= 20

@@ -9,6 +9,10 @@ from pathlib import Path
 import pytest
 
 from vrplite_batch import InputError, read_case, solve
+from vrplite_batch.budget import Budget
+from vrplite_batch.network.roads import build_roads
+from vrplite_batch.planning.preparing import prepare
+from vrplite_batch.solving.progress import Progress
 
 ROOT = Path(__file__).resolve().parents[2]
 STUDIES = ROOT / "case_studies"
@@ -51,6 +55,19 @@ def errors_of(folder, **settings):
 
 def solved(folder, **settings):
     return solve(read_case(folder, settings))
+
+
+def progress_of(folder, **settings):
+    """The case, as prepared, and a Progress with nobody served."""
+    case, budget = read_case(folder, settings), Budget(60, 2)
+    prepared = prepare(case, build_roads(case.network), budget)
+    if not len(prepared.passengers):
+        pytest.skip("nobody can be served")
+    return (
+        case,
+        prepared,
+        Progress(prepared.problem, case.settings, budget, relaxed=prepared.relaxed),
+    )
 
 
 def read_rows(path):

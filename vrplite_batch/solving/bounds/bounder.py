@@ -7,7 +7,7 @@ import numpy as np
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.climb import Climb
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
-from vrplite_batch.solving.bounds.timeless import bound_without_times
+from vrplite_batch.solving.bounds.timeless import bound_without_times, can_be_simplified
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
@@ -36,7 +36,8 @@ class Bounder:
         prices, self._fixed_cost = guess_prices(progress)
         used, self._penalties = len(progress.plan.used), plain_master(progress).penalties
         # Where fixed costs dominate, the number of vehicles is settled first, by branching.
-        self.counts_first = used > 1 and self._fixed_cost * used > progress.plan.routing_cost / 2
+        dominant = used > 1 and self._fixed_cost * used > progress.plan.routing_cost / 2
+        self.counts_first = dominant and not progress.problem.only_hauls
         self._split_guess = Duals(prices, np.zeros(progress.fleet.kinds))
         shared_out = prices + self._fixed_cost * used / len(prices)
         self._guess = replace(self._split_guess, prices=np.minimum(shared_out, self._penalties))
@@ -79,6 +80,8 @@ class Bounder:
         assert isinstance(self.graph, HaulGraph) and isinstance(self.pricer, HaulPricer)
         climb = Climb(self.pricer, self.graph)
         self._ascent = climb.ascent
+        if not can_be_simplified(self.progress.relaxed):
+            return climb if climb.begin() else None
         if climb.is_affordable() and climb.begin():
             return climb
         bound_without_times(self.progress, self.graph)

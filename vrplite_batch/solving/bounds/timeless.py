@@ -7,10 +7,11 @@ skipping a stop, and each of those counts for its dummy links and its service.
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, ints
-from vrplite_batch.model.problem import first_stops, origins, restrict
+from vrplite_batch.model.problem import Problem, first_stops, origins, restrict
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.bounds.climb import Climb
+from vrplite_batch.solving.pricing.hauls.course import time_matters
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
 from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
 from vrplite_batch.solving.progress import Progress
@@ -20,10 +21,20 @@ from vrplite_batch.solving.routes.plan import make_plan
 POOL_ROUTES = 5000
 
 
+def can_be_simplified(problem: Problem) -> bool:
+    kept = _heavier_kind(problem)
+    return bool(kept.any()) and (time_matters(problem) or not kept.all())
+
+
+def _heavier_kind(problem: Problem) -> Flags:
+    seats = first_stops(problem)["seats"]
+    return seats < 0 if seats.sum(dtype=np.int64) <= 0 else seats > 0
+
+
 def bound_without_times(progress: Progress, graph: HaulGraph) -> None:
     problem, hauls = progress.relaxed, first_stops(progress.relaxed)
-    kept = hauls["seats"] < 0 if hauls["seats"].sum(dtype=np.int64) <= 0 else hauls["seats"] > 0
-    if not kept.any() or progress.finished:
+    kept = _heavier_kind(problem)
+    if progress.finished:
         return
     visits = problem.travel_rate * problem.travel[hauls["place"], hauls["place"]]
     skipped = np.minimum(visits + problem.wait_rate * hauls["service"], hauls["charge"])

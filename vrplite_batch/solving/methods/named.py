@@ -13,6 +13,7 @@ from vrplite_batch.solving.methods.auto import solve_automatically
 from vrplite_batch.solving.methods.deliveries import solve_deliveries
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.choosing import exact_graph
+from vrplite_batch.solving.pricing.hauls.graph import MOST_HAULS
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
 from vrplite_batch.solving.progress import Progress
 
@@ -41,6 +42,10 @@ def run_method(progress: Progress, first_prices: Floats) -> None:
             _branch_and_price(bounder)
     if bounder:
         bounder.log_states()
+    if progress.settings.path_log and progress.problem.only_hauls:
+        progress.warnings.append(
+            "PathLog.csv has only its header: a case of hauls alone has no states of who is aboard."
+        )
 
 
 def _search(progress: Progress, improver: Improver) -> None:
@@ -74,7 +79,13 @@ def _bounder(progress: Progress) -> Bounder | None:
     problem, budget = progress.relaxed, progress.budget
     with budget.at_most(budget.remaining / 3):
         graph = exact_graph(problem, budget)
-    if graph is None:
+    if graph is None and problem.only_hauls:
+        progress.warnings.append(
+            f"The DP takes at most {MOST_HAULS:,} hauls. The plan is the search's first, and the "
+            "lower bound is the weaker one by successors. `method: auto` searches on."
+        )
+        bound_by_successors(progress)
+    elif graph is None:
         progress.warnings.append(
             "Passengers can share rides in too many ways for the exact DP in this time. It tried "
             "only near companions, and the lower bound is the weaker one by successors."

@@ -64,7 +64,7 @@ class Courses:
         self._out = problem.travel[np.ix_(self._origins["place"], hauls["place"])].astype(np.int64)
         self._home = problem.travel[np.ix_(hauls["place"], self._destinations["place"])].T
         self._loads = np.maximum(-hauls["seats"], 0), np.maximum(hauls["seats"], 0)
-        self.timed = _time_matters(problem)
+        self.timed = time_matters(problem)
         self.mixed = all(load.any() for load in self._loads)
         self.loads = loads if self.timed else self.mixed
         self.credit = problem.travel_rate if problem.sample_step else problem.wait_rate * self.timed
@@ -171,7 +171,7 @@ class Courses:
         return int(min(start + longest + self._hauls["service"].sum() + home, NO_LIMIT))
 
 
-def _time_matters(problem: Problem) -> bool:
+def time_matters(problem: Problem) -> bool:
     hauls, ends = first_stops(problem), destinations(problem)
     limited = min(hauls["closes"].min(), ends["closes"].min()) <= LAST_TICK
     may_wait = max(hauls["opens"].max(), ends["opens"].max()) > origins(problem)["opens"].min()

@@ -1,0 +1,45 @@
+"""Times this checkout and another in turns on the same cases, and prints a Markdown table.
+
+python benchmarks/side_by_side.py OTHER_CHECKOUT CASE... [--repeats 1] [solver options]
+"""
+
+import argparse
+import statistics
+import tempfile
+from pathlib import Path
+
+from harness import ROOT, as_case, compile_first, measure, print_header, print_row
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
+    parser.add_argument("other", type=Path)
+    parser.add_argument("cases", nargs="+", type=Path)
+    parser.add_argument("--repeats", type=int, default=1, help="the median run counts")
+    arguments, options = parser.parse_known_args()
+    checkouts, ratios = (arguments.other, ROOT), []
+    with tempfile.TemporaryDirectory() as temporary:
+        scratch = Path(temporary)
+        for checkout in checkouts:
+            compile_first(scratch, checkout)
+        print_header(
+            "case",
+            *(f"{who} {what}" for who in ("other", "this") for what in ("lower", "upper", "s")),
+        )
+        for path in arguments.cases:
+            case, cells, seconds = as_case(path, scratch), [], []
+            turns = [
+                [measure(case, scratch / "results", options, c) for c in checkouts]
+                for _ in range(arguments.repeats)
+            ]
+            for runs in zip(*turns, strict=True):
+                run = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+                seconds.append(run.seconds)
+                cells += [run.summary["lower_bound"], run.summary["upper_bound"], run.seconds]
+            print_row(case.name, *(f"{float(cell):.2f}" for cell in cells))
+            ratios.append(seconds[1] / seconds[0])
+    print(f"\nThis checkout takes {statistics.geometric_mean(ratios):.3f} of the other's time.")
+
+
+if __name__ == "__main__":
+    main()
