@@ -6,7 +6,6 @@ prices that no route beats. Quick rounds do the climbing, and exact ones only co
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,10 +18,10 @@ from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
 from vrplite_batch.solving.master.lp import Duals
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph, ticks_between
 from vrplite_batch.solving.pricing.hauls.pricer import (
-    BEAM,
     EXACT,
-    NEAR,
+    NARROW_BEAM,
     ROUGH,
+    WIDE_BEAM,
     HaulPricer,
     fullness,
 )
@@ -34,7 +33,8 @@ REACH, HARDEN = 0.2, 0.97
 FIRST_SHARE = 0.8  # of the plan's cost, shared out as the first prices
 MOST_ROUNDS = 80
 ROUGH_ROUNDS_BETWEEN = 3
-FIRST_MARGINS, LAST_MARGINS = (0.96, 0.96), (1.0, 1.0, 0.999, 0.997)  # on an exact round's prices
+FIRST_MARGIN, LAST_MARGIN = 0.96, 0.996  # factors on the prices of exact rounds
+MOST_EXACT_ROUNDS, SECURING_ROUNDS = 12, 3
 ROUTES_CHECKED_FOR_CYCLES = 4  # for each vehicle in use
 COLUMNS_PER_HAUL, LEAST_COLUMNS = 10, 3000
 
@@ -52,6 +52,7 @@ class Climb:
         self._routes = max(len(progress.plan.used), 1)
         self._route_cost = max(progress.plan.routing_cost / self._routes, 1e-6)
         self.amounts = np.zeros(self.ascent.columns.size)  # how much of each column is in use
+        self._accuracy = ACCURACY * self._route_cost * self._routes
         self._softness = FIRST_SOFTNESS
         self.exact_seconds = math.inf  # that the last exact round took
 
@@ -70,7 +71,8 @@ class Climb:
         with budget.at_most(0.2 * budget.remaining):
             self._settle(ROUGH)
         with budget.at_most(0.7 * budget.remaining):
-            return self._confirm(FIRST_MARGINS)
+            self._secure(FIRST_MARGIN)
+        return self.exact_seconds < math.inf
 
     def _settle(self, level: int) -> None:
         """Climbs until this level of pricing finds little, and the prices have stopped rising."""
@@ -86,17 +88,34 @@ class Climb:
     def finish(self) -> None:
         """Tightens the relaxation and climbs on, keeping time to confirm the result."""
         budget = self._progress.budget
-        if (seconds := budget.remaining - len(LAST_MARGINS) * self.exact_seconds) <= 0:
-            return
-        with budget.at_most(seconds):
-            with budget.at_most(0.5 * seconds):
-                self._settle(BEAM)
+        with budget.at_most(0.5 * budget.remaining - self.exact_seconds):
+            with budget.at_most(0.25 * budget.remaining):
+                self._settle(NARROW_BEAM)
             with budget.at_most(0.6 * budget.remaining):
                 while not self._progress.finished and self._forbid_cycles():
                     self._settle(ROUGH)
-            self._settle(BEAM)
-            self._settle(NEAR)
-        self._confirm(LAST_MARGINS)
+            self._settle(NARROW_BEAM)
+            self._settle(WIDE_BEAM)
+        for _ in range(MOST_EXACT_ROUNDS):
+            if budget.remaining < (SECURING_ROUNDS + 1) * self.exact_seconds:
+                break
+            self._confirm(1.0)
+            if self._progress.finished or self._is_confirmed():
+                return
+            with budget.at_most(self.exact_seconds / 2):
+                self._optimise(REACH)
+                self._settle(NARROW_BEAM)
+        self._secure(LAST_MARGIN)
+
+    def _secure(self, margin: float) -> None:
+        """Lowers all prices alike until no route beats them, which is quick but costs more."""
+        for turn in range(1, SECURING_ROUNDS + 1):
+            if self._progress.finished or self._confirm(margin**turn) < self._accuracy:
+                return
+
+    def _is_confirmed(self) -> bool:
+        promised = self._progress.fleet.total_idle_cost + self.ascent.income
+        return promised - self._progress.lower_bound < self._accuracy
 
     def _forbid_cycles(self) -> bool:
         """Those of the routes most in use. True if there were any."""
@@ -107,32 +126,20 @@ class Climb:
         ascent.columns, self.amounts = ascent.columns.take(kept), self.amounts[kept]
         return True
 
-    def _confirm(self, margins: Sequence[float]) -> bool:
-        """Raises the bound by exact rounds, at ever lower prices. False if none was completed."""
+    def _confirm(self, margin: float) -> float:
+        """Raises the bound by one exact round. Returns what routes that beat the prices cost it."""
         progress, ascent, budget = self._progress, self.ascent, self._progress.budget
-        master, duals = ascent.master, self._safe_duals(margins[0])
-        for margin in (*margins[1:], margins[-1]):
-            began, priced = (
-                budget.elapsed,
-                self._pricer.price_at(master.market(ascent.graph, duals), EXACT),
-            )
-            if not priced.exact:
-                break
-            self.exact_seconds = budget.elapsed - began
-            bound = min(master.bound(duals, priced.bounds), progress.plan.cost)
-            progress.raise_bound(bound, duals.prices)
-            routes = by_vehicle(progress, ascent.favourites(duals))
-            log_iteration(progress, ascent.reach, duals.prices, routes)
-            self._add(priced.routes)
-            if -priced.best @ ascent.free < ACCURACY * self._route_cost * self._routes / 2:
-                break
-            # Lowering all prices alike is sure to work, and lowering only some costs less.
-            if budget.remaining < 2.5 * self.exact_seconds:
-                margin = min(margin, margins[-1])
-            elif margin == 1:
-                self._optimise(REACH / 10)
-            duals = self._safe_duals(margin)
-        return self.exact_seconds < math.inf
+        master, duals, began = ascent.master, self._safe_duals(margin), budget.elapsed
+        priced = self._pricer.price_at(master.market(ascent.graph, duals), EXACT)
+        if not priced.exact:
+            return 0.0
+        self.exact_seconds = budget.elapsed - began
+        bound = min(master.bound(duals, priced.bounds), progress.plan.cost)
+        progress.raise_bound(bound, duals.prices)
+        routes = by_vehicle(progress, ascent.favourites(duals))
+        log_iteration(progress, ascent.reach, duals.prices, routes)
+        self._add(priced.routes)
+        return -float(priced.best @ ascent.free)
 
     def _round(self, level: int) -> float:
         """Returns by how much the best new route beat the prices."""

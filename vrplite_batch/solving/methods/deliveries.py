@@ -7,7 +7,8 @@ from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.hauls.graph import haul_graph
 from vrplite_batch.solving.progress import Progress
 
-BOUND_SHARE = 0.3  # of the time left
+# The bound's share of the time left. The fewer the hauls, the sooner the search is done.
+LEAST_BOUND_SHARE, MOST_BOUND_SHARE, BOUND_SHARE_BY_HAULS = 0.33, 0.8, 80
 QUICK_ROUND_SECONDS = 0.3  # an exact round this short is quick enough for the tree
 MOST_TREE_HAULS = 200
 
@@ -15,7 +16,8 @@ MOST_TREE_HAULS = 200
 def solve_deliveries(progress: Progress, improver: Improver) -> None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_TREE_HAULS
     graph, tree, climb = haul_graph(progress.relaxed), None, None
-    with budget.at_most((2 if small else 1) * BOUND_SHARE * budget.remaining):
+    share = BOUND_SHARE_BY_HAULS / progress.problem.passengers
+    with budget.at_most(min(max(share, LEAST_BOUND_SHARE), MOST_BOUND_SHARE) * budget.remaining):
         if graph is not None and (climb := (bounder := Bounder(progress, graph)).climb()):
             if small and climb.exact_seconds <= QUICK_ROUND_SECONDS:
                 tree = bounder.tree()

@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Flags, IntTable
-from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.problem import Problem, first_stops
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph, ticks_between
 from vrplite_batch.solving.routes.packed import Routes, passengers_on
 
 FIRST_NEIGHBOURS, MOST_NEIGHBOURS = 8, 40
+LATE_HAULS = 2
 
 
 class Memory(NamedTuple):
@@ -35,6 +36,11 @@ def new_memory(problem: Problem, graph: HaulGraph) -> Memory:
         nearest = nearest[remoteness[haul, nearest] < np.inf]
         memory.neighbours[haul, : len(nearest)] = nearest
         memory.bit[haul, nearest] = np.arange(len(nearest))
+    if problem.wait_rate:
+        # Serving these twice would let half a vehicle wait for them.
+        for late in np.argsort(-first_stops(problem)["opens"], kind="stable")[:LATE_HAULS].tolist():
+            for haul in np.flatnonzero(remoteness[late] < np.inf).tolist():
+                _remember(memory, haul, late)
     return memory
 
 

@@ -23,6 +23,7 @@ from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes, costed, join
 
 NEAREST = 10
+FEW_LINKS = 40_000
 ROUTES_PER_ROUND = 60
 LEAST_ROUTES_PER_KIND = 10
 CHEAP_LABELS = 5000  # an exact round this small costs less than the LP
@@ -30,9 +31,9 @@ LOADABLE_LABELS = 30_000  # loads multiply the labels, so more than this go on w
 FULL = 0.9  # a plan whose vehicles are this full on average needs loads in the labels at once
 LONGEST_CYCLE = 8
 
-ROUGH, BEAM, NEAR, EXACT = range(4)
-"""All levels but the last keep to near links."""
-EFFORTS = Effort(rough=True, beam_width=2), Effort(beam_width=6), Effort(), Effort()
+ROUGH, NARROW_BEAM, WIDE_BEAM, EXACT = range(4)
+"""All levels but the last keep to near links; a wide beam only where there are many."""
+EFFORTS = Effort(rough=True, beam_width=2), Effort(beam_width=6), Effort(beam_width=40), Effort()
 
 Outcome = TypeVar("Outcome")
 
@@ -53,7 +54,7 @@ class HaulPricer:
         stated = None if exact else self.progress.settings.beam_width
         if exact or self._exact_labels < CHEAP_LABELS:
             return self.price_at(market, EXACT, stated)
-        for level in (ROUGH, BEAM, NEAR):
+        for level in (ROUGH, NARROW_BEAM, WIDE_BEAM):
             if (priced := self.price_at(market, level, stated)).best.any():
                 break
         return priced
@@ -62,7 +63,7 @@ class HaulPricer:
         """Besides the best routes, gives a good one through each haul."""
         fleet, graph, effort = self.progress.fleet, _graph_of(market), EFFORTS[level]
         near = HaulGraph(graph.follows & self._near, complete=False)
-        if level == EXACT or (level == NEAR and 2 * near.size > graph.size):
+        if level == EXACT or (level == WIDE_BEAM and graph.size <= FEW_LINKS):
             near = graph
         effort = effort._replace(beam_width=beam_width or effort.beam_width)
         wanted = max(ROUTES_PER_ROUND // fleet.kinds, LEAST_ROUTES_PER_KIND)
@@ -83,10 +84,11 @@ class HaulPricer:
             bounds[kind] = min(best[kind], NEGATIVE) if exact else -np.inf
         routes = self._costed(join([routes for routes, _ in found.values()]))
         routes = routes.take(np.sort(np.unique(routes.keys(), return_index=True)[1]))
-        if level >= NEAR:
+        if level >= WIDE_BEAM:
             self._balance(sweep)
         if exact:
             self._exact_labels = sum(sweep.label_counts) * fleet.kinds
+        if near is graph:
             self._learn_links(routes)
         return Priced(routes, best, bounds)
 
