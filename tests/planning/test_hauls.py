@@ -92,6 +92,7 @@ def test_the_arc_model_refuses_hauls_by_name(tmp_path):
 def test_the_legacy_files_hold_hauls(tmp_path):
     rows = agents("1,line_haul,,20,,,,,1", "1,1,10,30,1,0,1,40,2")
     folder = write_case(tmp_path, LEGACY_FILES, input_agent=rows)
-    write_results(solved(folder, method="lagrangian"))
+    write_results(solved(folder, method="lagrangian", path_log=True))
+    assert "n5_1[2]" in (folder / "PathLog.csv").read_text()
     assert "6;10;20;5;20;30;7;" in (folder / "output_agent.csv").read_text().splitlines()[-1]
     assert (folder / "output_node.csv").read_text().split()[4:6] == ["4,1", "5,2"]

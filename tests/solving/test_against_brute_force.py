@@ -9,6 +9,7 @@ from vrplite_batch.solving.bounds.climb import Climb
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import bound_without_times
 from vrplite_batch.solving.master import tightening, tree
+from vrplite_batch.solving.methods import named
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.hauls import memory
 from vrplite_batch.solving.pricing.hauls.graph import haul_graph
@@ -79,6 +80,14 @@ def test_hauls_are_proven_from_a_short_memory(tmp_path, monkeypatch, no_first_pl
     for name, value in {"LISTED_ROUTES": listed, "SAMPLED_ROUTES": 1, "MILP_COLUMNS": 0}.items():
         monkeypatch.setattr(tightening, name, value)
     assert_proven(delivery_case(tmp_path, seed, windows=seed % 2), method="branch_and_price")
+
+
+@pytest.mark.parametrize("method", ["column_generation", "branch_and_price"])
+@pytest.mark.parametrize("seed", range(6))
+def test_the_master_takes_over_from_the_climb(tmp_path, monkeypatch, seed, method):
+    monkeypatch.setattr(named, "WARM_START_PASSENGERS", 0)
+    solution, optimum = judged(delivery_case(tmp_path, seed, 7), method=method, search_iterations=4)
+    assert solution.lower_bound > 0.8 * optimum
 
 
 def climb_to_the_end(progress):

@@ -74,7 +74,9 @@ def _unused_packages(case: Case) -> tuple[str, ...]:
     """Nobody waits for a DP that their case does not run."""
     if case.settings.method in ("search", "arc_milp"):
         return hauls.__name__, states.__name__
-    return (states.__name__ if case.only_hauls else hauls.__name__,)
+    if not case.only_hauls:
+        return (hauls.__name__,)
+    return () if case.settings.path_log else (states.__name__,)
 
 
 def _closing_seconds(case: Case) -> float:

@@ -127,16 +127,16 @@ class Bounder:
         return tree
 
     def log_states(self) -> None:
-        progress = self.progress
-        if progress.settings.path_log and isinstance(self.pricer, StatePricer):
-            duals = (
-                self._guess
-                if progress.prices is None
-                else replace(self._guess, prices=progress.prices)
-            )
-            market = plain_master(progress).market(self.graph, duals)
-            with progress.budget.overtime():
-                progress.dp_states = dump_states(self.pricer, market)
+        """The paper's states, for which a case of hauls alone takes the DP that has them."""
+        progress, prices = self.progress, self.progress.prices
+        if not progress.settings.path_log:
+            return
+        duals = self._guess if prices is None else replace(self._guess, prices=prices)
+        with progress.budget.overtime():
+            hauls = isinstance(self.graph, HaulGraph)
+            if graph := thinned_graph(progress.relaxed, progress.budget) if hauls else self.graph:
+                market = plain_master(progress).market(graph, duals)
+                progress.dp_states = dump_states(StatePricer(progress), market)
 
     def _scaled(self, prices: np.ndarray, scale: float) -> np.ndarray:
         return np.where(prices < self._penalties, scale * prices, prices)

@@ -74,17 +74,6 @@ class Climb:
             self._secure(FIRST_MARGIN)
         return self.exact_seconds < math.inf
 
-    def _settle(self, level: int) -> None:
-        """Climbs until this level of pricing finds little, and the prices have stopped rising."""
-        for _ in range(MOST_ROUNDS):
-            before = self.ascent.income
-            excess = self._round(level)
-            for _ in range(ROUGH_ROUNDS_BETWEEN if level > ROUGH else 0):
-                self._round(ROUGH)
-            rise = abs(self.ascent.income - before) / self._routes
-            if self._progress.finished or max(excess, 4 * rise) < ACCURACY * self._route_cost:
-                return
-
     def finish(self) -> None:
         """Tightens the relaxation and climbs on, keeping time to confirm the result."""
         budget = self._progress.budget
@@ -95,9 +84,10 @@ class Climb:
                 while not self._progress.finished and self._forbid_cycles():
                     self._settle(ROUGH)
             self._settle(NARROW_BEAM)
-            self._settle(WIDE_BEAM)
+            with budget.at_most(0.5 * budget.remaining):
+                self._settle(WIDE_BEAM)
         for _ in range(MOST_EXACT_ROUNDS):
-            if budget.remaining < (SECURING_ROUNDS + 1) * self.exact_seconds:
+            if budget.remaining < SECURING_ROUNDS * self.exact_seconds:
                 break
             self._confirm(1.0)
             if self._progress.finished or self._is_confirmed():
@@ -106,6 +96,17 @@ class Climb:
                 self._optimise(REACH)
                 self._settle(NARROW_BEAM)
         self._secure(LAST_MARGIN)
+
+    def _settle(self, level: int) -> None:
+        """Climbs until this level of pricing finds little, and the prices have stopped rising."""
+        for _ in range(MOST_ROUNDS):
+            before = self.ascent.income
+            excess = self._round(level)
+            for _ in range(ROUGH_ROUNDS_BETWEEN if level > ROUGH else 0):
+                self._round(ROUGH)
+            rise = abs(self.ascent.income - before) / self._routes
+            if self._progress.finished or max(excess, 4 * rise) < ACCURACY * self._route_cost:
+                return
 
     def _secure(self, margin: float) -> None:
         """Lowers all prices alike until no route beats them, which is quick but costs more."""

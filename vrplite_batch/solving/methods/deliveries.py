@@ -13,12 +13,13 @@ QUICK_ROUND_SECONDS = 0.3  # an exact round this short is quick enough for the t
 MOST_TREE_HAULS = 200
 
 
-def solve_deliveries(progress: Progress, improver: Improver) -> None:
+def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_TREE_HAULS
     graph, tree, climb = haul_graph(progress.relaxed), None, None
+    bounder = Bounder(progress, graph) if graph else None
     share = BOUND_SHARE_BY_HAULS / progress.problem.passengers
     with budget.at_most(min(max(share, LEAST_BOUND_SHARE), MOST_BOUND_SHARE) * budget.remaining):
-        if graph is not None and (climb := (bounder := Bounder(progress, graph)).climb()):
+        if bounder is not None and (climb := bounder.climb()):
             if small and climb.exact_seconds <= QUICK_ROUND_SECONDS:
                 tree = bounder.tree()
             else:
@@ -31,3 +32,4 @@ def solve_deliveries(progress: Progress, improver: Improver) -> None:
     elif climb is not None and not progress.finished:
         improver.cool_rounded(climb)
     improver.cool_until_fruitless()
+    return bounder

@@ -8,7 +8,7 @@ from vrplite_batch.solving.bounds.subgradient import relax
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.generation import generate_columns
 from vrplite_batch.solving.master.integer import solve_integer
-from vrplite_batch.solving.master.lp import Duals, plain_master
+from vrplite_batch.solving.master.lp import Duals, Master, plain_master
 from vrplite_batch.solving.methods.auto import solve_automatically
 from vrplite_batch.solving.methods.deliveries import solve_deliveries
 from vrplite_batch.solving.methods.improver import Improver
@@ -16,6 +16,7 @@ from vrplite_batch.solving.pricing.choosing import exact_graph
 from vrplite_batch.solving.pricing.hauls.graph import MOST_HAULS
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.packed import costed
 
 WARM_START_PASSENGERS = 80  # from here the ascent reaches good prices sooner than the LP
 INTEGER_COLUMNS = 3000
@@ -42,10 +43,6 @@ def run_method(progress: Progress, first_prices: Floats) -> None:
             _branch_and_price(bounder)
     if bounder:
         bounder.log_states()
-    if progress.settings.path_log and progress.problem.only_hauls:
-        progress.warnings.append(
-            "PathLog.csv has only its header: a case of hauls alone has no states of who is aboard."
-        )
 
 
 def _search(progress: Progress, improver: Improver) -> None:
@@ -113,10 +110,12 @@ def _generate_columns(bounder: Bounder) -> None:
     with budget.at_most(0.85 * budget.remaining):
         generate_columns(bounder.pricer, root, on_round)
     if root.relaxation is not None and not progress.finished:
-        master = plain_master(progress)
-        reduced = master.reduced_costs(root.columns, root.relaxation.duals)
-        columns = root.columns.take(np.argsort(reduced, kind="stable")[:INTEGER_COLUMNS])
-        solve_integer(master, columns, "column_generation")
+        real = root.columns.take(costed(progress.relaxed, root.columns).cost < np.inf)
+        reduced = Master(progress, root.restrictions, root.cuts).reduced_costs(
+            real, root.relaxation.duals
+        )
+        columns = real.take(np.argsort(reduced, kind="stable")[:INTEGER_COLUMNS])
+        solve_integer(plain_master(progress), columns, "column_generation")
 
 
 def _branch_and_price(bounder: Bounder) -> None:

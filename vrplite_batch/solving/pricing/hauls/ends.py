@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from vrplite_batch.kernels.decorators import inline, kernel
-from vrplite_batch.model.arrays import Floats, FloatTable, Ints, IntTable, Longs
+from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.pricing.fines import Fines
@@ -32,10 +32,12 @@ def best_routes(
     return routes, costs.flat[chosen]
 
 
-def routes_through(course: Course, fines: Fines, ahead: Labels, behind: Labels) -> Routes:
+def routes_through(
+    course: Course, fines: Fines, ahead: Labels, behind: Labels, halt: Flags
+) -> Routes:
     """For each haul, the best route through it that these labels make, whatever it costs."""
     meetings, room = np.full((2, len(course.starts)), -1, dtype=np.int32), ahead.labels.shape[1]
-    _find_meetings(course, fines, ahead, behind, meetings)
+    _find_meetings(course, fines, ahead, behind, meetings, halt)
     heads, tails = (
         trace(
             store.labels.reshape(-1)["parent"],
@@ -102,10 +104,12 @@ def _find_ends(
 
 @kernel
 def _find_meetings(
-    course: Course, fines: Fines, ahead: Labels, behind: Labels, meetings: IntTable
+    course: Course, fines: Fines, ahead: Labels, behind: Labels, meetings: IntTable, halt: Flags
 ) -> None:
     room = ahead.labels.shape[1]
     for haul in range(len(course.starts)):
+        if halt[0]:
+            return
         best = np.inf
         for index in range(ahead.filled[haul]):
             label, bits = ahead.labels[haul, index], ahead.bits[haul, index]

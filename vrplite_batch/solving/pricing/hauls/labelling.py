@@ -4,22 +4,25 @@ In each stage a haul gathers the labels that reach it, and takes them in cheapes
 ever has to be withdrawn. Where the opposite direction has been, its labels weed out the hopeless.
 """
 
-from typing import Annotated, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from vrplite_batch.kernels.bits import lowest_bit
 from vrplite_batch.kernels.decorators import inline, kernel
-from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
-from vrplite_batch.model.arrays import Flags, Ints, Longs, LongTable
+from vrplite_batch.kernels.heap import push
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.solving.pricing.fines import Fines, fines_of, fines_within
+from vrplite_batch.solving.pricing.fines import Fines
 from vrplite_batch.solving.pricing.hauls.course import Course, arrive
+from vrplite_batch.solving.pricing.hauls.filing import (
+    Candidates,
+    close_stage,
+    is_dominated,
+    take_in,
+)
 from vrplite_batch.solving.pricing.hauls.labels import (
-    LABEL,
     LOAD_LEVELS,
-    Label,
     Labels,
     carry_cuts,
     completion,
@@ -28,10 +31,8 @@ from vrplite_batch.solving.pricing.hauls.labels import (
     least_completion,
 )
 from vrplite_batch.solving.pricing.hauls.memory import Memory
-from vrplite_batch.solving.pricing.market import SLACK
-from vrplite_batch.solving.rules.loads import extend_load, load_dominates
+from vrplite_batch.solving.rules.loads import extend_load
 
-MOST_CANDIDATES = 300_000
 OUT_OF_ROOM, HALTED, BEAM_DROPPED, WHOLE = range(4)
 
 
@@ -41,22 +42,6 @@ class Pass(NamedTuple):
     rough: bool  # compare only time and cost: quick, and no longer a bound
     beam_width: int  # for each haul and stage
     used_links: Flags  # marks the links of routes below the ceiling; may be empty
-
-
-class Candidates(NamedTuple):
-    """One thread's scratch."""
-
-    labels: Annotated[NDArray[np.void], LABEL, 1]
-    bits: LongTable
-    heap: Heap
-    seen: Ints  # each row's labels that this stage has already extended
-    known: Ints  # and those that it is extending now
-
-
-def new_candidates(rows: int, words: int) -> Candidates:
-    seen, known = np.zeros((2, rows), dtype=np.int32)
-    labels, bits = np.empty(MOST_CANDIDATES, LABEL), np.empty((MOST_CANDIDATES, words), np.int64)
-    return Candidates(labels, bits, new_heap(MOST_CANDIDATES), seen, known)
 
 
 @kernel
@@ -88,19 +73,23 @@ def make_labels(
                 scratch.seen[row] = 0 if first_round else scratch.known[row]
                 scratch.known[row] = store.filled[row]
             for haul in range(depot):
-                if halt[0]:
-                    return HALTED
                 if course.sites[haul].opens >= begin + width or course.sites[haul].closes < begin:
                     continue
-                size = _gather(problem, course, memory, fines, store, opposite, scratch, task, haul)
-                taken = _take_in(fines, store, scratch, task, haul, size) if size >= 0 else -1
+                size = _gather(
+                    problem, course, memory, fines, store, opposite, scratch, task, haul, halt
+                )
+                if halt[0]:
+                    return HALTED
+                if size < 0:
+                    return OUT_OF_ROOM
+                taken = take_in(fines, store, scratch, task.rough, task.beam_width, haul, size)
                 if taken < 0:
                     return OUT_OF_ROOM
                 made += taken
                 if taken >= task.beam_width:
                     ending = BEAM_DROPPED
             first_round = False
-        _close_stage(course, fines, store, task.rough)
+        close_stage(course, fines, store, task.rough)
     return ending
 
 
@@ -132,6 +121,7 @@ def _gather(
     scratch: Candidates,
     task: Pass,
     haul: int,
+    halt: Flags,
 ) -> int:
     """Heaps up the labels that reach a haul in this stage. Returns their number; -1 if too many."""
     there, begin, size = course.sites[haul], known_until(store), 0
@@ -147,7 +137,7 @@ def _gather(
         if scratch.known[tail] == scratch.seen[tail]:
             continue
         last = min(count_until(store, tail, end - 1 - link.step), scratch.known[tail])
-        if last <= scratch.seen[tail]:
+        if last <= scratch.seen[tail] or halt[0]:
             continue
         marking = marking and not task.used_links[position]
         limit = (hopeless if marking else min(hopeless, floor[0])) - link.cost
@@ -174,7 +164,7 @@ def _gather(
             )
             new.time, new.peak, new.carried = time, peak, carried
             new.memory = _recall(course, memory, tail, haul, old.memory, time) if own else 0
-            if not marking and _is_dominated(fines, store, haul, new, bits, task.rough):
+            if not marking and is_dominated(fines, store, haul, new, bits, task.rough):
                 continue
             room = task.ceiling - new.cost - course.credit * time
             if completion(course, fines, opposite, haul, new, bits, room, room) >= room:
@@ -182,7 +172,7 @@ def _gather(
             if marking:
                 task.used_links[position] = True
                 marking = False
-                if _is_dominated(fines, store, haul, new, bits, task.rough):
+                if is_dominated(fines, store, haul, new, bits, task.rough):
                     continue
             new.parent = tail * store.labels.shape[1] + index
             size = push(scratch.heap, size, new.cost, size)
@@ -208,102 +198,3 @@ def _recall(
         if course.sites[other].closes >= time:
             recalled |= _bit(memory, head, other)
     return recalled
-
-
-@inline
-def _is_dominated(
-    fines: Fines, store: Labels, haul: int, new: Label, bits: Longs, rough: bool
-) -> bool:
-    ranked, cost = store.ranked[haul], new.cost + SLACK
-    for rank in range(store.filled[haul] - 1, -1, -1):
-        old = ranked[rank]
-        if old.cost > cost:
-            break
-        if rough:
-            if old.time <= new.time:
-                return True
-        elif (
-            (old.time <= new.time)
-            & (old.memory & ~new.memory == 0)
-            & load_dominates(old.peak, old.carried, new.peak, new.carried)
-        ) and fines_within(fines, store.bits[haul, old.index], bits, cost - old.cost):
-            return True
-    return False
-
-
-@inline
-def _take_in(
-    fines: Fines, store: Labels, scratch: Candidates, task: Pass, haul: int, size: int
-) -> int:
-    """Files the candidates that none dominates. Returns their number; -1 if the row is full."""
-    labels, ranked, before = store.labels[haul], store.ranked[haul], store.filled[haul]
-    count = before
-    while size and count - before < task.beam_width:
-        new, bits = scratch.labels[scratch.heap[0].index], scratch.bits[scratch.heap[0].index]
-        size = pop(scratch.heap, size)
-        if not _beaten_in_stage(fines, store, haul, before, count, new, bits, task.rough):
-            if count == len(labels):
-                return -1
-            new.least = min(new.cost, labels[count - 1].least) if count else new.cost
-            labels[count] = new
-            for word in range(len(bits)):
-                store.bits[haul, count, word] = bits[word]
-            count += 1
-    rank = before - 1
-    for index in range(before, count):  # merges them into the ranking, from its cheap end
-        new = labels[index]
-        while rank >= 0 and ranked[rank].cost < new.cost:
-            ranked[rank + count - index] = ranked[rank]
-            rank -= 1
-        entry = ranked[rank + count - index]
-        entry.cost, entry.memory, entry.time = new.cost, new.memory, new.time
-        entry.peak, entry.carried, entry.index = new.peak, new.carried, index
-    store.filled[haul] = count
-    return count - before
-
-
-@inline
-def _beaten_in_stage(
-    fines: Fines,
-    store: Labels,
-    haul: int,
-    first: int,
-    last: int,
-    new: Label,
-    bits: Longs,
-    rough: bool,
-) -> bool:
-    """By a label just taken in, which is no dearer."""
-    for index in range(first, last):
-        old = store.labels[haul, index]
-        if old.time <= new.time and (
-            rough
-            or (
-                old.memory & ~new.memory == 0
-                and load_dominates(old.peak, old.carried, new.peak, new.carried)
-                and fines_within(fines, store.bits[haul, index], bits, new.cost - old.cost + SLACK)
-            )
-        ):
-            return True
-    return False
-
-
-@inline
-def _close_stage(course: Course, fines: Fines, store: Labels, rough: bool) -> None:
-    """A label that remembers nothing dominates all later ones that are fuller and dear enough."""
-    stage = store.stages_done[0]
-    for row in range(len(store.filled)):
-        store.first[stage + 1, row] = store.filled[row]
-        for index in range(store.first[stage, row], store.filled[row]):
-            label = store.labels[row, index]
-            light = not course.mixed or label.carried <= course.sites[row].collected
-            if rough or (label.memory == 0 and light):
-                cost, level = label.cost, 0
-                if not rough:
-                    for word in range(store.bits.shape[2]):
-                        cost += fines_of(fines, word, store.bits[row, index, word])
-                    level = int(label.peak * (LOAD_LEVELS / (course.seats + 1))) + (label.peak > 0)
-                while level < LOAD_LEVELS and cost < store.floor[row, level]:
-                    store.floor[row, level] = cost
-                    level += 1
-    store.stages_done[0] += 1

@@ -72,7 +72,8 @@ class HaulPricer:
             best, reduced = best_routes(
                 self._problem, course, market.fines, store, NEGATIVE, wanted
             )
-            return join([best, routes_through(course, market.fines, store, behind)]), reduced
+            through = routes_through(course, market.fines, store, behind, self.progress.budget.halt)
+            return join([best, through]), reduced
 
         sweep, found = self._sweep(
             market, near, effort, lambda s: s.each_kind(self._half, NEGATIVE, read)

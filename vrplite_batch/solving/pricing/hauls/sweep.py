@@ -7,14 +7,9 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.solving.pricing.hauls.course import Course, Courses
+from vrplite_batch.solving.pricing.hauls.filing import new_candidates
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
-from vrplite_batch.solving.pricing.hauls.labelling import (
-    BEAM_DROPPED,
-    WHOLE,
-    Pass,
-    make_labels,
-    new_candidates,
-)
+from vrplite_batch.solving.pricing.hauls.labelling import BEAM_DROPPED, WHOLE, Pass, make_labels
 from vrplite_batch.solving.pricing.hauls.labels import Labels, Shelf
 from vrplite_batch.solving.pricing.hauls.memory import new_memory
 from vrplite_batch.solving.pricing.market import UNLIMITED, Market
@@ -123,11 +118,11 @@ class Sweep:
         def run_lane(lane: int) -> dict[int, Outcome]:
             outcomes = {}
             for kind in self.kinds[lane::lanes]:
-                if self.ending < BEAM_DROPPED:
-                    break
                 resumed = begun if kind == self.kinds[0] else None
                 course, store = self.course(kind), resumed or self._store(1 + lane)
                 self._run(course, store, self._time(1), self.behind, ceiling, used_links)
+                if self.ending < BEAM_DROPPED:
+                    break
                 outcomes[kind] = read(course, store, self.behind)
             return outcomes
 
