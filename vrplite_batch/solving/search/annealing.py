@@ -171,7 +171,7 @@ def _recreate(
             insert(problem, tours, passenger, vehicle, first, second)
 
 
-@helper
+@inline
 def _list_candidates(tours: Tours, work: Workspace, only_idle: bool) -> int:
     """The vehicles at work, and one idle vehicle of each kind."""
     count = 0

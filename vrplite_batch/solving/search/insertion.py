@@ -41,7 +41,7 @@ def _insertion_cost(
     return cheapest_insertion(problem, tours, passenger, request, vehicles, np.inf, stream)[0]
 
 
-@helper
+@inline
 def cheapest_insertion(
     problem: Problem,
     tours: Tours,
@@ -58,7 +58,7 @@ def cheapest_insertion(
     return _place_pair(problem, tours, passenger, request, vehicles, ceiling, stream)
 
 
-@inline
+@helper
 def _place_haul(
     problem: Problem,
     tours: Tours,
@@ -100,7 +100,7 @@ def _place_haul(
     return best, best_vehicle, best_position, best_position
 
 
-@inline
+@helper
 def _place_pair(
     problem: Problem,
     tours: Tours,
@@ -170,9 +170,10 @@ def _place_pair(
 def _first_in_time(slots: Slots, last: int, leave: int) -> int:
     """The first position whose next stop can still be made after leaving at this time."""
     position = 0
-    for stride in (8, 1):
-        while position + stride < last and slots[position + stride].latest < leave:
-            position += stride
+    while position + 4 < last and slots[position + 4].latest < leave:
+        position += 4
+    while position + 1 < last and slots[position + 1].latest < leave:
+        position += 1
     return position
 
 
@@ -198,7 +199,9 @@ def _delay_cost(slots: Slots, position: int, last: int, arrival: int) -> float:
 def _true_cost(
     problem: Problem, tours: Tours, passenger: int, vehicle: int, first: int, second: int
 ) -> float:
-    count = _write_trial(problem, tours, passenger, vehicle, first, second)
+    route, count = tours.stops[vehicle], tours.length[vehicle]
+    copy_stops(route, 0, first + 1, tours.trial, 0)
+    count = _write_with(problem, route, count, tours.trial, passenger, first, second)
     return route_cost(problem, tours.trial, count, tours.starts) - tours.cost[vehicle]
 
 
@@ -206,20 +209,22 @@ def _true_cost(
 def insert(
     problem: Problem, tours: Tours, passenger: int, vehicle: int, first: int, second: int
 ) -> None:
-    count = _write_trial(problem, tours, passenger, vehicle, first, second)
-    tours.length[vehicle] = copy_stops(tours.trial, 0, count, tours.stops[vehicle], 0)
+    route = tours.stops[vehicle]
+    tours.length[vehicle] = _write_with(
+        problem, route, tours.length[vehicle], route, passenger, first, second
+    )
     refresh(problem, tours, vehicle)
 
 
 @inline
-def _write_trial(
-    problem: Problem, tours: Tours, passenger: int, vehicle: int, first: int, second: int
+def _write_with(
+    problem: Problem, route: Ints, count: int, target: Ints, passenger: int, first: int, second: int
 ) -> int:
-    route, trial, count = tours.stops[vehicle], tours.trial, tours.length[vehicle]
+    """Writes what follows `first` once the passenger is in. `target` may be the route itself."""
     paired = not is_haul(problem.stops[first_stop(passenger)].kind)
-    for position in range(count):
-        trial[position + (position > first) + (paired and position > second)] = route[position]
-    trial[first + 1] = first_stop(passenger)
+    for position in range(count - 1, first, -1):
+        target[position + 1 + (paired and position > second)] = route[position]
+    target[first + 1] = first_stop(passenger)
     if paired:
-        trial[second + 2] = second_stop(passenger)
+        target[second + 2] = second_stop(passenger)
     return count + 1 + paired

@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.kernels.decorators import helper
+from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.search.tours import SLOT, Tours
@@ -40,7 +40,7 @@ def new_journal(tours: Tours) -> Journal:
     )
 
 
-@helper
+@inline
 def touch(tours: Tours, journal: Journal, vehicle: int) -> None:
     """Call before changing a vehicle's route."""
     if journal.is_touched[vehicle]:
@@ -53,7 +53,7 @@ def touch(tours: Tours, journal: Journal, vehicle: int) -> None:
         journal.slots[entry, position] = tours.slots[vehicle, position]
 
 
-@helper
+@inline
 def loosen(tours: Tours, journal: Journal, passenger: int) -> None:
     if not journal.is_loose[passenger]:
         journal.loose[journal.counts[LOOSE]] = passenger

@@ -17,7 +17,7 @@ from vrplite_batch.solving.rules.timing import visit_cost
 
 # Times here ignore holds, later departures and slow periods, so they can only be too hopeful.
 SLOT = record(
-    place=np.int32,
+    place=np.uint32,  # unsigned, which spares each look-up a test for negative indices
     leave=np.int32,  # at the earliest
     latest=np.int32,  # the latest start that keeps the rest on time
     free_seats=np.int32,  # on leaving
@@ -28,8 +28,9 @@ SLOT = record(
     delay_rate=np.float64,  # what starting a tick later costs here
     # A delay passes undiminished up to the next wait: the last stop before it, and their rates.
     run_rate=np.float64,
-    run_end=np.int32,
-    aboard=np.int32,  # two-stop passengers, on leaving
+    run_end=np.uint16,
+    aboard=np.uint16,  # two-stop passengers, on leaving
+    # The rest is kept only where there are hauls.
     undelivered=np.int32,  # the load of line hauls, on leaving
     room_before=np.int32,  # the fewest free seats from the origin to here: room for a line haul
     room_after=np.int32,  # and from here to the end: room for a back haul
@@ -83,10 +84,7 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
     """Brings everything else into line with a feasible row of tours.stops."""
     route, slots, count = tours.stops[vehicle], tours.slots[vehicle], tours.length[vehicle]
     origin = problem.stops[route[0]]
-    time, cost, aboard, undelivered = origin.opens, 0.0, 0, 0
-    for position in range(1, count - 1 if problem.has_hauls else 0):
-        undelivered += dropped_at(problem, route[position])
-    free_seats = room = origin.seats - undelivered
+    time, cost, aboard, free_seats = origin.opens, 0.0, 0, origin.seats
     for position in range(count):
         stop, slot = problem.stops[route[position]], slots[position]
         if position:
@@ -96,10 +94,7 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
             slots[position - 1].leg, time = ticks, start + stop.service
             free_seats -= stop.seats
         slot.delay_rate = stop.wait_rate if position < count - 1 else problem.wait_rate
-        room, aboard = min(room, free_seats), aboard + boarding_change(stop.kind)
-        undelivered -= dropped_at(problem, route[position])
-        slot.room_before, slot.room_after = room, free_seats
-        slot.aboard, slot.undelivered = aboard, undelivered
+        slot.aboard = aboard = aboard + boarding_change(stop.kind)
         slot.place = stop.place
         slot.leave = time
         slot.latest = stop.closes
@@ -112,13 +107,29 @@ def refresh(problem: Problem, tours: Tours, vehicle: int) -> None:
         if slot.leave + slot.leg >= following.opens:
             slot.run_rate, slot.run_end = slot.delay_rate + following.run_rate, following.run_end
         slot.latest = min(slot.latest, following.latest - slot.leg - slot.service)
-        slot.room_after = min(slot.room_after, following.room_after)
         tours.vehicle_of[agent_of(route[position])] = vehicle
-    slots[0].room_after = room
+    if problem.has_hauls:
+        _note_room(problem, slots, count)
     if problem.plain:
         tours.cost[vehicle] = cost + origin.charge if count > 2 else cost
     else:
         tours.cost[vehicle] = route_cost(problem, route, count, tours.starts)
+
+
+@inline
+def _note_room(problem: Problem, slots: Slots, count: int) -> None:
+    """Takes the line hauls off the free seats, and finds the fewest before and after each stop."""
+    undelivered, room = 0, slots[count - 1].free_seats
+    for position in range(count - 1, -1, -1):
+        slot = slots[position]
+        room = min(room, slot.free_seats)
+        slot.undelivered, slot.room_after = undelivered, room
+        undelivered += dropped_at(problem, slot.stop)
+    room = slots[0].free_seats
+    for slot in slots[:count]:
+        room = min(room, slot.free_seats)
+        slot.room_before, slot.room_after = room - undelivered, slot.room_after - undelivered
+        slot.free_seats -= undelivered
 
 
 @inline
