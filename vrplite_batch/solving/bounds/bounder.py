@@ -14,7 +14,7 @@ from vrplite_batch.solving.master.start import guess_prices, root_node
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.choosing import new_pricer
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
-from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
+from vrplite_batch.solving.pricing.hauls.pricer import FEW_LINKS, HaulPricer
 from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.pricing.states.dump import dump_states
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
@@ -82,7 +82,7 @@ class Bounder:
         self._ascent = climb.ascent
         if not can_be_simplified(self.progress.relaxed):
             return climb if climb.begin() else None
-        if climb.is_affordable() and climb.begin():
+        if (self.graph.size <= FEW_LINKS or climb.is_affordable()) and climb.begin():
             return climb
         bound_without_times(self.progress, self.graph)
         return None

@@ -135,12 +135,14 @@ class Climb:
         if not priced.exact:
             return 0.0
         self.exact_seconds = budget.elapsed - began
-        bound = min(master.bound(duals, priced.bounds), progress.plan.cost)
-        progress.raise_bound(bound, duals.prices)
+        # Giving up some toll costs the least fleet once; a route that pays costs the whole fleet.
+        cut = min(-priced.bounds.min(), duals.tolls.sum())
+        bound = master.bound(replace(duals, tolls=duals.tolls - cut), priced.bounds + cut)
+        progress.raise_bound(min(bound, progress.plan.cost), duals.prices)
         routes = by_vehicle(progress, ascent.favourites(duals))
         log_iteration(progress, ascent.reach, duals.prices, routes)
         self._add(priced.routes)
-        return -float(priced.best @ ascent.free)
+        return master.bound(duals, np.zeros_like(priced.bounds)) - bound
 
     def _round(self, level: int) -> float:
         """Returns by how much the best new route beat the prices."""

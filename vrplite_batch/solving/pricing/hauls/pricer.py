@@ -24,7 +24,8 @@ from vrplite_batch.solving.routes.packed import Routes, costed, join
 
 NEAREST = 10
 FEW_LINKS = 40_000
-ROUTES_PER_ROUND = 60
+ROUTES_PER_ROUND, ROUTES_PER_DEAR_ROUND = 60, 1000
+DEAR_LABELS = 50_000
 LEAST_ROUTES_PER_KIND = 10
 CHEAP_LABELS = 5000  # an exact round this small costs less than the LP
 LOADABLE_LABELS = 30_000  # loads multiply the labels, so more than this go on without
@@ -66,7 +67,9 @@ class HaulPricer:
         if level == EXACT or (level == WIDE_BEAM and graph.size <= FEW_LINKS):
             near = graph
         effort = effort._replace(beam_width=beam_width or effort.beam_width)
-        wanted = max(ROUTES_PER_ROUND // fleet.kinds, LEAST_ROUTES_PER_KIND)
+        dear = level == EXACT and self._exact_labels > DEAR_LABELS
+        wanted = ROUTES_PER_DEAR_ROUND if dear else ROUTES_PER_ROUND
+        wanted = max(wanted // fleet.kinds, LEAST_ROUTES_PER_KIND)
 
         def read(course: Course, store: Labels, behind: Labels) -> tuple[Routes, Floats]:
             best, reduced = best_routes(
