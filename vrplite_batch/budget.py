@@ -38,7 +38,7 @@ class Budget:
     ) -> None:
         self.threads = threads
         self.started = time.monotonic() if started is None else started
-        self.deadline = self.started + seconds
+        self._limit = seconds
         self.interrupt = interrupt or threading.Event()
         self.halt = np.zeros(1, dtype=np.bool_)
         self.on_poll: Callable[[], None] = lambda: None
@@ -51,7 +51,7 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupt.is_set() else max(0.0, self.deadline - time.monotonic())
+        return 0.0 if self.interrupt.is_set() else max(0.0, self._limit - self.elapsed)
 
     @property
     def spent(self) -> bool:
@@ -59,19 +59,23 @@ class Budget:
 
     def at_most(self, seconds: float) -> AbstractContextManager[None]:
         """Brings the deadline forward for one phase."""
-        return self._until(min(self.deadline, time.monotonic() + seconds))
+        return self._until(min(self._limit, self.elapsed + seconds))
 
     def overtime(self) -> AbstractContextManager[None]:
         """For a short closing step that must run even if the methods have used up their time."""
-        return self._until(max(self.deadline, time.monotonic() + OVERTIME_SECONDS))
+        return self._until(max(self._limit, self.elapsed + OVERTIME_SECONDS))
+
+    def excuse(self, seconds: float) -> None:
+        """Time spent on compiling does not count."""
+        self.started += seconds
 
     @contextmanager
-    def _until(self, deadline: float) -> Iterator[None]:
-        outer, self.deadline = self.deadline, deadline
+    def _until(self, limit: float) -> Iterator[None]:
+        outer, self._limit = self._limit, limit
         try:
             yield
         finally:
-            self.deadline = outer
+            self._limit = outer
 
     def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
         """Runs the tasks in parallel. The outcomes keep their order."""
@@ -85,7 +89,7 @@ class Budget:
         """For a library call that cannot poll: gives up on it, with None, once it is overdue."""
         future = self._outside.submit(work)
         while not self._wait([future]):
-            if self.interrupt.is_set() or time.monotonic() > self.deadline + GRACE_SECONDS:
+            if self.interrupt.is_set() or self.elapsed > self._limit + GRACE_SECONDS:
                 future.cancel()
                 return None
         return future.result()

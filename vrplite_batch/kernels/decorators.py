@@ -79,11 +79,19 @@ def load_kernels(announce: Callable[[], None], unused: tuple[str, ...] = ()) -> 
 
     If any needs compiling, announces it and returns the seconds.
     """
+    return _load([k for k in _kernels if not k.py_func.__module__.startswith(unused)], announce)
+
+
+def load_package(package: str) -> float:
+    """Loads the kernels of one that was unused so far. Returns the seconds spent compiling."""
+    return _load([k for k in _kernels if k.py_func.__module__.startswith(package)], lambda: None)
+
+
+def _load(dispatchers: list[Any], announce: Callable[[], None]) -> float:
     watch = _CompileWatch(announce)
     with event.install_listener("numba:compile", watch):
-        for dispatcher in _kernels:
-            if not dispatcher.py_func.__module__.startswith(unused):
-                _compile_once(dispatcher)
+        for dispatcher in dispatchers:
+            _compile_once(dispatcher)
     return time.monotonic() - watch.began if watch.began else 0.0
 
 

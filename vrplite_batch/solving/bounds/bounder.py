@@ -5,9 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.solving.bounds.ascent import Ascent
-from vrplite_batch.solving.bounds.climb import Climb
+from vrplite_batch.solving.bounds.climb import Climb, least_vehicles
+from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
+from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
-from vrplite_batch.solving.bounds.timeless import bound_without_times, can_be_simplified
+from vrplite_batch.solving.bounds.timeless import (
+    bound_without_times,
+    can_be_simplified,
+    loads_decide,
+)
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
@@ -76,7 +82,7 @@ class Bounder:
             self._certify(ascent)
 
     def climb(self) -> Climb | None:
-        """A first bound for hauls. Where their DP is too slow, a timeless one, and None."""
+        """A first bound for hauls. None where their DP is too slow, and a weaker one is taken."""
         assert isinstance(self.graph, HaulGraph) and isinstance(self.pricer, HaulPricer)
         climb = Climb(self.pricer, self.graph)
         self._ascent = climb.ascent
@@ -84,7 +90,10 @@ class Bounder:
             return climb if climb.begin() else None
         if (self.graph.size <= FEW_LINKS or climb.is_affordable()) and climb.begin():
             return climb
-        bound_without_times(self.progress, self.graph)
+        if loads_decide(self.progress):
+            bound_without_times(self.progress, self.graph)
+        else:
+            bound_by_flow(self.progress, unpaired, least_vehicles(self.progress))
         return None
 
     def _rise(self, ascent: Ascent) -> None:

@@ -7,7 +7,7 @@ skipping a stop, and each of those counts for its dummy links and its service.
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, ints
-from vrplite_batch.model.problem import Problem, first_stops, origins, restrict
+from vrplite_batch.model.problem import Problem, first_stops, most_seats, origins, restrict
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.bounds.climb import Climb
@@ -19,11 +19,27 @@ from vrplite_batch.solving.routes.packed import Route, costed, pack, passengers_
 from vrplite_batch.solving.routes.plan import make_plan
 
 POOL_ROUTES = 5000
+RADIAL_SHARE = 0.5
 
 
 def can_be_simplified(problem: Problem) -> bool:
     kept = _heavier_kind(problem)
     return bool(kept.any()) and (time_matters(problem) or not kept.all())
+
+
+def loads_decide(progress: Progress) -> bool:
+    """Whether the trips to the depot that the loads call for are most of the driving."""
+    problem, hauls = progress.relaxed, first_stops(progress.relaxed)
+    if not time_matters(problem):
+        return True
+    kept, depots = _heavier_kind(problem), np.unique(origins(problem)["place"])
+    dummies = problem.travel[hauls["place"], hauls["place"]].astype(np.int64)
+    trips = 2 * (problem.travel[np.ix_(depots, hauls["place"])].min(axis=0) - dummies)
+    radial = (
+        problem.travel_rate * (trips * np.abs(hauls["seats"]))[kept].sum() / most_seats(problem)
+    )
+    visits = problem.travel_rate * dummies.sum() + problem.wait_rate * hauls["service"].sum()
+    return bool(radial > RADIAL_SHARE * (progress.plan.routing_cost - visits))
 
 
 def _heavier_kind(problem: Problem) -> Flags:

@@ -1,9 +1,13 @@
 """`method: auto` for hauls alone: a bound, then the tree if it is quick, else one long search."""
 
 from vrplite_batch.solving.bounds.bounder import Bounder
+from vrplite_batch.solving.bounds.climb import least_vehicles
+from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
+from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.methods.auto import POOR_GAP, branch_and_search
 from vrplite_batch.solving.methods.improver import Improver
+from vrplite_batch.solving.pricing.hauls.course import time_matters
 from vrplite_batch.solving.pricing.hauls.graph import haul_graph
 from vrplite_batch.solving.progress import Progress
 
@@ -11,6 +15,7 @@ from vrplite_batch.solving.progress import Progress
 LEAST_BOUND_SHARE, MOST_BOUND_SHARE, BOUND_SHARE_BY_HAULS = 0.33, 0.8, 80
 QUICK_ROUND_SECONDS = 0.3  # an exact round this short is quick enough for the tree
 MOST_TREE_HAULS = 200
+SECOND_TRY_GAP, SECOND_TRY_SHARE = 0.2, 0.25
 
 
 def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
@@ -24,6 +29,10 @@ def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
                 tree = bounder.tree()
             else:
                 climb.finish()
+    if tree is None and progress.gap > SECOND_TRY_GAP and time_matters(progress.relaxed):
+        tried = any(record.phase == "unpaired" for record in progress.log)
+        with budget.at_most(0 if tried else SECOND_TRY_SHARE * budget.remaining):
+            bound_by_flow(progress, unpaired, least_vehicles(progress))
     if progress.gap > POOR_GAP:
         with budget.at_most(0.1 * budget.remaining):
             bound_by_successors(progress)

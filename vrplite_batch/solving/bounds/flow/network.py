@@ -1,0 +1,139 @@
+"""A network in which every real route has a path that costs no more.
+
+A path pays the vehicle's waiting rate from its origin to its destination, and the rest of the
+travel rate on its links. So being earlier never costs more, and times may be rounded down.
+"""
+
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, ints, record
+from vrplite_batch.model.problem import UNREACHABLE, Problem, origins
+from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.solving.routes.fleet import group_fleet
+from vrplite_batch.solving.routes.packed import offsets_of
+
+NO_ROW = -1
+WINDOW_PASSES = 4
+
+NODE = record(
+    opens=np.int32,
+    closes=np.int32,
+    stop=np.int32,
+    row=np.int32,  # whose price a visit earns
+    family=np.int32,  # neighbours with one window, between whom links may take no time
+    charge=np.float64,
+    rate=np.float64,  # for each tick from time 0 to the visit
+)
+Nodes = Annotated[NDArray[np.void], NODE, 1]
+
+
+@dataclass(frozen=True, eq=False)
+class Network:
+    """Nodes begin with an origin for each kind of vehicle, and end with their destinations.
+
+    Rows end with the destinations too: a path may end at another kind's, and prices even that out.
+    """
+
+    nodes: Nodes
+    links: csr_array  # ticks from one start of service to the next
+    link_rate: float
+    vehicles: Ints  # of each kind
+    idle_costs: Floats
+    needed: Floats  # visits to each row
+    ceilings: Floats  # what doing without one of them costs
+    least_vehicles: int = 0  # that any plan better than the present one uses
+
+    @property
+    def kinds(self) -> int:
+        return len(self.vehicles)
+
+    @property
+    def stop_count(self) -> int:
+        return int(self.nodes["stop"].max()) + 1
+
+    def tails(self) -> Ints:
+        return np.repeat(np.arange(len(self.nodes), dtype=np.int32), np.diff(self.links.indptr))
+
+
+@dataclass(frozen=True, eq=False)
+class Visits:
+    """The nodes between the depots. One may span a ride, from its stop to its exit."""
+
+    stops: Ints
+    exits: Ints
+    opens: Ints
+    rows: Ints
+    may_start: Flags
+    may_end: Flags
+    legs: csr_array  # ticks of driving, from an exit to a stop
+
+
+def network_of(problem: Problem, visits: Visits, ceilings: Floats) -> Network:
+    """With every row needed once. Slow periods are left out."""
+    fleet = group_fleet(problem._replace(sample_step=0, cautious=False))
+    kinds, depots = fleet.kinds, problem.passengers + fleet.leader
+    stops, exits = (
+        np.concatenate((first_stop(depots), inner, second_stop(depots)))
+        for inner in (visits.stops, visits.exits)
+    )
+    nodes, link_rate = np.zeros(len(stops), dtype=NODE), problem.travel_rate - problem.wait_rate
+    own = {field: problem.stops[field] for field in ("place", "service", "wait_rate", "ready")}
+    nodes["opens"], nodes["closes"] = problem.stops["opens"][stops], problem.stops["closes"][stops]
+    nodes["stop"], nodes["family"] = stops, np.arange(len(nodes))
+    nodes["row"] = np.r_[[NO_ROW] * kinds, visits.rows, len(ceilings) + np.arange(kinds)]
+    nodes["opens"][kinds:-kinds] = visits.opens
+    places, exit_places, riding = own["place"][stops], own["place"][exits], stops != exits
+    standing = own["service"][stops] + riding * own["service"][exits]
+    stays = standing + riding * problem.travel[places, exit_places]
+    nodes["rate"] = own["wait_rate"][stops]
+    nodes["charge"] = -nodes["rate"] * own["ready"][stops] - link_rate * standing
+    nodes["charge"][:kinds] = origins(problem)["charge"][fleet.leader]
+    nodes["rate"][:kinds], nodes["rate"][-kinds:] = -problem.wait_rate, problem.wait_rate
+
+    def between(tails: NDArray, heads: NDArray) -> csr_array:
+        ticks = problem.travel[np.ix_(exit_places[tails], places[heads])]
+        leave = nodes["opens"][tails].astype(np.int64) + stays[tails]
+        usable = (ticks < UNREACHABLE) & (leave[:, None] + ticks <= nodes["closes"][heads])
+        return links_where(usable, ticks + 1, tails, heads, len(nodes))
+
+    # The added tick keeps a leg of no time from being dropped as a zero.
+    legs, first_out = visits.legs, np.pad(visits.legs.indptr, kinds, mode="edge")
+    links = csr_array((legs.data + 1, legs.indices + kinds, first_out), (len(nodes),) * 2)
+    links += between(np.arange(kinds), kinds + np.flatnonzero(visits.may_start)) + between(
+        kinds + np.flatnonzero(visits.may_end), np.arange(len(nodes))[-kinds:]
+    )
+    links.data += np.repeat(ints(stays - 1), np.diff(links.indptr))
+    _narrow_windows(nodes, links, kinds)
+    needed: Floats = np.concatenate((np.ones(len(ceilings)), fleet.count))
+    ceilings = np.append(ceilings, np.full(kinds, np.inf))
+    return Network(nodes, links, link_rate, fleet.count, fleet.idle_cost, needed, ceilings)
+
+
+def links_where(
+    usable: FlagTable, ticks: IntTable, tails: NDArray, heads: NDArray, size: int
+) -> csr_array:
+    """From tables of some rising tails by heads."""
+    counts = np.zeros(size, dtype=np.int64)
+    counts[tails] = usable.sum(axis=1)
+    columns = np.broadcast_to(ints(heads), ticks.shape)[usable]
+    return csr_array((ticks[usable], columns, ints(offsets_of(counts))), (size, size))
+
+
+def _narrow_windows(nodes: Nodes, links: csr_array, kinds: int) -> None:
+    """To the times from which some link can still be taken, and at which some path can end."""
+    leading = np.flatnonzero(np.diff(links.indptr))
+    if not len(leading):
+        return
+    closes = nodes["closes"].copy()
+    for _ in range(WINDOW_PASSES):
+        latest = np.maximum.reduceat(closes[links.indices] - links.data, links.indptr[leading])
+        closes[leading] = np.minimum(closes[leading], latest)
+    home = links.data[links.indices >= len(nodes) - kinds]
+    last = int(closes[kinds:-kinds].max()) + int(home.max(initial=0))
+    closes[-kinds:] = np.minimum(closes[-kinds:], last)
+    nodes["closes"] = np.maximum(closes, nodes["opens"])

@@ -1,0 +1,159 @@
+"""Raises a network's bound in stages, each with more memory or a finer grid than the last."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.model.arrays import Floats
+from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.bounds.flow.arcs import sample_paths
+from vrplite_batch.solving.bounds.flow.balancing import Balance
+from vrplite_batch.solving.bounds.flow.grid import Grid, cell_counts
+from vrplite_batch.solving.bounds.flow.network import Network
+from vrplite_batch.solving.bounds.flow.recall import Recall
+from vrplite_batch.solving.bounds.flow.thinning import NearLinks
+
+MOST_CELLS = 16_000_000
+# Softness and reach are shares of a typical price.
+FIRST_SOFTNESS, SOFTNESS, LAST_SOFTNESS = 0.3, 0.1, 0.015
+FIRST_REACH, REACH, LEAST_REACH, MOST_REACH = 0.3, 0.15, 0.1, 10.0
+HARDEN, WIDEN, NARROW = 0.85, 1.7, 0.7
+MOST_PATIENCE = 8
+ACCURACY, LAST_ACCURACY = 0.004, 0.0005  # shares of the bound
+MOST_ROUNDS, STAGE_ROUNDS = 60, 12
+MEMORY_GROWTH, REFINEMENT = 1.6, 3.0  # factors on the cells, from one stage to the next
+STAGE_SHARE = 0.5  # of the time left
+WORTHWHILE = 0.002  # of the bound, from a stage with e times the cells
+PATHS_PER_VEHICLE = 10
+
+
+@dataclass
+class Pace:
+    """How boldly the rounds go, by how well the arcs in hand have foretold the last ones."""
+
+    softness: float = FIRST_SOFTNESS
+    reach: float = FIRST_REACH
+    patience: int = 3  # rounds on near links between two whole ones
+    near_shortfall: float = np.inf
+
+    def learn(self, whole: bool, shortfall: float, rise: float) -> None:
+        """Both figures are in units of the accuracy wanted."""
+        if shortfall < rise / 2:
+            self.reach = min(self.reach * WIDEN, MOST_REACH)
+        elif shortfall > 10 and rise < 0:
+            self.reach = max(self.reach * NARROW, LEAST_REACH)
+        if not whole:
+            self.near_shortfall = max(shortfall, 0)
+        elif shortfall > self.near_shortfall + 3:
+            self.patience = 1
+        else:
+            self.patience = min(2 * self.patience, MOST_PATIENCE)
+
+
+class Rise:
+    def __init__(
+        self,
+        network: Network,
+        grids: Callable[[int], int],
+        prices: Floats,
+        budget: Budget,
+        report: Callable[[float, Floats], bool],
+    ) -> None:
+        """`grids` gives the longest usable one up to so many ticks. `report` takes each true bound
+        with its prices, and says whether that is enough."""
+        self._base, self._grids, self._budget, self._report = network, grids, budget, report
+        self._prices, self._toll = np.minimum(prices, network.ceilings), 0.0
+        self._typical = max(float(prices[: -network.kinds].mean()), 1e-9)
+        self._near, self._recall = NearLinks(network), Recall(network.stop_count)
+        self._grid, self._pace = grids(NO_LIMIT), Pace()
+        self._balance: Balance | None = None
+        self._cells = self._stage_seconds = self._whole_seconds = 0.0
+        self._enough = False
+        self.estimate = -np.inf
+
+    def begin(self) -> None:
+        self._stage(MOST_ROUNDS)
+
+    def finish(self) -> None:
+        """Takes whichever kind of stage promises more for its cells."""
+        gains = {self._remember_more: np.inf, self._refine: np.inf}
+        while self._balance is not None and not self._over:
+            grow = max(gains, key=lambda grow: gains[grow])
+            if gains[grow] <= WORTHWHILE * abs(self.estimate):
+                break
+            before, cells, grid, last = self.estimate, self._cells, self._grid, gains[grow]
+            gains[grow] = 0.0
+            if grow(STAGE_SHARE * self._budget.remaining / self._stage_seconds):
+                self._stage(STAGE_ROUNDS)
+                gain = (self.estimate - before) / np.log(max(self._cells / cells, 1.2))
+                # What rounding still costs shrinks with the grid.
+                gains[grow] = max(gain * self._grid / grid, last / 4 if last < np.inf else 0.0)
+        self._settle(MOST_ROUNDS, LAST_SOFTNESS, LAST_ACCURACY)
+
+    @property
+    def _over(self) -> bool:
+        return self._enough or self._budget.spent
+
+    def _remember_more(self, affordable: float) -> bool:
+        assert self._balance is not None
+        if (growth := min(affordable, MOST_CELLS / self._cells, MEMORY_GROWTH)) < 1.1:
+            return False
+        lattice, nodes = self._balance.lattice, self._balance.network.nodes
+        count = 50 + int(PATHS_PER_VEHICLE * lattice.flows[: lattice.kinds].sum())
+        paths = [nodes[path] for path in sample_paths(lattice, count, np.random.default_rng(0))]
+        cells = np.bincount(self._base.nodes["stop"], cell_counts(self._base, self._grid))
+        return self._recall.grow(paths, cells.astype(np.float64), growth)
+
+    def _refine(self, affordable: float) -> bool:
+        """A finer grid costs less time than cells, since links are followed for many at once."""
+        coarse = self._grid
+        finest = coarse / min(affordable**1.5, MOST_CELLS / self._cells, REFINEMENT)
+        while self._grid > 1 and self._grids(self._grid - 1) >= finest:
+            self._grid = self._grids(self._grid - 1)
+        return self._grid < coarse
+
+    def _stage(self, rounds: int) -> None:
+        began, self._balance = self._budget.elapsed, None  # the old cells make room first
+        network = self._recall.expand(self._base)
+        self._cells = float(cell_counts(network, self._grid).sum())
+        if self._over or self._cells > 1.5 * MOST_CELLS:
+            return
+        grid = Grid(network, self._grid, self._near)
+        self._balance = Balance(grid, self._budget, self._prices, self._toll)
+        done = self._settle(rounds, SOFTNESS, ACCURACY)
+        self._pace.reach = min(self._pace.reach, REACH)  # the next stage begins with few arcs
+        self._stage_seconds = (self._budget.elapsed - began) * min(STAGE_ROUNDS / done, 1) + 1e-6
+
+    def _settle(self, rounds: int, softness: float, accuracy: float) -> int:
+        """Ends with a whole round, since only those prove anything. Returns how many it took."""
+        balance, budget, pace = self._balance, self._budget, self._pace
+        settled, near_seconds, next_whole = False, 0.0, pace.patience
+        for number in range(1, rounds + 1):
+            if balance is None or self._over:
+                break
+            began, promised = budget.elapsed, balance.estimate
+            closing = budget.remaining < 2 * self._whole_seconds + near_seconds
+            whole = settled or closing or number in (next_whole, rounds)
+            bound = balance.sweep(whole)
+            if whole and bound > -np.inf:
+                self._enough = self._report(bound, balance.prices)
+                self._whole_seconds = budget.elapsed - began
+            if self._over:
+                break
+            pace.softness = max(pace.softness * HARDEN, softness)
+            balance.move(pace.softness * self._typical, pace.reach * self._typical)
+            self._prices, self._toll, self.estimate = balance.prices, balance.toll, balance.estimate
+            unit = accuracy * max(abs(bound), self._typical)
+            shortfall, rise = (promised - bound) / unit, (self.estimate - promised) / unit
+            if number > 1:
+                pace.learn(whole, shortfall, rise)
+            settled = shortfall < 1 and rise < 0.5 and pace.softness <= softness
+            if whole and settled:
+                break
+            if whole:
+                next_whole = number + pace.patience + 1
+            else:
+                near_seconds = budget.elapsed - began
+        return number

@@ -1,0 +1,52 @@
+"""The links that quick rounds keep to: the nearest, and those that whole rounds have used."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from vrplite_batch.model.arrays import Flags
+from vrplite_batch.solving.bounds.flow.network import Network
+from vrplite_batch.solving.routes.packed import offsets_of
+
+NEAREST, NEAREST_DEPOTS = 12, 4
+WAITING_WEIGHT = 0.3
+
+
+class NearLinks:
+    """By their stops, so that it holds for any copies of the nodes."""
+
+    def __init__(self, network: Network) -> None:
+        self._near = np.eye(network.stop_count, dtype=np.bool_)
+        nodes, links, tails = network.nodes, network.links, network.tails()
+        waiting = nodes["opens"][links.indices] - nodes["closes"][tails] - links.data
+        remoteness = links.data + np.float32(WAITING_WEIGHT) * np.maximum(
+            waiting, 0, dtype=np.float32
+        )
+        links = csr_array((remoteness, links.indices, links.indptr), links.shape)
+        at_depot = (tails < network.kinds) | (links.indices >= len(nodes) - network.kinds)
+        for kept, most in ((at_depot, NEAREST_DEPOTS), (~at_depot, NEAREST)):
+            some = _keeping(links, kept)
+            _mark_nearest(some, nodes["stop"], most, self._near)
+            _mark_nearest(some.T.tocsr(), nodes["stop"], most, self._near.T)
+
+    def learn(self, tail_stops: NDArray, head_stops: NDArray) -> None:
+        self._near[tail_stops, head_stops] = True
+
+    def links_of(self, network: Network) -> csr_array:
+        stops, links = network.nodes["stop"], network.links
+        return _keeping(links, self._near[stops[network.tails()], stops[links.indices]])
+
+
+def _keeping(links: csr_array, kept: Flags) -> csr_array:
+    first_out = offsets_of(kept)[links.indptr].astype(np.int32)
+    return csr_array((links.data[kept], links.indices[kept], first_out), links.shape)
+
+
+def _mark_nearest(links: csr_array, stops: NDArray, most: int, near: NDArray) -> None:
+    degrees = np.diff(links.indptr)
+    few = np.repeat(degrees <= most, degrees)
+    near[np.repeat(stops, degrees)[few], stops[links.indices[few]]] = True
+    for node in np.flatnonzero(degrees > most).tolist():
+        first, last = links.indptr[node : node + 2]
+        nearest = first + np.argpartition(links.data[first:last], most)[:most]
+        near[stops[node], stops[links.indices[nearest]]] = True

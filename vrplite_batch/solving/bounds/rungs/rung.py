@@ -1,0 +1,72 @@
+"""What the relaxations have in common."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.arrays import Flags, Floats, Ints
+from vrplite_batch.model.problem import Problem, first_stops, passenger_stops
+from vrplite_batch.model.stops import ABSENT, agent_of
+from vrplite_batch.solving.bounds.flow.network import Network
+from vrplite_batch.solving.routes.fleet import group_fleet
+from vrplite_batch.solving.routes.plan import Plan
+
+CLOSE_SHARE = 0.15  # of the stops, that a grid may be too coarse for
+STEPS_PER_LEG = 4
+MOST_DEPOT_LINKS = 6_000_000
+FIRST_CELLS = 4_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Rung:
+    name: str  # for bound_log.csv
+    network: Network
+    grid: int  # no link between passengers' stops is shorter
+    riders: Ints  # of each row
+    prices: Floats  # a first guess
+    beyond: Floats  # what serving each passenger costs at least, beyond what the network charges
+
+
+def visiting_costs(problem: Problem) -> Floats:
+    """What a route saves at least by skipping each passenger stop: driving its dummy links."""
+    stops = passenger_stops(problem)
+    ticks = problem.travel[stops["place"], stops["place"]] * (stops["kind"] != ABSENT)
+    return (problem.travel_rate - problem.wait_rate) * ticks
+
+
+def by_passenger(problem: Problem, stops: NDArray, amounts: NDArray) -> Floats:
+    return np.bincount(agent_of(stops), amounts, problem.passengers).astype(np.float64)
+
+
+def stop_penalties(problem: Problem) -> Floats:
+    """Each passenger's, shared out among their stops."""
+    visited = (passenger_stops(problem)["kind"] != ABSENT).reshape(-1, 2)
+    return (visited * (first_stops(problem)["charge"] / visited.sum(axis=1))[:, None]).ravel()
+
+
+def usual_leg(problem: Problem, plan: Plan) -> float:
+    """Ticks from one stop of the plan to the next, without waiting."""
+    stops = problem.stops[[stop for route in plan.routes for stop in route] or [0]]
+    legs = problem.travel[stops["place"], np.roll(stops["place"], -1)] + stops["service"]
+    return max(float(np.minimum(legs, 4 * np.median(legs) + 1).mean()), 1.0)
+
+
+def most_visits(problem: Problem, most: int) -> int:
+    """Each is linked to every kind of vehicle too."""
+    return min(most, MOST_DEPOT_LINKS // group_fleet(problem).kinds)
+
+
+def spaced_out(opens: NDArray, closes: NDArray, ticks: NDArray, wanted: float) -> tuple[int, Flags]:
+    """A grid, and as many of these visits as leave no link shorter. `ticks` are between them."""
+    possible = opens[:, None].astype(np.int64) + ticks <= closes
+    np.fill_diagonal(possible, False)
+    shortest = ticks.min(axis=1, where=possible, initial=np.iinfo(ticks.dtype).max)
+    affordable = (closes - opens).sum(dtype=np.int64) // FIRST_CELLS + 1
+    grid = int(
+        max(min(wanted, np.quantile(np.where(shortest, shortest, wanted), CLOSE_SHARE)), affordable)
+    )
+    kept = np.ones(len(opens), dtype=np.bool_)
+    for visit in np.flatnonzero(shortest < grid).tolist():
+        kept[visit] = not (possible[visit] & (ticks[visit] < grid) & kept).any()
+    return grid, kept

@@ -1,0 +1,94 @@
+"""Every seat by itself: it carries one passenger at a time, and pays its share of the vehicle.
+
+A seat goes nowhere that its vehicle does not, so a vehicle costs at least the mean of its seats.
+That is close where vehicles are small and run full.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Floats, Ints, Longs, ints
+from vrplite_batch.model.problem import Problem, first_stops, most_seats, origins, second_stops
+from vrplite_batch.model.stops import first_stop, is_haul
+from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
+from vrplite_batch.solving.bounds.rungs.rung import (
+    Rung,
+    by_passenger,
+    most_visits,
+    spaced_out,
+    visiting_costs,
+)
+from vrplite_batch.solving.routes.plan import Plan
+
+STEPS_PER_RIDE = 10
+MOST_RIDES = 6000  # the longest; the tables grow with the square
+
+
+def seat_costs(problem: Problem) -> Floats:
+    """What each passenger's own ride adds to the bound."""
+    return problem.travel_rate * _rides(problem) * _shares(problem) + _unshared(problem)
+
+
+def by_seats(problem: Problem, plan: Plan) -> Rung:
+    first, second, most = first_stops(problem), second_stops(problem), most_seats(problem)
+    exits = np.where(is_haul(first["kind"]), 0, 1) + first_stop(np.arange(problem.passengers))
+    stays = first["service"] + (_rides(problem) + second["service"]) * ~is_haul(first["kind"])
+    riders = np.flatnonzero(first["seats"])
+    riders = np.sort(
+        riders[np.argsort(-seat_costs(problem)[riders])[: most_visits(problem, MOST_RIDES)]]
+    )
+    own, stays = first[riders], ints(stays[riders])
+    legs = problem.travel[np.ix_(second["place"][riders], own["place"])]
+    wanted = float(np.median(stays + legs.min(axis=1))) / STEPS_PER_RIDE
+    grid, kept = spaced_out(own["opens"], own["closes"], legs + stays[:, None], wanted)
+    riders, own, legs = riders[kept], own[kept], legs[np.ix_(kept, kept)]
+    follows = (second["opens"] + second["service"])[riders, None] + legs <= own["closes"]
+    np.fill_diagonal(follows, False)
+    rows, anywhere = ints(np.arange(len(riders))), np.ones(len(riders), dtype=np.bool_)
+    links = links_where(follows, legs, rows, rows, len(rows))
+    visits = Visits(
+        ints(first_stop(riders)),
+        ints(exits[riders]),
+        ints(own["opens"]),
+        rows,
+        anywhere,
+        anywhere,
+        links,
+    )
+    seats, beyond = np.abs(own["seats"]), by_passenger(problem, *_visiting(problem))
+    beyond[riders] = _unshared(problem)[riders]
+    beyond = np.minimum(beyond, first["charge"])
+    network = network_of(_of_one_seat(problem), visits, (own["charge"] - beyond[riders]) / seats)
+    # Vehicles of a kind have the same seats, and the kinds are those of the whole vehicles.
+    vehicles = ints(
+        network.vehicles * problem.stops["seats"][network.nodes["stop"][: network.kinds]]
+    )
+    network = replace(network, vehicles=vehicles, needed=np.append(seats, vehicles).astype(float))
+    prices = problem.travel_rate * (_rides(problem)[riders] + np.median(legs.min(axis=1))) / most
+    return Rung("seats", network, grid, ints(riders), prices, beyond)
+
+
+def _of_one_seat(problem: Problem) -> Problem:
+    most, seat = most_seats(problem), problem._replace(stops=problem.stops.copy())
+    origins(seat)["charge"] /= most
+    first_stops(seat)["wait_rate"] /= np.maximum(np.abs(first_stops(seat)["seats"]), 1)
+    return seat._replace(travel_rate=problem.travel_rate / most, wait_rate=problem.wait_rate / most)
+
+
+def _rides(problem: Problem) -> Ints:
+    first, second = first_stops(problem), second_stops(problem)
+    return problem.travel[first["place"], second["place"]] * ~is_haul(first["kind"])
+
+
+def _shares(problem: Problem) -> Floats:
+    return np.abs(first_stops(problem)["seats"]) / max(most_seats(problem), 1)
+
+
+def _visiting(problem: Problem) -> tuple[Longs, Floats]:
+    return np.arange(first_stop(problem.passengers)), visiting_costs(problem)
+
+
+def _unshared(problem: Problem) -> Floats:
+    """The other seats skip a passenger's dummy links."""
+    return by_passenger(problem, *_visiting(problem)) * (1 - _shares(problem))
