@@ -29,9 +29,10 @@ def as_case(path: Path, scratch: Path) -> Path:
     return scratch / path.stem
 
 
-def compile_first(scratch: Path, checkout: Path = ROOT) -> None:
-    for study in ("corridor_1", "line_haul_back_haul"):
-        measure(checkout / "case_studies" / study, scratch / "warm-up", [], checkout)
+def compile_first(checkout: Path = ROOT) -> None:
+    """All kernels, of which a run would compile only those that it uses."""
+    code = "import vrplite_batch.api, vrplite_batch.kernels.decorators as d; d.load_kernels(int)"
+    subprocess.run([sys.executable, "-c", code], cwd=checkout, check=True)
 
 
 def measure(case: Path, out: Path, options: Sequence[str], checkout: Path = ROOT) -> Measurement:

@@ -57,7 +57,7 @@ def main() -> None:
     arguments, ratios = parser.parse_args(), []
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        compile_first(scratch)
+        compile_first()
         print_header(
             "case", "ours", "PyVRP", "VROOM", "ours / better peer", "our gap", "our s", "VROOM s"
         )

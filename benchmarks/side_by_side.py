@@ -21,7 +21,7 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
         for checkout in checkouts:
-            compile_first(scratch, checkout)
+            compile_first(checkout)
         print_header(
             "case",
             *(f"{who} {what}" for who in ("other", "this") for what in ("lower", "upper", "s")),

@@ -20,7 +20,7 @@ def main() -> None:
     optima = {Path(name).stem: optimum for name, optimum, *_ in known}
     with tempfile.TemporaryDirectory() as temporary:
         scratch = Path(temporary)
-        compile_first(scratch)
+        compile_first()
         figures = "status", "lower", "upper", "gap", "served", "first plan s", "total s", "MB"
         print_header("case", *figures, *["optimum"] * bool(optima))
         for path in arguments.cases:

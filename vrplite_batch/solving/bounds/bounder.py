@@ -90,6 +90,7 @@ class Bounder:
             return climb if climb.begin() else None
         if (self.graph.size <= FEW_LINKS or climb.is_affordable()) and climb.begin():
             return climb
+        self.pricer.free_memory()
         if loads_decide(self.progress):
             bound_without_times(self.progress, self.graph)
         else:

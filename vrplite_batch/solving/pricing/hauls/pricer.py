@@ -14,7 +14,7 @@ from vrplite_batch.solving.pricing.hauls.course import Course, Courses
 from vrplite_batch.solving.pricing.hauls.ends import best_routes, routes_through
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph, nearest_links
 from vrplite_batch.solving.pricing.hauls.labelling import OUT_OF_ROOM, WHOLE
-from vrplite_batch.solving.pricing.hauls.labels import Labels
+from vrplite_batch.solving.pricing.hauls.labels import Labels, Shelf
 from vrplite_batch.solving.pricing.hauls.listing import list_paths
 from vrplite_batch.solving.pricing.hauls.memory import are_ng_routes, forbid_cycles
 from vrplite_batch.solving.pricing.hauls.sweep import Bench, Effort, Sweep
@@ -152,6 +152,9 @@ class HaulPricer:
         """Whether a round on near links alone ends in the time and memory that there is."""
         near = HaulGraph(_graph_of(market).follows & self._near)
         return self.price_at(replace(market, graph=near), EXACT).exact
+
+    def free_memory(self) -> None:
+        self._bench.shelves = [Shelf() for _ in self._bench.shelves]
 
     def forbid_cycles(self, routes: Routes) -> bool:
         return forbid_cycles(self._bench.memory, routes, LONGEST_CYCLE)
