@@ -43,6 +43,7 @@ class Settings:
     decimal_mark: Literal["point", "comma"] | None = None
     report: bool = True
     path_log: bool = False
+    master_lp: Literal["auto", "linprog", "highspy"] = "auto"
 
     @property
     def counted(self) -> bool:

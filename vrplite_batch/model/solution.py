@@ -115,6 +115,7 @@ class Solution:
     lagrangian_log: tuple[LagrangianRecord, ...] = ()
     dp_states: tuple[DpState, ...] = ()
     warnings: tuple[str, ...] = ()
+    most_served: int | None = None  # no plan serves more passengers
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:

@@ -25,6 +25,7 @@ from vrplite_batch.planning.preparing import Prepared, prepare
 from vrplite_batch.planning.streets import streets_for_arc_model
 from vrplite_batch.planning.trips import TripBuilder
 from vrplite_batch.solving.bounds import flow
+from vrplite_batch.solving.bounds.limits import most_served
 from vrplite_batch.solving.methods.arc_milp import solve_arc_model
 from vrplite_batch.solving.methods.named import run_method
 from vrplite_batch.solving.pricing import hauls, states
@@ -124,6 +125,7 @@ def _solution(case: Case, prepared: Prepared, progress: Progress, roads: Roads) 
         _lagrangian_log(case, prepared, progress, builder),
         _dp_states(case, prepared, progress),
         (*_warnings(case, prepared), *progress.warnings),
+        most_served(progress) if prepared.complete else len(case.passengers),
     )
 
 

@@ -20,12 +20,24 @@ def headline(result: Result) -> list[str]:
     )
     cost = f"The plan costs {solution.upper_bound:,.2f}"
     if summary["unserved"]:
+        if (most := solution.most_served) is not None and most < len(case.passengers):
+            service += f" No plan serves more than {most:,}."
         service += " passenger.csv says why the others are left out."
         cost += f", of which {solution.upper_bound - solution.routing_cost:,.2f} is penalties"
     if solution.status == "optimal":
         cost += ". It is proven optimal (gap 0%)."
-    else:
+    elif not penalties_make_the_gap(result):
         cost += (
             f". No plan can cost less than {solution.lower_bound:,.2f} (gap {solution.gap:,.2%})."
         )
+    elif spare := summary["most_served"] - summary["served"]:
+        cost += f". A better plan might serve up to {spare:,} more."
+    else:
+        cost += ". A better plan could only serve as many for less."
     return [service, cost, f"{ENDINGS[solution.stopped_by]} {solution.seconds:.1f} s."]
+
+
+def penalties_make_the_gap(result: Result) -> bool:
+    """The bound is then below the penalties alone, and the gap in percent says nothing."""
+    solution = result.solution
+    return solution.most_served is not None and solution.gap > 1

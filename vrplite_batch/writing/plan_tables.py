@@ -13,7 +13,7 @@ from vrplite_batch.writing.walk import NONE, Walk
 COST_DECIMALS = 8
 SUMMARY_COLUMNS = (
     *("status", "stopped_by", "lower_bound", "upper_bound", "gap", "routing_cost"),
-    *("served", "unserved", "vehicles_used", "seconds"),
+    *("served", "unserved", "vehicles_used", "seconds", "most_served"),
 )
 VEHICLE_COLUMNS = (
     *("vehicle_id", "status", "passenger_count", "passengers", "departure_time", "end_time"),
@@ -37,6 +37,7 @@ def summary_table(layout: Layout) -> Columns:
         "unserved": len(case.passengers) - served,
         "vehicles_used": sum(trip.is_used for trip in solution.trips),
         "seconds": round(solution.seconds, 2),
+        "most_served": solution.most_served,
     }
     return from_rows([row], SUMMARY_COLUMNS)
 

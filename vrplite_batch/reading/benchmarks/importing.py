@@ -6,12 +6,13 @@ from itertools import combinations
 from pathlib import Path
 
 from vrplite_batch.model.ticks import LAST_TICK, Clock
+from vrplite_batch.reading.benchmarks.addresses import read_addresses
 from vrplite_batch.reading.benchmarks.hauls import read_solomon, read_vrplib
 from vrplite_batch.reading.benchmarks.instance import Instance
 from vrplite_batch.reading.benchmarks.pairs import read_pairs
 from vrplite_batch.reading.text import read_text
 
-MOST_BYTES = 1_000_000
+MOST_BYTES = 20_000_000
 USUAL_STEP_SECONDS = 0.006
 MUST_SERVE_PENALTY = 1_000_000
 AGENT_HEADER = (
@@ -25,13 +26,9 @@ def benchmark_as_case(path: Path) -> dict[str, str]:
     """The text of each file of the case."""
     instance = _read_instance(path)
     sites, scale = list(enumerate(instance.sites, instance.first_id)), _scale(instance)
-    decimals = 6 if scale >= 1 else 9
-    links = (
-        f"{a},{b},0,{math.hypot(one.x - other.x, one.y - other.y):.{decimals}f}"
-        for (a, one), (b, other) in combinations(sites, 2)
-    )
     settings = (
-        f"# {path.name}, in the {instance.family} format. Travel time equals distance.",
+        f"# {path.name}, in the {instance.family} format."
+        + (" Travel time equals distance." if instance.minutes is None else "\ncrs: EPSG:4326"),
         f"time_step_seconds: {USUAL_STEP_SECONDS * scale:.6f}".rstrip("0").rstrip("."),
         "dummy_link_minutes: 0",
         "vehicle_wait_cost: 0",
@@ -41,11 +38,20 @@ def benchmark_as_case(path: Path) -> dict[str, str]:
     )
     files = {
         "node.csv": ("node_id,x_coord,y_coord", *(f"{n},{s.x},{s.y}" for n, s in sites)),
-        "link.csv": ("from_node_id,to_node_id,directed,travel_time", *links),
+        "link.csv": ("from_node_id,to_node_id,directed,travel_time", *_link_rows(instance, scale)),
         "agent.csv": (AGENT_HEADER, *_agent_rows(instance)),
         "settings.yml": settings,
     }
     return {name: "\n".join(lines) + "\n" for name, lines in files.items()}
+
+
+def _link_rows(instance: Instance, scale: float) -> Iterator[str]:
+    sites, decimals = enumerate(instance.sites, instance.first_id), 6 if scale >= 1 else 9
+    if instance.minutes is None:
+        for (a, one), (b, other) in combinations(sites, 2):
+            yield f"{a},{b},0,{math.hypot(one.x - other.x, one.y - other.y):.{decimals}f}"
+    for a, row in enumerate(instance.minutes or []):
+        yield from (f"{a},{b},1,{minutes:.12g}" for b, minutes in enumerate(row) if a != b)
 
 
 def _agent_rows(instance: Instance) -> Iterator[str]:
@@ -104,6 +110,8 @@ def _read_instance(path: Path) -> Instance:
     lines = {number: line.strip() for number, line in enumerate(content, start=1) if line.strip()}
     if any(line.upper() == "VEHICLE" for line in lines.values()):
         return read_solomon(path, lines)
+    if any(line.upper() in ("NODES", "EDGES") for line in lines.values()):
+        return read_addresses(path, lines)
     if any("_SECTION" in line.upper() for line in lines.values()):
         return read_vrplib(path, lines)
     return read_pairs(path, lines)

@@ -34,6 +34,7 @@ class Instance:
     max_ride: float | None = None
     fixed_cost: float = 0
     first_id: int = 0
+    minutes: list[list[float]] | None = None  # by road; the sites are then longitude and latitude
 
 
 def numbers_on(path: Path, number: int, line: str) -> list[float]:

@@ -29,13 +29,16 @@ def read_pairs(path: Path, lines: Lines) -> Instance:
                 f"{position}. Check that the file is whole and unedited."
             )
     read = _li_and_lim if width == 9 else _cordeau
-    instance = read(first, list(rows.values()))
+    return paired_up(path, read(first, list(rows.values())), f"line {first_line}")
+
+
+def paired_up(path: Path, instance: Instance, stated_by: str = "the nodes") -> Instance:
     paired = sorted(site for request in instance.requests for site in request)
     if paired != list(range(1, len(instance.sites))) or any(
         instance.sites[a].load != -instance.sites[b].load for a, b in instance.requests
     ):
         raise InputError(
-            f"{path.name}: its pickups and deliveries do not pair up as line {first_line} and "
+            f"{path.name}: its pickups and deliveries do not pair up as {stated_by} and "
             "their loads say. Check that the file is whole and unedited."
         )
     return instance

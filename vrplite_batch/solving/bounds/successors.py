@@ -29,7 +29,7 @@ ROUNDS = 4
 STEPS_PER_ROUND = 100
 
 
-def bound_by_successors(progress: Progress) -> None:
+def bound_by_successors(progress: Progress, rounds: int = ROUNDS) -> None:
     problem, budget = progress.relaxed, progress.budget
     kinds = problem.stops["kind"]
     tails, is_head = (
@@ -45,7 +45,7 @@ def bound_by_successors(progress: Progress) -> None:
 
     if not problem.sample_step:  # with fixed speeds, no route is cheaper than staying idle
         progress.raise_bound(progress.fleet.total_idle_cost)
-    for last_round in [False] * ROUNDS + [True]:
+    for last_round in [False] * rounds + [True]:
         budget.map(scan, range(budget.threads))
         if budget.halt[0]:
             break

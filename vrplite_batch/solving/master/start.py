@@ -31,7 +31,8 @@ def root_node(
     box = Box(centre, np.append(np.full(problem.passengers, BOX_SHARE * typical), typical))
     active = np.zeros(columns.size, dtype=np.bool_)
     rules = replace(unrestricted(problem, progress.fleet), tallies=tallies)
-    warm = problem.only_hauls and progress.settings.method != "column_generation"
+    usual = "linprog" if progress.settings.method == "column_generation" else "highspy"
+    warm = progress.settings.master_lp.replace("auto", usual) == "highspy"
     cuts, basis = no_cuts(problem.passengers), Basis() if warm else None
     return Node(rules, cuts, graph, columns, active, box, progress.lower_bound, basis)
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.bounder import Bounder
+from vrplite_batch.solving.bounds.rungs.ladder import climb_ladder
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.methods.improver import Improver
@@ -36,6 +37,9 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         use_tree = small and (
             bounder.for_diving is not None or len(progress.lagrangian_log) >= BRISK_ROUNDS
         )
+    if progress.gap > (POOR_GAP if bounder else 0):
+        with budget.at_most(ASCENT_SHARE * budget.remaining):
+            climb_ladder(progress)
     if progress.gap > POOR_GAP:
         with budget.at_most(GRAPH_SHARE * budget.remaining):
             bound_by_successors(progress)

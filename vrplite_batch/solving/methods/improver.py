@@ -8,6 +8,7 @@ import numpy as np
 from vrplite_batch.model.problem import origins
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.climb import Climb
+from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.methods.diving import dive, round_off
@@ -36,6 +37,7 @@ class Improver:
     def first_plan(self) -> None:
         progress = self.progress
         progress.offer(self.search.complete(progress.plan), "search")
+        bound_at_once(progress)
         with self.share(0.04):
             self.search.anneal(progress.plan, self._iterations(FIRST_COOLING))
         self._tighten_fleet(count_waiting=False)

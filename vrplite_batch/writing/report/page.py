@@ -5,7 +5,7 @@ from html import escape
 
 import numpy as np
 
-from vrplite_batch.writing.headline import headline
+from vrplite_batch.writing.headline import headline, penalties_make_the_gap
 from vrplite_batch.writing.report.route_map import route_map
 from vrplite_batch.writing.report.schedules import space_time_diagram, timelines
 from vrplite_batch.writing.report.solver_charts import bounds_chart, price_chart
@@ -58,8 +58,11 @@ def _figures(result: Result) -> Iterator[str]:
         f"of {len(result.case.passengers):,} passengers served": f"{summary['served']:,}",
         f"of {len(result.case.vehicles):,} vehicles used": f"{summary['vehicles_used']:,}",
         "routing cost": f"{solution.routing_cost:,.1f}",
-        "gap to the lower bound": f"{solution.gap:,.2%}",
     }
+    if penalties_make_the_gap(result):
+        figures["served at most, by any plan"] = f"{solution.most_served:,}"
+    else:
+        figures["gap to the lower bound"] = f"{solution.gap:,.2%}"
     for column, name in (("wait_time", "mean wait"), ("ride_time", "mean ride")):
         if np.isfinite(riders[column]).any():
             figures[name] = f"{np.nanmean(riders[column]):,.1f} min"

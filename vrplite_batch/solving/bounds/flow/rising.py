@@ -70,24 +70,22 @@ class Rise:
         self._grid, self._pace = grids(NO_LIMIT), Pace()
         self._balance: Balance | None = None
         self._cells = self._stage_seconds = self._whole_seconds = 0.0
-        self._enough = False
-        self.estimate = -np.inf
+        self._seconds, self._enough = budget.remaining, False
+        self._estimate = -np.inf
 
-    def begin(self) -> None:
+    def run(self) -> None:
+        """After the first stage, takes whichever kind promises more for its cells."""
         self._stage(MOST_ROUNDS)
-
-    def finish(self) -> None:
-        """Takes whichever kind of stage promises more for its cells."""
         gains = {self._remember_more: np.inf, self._refine: np.inf}
         while self._balance is not None and not self._over:
             grow = max(gains, key=lambda grow: gains[grow])
-            if gains[grow] <= WORTHWHILE * abs(self.estimate):
+            if gains[grow] <= WORTHWHILE * abs(self._estimate):
                 break
-            before, cells, grid, last = self.estimate, self._cells, self._grid, gains[grow]
+            before, cells, grid, last = self._estimate, self._cells, self._grid, gains[grow]
             gains[grow] = 0.0
             if grow(STAGE_SHARE * self._budget.remaining / self._stage_seconds):
                 self._stage(STAGE_ROUNDS)
-                gain = (self.estimate - before) / np.log(max(self._cells / cells, 1.2))
+                gain = (self._estimate - before) / np.log(max(self._cells / cells, 1.2))
                 # What rounding still costs shrinks with the grid.
                 gains[grow] = max(gain * self._grid / grid, last / 4 if last < np.inf else 0.0)
         self._settle(MOST_ROUNDS, LAST_SOFTNESS, LAST_ACCURACY)
@@ -95,6 +93,11 @@ class Rise:
     @property
     def _over(self) -> bool:
         return self._enough or self._budget.spent
+
+    def _softness_by_clock(self) -> float:
+        """Where rounds are long, time runs out before they have hardened it."""
+        left = self._budget.remaining / max(self._seconds, 1e-9)
+        return LAST_SOFTNESS * (FIRST_SOFTNESS / LAST_SOFTNESS) ** min(1.2 * left, 1.0)
 
     def _remember_more(self, affordable: float) -> bool:
         assert self._balance is not None
@@ -142,11 +145,15 @@ class Rise:
                 self._whole_seconds = budget.elapsed - began
             if self._over:
                 break
-            pace.softness = max(pace.softness * HARDEN, softness)
+            pace.softness = min(max(pace.softness * HARDEN, softness), self._softness_by_clock())
             balance.move(pace.softness * self._typical, pace.reach * self._typical)
-            self._prices, self._toll, self.estimate = balance.prices, balance.toll, balance.estimate
+            self._prices, self._toll, self._estimate = (
+                balance.prices,
+                balance.toll,
+                balance.estimate,
+            )
             unit = accuracy * max(abs(bound), self._typical)
-            shortfall, rise = (promised - bound) / unit, (self.estimate - promised) / unit
+            shortfall, rise = (promised - bound) / unit, (self._estimate - promised) / unit
             if number > 1:
                 pace.learn(whole, shortfall, rise)
             settled = shortfall < 1 and rise < 0.5 and pace.softness <= softness

@@ -1,4 +1,4 @@
-"""Takes a relaxation up to its bound."""
+"""Takes the relaxations up to their bounds, the most promising first."""
 
 import math
 from collections.abc import Callable
@@ -8,56 +8,111 @@ import numpy as np
 
 from vrplite_batch.kernels.decorators import load_package
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import UNREACHABLE, Problem, origins
-from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.model.problem import Problem, origins
+from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.bounds import flow
 from vrplite_batch.solving.bounds.flow.rising import Rise
-from vrplite_batch.solving.bounds.rungs.rung import Rung
+from vrplite_batch.solving.bounds.limits import latest_end
+from vrplite_batch.solving.bounds.rungs.counting import (
+    fixed_costs_dominate,
+    for_counting,
+    with_least_fleet,
+)
+from vrplite_batch.solving.bounds.rungs.rung import Rung, passenger_visiting_costs
+from vrplite_batch.solving.bounds.rungs.sample import Sample
+from vrplite_batch.solving.bounds.rungs.seats import by_seats, seat_costs
+from vrplite_batch.solving.bounds.rungs.unpaired import MOST_STOPS, unpaired
+from vrplite_batch.solving.pricing.states.exploring import MOST_STATES
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.plan import Plan
 
 Builder = Callable[[Problem, Plan], Rung | None]
 
+RUNG_SHARE, RIVAL = 0.6, 0.8  # of the time left, where the next rung promises this much as well
+COUNTING_SHARE = 0.6
+STATES_PER_SECOND = 22_000
+# What each rung is expected to reach: of the rides, of the sample's cost, and of the plan's.
+SEATS_REACH, SAMPLE_REACH, UNPAIRED_REACH = 1.5, 0.85, 0.85
+ROOMY = 0.25  # where the seats' own rides are less of the plan than this, pairs matter little
 
-def bound_by_flow(progress: Progress, build: Builder, least_vehicles: int = 0) -> None:
+
+def climb_ladder(progress: Progress) -> None:
+    problem, plan, budget = _within_a_day(progress), progress.plan, progress.budget
     if progress.finished:
         return
-    progress.budget.excuse(load_package(flow.__name__))
-    if rung := build(_within_a_day(progress), progress.plan):
-        if len(rung.riders) == progress.relaxed.passengers:
-            rung = replace(rung, network=replace(rung.network, least_vehicles=least_vehicles))
-        rise = _rise_on(progress, rung)
-        rise.begin()
-        rise.finish()
+    rides = float(seat_costs(problem).sum())
+    rungs: list[tuple[float, Builder]] = [(SEATS_REACH * rides, by_seats)]
+    unshared = rides - float(passenger_visiting_costs(problem).sum())
+    roomy = unshared < ROOMY * plan.routing_cost or fixed_costs_dominate(progress)
+    listed = min(MOST_STOPS / first_stop(problem.passengers), 1) ** 2
+    rungs.append((UNPAIRED_REACH * plan.cost * listed * (1 if roomy else 0.6), unpaired))
+    room = int(min(STATES_PER_SECOND * budget.remaining, 0.7 * MOST_STATES)) + 1000
+    with budget.at_most(0.15 * budget.remaining):
+        sample = Sample(problem, plan, budget, room)
+    rungs.append((SAMPLE_REACH * sample.promise(), lambda *_: sample.rung()))
+    rungs.sort(key=lambda rung: rung[0])
+    while rungs and rungs[-1][0] > progress.lower_bound:
+        promise, build = rungs.pop()
+        contested = rungs and rungs[-1][0] > RIVAL * promise
+        with budget.at_most((RUNG_SHARE if contested else 1.0) * budget.remaining):
+            bound_by_flow(progress, build)
 
 
-def _rise_on(progress: Progress, rung: Rung) -> Rise:
-    problem, network = progress.relaxed, rung.network
+def bound_by_flow(progress: Progress, build: Builder, least_vehicles: int = 0) -> None:
+    budget = progress.budget
+    budget.excuse(load_package(flow.__name__))
+    if progress.finished or not (rung := build(_within_a_day(progress), progress.plan)):
+        return
+    if build is unpaired and fixed_costs_dominate(progress):
+        with budget.at_most(COUNTING_SHARE * budget.remaining):
+            vehicles = _count_vehicles(progress, rung)
+        rung = with_least_fleet(progress, rung, vehicles) if vehicles else rung
+    if (
+        least_vehicles > rung.network.least_vehicles
+        and len(rung.riders) == progress.relaxed.passengers
+    ):
+        rung = replace(rung, network=replace(rung.network, least_vehicles=least_vehicles))
 
     def report(bound: float, prices: Floats) -> bool:
-        rows = (prices * network.needed)[: -network.kinds]
-        paid = rung.beyond + np.bincount(rung.riders, rows, problem.passengers)
-        progress.raise_bound(min(bound + rung.beyond.sum(), progress.plan.cost), paid)
+        rows = (prices * rung.network.needed)[: len(rung.riders)]
+        paid = rung.beyond + np.bincount(rung.riders, rows, len(rung.beyond))
+        bound += rung.settled + rung.beyond.sum()
+        progress.raise_bound(min(bound, progress.plan.cost), paid)
         progress.record(rung.name)
         return progress.close_enough
 
+    _rise(progress, rung, report)
+
+
+def _count_vehicles(progress: Progress, rung: Rung) -> int:
+    fixed, least = float(origins(progress.problem)["charge"].min()), 0
+
+    def report(bound: float, _: Floats) -> bool:
+        nonlocal least
+        if (vehicles := math.ceil(bound - 1e-6)) > least:
+            least = vehicles
+            progress.raise_bound(min(least * fixed, progress.plan.cost))
+            progress.record("least_fleet")
+        return least >= len(progress.plan.used)
+
+    _rise(progress, for_counting(progress, rung), report)
+    return least
+
+
+def _rise(progress: Progress, rung: Rung, report: Callable[[float, Floats], bool]) -> None:
     def grids(most: int) -> int:
         """Whole minutes or even parts of one, since times are often stated so."""
-        ticks, minute = min(most, rung.grid), problem.departure_step
+        ticks, minute = min(most, rung.grid), progress.relaxed.departure_step
         return ticks // minute * minute or minute // math.ceil(minute / ticks)
 
-    prices = np.append(rung.prices, np.zeros(network.kinds))
-    return Rise(network, grids, prices, progress.budget, report)
+    if not progress.finished:
+        prices = np.append(rung.prices, np.zeros(rung.network.kinds))
+        Rise(rung.network, grids, prices, progress.budget, report).run()
 
 
 def _within_a_day(progress: Progress) -> Problem:
     """With the windows closed at a time that no route of a better plan outlasts."""
     problem = progress.relaxed._replace(stops=progress.relaxed.stops.copy())
-    stops, travel = problem.stops, problem.travel
-    driving = travel.max(axis=0, initial=0, where=travel < UNREACHABLE)[stops["place"]].sum()
-    if problem.travel_rate:
-        driving = min(driving, math.ceil(progress.plan.cost / problem.travel_rate))
-    begin = max(stops["opens"].max(), origins(problem)["closes"].max())
-    end = int(begin) + int(driving) + int(stops["service"].sum())
-    stops["closes"] = np.minimum(stops["closes"], min(end, NO_LIMIT))
+    end = latest_end(problem, progress.plan.cost)
+    problem.stops["closes"] = np.minimum(problem.stops["closes"], end)
     return problem

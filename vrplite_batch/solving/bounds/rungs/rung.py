@@ -26,6 +26,7 @@ class Rung:
     riders: Ints  # of each row
     prices: Floats  # a first guess
     beyond: Floats  # what serving each passenger costs at least, beyond what the network charges
+    settled: float = 0.0  # what every plan pays besides
 
 
 def visiting_costs(problem: Problem) -> Floats:
@@ -33,6 +34,10 @@ def visiting_costs(problem: Problem) -> Floats:
     stops = passenger_stops(problem)
     ticks = problem.travel[stops["place"], stops["place"]] * (stops["kind"] != ABSENT)
     return (problem.travel_rate - problem.wait_rate) * ticks
+
+
+def passenger_visiting_costs(problem: Problem) -> Floats:
+    return visiting_costs(problem).reshape(-1, 2).sum(axis=1)
 
 
 def by_passenger(problem: Problem, stops: NDArray, amounts: NDArray) -> Floats:

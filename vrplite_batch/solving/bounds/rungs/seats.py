@@ -8,16 +8,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Floats, Ints, Longs, ints
+from vrplite_batch.model.arrays import Floats, Ints, ints
 from vrplite_batch.model.problem import Problem, first_stops, most_seats, origins, second_stops
 from vrplite_batch.model.stops import first_stop, is_haul
 from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
 from vrplite_batch.solving.bounds.rungs.rung import (
     Rung,
-    by_passenger,
     most_visits,
+    passenger_visiting_costs,
     spaced_out,
-    visiting_costs,
 )
 from vrplite_batch.solving.routes.plan import Plan
 
@@ -30,11 +29,12 @@ def seat_costs(problem: Problem) -> Floats:
     return problem.travel_rate * _rides(problem) * _shares(problem) + _unshared(problem)
 
 
-def by_seats(problem: Problem, plan: Plan) -> Rung:
+def by_seats(problem: Problem, plan: Plan) -> Rung | None:
     first, second, most = first_stops(problem), second_stops(problem), most_seats(problem)
     exits = np.where(is_haul(first["kind"]), 0, 1) + first_stop(np.arange(problem.passengers))
     stays = first["service"] + (_rides(problem) + second["service"]) * ~is_haul(first["kind"])
-    riders = np.flatnonzero(first["seats"])
+    if not len(riders := np.flatnonzero(first["seats"])):
+        return None
     riders = np.sort(
         riders[np.argsort(-seat_costs(problem)[riders])[: most_visits(problem, MOST_RIDES)]]
     )
@@ -56,7 +56,7 @@ def by_seats(problem: Problem, plan: Plan) -> Rung:
         anywhere,
         links,
     )
-    seats, beyond = np.abs(own["seats"]), by_passenger(problem, *_visiting(problem))
+    seats, beyond = np.abs(own["seats"]), passenger_visiting_costs(problem)
     beyond[riders] = _unshared(problem)[riders]
     beyond = np.minimum(beyond, first["charge"])
     network = network_of(_of_one_seat(problem), visits, (own["charge"] - beyond[riders]) / seats)
@@ -85,10 +85,6 @@ def _shares(problem: Problem) -> Floats:
     return np.abs(first_stops(problem)["seats"]) / max(most_seats(problem), 1)
 
 
-def _visiting(problem: Problem) -> tuple[Longs, Floats]:
-    return np.arange(first_stop(problem.passengers)), visiting_costs(problem)
-
-
 def _unshared(problem: Problem) -> Floats:
     """The other seats skip a passenger's dummy links."""
-    return by_passenger(problem, *_visiting(problem)) * (1 - _shares(problem))
+    return passenger_visiting_costs(problem) * (1 - _shares(problem))

@@ -58,9 +58,9 @@ class Frontier(NamedTuple):
     stack: LongTable
 
 
-def complete_graph(problem: Problem, budget: Budget) -> StateGraph | None:
+def complete_graph(problem: Problem, budget: Budget, room: int = 0) -> StateGraph | None:
     """None where it would outgrow the memory budget, or time runs out."""
-    return _build(problem, problem.passengers, budget, MOST_STATES)
+    return _build(problem, problem.passengers, budget, room or MOST_STATES)
 
 
 def thinned_graph(problem: Problem, budget: Budget) -> StateGraph | None:
