@@ -37,6 +37,22 @@ DEPOT_SECTION
 -1
 EOF
 """
+# The way round is 4 + 5 + 6 minutes, and every way back is longer.
+ADDRESSES = """NAME: t
+TYPE: PDPTW
+SIZE: 3
+ROUTE-TIME: 99
+CAPACITY: 5
+NODES
+0 41.37 2.14 0 0 99 0 0 0
+1 41.43 2.19 2 0 99 1 0 2
+2 41.39 2.16 -2 0 99 1 1 0
+EDGES
+0 4 8
+9 0 5
+6 7 0
+EOF
+"""
 WINDOWS = "SERVICE_TIME : 1\nTIME_WINDOW_SECTION\n1 0 99\n2 0 5\n3 0 3\nDEPOT_SECTION"
 FORMATS = {
     "solomon": (SOLOMON, 12),
@@ -48,6 +64,7 @@ FORMATS = {
     "vrptw": (VRPLIB.replace("DEPOT_SECTION", WINDOWS), 16),
     "li_lim": ("2\t5\t1\n0 0 0 0 0 99 0 0 0\n1 3 0 -2 0 99 1 2 0\n2 3 4 2 0 99 1 0 1\n", 12),
     "ropke_cordeau": (f"2 1 99 5 99\n{CORDEAU_SITES}3 0 0 0 0 0 99\n", 10_012),
+    "sartori_buriol": (ADDRESSES, 10_015),
     "cordeau": (f"2 2 99 5 30\n{CORDEAU_SITES}", 12),
     "cordeau with a binding ride limit": (f"2 2 99 5 3\n{CORDEAU_SITES}", 1_000_000),
 }
@@ -87,4 +104,21 @@ def test_anything_else_is_refused(tmp_path, capsys, text):
 def test_what_a_case_would_not_state_is_refused_by_name(tmp_path, capsys, old, new, named):
     (tmp_path / "file.vrp").write_text(VRPLIB.replace(old, new))
     assert main(["--import", str(tmp_path / "file.vrp"), str(tmp_path / "case")]) == 2
+    assert named in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "named"),
+    [
+        ("9 0 5\n", "", "EDGES has 2 lines"),
+        ("9 0 5", "9 0", "line 12"),
+        ("9 0 5", "9 0 -5", "line 12"),
+        ("-2 0 99", "-3 0 99", "do not pair up"),
+        ("NAME: t", "BREAK: 30", "BREAK"),
+        ("CAPACITY: 5\n", "", "no CAPACITY"),
+    ],
+)
+def test_a_damaged_file_of_addresses_is_refused(tmp_path, capsys, old, new, named):
+    (tmp_path / "file.txt").write_text(ADDRESSES.replace(old, new))
+    assert main(["--import", str(tmp_path / "file.txt"), str(tmp_path / "case")]) == 2
     assert named in capsys.readouterr().err

@@ -2,7 +2,15 @@ from dataclasses import replace
 
 import pytest
 from support.brute_force import Judge
-from support.cases import delivery_case, pooling_case, progress_of, random_case, solved
+from support.cases import (
+    delivery_case,
+    pooling_case,
+    progress_of,
+    random_case,
+    read_rows,
+    solved,
+    table,
+)
 
 from vrplite_batch.planning import sampling
 from vrplite_batch.solving.bounds.climb import Climb
@@ -166,3 +174,27 @@ def test_plans_from_sampled_legs_are_timed_exactly(tmp_path, monkeypatch, seed, 
     folder = random_case(tmp_path, seed, rules, step=10)
     solution, optimum = judged(folder, method="column_generation")
     assert solution.upper_bound >= optimum - 1e-5
+
+
+@pytest.mark.parametrize("rules", RULES[:8], ids="+".join)
+@pytest.mark.parametrize("seed", range(100, 104))
+def test_taking_twins_in_turn_loses_no_optimum(tmp_path, no_first_plan, seed, rules):
+    folder = random_case(tmp_path, seed, rules, passengers=2)
+    rows = read_rows(folder / "agent.csv")
+    twins = [row | {"agent_id": f"t{n}"} for n, row in enumerate([*rows[:2], rows[0]])]
+    (folder / "agent.csv").write_text(table(rows + twins[: 2 if "tod" in rules else 3]))
+    assert_proven(folder, method="branch_and_price")
+
+
+@pytest.mark.parametrize("master_lp", ["linprog", "highspy"])
+@pytest.mark.parametrize("seed", [1, 2, 4])
+def test_either_lp_solver_proves_the_optimum(tmp_path, no_first_plan, seed, master_lp):
+    assert_proven(pooling_case(tmp_path, seed), method="branch_and_price", master_lp=master_lp)
+
+
+@pytest.mark.parametrize("rules", RULES, ids="+".join)
+@pytest.mark.parametrize("seed", range(110, 114))
+def test_no_plan_serves_more_than_most_served(tmp_path, seed, rules):
+    result = solved(random_case(tmp_path, seed, rules, passengers=5, vehicles=1))
+    most = max(map(len, Judge(result.case).best_routes(0)), default=0)
+    assert most <= result.summary_row["most_served"] <= 5

@@ -1,14 +1,19 @@
 from dataclasses import replace
+from functools import partial
 
 import pytest
 from support.brute_force import Judge
-from support.cases import delivery_case, progress_of, random_case
+from support.cases import delivery_case, pooling_case, progress_of, random_case
 
 from vrplite_batch.solving.bounds.climb import least_vehicles
-from vrplite_batch.solving.bounds.flow import rising
-from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
+from vrplite_batch.solving.bounds.first import bound_at_once
+from vrplite_batch.solving.bounds.flow import rising, thinning
+from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow, climb_ladder
+from vrplite_batch.solving.bounds.rungs.sample import Sample
 from vrplite_batch.solving.bounds.rungs.seats import by_seats
+from vrplite_batch.solving.bounds.rungs.states import whole_states
 from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
+from vrplite_batch.solving.pricing.states.exploring import complete_graph
 from vrplite_batch.solving.search.search import Search
 
 RULES = [(), ("flex",), ("mixed",), ("hauls", "flex"), ("mixed", "tod", "ride", "flex")]
@@ -20,22 +25,79 @@ def few_rounds(monkeypatch):
     monkeypatch.setattr(rising, "MOST_CELLS", 20_000)
 
 
-def with_a_poor_plan(folder):
+def with_a_poor_plan(folder, **settings):
     """A good plan would hide a false bound, which is clipped to it."""
-    case, prepared, progress = progress_of(folder)
+    case, prepared, progress = progress_of(folder, **settings)
     progress.offer(Search(progress).complete(progress.plan))
     progress.plan = replace(progress.plan, cost=progress.plan.cost + 500)
     planned = prepared.passengers.tolist()
     return progress, Judge(case).optimum() - Judge(case).penalties(planned)
 
 
-@pytest.mark.parametrize("build", [unpaired, by_seats])
-@pytest.mark.parametrize("seed", range(40))
-def test_each_rung_is_true(tmp_path, seed, build):
-    rules, step = RULES[seed % len(RULES)], 60 if seed % 5 == 4 or seed % 2 else 7
-    progress, optimum = with_a_poor_plan(random_case(tmp_path, seed, rules, step=step))
+def all_states(progress):
+    graph = complete_graph(progress.relaxed, progress.budget)
+    bound_by_flow(progress, partial(whole_states, graph))
+
+
+def some_states(progress):
+    def build(problem, plan):
+        sample = Sample(problem, plan, progress.budget, 1000)
+        sample.size = min(sample.size, 3)
+        return sample.rung()
+
     bound_by_flow(progress, build)
+
+
+RUNGS = {
+    "unpaired": partial(bound_by_flow, build=unpaired),
+    "seats": partial(bound_by_flow, build=by_seats),
+    "states": all_states,
+    "sample": some_states,
+    "ladder": climb_ladder,
+    "at once": bound_at_once,
+}
+
+
+def some_case(folder, seed):
+    step = 60 if seed % 5 == 4 or seed % 2 else 7
+    return random_case(folder, seed, RULES[seed % len(RULES)], step=step)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_each_rung_is_true_by_itself(tmp_path, seed):
+    progress, optimum = with_a_poor_plan(some_case(tmp_path, seed))
+    for name, bound in RUNGS.items():
+        progress.lower_bound = 0.0
+        bound(progress)
+        assert progress.lower_bound <= optimum + 1e-6, name
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_a_rung_is_true_at_any_deadline(tmp_path, seed):
+    progress, optimum = with_a_poor_plan(some_case(tmp_path, seed))
+    for seconds in (0, 0.002, 0.01, 0.03):
+        with progress.budget.at_most(seconds):
+            bound_by_flow(progress, unpaired)
     assert progress.lower_bound <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_quick_rounds_on_few_nodes_prove_nothing(tmp_path, monkeypatch, seed):
+    for name in ("NODES_PER_ROW", "NEAREST", "NEAREST_DEPOTS"):
+        monkeypatch.setattr(thinning, name, 1)
+    progress, optimum = with_a_poor_plan(pooling_case(tmp_path, seed, 7))
+    all_states(progress)
+    bound_by_flow(progress, unpaired)
+    assert 0.5 * optimum < progress.lower_bound <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_least_fleet_is_true(tmp_path, seed):
+    folder = delivery_case(tmp_path, seed, 7)
+    progress, optimum = with_a_poor_plan(folder, fixed_cost=300)
+    bound_by_flow(progress, unpaired)
+    assert progress.lower_bound <= optimum + 1e-6
+    assert len(progress.plan.unserved) or "least_fleet" in [row.phase for row in progress.log]
 
 
 @pytest.mark.parametrize("seed", range(12))

@@ -17,6 +17,7 @@ from vrplite_batch.network.travel_table import Departures, travel_table
 
 ROADS_PER_SECOND = 12e6  # that one thread's Dijkstra scans, on the low side
 TIME_SHARE = 0.15  # of the time limit
+EXACT_SHARE = 0.4  # with ride limits, whose bound is weak unless every tick is a sample
 MOST_ENTRIES = 150_000_000
 MOST_SAMPLES = 2_000_000
 DAY_SECONDS = 86_400
@@ -35,15 +36,11 @@ def sample_legs(
     last = np.minimum(stops["closes"].astype(np.int64) + stops["service"], _horizon(problem, roads))
     never_left = np.isin(stops["kind"], (DESTINATION, ABSENT))
     spans = np.where(never_left, 0, np.maximum(last - first, 0))
-    affordable = (
-        TIME_SHARE
-        * seconds
-        * budget.threads
-        * ROADS_PER_SECOND
-        / (len(roads.roads) + len(used) + 20)
-    )
-    most = min(affordable, MOST_ENTRIES / len(used), MOST_SAMPLES)
-    step = _step(spans, most, problem.departure_step)
+    per_share = seconds * budget.threads * ROADS_PER_SECOND / (len(roads.roads) + len(used) + 20)
+    room = min(MOST_ENTRIES / len(used), MOST_SAMPLES)
+    step = _step(spans, min(TIME_SHARE * per_share, room), problem.departure_step)
+    if problem.has_ride_limits and (spans + 1).sum() <= min(EXACT_SHARE * per_share, room):
+        step = 1
     counts = -(-spans // step) + 1
     stops["sample_count"], stops["first_sample"] = counts, np.cumsum(counts) - counts
     owner = np.repeat(np.arange(len(stops)), counts)

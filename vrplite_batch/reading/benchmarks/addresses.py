@@ -24,6 +24,9 @@ def read_addresses(path: Path, lines: Lines) -> Instance:
     for position, (number, row) in enumerate(zip(sections["NODES"], rows, strict=True)):
         if row[0] != position:
             raise InputError(f"{path.name}, line {number}: should begin with {position}. {WHOLE}")
+    for number, row in zip(sections["EDGES"], minutes, strict=True):
+        if min(row) < 0:
+            raise InputError(f"{path.name}, line {number}: a time is negative. {WHOLE}")
     sites = [Site(row[2], row[1], *row[3:7]) for row in rows]
     requests = [(int(row[0]), int(row[8])) for row in rows if row[8]]
     horizon = min(figures["ROUTE-TIME"], sites[0].latest)

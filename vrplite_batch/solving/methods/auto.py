@@ -1,16 +1,21 @@
 """`method: auto`: a good plan, a first bound, then time for whichever is closing the gap."""
 
 import itertools
+from functools import partial
+from typing import TypeGuard
 
 import numpy as np
 
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.bounder import Bounder
-from vrplite_batch.solving.bounds.rungs.ladder import climb_ladder
+from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow, climb_ladder
+from vrplite_batch.solving.bounds.rungs.states import common_grid, whole_states
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.choosing import exact_graph
+from vrplite_batch.solving.pricing.market import Graph
+from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.progress import Progress
 
 # Shares of the time left when each step begins.
@@ -19,6 +24,7 @@ MOST_LP_PASSENGERS = 400
 LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
 NEAR_PROOF = 2.5  # a gap of this many typical prices is often within the tree's reach
 BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for the tree
+HEAVY_STATES = 400_000  # from here the flow is quicker than the DP
 POOR_GAP = 0.4
 MOST_DIVES = 20
 # The search's time for each unit of the tree's.
@@ -31,7 +37,10 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         graph = exact_graph(progress.relaxed, budget)
     bounder = Bounder(progress, graph) if graph else None
     use_tree = bounder is not None and bounder.counts_first and small
-    if bounder is not None and not use_tree:
+    if bounder is not None and not use_tree and _is_heavy(bounder.graph, progress):
+        with budget.at_most(ASCENT_SHARE * budget.remaining):
+            bound_by_flow(progress, partial(whole_states, bounder.graph))
+    elif bounder is not None and not use_tree:
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             bounder.ascend()
         use_tree = small and (
@@ -49,6 +58,11 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         branch_and_search(bounder.tree(), bounder.for_diving, improver)
     improver.cool_until_fruitless()
     return bounder
+
+
+def _is_heavy(graph: Graph, progress: Progress) -> TypeGuard[StateGraph]:
+    heavy = isinstance(graph, StateGraph) and len(graph.states) > HEAVY_STATES
+    return heavy and common_grid(progress.relaxed, progress.plan) > 0
 
 
 def _dive_while_far(ascent: Ascent, improver: Improver) -> None:

@@ -4,6 +4,8 @@ Each round sweeps the grid, which gives a bound and new arcs. The prices then mo
 all arcs in hand, held back by springs, with each vehicle's choice of path softened.
 """
 
+import itertools
+
 import numpy as np
 from scipy.optimize import Bounds, minimize
 from scipy.special import expit
@@ -15,7 +17,7 @@ from vrplite_batch.solving.bounds.flow.grid import Grid
 
 SEEDS_PER_ROW = 6
 ARCS_PER_ROW = 60
-INNER_ITERATIONS = 50
+LEAST_ITERATIONS, MOST_ITERATIONS = 50, 1000
 
 
 class Balance:
@@ -40,8 +42,9 @@ class Balance:
             self.lattice, self._arcs = lattice_of(self.network, arcs, grid.depot_keys())
         return self._value(paths)
 
-    def move(self, softness: float, reach: float) -> None:
-        """A row that no path visits rises by `reach`."""
+    def move(self, softness: float, reach: float, seconds: float) -> None:
+        """A row that no path visits rises by `reach`. Takes about so long, or a least effort."""
+        until, iterations = self._budget.elapsed + seconds, itertools.count(1)
         network, start = self.network, np.append(self.prices, self.toll)
         needed = np.append(network.needed, network.least_vehicles)
         scale = 1 / np.sqrt(np.maximum(needed, 1))
@@ -53,7 +56,8 @@ class Balance:
             return float(moves @ moves / 2 - gain), (visits - needed) * scale + moves
 
         def stop_in_time(intermediate_result: object) -> None:
-            if self._budget.spent:
+            done = next(iterations) >= LEAST_ITERATIONS and self._budget.elapsed > until
+            if done or self._budget.spent:
                 raise StopIteration
 
         lowest = np.append(np.full(len(self.prices), -np.inf), 0.0)
@@ -64,7 +68,7 @@ class Balance:
             jac=True,
             method="L-BFGS-B",
             bounds=Bounds((lowest - start) / scale / reach, (highest - start) / scale / reach),
-            options={"maxiter": INNER_ITERATIONS, "maxfun": 2 * INNER_ITERATIONS, "ftol": 1e-14},
+            options={"maxiter": MOST_ITERATIONS, "ftol": 1e-14},
             callback=stop_in_time,
         ).x
         moved = np.clip(start + moves * scale * reach, lowest, highest)

@@ -22,7 +22,7 @@ from vrplite_batch.solving.bounds.flow.sweeping import (
     find_widths,
     sweep,
 )
-from vrplite_batch.solving.bounds.flow.thinning import NearLinks
+from vrplite_batch.solving.bounds.flow.thinning import NearLinks, promising_nodes
 from vrplite_batch.solving.routes.packed import offsets_of
 
 Heaps = Annotated[NDArray[np.void], ENTRY, 2]
@@ -45,6 +45,7 @@ class Grid:
         self._near = near
         self._thin: list[Direction] = []
         self._charges = np.zeros(len(nodes))
+        self._slacks = np.full(len(nodes), np.inf)  # of each node's best path
 
     def cheapest_paths(
         self, prices: Floats, rents: Floats, whole: bool, budget: Budget
@@ -60,8 +61,9 @@ class Grid:
 
         ways = [self._onward, self._mirror]
         if not whole and not self._thin:
-            links = self._near.links_of(self.network)
-            self._thin = [_on_links(way, links) for way in ways]
+            live = promising_nodes(self.network, self._slacks)
+            links = self._near.links_of(self.network, live)
+            self._thin = [_on_links(way, links)._replace(is_live=live) for way in ways]
         self._thin = [] if whole else self._thin
         if not all(budget.map(run, self._thin or ways)):
             return None
@@ -72,7 +74,8 @@ class Grid:
         network, onward, last = self.network, self._onward, self._first_cell[-1] - 1
         heaps = np.empty((len(network.ceilings), per_row + 1), dtype=ENTRY)
         sizes, rows = np.zeros(len(heaps), dtype=np.int32), ints(network.nodes["row"])
-        _best_cells(onward, self._mirror, rows, self._charges, heaps, sizes)
+        swept = self._thin[0] if self._thin else onward
+        _best_cells(swept, self._mirror, rows, self._charges, self._slacks, heaps, sizes)
         seeds = heaps["index"][np.arange(per_row + 1) < sizes[:, None]]
         ahead = _traced(onward, np.append(seeds, self._first_cell[: network.kinds]))
         behind = _traced(self._mirror, last - seeds)
@@ -80,6 +83,7 @@ class Grid:
         heads = np.concatenate((ahead[1], last - behind[0]))
         tail_keys, tail_nodes, tail_costs = self._describe(tails)
         head_keys, head_nodes, head_costs = self._describe(heads)
+        self._slacks[tail_nodes] = -np.inf
         self._near.learn(network.nodes["stop"][tail_nodes], network.nodes["stop"][head_nodes])
         # A cell's value is its own cost, its link's, and the value of the next.
         own = np.where(
@@ -132,6 +136,7 @@ class Grid:
             members,
             np.empty(len(members) - 1, dtype=np.int32),
             is_end,
+            np.ones(len(nodes), dtype=np.bool_),
             np.empty(cells),
             np.empty(cells, dtype=np.int32),
             grid,
@@ -187,18 +192,27 @@ def _mark_paths(way: Direction, seeds: Longs, marked: Flags) -> None:
 
 @kernel
 def _best_cells(
-    onward: Direction, mirror: Direction, rows: Ints, charges: Floats, heaps: Heaps, sizes: Ints
+    onward: Direction,
+    mirror: Direction,
+    rows: Ints,
+    charges: Floats,
+    slacks: Floats,
+    heaps: Heaps,
+    sizes: Ints,
 ) -> None:
     """Keeps in each row's heap the cells that have the cheapest paths through them."""
     last, most = len(onward.values) - 1, heaps.shape[1] - 1
     for node in range(len(rows)):
-        row, span = rows[node], onward.spans[node]
-        for cell in range(span.cell, span.cell + span.count if row >= 0 else 0):
+        if not onward.is_live[node]:
+            continue
+        row, span, slacks[node] = rows[node], onward.spans[node], np.inf
+        for cell in range(span.cell, span.cell + span.count):
             if mirror.nexts[last - cell] == WAIT:
                 continue
             own = charges[node] + cell_cost(onward, node, cell - span.cell)
             gain = own - onward.values[cell] - mirror.values[last - cell]
-            if gain > (heaps[row, 0].key if sizes[row] == most else -np.inf):
+            slacks[node] = min(slacks[node], -gain)
+            if row >= 0 and gain > (heaps[row, 0].key if sizes[row] == most else -np.inf):
                 sizes[row] = push(heaps[row], sizes[row], gain, cell)
                 if sizes[row] > most:
                     sizes[row] = pop(heaps[row], sizes[row])

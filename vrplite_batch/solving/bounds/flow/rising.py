@@ -25,6 +25,7 @@ ACCURACY, LAST_ACCURACY = 0.004, 0.0005  # shares of the bound
 MOST_ROUNDS, STAGE_ROUNDS = 60, 12
 MEMORY_GROWTH, REFINEMENT = 1.6, 3.0  # factors on the cells, from one stage to the next
 STAGE_SHARE = 0.5  # of the time left
+MOVING_SHARE = 0.4  # of the time that the sweep took
 WORTHWHILE = 0.002  # of the bound, from a stage with e times the cells
 PATHS_PER_VEHICLE = 10
 
@@ -146,7 +147,8 @@ class Rise:
             if self._over:
                 break
             pace.softness = min(max(pace.softness * HARDEN, softness), self._softness_by_clock())
-            balance.move(pace.softness * self._typical, pace.reach * self._typical)
+            seconds = MOVING_SHARE * (budget.elapsed - began)
+            balance.move(pace.softness * self._typical, pace.reach * self._typical, seconds)
             self._prices, self._toll, self._estimate = (
                 balance.prices,
                 balance.toll,

@@ -32,6 +32,7 @@ class Direction(NamedTuple):
     first_member: Ints  # of each family
     widths: Ints  # how many of a family's cells depend only on later steps
     is_end: Flags
+    is_live: Flags  # the others have no links, and are left as they were
     values: Floats  # of each cell; they never fall with time
     nexts: Ints  # the following cell, WAIT or END
     grid: int  # ticks in a step
@@ -68,7 +69,8 @@ def sweep(way: Direction, charges: Floats, due: Ints, queued: Ints, halt: Flags)
     for family in range(len(way.widths)):
         span = way.spans[way.first_member[family]]
         step = span.first + span.count - 1
-        queued[family], due[step] = due[step], family
+        if way.is_live[way.first_member[family]]:
+            queued[family], due[step] = due[step], family
     for step in range(len(due) - 1, -1, -1):
         while due[step] >= 0:
             if halt[0]:

@@ -1,14 +1,15 @@
-"""The links that quick rounds keep to: the nearest, and those that whole rounds have used."""
+"""What quick rounds keep to: near links and promising nodes, and any that paths have used."""
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.bounds.flow.network import Network
 from vrplite_batch.solving.routes.packed import offsets_of
 
 NEAREST, NEAREST_DEPOTS = 12, 4
+NODES_PER_ROW = 50
 WAITING_WEIGHT = 0.3
 
 
@@ -32,9 +33,24 @@ class NearLinks:
     def learn(self, tail_stops: NDArray, head_stops: NDArray) -> None:
         self._near[tail_stops, head_stops] = True
 
-    def links_of(self, network: Network) -> csr_array:
-        stops, links = network.nodes["stop"], network.links
-        return _keeping(links, self._near[stops[network.tails()], stops[links.indices]])
+    def links_of(self, network: Network, live: Flags) -> csr_array:
+        stops, links, tails = network.nodes["stop"], network.links, network.tails()
+        kept = live[tails] & live[links.indices]
+        kept[kept] = self._near[stops[tails[kept]], stops[links.indices[kept]]]
+        return _keeping(links, kept)
+
+
+def promising_nodes(network: Network, slacks: Floats) -> Flags:
+    """Whole families, by how far their best path falls short of the best at the same stop."""
+    nodes, most = network.nodes, NODES_PER_ROW * len(network.needed)
+    if len(nodes) < 3 * most or not np.isfinite(slacks).any():
+        return np.ones(len(nodes), dtype=np.bool_)
+    best = np.full(network.stop_count, np.finfo(np.float64).max)
+    np.minimum.at(best, nodes["stop"], np.where(np.isfinite(slacks), slacks, np.inf))
+    behind = slacks - best[nodes["stop"]]
+    live = behind <= np.partition(behind, most)[most]
+    live[: network.kinds] = live[-network.kinds :] = True
+    return (np.bincount(nodes["family"], live) > 0)[nodes["family"]]
 
 
 def _keeping(links: csr_array, kept: Flags) -> csr_array:

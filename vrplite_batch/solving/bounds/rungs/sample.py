@@ -4,9 +4,9 @@ Those kept are the ones who cost most for the companions that they bring.
 """
 
 import math
+from dataclasses import replace
 
 import numpy as np
-from scipy.sparse import csr_array
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats, Ints, ints
@@ -16,13 +16,9 @@ from vrplite_batch.model.problem import (
     first_stops,
     passenger_stops,
     restrict,
-    second_stops,
     stops_of,
 )
-from vrplite_batch.model.stops import ABSENT, PICKUP, agent_of, is_first, is_haul
-from vrplite_batch.solving.bounds.flow.grid import cell_counts
-from vrplite_batch.solving.bounds.flow.network import NO_ROW, Network, Visits, network_of
-from vrplite_batch.solving.bounds.flow.rising import MOST_CELLS
+from vrplite_batch.model.stops import ABSENT, PICKUP, agent_of, is_haul
 from vrplite_batch.solving.bounds.rungs.rung import (
     STEPS_PER_LEG,
     Rung,
@@ -31,9 +27,9 @@ from vrplite_batch.solving.bounds.rungs.rung import (
     spaced_out,
     usual_leg,
 )
+from vrplite_batch.solving.bounds.rungs.states import common_grid, of_states, worth_of
 from vrplite_batch.solving.pricing.states.companions import find_companions
 from vrplite_batch.solving.pricing.states.exploring import MOST_STATES, complete_graph
-from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.routes.packed import costed, pack
 from vrplite_batch.solving.routes.plan import Plan
 
@@ -44,7 +40,6 @@ PROBE_EVERY, PROBE_ROOM = (
 SIZE_ACCURACY = 1.04
 RETREAT = 0.8
 CROWDING = 0.7  # the power of a passenger's companions that counts against them
-FIRST_SHARE = 0.7  # of what the plan spends on the sample, shared out as the first prices
 MOST_SPACED = 1500
 
 
@@ -57,7 +52,7 @@ class Sample:
         while too_many > max(fits + 1, SIZE_ACCURACY * fits):
             size = max(int(math.sqrt(fits * too_many)), fits + 1)
             fits, too_many = (size, too_many) if self._may_fit(size) else (fits, size)
-        self._size = min(fits, len(self._order))
+        self.size = min(fits, len(self._order))
 
     def _may_fit(self, size: int) -> bool:
         """Each state of the probe stands for all that differ only in who its passengers are."""
@@ -70,29 +65,19 @@ class Sample:
 
     def promise(self) -> float:
         """What the plan costs by this relaxation, which the bound cannot exceed."""
-        riders = self._order[: self._size]
+        riders = self._order[: self.size]
         return self._cost_of(riders) + float(_skipped(self._problem, riders).sum())
 
     def rung(self) -> Rung | None:
-        graph, size = None, self._size
+        graph, size = None, self.size
         while graph is None:
             if self._budget.spent or not size:
                 return None
             inner = self._restricted(riders := self._order[:size])
             graph = complete_graph(inner, self._budget, int(min(2 * self._room, MOST_STATES)))
             size = int(RETREAT * size)
-        network = state_network(inner, graph)
-        worth = _worth(inner)
-        added = self._cost_of(riders) - float(network.vehicles @ network.idle_costs)
-        prices = FIRST_SHARE * max(added, 0.0) * worth / worth.sum()
-        return Rung(
-            "sample",
-            network,
-            finer_if_affordable(network, self._grid),
-            riders,
-            prices,
-            _skipped(self._problem, riders),
-        )
+        rung = of_states(inner, graph, self._grid, self._cost_of(riders))
+        return replace(rung, name="sample", riders=riders, beyond=_skipped(self._problem, riders))
 
     def _restricted(self, riders: Ints) -> Problem:
         return restrict(self._problem, riders, ints(np.arange(self._problem.vehicles)))
@@ -104,37 +89,10 @@ class Sample:
         return float(costed(steady, pack(range(problem.vehicles), routes)).cost.sum())
 
 
-def state_network(problem: Problem, graph: StateGraph) -> Network:
-    states, size = graph.states, len(graph.states)
-    stops = ints(states["stop"])
-    visits = Visits(
-        stops,
-        stops,
-        ints(states["earliest"] - problem.stops["service"][stops]),
-        ints(np.where(is_first(stops), agent_of(stops), NO_ROW)),
-        np.arange(size) < problem.passengers,
-        states["aboard"] == 0,
-        csr_array((graph.out["ticks"], graph.out["state"], graph.first_out), (size, size)),
-    )
-    return network_of(problem, visits, first_stops(problem)["charge"].copy())
-
-
-def finer_if_affordable(network: Network, grid: int) -> int:
-    """Rounds on states are so long that there may be time for only one grid."""
-    fine = grid > 1 and cell_counts(network, grid // 2).sum() < MOST_CELLS * 0.6
-    return grid // 2 if fine else grid
-
-
 def _skipped(problem: Problem, riders: Ints) -> Floats:
     costs = np.minimum(passenger_visiting_costs(problem), first_stops(problem)["charge"])
     costs[riders] = 0.0
     return costs
-
-
-def _worth(problem: Problem) -> Floats:
-    """Roughly in proportion to what each passenger adds to a plan."""
-    rides = problem.travel[first_stops(problem)["place"], second_stops(problem)["place"]]
-    return rides + rides.mean() / 2 + 1e-9
 
 
 def _by_merit(problem: Problem, budget: Budget) -> Ints:
@@ -143,15 +101,14 @@ def _by_merit(problem: Problem, budget: Budget) -> Ints:
     companions = joins.sum(axis=1) + joins.sum(axis=0)[: problem.passengers]
     companions = companions * ~is_haul(first_stops(problem)["kind"])
     crowding = (companions + companions.mean() / 4 + 1) ** CROWDING
-    return ints(np.argsort(crowding / _worth(problem), kind="stable"))
+    return ints(np.argsort(crowding / worth_of(problem), kind="stable"))
 
 
 def _spaced(problem: Problem, plan: Plan, order: Ints) -> tuple[Ints, int]:
     """Those who can be kept on some grid, and the grid."""
     stops, wanted = passenger_stops(problem), usual_leg(problem, plan) / STEPS_PER_LEG
-    shortest = int((problem.travel[stops["place"], stops["place"]] + stops["service"]).min())
-    if shortest >= wanted / 4:
-        return order, int(max(min(shortest, wanted), 1))
+    if grid := common_grid(problem, plan):
+        return order, grid
     order = order[:MOST_SPACED]
     own = stops[stops_of(order, ints([]), 0)]
     ticks = problem.travel[np.ix_(own["place"], own["place"])] + own["service"][:, None]

@@ -32,6 +32,7 @@ from vrplite_batch.solving.pricing.states.graph import (
     States,
     link_states,
 )
+from vrplite_batch.solving.pricing.states.twins import Twins, find_twins, is_in_turn
 from vrplite_batch.solving.rules.timing import earliest_leave
 
 MOST_STATES = 2_000_000
@@ -74,9 +75,9 @@ def thinned_graph(problem: Problem, budget: Budget) -> StateGraph | None:
 def _build(problem: Problem, most: int, budget: Budget, room: int) -> StateGraph | None:
     def build(_: None) -> StateGraph | None:
         companions = find_companions(problem, most, budget.halt)
-        seats = most_seats(problem)
+        seats, twins = most_seats(problem), find_twins(problem)
         frontier = _new_frontier(problem.passengers, min(room, 2000 * problem.passengers**2))
-        if not _explore(problem, companions, seats, frontier, budget.halt) or budget.halt[0]:
+        if not _explore(problem, companions, twins, seats, frontier, budget.halt) or budget.halt[0]:
             return None
         states, links = frontier.counts[:2].tolist()
         order = np.argsort(frontier.tails[:links], kind="stable")
@@ -105,7 +106,12 @@ def _new_frontier(passengers: int, size: int) -> Frontier:
 
 @kernel
 def _explore(
-    problem: Problem, companions: LongTable, seats: int, frontier: Frontier, halt: Flags
+    problem: Problem,
+    companions: LongTable,
+    twins: Twins,
+    seats: int,
+    frontier: Frontier,
+    halt: Flags,
 ) -> bool:
     """Dijkstra's algorithm on the earliest departure from each state. False if out of room."""
     states, counts, passengers = frontier.states, frontier.counts, problem.passengers
@@ -147,7 +153,8 @@ def _explore(
                 if fits and agent_of(following) != agent_of(states[state].stop):
                     frontier.next_stops[count], count = following, count + 1
         for stop in frontier.next_stops[:count]:
-            _extend(problem, frontier, state, stop)
+            if is_in_turn(twins, states[state].stop, frontier.riders[first : first + aboard], stop):
+                _extend(problem, frontier, state, stop)
     return True
 
 

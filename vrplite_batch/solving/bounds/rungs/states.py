@@ -1,0 +1,56 @@
+"""The DP's own states, where they can be listed but its rounds would be too slow."""
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from vrplite_batch.model.arrays import Floats, ints
+from vrplite_batch.model.problem import Problem, first_stops, passenger_stops, second_stops
+from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.solving.bounds.flow.grid import cell_counts
+from vrplite_batch.solving.bounds.flow.network import NO_ROW, Visits, network_of
+from vrplite_batch.solving.bounds.flow.rising import MOST_CELLS
+from vrplite_batch.solving.bounds.rungs.rung import STEPS_PER_LEG, Rung, usual_leg
+from vrplite_batch.solving.pricing.states.graph import StateGraph
+from vrplite_batch.solving.routes.plan import Plan
+
+FIRST_SHARE = 0.7  # of what the plan spends on the passengers, shared out as the first prices
+
+
+def whole_states(graph: StateGraph, problem: Problem, plan: Plan) -> Rung | None:
+    grid = common_grid(problem, plan)
+    return of_states(problem, graph, grid, plan.routing_cost) if grid else None
+
+
+def of_states(problem: Problem, graph: StateGraph, grid: int, cost: float) -> Rung:
+    """`cost` is that of a plan for these passengers."""
+    states, size, count = graph.states, len(graph.states), problem.passengers
+    stops = ints(states["stop"])
+    visits = Visits(
+        stops,
+        stops,
+        ints(states["earliest"] - problem.stops["service"][stops]),
+        ints(np.where(is_first(stops), agent_of(stops), NO_ROW)),
+        np.arange(size) < count,
+        states["aboard"] == 0,
+        csr_array((graph.out["ticks"], graph.out["state"], graph.first_out), (size, size)),
+    )
+    network = network_of(problem, visits, first_stops(problem)["charge"].copy())
+    # Rounds on states are so long that there may be time for only one grid.
+    if grid > 1 and cell_counts(network, grid // 2).sum() < 0.6 * MOST_CELLS:
+        grid //= 2
+    added, worth = max(cost - float(network.vehicles @ network.idle_costs), 0.0), worth_of(problem)
+    prices = FIRST_SHARE * added * worth / worth.sum()
+    return Rung("states", network, grid, ints(np.arange(count)), prices, np.zeros(count))
+
+
+def common_grid(problem: Problem, plan: Plan) -> int:
+    """One that dummy links and service keep every link above; 0 if it would be too fine."""
+    stops, wanted = passenger_stops(problem), usual_leg(problem, plan) / STEPS_PER_LEG
+    shortest = int((problem.travel[stops["place"], stops["place"]] + stops["service"]).min())
+    return int(max(min(shortest, wanted), 1)) if shortest >= wanted / 4 else 0
+
+
+def worth_of(problem: Problem) -> Floats:
+    """Roughly in proportion to what each passenger adds to a plan."""
+    rides = problem.travel[first_stops(problem)["place"], second_stops(problem)["place"]]
+    return rides + rides.mean() / 2 + 1e-9
