@@ -12,6 +12,13 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 PROGRAM = (sys.executable, str(ROOT / "run.py"))
+COMPILE_ALL = """
+import pkgutil, vrplite_batch.api, vrplite_batch.solving as solving
+from vrplite_batch.kernels.decorators import load_kernels
+for module in pkgutil.walk_packages(solving.__path__, solving.__name__ + "."):
+    __import__(module.name)
+load_kernels(lambda: None)
+"""
 
 
 @dataclass(frozen=True)
@@ -31,8 +38,7 @@ def as_case(path: Path, scratch: Path) -> Path:
 
 def compile_first(checkout: Path = ROOT) -> None:
     """All kernels, of which a run would compile only those that it uses."""
-    code = "import vrplite_batch.api, vrplite_batch.kernels.decorators as d; d.load_kernels(int)"
-    subprocess.run([sys.executable, "-c", code], cwd=checkout, check=True)
+    subprocess.run([sys.executable, "-c", COMPILE_ALL], cwd=checkout, check=True)
 
 
 def measure(case: Path, out: Path, options: Sequence[str], checkout: Path = ROOT) -> Measurement:

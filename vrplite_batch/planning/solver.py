@@ -24,7 +24,6 @@ from vrplite_batch.planning.outcomes import case_prices, passenger_outcomes
 from vrplite_batch.planning.preparing import Prepared, prepare
 from vrplite_batch.planning.streets import streets_for_arc_model
 from vrplite_batch.planning.trips import TripBuilder
-from vrplite_batch.solving.bounds import flow
 from vrplite_batch.solving.bounds.limits import most_served
 from vrplite_batch.solving.methods.arc_milp import solve_arc_model
 from vrplite_batch.solving.methods.named import run_method
@@ -49,7 +48,7 @@ class Watcher:
 def find_solution(case: Case, watcher: Watcher) -> Solution:
     settings = case.settings
     started = watcher.started + load_kernels(
-        lambda: watcher.announce(COMPILING), (flow.__name__, *_unused_packages(case))
+        lambda: watcher.announce(COMPILING), _unused_packages(case)
     )
     limit = settings.time_limit_seconds
     # However long starting up and reading took, a short limit still gets a first plan.

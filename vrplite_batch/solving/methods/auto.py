@@ -24,6 +24,7 @@ MOST_LP_PASSENGERS = 400
 LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
 NEAR_PROOF = 2.5  # a gap of this many typical prices is often within the tree's reach
 BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for the tree
+QUICK_STATES = 20_000  # up to here the tree has a good bound sooner than any relaxation
 HEAVY_STATES = 400_000  # from here the flow is quicker than the DP
 POOR_GAP = 0.4
 MOST_DIVES = 20
@@ -46,7 +47,8 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         use_tree = small and (
             bounder.for_diving is not None or len(progress.lagrangian_log) >= BRISK_ROUNDS
         )
-    if progress.gap > (POOR_GAP if bounder else 0):
+    quick = use_tree and isinstance(graph, StateGraph) and len(graph.states) < QUICK_STATES
+    if not quick and progress.gap > (POOR_GAP if graph else 0):
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             climb_ladder(progress)
     if progress.gap > POOR_GAP:

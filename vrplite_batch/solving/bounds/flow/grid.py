@@ -12,7 +12,7 @@ from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.kernels.heap import ENTRY, pop, push
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
 from vrplite_batch.solving.bounds.flow.arcs import Arcs
-from vrplite_batch.solving.bounds.flow.network import Network
+from vrplite_batch.solving.bounds.flow.network import Network, cell_counts
 from vrplite_batch.solving.bounds.flow.sweeping import (
     SPAN,
     TOLL,
@@ -26,10 +26,6 @@ from vrplite_batch.solving.bounds.flow.thinning import NearLinks, promising_node
 from vrplite_batch.solving.routes.packed import offsets_of
 
 Heaps = Annotated[NDArray[np.void], ENTRY, 2]
-
-
-def cell_counts(network: Network, grid: int) -> Ints:
-    return network.nodes["closes"] // grid - network.nodes["opens"] // grid + 1
 
 
 class Grid:

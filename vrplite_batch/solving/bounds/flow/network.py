@@ -18,6 +18,7 @@ from vrplite_batch.solving.routes.fleet import group_fleet
 from vrplite_batch.solving.routes.packed import offsets_of
 
 NO_ROW = -1
+MOST_CELLS = 16_000_000
 WINDOW_PASSES = 4
 
 NODE = record(
@@ -112,6 +113,10 @@ def network_of(problem: Problem, visits: Visits, ceilings: Floats) -> Network:
     needed: Floats = np.concatenate((np.ones(len(ceilings)), fleet.count))
     ceilings = np.append(ceilings, np.full(kinds, np.inf))
     return Network(nodes, links, link_rate, fleet.count, fleet.idle_cost, needed, ceilings)
+
+
+def cell_counts(network: Network, grid: int) -> Ints:
+    return network.nodes["closes"] // grid - network.nodes["opens"] // grid + 1
 
 
 def links_where(

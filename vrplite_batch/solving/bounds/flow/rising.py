@@ -10,12 +10,11 @@ from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.bounds.flow.arcs import sample_paths
 from vrplite_batch.solving.bounds.flow.balancing import Balance
-from vrplite_batch.solving.bounds.flow.grid import Grid, cell_counts
-from vrplite_batch.solving.bounds.flow.network import Network
+from vrplite_batch.solving.bounds.flow.grid import Grid
+from vrplite_batch.solving.bounds.flow.network import MOST_CELLS, Network, cell_counts
 from vrplite_batch.solving.bounds.flow.recall import Recall
 from vrplite_batch.solving.bounds.flow.thinning import NearLinks
 
-MOST_CELLS = 16_000_000
 # Softness and reach are shares of a typical price.
 FIRST_SOFTNESS, SOFTNESS, LAST_SOFTNESS = 0.3, 0.1, 0.015
 FIRST_REACH, REACH, LEAST_REACH, MOST_REACH = 0.3, 0.15, 0.1, 10.0

@@ -11,7 +11,6 @@ from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import Problem, origins
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.bounds import flow
-from vrplite_batch.solving.bounds.flow.rising import Rise
 from vrplite_batch.solving.bounds.limits import latest_end
 from vrplite_batch.solving.bounds.rungs.counting import (
     fixed_costs_dominate,
@@ -60,7 +59,6 @@ def climb_ladder(progress: Progress) -> None:
 
 def bound_by_flow(progress: Progress, build: Builder, least_vehicles: int = 0) -> None:
     budget = progress.budget
-    budget.excuse(load_package(flow.__name__))
     if progress.finished or not (rung := build(_within_a_day(progress), progress.plan)):
         return
     if build is unpaired and fixed_costs_dominate(progress):
@@ -100,6 +98,10 @@ def _count_vehicles(progress: Progress, rung: Rung) -> int:
 
 
 def _rise(progress: Progress, rung: Rung, report: Callable[[float, Floats], bool]) -> None:
+    from vrplite_batch.solving.bounds.flow.rising import Rise  # most cases never come here
+
+    progress.budget.excuse(load_package(flow.__name__))
+
     def grids(most: int) -> int:
         """Whole minutes or even parts of one, since times are often stated so."""
         ticks, minute = min(most, rung.grid), progress.relaxed.departure_step

@@ -6,9 +6,13 @@ from scipy.sparse import csr_array
 from vrplite_batch.model.arrays import Floats, ints
 from vrplite_batch.model.problem import Problem, first_stops, passenger_stops, second_stops
 from vrplite_batch.model.stops import agent_of, is_first
-from vrplite_batch.solving.bounds.flow.grid import cell_counts
-from vrplite_batch.solving.bounds.flow.network import NO_ROW, Visits, network_of
-from vrplite_batch.solving.bounds.flow.rising import MOST_CELLS
+from vrplite_batch.solving.bounds.flow.network import (
+    MOST_CELLS,
+    NO_ROW,
+    Visits,
+    cell_counts,
+    network_of,
+)
 from vrplite_batch.solving.bounds.rungs.rung import STEPS_PER_LEG, Rung, usual_leg
 from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.routes.plan import Plan
