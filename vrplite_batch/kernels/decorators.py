@@ -21,6 +21,8 @@ from vrplite_batch.model.stops import HELPERS
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
+QUICK_LOADING_VERSIONS = ((0, 68),)  # of Numba: those that the tests have passed on
+
 _OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 _kernels: list[Any] = []
@@ -55,6 +57,8 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
     dispatcher = numba.njit(cache=folder is not None, **_OPTIONS)(function)
     numba.config.CACHE_DIR = usual
     _kernels.append(dispatcher)
+    if folder is not None and numba.version_info.short in QUICK_LOADING_VERSIONS:
+        _load_quickly(dispatcher._cache)
 
     @wraps(function)
     def call(*args: Arguments.args, **kwargs: Arguments.kwargs) -> Returned:
@@ -62,6 +66,16 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
         return dispatcher(*args, **kwargs)
 
     return call
+
+
+def _load_quickly(cache: Any) -> None:
+    """Before it loads a kernel Numba sets up all that compiling needs: a sixth of a small run."""
+
+    def load(signature: Any, context: Any) -> Any:
+        with cache._guard_against_spurious_io_errors():
+            return cache._load_overload(signature, context)
+
+    cache.load_overload = load
 
 
 def _compile_once(dispatcher: Any) -> None:

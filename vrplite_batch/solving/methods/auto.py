@@ -20,6 +20,7 @@ from vrplite_batch.solving.progress import Progress
 
 # Shares of the time left when each step begins.
 GRAPH_SHARE, ASCENT_SHARE, DIVE_SHARE, SLICE_SHARE = 0.2, 0.5, 0.5, 0.1
+SEARCH_SECONDS_PER_PASSENGER = 0.02
 MOST_LP_PASSENGERS = 400
 LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
 NEAR_PROOF = 2.5  # a gap of this many typical prices is often within the tree's reach
@@ -49,7 +50,7 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         )
     quick = use_tree and isinstance(graph, StateGraph) and len(graph.states) < QUICK_STATES
     if not quick and progress.gap > (POOR_GAP if graph else 0):
-        with budget.at_most(ASCENT_SHARE * budget.remaining):
+        with budget.at_most(_ladder_seconds(progress)):
             climb_ladder(progress)
     if progress.gap > POOR_GAP:
         with budget.at_most(GRAPH_SHARE * budget.remaining):
@@ -60,6 +61,13 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         branch_and_search(bounder.tree(), bounder.for_diving, improver)
     improver.cool_until_fruitless()
     return bounder
+
+
+def _ladder_seconds(progress: Progress) -> float:
+    """A search that is short of time comes first."""
+    left = progress.budget.remaining
+    share = left / (SEARCH_SECONDS_PER_PASSENGER * progress.problem.passengers)
+    return left * ASCENT_SHARE * float(np.clip(share**2, 0.25, 1.0))
 
 
 def _is_heavy(graph: Graph, progress: Progress) -> TypeGuard[StateGraph]:
