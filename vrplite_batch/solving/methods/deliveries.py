@@ -13,6 +13,7 @@ from vrplite_batch.solving.progress import Progress
 
 # The bound's share of the time left. The fewer the hauls, the sooner the search is done.
 LEAST_BOUND_SHARE, MOST_BOUND_SHARE, BOUND_SHARE_BY_HAULS = 0.33, 0.8, 80
+WAITING_BOUND_SHARE = 0.5  # paid waiting calls for a fine grid of time
 QUICK_ROUND_SECONDS = 0.3  # an exact round this short is quick enough for the tree
 MOST_TREE_HAULS = 200
 SECOND_TRY_GAP, SECOND_TRY_SHARE = 0.2, 0.25
@@ -23,7 +24,8 @@ def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
     graph, tree, climb = haul_graph(progress.relaxed), None, None
     bounder = Bounder(progress, graph) if graph else None
     share = BOUND_SHARE_BY_HAULS / progress.problem.passengers
-    with budget.at_most(min(max(share, LEAST_BOUND_SHARE), MOST_BOUND_SHARE) * budget.remaining):
+    least = WAITING_BOUND_SHARE if progress.problem.wait_rate else LEAST_BOUND_SHARE
+    with budget.at_most(min(max(share, least), MOST_BOUND_SHARE) * budget.remaining):
         if bounder is not None and (climb := bounder.climb()):
             if small and climb.exact_seconds <= QUICK_ROUND_SECONDS:
                 tree = bounder.tree()

@@ -23,7 +23,7 @@ MOST_PATIENCE = 8
 ACCURACY, LAST_ACCURACY = 0.004, 0.0005  # shares of the bound
 MOST_ROUNDS, STAGE_ROUNDS = 60, 12
 MEMORY_GROWTH, REFINEMENT = 1.6, 3.0  # factors on the cells, from one stage to the next
-STAGE_SHARE = 0.5  # of the time left
+STAGE_SHARE, FIRST_STAGE_SHARE = 0.5, 0.25  # of the time left
 MOVING_SHARE = 0.4  # of the time that the sweep took
 WORTHWHILE = 0.002  # of the bound, from a stage with e times the cells
 PATHS_PER_VEHICLE = 10
@@ -75,7 +75,7 @@ class Rise:
 
     def run(self) -> None:
         """After the first stage, takes whichever kind promises more for its cells."""
-        self._stage(MOST_ROUNDS)
+        self._stage(MOST_ROUNDS, FIRST_STAGE_SHARE * self._budget.remaining)
         gains = {self._remember_more: np.inf, self._refine: np.inf}
         while self._balance is not None and not self._over:
             grow = max(gains, key=lambda grow: gains[grow])
@@ -117,7 +117,7 @@ class Rise:
             self._grid = self._grids(self._grid - 1)
         return self._grid < coarse
 
-    def _stage(self, rounds: int) -> None:
+    def _stage(self, rounds: int, seconds: float = np.inf) -> None:
         began, self._balance = self._budget.elapsed, None  # the old cells make room first
         network = self._recall.expand(self._base)
         self._cells = float(cell_counts(network, self._grid).sum())
@@ -125,11 +125,11 @@ class Rise:
             return
         grid = Grid(network, self._grid, self._near)
         self._balance = Balance(grid, self._budget, self._prices, self._toll)
-        done = self._settle(rounds, SOFTNESS, ACCURACY)
+        done = self._settle(rounds, SOFTNESS, ACCURACY, began + seconds)
         self._pace.reach = min(self._pace.reach, REACH)  # the next stage begins with few arcs
         self._stage_seconds = (self._budget.elapsed - began) * min(STAGE_ROUNDS / done, 1) + 1e-6
 
-    def _settle(self, rounds: int, softness: float, accuracy: float) -> int:
+    def _settle(self, rounds: int, softness: float, accuracy: float, until: float = np.inf) -> int:
         """Ends with a whole round, since only those prove anything. Returns how many it took."""
         balance, budget, pace = self._balance, self._budget, self._pace
         settled, near_seconds, next_whole = False, 0.0, pace.patience
@@ -138,7 +138,8 @@ class Rise:
                 break
             began, promised = budget.elapsed, balance.estimate
             closing = budget.remaining < 2 * self._whole_seconds + near_seconds
-            whole = settled or closing or number in (next_whole, rounds)
+            last = number == rounds or (began > until and number >= STAGE_ROUNDS)
+            whole = settled or closing or last or number == next_whole
             bound = balance.sweep(whole)
             if whole and bound > -np.inf:
                 self._enough = self._report(bound, balance.prices)
@@ -158,7 +159,7 @@ class Rise:
             if number > 1:
                 pace.learn(whole, shortfall, rise)
             settled = shortfall < 1 and rise < 0.5 and pace.softness <= softness
-            if whole and settled:
+            if last or (whole and settled):
                 break
             if whole:
                 next_whole = number + pace.patience + 1
