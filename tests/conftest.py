@@ -20,4 +20,4 @@ def compiled():
     from vrplite_batch.api import solve  # noqa: F401
     from vrplite_batch.kernels.decorators import load_kernels
 
-    load_kernels(lambda: None)
+    load_kernels(lambda: None, cores=2)

@@ -77,14 +77,18 @@ def test_a_format_is_told_by_its_content(tmp_path, name):
     assert solved(tmp_path / "case").solution.upper_bound == pytest.approx(FORMATS[name][1], 1e-5)
 
 
+def refusal_of(text, folder, capsys):
+    (folder / "file.txt").write_text(text)
+    assert main(["--import", str(folder / "file.txt"), str(folder / "case")]) == 2
+    assert not (folder / "case").exists()
+    return capsys.readouterr().err
+
+
 @pytest.mark.parametrize(
     "text", ["hello\nthere\nyou", f"2 4 99 5 30\n{CORDEAU_SITES}", "1 2\n3\n4\n"]
 )
 def test_anything_else_is_refused(tmp_path, capsys, text):
-    (tmp_path / "file.txt").write_text(text)
-    assert main(["--import", str(tmp_path / "file.txt"), str(tmp_path / "case")]) == 2
-    assert "file.txt" in capsys.readouterr().err
-    assert not (tmp_path / "case").exists()
+    assert "file.txt" in refusal_of(text, tmp_path, capsys)
 
 
 @pytest.mark.parametrize(
@@ -102,9 +106,7 @@ def test_anything_else_is_refused(tmp_path, capsys, text):
     ],
 )
 def test_what_a_case_would_not_state_is_refused_by_name(tmp_path, capsys, old, new, named):
-    (tmp_path / "file.vrp").write_text(VRPLIB.replace(old, new))
-    assert main(["--import", str(tmp_path / "file.vrp"), str(tmp_path / "case")]) == 2
-    assert named in capsys.readouterr().err
+    assert named in refusal_of(VRPLIB.replace(old, new), tmp_path, capsys)
 
 
 @pytest.mark.parametrize(
@@ -119,6 +121,4 @@ def test_what_a_case_would_not_state_is_refused_by_name(tmp_path, capsys, old, n
     ],
 )
 def test_a_damaged_file_of_addresses_is_refused(tmp_path, capsys, old, new, named):
-    (tmp_path / "file.txt").write_text(ADDRESSES.replace(old, new))
-    assert main(["--import", str(tmp_path / "file.txt"), str(tmp_path / "case")]) == 2
-    assert named in capsys.readouterr().err
+    assert named in refusal_of(ADDRESSES.replace(old, new), tmp_path, capsys)

@@ -8,6 +8,7 @@ from vrplite_batch.batch.cluster import run_on_cluster
 from vrplite_batch.batch.local import run_locally
 from vrplite_batch.batch.runs import Outcome, Run
 from vrplite_batch.batch.summary import write_summary
+from vrplite_batch.budget import usable_cores
 from vrplite_batch.console import Console
 from vrplite_batch.kernels.decorators import load_kernels
 from vrplite_batch.planning.solver import COMPILING
@@ -29,7 +30,8 @@ def run_batch(
     if scheduler:
         ended = run_on_cluster(runs, scheduler, jobs, interrupt)
     else:
-        load_kernels(lambda: console.announce(COMPILING))  # once, not in every process
+        # Once, not in every process.
+        load_kernels(lambda: console.announce(COMPILING), cores=jobs or usable_cores())
         ended = run_locally(runs, jobs, interrupt)
     outcomes: dict[int, Outcome] = {}
     try:

@@ -6,6 +6,7 @@ more than the work in small helpers that take tuples of arrays.
 
 import time
 from collections.abc import Callable
+from contextlib import ExitStack
 from functools import wraps
 from typing import Annotated, Any, ParamSpec, TypeVar, get_args, get_origin, get_type_hints
 
@@ -16,6 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from vrplite_batch.kernels.cache import cache_folder
+from vrplite_batch.kernels.second_process import compiling_backwards
 from vrplite_batch.model.stops import HELPERS
 
 Arguments = ParamSpec("Arguments")
@@ -88,12 +90,25 @@ def _compile_once(dispatcher: Any) -> None:
                 dispatcher.disable_compile()
 
 
-def load_kernels(announce: Callable[[], None], unused: tuple[str, ...] = ()) -> float:
+def load_kernels(
+    announce: Callable[[], None], unused: tuple[str, ...] = (), cores: int = 1
+) -> float:
     """Loads the imported kernels but for the `unused` packages', which wait for their first call.
 
     If any needs compiling, announces it and returns the seconds.
     """
-    return _load([k for k in _kernels if not k.py_func.__module__.startswith(unused)], announce)
+    wanted = [k for k in _kernels if not k.py_func.__module__.startswith(unused)]
+    # The search is half the work, and its kernels share most of their helpers.
+    wanted.sort(key=lambda k: ".search." not in k.py_func.__module__)
+    with ExitStack() as helpers:
+
+        def begin() -> None:
+            announce()
+            modules = list(dict.fromkeys(k.py_func.__module__ for k in wanted if not k.overloads))
+            if cores > 1 and cache_folder(modules[0]) is not None:
+                helpers.enter_context(compiling_backwards(modules))
+
+        return _load(wanted, begin)
 
 
 def load_package(package: str) -> float:

@@ -76,6 +76,12 @@ def most_seats(problem: Problem) -> int:
     return int(origins(problem)["seats"].max(initial=0))
 
 
+def ticks_from_depots(problem: Problem) -> Ints:
+    """To each passenger's first stop, from the nearest origin."""
+    depots = np.unique(origins(problem)["place"])
+    return problem.travel[np.ix_(depots, first_stops(problem)["place"])].min(axis=0)
+
+
 def stops_of(passengers: Ints, vehicles: Ints, passenger_count: int) -> Ints:
     """The stops of these agents, in the order in which a Problem of them alone would hold them."""
     agents = np.concatenate((passengers, passenger_count + vehicles))

@@ -24,6 +24,7 @@ from vrplite_batch.planning.outcomes import case_prices, passenger_outcomes
 from vrplite_batch.planning.preparing import Prepared, prepare
 from vrplite_batch.planning.streets import streets_for_arc_model
 from vrplite_batch.planning.trips import TripBuilder
+from vrplite_batch.solving.bounds import subsets
 from vrplite_batch.solving.bounds.limits import most_served
 from vrplite_batch.solving.methods.arc_milp import solve_arc_model
 from vrplite_batch.solving.methods.named import run_method
@@ -46,15 +47,15 @@ class Watcher:
 
 
 def find_solution(case: Case, watcher: Watcher) -> Solution:
-    settings = case.settings
+    settings, threads = case.settings, case.settings.threads or usable_cores()
     started = watcher.started + load_kernels(
-        lambda: watcher.announce(COMPILING), _unused_packages(case)
+        lambda: watcher.announce(COMPILING), _unused_packages(case), threads
     )
     limit = settings.time_limit_seconds
     # However long starting up and reading took, a short limit still gets a first plan.
     least = time.monotonic() - started + min(limit / 3, LEAST_SOLVING_SECONDS)
     seconds = max(limit - min(_closing_seconds(case), 0.6 * limit), least)
-    budget = Budget(seconds, settings.threads or usable_cores(), started, watcher.interrupt)
+    budget = Budget(seconds, threads, started, watcher.interrupt)
     try:
         roads = build_roads(case.network)
         budget.on_poll = lambda: watcher.on_progress(budget.elapsed, None)
@@ -73,11 +74,14 @@ def find_solution(case: Case, watcher: Watcher) -> Solution:
 
 def _unused_packages(case: Case) -> tuple[str, ...]:
     """Nobody waits for a DP that their case does not run."""
+    unused = [subsets]
     if case.settings.method in ("search", "arc_milp"):
-        return hauls.__name__, states.__name__
-    if not case.only_hauls:
-        return (hauls.__name__,)
-    return () if case.settings.path_log else (states.__name__,)
+        unused += [hauls, states]
+    elif not case.only_hauls:
+        unused += [hauls]
+    elif not case.settings.path_log:
+        unused += [states]
+    return tuple(package.__name__ for package in unused)
 
 
 def _closing_seconds(case: Case) -> float:

@@ -3,8 +3,15 @@
 from pathlib import Path
 
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.reading.benchmarks.hauls import WHOLE
-from vrplite_batch.reading.benchmarks.instance import MOST_SITES, Instance, Lines, Site, numbers_on
+from vrplite_batch.reading.benchmarks.instance import (
+    MOST_SITES,
+    WHOLE,
+    Instance,
+    Lines,
+    Site,
+    numbers_on,
+    table_of,
+)
 from vrplite_batch.reading.benchmarks.pairs import VEHICLE_COST, paired_up
 from vrplite_batch.reading.findings import quoted
 
@@ -19,16 +26,18 @@ def read_addresses(path: Path, lines: Lines) -> Instance:
             raise InputError(f"{path.name}: has no {name}. {WHOLE}")
     if (size := figures["SIZE"]) not in range(3, MOST_SITES + 1):
         raise InputError(f"{path.name}: has SIZE {size:g}. A benchmark has 3 to {MOST_SITES}.")
-    rows = _table(path, "NODES", sections["NODES"], int(size), 9)
-    minutes = _table(path, "EDGES", sections["EDGES"], int(size), int(size))
-    for position, (number, row) in enumerate(zip(sections["NODES"], rows, strict=True)):
-        if row[0] != position:
-            raise InputError(f"{path.name}, line {number}: should begin with {position}. {WHOLE}")
+    for name, section in sections.items():
+        if len(section) != size:
+            raise InputError(
+                f"{path.name}: {name} has {len(section)} lines, and SIZE is {size:g}. {WHOLE}"
+            )
+    rows = table_of(path, sections["NODES"], 8, first_id=0)
+    minutes = table_of(path, sections["EDGES"], int(size), first_id=None)
     for number, row in zip(sections["EDGES"], minutes, strict=True):
         if min(row) < 0:
             raise InputError(f"{path.name}, line {number}: a time is negative. {WHOLE}")
-    sites = [Site(row[2], row[1], *row[3:7]) for row in rows]
-    requests = [(int(row[0]), int(row[8])) for row in rows if row[8]]
+    sites = [Site(row[1], row[0], *row[2:6]) for row in rows]
+    requests = [(site, int(row[7])) for site, row in enumerate(rows) if row[7]]
     horizon = min(figures["ROUTE-TIME"], sites[0].latest)
     shared = sites, requests, len(requests), figures["CAPACITY"], horizon
     return paired_up(path, Instance("Sartori and Buriol", *shared, None, VEHICLE_COST, 0, minutes))
@@ -51,13 +60,3 @@ def _split(path: Path, lines: Lines) -> tuple[dict[str, float], dict[str, Lines]
                 f"{path.name}, line {number}: {quoted(line)} cannot be imported. {WHOLE}"
             )
     return figures, sections
-
-
-def _table(path: Path, name: str, lines: Lines, size: int, width: int) -> list[list[float]]:
-    if len(lines) != size:
-        raise InputError(f"{path.name}: {name} has {len(lines)} lines, and SIZE is {size}. {WHOLE}")
-    rows = [numbers_on(path, number, line) for number, line in lines.items()]
-    for number, row in zip(lines, rows, strict=True):
-        if len(row) != width:
-            raise InputError(f"{path.name}, line {number}: should hold {width} numbers. {WHOLE}")
-    return rows

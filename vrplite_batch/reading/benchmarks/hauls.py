@@ -5,7 +5,15 @@ from pathlib import Path
 
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.reading import limits
-from vrplite_batch.reading.benchmarks.instance import MOST_SITES, Instance, Lines, Site, numbers_on
+from vrplite_batch.reading.benchmarks.instance import (
+    MOST_SITES,
+    WHOLE,
+    Instance,
+    Lines,
+    Site,
+    numbers_on,
+    table_of,
+)
 from vrplite_batch.reading.findings import quoted
 
 REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE")
@@ -19,7 +27,6 @@ SECTIONS = (
     *("NODE_COORD_SECTION", "DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"),
     "DEPOT_SECTION",
 )
-WHOLE = "Check that the file is whole and unedited."
 
 
 def read_solomon(path: Path, lines: Lines) -> Instance:
@@ -33,7 +40,7 @@ def read_solomon(path: Path, lines: Lines) -> Instance:
             f"{path.name}, line {body[1][0]}: should hold the number of vehicles "
             f"and their capacity. {WHOLE}"
         )
-    sites = [Site(*row) for row in _table(path, dict(body[4:]), 6, first_id=0)]
+    sites = [Site(*row) for row in table_of(path, dict(body[4:]), 6, first_id=0)]
     return _checked(path, "Solomon", sites, fleet[0], fleet[1], first_id=0)
 
 
@@ -46,7 +53,7 @@ def read_vrplib(path: Path, lines: Lines) -> Instance:
 
     def section(name: str, *blank: float) -> list[list[float]]:
         rows = (
-            _table(path, sections[name], len(blank), 1) if name in sections else [[*blank]] * size
+            table_of(path, sections[name], len(blank), 1) if name in sections else [[*blank]] * size
         )
         if len(rows) != figures["DIMENSION"]:
             raise InputError(
@@ -98,20 +105,6 @@ def _split_vrplib(path: Path, lines: Lines) -> tuple[dict[str, float], dict[str,
                 "Only the CVRP and the VRPTW are imported, with one depot and EUC_2D coordinates."
             )
     return figures, sections
-
-
-def _table(path: Path, lines: Lines, width: int, first_id: int) -> list[list[float]]:
-    """Without the ids, which must count up."""
-    rows = []
-    for name, (number, line) in enumerate(lines.items(), first_id):
-        row = numbers_on(path, number, line)
-        if len(row) != width + 1 or row[0] != name:
-            raise InputError(
-                f"{path.name}, line {number}: should hold {width + 1} numbers, "
-                f"the first being {name}. {WHOLE}"
-            )
-        rows.append(row[1:])
-    return rows
 
 
 def _checked(

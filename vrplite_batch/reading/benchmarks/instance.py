@@ -8,6 +8,7 @@ from vrplite_batch.reading.findings import quoted
 from vrplite_batch.reading.numbers import UnreadableError, parse_number
 
 MOST_SITES = 2_200  # a complete network on these stays within the limit on links
+WHOLE = "Check that the file is whole and unedited."
 
 Lines = dict[int, str]
 """Those of a file that hold something, by number."""
@@ -46,3 +47,16 @@ def numbers_on(path: Path, number: int, line: str) -> list[float]:
             place = f"{path.name}, line {number}, column {column}"
             raise InputError(f"{place}: {quoted(word)} {error}.") from None
     return values
+
+
+def table_of(path: Path, lines: Lines, width: int, first_id: int | None) -> list[list[float]]:
+    """Without the ids, which must count up. None stands for lines that have none."""
+    rows = []
+    for position, (number, line) in enumerate(lines.items()):
+        row = numbers_on(path, number, line)
+        ids = [] if first_id is None else [first_id + position]
+        if len(row) != len(ids) + width or row[: len(ids)] != ids:
+            wanted = f"{len(ids) + width} numbers" + "".join(f", the first being {i}" for i in ids)
+            raise InputError(f"{path.name}, line {number}: should hold {wanted}. {WHOLE}")
+        rows.append(row[len(ids) :])
+    return rows

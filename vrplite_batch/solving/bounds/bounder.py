@@ -27,6 +27,7 @@ from vrplite_batch.solving.pricing.states.exploring import thinned_graph
 from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.pricing.states.pricer import StatePricer
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.plan import vehicles_come_first
 
 POOL_COLUMNS = 20_000
 MOST_ROUNDS = 150
@@ -42,7 +43,7 @@ class Bounder:
         prices, self._fixed_cost = guess_prices(progress)
         used, self._penalties = len(progress.plan.used), plain_master(progress).penalties
         # Where fixed costs dominate, the number of vehicles is settled first, by branching.
-        dominant = used > 1 and self._fixed_cost * used > progress.plan.routing_cost / 2
+        dominant = used > 1 and vehicles_come_first(progress.problem, progress.plan)
         self.counts_first = dominant and not progress.problem.only_hauls
         self._split_guess = Duals(prices, np.zeros(progress.fleet.kinds))
         shared_out = prices + self._fixed_cost * used / len(prices)
@@ -50,6 +51,7 @@ class Bounder:
         self._columns = progress.pool.latest(progress.relaxed, POOL_COLUMNS)
         self._ascent: Ascent | None = None
         self.for_diving: Ascent | None = None  # a settled ascent on the lightest graph
+        self._flowed = False
 
     def ascend(self) -> None:
         """Raises the bound by smoothed ascent until it settles or time runs out."""
@@ -94,8 +96,14 @@ class Bounder:
         if loads_decide(self.progress):
             bound_without_times(self.progress, self.graph)
         else:
-            bound_by_flow(self.progress, unpaired, least_vehicles(self.progress))
+            self.flow()
         return None
+
+    def flow(self) -> None:
+        """The bound by unpaired stops, unless it has been taken."""
+        if not self._flowed:
+            self._flowed = True
+            bound_by_flow(self.progress, unpaired, least_vehicles(self.progress))
 
     def _rise(self, ascent: Ascent) -> None:
         progress, budget, longest = self.progress, self.progress.budget, 0.0

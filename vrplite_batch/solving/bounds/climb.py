@@ -12,7 +12,7 @@ import numpy as np
 from scipy.optimize import minimize_scalar
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins
+from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, ticks_from_depots
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
 from vrplite_batch.solving.master.lp import Duals
@@ -27,6 +27,7 @@ from vrplite_batch.solving.pricing.hauls.pricer import (
 )
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes, join
+from vrplite_batch.solving.routes.plan import fixed_costs
 
 FIRST_SOFTNESS, LAST_SOFTNESS, ACCURACY = 0.003, 0.001, 0.004  # shares of what a route costs
 REACH, HARDEN = 0.2, 0.97
@@ -205,10 +206,9 @@ def least_vehicles(progress: Progress) -> int:
 def first_prices(progress: Progress, graph: HaulGraph) -> Floats:
     """Each haul's share of a trip to the depot and back, and the way to its nearest neighbours."""
     problem, plan = progress.relaxed, progress.plan
-    hauls, depots = first_stops(problem), np.unique(origins(problem)["place"])
+    hauls, fixed = first_stops(problem), fixed_costs(problem, plan)
     seats = np.abs(hauls["seats"]) if fullness(progress) > FIRST_SHARE else np.ones(len(hauls))
-    trip = 2 * problem.travel_rate * problem.travel[np.ix_(depots, hauls["place"])].min(axis=0)
-    fixed = origins(problem)["charge"][plan.used].sum()
+    trip = 2 * problem.travel_rate * ticks_from_depots(problem)
     radial = (FIRST_SHARE * trip * len(plan.used) + fixed) * seats / seats.sum()
     ticks = np.where(graph.follows, ticks_between(problem), UNREACHABLE)
     nearest = (np.sort(ticks, axis=0)[:3].mean(axis=0) + np.sort(ticks)[:, :3].mean(axis=1)) / 2

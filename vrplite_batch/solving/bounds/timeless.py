@@ -6,8 +6,15 @@ skipping a stop, and each of those counts for its dummy links and its service.
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Flags, ints
-from vrplite_batch.model.problem import Problem, first_stops, most_seats, origins, restrict
+from vrplite_batch.model.arrays import Flags, Floats, ints
+from vrplite_batch.model.problem import (
+    Problem,
+    first_stops,
+    most_seats,
+    origins,
+    restrict,
+    ticks_from_depots,
+)
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.bounds.climb import Climb
@@ -32,14 +39,21 @@ def loads_decide(progress: Progress) -> bool:
     problem, hauls = progress.relaxed, first_stops(progress.relaxed)
     if not time_matters(problem):
         return True
-    kept, depots = _heavier_kind(problem), np.unique(origins(problem)["place"])
+    kept = _heavier_kind(problem)
     dummies = problem.travel[hauls["place"], hauls["place"]].astype(np.int64)
-    trips = 2 * (problem.travel[np.ix_(depots, hauls["place"])].min(axis=0) - dummies)
+    trips = 2 * (ticks_from_depots(problem) - dummies)
     radial = (
         problem.travel_rate * (trips * np.abs(hauls["seats"]))[kept].sum() / most_seats(problem)
     )
-    visits = problem.travel_rate * dummies.sum() + problem.wait_rate * hauls["service"].sum()
+    visits = _standing_costs(problem).sum()
     return bool(radial > RADIAL_SHARE * (progress.plan.routing_cost - visits))
+
+
+def _standing_costs(problem: Problem) -> Floats:
+    """Of each haul's dummy links and service. Without times, no waiting can take their place."""
+    hauls = first_stops(problem)
+    dummies = problem.travel[hauls["place"], hauls["place"]]
+    return problem.travel_rate * dummies + problem.wait_rate * hauls["service"]
 
 
 def _heavier_kind(problem: Problem) -> Flags:
@@ -52,8 +66,7 @@ def bound_without_times(progress: Progress, graph: HaulGraph) -> None:
     kept = _heavier_kind(problem)
     if progress.finished:
         return
-    visits = problem.travel_rate * problem.travel[hauls["place"], hauls["place"]]
-    skipped = np.minimum(visits + problem.wait_rate * hauls["service"], hauls["charge"])
+    skipped = np.minimum(_standing_costs(problem), hauls["charge"])
     inner = _without_times(progress, kept)
     links = HaulGraph(graph.follows[np.ix_(kept, kept)])
     if (climb := Climb(HaulPricer(inner, links), links)).begin():

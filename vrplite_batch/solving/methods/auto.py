@@ -10,6 +10,7 @@ from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow, climb_ladder
 from vrplite_batch.solving.bounds.rungs.states import common_grid, whole_states
+from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.methods.improver import Improver
@@ -35,6 +36,11 @@ SEARCH_WHILE_HOPEFUL, SEARCH_OTHERWISE = 0.25, 3.0
 
 def solve_automatically(progress: Progress, improver: Improver) -> Bounder | None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_LP_PASSENGERS
+    if suits_subsets(progress.relaxed):
+        with budget.at_most(ASCENT_SHARE * budget.remaining):
+            bound_by_subsets(progress)
+        if progress.close_enough and not progress.settings.path_log:
+            return None
     with budget.at_most(GRAPH_SHARE * budget.remaining):
         graph = exact_graph(progress.relaxed, budget)
     bounder = Bounder(progress, graph) if graph else None

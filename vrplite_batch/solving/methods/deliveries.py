@@ -32,9 +32,11 @@ def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
             else:
                 climb.finish()
     if tree is None and progress.gap > SECOND_TRY_GAP and time_matters(progress.relaxed):
-        tried = any(record.phase == "unpaired" for record in progress.log)
-        with budget.at_most(0 if tried else SECOND_TRY_SHARE * budget.remaining):
-            bound_by_flow(progress, unpaired, least_vehicles(progress))
+        with budget.at_most(SECOND_TRY_SHARE * budget.remaining):
+            if bounder is not None:
+                bounder.flow()
+            else:
+                bound_by_flow(progress, unpaired, least_vehicles(progress))
     if progress.gap > POOR_GAP:
         with budget.at_most(0.1 * budget.remaining):
             bound_by_successors(progress)

@@ -35,3 +35,8 @@ def group_fleet(problem: Problem) -> Fleet:
     _, leader, count = np.unique(kind, return_index=True, return_counts=True)
     idle = costed(problem, pack(ints(leader), [()] * len(leader)))
     return Fleet(kind, ints(leader), ints(count), idle.cost)
+
+
+def steady_fleet(problem: Problem) -> Fleet:
+    """With every leg at its best speed, so that no route is cheaper than staying idle."""
+    return group_fleet(problem._replace(sample_step=0, cautious=False))

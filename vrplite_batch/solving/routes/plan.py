@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats, Ints, ints
-from vrplite_batch.model.problem import Problem, first_stops
+from vrplite_batch.model.problem import Problem, first_stops, origins
 from vrplite_batch.solving.routes.fleet import Fleet
 from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack
 
@@ -31,6 +31,15 @@ def make_plan(problem: Problem, routes: Sequence[Route]) -> Plan:
     routing_cost = float(packed.cost.sum()) if visits.max(initial=0) <= 1 else np.inf
     penalties = float(first_stops(problem)["charge"][unserved].sum())
     return Plan(tuple(routes), packed.cost, unserved, routing_cost, routing_cost + penalties)
+
+
+def fixed_costs(problem: Problem, plan: Plan) -> float:
+    return float(origins(problem)["charge"][plan.used].sum())
+
+
+def vehicles_come_first(problem: Problem, plan: Plan) -> bool:
+    """Whether their fixed costs are most of what the routes cost."""
+    return fixed_costs(problem, plan) > plan.routing_cost / 2
 
 
 def idle_plan(problem: Problem) -> Plan:

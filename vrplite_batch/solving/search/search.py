@@ -7,11 +7,10 @@ epoch, so that all threads improve the same plan and each iteration looks at few
 import numpy as np
 
 from vrplite_batch.model.arrays import Ints, ints
-from vrplite_batch.model.problem import origins
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.fleet import group_fleet
 from vrplite_batch.solving.routes.packed import Route
-from vrplite_batch.solving.routes.plan import Plan, make_plan
+from vrplite_batch.solving.routes.plan import Plan, fixed_costs, make_plan
 from vrplite_batch.solving.search.annealing import Heat
 from vrplite_batch.solving.search.parts import Annealer, Part, split
 from vrplite_batch.solving.search.reassign import reassign
@@ -134,7 +133,7 @@ class Search:
 
     def _leg_cost(self) -> float:
         plan = self.progress.plan
-        fixed = origins(self.problem)["charge"][plan.used].sum()
+        fixed = fixed_costs(self.problem, plan)
         added = plan.routing_cost - self._fleet.total_idle_cost - fixed
         legs = sum(map(len, plan.routes)) + 1
         return max(added / legs, 1e-3 * plan.routing_cost / legs, 1e-6)

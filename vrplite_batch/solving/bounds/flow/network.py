@@ -14,7 +14,7 @@ from scipy.sparse import csr_array
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, ints, record
 from vrplite_batch.model.problem import UNREACHABLE, Problem, origins
 from vrplite_batch.model.stops import first_stop, second_stop
-from vrplite_batch.solving.routes.fleet import group_fleet
+from vrplite_batch.solving.routes.fleet import steady_fleet
 from vrplite_batch.solving.routes.packed import offsets_of
 
 NO_ROW = -1
@@ -76,7 +76,7 @@ class Visits:
 
 def network_of(problem: Problem, visits: Visits, ceilings: Floats) -> Network:
     """With every row needed once. Slow periods are left out."""
-    fleet = group_fleet(problem._replace(sample_step=0, cautious=False))
+    fleet = steady_fleet(problem)
     kinds, depots = fleet.kinds, problem.passengers + fleet.leader
     stops, exits = (
         np.concatenate((first_stop(depots), inner, second_stop(depots)))

@@ -7,14 +7,13 @@ import numpy as np
 from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.solving.bounds.rungs.rung import Rung
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.plan import fixed_costs, vehicles_come_first
 
-DOMINANT = 0.5  # of the routing cost
 
-
-def fixed_costs_dominate(progress: Progress) -> bool:
-    plan = progress.plan
-    fixed = origins(progress.problem)["charge"].min() * len(plan.used)
-    return bool(fixed > DOMINANT * plan.routing_cost and not len(plan.unserved))
+def is_worth_counting(progress: Progress) -> bool:
+    problem, plan = progress.problem, progress.plan
+    all_pay = origins(problem)["charge"].min() * len(plan.used) > fixed_costs(problem, plan) / 2
+    return bool(all_pay and vehicles_come_first(problem, plan) and not len(plan.unserved))
 
 
 def for_counting(progress: Progress, rung: Rung) -> Rung:

@@ -13,8 +13,8 @@ from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.bounds import flow
 from vrplite_batch.solving.bounds.limits import latest_end
 from vrplite_batch.solving.bounds.rungs.counting import (
-    fixed_costs_dominate,
     for_counting,
+    is_worth_counting,
     with_least_fleet,
 )
 from vrplite_batch.solving.bounds.rungs.rung import Rung, passenger_visiting_costs
@@ -42,7 +42,7 @@ def climb_ladder(progress: Progress) -> None:
     rides = float(seat_costs(problem).sum())
     rungs: list[tuple[float, Builder]] = [(SEATS_REACH * rides, by_seats)]
     unshared = rides - float(passenger_visiting_costs(problem).sum())
-    roomy = unshared < ROOMY * plan.routing_cost or fixed_costs_dominate(progress)
+    roomy = unshared < ROOMY * plan.routing_cost or is_worth_counting(progress)
     listed = min(MOST_STOPS / first_stop(problem.passengers), 1) ** 2
     rungs.append((UNPAIRED_REACH * plan.cost * listed * (1 if roomy else 0.6), unpaired))
     room = int(min(STATES_PER_SECOND * budget.remaining, 0.7 * MOST_STATES)) + 1000
@@ -54,14 +54,19 @@ def climb_ladder(progress: Progress) -> None:
         promise, build = rungs.pop()
         contested = rungs and rungs[-1][0] > RIVAL * promise
         with budget.at_most((RUNG_SHARE if contested else 1.0) * budget.remaining):
-            bound_by_flow(progress, build)
+            _take(progress, None if progress.finished else build(problem, plan))
 
 
 def bound_by_flow(progress: Progress, build: Builder, least_vehicles: int = 0) -> None:
+    if not progress.finished:
+        _take(progress, build(_within_a_day(progress), progress.plan), least_vehicles)
+
+
+def _take(progress: Progress, rung: Rung | None, least_vehicles: int = 0) -> None:
     budget = progress.budget
-    if progress.finished or not (rung := build(_within_a_day(progress), progress.plan)):
+    if rung is None:
         return
-    if build is unpaired and fixed_costs_dominate(progress):
+    if rung.counts_vehicles and is_worth_counting(progress):
         with budget.at_most(COUNTING_SHARE * budget.remaining):
             vehicles = _count_vehicles(progress, rung)
         rung = with_least_fleet(progress, rung, vehicles) if vehicles else rung

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.problem import Problem, first_stops, passenger_stops
-from vrplite_batch.model.stops import ABSENT, agent_of
+from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.solving.bounds.flow.network import Network
 from vrplite_batch.solving.routes.fleet import group_fleet
 from vrplite_batch.solving.routes.plan import Plan
@@ -27,6 +27,7 @@ class Rung:
     prices: Floats  # a first guess
     beyond: Floats  # what serving each passenger costs at least, beyond what the network charges
     settled: float = 0.0  # what every plan pays besides
+    counts_vehicles: bool = False  # whether its least fleet is worth a bound of its own
 
 
 def visiting_costs(problem: Problem) -> Floats:
@@ -38,10 +39,6 @@ def visiting_costs(problem: Problem) -> Floats:
 
 def passenger_visiting_costs(problem: Problem) -> Floats:
     return visiting_costs(problem).reshape(-1, 2).sum(axis=1)
-
-
-def by_passenger(problem: Problem, stops: NDArray, amounts: NDArray) -> Floats:
-    return np.bincount(agent_of(stops), amounts, problem.passengers).astype(np.float64)
 
 
 def stop_penalties(problem: Problem) -> Floats:

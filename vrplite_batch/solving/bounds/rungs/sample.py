@@ -33,10 +33,8 @@ from vrplite_batch.solving.pricing.states.exploring import MOST_STATES, complete
 from vrplite_batch.solving.routes.packed import costed, pack
 from vrplite_batch.solving.routes.plan import Plan
 
-PROBE_EVERY, PROBE_ROOM = (
-    4,
-    0.04,
-)  # a probe takes every so many passengers, in this share of the room
+PROBE_EVERY = 4  # a probe takes every so many passengers
+PROBE_ROOM = 0.04  # of the room for states
 SIZE_ACCURACY = 1.04
 RETREAT = 0.8
 CROWDING = 0.7  # the power of a passenger's companions that counts against them

@@ -21,7 +21,6 @@ from vrplite_batch.solving.bounds.flow.network import Visits, links_where, netwo
 from vrplite_batch.solving.bounds.rungs.rung import (
     STEPS_PER_LEG,
     Rung,
-    by_passenger,
     most_visits,
     spaced_out,
     stop_penalties,
@@ -50,10 +49,11 @@ def unpaired(problem: Problem, plan: Plan) -> Rung:
     ends = kinds[stops] != DELIVERY, kinds[stops] != PICKUP
     visits = Visits(stops, stops, ints(own["opens"][kept]), rows, *ends, legs)
     penalties, skipped = stop_penalties(problem), np.setdiff1d(every, stops)
-    beyond = by_passenger(problem, skipped, np.minimum(visiting_costs(problem), penalties)[skipped])
+    saved = np.minimum(visiting_costs(problem), penalties)[skipped]
+    beyond = np.bincount(agent_of(skipped), saved, problem.passengers).astype(np.float64)
     prices = np.full(len(stops), FIRST_SHARE * plan.routing_cost / len(every))
     network = network_of(problem, visits, penalties[stops])
-    return Rung("unpaired", network, grid, agent_of(stops), prices, beyond)
+    return Rung("unpaired", network, grid, agent_of(stops), prices, beyond, counts_vehicles=True)
 
 
 def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
