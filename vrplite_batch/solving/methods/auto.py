@@ -18,6 +18,7 @@ from vrplite_batch.solving.pricing.choosing import exact_graph
 from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.plan import vehicles_come_first
 
 # Shares of the time left when each step begins.
 GRAPH_SHARE, ASCENT_SHARE, DIVE_SHARE, SLICE_SHARE = 0.2, 0.5, 0.5, 0.1
@@ -61,6 +62,8 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
     if progress.gap > POOR_GAP:
         with budget.at_most(GRAPH_SHARE * budget.remaining):
             bound_by_successors(progress)
+    if not quick and vehicles_come_first(progress.problem, progress.plan):
+        improver.save_vehicles()
     if bounder is not None and bounder.for_diving is not None:
         _dive_while_far(bounder.for_diving, improver)
     if bounder is not None and use_tree:
@@ -73,7 +76,8 @@ def _ladder_seconds(progress: Progress) -> float:
     """A search that is short of time comes first."""
     left = progress.budget.remaining
     share = left / (SEARCH_SECONDS_PER_PASSENGER * progress.problem.passengers)
-    return left * ASCENT_SHARE * float(np.clip(share**2, 0.25, 1.0))
+    most = 0.5 if vehicles_come_first(progress.problem, progress.plan) else 1.0
+    return left * ASCENT_SHARE * float(np.clip(share**2, 0.25, most))
 
 
 def _is_heavy(graph: Graph, progress: Progress) -> TypeGuard[StateGraph]:

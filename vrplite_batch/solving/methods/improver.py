@@ -13,10 +13,11 @@ from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.methods.diving import dive, round_off
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.plan import Plan
+from vrplite_batch.solving.routes.plan import Plan, fixed_costs
 from vrplite_batch.solving.search.search import Search
 
 FIRST_COOLING, CHASE, POLISH = 200, 200, 100  # iterations for each passenger
+LONG_CHASE, SAVING_SHARE = 6000, 0.45  # fruitless iterations for each passenger; of the time left
 FRUITLESS_COOLINGS = 25
 # Routes and milp nodes for set partitioning. Where no clock may stop it, it must be small.
 RECOMBINING, COUNTED_RECOMBINING = (3000, 300), (400, 20)
@@ -32,7 +33,7 @@ class Improver:
         self._cooling_iterations = max(30 * self._passengers**2, 2000)
         self._random = progress.random(2)
         self._coolings = 0
-        self._from_a_dive = False
+        self._from_a_dive = self._saved = False
 
     def first_plan(self) -> None:
         progress = self.progress
@@ -41,6 +42,17 @@ class Improver:
         with self.share(0.04):
             self.search.anneal(progress.plan, self._iterations(FIRST_COOLING))
         self._tighten_fleet(count_waiting=False)
+
+    def save_vehicles(self) -> None:
+        """Where they come first, a long chase for each one fewer, until the bound rules it out."""
+        progress, patience = self.progress, LONG_CHASE * self._passengers
+        with self.share(SAVING_SHARE):
+            while (vehicle := self._dispensable(count_waiting=False)) is not None:
+                before, self._saved = progress.plan, True
+                if progress.lower_bound < fixed_costs(progress.problem, before):
+                    self.search.chase(np.inf, vehicle, patience)
+                if progress.plan is before:
+                    return
 
     def dive(self, ascent: Ascent) -> None:
         """Takes a plan from the relaxation, completes it and cools it briefly."""
@@ -55,7 +67,7 @@ class Improver:
         """One cooling from the best plan, shortened to fit the time left. True if it improved."""
         progress, before = self.progress, self.progress.plan.cost
         self._coolings += 1
-        if self._coolings > 1 or not self._from_a_dive:
+        if self._coolings > 1 or not (self._from_a_dive or self._saved):
             self._tighten_fleet(count_waiting=True)
         warmth = MILD if self._from_a_dive == self._coolings % 2 else 1.0
         self._cool_from(progress.plan, iterations or self._cooling_iterations, warmth)

@@ -16,6 +16,9 @@ from vrplite_batch.solving.search.parts import Annealer, Part, split
 from vrplite_batch.solving.search.reassign import reassign
 from vrplite_batch.solving.search.tuning import tuning_for
 
+CHASE_WARMTH = 0.5
+FIRST_ABSENCE = 500.0  # or a chase would begin by giving up several passengers for any one
+
 
 class Search:
     def __init__(self, progress: Progress) -> None:
@@ -24,9 +27,9 @@ class Search:
         self._fleet = group_fleet(self.problem)
         self._tuning = tuning_for(self.problem)
         self._random = progress.random(1)
-        self._absences = np.ones((progress.budget.threads, self.problem.passengers))
+        self._absences = np.full((progress.budget.threads, self.problem.passengers), FIRST_ABSENCE)
         self._everyone = np.arange(self.problem.vehicles, dtype=np.int32)
-        self._whole: dict[int, Annealer] = {}
+        self._whole: dict[int, Annealer] = {}  # each chain's latest
 
     def complete(self, plan: Plan) -> Plan:
         """Inserts the unserved wherever that pays."""
@@ -59,32 +62,34 @@ class Search:
             progress.offer(_cheapest([*bests, *chains]), "search")
             last_share = share
 
-    def chase(self, iterations: int, without: int | None = None) -> Plan | None:
-        """Tries to serve everyone; or, `without` one vehicle, as many as now. None if it fails."""
-        progress = self.progress
-        plan = self.progress.plan
-        vehicles = self._everyone
-        most_unserved = 0
+    def chase(
+        self, iterations: float, without: int | None = None, patience: float = np.inf
+    ) -> Plan | None:
+        """Tries to serve everyone; or, `without` one vehicle, as many as now. None if it fails.
+
+        It gives up after `patience` fruitless iterations, and sooner the more are left out.
+        """
+        progress, plan = self.progress, self.progress.plan
+        vehicles, most_unserved = self._everyone, 0
         if without is not None:
             vehicles = ints([v for v in plan.used if v != without])
             most_unserved = len(plan.unserved)
-            routes = [
-                () if vehicle == without else route for vehicle, route in enumerate(plan.routes)
-            ]
+            routes = [() if v == without else route for v, route in enumerate(plan.routes)]
             plan = make_plan(self.problem, routes)
-        temperature, size = (
-            self._leg_cost() * self._tuning.hot,
-            min(self._tuning.epoch_iterations // 3, iterations),
-        )
+        temperature = CHASE_WARMTH * self._leg_cost() * self._tuning.hot
+        size = int(min(self._tuning.epoch_iterations // 3, iterations))
         heat = Heat(size, temperature, temperature, chase=True)
         chains, last = [plan] * progress.budget.threads, self.iterations + iterations
-        while (
-            self.iterations < last and len(plan.unserved) > most_unserved and not progress.finished
-        ):
+        fewest, give_up = np.inf, last
+        while (left_out := len(plan.unserved) - most_unserved) > 0 and not progress.finished:
+            if left_out < fewest:
+                fewest, give_up = left_out, min(self.iterations + patience / left_out**2, last)
+            if self.iterations >= give_up:
+                break
             chains, bests = self._epoch(chains, vehicles, heat)
             progress.offer(plan := _cheapest(bests), "search")
-        self._absences[:] = 1
-        return plan if len(plan.unserved) <= most_unserved else None
+        self._absences[:] = FIRST_ABSENCE
+        return plan if left_out <= 0 else None
 
     def _epoch(
         self, chains: list[Plan], vehicles: Ints, heat: Heat
@@ -98,13 +103,14 @@ class Search:
             whole = Part(np.arange(problem.passengers, dtype=np.int32), vehicles)
             tasks = [(chain, whole) for chain in range(len(chains))]
         seeds = self._random.integers(2**62, size=len(tasks)).tolist()
-        annealers = self._whole if count == 1 and vehicles is self._everyone else None
 
         def run(index: int) -> tuple[list[Route], list[Route]]:
             chain, part = tasks[index]
-            annealer = (annealers or {}).get(chain) or Annealer(problem, self._fleet.kind, part)
-            if annealers is not None:
-                annealers[chain] = annealer
+            annealer = self._whole.get(chain) if count == 1 else None
+            if annealer is None or annealer.part.vehicles is not vehicles:
+                annealer = Annealer(problem, self._fleet.kind, part)
+            if count == 1:
+                self._whole[chain] = annealer
             routes, absences = chains[chain].routes, self._absences[chain]
             return annealer.run(routes, heat, seeds[index], absences, budget.halt)
 
