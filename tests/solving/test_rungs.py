@@ -3,12 +3,13 @@ from functools import partial
 
 import pytest
 from support.brute_force import Judge
-from support.cases import delivery_case, pooling_case, progress_of, random_case
+from support.cases import bus_case, delivery_case, pooling_case, progress_of, random_case
 
 from vrplite_batch.solving.bounds.climb import least_vehicles
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.flow import rising, thinning
 from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow, climb_ladder
+from vrplite_batch.solving.bounds.rungs.owed import by_goals
 from vrplite_batch.solving.bounds.rungs.sample import Sample
 from vrplite_batch.solving.bounds.rungs.seats import by_seats
 from vrplite_batch.solving.bounds.rungs.states import whole_states
@@ -105,3 +106,12 @@ def test_the_flow_of_hauls_is_true_with_the_least_fleet(tmp_path, seed):
     progress, optimum = with_a_poor_plan(delivery_case(tmp_path, seed, 7, windows=seed % 3))
     bound_by_flow(progress, unpaired, least_vehicles(progress))
     assert 0.3 * optimum < progress.lower_bound <= optimum + 1e-6
+
+
+@pytest.mark.parametrize("seed", range(24))
+def test_goals_and_ordered_stops_are_true_for_buses(tmp_path, seed):
+    progress, optimum = with_a_poor_plan(bus_case(tmp_path, seed))
+    for build in (partial(by_goals, progress.budget), unpaired):
+        progress.lower_bound = 0.0
+        bound_by_flow(progress, build)
+        assert 0 < progress.lower_bound <= optimum + 1e-6

@@ -150,6 +150,21 @@ def pooling_case(folder, seed, passengers=10):
     return write_case(folder, {}, agent=agents(*rows))
 
 
+def bus_case(folder, seed, passengers=6):
+    """Riders from three stops to two schools with two bells."""
+    rng, rows = random.Random(seed), []
+    random_case(folder, seed, ("tod",) if seed % 4 == 3 else ())
+    for number in range(passengers):
+        start, school, bell = rng.randrange(3), rng.choice([3, 4]), rng.choice([35, 50])
+        ready, penalty = bell - rng.choice([30, 30, 22]), rng.choice(["", "", "", 13])
+        ride = rng.choice(["", "", 20])
+        rows.append(f"{number},0,{start},{school},{ready},25,{bell - 8},8,1,{penalty},{ride}")
+    rows += [f"{number},1,5,5,0,{seed % 2 * 20},,,{rng.choice([3, 9])},," for number in range(2)]
+    settings = "length_unit: mile\ntime_step_seconds: 60\nfixed_cost: 9\n"
+    agent = agents(*rows, extra=",unserved_penalty,max_ride_time")
+    return write_case(folder, {}, agent=agent, settings=settings)
+
+
 def delivery_case(folder, seed, hauls=8, windows=True, back_share=0.3):
     """Hauls on a plane, with loads that bind and vans alike or unlike."""
     rng = random.Random(seed)

@@ -47,7 +47,7 @@ def suits_subsets(problem: Problem) -> bool:
     if problem.has_hauls or not LEAST_PASSENGERS <= problem.passengers <= MOST_PASSENGERS:
         return False
     pickups, deliveries = first_stops(problem), second_stops(problem)
-    begin = origins(problem)["opens"].min()
+    begin = origins(problem)["opens"].max()
     rides = problem.travel[pickups["place"], deliveries["place"]] + pickups["service"]
     earliest = begin + ticks_from_depots(problem)
     on_hand = (pickups["opens"] <= earliest) & (deliveries["opens"] <= earliest + rides)

@@ -8,6 +8,7 @@ import numpy as np
 
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.bounder import Bounder
+from vrplite_batch.solving.bounds.rungs.goals import has_few_goals
 from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow, climb_ladder
 from vrplite_batch.solving.bounds.rungs.states import common_grid, whole_states
 from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
@@ -22,6 +23,7 @@ from vrplite_batch.solving.routes.plan import vehicles_come_first
 
 # Shares of the time left when each step begins.
 GRAPH_SHARE, ASCENT_SHARE, DIVE_SHARE, SLICE_SHARE = 0.2, 0.5, 0.5, 0.1
+BUS_GRAPH_SHARE = 0.03  # riders to few goals have either few states or far too many
 SEARCH_SECONDS_PER_PASSENGER = 0.02
 MOST_LP_PASSENGERS = 400
 LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
@@ -42,7 +44,8 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
             bound_by_subsets(progress)
         if progress.close_enough and not progress.settings.path_log:
             return None
-    with budget.at_most(GRAPH_SHARE * budget.remaining):
+    share = BUS_GRAPH_SHARE if has_few_goals(progress.relaxed) else GRAPH_SHARE
+    with budget.at_most(share * budget.remaining):
         graph = exact_graph(progress.relaxed, budget)
     bounder = Bounder(progress, graph) if graph else None
     use_tree = bounder is not None and bounder.counts_first and small

@@ -27,6 +27,7 @@ NODE = record(
     stop=np.int32,
     row=np.int32,  # whose price a visit earns
     family=np.int32,  # neighbours with one window, between whom links may take no time
+    once=np.bool_,  # no real route returns to its stop, and the price is at stake
     charge=np.float64,
     rate=np.float64,  # for each tick from time 0 to the visit
 )
@@ -72,6 +73,7 @@ class Visits:
     may_start: Flags
     may_end: Flags
     legs: csr_array  # ticks of driving, from an exit to a stop
+    closes: Ints | None = None  # where they are earlier than their stops'
 
 
 def network_of(problem: Problem, visits: Visits, ceilings: Floats) -> Network:
@@ -87,7 +89,9 @@ def network_of(problem: Problem, visits: Visits, ceilings: Floats) -> Network:
     nodes["opens"], nodes["closes"] = problem.stops["opens"][stops], problem.stops["closes"][stops]
     nodes["stop"], nodes["family"] = stops, np.arange(len(nodes))
     nodes["row"] = np.r_[[NO_ROW] * kinds, visits.rows, len(ceilings) + np.arange(kinds)]
-    nodes["opens"][kinds:-kinds] = visits.opens
+    nodes["opens"][kinds:-kinds], nodes["once"] = visits.opens, nodes["row"] != NO_ROW
+    if visits.closes is not None:
+        nodes["closes"][kinds:-kinds] = visits.closes
     places, exit_places, riding = own["place"][stops], own["place"][exits], stops != exits
     standing = own["service"][stops] + riding * own["service"][exits]
     stays = standing + riding * problem.travel[places, exit_places]

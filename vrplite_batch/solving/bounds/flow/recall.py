@@ -92,7 +92,7 @@ def _cycles(path: Nodes) -> Iterator[tuple[int, frozenset[int]]]:
     """Each priced stop that the path soon returns to, with the stops in between."""
     path = path[np.diff(path["family"], prepend=-1) != 0]
     stops, seen = path["stop"].tolist(), dict[int, int]()
-    for position in np.flatnonzero(path["row"] != NO_ROW).tolist():
+    for position in np.flatnonzero(path["once"]).tolist():
         stop = stops[position]
         if stop in seen and position - seen[stop] <= LONGEST_CYCLE:
             yield stop, frozenset(stops[seen[stop] + 1 : position])

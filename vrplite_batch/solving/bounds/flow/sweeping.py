@@ -58,7 +58,7 @@ def find_widths(way: Direction) -> None:
         first, last = way.first_member[family], way.first_member[family + 1]
         width = way.spans[first].count
         for link in range(way.first_link[first], way.first_link[last]):
-            if not first <= way.heads[link] < last:
+            if way.ticks[link] or not first <= way.heads[link] < last:
                 width = min(width, _steps(way, link))
         way.widths[family] = width
 

@@ -17,6 +17,8 @@ from vrplite_batch.solving.bounds.rungs.counting import (
     is_worth_counting,
     with_least_fleet,
 )
+from vrplite_batch.solving.bounds.rungs.goals import has_few_goals
+from vrplite_batch.solving.bounds.rungs.owed import by_goals
 from vrplite_batch.solving.bounds.rungs.rung import Rung, passenger_visiting_costs
 from vrplite_batch.solving.bounds.rungs.sample import Sample
 from vrplite_batch.solving.bounds.rungs.seats import by_seats, seat_costs
@@ -32,12 +34,16 @@ COUNTING_SHARE = 0.6
 STATES_PER_SECOND = 22_000
 # What each rung is expected to reach: of the rides, of the sample's cost, and of the plan's.
 SEATS_REACH, SAMPLE_REACH, UNPAIRED_REACH = 1.5, 0.85, 0.85
+NEAR_ENOUGH = 0.2  # a gap by goals that no other rung is likely to beat
 ROOMY = 0.25  # where the seats' own rides are less of the plan than this, pairs matter little
 
 
 def climb_ladder(progress: Progress) -> None:
     problem, plan, budget = _within_a_day(progress), progress.plan, progress.budget
-    if progress.finished:
+    gap = progress.gap
+    if not progress.finished and has_few_goals(problem):
+        _take(progress, by_goals(budget, problem, plan))
+    if progress.finished or progress.gap < min(NEAR_ENOUGH, gap):
         return
     rides = float(seat_costs(problem).sum())
     rungs: list[tuple[float, Builder]] = [(SEATS_REACH * rides, by_seats)]
@@ -77,10 +83,8 @@ def _take(progress: Progress, rung: Rung | None, least_vehicles: int = 0) -> Non
         rung = replace(rung, network=replace(rung.network, least_vehicles=least_vehicles))
 
     def report(bound: float, prices: Floats) -> bool:
-        rows = (prices * rung.network.needed)[: len(rung.riders)]
-        paid = rung.beyond + np.bincount(rung.riders, rows, len(rung.beyond))
         bound += rung.settled + rung.beyond.sum()
-        progress.raise_bound(min(bound, progress.plan.cost), paid)
+        progress.raise_bound(min(bound, progress.plan.cost), rung.passenger_prices(prices))
         progress.record(rung.name)
         return progress.close_enough
 

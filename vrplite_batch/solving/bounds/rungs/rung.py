@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Flags, Floats, Ints
+from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints
 from vrplite_batch.model.problem import Problem, first_stops, passenger_stops
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.solving.bounds.flow.network import Network
@@ -28,6 +28,13 @@ class Rung:
     beyond: Floats  # what serving each passenger costs at least, beyond what the network charges
     settled: float = 0.0  # what every plan pays besides
     counts_vehicles: bool = False  # whether its least fleet is worth a bound of its own
+    goals: Ints | None = None  # of each passenger, where the last rows are shared by goal
+
+    def passenger_prices(self, prices: Floats) -> Floats:
+        if self.goals is not None:
+            return prices[: len(self.goals)] + prices[len(self.goals) + self.goals]
+        rows = (prices * self.network.needed)[: len(self.riders)]
+        return self.beyond + np.bincount(self.riders, rows, len(self.beyond))
 
 
 def visiting_costs(problem: Problem) -> Floats:
@@ -45,6 +52,16 @@ def stop_penalties(problem: Problem) -> Floats:
     """Each passenger's, shared out among their stops."""
     visited = (passenger_stops(problem)["kind"] != ABSENT).reshape(-1, 2)
     return (visited * (first_stops(problem)["charge"] / visited.sum(axis=1))[:, None]).ravel()
+
+
+def out_of_order(problem: Problem, stops: Ints) -> FlagTable:
+    """Stops by stops: like visits to one place, which could swap to follow their windows."""
+    own = problem.stops[stops]
+    traits = np.column_stack([own[trait] for trait in ("kind", "place", "service", "wait_rate")])
+    sort = np.unique(traits, axis=0, return_inverse=True)[1]
+    rank = np.argsort(np.lexsort((own["closes"], own["opens"])))
+    later = (rank[:, None] > rank) & (own["closes"][:, None] >= own["closes"])
+    return later & (sort[:, None] == sort)
 
 
 def usual_leg(problem: Problem, plan: Plan) -> float:

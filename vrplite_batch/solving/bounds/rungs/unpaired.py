@@ -22,6 +22,7 @@ from vrplite_batch.solving.bounds.rungs.rung import (
     STEPS_PER_LEG,
     Rung,
     most_visits,
+    out_of_order,
     spaced_out,
     stop_penalties,
     usual_leg,
@@ -86,5 +87,6 @@ def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
     seats = np.abs(problem.stops["seats"].astype(np.int64))
     together = (kinds[tails] == PICKUP) | (kinds[heads] == DELIVERY)
     follows &= ~together | (seats[tails] + seats[heads] <= most_seats(problem))
+    follows &= ~out_of_order(problem, stops)
     own = agent_of(tails) == agent_of(heads)
     return np.where(own, (kinds[tails] == PICKUP) & (kinds[heads] == DELIVERY), follows)
