@@ -15,7 +15,9 @@ from vrplite_batch.solving.master.tightening import Tightener
 from vrplite_batch.solving.pricing.market import Pricer
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
-BRANCH_CANDIDATES = 2
+# Trying a branch takes two LPs, so more are tried where nodes take many.
+LEAST_CANDIDATES, MOST_CANDIDATES, ROUNDS_PER_CANDIDATE = 2, 10, 12
+SCARCITY = 3  # times its fixed cost: a first guess at what a vehicle is worth with too few
 MOST_STORED_STOPS = 200_000_000
 
 
@@ -25,7 +27,7 @@ class Tree:
         self.nodes = 1
         self._tightener = Tightener(pricer)
         self._first_nodes = 0
-        self._solved = 0
+        self._solved = self._rounds = 0
         self._open: list[tuple[float, int, Node]] = []
         self._order = itertools.count()
         self._unsettled = np.inf  # the least bound of nodes that were given up
@@ -40,7 +42,15 @@ class Tree:
             root.restrictions, np.ones_like(root.restrictions.must_serve), vehicles - 1
         )
         enough, fewer = self._children(root, branch)
+        enough.box = Box(enough.box.centre, 2 * enough.box.width)
         enough.box.centre.tolls[:] = fixed_cost
+        # Too few vehicles show only at prices that dwarf the driving.
+        centre = fewer.box.centre
+        weights = centre.prices + centre.prices.mean() + 1e-9
+        shares = SCARCITY * fixed_cost * vehicles * weights / weights.sum()
+        tolls = centre.tolls + (SCARCITY - 1) * fixed_cost
+        width = np.append(shares, SCARCITY * fixed_cost) / 2
+        fewer.box = Box(replace(centre, prices=centre.prices + shares, tolls=tolls), width)
         self.plant(enough)
         self.plant(fewer)
 
@@ -67,6 +77,7 @@ class Tree:
         self._publish(None, always=False)
 
     def _on_round(self, node: Node, bound: float, duals: Duals) -> None:
+        self._rounds += 1
         at_root = not self.rooted and node.restrictions.most_vehicles is None
         if at_root and (self.progress.prices is None or bound >= node.bound):
             self.progress.prices = duals.prices
@@ -89,7 +100,7 @@ class Tree:
             return self._give_up(node)
         used = relaxation.amounts > ZERO
         routes, amounts = relaxation.columns.take(used), relaxation.amounts[used]
-        choices = candidates(progress, node.restrictions, routes, amounts, BRANCH_CANDIDATES)
+        choices = candidates(progress, node.restrictions, routes, amounts, self._candidates())
         if not choices:
             offer_columns(progress, routes.take(amounts > 0.5), "branch_and_price")
             return self._give_up(node)
@@ -102,6 +113,12 @@ class Tree:
         for child in self._children(node, choices[0] if plain else self._strongest(node, choices)):
             self._push(child)
         return None
+
+    def _candidates(self) -> int:
+        """Of each sort, of which unlike vehicles have three."""
+        sorts = 1 if self.progress.fleet.kinds == 1 else 3
+        affordable = 2 * self._rounds // (self.nodes * ROUNDS_PER_CANDIDATE * sorts)
+        return min(max(affordable, LEAST_CANDIDATES), MOST_CANDIDATES)
 
     def _strongest(self, node: Node, choices: list[Branch]) -> Branch:
         """Tries each on the columns in the LP and takes the one that lifts both sides most."""

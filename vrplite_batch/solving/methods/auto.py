@@ -1,6 +1,7 @@
 """`method: auto`: a good plan, a first bound, then time for whichever is closing the gap."""
 
 import itertools
+from collections.abc import Callable
 from functools import partial
 from typing import TypeGuard
 
@@ -14,6 +15,7 @@ from vrplite_batch.solving.bounds.rungs.states import common_grid, whole_states
 from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.tree import Tree
+from vrplite_batch.solving.methods.background import Background
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.choosing import exact_graph
 from vrplite_batch.solving.pricing.market import Graph
@@ -27,6 +29,7 @@ BUS_GRAPH_SHARE = 0.03  # riders to few goals have either few states or far too 
 SEARCH_SECONDS_PER_PASSENGER = 0.02
 MOST_LP_PASSENGERS = 400
 LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
+BESIDE_PASSENGERS = 25  # fewer are proven before a second thread would help
 NEAR_PROOF = 2.5  # a gap of this many typical prices is often within the tree's reach
 BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for the tree
 QUICK_STATES = 20_000  # up to here the tree has a good bound sooner than any relaxation
@@ -104,11 +107,16 @@ def _dive_while_far(ascent: Ascent, improver: Improver) -> None:
 def branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> None:
     """Takes turns, giving the tree most of the time only while a proof is in reach."""
     progress, budget = improver.progress, improver.progress.budget
+    one_dp = progress.fleet.kinds == 1 and not progress.problem.only_hauls
+    beside = budget.threads > 1 and one_dp and progress.problem.passengers >= BESIDE_PASSENGERS
     for turn in itertools.count():
         if progress.finished or tree.exhausted:
             return
         began = budget.elapsed
-        hopeful = _branch_for_a_slice(progress, tree)
+        if beside:
+            hopeful = _branch_beside_a_search(progress, tree)
+        else:
+            hopeful = _branch_for_a_slice(progress, tree)
         if not hopeful and progress.problem.passengers > LARGE_TREE_PASSENGERS:
             return
         if not progress.finished and (tree.rooted or not hopeful):
@@ -119,13 +127,25 @@ def branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> 
                 improver.cool()
 
 
-def _branch_for_a_slice(progress: Progress, tree: Tree) -> bool:
+def _branch_beside_a_search(progress: Progress, tree: Tree) -> bool:
+    """Slice after slice, for as long as there is hope."""
+    with Background(progress) as search:
+        while not (progress.finished or tree.exhausted):
+            if not _branch_for_a_slice(progress, tree, search.exchange):
+                return False
+    return True
+
+
+def _branch_for_a_slice(
+    progress: Progress, tree: Tree, between_nodes: Callable[[], None] = lambda: None
+) -> bool:
     """True if the gap is small, or closing fast enough to be gone in time."""
     budget, gap = progress.budget, _open_gap(progress)
     began, seconds = budget.elapsed, SLICE_SHARE * max(budget.remaining, budget.elapsed)
     with budget.at_most((3 if _gap_in_prices(progress) < NEAR_PROOF else 1.3) * seconds):
         while not (progress.finished or tree.exhausted) and budget.elapsed - began <= seconds:
             tree.advance()
+            between_nodes()
     if progress.problem.passengers <= LARGE_TREE_PASSENGERS and not tree.rooted:
         return budget.remaining > budget.elapsed
     pace = (gap - _open_gap(progress)) / max(budget.elapsed - began, 1e-3)

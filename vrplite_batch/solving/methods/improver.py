@@ -106,7 +106,9 @@ class Improver:
         """Goes after the last requests, then after the vehicles that cost most to keep."""
         progress, search, iterations = self.progress, self.search, self._iterations(CHASE)
         with self.share(0.1):
-            if len(progress.plan.unserved):
+            if count_waiting and self._all_may_fit():
+                search.chase(LONG_CHASE * self._passengers)
+            elif len(progress.plan.unserved):
                 search.chase(iterations)
             while (vehicle := self._dispensable(count_waiting)) is not None:
                 before = progress.plan
@@ -114,6 +116,12 @@ class Improver:
                     search.anneal(fewer, iterations // 2, MILD)
                 if len(progress.plan.used) >= len(before.used):
                     break
+
+    def _all_may_fit(self) -> bool:
+        """Whether the bound is close to the routing cost, with someone still unserved."""
+        progress, plan = self.progress, self.progress.plan
+        telling = 0.9 < progress.lower_bound / max(plan.routing_cost, 1e-9) < 1.1
+        return telling and plan.cost > 2 * plan.routing_cost and not progress.settings.counted
 
     def _dispensable(self, count_waiting: bool) -> int | None:
         """Paid waiting for a late passenger acts as a fixed cost too."""
