@@ -5,7 +5,7 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from types import TracebackType
 
-from vrplite_batch.budget import Budget
+from vrplite_batch.budget import SpareBudget
 from vrplite_batch.solving.methods.improver import FIRST_COOLING, Improver
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes
@@ -19,7 +19,7 @@ class Background:
 
     def __init__(self, progress: Progress) -> None:
         self._main = progress
-        self._budget = Budget(progress.budget.remaining, 1)
+        self._budget = SpareBudget(progress.budget)
         settings = replace(progress.settings, seed=progress.settings.seed + len(progress.log))
         self._own = Progress(progress.problem, settings, self._budget, relaxed=progress.relaxed)
         self._routes: deque[Routes] = deque(maxlen=10)

@@ -13,7 +13,7 @@ from vrplite_batch.solving.bounds.flow.balancing import Balance
 from vrplite_batch.solving.bounds.flow.grid import Grid
 from vrplite_batch.solving.bounds.flow.network import MOST_CELLS, Network, cell_counts
 from vrplite_batch.solving.bounds.flow.recall import Recall
-from vrplite_batch.solving.bounds.flow.thinning import NearLinks
+from vrplite_batch.solving.bounds.flow.thinning import NearLinks, has_many_nodes
 
 # Softness and reach are shares of a typical price.
 FIRST_SOFTNESS, SOFTNESS, LAST_SOFTNESS = 0.3, 0.1, 0.015
@@ -133,6 +133,8 @@ class Rise:
         """Ends with a whole round, since only those prove anything. Returns how many it took."""
         balance, budget, pace = self._balance, self._budget, self._pace
         settled, near_seconds, next_whole = False, 0.0, pace.patience
+        if balance is not None and balance.estimate == np.inf and has_many_nodes(balance.network):
+            next_whole = 1  # until their slacks are known, a quick round is no quicker
         for number in range(1, rounds + 1):
             if balance is None or self._over:
                 break
@@ -144,7 +146,8 @@ class Rise:
             if whole and bound > -np.inf:
                 self._enough = self._report(bound, balance.prices)
                 self._whole_seconds = budget.elapsed - began
-            if self._over:
+            if self._over or (whole and budget.remaining < 0.9 * self._whole_seconds):
+                self._enough = True
                 break
             pace.softness = min(max(pace.softness * HARDEN, softness), self._softness_by_clock())
             seconds = MOVING_SHARE * (budget.elapsed - began)

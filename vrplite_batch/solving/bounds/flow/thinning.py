@@ -9,7 +9,7 @@ from vrplite_batch.solving.bounds.flow.network import Network
 from vrplite_batch.solving.routes.packed import offsets_of
 
 NEAREST, NEAREST_DEPOTS = 12, 4
-NODES_PER_ROW = 50
+NODES_PER_ROW, LEAST_SHARE = 50, 0.12
 WAITING_WEIGHT = 0.3
 
 
@@ -40,10 +40,15 @@ class NearLinks:
         return _keeping(links, kept)
 
 
+def has_many_nodes(network: Network) -> bool:
+    return len(network.nodes) >= 3 * NODES_PER_ROW * len(network.needed)
+
+
 def promising_nodes(network: Network, slacks: Floats) -> Flags:
     """Whole families, by how far their best path falls short of the best at the same stop."""
-    nodes, most = network.nodes, NODES_PER_ROW * len(network.needed)
-    if len(nodes) < 3 * most or not np.isfinite(slacks).any():
+    nodes = network.nodes
+    most = max(NODES_PER_ROW * len(network.needed), int(LEAST_SHARE * len(nodes)))
+    if not has_many_nodes(network) or not np.isfinite(slacks).any():
         return np.ones(len(nodes), dtype=np.bool_)
     best = np.full(network.stop_count, np.finfo(np.float64).max)
     np.minimum.at(best, nodes["stop"], np.where(np.isfinite(slacks), slacks, np.inf))
