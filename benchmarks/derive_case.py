@@ -1,10 +1,12 @@
 """Copies a GMNS case with fewer agents, with a morning peak, or costed on driving alone.
 
-python benchmarks/derive_case.py CASE NEW [--share 0.1] [--peak] [--driving]
+python benchmarks/derive_case.py CASE NEW [--share 0.1] [--seed 1] [--vehicles 24]
+    [--peak] [--driving]
 """
 
 import argparse
 import csv
+import random
 import shutil
 from pathlib import Path
 
@@ -16,6 +18,8 @@ def main() -> None:
     parser.add_argument("case", type=Path)
     parser.add_argument("new", type=Path)
     parser.add_argument("--share", type=float, default=1.0, help="of the passengers and vehicles")
+    parser.add_argument("--vehicles", type=int, help="how many to keep, instead of that share")
+    parser.add_argument("--seed", type=int, help="draw that share at random, not from the top")
     parser.add_argument(
         "--peak", action="store_true", help="halve every third link's speed, 07:30-09:00"
     )
@@ -26,7 +30,10 @@ def main() -> None:
         shutil.copyfile(file, arguments.new / file.name)
     agents = read_rows(arguments.case / "agent.csv")
     kinds = [[row for row in agents if (row["agent_type"] == "1") == fleet] for fleet in (0, 1)]
-    kept = [row for rows in kinds for row in rows[: round(arguments.share * len(rows))]]
+    for rows in kinds if arguments.seed is not None else ():
+        random.Random(arguments.seed).shuffle(rows)
+    passengers, vehicles = (round(arguments.share * len(rows)) for rows in kinds)
+    kept = kinds[0][:passengers] + kinds[1][: arguments.vehicles or vehicles]
     write_rows(arguments.new / "agent.csv", kept)
     if arguments.driving:
         with (arguments.new / "settings.yml").open("a", encoding="utf-8") as settings:

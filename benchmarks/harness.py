@@ -5,8 +5,10 @@ import os
 import platform
 import subprocess
 import sys
+import tempfile
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,11 +30,19 @@ class Measurement:
     megabytes: float
 
 
+@contextmanager
+def workspace(keep: Path | None) -> Iterator[Path]:
+    """For imported cases, and for results under `results/`. Temporary unless one is named."""
+    with tempfile.TemporaryDirectory() as temporary:
+        yield keep or Path(temporary)
+
+
 def as_case(path: Path, scratch: Path) -> Path:
     """A case folder as it is; a benchmark file imported into `scratch`."""
     if path.is_dir():
         return path
-    subprocess.run([*PROGRAM, "--quiet", "--import", path, scratch / path.stem], check=True)
+    if not (scratch / path.stem).exists():
+        subprocess.run([*PROGRAM, "--quiet", "--import", path, scratch / path.stem], check=True)
     return scratch / path.stem
 
 

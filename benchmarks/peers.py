@@ -1,20 +1,19 @@
 """Our solver, PyVRP and VROOM on the same cases, time and cores. Prints a Markdown table.
 
     pip install pyvrp pyvroom
-    python benchmarks/peers.py CASE... [--seconds 30] [--cores 2]
+    python benchmarks/peers.py CASE... [--seconds 30] [--cores 2] [--keep DIR]
 
 Our time includes starting, reading, travel times and writing. The peers get their matrix free.
 """
 
 import argparse
 import statistics
-import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from harness import as_case, compile_first, measure, print_header, print_row, read_rows
+from harness import as_case, compile_first, measure, print_header, print_row, read_rows, workspace
 from instance import Instance, Plan, load_instance
 from peer_models import run_pyvrp, run_vroom
 
@@ -54,9 +53,9 @@ def main() -> None:
     parser.add_argument("cases", nargs="+", type=Path, help="case folders or benchmark files")
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--cores", type=int, default=2)
+    parser.add_argument("--keep", type=Path, help="keep the cases and results in this folder")
     arguments, ratios = parser.parse_args(), []
-    with tempfile.TemporaryDirectory() as temporary:
-        scratch = Path(temporary)
+    with workspace(arguments.keep) as scratch:
         compile_first()
         print_header(
             "case", "ours", "PyVRP", "VROOM", "ours / better peer", "our gap", "our s", "VROOM s"

@@ -1,14 +1,13 @@
 """Times this checkout and another in turns on the same cases, and prints a Markdown table.
 
-python benchmarks/side_by_side.py OTHER_CHECKOUT CASE... [--repeats 1] [solver options]
+python benchmarks/side_by_side.py OTHER_CHECKOUT CASE... [--repeats 1] [--keep DIR] [solver options]
 """
 
 import argparse
 import statistics
-import tempfile
 from pathlib import Path
 
-from harness import ROOT, as_case, compile_first, measure, print_header, print_row
+from harness import ROOT, as_case, compile_first, measure, print_header, print_row, workspace
 
 
 def main() -> None:
@@ -16,10 +15,10 @@ def main() -> None:
     parser.add_argument("other", type=Path)
     parser.add_argument("cases", nargs="+", type=Path)
     parser.add_argument("--repeats", type=int, default=1, help="the median run counts")
+    parser.add_argument("--keep", type=Path, help="keep the cases and results in this folder")
     arguments, options = parser.parse_known_args()
     checkouts, ratios = (arguments.other, ROOT), []
-    with tempfile.TemporaryDirectory() as temporary:
-        scratch = Path(temporary)
+    with workspace(arguments.keep) as scratch:
         for checkout in checkouts:
             compile_first(checkout)
         print_header(
@@ -29,7 +28,7 @@ def main() -> None:
         for path in arguments.cases:
             case, cells, seconds = as_case(path, scratch), [], []
             turns = [
-                [measure(case, scratch / "results", options, c) for c in checkouts]
+                [measure(case, scratch / "results" / case.name, options, c) for c in checkouts]
                 for _ in range(arguments.repeats)
             ]
             for runs in zip(*turns, strict=True):

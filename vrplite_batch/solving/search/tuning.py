@@ -23,20 +23,20 @@ class Tuning(NamedTuple):
 
 
 FOR_PAIRS = Tuning(
-    hot=1.0,
-    cold=0.05,
+    hot=0.7,
+    cold=0.055,
     epoch_iterations=3000,
     part_passengers=150,
     least_part_routes=10,
-    mean_removed=10,
+    mean_removed=8,
     longest_string=8,
     split_rate=0.3,
     vehicle_favour=0.0,
-    cross_rate=0.25,
-    gap_cross_rate=0.0,
+    cross_rate=0.3,
+    gap_cross_rate=0.3,
     blink_rate=0.02,
-    local_rate=0.0,
-    local_neighbours=0,
+    local_rate=0.8,
+    local_neighbours=14,
 )
 FOR_HAULS = Tuning(
     hot=1.0,
