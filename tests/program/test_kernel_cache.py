@@ -1,6 +1,9 @@
+import sys
+
 import pytest
 
 from vrplite_batch.kernels import cache
+from vrplite_batch.kernels.second_process import compiling_backwards
 
 
 @pytest.fixture
@@ -32,3 +35,16 @@ def test_an_unwritable_package_caches_in_the_users_folder(package, tmp_path, mon
     (package / "__pycache__").write_text("a file, so that not even root can make the folder")
     monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "user"))
     assert tmp_path / "user" in caller_folder().parents
+
+
+def test_the_second_process_fills_the_cache(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with compiling_backwards(["vrplite_batch.network.roads"]) as process:
+        assert process.wait(120) == 0
+    assert list(tmp_path.rglob("*.nbc"))
+
+
+def test_compiling_goes_on_without_a_second_process(tmp_path, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
+    with compiling_backwards(["vrplite_batch.network.roads"]) as started:
+        assert started is None

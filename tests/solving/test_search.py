@@ -1,13 +1,14 @@
 import numpy as np
 import pytest
 from support.brute_force import Judge
-from support.cases import STUDIES, agents, random_case, solved, write_case
+from support.cases import STUDIES, agents, progress_of, random_case, solved, write_case
 
 from vrplite_batch import read_case
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.network.roads import build_roads
 from vrplite_batch.planning.preparing import prepare
+from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.plan import make_plan
 from vrplite_batch.solving.search import search, tuning
@@ -70,6 +71,17 @@ def test_a_plan_searched_in_parts_is_valid(tmp_path, monkeypatch, rules):
     result = solved(folder, method="search", search_iterations=1500, threads=2)
     assert Judge(result.case).replay(result.solution) == pytest.approx(result.solution.upper_bound)
     assert result.summary.served[0] >= 20
+
+
+def test_a_long_chase_gives_up_where_no_vehicle_can_be_spared(tmp_path):
+    rows = "a,0,1,2,0,5,,,1", "b,0,3,2,0,5,,,1", "u,1,1,1,0,0,,,1", "v,1,3,3,0,0,,,1"
+    _, _, progress = progress_of(write_case(tmp_path, agent=agents(*rows)), fixed_cost=100)
+    improver = Improver(progress)
+    improver.first_plan()
+    progress.lower_bound = 0.0
+    improver.save_vehicles()
+    assert len(progress.plan.used) == 2
+    assert not progress.budget.spent
 
 
 def test_a_fixed_cost_empties_a_vehicle(tmp_path):

@@ -20,7 +20,7 @@ for module in sys.argv[1:]:
 
 
 @contextmanager
-def compiling_backwards(modules: list[str]) -> Iterator[None]:
+def compiling_backwards(modules: list[str]) -> Iterator[subprocess.Popen | None]:
     search_path = os.pathsep.join([str(PACKAGE.parent), *sys.path])
     try:
         process = subprocess.Popen(
@@ -32,10 +32,10 @@ def compiling_backwards(modules: list[str]) -> Iterator[None]:
             env=os.environ | {"PYTHONPATH": search_path},
         )
     except OSError:
-        yield
+        yield None
         return
     with process:
         try:
-            yield
+            yield process
         finally:
             process.kill()

@@ -107,8 +107,8 @@ def _dive_while_far(ascent: Ascent, improver: Improver) -> None:
 def branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> None:
     """Takes turns, giving the tree most of the time only while a proof is in reach."""
     progress, budget = improver.progress, improver.progress.budget
-    one_dp = progress.fleet.kinds == 1 and not progress.problem.only_hauls
-    beside = budget.threads > 1 and one_dp and progress.problem.passengers >= BESIDE_PASSENGERS
+    spare = budget.threads > 1 and not progress.problem.only_hauls  # their DP keeps two busy
+    beside = spare and progress.problem.passengers >= BESIDE_PASSENGERS
     for turn in itertools.count():
         if progress.finished or tree.exhausted:
             return

@@ -3,7 +3,6 @@
 from collections import deque
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
-from types import TracebackType
 
 from vrplite_batch.budget import SpareBudget
 from vrplite_batch.solving.methods.improver import FIRST_COOLING, Improver
@@ -46,7 +45,7 @@ class Background:
     def __enter__(self) -> "Background":
         return self
 
-    def __exit__(self, *_: type[BaseException] | BaseException | TracebackType | None) -> None:
+    def __exit__(self, *_: object) -> None:
         self._budget.interrupt.set()
         self._budget.halt[0] = True
         self._thread.shutdown()

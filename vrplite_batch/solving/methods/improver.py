@@ -106,7 +106,7 @@ class Improver:
         """Goes after the last requests, then after the vehicles that cost most to keep."""
         progress, search, iterations = self.progress, self.search, self._iterations(CHASE)
         with self.share(0.1):
-            if count_waiting and self._all_may_fit():
+            if self._all_may_fit():
                 search.chase(LONG_CHASE * self._passengers)
             elif len(progress.plan.unserved):
                 search.chase(iterations)

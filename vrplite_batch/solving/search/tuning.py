@@ -24,7 +24,7 @@ class Tuning(NamedTuple):
 
 FOR_PAIRS = Tuning(
     hot=0.7,
-    cold=0.055,
+    cold=0.07,
     epoch_iterations=3000,
     part_passengers=150,
     least_part_routes=10,

@@ -146,8 +146,8 @@ class Rise:
             if whole and bound > -np.inf:
                 self._enough = self._report(bound, balance.prices)
                 self._whole_seconds = budget.elapsed - began
-            if self._over or (whole and budget.remaining < 0.9 * self._whole_seconds):
-                self._enough = True
+                self._enough |= budget.remaining < 0.9 * self._whole_seconds  # no time for another
+            if self._over:
                 break
             pace.softness = min(max(pace.softness * HARDEN, softness), self._softness_by_clock())
             seconds = MOVING_SHARE * (budget.elapsed - began)
