@@ -5,13 +5,13 @@ import pytest
 from support.brute_force import Judge
 from support.cases import pooling_case, progress_of, solved
 
-from vrplite_batch.solving.methods import auto
+from vrplite_batch.solving.methods import closing
 from vrplite_batch.solving.methods.background import Background
 
 
 @pytest.mark.parametrize("seed", range(6))
 def test_a_tree_beside_a_search_proves_the_optimum(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(auto, "BESIDE_PASSENGERS", 1)
+    monkeypatch.setattr(closing, "BESIDE_PASSENGERS", 1)
     result = solved(pooling_case(tmp_path, seed, 8), threads=2)
     assert result.solution.lower_bound == pytest.approx(Judge(result.case).optimum())
 

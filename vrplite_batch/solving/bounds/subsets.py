@@ -51,7 +51,7 @@ def suits_subsets(problem: Problem) -> bool:
     rides = problem.travel[pickups["place"], deliveries["place"]] + pickups["service"]
     earliest = begin + ticks_from_depots(problem)
     on_hand = (pickups["opens"] <= earliest) & (deliveries["opens"] <= earliest + rides)
-    return bool(on_hand.all() and np.median(deliveries["closes"]) > begin + rides.sum() / 4)
+    return bool(on_hand.all() and np.median(deliveries["closes"]) > begin + rides.sum() / 2)
 
 
 def bound_by_subsets(progress: Progress) -> None:

@@ -47,7 +47,7 @@ class Background:
 
     def __exit__(self, *_: object) -> None:
         self._budget.interrupt.set()
-        self._budget.halt[0] = True
+        self._budget.halt[0] = True  # without waiting for the next poll
         self._thread.shutdown()
         self._budget.close()
         self._search.result()

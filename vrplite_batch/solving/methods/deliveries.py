@@ -5,7 +5,8 @@ from vrplite_batch.solving.bounds.climb import least_vehicles
 from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
 from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
 from vrplite_batch.solving.bounds.successors import bound_by_successors
-from vrplite_batch.solving.methods.auto import POOR_GAP, branch_and_search
+from vrplite_batch.solving.methods.auto import POOR_GAP
+from vrplite_batch.solving.methods.closing import branch_and_search
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.hauls.course import time_matters
 from vrplite_batch.solving.pricing.hauls.graph import haul_graph

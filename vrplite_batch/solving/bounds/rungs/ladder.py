@@ -40,11 +40,12 @@ ROOMY = 0.25  # where the seats' own rides are less of the plan than this, pairs
 
 def climb_ladder(progress: Progress) -> None:
     problem, plan, budget = _within_a_day(progress), progress.plan, progress.budget
-    gap = progress.gap
-    if not progress.finished and has_few_goals(problem):
-        _take(progress, by_goals(budget, problem, plan))
-    if progress.finished or progress.gap < min(NEAR_ENOUGH, gap):
+    if progress.finished:
         return
+    if has_few_goals(problem) and (rung := by_goals(budget, problem, plan)):
+        _take(progress, rung)
+        if progress.finished or progress.gap < NEAR_ENOUGH:
+            return
     rides = float(seat_costs(problem).sum())
     rungs: list[tuple[float, Builder]] = [(SEATS_REACH * rides, by_seats)]
     unshared = rides - float(passenger_visiting_costs(problem).sum())
@@ -56,11 +57,11 @@ def climb_ladder(progress: Progress) -> None:
         sample = Sample(problem, plan, budget, room)
     rungs.append((SAMPLE_REACH * sample.promise(), lambda *_: sample.rung()))
     rungs.sort(key=lambda rung: rung[0])
-    while rungs and rungs[-1][0] > progress.lower_bound:
+    while rungs and rungs[-1][0] > progress.lower_bound and not progress.finished:
         promise, build = rungs.pop()
         contested = rungs and rungs[-1][0] > RIVAL * promise
         with budget.at_most((RUNG_SHARE if contested else 1.0) * budget.remaining):
-            _take(progress, None if progress.finished else build(problem, plan))
+            _take(progress, build(problem, plan))
 
 
 def bound_by_flow(progress: Progress, build: Builder, least_vehicles: int = 0) -> None:

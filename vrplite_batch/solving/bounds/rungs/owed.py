@@ -35,7 +35,7 @@ def by_goals(budget: Budget, problem: Problem, plan: Plan) -> Rung | None:
     network.nodes["once"][network.kinds : -network.kinds] = visits.rows < count
     prices = np.repeat(FIRST_SHARES, [count, goals.size]) * plan.routing_cost / count
     riders = ints(np.append(np.arange(count), goals.rider))
-    return Rung("goals", network, grid, riders, prices, np.zeros(count), goals=goals.of)
+    return Rung("goals", network, grid, riders, prices, np.zeros(count), goals=ints(goals.of))
 
 
 class _States:
@@ -78,9 +78,8 @@ class _States:
                 return None
         if budget.spent or most_visits(self._problem, int(first.sum())) < first.sum():
             return None
-        tails, heads = (
-            ints(np.cumsum(kept) - 1)[np.concatenate(p)] for p in zip(*pairs, strict=True)
-        )
+        renumbered = ints(np.cumsum(kept) - 1)
+        tails, heads = (renumbered[np.concatenate(ends)] for ends in zip(*pairs, strict=True))
         rows = ints(self._row[kept])
         legs = csr_array((self._legs[rows[tails], rows[heads]], (tails, heads)), (len(rows),) * 2)
         stops, ends = self._stops[rows], (first[kept], owed[kept] == 0)
@@ -97,9 +96,8 @@ class _States:
                 return
             # After a delivery its goal is owed still, or no longer.
             delivered = [np.where(sets & bit, after, -1) for after in (sets, sets ^ bit)]
-            arrivals = (
-                np.where(self._barred[:, row], UNREACHABLE, self._ticks[:, row])[rows] + starts
-            )
+            ticks = np.where(self._barred[:, row], UNREACHABLE, self._ticks[:, row])
+            arrivals = starts + ticks[rows]
             for after in [sets | bit] if row < self._problem.passengers else delivered:
                 index, known = look_up(sets, after)
                 heads = np.where(known, self._node[index, row], -1)[states]
