@@ -39,12 +39,12 @@ def test_an_unwritable_package_caches_in_the_users_folder(package, tmp_path, mon
 
 def test_the_second_process_fills_the_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    with compiling_backwards(["vrplite_batch.network.roads"]) as process:
+    with compiling_backwards(["vrplite_batch.network.paths"]) as process:
         assert process.wait(120) == 0
     assert list(tmp_path.rglob("*.nbc"))
 
 
 def test_compiling_goes_on_without_a_second_process(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "executable", str(tmp_path / "missing"))
-    with compiling_backwards(["vrplite_batch.network.roads"]) as started:
+    with compiling_backwards(["vrplite_batch.network.paths"]) as started:
         assert started is None
