@@ -7,12 +7,13 @@ from support.cases import progress_of, random_case, read_rows, solved, table
 from vrplite_batch.solving.bounds import subsets
 
 
-def without_windows(folder, seed, passengers):
+def without_windows(folder, seed, passengers, **fleet):
     rows = read_rows(random_case(folder, seed, passengers=passengers, vehicles=3) / "agent.csv")
     for row in rows:
         waits = row["agent_type"] == "0" and seed % 2
         row |= {name: "" for name in row if "_time_" in name}
         row |= {"departure_time_start": 0, "departure_time_end": 900} if waits else {}
+        row |= fleet if row["agent_type"] == "1" else {}
     (folder / "agent.csv").write_text(table(rows))
     return folder
 
@@ -41,7 +42,7 @@ def test_without_windows_the_bound_is_the_optimum(tmp_path, monkeypatch, seed):
 
 
 def test_a_dozen_passengers_without_windows_are_proven(tmp_path):
-    result = solved(without_windows(tmp_path, 2, 12))
+    result = solved(without_windows(tmp_path, 2, 12, capacity=3))
     assert result.solution.stopped_by == "proof"
     assert "subsets" in [row.phase for row in result.solution.bound_log]
     assert Judge(result.case).replay(result.solution) == pytest.approx(result.solution.upper_bound)
