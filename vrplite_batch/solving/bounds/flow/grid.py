@@ -22,7 +22,7 @@ from vrplite_batch.solving.bounds.flow.sweeping import (
     find_widths,
     sweep,
 )
-from vrplite_batch.solving.bounds.flow.thinning import NearLinks, promising_nodes
+from vrplite_batch.solving.bounds.flow.thinning import NearLinks, has_many_nodes, promising_nodes
 from vrplite_batch.solving.routes.packed import offsets_of
 
 Heaps = Annotated[NDArray[np.void], ENTRY, 2]
@@ -40,6 +40,7 @@ class Grid:
         self._onward, self._mirror = self._direction(False), self._direction(True)
         self._near = near
         self._thin: list[Direction] = []
+        self._guessed = False  # the thin network was chosen before any slack was known
         self._charges = np.zeros(len(nodes))
         self._slacks = np.full(len(nodes), np.inf)  # of each node's best path
 
@@ -56,7 +57,8 @@ class Grid:
             return sweep(way, self._charges, due, queued, budget.halt)
 
         ways = [self._onward, self._mirror]
-        if not whole and not self._thin:
+        if not whole and (not self._thin or self._guessed):
+            self._guessed = has_many_nodes(self.network) and not np.isfinite(self._slacks).any()
             live = promising_nodes(self.network, self._slacks)
             links = self._near.links_of(self.network, live)
             self._thin = [_on_links(way, links)._replace(is_live=live) for way in ways]

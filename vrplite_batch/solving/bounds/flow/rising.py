@@ -13,7 +13,7 @@ from vrplite_batch.solving.bounds.flow.balancing import Balance
 from vrplite_batch.solving.bounds.flow.grid import Grid
 from vrplite_batch.solving.bounds.flow.network import MOST_CELLS, Network, cell_counts
 from vrplite_batch.solving.bounds.flow.recall import Recall
-from vrplite_batch.solving.bounds.flow.thinning import NearLinks, has_many_nodes
+from vrplite_batch.solving.bounds.flow.thinning import NearLinks
 
 # Softness and reach are shares of a typical price.
 FIRST_SOFTNESS, SOFTNESS, LAST_SOFTNESS = 0.3, 0.1, 0.015
@@ -133,19 +133,20 @@ class Rise:
         """Ends with a whole round, since only those prove anything. Returns how many it took."""
         balance, budget, pace = self._balance, self._budget, self._pace
         settled, near_seconds, next_whole = False, 0.0, pace.patience
-        if balance is not None and balance.estimate == np.inf and has_many_nodes(balance.network):
-            next_whole = 1  # until their slacks are known, a quick round is no quicker
+        spare_wholes = 2.6  # one to mend what quick rounds have missed, and one to end with
         for number in range(1, rounds + 1):
             if balance is None or self._over:
                 break
             began, promised = budget.elapsed, balance.estimate
-            closing = budget.remaining < 2 * self._whole_seconds + near_seconds
+            closing = budget.remaining < spare_wholes * (self._whole_seconds + near_seconds)
             last = number == rounds or (began > until and number >= STAGE_ROUNDS)
             whole = settled or closing or last or number == next_whole
             bound = balance.sweep(whole)
             if whole and bound > -np.inf:
                 self._enough = self._report(bound, balance.prices)
                 self._whole_seconds = budget.elapsed - began
+                if budget.remaining < 3 * (self._whole_seconds + near_seconds):
+                    spare_wholes = 1.25
                 self._enough |= budget.remaining < 0.9 * self._whole_seconds  # no time for another
             if self._over:
                 break
