@@ -6,7 +6,6 @@ from contextlib import contextmanager
 import numpy as np
 
 from vrplite_batch.model.problem import origins
-from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.climb import Climb
 from vrplite_batch.solving.bounds.first import bound_at_once
@@ -14,9 +13,9 @@ from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.methods.diving import dive, round_off
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import passengers_on
-from vrplite_batch.solving.routes.plan import Plan, fixed_costs, make_plan, vehicles_come_first
+from vrplite_batch.solving.routes.plan import Plan, fixed_costs
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.search.tuning import tuning_for
 
 FIRST_COOLING, CHASE, POLISH = 200, 200, 100  # iterations for each passenger
 LONG_CHASE, SAVING_SHARE = 6000, 0.45  # fruitless iterations for each passenger; of the time left
@@ -71,9 +70,9 @@ class Improver:
         self._coolings += 1
         if self._coolings > 1 or not (self._from_a_dive or self._saved):
             self._tighten_fleet(count_waiting=True)
-        warmth = MILD if self._from_a_dive == self._coolings % 2 else 1.0
-        plan = self._with_one_more() if self._coolings % 3 == 0 else progress.plan
-        self._cool_from(plan, iterations or self._cooling_iterations, warmth)
+        full = tuning_for(progress.problem).reheat if self._coolings // 2 % 2 else 1.0
+        warmth = MILD if self._from_a_dive == self._coolings % 2 else full
+        self._cool_from(progress.plan, iterations or self._cooling_iterations, warmth)
         return progress.plan.cost < before - progress.tolerance
 
     def cool_rounded(self, climb: Climb) -> None:
@@ -119,20 +118,6 @@ class Improver:
                     search.anneal(fewer, iterations // 2, MILD)
                 if len(progress.plan.used) >= len(before.used):
                     break
-
-    def _with_one_more(self) -> Plan:
-        """Shares the longest route with an idle vehicle, which heat alone seldom puts to work."""
-        problem, plan, kind = self.progress.problem, self.progress.plan, self.progress.fleet.kind
-        routes = list(plan.routes)
-        busy = int(np.argmax([len(route) for route in routes]))
-        idle = [v for v, route in enumerate(routes) if not route and kind[v] == kind[busy]]
-        if not idle or problem.only_hauls or vehicles_come_first(problem, plan):
-            return plan
-        moved = set(passengers_on(routes[busy])[::2])
-        routes[idle[0]] = tuple(stop for stop in routes[busy] if agent_of(stop) in moved)
-        routes[busy] = tuple(stop for stop in routes[busy] if agent_of(stop) not in moved)
-        shared = make_plan(problem, routes)
-        return shared if shared.cost < np.inf else plan
 
     def _all_may_fit(self) -> bool:
         """Whether the bound is close to the routing cost, with someone still unserved."""

@@ -8,6 +8,7 @@ from vrplite_batch.model.problem import Problem
 class Tuning(NamedTuple):
     hot: float  # this and the next are temperatures, in mean costs of a leg
     cold: float
+    reheat: float  # a factor on `hot` for some later coolings: clustered stops freeze early
     epoch_iterations: int
     part_passengers: int
     least_part_routes: int
@@ -25,6 +26,7 @@ class Tuning(NamedTuple):
 FOR_PAIRS = Tuning(
     hot=0.7,
     cold=0.07,
+    reheat=3.5,
     epoch_iterations=3000,
     part_passengers=150,
     least_part_routes=10,
@@ -41,6 +43,7 @@ FOR_PAIRS = Tuning(
 FOR_HAULS = Tuning(
     hot=1.0,
     cold=0.05,
+    reheat=1.0,
     epoch_iterations=12_000,
     part_passengers=200,
     least_part_routes=10,

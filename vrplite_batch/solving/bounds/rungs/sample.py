@@ -29,14 +29,15 @@ from vrplite_batch.solving.bounds.rungs.rung import (
 )
 from vrplite_batch.solving.bounds.rungs.states import common_grid, of_states, worth_of
 from vrplite_batch.solving.pricing.states.companions import find_companions
-from vrplite_batch.solving.pricing.states.exploring import MOST_STATES, complete_graph
+from vrplite_batch.solving.pricing.states.exploring import complete_graph
 from vrplite_batch.solving.routes.packed import costed, pack
 from vrplite_batch.solving.routes.plan import Plan
 
 PROBE_EVERY = 4  # a probe takes every so many passengers
 PROBE_ROOM = 0.04  # of the room for states
 SIZE_ACCURACY = 1.04
-RETREAT = 0.8
+LINKS_PER_STATE = 12
+LEEWAY, RETREAT = 2.5, 0.8  # factors on the room, and on the passengers if even that overflows
 CROWDING = 0.7  # the power of a passenger's companions that counts against them
 MOST_SPACED = 1500
 
@@ -59,7 +60,9 @@ class Sample:
         if graph is None:
             return False
         involved = graph.states["aboard"] + (probe.stops["kind"][graph.states["stop"]] != PICKUP)
-        return bool((float(PROBE_EVERY) ** involved).sum() < self._room)
+        states, boarding = float(PROBE_EVERY) ** involved, involved == graph.states["aboard"]
+        links = states[graph.tails()] @ np.where(boarding, PROBE_EVERY, 1)[graph.out["state"]]
+        return bool(max(states.sum(), links / LINKS_PER_STATE) < self._room)
 
     def promise(self) -> float:
         """What the plan costs by this relaxation, which the bound cannot exceed."""
@@ -72,7 +75,7 @@ class Sample:
             if self._budget.spent or not size:
                 return None
             inner = self._restricted(riders := self._order[:size])
-            graph = complete_graph(inner, self._budget, int(min(2 * self._room, MOST_STATES)))
+            graph = complete_graph(inner, self._budget, int(LEEWAY * self._room))
             size = int(RETREAT * size)
         rung = of_states(inner, graph, self._grid, self._cost_of(riders))
         return replace(rung, name="sample", riders=riders, beyond=_skipped(self._problem, riders))
