@@ -5,9 +5,11 @@ from typing import TypeGuard
 
 import numpy as np
 
+from vrplite_batch.model.arrays import ints
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.rungs.goals import has_few_goals
 from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow, climb_ladder
+from vrplite_batch.solving.bounds.rungs.sample import may_fit
 from vrplite_batch.solving.bounds.rungs.states import common_grid, whole_states
 from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
@@ -15,6 +17,7 @@ from vrplite_batch.solving.methods.closing import branch_and_search, dive_while_
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.choosing import exact_graph
 from vrplite_batch.solving.pricing.market import Graph
+from vrplite_batch.solving.pricing.states.exploring import MOST_STATES
 from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.plan import vehicles_come_first
@@ -24,6 +27,7 @@ GRAPH_SHARE, ASCENT_SHARE = 0.2, 0.5
 BUS_GRAPH_SHARE = 0.03  # riders to few goals have either few states or far too many
 SEARCH_SECONDS_PER_PASSENGER = 0.02
 MOST_LP_PASSENGERS = 400
+PROBED_PASSENGERS = 1500  # from here states can take long to overflow, so a probe goes first
 BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for the tree
 QUICK_STATES = 20_000  # up to here the tree has a good bound sooner than any relaxation
 HEAVY_STATES = 400_000  # from here the flow is quicker than the DP
@@ -37,9 +41,7 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
             bound_by_subsets(progress)
         if progress.close_enough and not progress.settings.path_log:
             return None
-    share = BUS_GRAPH_SHARE if has_few_goals(progress.relaxed) else GRAPH_SHARE
-    with budget.at_most(share * budget.remaining):
-        graph = exact_graph(progress.relaxed, budget)
+    graph = _graph_if_affordable(progress)
     bounder = Bounder(progress, graph) if graph else None
     use_tree = bounder is not None and bounder.counts_first and small
     if bounder is not None and not use_tree and _is_heavy(bounder.graph, progress):
@@ -66,6 +68,18 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
         branch_and_search(bounder.tree(), bounder.for_diving, improver)
     improver.cool_until_fruitless()
     return bounder
+
+
+def _graph_if_affordable(progress: Progress) -> Graph | None:
+    problem, budget = progress.relaxed, progress.budget
+    share = BUS_GRAPH_SHARE if has_few_goals(problem) else GRAPH_SHARE
+    with budget.at_most(share * budget.remaining):
+        everyone = ints(np.arange(problem.passengers))
+        if len(everyone) > PROBED_PASSENGERS and not may_fit(
+            problem, everyone, budget, MOST_STATES
+        ):
+            return None
+        return exact_graph(problem, budget)
 
 
 def _ladder_seconds(progress: Progress) -> float:

@@ -50,19 +50,9 @@ class Sample:
         fits, too_many = 1, min(len(self._order), most_visits(problem, problem.passengers)) + 1
         while too_many > max(fits + 1, SIZE_ACCURACY * fits):
             size = max(int(math.sqrt(fits * too_many)), fits + 1)
-            fits, too_many = (size, too_many) if self._may_fit(size) else (fits, size)
+            fitting = may_fit(problem, self._order[:size], budget, room)
+            fits, too_many = (size, too_many) if fitting else (fits, size)
         self.size = min(fits, len(self._order))
-
-    def _may_fit(self, size: int) -> bool:
-        """Each state of the probe stands for all that differ only in who its passengers are."""
-        probe = self._restricted(self._order[size - 1 :: -PROBE_EVERY])
-        graph = complete_graph(probe, self._budget, int(PROBE_ROOM * self._room))
-        if graph is None:
-            return False
-        involved = graph.states["aboard"] + (probe.stops["kind"][graph.states["stop"]] != PICKUP)
-        states, boarding = float(PROBE_EVERY) ** involved, involved == graph.states["aboard"]
-        links = states[graph.tails()] @ np.where(boarding, PROBE_EVERY, 1)[graph.out["state"]]
-        return bool(max(states.sum(), links / LINKS_PER_STATE) < self._room)
 
     def promise(self) -> float:
         """What the plan costs by this relaxation, which the bound cannot exceed."""
@@ -74,20 +64,33 @@ class Sample:
         while graph is None:
             if self._budget.spent or not size:
                 return None
-            inner = self._restricted(riders := self._order[:size])
+            inner = _of_riders(self._problem, riders := self._order[:size])
             graph = complete_graph(inner, self._budget, int(LEEWAY * self._room))
             size = int(RETREAT * size)
         rung = of_states(inner, graph, self._grid, self._cost_of(riders))
         return replace(rung, name="sample", riders=riders, beyond=_skipped(self._problem, riders))
-
-    def _restricted(self, riders: Ints) -> Problem:
-        return restrict(self._problem, riders, ints(np.arange(self._problem.vehicles)))
 
     def _cost_of(self, riders: Ints) -> float:
         kept, problem = set(riders.tolist()), self._problem
         routes = [tuple(s for s in route if agent_of(s) in kept) for route in self._plan.routes]
         steady = problem._replace(sample_step=0)
         return float(costed(steady, pack(range(problem.vehicles), routes)).cost.sum())
+
+
+def may_fit(problem: Problem, riders: Ints, budget: Budget, room: int) -> bool:
+    """Each state of a probe stands for all that differ only in who its passengers are."""
+    probe = _of_riders(problem, riders[::-PROBE_EVERY])
+    graph = complete_graph(probe, budget, int(PROBE_ROOM * room))
+    if graph is None:
+        return False
+    boarding = probe.stops["kind"][graph.states["stop"]] == PICKUP
+    states = float(PROBE_EVERY) ** (graph.states["aboard"] + ~boarding)
+    links = states[graph.tails()] @ np.where(boarding, PROBE_EVERY, 1)[graph.out["state"]]
+    return bool(max(states.sum(), links / LINKS_PER_STATE) < room)
+
+
+def _of_riders(problem: Problem, riders: Ints) -> Problem:
+    return restrict(problem, riders, ints(np.arange(problem.vehicles)))
 
 
 def _skipped(problem: Problem, riders: Ints) -> Floats:
