@@ -103,17 +103,3 @@ class Budget:
         self.on_poll()
         timeout = min(POLL_SECONDS, self.remaining or POLL_SECONDS)
         return not wait(futures, timeout).not_done
-
-
-class SpareBudget(Budget):
-    """Takes one task at a time to another budget's threads, so that together they use no more."""
-
-    def __init__(self, main: Budget) -> None:
-        super().__init__(main.remaining, 1)
-        self._workers = main._workers
-
-    def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
-        return [Budget.map(self, work, [task])[0] for task in tasks]
-
-    def close(self) -> None:
-        self._outside.shutdown(wait=False, cancel_futures=True)

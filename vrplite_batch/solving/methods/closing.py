@@ -1,19 +1,16 @@
-"""Closes the gap from both sides: dives, then the tree and the search, together or in turns."""
+"""Closes the gap from both sides: dives, then the tree and the search, in turns."""
 
 import itertools
-from collections.abc import Callable
 
 import numpy as np
 
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.master.tree import Tree
-from vrplite_batch.solving.methods.background import Background
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.progress import Progress
 
 DIVE_SHARE, SLICE_SHARE = 0.5, 0.1  # of the time left
 LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
-BESIDE_PASSENGERS = 25  # fewer are proven before a second thread would help
 NEAR_PROOF = 2.5  # a gap of this many typical prices is often within the tree's reach
 MOST_DIVES = 20
 # The search's time for each unit of the tree's.
@@ -36,16 +33,11 @@ def dive_while_far(ascent: Ascent, improver: Improver) -> None:
 def branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> None:
     """Takes turns, giving the tree most of the time only while a proof is in reach."""
     progress, budget = improver.progress, improver.progress.budget
-    spare = budget.threads > 1 and not progress.problem.only_hauls  # their DP keeps two busy
-    beside = spare and progress.problem.passengers >= BESIDE_PASSENGERS
     for turn in itertools.count():
         if progress.finished or tree.exhausted:
             return
         began = budget.elapsed
-        if beside:
-            hopeful = _branch_beside_a_search(progress, tree)
-        else:
-            hopeful = _branch_for_a_slice(progress, tree)
+        hopeful = _branch_for_a_slice(progress, tree)
         if not hopeful and progress.problem.passengers > LARGE_TREE_PASSENGERS:
             return
         if not progress.finished and (tree.rooted or not hopeful):
@@ -56,25 +48,13 @@ def branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> 
                 improver.cool()
 
 
-def _branch_beside_a_search(progress: Progress, tree: Tree) -> bool:
-    """Slice after slice, for as long as there is hope."""
-    with Background(progress) as search:
-        while not (progress.finished or tree.exhausted):
-            if not _branch_for_a_slice(progress, tree, search.exchange):
-                return False
-    return True
-
-
-def _branch_for_a_slice(
-    progress: Progress, tree: Tree, between_nodes: Callable[[], None] = lambda: None
-) -> bool:
+def _branch_for_a_slice(progress: Progress, tree: Tree) -> bool:
     """True if the gap is small, or closing fast enough to be gone in time."""
     budget, gap = progress.budget, _open_gap(progress)
     began, seconds = budget.elapsed, SLICE_SHARE * max(budget.remaining, budget.elapsed)
     with budget.at_most((3 if _gap_in_prices(progress) < NEAR_PROOF else 1.3) * seconds):
         while not (progress.finished or tree.exhausted) and budget.elapsed - began <= seconds:
             tree.advance()
-            between_nodes()
     if progress.problem.passengers <= LARGE_TREE_PASSENGERS and not tree.rooted:
         return budget.remaining > budget.elapsed
     pace = (gap - _open_gap(progress)) / max(budget.elapsed - began, 1e-3)

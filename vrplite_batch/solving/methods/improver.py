@@ -68,6 +68,9 @@ class Improver:
         """One cooling from the best plan, shortened to fit the time left. True if it improved."""
         progress, before = self.progress, self.progress.plan.cost
         self._coolings += 1
+        if self._all_may_fit():
+            with self.share(0.7):
+                self.search.chase(np.inf, patience=LONG_CHASE * self._passengers)
         if self._coolings > 1 or not (self._from_a_dive or self._saved):
             self._tighten_fleet(count_waiting=True)
         full = tuning_for(progress.problem).reheat if self._coolings // 2 % 2 else 1.0
@@ -108,9 +111,7 @@ class Improver:
         """Goes after the last requests, then after the vehicles that cost most to keep."""
         progress, search, iterations = self.progress, self.search, self._iterations(CHASE)
         with self.share(0.1):
-            if self._all_may_fit():
-                search.chase(LONG_CHASE * self._passengers)
-            elif len(progress.plan.unserved):
+            if len(progress.plan.unserved):
                 search.chase(iterations)
             while (vehicle := self._dispensable(count_waiting)) is not None:
                 before = progress.plan
@@ -122,7 +123,7 @@ class Improver:
     def _all_may_fit(self) -> bool:
         """Whether the bound is close to the routing cost, with someone still unserved."""
         progress, plan = self.progress, self.progress.plan
-        telling = 0.9 < progress.lower_bound / max(plan.routing_cost, 1e-9) < 1.1
+        telling = 0.97 < progress.lower_bound / max(plan.routing_cost, 1e-9) < 1.1
         return telling and plan.cost > 2 * plan.routing_cost and not progress.settings.counted
 
     def _dispensable(self, count_waiting: bool) -> int | None:
