@@ -63,16 +63,16 @@ class Recall:
         free = memory & self._flag(tail, head) == 0
         hubs = np.flatnonzero(copies > 1)
         owners = np.repeat(hubs, copies[hubs])
-        parts = (
-            (exits[tails[~near]], first[heads[~near]], network.links.data[~near]),
-            (
-                (first[tails[link]] + memory)[free],
-                (first[heads[link]] + recalled)[free],
-                network.links.data[link[free]],
-            ),
-            (first[owners] + _ranks(copies[hubs]), exits[owners], np.zeros(len(owners))),
+        data = network.links.data
+        # Links far away, links nearby from each copy, and those from the copies to their exit.
+        starts = (
+            exits[tails[~near]],
+            (first[tails[link]] + memory)[free],
+            first[owners] + _ranks(copies[hubs]),
         )
-        tails, heads, ticks = (ints(np.concatenate(part)) for part in zip(*parts, strict=True))
+        ends = first[heads[~near]], (first[heads[link]] + recalled)[free], exits[owners]
+        ticks = ints(np.concatenate([data[~near], data[link[free]], np.zeros(len(owners))]))
+        tails, heads = ints(np.concatenate(starts)), ints(np.concatenate(ends))
         nodes = np.repeat(network.nodes, np.diff(first))
         for field, blank in (("row", NO_ROW), ("charge", 0), ("rate", 0)):
             nodes[field][exits[hubs]] = blank
