@@ -1,5 +1,6 @@
 """Ways to split a node whose LP solution is fractional."""
 
+import itertools
 import math
 from dataclasses import dataclass, replace
 
@@ -7,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.problem import passenger_stops, second_stops
+from vrplite_batch.model.problem import Problem, second_stops
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.solving.master.restrictions import Restrictions, Tally
 from vrplite_batch.solving.progress import Progress
@@ -15,6 +16,7 @@ from vrplite_batch.solving.routes.fleet import Fleet
 from vrplite_batch.solving.routes.packed import Routes
 
 FRACTIONAL = 1e-5
+MOST_OF_A_SORT, MOST_LATE_TALLIES, MOST_ASSIGNMENTS = 40, 4, 3
 LEAST_PASSENGERS_FOR_LATE_TALLIES = 8
 
 
@@ -35,38 +37,33 @@ def split_tally(rules: Restrictions, last: Flags, fewer: int) -> Branch:
 
 
 def candidates(
-    progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray, most: int
+    progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray
 ) -> list[Branch]:
-    """The most fractional choices of each sort. There are none if the solution is a plan."""
+    """The likeliest choices of each sort, in turns. There are none if the solution is a plan."""
     fleet, passengers, used = progress.fleet, len(rules.must_serve), amounts.sum()
     everyone = np.ones(passengers, dtype=np.bool_)
     counts = [split_tally(rules, everyone, math.floor(used))] if _is_fractional(used) else []
     if counts and fleet.kinds == 1:
         return counts
     if progress.relaxed.wait_rate and passengers > LEAST_PASSENGERS_FOR_LATE_TALLIES:
-        counts += _on_late_vehicles(progress, rules, routes, amounts, most)
+        counts += _on_late_vehicles(progress, rules, routes, amounts)
     by_kind = np.zeros((routes.size, fleet.kinds))
     by_kind[np.arange(routes.size), fleet.kind[routes.vehicle]] = amounts
     assigned = (routes.incidence(passengers) @ by_kind).T
-    served = [_on_serving(rules, p) for p in _most_fractional(assigned.sum(axis=0), most)]
+    served = [_on_serving(rules, p) for p in _most_fractional(assigned.sum(axis=0))]
     if served:
         return counts + served
-    pairs = [divmod(index, passengers) for index in _most_fractional(assigned.ravel(), most)]
-    owners, stops = routes.owners(), routes.stops.astype(np.int64)
-    inside = owners[:-1] == owners[1:]
-    size = len(passenger_stops(progress.relaxed))
-    arcs, which = np.unique((stops[:-1] * size + stops[1:])[inside], return_inverse=True)
-    flows = np.bincount(which, amounts[owners[:-1][inside]])
-    chosen = [divmod(int(arcs[index]), size) for index in _most_fractional(flows, most)]
-    return [
-        *counts,
-        *(_on_assignment(rules, fleet, kind, passenger) for kind, passenger in pairs),
-        *(_on_arc(rules, tail, head) for tail, head in chosen),
+    pairs = [divmod(index, passengers) for index in _most_fractional(assigned.ravel())]
+    sorts = [
+        counts,
+        [_on_assignment(rules, fleet, *pair) for pair in pairs[:MOST_ASSIGNMENTS]],
+        _on_arcs(progress.relaxed, rules, routes, amounts),
     ]
+    return [branch for turn in itertools.zip_longest(*sorts) for branch in turn if branch]
 
 
 def _on_late_vehicles(
-    progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray, most: int
+    progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray
 ) -> list[Branch]:
     """Where waiting is paid, the LP saves by keeping half a vehicle out late."""
     due = second_stops(progress.relaxed)["opens"]
@@ -78,7 +75,7 @@ def _on_late_vehicles(
     chosen: dict[int, Branch] = {}
     for index in np.argsort(-doubt * np.sqrt(spans), kind="stable").tolist():
         fewer = math.floor(still_out[index])
-        if doubt[index] > 0.1 and len(chosen) < most and fewer not in chosen:
+        if doubt[index] > 0.1 and len(chosen) < MOST_LATE_TALLIES and fewer not in chosen:
             chosen[fewer] = split_tally(rules, due >= times[index], fewer)
     return list(chosen.values())
 
@@ -87,9 +84,11 @@ def _is_fractional(value: float) -> bool:
     return abs(value - round(value)) > FRACTIONAL
 
 
-def _most_fractional(values: NDArray, most: int) -> list[int]:
-    order = np.argsort(np.abs(values - 0.5).round(6), kind="stable")[:most]
-    return [index for index in order.tolist() if _is_fractional(values[index])]
+def _most_fractional(values: NDArray, weights: NDArray | float = 1.0) -> list[int]:
+    doubts = np.abs(values - values.round())
+    chosen = np.flatnonzero(doubts > FRACTIONAL)
+    order = np.argsort(-(doubts * weights)[chosen].round(6), kind="stable")
+    return chosen[order[:MOST_OF_A_SORT]].tolist()
 
 
 def _serving(rules: Restrictions, passenger: int, kinds: NDArray, must: bool) -> Restrictions:
@@ -112,9 +111,24 @@ def _on_assignment(rules: Restrictions, fleet: Fleet, kind: int, passenger: int)
     return Branch(f"x(v{fleet.leader[kind] + 1},p{passenger + 1})", (("= 1", yes), ("= 0", no)))
 
 
-def _on_arc(rules: Restrictions, tail: int, head: int) -> Branch:
-    """Works between identical vehicles, where x(v,p) would only swap their names."""
-    yes = replace(rules, forced=(*rules.forced, (tail, head)))
-    no = replace(rules, banned=(*rules.banned, (tail, head)))
-    names = (f"{'o' if is_first(stop) else 'd'}{agent_of(stop) + 1}" for stop in (tail, head))
-    return Branch(f"arc({','.join(names)})", (("= 1", yes), ("= 0", no)))
+def _on_arcs(
+    problem: Problem, rules: Restrictions, routes: Routes, amounts: NDArray
+) -> list[Branch]:
+    """Works between identical vehicles, where x(v,p) would only swap their names. Long arcs lift
+    the bound most."""
+    owners, stops, places = routes.owners(), routes.stops.astype(np.int64), problem.stops["place"]
+    inside = owners[:-1] == owners[1:]
+    arcs, which = np.unique((stops[:-1] * len(places) + stops[1:])[inside], return_inverse=True)
+    flows = np.bincount(which, amounts[owners[:-1][inside]])
+    tails, heads = np.divmod(arcs, len(places))
+    branches = []
+    for index in _most_fractional(flows, problem.travel[places[tails], places[heads]] + 1.0):
+        arc = int(tails[index]), int(heads[index])
+        yes = replace(rules, forced=(*rules.forced, arc))
+        no = replace(rules, banned=(*rules.banned, arc))
+        branches.append(Branch(f"arc({','.join(map(_name, arc))})", (("= 1", yes), ("= 0", no))))
+    return branches
+
+
+def _name(stop: int) -> str:
+    return f"{'o' if is_first(stop) else 'd'}{agent_of(stop) + 1}"

@@ -9,14 +9,14 @@ import numpy as np
 from vrplite_batch.solving.master.branching import Branch, candidates, split_tally
 from vrplite_batch.solving.master.generation import Ending, Node, generate_columns
 from vrplite_batch.solving.master.integer import offer_columns
-from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master
-from vrplite_batch.solving.master.restrictions import Restrictions
+from vrplite_batch.solving.master.lp import ZERO, Box, Duals
 from vrplite_batch.solving.master.tightening import Tightener
+from vrplite_batch.solving.master.trials import Trials, box_for
 from vrplite_batch.solving.pricing.market import Pricer
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
 # Trying a branch takes two LPs, so more are tried where nodes take many.
-LEAST_CANDIDATES, MOST_CANDIDATES, ROUNDS_PER_CANDIDATE = 2, 10, 12
+LEAST_TRIALS, MOST_TRIALS, ROUNDS_PER_TRIAL = 6, 20, 4
 SCARCITY = 3  # times its fixed cost: a first guess at what a vehicle is worth with too few
 MOST_STORED_STOPS = 200_000_000
 
@@ -25,7 +25,7 @@ class Tree:
     def __init__(self, pricer: Pricer) -> None:
         self.progress, self.pricer = pricer.progress, pricer
         self.nodes = 1
-        self._tightener = Tightener(pricer)
+        self._tightener, self._trials = Tightener(pricer), Trials(pricer.progress)
         self._first_nodes = 0
         self._solved = self._rounds = 0
         self._open: list[tuple[float, int, Node]] = []
@@ -100,7 +100,7 @@ class Tree:
             return self._give_up(node)
         used = relaxation.amounts > ZERO
         routes, amounts = relaxation.columns.take(used), relaxation.amounts[used]
-        choices = candidates(progress, node.restrictions, routes, amounts, self._candidates())
+        choices = candidates(progress, node.restrictions, routes, amounts)
         if not choices:
             offer_columns(progress, routes.take(amounts > 0.5), "branch_and_price")
             return self._give_up(node)
@@ -110,42 +110,22 @@ class Tree:
             return self._push(node)
         if sum(len(entry[2].columns.stops) for entry in self._open) > MOST_STORED_STOPS:
             return self._give_up(node)
-        for child in self._children(node, choices[0] if plain else self._strongest(node, choices)):
+        branch = self._trials.strongest(
+            node, choices[:1] if plain else choices, self._affordable_trials()
+        )
+        for child in self._children(node, branch):
             self._push(child)
         return None
 
-    def _candidates(self) -> int:
-        """Of each sort, of which unlike vehicles have three."""
-        sorts = 1 if self.progress.fleet.kinds == 1 else 3
-        affordable = 2 * self._rounds // (self.nodes * ROUNDS_PER_CANDIDATE * sorts)
-        return min(max(affordable, LEAST_CANDIDATES), MOST_CANDIDATES)
-
-    def _strongest(self, node: Node, choices: list[Branch]) -> Branch:
-        """Tries each on the columns in the LP and takes the one that lifts both sides most."""
-        if len(choices) == 1:
-            return choices[0]
-        progress = self.progress
-        columns = node.columns.take(node.active)
-
-        def lift(rules: Restrictions) -> float:
-            admitted = columns.take(rules.admits(columns, progress.fleet))
-            box = _box_for(rules, Box(node.box.centre, 3 * node.box.width))
-            trial = Master(progress, rules, node.cuts).solve(admitted, box, node.basis)
-            value = min(trial.value, progress.plan.cost) if trial else node.bound
-            return max(value - node.bound, 1e-6)
-
-        lifts = progress.budget.map(
-            lift, [rules for choice in choices for _, rules in choice.sides]
-        )
-        return choices[int(np.argmax(np.reshape(lifts, (-1, 2)).prod(axis=1)))]
+    def _affordable_trials(self) -> int:
+        affordable = self._rounds // (self.nodes * ROUNDS_PER_TRIAL)
+        return min(max(affordable, LEAST_TRIALS), MOST_TRIALS)
 
     def _children(self, node: Node, branch: Branch) -> list[Node]:
         children = []
         for side, rules in branch.sides:
             kept = rules.admits(node.columns, self.progress.fleet)
-            child = replace(
-                node, restrictions=rules, box=_box_for(rules, node.box), relaxation=None
-            )
+            child = replace(node, restrictions=rules, box=box_for(rules, node.box), relaxation=None)
             child.columns, child.active = node.columns.take(kept), node.active[kept]
             child.branch = f"{branch.name} {side}"
             child.weak_cut_rounds, child.value_before_cuts = 1, -np.inf
@@ -160,9 +140,3 @@ class Tree:
         """Closes a node. Unless its bound has reached the plan, it caps the global bound."""
         if node.bound < self.progress.cutoff:
             self._unsettled = min(self._unsettled, node.bound)
-
-
-def _box_for(rules: Restrictions, box: Box) -> Box:
-    """With a toll of zero for a new tally."""
-    tolls = np.pad(box.centre.tolls, (0, len(rules.tallies) - len(box.centre.tolls)))
-    return replace(box, centre=replace(box.centre, tolls=tolls))
