@@ -33,7 +33,8 @@ def bound_at_once(progress: Progress) -> None:
 
 def _by_loads(problem: Problem) -> float:
     """A seat holds one line haul, so each pays its share of the way out and back."""
-    outward = first_stops(problem)["kind"] == LINE_HAUL
+    if not (outward := first_stops(problem)["kind"] == LINE_HAUL).any():
+        return 0.0
     hauls, out = first_stops(problem)[outward], ticks_from_depots(problem)[outward]
     home = problem.travel[np.ix_(hauls["place"], np.unique(destinations(problem)["place"]))]
     trips = problem.travel_rate * out + problem.travel_rate * home.min(axis=1)

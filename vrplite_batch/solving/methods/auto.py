@@ -24,6 +24,7 @@ from vrplite_batch.solving.routes.plan import vehicles_come_first
 
 # Shares of the time left when each step begins.
 GRAPH_SHARE, ASCENT_SHARE = 0.2, 0.5
+LONG_LADDER_SHARE = 0.65  # for thousands of passengers, where half goes on listing a sample
 BUS_GRAPH_SHARE = 0.03  # riders to few goals have either few states or far too many
 SEARCH_SECONDS_PER_PASSENGER = 0.02
 MOST_LP_PASSENGERS = 400
@@ -32,10 +33,12 @@ BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for 
 QUICK_STATES = 20_000  # up to here the tree has a good bound sooner than any relaxation
 HEAVY_STATES = 400_000  # from here the flow is quicker than the DP
 POOR_GAP = 0.4
+SUCCESSORS_REACH = 1.5  # times the first bound: tuning its prices seldom gives more
 
 
 def solve_automatically(progress: Progress, improver: Improver) -> Bounder | None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_LP_PASSENGERS
+    first_bound = progress.lower_bound
     if suits_subsets(progress.relaxed):
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             bound_by_subsets(progress)
@@ -57,7 +60,7 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
     if not quick and progress.gap > (POOR_GAP if graph else 0):
         with budget.at_most(_ladder_seconds(progress)):
             climb_ladder(progress)
-    if progress.gap > POOR_GAP:
+    if progress.gap > POOR_GAP and progress.lower_bound < SUCCESSORS_REACH * first_bound:
         with budget.at_most(GRAPH_SHARE * budget.remaining):
             bound_by_successors(progress)
     if not quick and vehicles_come_first(progress.problem, progress.plan):
@@ -75,11 +78,10 @@ def _graph_if_affordable(progress: Progress) -> Graph | None:
     share = BUS_GRAPH_SHARE if has_few_goals(problem) else GRAPH_SHARE
     with budget.at_most(share * budget.remaining):
         everyone = ints(np.arange(problem.passengers))
-        if len(everyone) > PROBED_PASSENGERS and not may_fit(
+        hopeful = len(everyone) <= PROBED_PASSENGERS or may_fit(
             problem, everyone, budget, MOST_STATES
-        ):
-            return None
-        return exact_graph(problem, budget)
+        )
+        return exact_graph(problem, budget) if hopeful else None
 
 
 def _ladder_seconds(progress: Progress) -> float:
@@ -87,7 +89,10 @@ def _ladder_seconds(progress: Progress) -> float:
     left = progress.budget.remaining
     share = left / (SEARCH_SECONDS_PER_PASSENGER * progress.problem.passengers)
     most = 0.5 if vehicles_come_first(progress.problem, progress.plan) else 1.0
-    return left * ASCENT_SHARE * float(np.clip(share**2, 0.25, most))
+    large = progress.problem.passengers > PROBED_PASSENGERS
+    return (
+        left * (LONG_LADDER_SHARE if large else ASCENT_SHARE) * float(np.clip(share**2, 0.25, most))
+    )
 
 
 def _is_heavy(graph: Graph, progress: Progress) -> TypeGuard[StateGraph]:

@@ -16,8 +16,6 @@ from vrplite_batch.solving.search.ruin import new_neighbours
 from vrplite_batch.solving.search.tours import new_tours, routes_of
 from vrplite_batch.solving.search.tuning import tuning_for
 
-CHASE_REMOVED = 7  # routes with no slack take back few stops
-
 
 @dataclass(frozen=True, eq=False)
 class Part:
@@ -64,7 +62,9 @@ class Annealer:
         inner = [tuple(self._inner[list(route)].tolist()) if route else () for route in own]
         tours = new_tours(problem, inner, 2 * problem.passengers)
         if heat.chase:
-            work = work._replace(tuning=work.tuning._replace(mean_removed=CHASE_REMOVED))
+            work = work._replace(
+                tuning=work.tuning._replace(mean_removed=work.tuning.chase_removed)
+            )
         work.stream[0] = seed
         work.absences[:] = absences[part.passengers]
         anneal(problem, tours, new_journal(tours), work, heat, halt)

@@ -13,6 +13,7 @@ class Tuning(NamedTuple):
     part_passengers: int
     least_part_routes: int
     mean_removed: int  # stops, before their partners are removed too
+    chase_removed: int  # the same in a chase: routes with no slack take back few
     longest_string: int
     split_rate: float  # of strings that spare some stops in their middle
     vehicle_favour: float  # in temperatures; heat dissolves more routes than it makes
@@ -31,6 +32,7 @@ FOR_PAIRS = Tuning(
     part_passengers=150,
     least_part_routes=10,
     mean_removed=8,
+    chase_removed=7,
     longest_string=8,
     split_rate=0.3,
     vehicle_favour=0.0,
@@ -48,6 +50,7 @@ FOR_HAULS = Tuning(
     part_passengers=200,
     least_part_routes=10,
     mean_removed=10,
+    chase_removed=7,
     longest_string=10,
     split_rate=0.5,
     vehicle_favour=5.0,

@@ -74,10 +74,13 @@ class Visits:
     may_end: Flags
     legs: csr_array  # ticks of driving, from an exit to a stop
     closes: Ints | None = None  # where they are earlier than their stops'
+    shared: Flags | None = None  # the nodes that stand for several stops, so a route may return
 
 
-def network_of(problem: Problem, visits: Visits, ceilings: Floats) -> Network:
-    """With every row needed once. Slow periods are left out."""
+def network_of(
+    problem: Problem, visits: Visits, ceilings: Floats, needed: NDArray | int = 1
+) -> Network:
+    """`needed` are the visits to each row. Slow periods are left out."""
     fleet = steady_fleet(problem)
     kinds, depots = fleet.kinds, problem.passengers + fleet.leader
     stops, exits = (
@@ -92,6 +95,8 @@ def network_of(problem: Problem, visits: Visits, ceilings: Floats) -> Network:
     nodes["opens"][kinds:-kinds], nodes["once"] = visits.opens, nodes["row"] != NO_ROW
     if visits.closes is not None:
         nodes["closes"][kinds:-kinds] = visits.closes
+    if visits.shared is not None:
+        nodes["once"][kinds:-kinds] &= ~visits.shared
     places, exit_places, riding = own["place"][stops], own["place"][exits], stops != exits
     standing = own["service"][stops] + riding * own["service"][exits]
     stays = standing + riding * problem.travel[places, exit_places]
@@ -114,7 +119,7 @@ def network_of(problem: Problem, visits: Visits, ceilings: Floats) -> Network:
     )
     links.data += np.repeat(ints(stays - 1), np.diff(links.indptr))
     _narrow_windows(nodes, links, kinds)
-    needed: Floats = np.concatenate((np.ones(len(ceilings)), fleet.count))
+    needed = np.concatenate((needed * np.ones(len(ceilings)), fleet.count))
     ceilings = np.append(ceilings, np.full(kinds, np.inf))
     return Network(nodes, links, link_rate, fleet.count, fleet.idle_cost, needed, ceilings)
 

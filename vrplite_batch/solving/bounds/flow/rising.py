@@ -27,6 +27,9 @@ STAGE_SHARE, FIRST_STAGE_SHARE = 0.5, 0.25  # of the time left
 MOVING_SHARE = 0.4  # of the time that the sweep took
 WORTHWHILE = 0.002  # of the bound, from a stage with e times the cells
 PATHS_PER_VEHICLE = 10
+# Time kept for whole rounds: one to mend what quick rounds have missed and one to end with, or
+# only the last.
+TWO_WHOLES, ONE_WHOLE = 2.6, 1.25
 
 
 @dataclass
@@ -133,7 +136,7 @@ class Rise:
         """Ends with a whole round, since only those prove anything. Returns how many it took."""
         balance, budget, pace = self._balance, self._budget, self._pace
         settled, near_seconds, next_whole = False, 0.0, pace.patience
-        spare_wholes = 2.6  # one to mend what quick rounds have missed, and one to end with
+        spare_wholes = TWO_WHOLES
         for number in range(1, rounds + 1):
             if balance is None or self._over:
                 break
@@ -146,7 +149,7 @@ class Rise:
                 self._enough = self._report(bound, balance.prices)
                 self._whole_seconds = budget.elapsed - began
                 if budget.remaining < 3 * (self._whole_seconds + near_seconds):
-                    spare_wholes = 1.25
+                    spare_wholes = ONE_WHOLE
                 self._enough |= budget.remaining < 0.9 * self._whole_seconds  # no time for another
             if self._over:
                 break

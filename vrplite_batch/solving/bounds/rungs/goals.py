@@ -14,8 +14,7 @@ NEVER = -(2**30)
 class Goals:
     def __init__(self, problem: Problem) -> None:
         ends = second_stops(problem)
-        traits = np.column_stack([ends[trait] for trait in TRAITS])
-        _, self.rider, self.of = np.unique(traits, axis=0, return_index=True, return_inverse=True)
+        self.rider, self.of = _by_goal(problem)
         self.size = len(self.rider)
         self.stops = ends[self.rider]
         self.stops["opens"] = self.least(ends["opens"])
@@ -62,8 +61,13 @@ class Goals:
 
 def has_few_goals(problem: Problem) -> bool:
     most = min(problem.passengers / LEAST_RIDERS_PER_GOAL, MOST_GOALS)
-    ends = second_stops(problem)[TRAITS].tolist()
-    return not problem.has_hauls and len(set(ends)) <= most
+    return not problem.has_hauls and len(_by_goal(problem)[0]) <= most
+
+
+def _by_goal(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """The first passenger of each goal, and each passenger's goal."""
+    traits = np.column_stack([second_stops(problem)[trait] for trait in TRAITS])
+    return np.unique(traits, axis=0, return_index=True, return_inverse=True)[1:]
 
 
 def look_up(sets: Longs, wanted: Longs) -> tuple[Longs, Flags]:

@@ -31,7 +31,7 @@ Builder = Callable[[Problem, Plan], Rung | None]
 
 RUNG_SHARE, RIVAL = 0.6, 0.8  # of the time left, where the next rung promises this much as well
 COUNTING_SHARE = 0.6
-STATES_PER_SECOND = 22_000
+STATES_PER_SECOND = 15_000
 # What each rung is expected to reach: of the rides, of the sample's cost, and of the plan's.
 SEATS_REACH, SAMPLE_REACH, UNPAIRED_REACH = 1.5, 0.85, 0.85
 NEAR_ENOUGH = 0.2  # a gap by goals that no other rung is likely to beat

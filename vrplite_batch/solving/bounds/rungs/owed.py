@@ -30,9 +30,8 @@ def by_goals(budget: Budget, problem: Problem, plan: Plan) -> Rung | None:
         return None
     penalties = first_stops(problem)["charge"]
     halves = goals.least(penalties) / 2
-    network = network_of(problem, visits, np.append(penalties - halves[goals.of], halves))
-    network.needed[count : count + goals.size] = np.bincount(goals.of)
-    network.nodes["once"][network.kinds : -network.kinds] = visits.rows < count
+    needed = np.append(np.ones(count), np.bincount(goals.of))
+    network = network_of(problem, visits, np.append(penalties - halves[goals.of], halves), needed)
     prices = np.repeat(FIRST_SHARES, [count, goals.size]) * plan.routing_cost / count
     riders = ints(np.append(np.arange(count), goals.rider))
     return Rung("goals", network, grid, riders, prices, np.zeros(count), goals=ints(goals.of))
@@ -83,7 +82,8 @@ class _States:
         rows = ints(self._row[kept])
         legs = csr_array((self._legs[rows[tails], rows[heads]], (tails, heads)), (len(rows),) * 2)
         stops, ends = self._stops[rows], (first[kept], owed[kept] == 0)
-        return Visits(stops, stops, ints(earliest[kept]), rows, *ends, legs, self._closes[kept])
+        opens, closes = ints(earliest[kept]), self._closes[kept]
+        return Visits(stops, stops, opens, rows, *ends, legs, closes, shared=rows >= count)
 
     def _links(
         self, chosen: Flags, starts: Ints, budget: Budget
