@@ -17,6 +17,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import register_jitable
 
 from vrplite_batch.kernels.cache import cache_folder
+from vrplite_batch.kernels.linking import HelperPipeline, KernelPipeline
 from vrplite_batch.kernels.second_process import compiling_backwards
 from vrplite_batch.model.stops import HELPERS
 
@@ -34,9 +35,12 @@ for _plain in HELPERS:
 
 
 def helper(
-    function: Callable[Arguments, Returned], **options: bool
+    function: Callable[Arguments, Returned], forceinline: bool = False
 ) -> Callable[Arguments, Returned]:
-    dispatcher = numba.njit(no_cpython_wrapper=True, **options, **_OPTIONS)(function)
+    # Unless it is stated, a helper inherits `forceinline` from its first caller.
+    dispatcher = numba.njit(
+        no_cpython_wrapper=True, pipeline_class=HelperPipeline, forceinline=forceinline, **_OPTIONS
+    )(function)
     resolve = dispatcher.get_call_template
 
     # Left alone, Numba compiles a copy for every mix of int32, int64 and literal arguments.
@@ -56,7 +60,9 @@ def inline(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
 def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     folder = cache_folder(function.__module__)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    dispatcher = numba.njit(cache=folder is not None, **_OPTIONS)(function)
+    dispatcher = numba.njit(cache=folder is not None, pipeline_class=KernelPipeline, **_OPTIONS)(
+        function
+    )
     numba.config.CACHE_DIR = usual
     _kernels.append(dispatcher)
     if folder is not None and numba.version_info.short in QUICK_LOADING_VERSIONS:

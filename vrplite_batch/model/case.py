@@ -1,5 +1,7 @@
 """A case as read and checked. Times are in ticks and nodes are indices into the network."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -16,6 +18,11 @@ from vrplite_batch.model.stops import (
     PICKUP,
 )
 from vrplite_batch.model.ticks import NO_LIMIT, Clock
+
+LOAD_DECIMALS = 3
+
+NO_NODE = -1
+"""Where an open end of a route, or a break, hangs on the network."""
 
 PassengerKind = Literal["passenger", "line_haul", "back_haul"]
 STOP_KINDS = {
@@ -40,12 +47,19 @@ class Passenger:
     id: str
     pickup: Stop
     delivery: Stop
-    seats: int
+    seats: float  # an int unless the column has decimals
     penalty: float
     waiting_counts: bool  # departure_time_start was given, so a later pickup has a cost
     max_ride: int = NO_LIMIT
     base_profit: float = 0.0
     kind: PassengerKind = "passenger"  # a haul's other stop is at the same node and never visited
+    loads: tuple[float, ...] = ()  # by Case.load_names
+    skills: frozenset[str] = frozenset()  # in lower case
+    vehicle_ids: frozenset[str] = frozenset()  # only these may serve it; empty for any
+    group: str = ""
+    max_late: int = 0  # after each window closes
+    late_cost: float = 1.0
+    delay_counts: bool = False  # one of its windows has a stated start
 
     @property
     def first_visit(self) -> Stop:
@@ -57,8 +71,22 @@ class Vehicle:
     id: str
     origin: Stop  # its window as stated, even where flexible_departure is off
     destination: Stop
-    seats: int
+    seats: float  # an int unless the column has decimals
     fixed_cost: float = 0.0
+    loads: tuple[float, ...] = ()
+    skills: frozenset[str] = frozenset()
+    max_duration: int = NO_LIMIT
+    rest: Stop | None = None  # its break
+    distance_cost: float = 0.0
+    max_distance: float = math.inf
+
+    @property
+    def is_measured(self) -> bool:
+        return self.distance_cost > 0 or self.max_distance < math.inf
+
+    def may_serve(self, passenger: Passenger) -> bool:
+        named = not passenger.vehicle_ids or self.id in passenger.vehicle_ids
+        return named and passenger.skills <= self.skills
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +101,7 @@ class Case:
     folder: Path | None = None
     input_files: tuple[Path, ...] = ()  # never to be overwritten
     warnings: tuple[str, ...] = ()
+    load_names: tuple[str, ...] = ()  # of the columns capacity_NAME
 
     @property
     def clock(self) -> Clock:
@@ -85,6 +114,25 @@ class Case:
     @property
     def only_hauls(self) -> bool:
         return {p.kind == "passenger" for p in self.passengers} == {False}
+
+    @property
+    def is_measured(self) -> bool:
+        """Whether distance has a say in the plan."""
+        return any(vehicle.is_measured for vehicle in self.vehicles)
+
+    def group_leaders(self) -> list[int]:
+        """For each passenger the first of their alternatives, who stands for the group."""
+        first: dict[str, int] = {}
+        return [
+            first.setdefault(passenger.group, number) if passenger.group else number
+            for number, passenger in enumerate(self.passengers)
+        ]
+
+    def penalties_beside(self, served: Iterable[int]) -> list[float]:
+        """Of each group that has none of these passengers."""
+        leaders = self.group_leaders()
+        left = set(leaders) - {leaders[number] for number in served}
+        return [self.passengers[number].penalty for number in sorted(left)]
 
     def stops(self) -> list[Stop]:
         riders = [stop for p in self.passengers for stop in (p.pickup, p.delivery)]

@@ -51,3 +51,7 @@ class Network:
     links: Links
     arcs: Arcs
     periods: Periods | None = None
+
+    def length_of(self, arcs: NDArray[np.integer]) -> float:
+        """NaN where a link has none."""
+        return float(self.links.length[self.arcs.link[arcs]].sum())

@@ -1,11 +1,11 @@
 """The contracted network as arrays: stops, and the fastest times between them."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Ints, IntTable, ints, record
+from vrplite_batch.model.arrays import FlagTable, FloatTable, Ints, IntTable, ints, record
 from vrplite_batch.model.stops import first_stop, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 
@@ -16,18 +16,38 @@ STOP = record(
     kind=np.int32,
     place=np.int32,  # row and column in Problem.travel
     opens=np.int32,
-    closes=np.int32,  # at an origin, the latest departure
+    closes=np.int32,  # lateness included; at an origin, the latest departure
     service=np.int32,
     seats=np.int32,  # taken at a pickup, negative at any delivery, offered at an origin
     max_ride=np.int32,  # at both of a passenger's stops
-    ready=np.int32,  # when the passenger begins to wait
+    ready=np.int32,  # when the passenger begins to wait, or at a delivery to be delayed
     wait_rate=np.float64,  # the passenger's, per tick
     charge=np.float64,  # the penalty at a first stop, the fixed cost at an origin
+    due=np.int32,  # a later start is late
     first_sample=np.int32,  # this and the next two place the stop in Problem.timed_travel
     sample_count=np.int32,
     column=np.int32,
 )
 Stops = Annotated[NDArray[np.void], STOP, 1]
+
+NO_BREAK = -1
+
+# What only the operating rules read, kept apart so that a stop still fits one cache line.
+AGENT = record(
+    skills=np.int32,  # a passenger's row of Problem.permits, a vehicle's column
+    group=np.int32,  # shared by passengers who are alternatives
+    sibling=np.int32,  # the next of those, in a ring
+    max_duration=np.int32,
+    break_opens=np.int32,
+    break_closes=np.int32,
+    break_ticks=np.int32,  # NO_BREAK if there is none
+    penalty=np.float64,  # of the group; each member's `charge` is an equal share
+    late_rate=np.float64,  # per tick
+    distance_rate=np.float64,
+    max_distance=np.float64,
+)
+Agents = Annotated[NDArray[np.void], AGENT, 1]
+Agent = Annotated[Any, AGENT, 0]
 
 
 class Problem(NamedTuple):
@@ -41,15 +61,24 @@ class Problem(NamedTuple):
     travel_rate: float  # per tick
     wait_rate: float  # the vehicle's, per tick
     departure_step: int
-    has_ride_limits: bool
-    waiting_costs: bool  # for the vehicles or for any passenger
-    plain: bool  # no ride limits, flexible departures or time-dependent legs
-    has_hauls: bool = False
-    only_hauls: bool = False
+    agents: Agents
+    loads: IntTable  # agents by the kinds of load besides the seats
+    permits: FlagTable  # who may be served by which vehicle; empty where anyone may
+    distance: FloatTable  # between places; empty where it has no say
+    stays: bool  # an unused vehicle costs nothing
+    has_hauls: bool
+    only_hauls: bool
+    has_groups: bool
+    # What the kernels can skip. `with_shortcuts` keeps these in line with the rest.
+    has_ride_limits: bool = True
+    has_limits: bool = True  # on a route's duration, distance or further loads, or a break
+    waiting_costs: bool = True  # starting later has a price, for a vehicle or any passenger
+    plain: bool = False  # windows and seats are the only rules, and each vehicle has one departure
     # Time-dependent legs: a row for every sample_step ticks from a stop's earliest departure.
     timed_travel: IntTable = np.empty((0, 0), dtype=np.int32)
     sample_step: int = 0  # 0 with fixed speeds
     cautious: bool = False  # between samples, arrive as from the later one, not the earlier
+    departure_stride: int = 1  # with slow periods the search tries only every so many departures
 
 
 def passenger_stops(problem: Problem) -> Stops:
@@ -72,6 +101,11 @@ def destinations(problem: Problem) -> Stops:
     return problem.stops[second_stop(problem.passengers) :: 2]
 
 
+def shifts(problem: Problem) -> Agents:
+    """The vehicles' records."""
+    return problem.agents[problem.passengers :]
+
+
 def most_seats(problem: Problem) -> int:
     return int(origins(problem)["seats"].max(initial=0))
 
@@ -91,7 +125,28 @@ def stops_of(passengers: Ints, vehicles: Ints, passenger_count: int) -> Ints:
 def restrict(problem: Problem, passengers: Ints, vehicles: Ints) -> Problem:
     """The problem of these agents alone, numbered anew. It shares the travel table."""
     stops = problem.stops[stops_of(passengers, vehicles, problem.passengers)]
-    return problem._replace(stops=stops, passengers=len(passengers), vehicles=len(vehicles))
+    kept = np.concatenate((passengers, problem.passengers + vehicles))
+    problem = problem._replace(
+        stops=stops,
+        agents=problem.agents[kept],
+        loads=problem.loads[kept],
+        passengers=len(passengers),
+        vehicles=len(vehicles),
+    )
+    if problem.has_groups:
+        _join_groups(problem)
+    return problem
+
+
+def _join_groups(problem: Problem) -> None:
+    """In place: links the members that are left, and shares out their penalty."""
+    riders = problem.agents[: problem.passengers]
+    order = np.argsort(riders["group"], kind="stable")
+    _, firsts, sizes = np.unique(riders["group"][order], return_index=True, return_counts=True)
+    following = np.roll(order, -1)
+    following[firsts + sizes - 1] = order[firsts]
+    riders["sibling"][order] = following
+    first_stops(problem)["charge"][order] = riders["penalty"][order] / np.repeat(sizes, sizes)
 
 
 def compact(problem: Problem) -> Problem:
@@ -101,4 +156,29 @@ def compact(problem: Problem) -> Problem:
         return problem
     stops = problem.stops.copy()
     stops["place"] = renumbered
-    return problem._replace(stops=stops, travel=problem.travel[np.ix_(places, places)])
+    own = np.ix_(places, places)
+    distance = problem.distance[own] if len(problem.distance) else problem.distance
+    return problem._replace(stops=stops, travel=problem.travel[own], distance=distance)
+
+
+def has_priced_stops(problem: Problem) -> bool:
+    """Whether any passenger's waiting, delay or lateness has a price."""
+    stops = passenger_stops(problem)
+    return bool(stops["wait_rate"].any() or (stops["due"] < stops["closes"]).any())
+
+
+def with_shortcuts(problem: Problem) -> Problem:
+    """Notes which rules the kernels can skip."""
+    fleet, stops = shifts(problem), passenger_stops(problem)
+    rides = bool((second_stops(problem)["max_ride"] < NO_LIMIT).any())
+    limited = (fleet["max_duration"] < NO_LIMIT) | (fleet["max_distance"] < np.inf)
+    limits = bool((limited | (fleet["break_ticks"] != NO_BREAK)).any() or problem.loads.shape[1])
+    flexible = (origins(problem)["closes"] > origins(problem)["opens"]).any()
+    late, delays = (stops["due"] < stops["closes"]).any(), second_stops(problem)["wait_rate"].any()
+    tables = len(problem.permits) or len(problem.distance) or problem.sample_step
+    return problem._replace(
+        has_ride_limits=rides,
+        has_limits=limits,
+        waiting_costs=problem.wait_rate > 0 or has_priced_stops(problem),
+        plain=not (rides or limits or flexible or late or delays or tables),
+    )

@@ -44,6 +44,18 @@ class Settings:
     report: bool = True
     path_log: bool = False
     master_lp: Literal["auto", "linprog", "highspy"] = "auto"
+    max_late: float = 0.0
+    late_cost: float = 1.0
+    distance_cost: float = 0.0
+    delay_cost: float = 0.0
+    shared_stops: bool = False
+    unused_vehicles: Literal["drive", "stay"] = "drive"
+    max_ride_factor: float | None = None
+    max_ride_extra: float | None = None
+
+    @property
+    def limits_detours(self) -> bool:
+        return self.max_ride_factor is not None or self.max_ride_extra is not None
 
     @property
     def counted(self) -> bool:

@@ -20,12 +20,21 @@ class Visit:
     arrival: int
     start: int
     departure: int
-    load: int  # on leaving
+    load: float  # on leaving
+    loads: tuple[float, ...] = ()  # by Case.load_names
+
+
+@dataclass(frozen=True)
+class Break:
+    after: int  # the visit that it follows
+    start: int
+    end: int
 
 
 @dataclass(frozen=True, eq=False)
 class Leg:
-    """The roads between two stops. No arcs where both hang on the same node."""
+    """The roads between two stops. No arcs where both hang on the same node, and no times either
+    where nothing is driven: at an open end, or within a shared stop."""
 
     arcs: NDArray[np.int32]
     times: NDArray[np.int64]  # at each physical node passed: one more than there are arcs
@@ -44,11 +53,21 @@ class Trip:
     vehicle_wait_cost: float
     passenger_wait_cost: float
     fixed_cost: float
+    distance_cost: float = 0.0
+    late_cost: float = 0.0
+    delay_cost: float = 0.0
+    rest: Break | None = None
 
     @property
     def cost(self) -> float:
         waiting = self.vehicle_wait_cost + self.passenger_wait_cost
-        return self.travel_cost + waiting + self.fixed_cost
+        service = self.late_cost + self.delay_cost
+        return self.travel_cost + waiting + self.fixed_cost + self.distance_cost + service
+
+    def leaves(self, visit: int) -> int:
+        """When the vehicle drives on, after any break there."""
+        rests = self.rest is not None and self.rest.after == visit
+        return self.rest.end if self.rest and rests else self.visits[visit].departure
 
     @property
     def is_used(self) -> bool:
@@ -63,6 +82,14 @@ class PassengerOutcome:
     wait_cost: float
     price: float | None  # the dual behind the best bound; None where the method has none
     reason: str  # why unserved, with the figures; "" when served
+    late: int = 0  # at both stops together
+    late_cost: float = 0.0
+    delay_cost: float = 0.0
+    replaced: bool = False  # an alternative of its group is served instead
+
+    @property
+    def is_left_out(self) -> bool:
+        return self.vehicle is None and not self.replaced
 
 
 @dataclass(frozen=True)
@@ -104,7 +131,7 @@ class DpState:
 
 @dataclass(frozen=True)
 class Solution:
-    trips: tuple[Trip, ...]  # by vehicle; none for a vehicle that cannot run
+    trips: tuple[Trip, ...]  # by vehicle; none for a vehicle that cannot run or stays at home
     outcomes: tuple[PassengerOutcome, ...]
     lower_bound: float  # equal to upper_bound exactly when the plan is proven optimal
     upper_bound: float
@@ -116,6 +143,7 @@ class Solution:
     dp_states: tuple[DpState, ...] = ()
     warnings: tuple[str, ...] = ()
     most_served: int | None = None  # no plan serves more passengers
+    stayed: tuple[int, ...] = ()  # the unused vehicles, with `unused_vehicles: stay`
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:

@@ -10,7 +10,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import ints, record
+from vrplite_batch.model.arrays import Floats, FloatTable, ints, record
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.network.roads import Roads, link_roads
 
@@ -23,21 +23,23 @@ DESCENT = record(tail=np.int32, head=np.int32, ticks=np.float64)
 class Hierarchy(NamedTuple):
     upward: Roads  # the core included
     descents: Annotated[NDArray[np.void], DESCENT, 1]  # each after those that reach its tail
+    lengths: Floats  # of the descents, where the roads have lengths
 
 
 def flat(roads: Roads) -> Hierarchy:
     """All of the network is the core. Time-dependent roads cannot be contracted."""
-    return Hierarchy(roads, np.empty(0, dtype=DESCENT))
+    return Hierarchy(roads, np.empty(0, dtype=DESCENT), np.empty(0))
 
 
 def contract(roads: Roads) -> Hierarchy:
     size, random = len(roads.first) - 1, np.random.default_rng(0)
+    rows = [roads.tail, roads.roads["head"], roads.roads["ticks"]]
     arcs = _simplified(
-        np.array([roads.tail, roads.roads["head"], roads.roads["ticks"]], np.int64), size
+        np.array(rows + [roads.lengths] * bool(len(roads.lengths)), np.float64), size
     )
     ups, downs = [], []
     while arcs.size:
-        tail, head, _ = arcs
+        tail, head = arcs[:2].astype(np.int64)
         into, out_of = (np.bincount(ends, minlength=size) for ends in (head, tail))
         rank = into * out_of + random.random(size)
         chosen = (rank < MOST_SHORTCUTS) & (into + out_of > 0)
@@ -50,26 +52,32 @@ def contract(roads: Roads) -> Hierarchy:
         arcs = _simplified(np.hstack((arcs[:, ~chosen[tail] & ~chosen[head]], shortcuts)), size)
     down = np.hstack([arcs[:, :0], *reversed(downs)])
     descents = np.empty(down.shape[1], dtype=DESCENT)
-    descents["tail"], descents["head"], descents["ticks"] = down
-    tail, head, ticks = np.hstack([arcs, *ups])
-    return Hierarchy(link_roads(size, ints(tail), ints(head), ints(ticks)), descents)
+    descents["tail"], descents["head"], descents["ticks"] = down[:3]
+    up = np.hstack([arcs, *ups])
+    upward = link_roads(size, ints(up[0]), ints(up[1]), ints(up[2]))
+    upward = upward._replace(lengths=up[3:, upward.arc].ravel())
+    return Hierarchy(upward, descents, down[3:].ravel())
 
 
-def _shortcuts(into: NDArray[np.int64], out_of: NDArray[np.int64]) -> NDArray[np.int64]:
+def _shortcuts(into: FloatTable, out_of: FloatTable) -> FloatTable:
     """Every arc into a node joined to every arc out of it. `out_of` is sorted by tail."""
     first, last = (np.searchsorted(out_of[0], into[1], side) for side in ("left", "right"))
     counts = last - first
     entering = np.repeat(np.arange(len(counts)), counts)
     leaving = np.arange(len(entering)) + (first - (np.cumsum(counts) - counts))[entering]
-    ticks = np.minimum(into[2, entering] + out_of[2, leaving], UNREACHABLE)
-    return np.array([into[0, entering], out_of[1, leaving], ticks])
+    sums = into[2:, entering] + out_of[2:, leaving]
+    sums[0] = np.minimum(sums[0], UNREACHABLE)
+    return np.vstack((into[0, entering], out_of[1, leaving], sums))
 
 
-def _simplified(arcs: NDArray[np.int64], size: int) -> NDArray[np.int64]:
-    """Rows of tail, head and ticks: sorted, without loops, and the fastest of parallel arcs."""
+def _simplified(arcs: FloatTable, size: int) -> FloatTable:
+    """Rows of tail, head, ticks and perhaps length: sorted, without loops, and of parallel arcs
+    the fastest and then the shortest."""
     arcs = arcs[:, arcs[0] != arcs[1]]
-    pairs = arcs[0] * size + arcs[1]
-    order = np.argsort(pairs, kind="stable")
+    pairs = (arcs[0] * size + arcs[1]).astype(np.int64)
+    order = (
+        np.lexsort((arcs[3], arcs[2], pairs)) if len(arcs) > 3 else np.argsort(pairs, kind="stable")
+    )
     firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
     simple = arcs[:, order[firsts]]
     if len(firsts):

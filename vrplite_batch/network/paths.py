@@ -6,20 +6,23 @@ from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Ints, Longs
 from vrplite_batch.model.solution import Leg
 from vrplite_batch.model.ticks import HALF_UP
+from vrplite_batch.network.joints import Joints, is_free
 from vrplite_batch.network.roads import Roads, Tree, grow_tree, new_tree
 
 
 class PathFinder:
     """For one thread."""
 
-    def __init__(self, roads: Roads, dummy: int) -> None:
-        self._roads, self._dummy, self._tree = roads, dummy, new_tree(roads)
+    def __init__(self, roads: Roads, joints: Joints) -> None:
+        self._roads, self._joints, self._tree = roads, joints, new_tree(roads)
         self._arcs = np.empty(len(roads.first), dtype=np.int32)
         self._times = np.empty(len(roads.first), dtype=np.int64)
 
     def leg(self, source: int, goal: int, leave: int) -> Leg | None:
         """From a dummy node at `source`, left at `leave`. None where there is no path."""
-        start = leave + self._dummy
+        if is_free(self._joints, source, goal):
+            return Leg(self._arcs[:0].copy(), self._times[:0].copy())
+        start = leave + self._joints.dummy
         count = _trace(self._roads, self._tree, source, goal, start, self._arcs, self._times)
         if count < 0:
             return None
@@ -28,7 +31,10 @@ class PathFinder:
     def ticks(self, source: int, goal: int, leave: int) -> int | None:
         """From dummy node to dummy node."""
         leg = self.leg(source, goal, leave)
-        return None if leg is None else int(leg.times[-1]) + self._dummy - leave
+        return None if leg is None else self.arrival(leg, leave) - leave
+
+    def arrival(self, leg: Leg, leave: int) -> int:
+        return int(leg.times[-1]) + self._joints.dummy if len(leg.times) else leave
 
 
 @kernel

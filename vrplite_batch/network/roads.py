@@ -25,12 +25,14 @@ class Roads(NamedTuple):
     # With time-dependent speeds, each road's periods are periods[spans[road, 0] : spans[road, 1]].
     spans: IntTable = np.empty((0, 2), dtype=np.int32)
     periods: Annotated[NDArray[np.void], PERIOD, 1] = np.empty(0, dtype=PERIOD)
+    lengths: Floats = np.empty(0)  # where distance has a say: of equally fast paths, the shortest
 
 
 class Tree(NamedTuple):
     """One thread's workspace for fastest-path trees."""
 
     time: Floats
+    length: Floats  # kept only where the roads have lengths
     via: Ints  # the road that reaches each node
     reached: Ints  # the count, then the nodes whose time is set
     heap: Heap
@@ -44,9 +46,11 @@ def link_roads(nodes: int, tail: Ints, head: Ints, ticks: Ints) -> Roads:
     return Roads(ints(first), roads, ints(tail[order]), ints(order))
 
 
-def build_roads(network: Network) -> Roads:
+def build_roads(network: Network, measured: bool = False) -> Roads:
     arcs = network.arcs
     fixed = link_roads(len(network.nodes.ids), arcs.tail, arcs.head, arcs.ticks)
+    if measured:
+        fixed = fixed._replace(lengths=network.links.length[arcs.link[fixed.arc]])
     if (stated := network.periods) is None:
         return fixed
     periods = np.empty(len(stated.link), dtype=PERIOD)
@@ -71,10 +75,16 @@ def at_extreme_speed(roads: Roads, fastest: bool) -> Roads:
     return Roads(roads.first, steady, roads.tail, roads.arc)
 
 
+def at_usual_speed(roads: Roads) -> Roads:
+    return Roads(roads.first, roads.roads, roads.tail, roads.arc, lengths=roads.lengths)
+
+
 def new_tree(roads: Roads) -> Tree:
     nodes = len(roads.first) - 1
     via, reached = np.zeros(nodes, dtype=np.int32), np.zeros(nodes + 1, dtype=np.int32)
-    return Tree(np.full(nodes, np.inf), via, reached, new_heap(len(roads.roads) + 1))
+    return Tree(
+        np.full(nodes, np.inf), np.zeros(nodes), via, reached, new_heap(len(roads.roads) + 1)
+    )
 
 
 @inline
@@ -102,7 +112,7 @@ def grow_tree(roads: Roads, tree: Tree, source: int, leave: float, until: float,
     for index in range(1, reached[0] + 1):
         times[reached[index]] = np.inf
     times[source], reached[1], count = leave, source, 1
-    size = push(heap, 0, leave, source)
+    size, tree.length[source], measured = push(heap, 0, leave, source), 0.0, len(roads.lengths) > 0
     while size:
         now, node = heap[0].key, heap[0].index
         if node == goal or now > until:
@@ -115,12 +125,17 @@ def grow_tree(roads: Roads, tree: Tree, source: int, leave: float, until: float,
             arrival = (
                 _cross(roads, road, now) if len(roads.periods) else now + roads.roads[road].ticks
             )
+            if measured and arrival <= times[head]:
+                length = tree.length[node] + roads.lengths[road]
+                if arrival < times[head] or length < tree.length[head]:
+                    tree.length[head], tree.via[head] = length, road
             if arrival < times[head]:
                 if times[head] == np.inf:
                     count += 1
                     reached[count] = head
                 times[head], tree.via[head] = arrival, road
                 size = push(heap, size, arrival, head)
-            elif goal >= 0 and arrival == times[head] and now < arrival and road < tree.via[head]:
-                tree.via[head] = road  # of equal paths the original takes the earlier node's
+            elif goal >= 0 and arrival == times[head] and now < arrival and not measured:
+                # Of equal paths the original takes the earlier node's.
+                tree.via[head] = min(road, tree.via[head])
     reached[0] = count

@@ -5,11 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from vrplite_batch.budget import Budget
-from vrplite_batch.kernels.decorators import kernel
-from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable
+from vrplite_batch.kernels.decorators import inline, kernel
+from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable
+from vrplite_batch.model.case import NO_NODE
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.ticks import HALF_UP
 from vrplite_batch.network.hierarchy import Hierarchy, contract, flat
+from vrplite_batch.network.joints import Joints, is_free
 from vrplite_batch.network.roads import Roads, Tree, grow_tree, new_tree
 
 LEAST_ROWS_TO_CONTRACT = 50
@@ -23,53 +25,79 @@ class Departures(NamedTuple):
     reach: Ints  # look no farther than so many ticks
 
 
-def travel_table(
-    roads: Roads, departures: Departures, places: Ints, dummy: int, budget: Budget
-) -> tuple[IntTable, Flags]:
-    """The table, dummy links included, and which rows were filled, in order, in the time."""
-    table = np.empty((len(departures.node), len(places)), dtype=np.int32)
-    filled = np.zeros(len(table), dtype=np.bool_)
+class Tables(NamedTuple):
+    ticks: IntTable  # dummy links included
+    distance: FloatTable  # empty unless the roads have lengths
+    filled: Flags  # the rows that there was time for; they are filled in order
+
+
+def travel_tables(
+    roads: Roads, departures: Departures, places: Ints, joints: Joints, budget: Budget
+) -> Tables:
+    size, nodes = (len(departures.node), len(places)), len(roads.first) - 1
+    distance = np.zeros(size if len(roads.lengths) else (0, 0))
+    tables = Tables(np.empty(size, dtype=np.int32), distance, np.zeros(size[0], dtype=np.bool_))
     sparse = len(roads.roads) < 10 * len(roads.first) and not len(roads.periods)
-    worth_it = sparse and len(table) >= LEAST_ROWS_TO_CONTRACT and not budget.spent
+    worth_it = sparse and size[0] >= LEAST_ROWS_TO_CONTRACT and not budget.spent
     hierarchy = contract(roads) if worth_it else flat(roads)
 
     def fill(first: int) -> None:
-        rows = np.arange(first, len(table), budget.threads, dtype=np.int32)
-        tree, times = new_tree(hierarchy.upward), np.empty(len(roads.first) - 1)
-        _fill_rows(
-            hierarchy, tree, times, departures, places, dummy, rows, table, filled, budget.halt
-        )
+        rows = np.arange(first, size[0], budget.threads, dtype=np.int32)
+        tree, reached = new_tree(hierarchy.upward), np.empty((2, nodes))
+        _fill_rows(hierarchy, tree, reached, departures, places, joints, rows, tables, budget.halt)
 
-    budget.map(fill, range(min(budget.threads, len(table))))
-    return table, filled
+    budget.map(fill, range(min(budget.threads, size[0])))
+    return tables
 
 
 @kernel
 def _fill_rows(
     hierarchy: Hierarchy,
     tree: Tree,
-    times: Floats,
+    reached: FloatTable,
     departures: Departures,
     places: Ints,
-    dummy: int,
+    joints: Joints,
     rows: Ints,
-    table: IntTable,
-    filled: Flags,
+    tables: Tables,
     halt: Flags,
 ) -> None:
+    times, lengths, dummy = reached[0], reached[1], joints.dummy
     for row in rows:
         if halt[0]:
             return
-        leave, reach = float(departures.time[row]), departures.reach[row]
-        grow_tree(
-            hierarchy.upward, tree, departures.node[row], leave + dummy, leave + reach + 1, -1
+        source, leave, reach = (
+            departures.node[row],
+            float(departures.time[row]),
+            departures.reach[row],
         )
-        for node in range(len(times)):
-            times[node] = tree.time[node]
+        if source != NO_NODE:
+            grow_tree(hierarchy.upward, tree, source, leave + dummy, leave + reach + 1, -1)
+            _descend(hierarchy, tree, times, lengths)
+        for column, place in enumerate(places):
+            if is_free(joints, source, place):
+                tables.ticks[row, column] = 0
+                continue
+            ticks = times[place] + dummy - leave + HALF_UP
+            tables.ticks[row, column] = ticks if ticks < reach + 1 else UNREACHABLE
+            if len(tables.distance) and ticks < reach + 1:
+                tables.distance[row, column] = lengths[place]
+        tables.filled[row] = True
+
+
+@inline
+def _descend(hierarchy: Hierarchy, tree: Tree, times: Floats, lengths: Floats) -> None:
+    for node in range(len(times)):
+        times[node] = tree.time[node]
+    if not len(hierarchy.upward.lengths) and not len(hierarchy.lengths):
         for index in range(len(hierarchy.descents)):
             arc = hierarchy.descents[index]
             times[arc.head] = min(times[arc.head], times[arc.tail] + arc.ticks)
-        for column in range(len(places)):
-            ticks = times[places[column]] + dummy - leave + HALF_UP
-            table[row, column] = ticks if ticks < reach + 1 else UNREACHABLE
-        filled[row] = True
+        return
+    for node in range(len(times)):
+        lengths[node] = tree.length[node]
+    for index in range(len(hierarchy.descents)):
+        arc = hierarchy.descents[index]
+        time, length = times[arc.tail] + arc.ticks, lengths[arc.tail] + hierarchy.lengths[index]
+        if time < times[arc.head] or (time == times[arc.head] and length < lengths[arc.head]):
+            times[arc.head], lengths[arc.head] = time, length

@@ -9,11 +9,12 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Ints, Longs, ints
-from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import ABSENT, DESTINATION
+from vrplite_batch.model.problem import NO_BREAK, Problem, shifts
+from vrplite_batch.model.stops import ABSENT, DESTINATION, PICKUP
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
+from vrplite_batch.network.joints import Joints
 from vrplite_batch.network.roads import Roads, at_extreme_speed
-from vrplite_batch.network.travel_table import Departures, travel_table
+from vrplite_batch.network.travel_table import Departures, travel_tables
 
 ROADS_PER_SECOND = 12e6  # that one thread's Dijkstra scans, on the low side
 TIME_SHARE = 0.15  # of the time limit
@@ -24,7 +25,7 @@ DAY_SECONDS = 86_400
 
 
 def sample_legs(
-    problem: Problem, roads: Roads, nodes: Ints, dummy: int, seconds: float, budget: Budget
+    problem: Problem, roads: Roads, nodes: Ints, joints: Joints, seconds: float, budget: Budget
 ) -> tuple[Problem, Problem] | None:
     """The problem for plans and the one for bounds; None if time runs out first.
 
@@ -33,7 +34,7 @@ def sample_legs(
     stops = problem.stops.copy()
     used, stops["column"] = np.unique(stops["place"], return_inverse=True)
     first = stops["opens"].astype(np.int64) + stops["service"]
-    last = np.minimum(stops["closes"].astype(np.int64) + stops["service"], _horizon(problem, roads))
+    last = np.minimum(_last_leaves(problem), _horizon(problem, roads))
     never_left = np.isin(stops["kind"], (DESTINATION, ABSENT))
     spans = np.where(never_left, 0, np.maximum(last - first, 0))
     per_share = seconds * budget.threads * ROADS_PER_SECOND / (len(roads.roads) + len(used) + 20)
@@ -49,7 +50,7 @@ def sample_legs(
     )
     reach = np.where(never_left[owner], 0, int(stops["closes"].max()) - times)
     departures = Departures(nodes[stops["place"][owner]], ints(times), ints(reach))
-    table, filled = travel_table(roads, departures, nodes[used], dummy, budget)
+    table, _, filled = travel_tables(roads, departures, nodes[used], joints, budget)
     if not filled.all():
         return None
     hopeful = problem._replace(stops=stops, timed_travel=table, sample_step=step, plain=False)
@@ -60,11 +61,26 @@ def sample_legs(
     return cautious, hopeful
 
 
+def _last_leaves(problem: Problem) -> Longs:
+    """When each stop is left at the latest, after any break that may follow it."""
+    stops, rests = problem.stops, shifts(problem)[shifts(problem)["break_ticks"] != NO_BREAK]
+    last = stops["closes"].astype(np.int64) + stops["service"]
+    if not len(rests):
+        return last
+    rested = (
+        np.clip(last, rests["break_opens"].max(), rests["break_closes"].max())
+        + rests["break_ticks"].max()
+    )
+    may_rest = (stops["kind"] != PICKUP) & (stops["opens"] <= rests["break_closes"].max())
+    return np.where(may_rest, np.maximum(last, rested), last)
+
+
 def _horizon(problem: Problem, roads: Roads) -> int:
     """Where windows never close, samples end when any route must have, or after a day."""
     stops, day = problem.stops, DAY_SECONDS // 60 * problem.departure_step
     closes = stops["closes"][stops["closes"] < LAST_TICK]
-    last_stated = int(max(stops["opens"].max(), closes.max(initial=0)))
+    rested = (shifts(problem)["break_opens"] + shifts(problem)["break_ticks"]).max()
+    last_stated = int(max(stops["opens"].max(), closes.max(initial=0), rested))
     slowest = at_extreme_speed(roads, fastest=False).roads["ticks"]
     fastest = np.maximum(at_extreme_speed(roads, fastest=True).roads["ticks"], 0.5)
     longest = problem.travel[np.ix_(*[np.unique(stops["place"])] * 2)]

@@ -9,7 +9,8 @@ import numpy as np
 
 from vrplite_batch.budget import Budget, usable_cores
 from vrplite_batch.kernels.decorators import load_kernels
-from vrplite_batch.model.case import Case
+from vrplite_batch.model.case import Case, Vehicle
+from vrplite_batch.model.problem import with_shortcuts
 from vrplite_batch.model.solution import (
     BoundRecord,
     DpState,
@@ -18,10 +19,13 @@ from vrplite_batch.model.solution import (
     StoppedBy,
     relative_gap,
 )
+from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.network.joints import joints_of
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads, build_roads
 from vrplite_batch.planning.outcomes import case_prices, passenger_outcomes
-from vrplite_batch.planning.preparing import Prepared, prepare
+from vrplite_batch.planning.preparing import MOST_HAULS_ON_STATES, Prepared, prepare
+from vrplite_batch.planning.records import whole_problem
 from vrplite_batch.planning.streets import streets_for_arc_model
 from vrplite_batch.planning.trips import TripBuilder
 from vrplite_batch.solving.bounds import subsets
@@ -57,11 +61,10 @@ def find_solution(case: Case, watcher: Watcher) -> Solution:
     seconds = max(limit - min(_closing_seconds(case), 0.6 * limit), least)
     budget = Budget(seconds, threads, started, watcher.interrupt)
     try:
-        roads = build_roads(case.network)
+        roads = build_roads(case.network, case.is_measured)
         budget.on_poll = lambda: watcher.on_progress(budget.elapsed, None)
         prepared = prepare(case, roads, budget)
-        planned = set(prepared.passengers.tolist())
-        offset = sum(p.penalty for number, p in enumerate(case.passengers) if number not in planned)
+        offset = sum(case.penalties_beside(prepared.passengers.tolist()))
         progress = Progress(prepared.problem, settings, budget, offset, prepared.relaxed)
         budget.on_poll = lambda: watcher.on_progress(
             budget.elapsed, next(reversed(progress.log), None)
@@ -79,9 +82,16 @@ def _unused_packages(case: Case) -> tuple[str, ...]:
         unused += [hauls, states]
     elif not case.only_hauls:
         unused += [hauls]
-    elif not case.settings.path_log:
+    elif not case.settings.path_log and not _may_limit_few_hauls(case):
         unused += [states]
     return tuple(package.__name__ for package in unused)
+
+
+def _may_limit_few_hauls(case: Case) -> bool:
+    return (
+        len(case.passengers) <= MOST_HAULS_ON_STATES
+        and with_shortcuts(whole_problem(case)).has_limits
+    )
 
 
 def _closing_seconds(case: Case) -> float:
@@ -107,11 +117,11 @@ def _solution(case: Case, prepared: Prepared, progress: Progress, roads: Roads) 
     builder = TripBuilder(case, prepared, roads, progress.budget)
     trips = builder.trips(progress.problem, progress.plan.routes)
     outcomes = passenger_outcomes(
-        case, prepared, progress, trips, PathFinder(roads, case.dummy_ticks)
+        case, prepared, progress, trips, PathFinder(roads, joints_of(case))
     )
     routing_cost = sum(trip.cost for trip in trips)
-    riders = zip(case.passengers, outcomes, strict=True)
-    upper = routing_cost + sum(p.penalty for p, outcome in riders if outcome.vehicle is None)
+    served = (number for number, outcome in enumerate(outcomes) if outcome.vehicle is not None)
+    upper = routing_cost + sum(case.penalties_beside(served))
     lower = progress.lower_bound + progress.offset if prepared.complete else 0.0
     if prepared.complete and lower >= upper - 1.001 * progress.tolerance:
         lower = upper
@@ -128,7 +138,8 @@ def _solution(case: Case, prepared: Prepared, progress: Progress, roads: Roads) 
         _lagrangian_log(case, prepared, progress, builder),
         _dp_states(case, prepared, progress),
         (*_warnings(case, prepared), *progress.warnings),
-        most_served(progress) if prepared.complete else len(case.passengers),
+        most_served(progress) if prepared.complete else len(set(case.group_leaders())),
+        tuple(sorted(set(prepared.runnable) - {trip.vehicle for trip in trips})),
     )
 
 
@@ -176,12 +187,11 @@ def _dp_states(case: Case, prepared: Prepared, progress: Progress) -> tuple[DpSt
 
 
 def _warnings(case: Case, prepared: Prepared) -> list[str]:
-    runnable = set(prepared.runnable.tolist())
     warnings = [
-        f"Vehicle {vehicle.id} cannot reach its destination in time even when empty, so it is "
-        "left out."
+        f"Vehicle {vehicle.id} cannot reach its destination {_within(vehicle)} even when empty, so "
+        "it is left out."
         for number, vehicle in enumerate(case.vehicles)
-        if number not in runnable
+        if number not in prepared.runnable
     ]
     if not prepared.complete:
         warnings.append(
@@ -189,3 +199,11 @@ def _warnings(case: Case, prepared: Prepared) -> list[str]:
             "were not planned, and there is no lower bound. Raise time_limit_seconds."
         )
     return warnings
+
+
+def _within(vehicle: Vehicle) -> str:
+    limits = {
+        "max_duration": vehicle.max_duration < NO_LIMIT,
+        "max_distance": vehicle.max_distance < np.inf,
+    }
+    return " and within its ".join(["in time", *(name for name in limits if limits[name])])

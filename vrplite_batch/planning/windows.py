@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.arrays import Flags, ints
 from vrplite_batch.model.network import Periods
 from vrplite_batch.model.problem import (
     Problem,
@@ -12,9 +12,11 @@ from vrplite_batch.model.problem import (
     first_stops,
     origins,
     second_stops,
+    shifts,
 )
 from vrplite_batch.model.stops import is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.rules.skills import eligible
 
 
 def tighten_windows(problem: Problem) -> None:
@@ -44,29 +46,48 @@ def _tighten_pairs(problem: Problem, pickup: Stops, delivery: Stops, horizon: in
 
 def limit_departures(problem: Problem, periods: Periods | None) -> None:
     """In place. Once all windows are open and speeds have settled, leaving later gains nothing."""
-    last_change = max(problem.stops["opens"].max(initial=0), periods.end.max() if periods else 0)
+    last_opens = max(
+        problem.stops["opens"].max(initial=0), shifts(problem)["break_opens"].max(initial=0)
+    )
+    last_change = max(last_opens, periods.end.max() if periods else 0)
     latest = np.minimum(
         destinations(problem)["closes"], min(int(last_change) + problem.departure_step, NO_LIMIT)
     )
     origins(problem)["closes"] = np.minimum(origins(problem)["closes"], latest)
 
 
+def limit_shifts(problem: Problem) -> None:
+    """In place. A max_duration closes the destination, and may then be no rule of its own."""
+    starts, ends, longest = origins(problem), destinations(problem), shifts(problem)["max_duration"]
+    ends["closes"] = np.minimum(ends["closes"], starts["closes"].astype(np.int64) + longest)
+    longest[ends["closes"] - starts["opens"] <= longest] = NO_LIMIT
+
+
 def can_be_served(problem: Problem) -> Flags:
-    """Whether some vehicle could serve each passenger alone. Others only ever get in the way."""
+    """Whether some vehicle could serve each passenger alone. Others only ever get in the way,
+    except as to breaks and distance, which are left out."""
     pickup, delivery = first_stops(problem), second_stops(problem)
     servable = np.zeros(problem.passengers, dtype=np.bool_)
     direct = problem.travel[pickup["place"], delivery["place"]].astype(np.int64)
     onward = np.where(is_haul(pickup["kind"]), 0, pickup["service"] + direct)
     seats = np.abs(pickup["seats"])
-    for origin, destination in zip(origins(problem), destinations(problem), strict=True):
-        left: NDArray[np.intp] = np.flatnonzero(~servable & (seats <= origin["seats"]))
+    for vehicle, (origin, destination) in enumerate(
+        zip(origins(problem), destinations(problem), strict=True)
+    ):
+        fitting = eligible(problem, ints([vehicle]))[0] & (seats <= origin["seats"])
+        left: NDArray[np.intp] = np.flatnonzero(~servable & fitting)
         there, then = pickup[left], delivery[left]
         approach = problem.travel[origin["place"], there["place"]].astype(np.int64)
         start = np.maximum(origin["opens"] + approach, there["opens"])
         end = np.maximum(start + onward[left], then["opens"])
-        home = end + then["service"] + problem.travel[then["place"], destination["place"]]
+        back = (
+            then["service"].astype(np.int64) + problem.travel[then["place"], destination["place"]]
+        )
         on_time = (start <= there["closes"]) & (end <= then["closes"])
-        servable[left] = on_time & (home <= destination["closes"])
+        last_leave = np.minimum(there["closes"] - approach, origin["closes"])
+        out = np.maximum(approach + onward[left] + back, end + back - last_leave)
+        brief = out <= shifts(problem)["max_duration"][vehicle]
+        servable[left] = on_time & brief & (end + back <= destination["closes"])
         if servable.all():
             break
     return servable

@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.case import STOP_KINDS, Passenger, PassengerKind, Stop, Vehicle
+from vrplite_batch.model.case import NO_NODE, STOP_KINDS, Passenger, PassengerKind, Stop, Vehicle
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import NO_LIMIT, Clock
 from vrplite_batch.reading import limits
+from vrplite_batch.reading.costs import read_costs
 from vrplite_batch.reading.header import Schema
+from vrplite_batch.reading.loads import LOAD_PREFIX, load_columns, read_amounts
 from vrplite_batch.reading.nodes import NodeIndex
 from vrplite_batch.reading.numbers import BLANKS
+from vrplite_batch.reading.operating import RULE_COLUMNS, passenger_rules, vehicle_rules
 from vrplite_batch.reading.table import Table
 from vrplite_batch.reading.windows import legacy_arrival_closes, read_duration, read_window
 
@@ -25,6 +28,8 @@ AGENT_SCHEMA = Schema(
         *("unserved_penalty", "base_profit", "fixed_cost"),
     ),
     most_rows=limits.PASSENGERS + limits.VEHICLES,
+    exact=RULE_COLUMNS,
+    prefix=LOAD_PREFIX,
 )
 KINDS = {"0": "passenger", "passenger": "passenger", "1": "vehicle", "vehicle": "vehicle"} | {
     f"{way}{joint}haul": f"{way}_haul" for way in ("line", "back") for joint in ("_", " ", "-", "")
@@ -42,7 +47,8 @@ NOT_FOR_BACK_HAULS = (
 
 def read_agents(
     table: Table, index: NodeIndex, settings: Settings, legacy: bool
-) -> tuple[tuple[Passenger, ...], tuple[Vehicle, ...]]:
+) -> tuple[tuple[Passenger, ...], tuple[Vehicle, ...], tuple[str, ...]]:
+    """Also the names of the further kinds of load."""
     kinds = table.choices(
         "agent_type", KINDS, "Write 0 or passenger, 1 or vehicle, line_haul or back_haul"
     )
@@ -61,17 +67,19 @@ def read_agents(
         "back_haul, which stays on board to its vehicle's destination",
     )
     clock = Clock(settings.time_step_seconds)
-    starts, ends = (
-        index.look_up(table, "from_node_id", ~line),
-        index.look_up(table, "to_node_id", ~back),
-    )
-    nodes = np.where(line, ends, starts), np.where(back, starts, ends)
+    nodes = _nodes(table, index, line, back, fleet)
     firsts, lasts = _stops(table, nodes, clock, riders, fleet, legacy)
-    seats = _seats(table)
+    seats, columns = read_amounts(table, "capacity", 1), load_columns(table)
+    amounts = [read_amounts(table, column, 0) for column in columns]
+    loads = [tuple(kind[row] for kind in amounts) for row in range(len(table))]
+    needs, offers = (
+        passenger_rules(table, riders, fleet, settings),
+        vehicle_rules(table, fleet, settings),
+    )
     max_ride = read_duration(table, "max_ride_time", riders, clock, NO_LIMIT).tolist()
-    penalty = _costs(table, "unserved_penalty", riders, settings.unserved_penalty)
-    profit = _costs(table, "base_profit", riders, 0.0)
-    fixed_cost = _costs(table, "fixed_cost", fleet, settings.fixed_cost)
+    penalty = read_costs(table, "unserved_penalty", riders, settings.unserved_penalty)
+    profit = read_costs(table, "base_profit", riders, 0.0)
+    fixed_cost = read_costs(table, "fixed_cost", fleet, settings.fixed_cost)
     ready = table.text("departure_time_start")
     passengers = tuple(
         Passenger(
@@ -84,11 +92,21 @@ def read_agents(
             max_ride=max_ride[row],
             base_profit=profit[row],
             kind=cast(PassengerKind, kinds[row]),
+            loads=loads[row],
+            **{field: values[row] for field, values in needs.items()},
         )
         for row, name in _unique_ids(table, riders, legacy).items()
     )
     vehicles = tuple(
-        Vehicle(name, firsts[row], lasts[row], seats[row], fixed_cost[row])
+        Vehicle(
+            name,
+            firsts[row],
+            lasts[row],
+            seats[row],
+            fixed_cost[row],
+            loads[row],
+            **{field: values[row] for field, values in offers.items()},
+        )
         for row, name in _unique_ids(table, fleet, legacy).items()
     )
     if settings.fleet_size and settings.fleet_size > len(vehicles):
@@ -96,7 +114,11 @@ def read_agents(
             f"fleet_size is {settings.fleet_size}, but {table.file} has only "
             f"{len(vehicles)} vehicles. All of them are used."
         )
-    return passengers, vehicles[: settings.fleet_size]
+    return (
+        passengers,
+        vehicles[: settings.fleet_size],
+        tuple(c.removeprefix(LOAD_PREFIX) for c in columns),
+    )
 
 
 def _check_counts(table: Table, riders: Flags, fleet: Flags) -> None:
@@ -115,9 +137,26 @@ def _check_counts(table: Table, riders: Flags, fleet: Flags) -> None:
 
 def _refuse_cells(table: Table, rows: Flags, columns: tuple[str, ...], kind: str) -> None:
     for column in columns:
-        filled = np.array([cell not in BLANKS for cell in table.text(column)], np.bool_)
         problem = f"means nothing for a {kind}. Leave it blank, or make the row a passenger"
-        table.faults(rows & filled, column, problem)
+        table.faults(rows & table.filled(column), column, problem)
+
+
+def _nodes(
+    table: Table, index: NodeIndex, line: Flags, back: Flags, fleet: Flags
+) -> tuple[NDArray, NDArray]:
+    """A haul has both stops at its one node, and a vehicle's blank is an open end."""
+    no_start, no_end = (
+        fleet & index.is_blank(table, end) for end in ("from_node_id", "to_node_id")
+    )
+    if count := int(no_start.sum() + no_end.sum()):
+        table.findings.warn(
+            f"{table.file}: {count:,} of the vehicles' {2 * fleet.sum():,} ends are open, since "
+            "they name no node. Nothing is driven to or from those."
+        )
+    starts = index.look_up(table, "from_node_id", ~line & ~no_start)
+    ends = index.look_up(table, "to_node_id", ~back & ~no_end)
+    starts[no_start] = ends[no_end] = NO_NODE
+    return np.where(line, ends, starts), np.where(back, starts, ends)
 
 
 def _stops(
@@ -142,21 +181,6 @@ def _stops(
         stops(nodes[0], departure, "pickup_service_time"),
         stops(nodes[1], arrival, "delivery_service_time"),
     )
-
-
-def _seats(table: Table) -> list[int]:
-    seats = np.nan_to_num(table.numbers("capacity"), nan=1)
-    table.faults(seats % 1 != 0, "capacity", "has a fraction. Count loads in a smaller unit")
-    table.faults(
-        seats > limits.SEATS, "capacity", f"is above the limit of {limits.SEATS:,}. Lower it"
-    )
-    return np.minimum(seats, limits.SEATS).astype(np.int64).tolist()
-
-
-def _costs(table: Table, column: str, rows: Flags, default: float) -> list[float]:
-    costs = np.nan_to_num(table.numbers(column, rows), nan=default)
-    table.faults(costs > limits.COST, column, f"is above the limit of {limits.COST:g}. Lower it")
-    return costs.tolist()
 
 
 def _unique_ids(table: Table, rows: Flags, legacy: bool) -> dict[int, str]:

@@ -16,6 +16,7 @@ from vrplite_batch.reading.gmns_links import GMNS_LINK_SCHEMA, read_gmns_links
 from vrplite_batch.reading.header import Schema
 from vrplite_batch.reading.legacy_links import LEGACY_LINK_SCHEMA, read_legacy_links
 from vrplite_batch.reading.nodes import NODE_SCHEMA, NodeIndex
+from vrplite_batch.reading.operating import check_distances
 from vrplite_batch.reading.periods import read_periods
 from vrplite_batch.reading.plausibility import refuse_absurd_trips
 from vrplite_batch.reading.settings import read_settings
@@ -52,7 +53,11 @@ class _CaseReader:
                 network = links.network(index.nodes, Clock(settings.time_step_seconds))
                 network = replace(network, periods=read_periods(links, self._side_table, settings))
             if agent_table is not None:
-                passengers, vehicles = read_agents(agent_table, index, settings, files.legacy)
+                passengers, vehicles, load_names = read_agents(
+                    agent_table, index, settings, files.legacy
+                )
+        findings.raise_errors()
+        check_distances(network, vehicles, findings)
         findings.raise_errors()
         refuse_absurd_trips(network, passengers, vehicles[0], links.units)
         settled: dict[str, Any] = {
@@ -69,6 +74,7 @@ class _CaseReader:
             folder=files.path,
             input_files=tuple(files.used),
             warnings=tuple(findings.warnings),
+            load_names=load_names,
         )
 
     def _table(self, locate: Callable[[], Path | None], schema: Schema) -> Table | None:

@@ -21,6 +21,8 @@ class Schema:
     optional: tuple[str, ...] = ()
     aliases: Mapping[str, str] = field(default_factory=dict)  # used where the true name is absent
     most_rows: int = limits.NETWORK_ROWS
+    exact: tuple[str, ...] = ()  # optional, and never cut short: that would claim users' own names
+    prefix: str = ""  # of a family of further columns
 
     @property
     def columns(self) -> tuple[str, ...]:
@@ -71,7 +73,7 @@ def find_header(file: str, content: str, schema: Schema) -> Header:
 
 def near_misses(header: Header, schema: Schema) -> dict[str, str]:
     """Ignored names that look like a column which the table lacks."""
-    absent = [column for column in schema.optional if column not in header.positions]
+    absent = [column for column in schema.optional + schema.exact if column not in header.positions]
     used = set(header.positions.values())
     return {
         name: close[0]
@@ -94,6 +96,12 @@ def _positions(names: list[str], schema: Schema) -> dict[str, int]:
     spellings = [(column, column) for column in schema.columns] + list(schema.aliases.items())
     spellings += [(name[:SHAPEFILE_NAME_LENGTH], column) for name, column in spellings]
     spellings += [(column.replace("_", ""), column) for column in schema.columns]
+    spellings += [
+        (name, column) for column in schema.exact for name in (column, column.replace("_", ""))
+    ]
+    spellings += [
+        (n, n) for n in names if schema.prefix and n.removeprefix(schema.prefix) not in (n, "")
+    ]
     positions: dict[str, int] = {}
     for name, column in spellings:
         if name in names and column not in positions:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.network import Nodes
 from vrplite_batch.reading.header import Schema
+from vrplite_batch.reading.numbers import BLANKS
 from vrplite_batch.reading.table import Table
 
 NODE_SCHEMA = Schema(("node_id",), ("x_coord", "y_coord"), {"x": "x_coord", "y": "y_coord"})
@@ -28,6 +29,9 @@ class NodeIndex:
                 table.fault(row, "node_id", f"repeats line {table.lines[first]}. {advice}")
         x, y = (table.numbers(column, signed=True) for column in ("x_coord", "y_coord"))
         self.nodes = Nodes(ids, x, y)
+
+    def is_blank(self, table: Table, column: str) -> Flags:
+        return np.array([n in BLANKS and n not in self._index for n in table.ids(column)], np.bool_)
 
     def look_up(self, table: Table, column: str, rows: Flags | None = None) -> NDArray[np.int32]:
         """Node indices; -1 for an unknown id, which is a fault within `rows`."""

@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 
-from vrplite_batch.model.case import Passenger, Vehicle
+from vrplite_batch.model.case import NO_NODE, Passenger, Vehicle
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.network import Network
 from vrplite_batch.reading.units import METERS, Units
@@ -25,7 +25,7 @@ def refuse_absurd_trips(
         (p.pickup.node if p.kind == "passenger" else vehicle.origin.node, p.delivery.node)
         for p in passengers[:: max(1, len(passengers) // SAMPLED_TRIPS)]
     ]
-    typical = _typical_trip(network, trips)
+    typical = _typical_trip(network, [trip for trip in trips if NO_NODE not in trip])
     shortest, longest = PLAUSIBLE_TRIP_METERS
     if typical is None or shortest <= typical * METERS[units.length] <= longest:
         return

@@ -31,7 +31,11 @@ _RANGES: dict[str, tuple[float, float]] = {
     "time_step_seconds": (1e-6, 86_400),
     "dummy_link_minutes": (0, 1440),
     "default_speed": (1e-3, 1e4),
+    "max_ride_factor": (0, 1e4),
+    "max_ride_extra": (0, 1e6),
 }
+# Other tools have keys such as `vehicles` and `distance`, which are no slips for these.
+_WHOLE_ONLY = ("unused_vehicles", "distance_cost", "max_ride_factor", "max_ride_extra")
 
 
 def read_settings(
@@ -76,7 +80,11 @@ def check_overrides(overrides: Mapping[str, object], skip_values_of: Collection[
 def _nearest_key(key: str) -> str | None:
     name = tidy_name(key)
     close = difflib.get_close_matches(name, _TYPES, 1, 0.8)
-    close += [known for known in _TYPES if f"_{name}_" in f"_{known}_" and len(name) >= 7]
+    close += [
+        known
+        for known in _TYPES
+        if f"_{name}_" in f"_{known}_" and len(name) >= 7 and known not in _WHOLE_ONLY
+    ]
     return close[0] if close else None
 
 

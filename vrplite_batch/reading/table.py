@@ -56,6 +56,12 @@ class Table:
     def __contains__(self, column: str) -> bool:
         return column in self._cells
 
+    def columns(self) -> list[str]:
+        return list(self._cells)
+
+    def filled(self, column: str) -> Flags:
+        return np.array([cell not in BLANKS for cell in self.text(column)], np.bool_)
+
     def text(self, column: str) -> list[str]:
         return self._cells.get(column) or [""] * len(self)
 
@@ -99,6 +105,14 @@ class Table:
     def faults(self, rows: Flags, column: str, problem: str) -> None:
         for row in np.flatnonzero(rows).tolist():
             self.fault(row, column, problem)
+
+    def doubt(self, rows: Flags, column: str, problem: str) -> None:
+        """One warning, which shows the first of these cells."""
+        if rows.any():
+            first, more = int(rows.argmax()), int(rows.sum()) - 1
+            others = f" The same goes for {more:,} more." if more else ""
+            value = quoted(self.text(column)[first])
+            self.findings.warn(f"{self.place(first, column)}: {value} {problem}.{others}")
 
     def _parsed(
         self,

@@ -18,7 +18,7 @@ def read_duration(table: Table, column: str, rows: Flags, clock: Clock, blank: i
 
 
 def read_window(table: Table, side: str, clock: Clock, no_width: Flags) -> tuple[Ticks, Ticks]:
-    """`side` is departure or arrival. A blank width is 0 within `no_width`, else no limit."""
+    """`side` is departure, arrival or break. A blank width is 0 within `no_width`, else open."""
     start_column, end_column, width_column = (
         f"{side}_time_{s}" for s in ("start", "end", "window")
     )

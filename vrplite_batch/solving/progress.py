@@ -1,6 +1,7 @@
 """What the methods share: the problem, the budget, the best plan and bound, and the logs."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -13,6 +14,7 @@ from vrplite_batch.solving.routes.fleet import group_fleet
 from vrplite_batch.solving.routes.packed import Route
 from vrplite_batch.solving.routes.plan import Plan, idle_plan
 from vrplite_batch.solving.routes.pool import RoutePool
+from vrplite_batch.solving.rules.relaxing import without_operating_rules
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,7 +30,8 @@ class Progress:
     """Costs here leave out `offset`, the penalties of passengers that no vehicle can serve.
 
     Plans are made on `problem` and bounds on `relaxed`, whose routes never cost more. They are the
-    same object unless time-dependent legs are known at sample times only.
+    same object unless time-dependent legs are known at sample times only, or many hauls have rules
+    that their DP lacks.
     """
 
     def __init__(
@@ -41,7 +44,7 @@ class Progress:
     ) -> None:
         self.problem, self.relaxed = problem, relaxed or problem
         self.settings, self.budget, self.offset = settings, budget, offset
-        self.fleet = group_fleet(self.relaxed)
+        self.fleet = group_fleet(problem, self.relaxed)
         self.plan = idle_plan(problem)
         self.pool = RoutePool(self.fleet)
         self.lower_bound = 0.0
@@ -52,11 +55,18 @@ class Progress:
         self.dp_states: list[DpState] = []
         self.warnings: list[str] = []
 
+    @cached_property
+    def basic(self) -> Problem:
+        """For the bounds that know nothing of the operating rules."""
+        return without_operating_rules(self.relaxed)
+
     @property
     def tolerance(self) -> float:
         """Costs this close count as equal: the accuracy of the LP solver and of long sums."""
         per_unit = 1e-6 + 4e-8 * self.problem.vehicles
-        return per_unit * min(self.plan.routing_cost, 10.0) + 1e-12 * self.plan.cost
+        return (
+            per_unit * min(self.plan.routing_cost or self.plan.cost, 10.0) + 1e-12 * self.plan.cost
+        )
 
     @property
     def cutoff(self) -> float:

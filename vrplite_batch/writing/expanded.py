@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.case import NO_NODE
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import Columns, texts
@@ -22,6 +23,8 @@ def dummy_links(layout: Layout) -> NDArray[np.int64]:
     rows = []
     for stop, node in enumerate(layout.stop_nodes):
         event, label = layout.event(stop), layout.case.label(stop)
+        if node == NO_NODE:
+            continue
         rows += [] if event in ("start", "unused") else [(stop, node + 1, label)]
         rows += [] if event in ("end", "unused") else [(stop, label, node + 1)]
     return np.array(rows, dtype=np.int64).reshape(-1, 3)
@@ -31,6 +34,7 @@ def expanded_node_table(layout: Layout) -> Columns:
     nodes, stops = layout.case.network.nodes, range(len(layout.stops))
     size = len(nodes.ids)
     physical = np.concatenate((np.arange(size), layout.stop_nodes))
+    ids, x, y = layout.places(physical)
     blank: list = [None] * size
     opens, closes = np.array([(stop.opens, stop.closes) for stop in layout.stops], float).T
     unused = np.equal(layout.kinds, ABSENT)
@@ -42,9 +46,9 @@ def expanded_node_table(layout: Layout) -> Columns:
             ["physical"] * size + [NODE_TYPES[layout.event(stop)] for stop in stops]
         ),
         "agent_id": texts(blank + [layout.agent_id(stop) for stop in stops]),
-        "physical_node_id": layout.node_ids[physical],
-        "x_coord": nodes.x[physical],
-        "y_coord": nodes.y[physical],
+        "physical_node_id": ids,
+        "x_coord": x,
+        "y_coord": y,
         "window_start": layout.minutes(blank + opens.tolist()),
         "window_end": layout.minutes(blank + closes.tolist()),
     }

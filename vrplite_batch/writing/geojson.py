@@ -2,13 +2,17 @@
 
 import json
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 
+from vrplite_batch.model.case import NO_NODE
+from vrplite_batch.model.solution import Trip, Visit
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.coordinates import Coordinates
-from vrplite_batch.writing.layout import driven
+from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.result import Result
 
 DECIMALS = 7  # about a centimetre
@@ -19,7 +23,7 @@ def geojson_files(result: Result, coordinates: Coordinates) -> dict[str, Iterabl
     degrees = coordinates.degrees(result.layout.shapes.points).round(DECIMALS)
     return {
         "routes.geojson": _collection(_routes(result, degrees)),
-        "stops.geojson": _collection(_stops(result, degrees)),
+        "stops.geojson": _collection(chain(_stops(result, degrees), _breaks(result, degrees))),
     }
 
 
@@ -34,29 +38,48 @@ def _routes(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, 
 
 
 def _stops(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
-    layout, case = result.layout, result.case
+    layout = result.layout
     visits = {visit.stop: (trip, visit) for trip in result.solution.trips for visit in trip.visits}
     for stop, node in enumerate(layout.stop_nodes):
         passenger_id = layout.passenger_id(stop)
         trip, visit = visits.get(stop, (None, None))
-        if visit is None and (passenger_id is None or layout.kinds[stop] == ABSENT):
+        if node == NO_NODE or (
+            visit is None and (passenger_id is None or layout.kinds[stop] == ABSENT)
+        ):
             continue
-        times = [None] * 3
-        if visit is not None:
-            times = layout.minutes((visit.arrival, visit.start, visit.departure)).tolist()
+        reason = None if visit else result.solution.outcomes[agent_of(stop)].reason
+        own = {"event": layout.event(stop), "passenger_id": passenger_id}
         yield (
             _geometry("Point", degrees[node]),
-            {
-                "event": layout.event(stop),
-                "passenger_id": passenger_id,
-                "vehicle_id": case.vehicles[trip.vehicle].id if trip else None,
-                "label": case.label(stop),
-                "node_id": layout.node_ids[node],
-                **dict(zip(("arrival_time", "start_time", "departure_time"), times, strict=True)),
-                "load": visit.load if visit else None,
-                "reason": None if visit else result.solution.outcomes[agent_of(stop)].reason,
-            },
+            own | _visited(layout, stop, trip, visit) | {"reason": reason},
         )
+
+
+def _breaks(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
+    for trip in result.solution.trips:
+        if rest := trip.rest:
+            after = trip.visits[rest.after]
+            pause = replace(after, arrival=after.departure, start=rest.start, departure=rest.end)
+            own = {"event": "break", "passenger_id": None} | _visited(
+                result.layout, after.stop, trip, pause
+            )
+            yield (
+                _geometry("Point", degrees[result.layout.stop_nodes[after.stop]]),
+                own | {"reason": None},
+            )
+
+
+def _visited(layout: Layout, stop: int, trip: Trip | None, visit: Visit | None) -> dict:
+    times, node = [None] * 3, layout.stop_nodes[stop]
+    if visit is not None:
+        times = layout.minutes((visit.arrival, visit.start, visit.departure)).tolist()
+    return {
+        "vehicle_id": layout.case.vehicles[trip.vehicle].id if trip else None,
+        "label": layout.case.label(stop),
+        "node_id": None if node == NO_NODE else layout.node_ids[node],
+        **dict(zip(("arrival_time", "start_time", "departure_time"), times, strict=True)),
+        "load": visit.load if visit else None,
+    }
 
 
 def _geometry(kind: str, points: np.ndarray) -> dict | None:

@@ -14,13 +14,14 @@ ENDINGS = {
 
 def headline(result: Result) -> list[str]:
     case, solution, summary = result.case, result.solution, result.summary_row
+    requests = summary["served"] + summary["unserved"]
     service = (
-        f"Served {summary['served']:,} of {len(case.passengers):,} passengers "
+        f"Served {summary['served']:,} of {requests:,} passengers "
         f"with {summary['vehicles_used']:,} of {len(case.vehicles):,} vehicles."
     )
     cost = f"The plan costs {solution.upper_bound:,.2f}"
     if summary["unserved"]:
-        if (most := solution.most_served) is not None and most < len(case.passengers):
+        if (most := solution.most_served) is not None and most < requests:
             service += f" No plan serves more than {most:,}."
         service += " passenger.csv says why the others are left out."
         cost += f", of which {solution.upper_bound - solution.routing_cost:,.2f} is penalties"

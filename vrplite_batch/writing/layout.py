@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.case import Case
+from vrplite_batch.model.case import NO_NODE, Case
 from vrplite_batch.model.solution import Solution, Trip
 from vrplite_batch.model.stops import (
     ABSENT,
@@ -51,8 +51,15 @@ class Layout:
         return minutes.round(self.time_decimals)
 
     def distance(self, arcs: NDArray[np.integer]) -> float:
-        network = self.case.network
-        return float(network.links.length[network.arcs.link[arcs]].sum())
+        return self.case.network.length_of(arcs)
+
+    def places(
+        self, nodes: Any
+    ) -> tuple[NDArray[np.object_], NDArray[np.float64], NDArray[np.float64]]:
+        """The ids, x and y of these nodes; blank for NO_NODE."""
+        own, known = self.case.network.nodes, np.not_equal(nodes, NO_NODE)
+        ids = np.where(known, self.node_ids[nodes], np.array(None))
+        return ids, np.where(known, own.x[nodes], np.nan), np.where(known, own.y[nodes], np.nan)
 
     @cached_property
     def shapes(self) -> Shapes:

@@ -117,7 +117,7 @@ def _vehicle_matrix(layout: Layout) -> Iterator[str]:
     for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
         entries, times = passage.with_waits()
         stops = passage.stop[entries]
-        passengers = np.where((stops != NONE) & (stops < riders), agent_of(stops) + 1, NONE)
+        passengers = np.where((stops >= 0) & (stops < riders), agent_of(stops) + 1, NONE)
         columns = (
             _names(layout, passage)[entries],
             layout.minutes(times),
@@ -140,9 +140,7 @@ def _debug(layout: Layout) -> Iterator[str]:
         bounds = f"{record.lower_bound:f} to {record.upper_bound:f}"
         yield f"{record.seconds:.3f} s, {record.phase}: {bounds} {record.branch}".rstrip()
     for passenger, outcome in zip(case.passengers, solution.outcomes, strict=True):
-        yield from [f"Passenger {passenger.id} is unserved: {outcome.reason}"] * bool(
-            outcome.reason
-        )
+        yield from [f"Passenger {passenger.id} is unserved: {outcome.reason}"] * outcome.is_left_out
     *bounds_and_gaps, milliseconds = _figures(layout)
     yield "Summary: Lower Bound = {}, upper Bound = {}, gap = {}, relative_gap = {}".format(
         *bounds_and_gaps

@@ -4,6 +4,7 @@ from dataclasses import fields
 
 import numpy as np
 
+from vrplite_batch.model.case import NO_NODE
 from vrplite_batch.model.stops import ABSENT, agent_of, first_stop, second_stop
 from vrplite_batch.writing.columns import Columns, from_rows, texts
 from vrplite_batch.writing.csv_text import cells
@@ -15,11 +16,16 @@ SUMMARY_COLUMNS = (
     *("status", "stopped_by", "lower_bound", "upper_bound", "gap", "routing_cost"),
     *("served", "unserved", "vehicles_used", "seconds", "most_served"),
 )
+COSTS = (
+    *("travel_cost", "vehicle_wait_cost", "passenger_wait_cost", "fixed_cost", "cost"),
+    *("distance_cost", "late_cost", "delay_cost"),
+)
 VEHICLE_COLUMNS = (
     *("vehicle_id", "status", "passenger_count", "passengers", "departure_time", "end_time"),
     *("distance", "travel_time", "standing_time"),
     *("travel_cost", "vehicle_wait_cost", "passenger_wait_cost", "fixed_cost", "cost"),
     *("node_sequence", "link_sequence", "time_sequence", "geometry"),
+    *("distance_cost", "late_cost", "delay_cost", "break_start", "break_end"),
 )
 
 
@@ -34,7 +40,7 @@ def summary_table(layout: Layout) -> Columns:
         "gap": float(f"{solution.gap:.6g}"),
         "routing_cost": round(solution.routing_cost, COST_DECIMALS),
         "served": served,
-        "unserved": len(case.passengers) - served,
+        "unserved": len(set(case.group_leaders())) - served,
         "vehicles_used": sum(trip.is_used for trip in solution.trips),
         "seconds": round(solution.seconds, 2),
         "most_served": solution.most_served,
@@ -55,24 +61,34 @@ def trajectory_table(layout: Layout) -> Columns:
         [case.vehicles[trip.vehicle].id for trip in layout.solution.trips], object
     )
     stops = range(len(layout.stops))
-    # NONE indexes the last entry of each of these.
-    events = np.array([*map(layout.event, stops), "node"], dtype=object)
-    riders = texts([*map(layout.passenger_id, stops), None])
+    # BREAK and NONE index the last two entries of these.
+    events = np.array([*map(layout.event, stops), "break", "node"], dtype=object)
+    riders = texts([*map(layout.passenger_id, stops), None, None])
     links = np.append(layout.link_ids[network.arcs.link], np.array([None]))
+    at_open_end = (rows.stop != NONE) & (np.array(layout.stop_nodes)[rows.last_stop] == NO_NODE)
+    ids, x, y = layout.places(np.where(at_open_end, NO_NODE, rows.node))
+    further = {visit.stop: visit.loads for trip in layout.solution.trips for visit in trip.visits}
+    nothing_else = (0,) * len(case.load_names)
     return {
         "vehicle_id": np.repeat(vehicle_ids, sizes),
         "sequence": np.concatenate([nothing, *map(np.arange, sizes)]),
         "event": events[rows.stop],
         "passenger_id": riders[rows.stop],
         "label": rows.labels(case),
-        "node_id": layout.node_ids[rows.node],
+        "node_id": ids,
         "link_id": links[rows.arc],
         "arrival_time": layout.minutes(rows.arrival),
         "start_time": layout.minutes(rows.start),
         "departure_time": layout.minutes(rows.departure),
         "load": rows.load,
-        "x_coord": network.nodes.x[rows.node],
-        "y_coord": network.nodes.y[rows.node],
+        "x_coord": x,
+        "y_coord": y,
+        **{
+            f"load_{name}": np.array([further.get(stop, nothing_else)[kind] for stop in stops])[
+                rows.last_stop
+            ]
+            for kind, name in enumerate(case.load_names)
+        },
     }
 
 
@@ -81,12 +97,18 @@ def vehicle_table(layout: Layout) -> Columns:
     rows = [
         {"vehicle_id": v.id, "status": "cannot_run", "passenger_count": 0} for v in case.vehicles
     ]
+    for vehicle in layout.solution.stayed:
+        rows[vehicle] |= {"status": "idle"} | dict.fromkeys(
+            ("distance", "travel_time", "standing_time", *COSTS), 0.0
+        )
     for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
         riders = layout.passenger_ids(trip)
         arcs, (entries, times) = driven(passage), passage.with_waits()
         ticks = trip.visits[0].departure, trip.visits[-1].departure, trip.moving, trip.standing
         leaves, ends, moving, standing = layout.minutes(ticks).tolist()
-        costs = "travel_cost", "vehicle_wait_cost", "passenger_wait_cost", "fixed_cost", "cost"
+        rest = layout.minutes(
+            (trip.rest.start, trip.rest.end) if trip.rest else (None, None)
+        ).tolist()
         rows[trip.vehicle] |= {
             "status": "used" if riders else "idle",
             "passenger_count": len(riders),
@@ -96,7 +118,9 @@ def vehicle_table(layout: Layout) -> Columns:
             "distance": round(layout.distance(arcs), 6),
             "travel_time": moving,
             "standing_time": standing,
-            **{name: round(float(getattr(trip, name)), COST_DECIMALS) for name in costs},
+            **{name: round(float(getattr(trip, name)), COST_DECIMALS) for name in COSTS},
+            "break_start": rest[0],
+            "break_end": rest[1],
             "node_sequence": ";".join(layout.expanded_ids[passage.labels(case)[entries] - 1]),
             "link_sequence": ";".join(layout.link_ids[case.network.arcs.link[arcs]]),
             "time_sequence": ";".join(cells(layout.minutes(times))),
@@ -113,7 +137,7 @@ def passenger_table(layout: Layout) -> Columns:
     lines = [np.array([p.pickup.node, p.delivery.node]) for p in case.passengers]
     lines = [line[: 0 if np.isnan(shapes.points[line]).any() else 2] for line in lines]
     for passage in layout.walks:
-        visits = np.flatnonzero(passage.stop != NONE)[1:-1]
+        visits = passage.visits()
         starts[passage.stop[visits]] = passage.start[visits]
         entry = dict(zip(passage.stop[visits].tolist(), visits.tolist(), strict=True))
         for rider in set(map(agent_of, entry)):
@@ -121,7 +145,7 @@ def passenger_table(layout: Layout) -> Columns:
             arcs = driven(passage, slice(boards, entry.get(second_stop(rider))))
             lines[rider] = shapes.line(int(passage.node[boards]), arcs)
             distance[rider] = layout.distance(arcs)
-    nodes = layout.node_ids[layout.stop_nodes]
+    nodes = layout.places(layout.stop_nodes)[0]
     nodes[np.equal(layout.kinds, ABSENT)] = None
     ready = np.array([p.pickup.opens if p.waiting_counts else np.nan for p in case.passengers])
     boarded = starts[::2] + [passenger.pickup.service for passenger in case.passengers]
@@ -142,4 +166,8 @@ def passenger_table(layout: Layout) -> Columns:
         "price": np.array([outcome.price for outcome in outcomes], dtype=float).round(6),
         "reason": texts([outcome.reason for outcome in outcomes]),
         "geometry": texts([shapes.wkt(line) for line in lines]),
+        "group": texts([passenger.group or None for passenger in case.passengers]),
+        "late_time": layout.minutes([None if o.vehicle is None else o.late for o in outcomes]),
+        "late_cost": np.round([outcome.late_cost for outcome in outcomes], COST_DECIMALS),
+        "delay_cost": np.round([outcome.delay_cost for outcome in outcomes], COST_DECIMALS),
     }

@@ -25,8 +25,10 @@ class Shapes:
                 parts.append(driven_line(nodes, links, link, *ends, every.backward[arc]))
                 self._first[arc], self._count[arc] = size, len(parts[-1])
                 size += len(parts[-1])
-        self.points: Points = np.concatenate(parts)
-        self._texts = np.full(size, "", dtype=object)
+        self.points: Points = np.concatenate(
+            [*parts, np.full((1, 2), np.nan)]
+        )  # the last is NO_NODE's
+        self._texts = np.full(size + 1, "", dtype=object)
 
     def line(self, node: int, arcs: NDArray[np.integer]) -> NDArray[np.int64]:
         """From `node` along `arcs`: at least two points, or none where coordinates are missing."""

@@ -5,26 +5,34 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.case import Case
+from vrplite_batch.model.case import NO_NODE, Case
 from vrplite_batch.model.solution import Trip
 
-NONE = -1
+NONE, BREAK = -1, -2
 
 
 @dataclass(frozen=True, eq=False)
 class Walk:
     """An entry for each node passed. Times are in ticks."""
 
-    stop: NDArray[np.int64]  # NONE at a physical node
-    node: NDArray[np.int64]  # for a dummy node, the one that it hangs on
+    stop: NDArray[np.int64]  # NONE at a physical node, BREAK for the break
+    node: NDArray[
+        np.int64
+    ]  # for a dummy node, the one that it hangs on; an open end takes its neighbour's
     arc: NDArray[np.int64]  # just driven; NONE after a dummy link
     arrival: NDArray[np.int64]
     start: NDArray[np.int64]
     departure: NDArray[np.int64]
-    load: NDArray[np.int64]
+    last_stop: NDArray[np.int64]  # of the latest visit
+    load: NDArray[np.float64 | np.int64]
 
     def labels(self, case: Case) -> NDArray[np.int64]:
-        return np.where(self.stop == NONE, self.node + 1, case.label(0) + self.stop)
+        """A break has that of the stop where it is taken."""
+        return np.where(self.stop == NONE, self.node + 1, case.label(0) + self.last_stop)
+
+    def visits(self) -> NDArray[np.intp]:
+        """The entries of the passengers' stops."""
+        return np.flatnonzero(self.stop >= 0)[1:-1]
 
     def with_waits(self) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
         """Entries and times in the paper's form, where a wait repeats the node."""
@@ -34,23 +42,28 @@ class Walk:
 
 
 def walk(case: Case, stop_nodes: list[int], trip: Trip) -> Walk:
-    table = np.empty((7, len(trip.visits) + sum(len(leg.times) for leg in trip.legs)), np.int64)
-    stop, node, arc, load = table[0], table[1], table[2], table[6]
-    stop[:], arc[:], at = NONE, NONE, 0
-    for visit, leg in zip(trip.visits, (*trip.legs, None), strict=True):
-        place = stop_nodes[visit.stop]
-        table[:, at] = (
-            visit.stop,
-            place,
-            NONE,
-            visit.arrival,
-            visit.start,
-            visit.departure,
-            visit.load,
-        )
-        if leg is not None:
-            end = at + 1 + len(leg.times)
-            node[at + 1], node[at + 2 : end] = place, case.network.arcs.head[leg.arcs]
-            arc[at + 2 : end], table[3:6, at + 1 : end] = leg.arcs, leg.times
-            load[at + 1 : end], at = visit.load, end
-    return Walk(*table)
+    size = len(trip.visits) + sum(len(leg.times) for leg in trip.legs) + bool(trip.rest)
+    table, at = np.full((7, size), NONE, np.int64), 0
+    places = [stop_nodes[visit.stop] for visit in trip.visits]
+    for end, neighbour in ((0, 1), (-1, -2)):
+        places[end] = places[neighbour] if places[end] == NO_NODE else places[end]
+    for number, (visit, place) in enumerate(zip(trip.visits, places, strict=True)):
+        table[:, at] = visit.stop, place, NONE, visit.arrival, visit.start, visit.departure, number
+        at += 1
+        if (rest := trip.rest) and rest.after == number:
+            table[:, at] = BREAK, place, NONE, visit.departure, rest.start, rest.end, number
+            at += 1
+        if number < len(trip.legs) and len((leg := trip.legs[number]).times):
+            end = at + len(leg.times)
+            table[1, at], table[1, at + 1 : end] = place, case.network.arcs.head[leg.arcs]
+            table[2, at + 1 : end], table[3:6, at:end], table[6, at:end] = (
+                leg.arcs,
+                leg.times,
+                number,
+            )
+            at = end
+    stops, loads = (
+        np.array([getattr(v, field) for v in trip.visits])[table[6]] for field in ("stop", "load")
+    )
+    stop, node, arc, arrival, start, departure, _ = table
+    return Walk(stop, node, arc, arrival, start, departure, stops, loads)

@@ -1,6 +1,7 @@
-"""The formats of deliveries from one depot: Solomon's, and VRPLIB for the CVRP and the VRPTW."""
+"""The formats of deliveries from depots: Solomon's, and VRPLIB."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
 
 from vrplite_batch.model.errors import InputError
@@ -14,18 +15,19 @@ from vrplite_batch.reading.benchmarks.instance import (
     numbers_on,
     table_of,
 )
+from vrplite_batch.reading.benchmarks.vans import FLEET_SECTIONS, read_vans
 from vrplite_batch.reading.findings import quoted
 
 REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE")
-FIGURES = ("DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME")
+FIGURES = ("DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "VEHICLES_MAX_DURATION")
 CHOICES = {
-    "TYPE": ("CVRP", "VRPTW", "CVRPTW"),
+    "TYPE": ("CVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "SDVRPTW", "PCVRPTW"),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D"),
     "NODE_COORD_TYPE": ("TWOD_COORDS",),
 }
 SECTIONS = (
     *("NODE_COORD_SECTION", "DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"),
-    "DEPOT_SECTION",
+    *("DEPOT_SECTION", "PRIZE_SECTION", *FLEET_SECTIONS),
 )
 
 
@@ -46,7 +48,11 @@ def read_solomon(path: Path, lines: Lines) -> Instance:
 
 def read_vrplib(path: Path, lines: Lines) -> Instance:
     figures, sections = _split_vrplib(path, lines)
-    for name in ("DIMENSION", "CAPACITY", *SECTIONS[:2]):
+    for name in (
+        "DIMENSION",
+        "CAPACITY_SECTION" if "CAPACITY_SECTION" in sections else "CAPACITY",
+        *SECTIONS[:2],
+    ):
         if name not in figures and name not in sections:
             raise InputError(f"{path.name}: has no {name}. {WHOLE}")
     size = len(sections["NODE_COORD_SECTION"])
@@ -65,19 +71,31 @@ def read_vrplib(path: Path, lines: Lines) -> Instance:
     places, loads = section("NODE_COORD_SECTION", 0, 0), section("DEMAND_SECTION", 0)
     windows = section("TIME_WINDOW_SECTION", 0, math.inf)
     services = section("SERVICE_TIME_SECTION", figures.get("SERVICE_TIME", 0))
-    if "SERVICE_TIME_SECTION" not in sections:
-        services[:1] = [[0]]
-    depots = [
+    listed = [
         n for line in sections.get("DEPOT_SECTION", {}).items() for n in numbers_on(path, *line)
     ]
-    if [depot for depot in depots if depot != -1] not in ([], [1]):
+    depots = [depot for depot in listed if depot != -1] or [1]
+    if depots != list(range(1, len(depots) + 1)) or len(depots) >= size:
         raise InputError(
-            f"{path.name}: DEPOT_SECTION cannot be imported unless node 1 is the only depot."
+            f"{path.name}: DEPOT_SECTION cannot be imported unless the depots are the first nodes."
         )
+    if "SERVICE_TIME_SECTION" not in sections:
+        services[: len(depots)] = [[0]] * len(depots)
     sites = [
         Site(*a, *b, *c, *d) for a, b, c, d in zip(places, loads, windows, services, strict=True)
     ]
-    return _checked(path, "VRPLIB", sites, figures.get("VEHICLES"), figures["CAPACITY"], first_id=1)
+    vans = read_vans(path, figures, sections, len(depots), size)
+    capacity = max(van.capacity for van in vans) if vans else figures["CAPACITY"]
+    vehicles, longest = figures.get("VEHICLES"), figures.get("VEHICLES_MAX_DURATION")
+    prizes = [prize for (prize,) in section("PRIZE_SECTION", 0)]
+    if min(*prizes, longest or 0) < 0:
+        raise InputError(
+            f"{path.name}: a prize or VEHICLES_MAX_DURATION is negative. Correct the file."
+        )
+    if longest is not None and vehicles is None:
+        vehicles = size - 1
+    instance = _checked(path, "VRPLIB", sites, vehicles, capacity, first_id=1, depots=len(depots))
+    return replace(instance, max_duration=longest, vans=vans, prizes=prizes if any(prizes) else [])
 
 
 def _split_vrplib(path: Path, lines: Lines) -> tuple[dict[str, float], dict[str, Lines]]:
@@ -102,7 +120,7 @@ def _split_vrplib(path: Path, lines: Lines) -> tuple[dict[str, float], dict[str,
         elif key not in REMARKS and value.upper() not in CHOICES.get(key, ()):
             raise InputError(
                 f"{place}: {quoted(' '.join(line.split()))} cannot be stated faithfully. "
-                "Only the CVRP and the VRPTW are imported, with one depot and EUC_2D coordinates."
+                "docs/inputs.md lists the types and sections that are imported."
             )
     return figures, sections
 
@@ -114,6 +132,7 @@ def _checked(
     vehicles: float | None,
     capacity: float,
     first_id: int,
+    depots: int = 1,
 ) -> Instance:
     if not 2 <= len(sites) <= MOST_SITES:
         raise InputError(f"{path.name}: has {len(sites)} nodes. A benchmark has 2 to {MOST_SITES}.")
@@ -129,7 +148,7 @@ def _checked(
             ),
             (site.service < 0, "its service time is negative"),
             (
-                name == first_id and (site.load or site.service),
+                name < first_id + depots and (site.load or site.service),
                 "a depot's demand or service time cannot be stated",
             ),
         ):
@@ -141,7 +160,16 @@ def _checked(
         vehicles = _enough_vehicles(sites, capacity)
     if not 1 <= vehicles <= limits.VEHICLES or vehicles % 1:
         raise InputError(f"{path.name}: has {vehicles:g} vehicles. Write 1 to {limits.VEHICLES}.")
-    return Instance(family, sites, [], int(vehicles), capacity, sites[0].latest, first_id=first_id)
+    return Instance(
+        family,
+        sites,
+        [],
+        int(vehicles),
+        capacity,
+        sites[0].latest,
+        first_id=first_id,
+        depots=depots,
+    )
 
 
 def _enough_vehicles(sites: list[Site], capacity: float) -> int:

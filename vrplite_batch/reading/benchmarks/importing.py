@@ -7,6 +7,7 @@ from pathlib import Path
 
 from vrplite_batch.model.ticks import LAST_TICK, Clock
 from vrplite_batch.reading.benchmarks.addresses import read_addresses
+from vrplite_batch.reading.benchmarks.agent_rows import agent_lines
 from vrplite_batch.reading.benchmarks.hauls import read_solomon, read_vrplib
 from vrplite_batch.reading.benchmarks.instance import Instance
 from vrplite_batch.reading.benchmarks.pairs import read_pairs
@@ -15,11 +16,6 @@ from vrplite_batch.reading.text import read_text
 MOST_BYTES = 20_000_000
 USUAL_STEP_SECONDS = 0.006
 MUST_SERVE_PENALTY = 1_000_000
-AGENT_HEADER = (
-    "agent_id,agent_type,from_node_id,to_node_id,departure_time_start,departure_time_end,"
-    "arrival_time_start,arrival_time_end,capacity,pickup_service_time,delivery_service_time,"
-    "max_ride_time"
-)
 
 
 def benchmark_as_case(path: Path) -> dict[str, str]:
@@ -30,6 +26,7 @@ def benchmark_as_case(path: Path) -> dict[str, str]:
         f"# {path.name}, in the {instance.family} format."
         + (" Travel time equals distance." if instance.minutes is None else "\ncrs: EPSG:4326"),
         f"time_step_seconds: {USUAL_STEP_SECONDS * scale:.6f}".rstrip("0").rstrip("."),
+        *["# Its vehicles' costs are the file's / 100.\ntravel_cost: 0"] * _is_measured(instance),
         "dummy_link_minutes: 0",
         "vehicle_wait_cost: 0",
         "passenger_wait_cost: 0",
@@ -38,54 +35,31 @@ def benchmark_as_case(path: Path) -> dict[str, str]:
     )
     files = {
         "node.csv": ("node_id,x_coord,y_coord", *(f"{n},{s.x},{s.y}" for n, s in sites)),
-        "link.csv": ("from_node_id,to_node_id,directed,travel_time", *_link_rows(instance, scale)),
-        "agent.csv": (AGENT_HEADER, *_agent_rows(instance)),
+        "link.csv": (
+            "from_node_id,to_node_id,directed,travel_time" + ",length" * _is_measured(instance),
+            *_link_rows(instance, scale),
+        ),
+        "agent.csv": agent_lines(instance),
         "settings.yml": settings,
     }
     return {name: "\n".join(lines) + "\n" for name, lines in files.items()}
 
 
+def _is_measured(instance: Instance) -> bool:
+    return any(van.distance_cost is not None for van in instance.vans)
+
+
 def _link_rows(instance: Instance, scale: float) -> Iterator[str]:
     sites, decimals = enumerate(instance.sites, instance.first_id), 6 if scale >= 1 else 9
+    columns = 1 + _is_measured(instance)
     if instance.minutes is None:
         for (a, one), (b, other) in combinations(sites, 2):
-            yield f"{a},{b},0,{math.hypot(one.x - other.x, one.y - other.y):.{decimals}f}"
+            yield (
+                f"{a},{b},0"
+                + f",{math.hypot(one.x - other.x, one.y - other.y):.{decimals}f}" * columns
+            )
     for a, row in enumerate(instance.minutes or []):
         yield from (f"{a},{b},1,{minutes:.12g}" for b, minutes in enumerate(row) if a != b)
-
-
-def _agent_rows(instance: Instance) -> Iterator[str]:
-    def row(*cells: object) -> str:
-        return ",".join(
-            "" if c in (None, math.inf) else f"{c:.12g}" if isinstance(c, float) else str(c)
-            for c in cells
-        )
-
-    for a, b in instance.requests:
-        pickup, delivery = instance.sites[a], instance.sites[b]
-        windows = pickup.earliest, pickup.latest, delivery.earliest, delivery.latest
-        yield row(
-            a, 0, a, b, *windows, pickup.load, pickup.service, delivery.service, instance.max_ride
-        )
-    depot, opens = instance.first_id, instance.sites[0].earliest
-    for name, site in enumerate([] if instance.requests else instance.sites[1:], depot + 1):
-        window = site.earliest, site.latest
-        yield row(
-            name, "line_haul", None, name, None, None, *window, site.load, None, site.service, None
-        )
-    for number in range(1, instance.vehicles + 1):
-        yield row(
-            number,
-            1,
-            depot,
-            depot,
-            opens,
-            opens,
-            opens,
-            instance.horizon,
-            instance.capacity,
-            *[None] * 3,
-        )
 
 
 def _scale(instance: Instance) -> float:

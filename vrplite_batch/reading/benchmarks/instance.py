@@ -1,6 +1,6 @@
 """What every benchmark format is read into."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 
 from vrplite_batch.model.errors import InputError
@@ -25,6 +25,15 @@ class Site:
 
 
 @dataclass(frozen=True)
+class Van:
+    capacity: float
+    depot: int = 0  # its site
+    fixed_cost: float | None = None
+    distance_cost: float | None = None
+    sites: frozenset[int] | None = None  # that it may serve; None for all
+
+
+@dataclass(frozen=True)
 class Instance:
     family: str
     sites: list[Site]  # the depot first
@@ -36,6 +45,10 @@ class Instance:
     fixed_cost: float = 0
     first_id: int = 0
     minutes: list[list[float]] | None = None  # by road; the sites are then longitude and latitude
+    max_duration: float | None = None
+    depots: int = 1  # the first so many sites
+    vans: list[Van] = field(default_factory=list)  # one for each vehicle, where they differ
+    prizes: list[float] = field(default_factory=list)  # of each site; 0 for one that must be served
 
 
 def numbers_on(path: Path, number: int, line: str) -> list[float]:

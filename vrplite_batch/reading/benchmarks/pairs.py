@@ -1,4 +1,4 @@
-"""The formats of pickups with deliveries: Li and Lim, Ropke-Cordeau and Cordeau."""
+"""The formats of pickups with deliveries: Li and Lim's, and Cordeau's three."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from vrplite_batch.reading import limits
 from vrplite_batch.reading.benchmarks.instance import MOST_SITES, Instance, Lines, Site, numbers_on
 
 VEHICLE_COST = 10_000  # Ropke and Cordeau's
+LAPORTE_SERVICE = 10
 
 
 def read_pairs(path: Path, lines: Lines) -> Instance:
@@ -55,9 +56,30 @@ def _cordeau(first: list[float], rows: list[list[float]]) -> Instance:
     vehicles, stated, horizon, capacity, max_ride = first
     count = (len(rows) - 1) // 2
     sites = [Site(x, y, load, a, b, service) for _, x, y, service, load, a, b in rows]
-    horizon = min(horizon, sites[0].latest, *(site.latest for site in sites[2 * count + 1 :]))
+    closes = min(site.latest for site in (sites[0], *sites[2 * count + 1 :]))
+    if (
+        stated == 2 * count
+        and horizon < closes
+        and _is_a_duration(sites[1 : 2 * count + 1], horizon, closes)
+    ):
+        day = (
+            sites[: 2 * count + 1],
+            [(a, a + count) for a in range(1, count + 1)],
+            int(vehicles),
+            capacity,
+            closes,
+        )
+        return Instance("Cordeau-Laporte", *day, max_ride, max_duration=horizon)
+    horizon = min(horizon, closes)
     requests = [(a, a + count) for a in range(1, count + 1) if stated in (count, 2 * count)]
     shared = sites[: 2 * count + 1], requests, int(vehicles), capacity, horizon
     if stated == count:
         return Instance("Ropke-Cordeau", *shared, max_ride, VEHICLE_COST)
     return Instance("Cordeau", *shared, max_ride)
+
+
+def _is_a_duration(stops: list[Site], figure: float, closes: float) -> bool:
+    """Cordeau's third figure ends the day, so no window passes it. Cordeau and Laporte's is how
+    long a route may take, and all their stops have the same service time."""
+    passes = any(figure < stop.latest < closes for stop in stops)
+    return passes or {stop.service for stop in stops} == {LAPORTE_SERVICE}

@@ -9,14 +9,14 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.optimize import Bounds, minimize
-from scipy.sparse import vstack
+from scipy.sparse import csc_array, vstack
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
-from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.master.lp import Duals, Master, plain_master
 from vrplite_batch.solving.master.restrictions import Tally
 from vrplite_batch.solving.pricing.market import Graph, Priced, Pricer
 from vrplite_batch.solving.routes.packed import Routes, join
+from vrplite_batch.solving.rules.groups import covering, with_alternatives
 
 # These four are shares of a typical price.
 FIRST_SOFTNESS, LAST_SOFTNESS = 0.1, 0.01
@@ -50,7 +50,7 @@ class Ascent:
     @property
     def master(self) -> Master:
         plain = plain_master(self.pricer.progress)
-        allowed = (self.free > 0)[:, None] & self.waiting
+        allowed = plain.restrictions.allowed & (self.free > 0)[:, None] & self.waiting
         everyone = np.ones_like(self.waiting)
         tallies = (Tally(everyone, -1, -self.least_vehicles),) if self.least_vehicles else ()
         rules = replace(plain.restrictions, allowed=allowed, tallies=tallies)
@@ -60,6 +60,10 @@ class Ascent:
     def income(self) -> float:
         """What the prices and the toll would bring if no route paid."""
         return float(self.prices[self.waiting].sum() + self.toll * self.least_vehicles)
+
+    def covers(self) -> csc_array:
+        """Passengers by columns."""
+        return covering(self.pricer.progress.relaxed, self.columns.incidence(len(self.prices)))
 
     def duals(self) -> Duals:
         """Each kind's rent is what its best route in hand earns at the prices."""
@@ -79,7 +83,7 @@ class Ascent:
     def fix(self, routes: Routes) -> None:
         """Takes these routes' passengers and vehicles out of the problem."""
         fleet = self.pricer.progress.fleet
-        self.waiting[agent_of(routes.stops)] = False
+        self.waiting[with_alternatives(self.pricer.progress.relaxed, routes.passengers())] = False
         self.free -= np.bincount(fleet.kind[routes.vehicle], minlength=fleet.kinds)
         self.columns = self.columns.take(self.master.restrictions.admits(self.columns, fleet))
         self.estimate = -np.inf
@@ -117,7 +121,7 @@ class Ascent:
             return np.empty(0)
         kind = self.pricer.progress.fleet.kind[self.columns.vehicle]
         self.columns = self.columns.take(np.argsort(kind, kind="stable"))
-        served_by, costs = self.columns.incidence(len(scale)), master.added_costs(self.columns)
+        served_by, costs = self.covers(), master.added_costs(self.columns)
         start, needed = self.prices, self.waiting.astype(float)
         if self.least_vehicles:  # like one more passenger, whom every route serves
             served_by = vstack((served_by, np.ones((1, self.columns.size))), format="csc")

@@ -177,7 +177,7 @@ class Climb:
         """With the prices scaled down as far as gives the best bound on the routes in hand."""
         ascent, master = self.ascent, self.ascent.master
         columns, capped = ascent.columns, ascent.prices >= master.penalties
-        serves, costs = columns.incidence(len(capped)).T, master.added_costs(columns)
+        serves, costs = ascent.covers().T, master.added_costs(columns)
         scalable, costs = (
             serves @ (ascent.prices * ~capped) + ascent.toll,
             costs - serves @ (ascent.prices * capped),
@@ -196,7 +196,7 @@ class Climb:
 
 def least_vehicles(progress: Progress) -> int:
     """To carry the hauls whose penalty alone is more than the plan costs."""
-    hauls = first_stops(progress.relaxed)
+    hauls = first_stops(progress.basic)
     seats = hauls["seats"][hauls["charge"] >= progress.plan.cost].astype(np.int64)
     room = np.cumsum(np.sort(origins(progress.relaxed)["seats"])[::-1], dtype=np.int64)
     load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
@@ -205,7 +205,7 @@ def least_vehicles(progress: Progress) -> int:
 
 def first_prices(progress: Progress, graph: HaulGraph) -> Floats:
     """Each haul's share of a trip to the depot and back, and the way to its nearest neighbours."""
-    problem, plan = progress.relaxed, progress.plan
+    problem, plan = progress.basic, progress.plan
     hauls, fixed = first_stops(problem), fixed_costs(problem, plan)
     seats = np.abs(hauls["seats"]) if fullness(progress) > FIRST_SHARE else np.ones(len(hauls))
     trip = 2 * problem.travel_rate * ticks_from_depots(problem)
@@ -215,4 +215,4 @@ def first_prices(progress: Progress, graph: HaulGraph) -> Floats:
     local = np.minimum(problem.travel_rate * nearest, trip) + problem.wait_rate * hauls["service"]
     prices = radial + local + 1e-9
     prices *= min(1.0, FIRST_SHARE * plan.routing_cost / prices.sum())
-    return np.minimum(prices, hauls["charge"])
+    return np.minimum(prices, first_stops(progress.relaxed)["charge"])

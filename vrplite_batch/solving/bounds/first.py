@@ -19,7 +19,7 @@ SHARE = 0.05  # of the time left, for each try
 
 
 def bound_at_once(progress: Progress) -> None:
-    problem, budget = progress.relaxed, progress.budget
+    problem, budget = progress.basic, progress.budget
     visits = np.minimum(passenger_visiting_costs(problem), first_stops(problem)["charge"])
     progress.raise_bound(
         max(steady_fleet(problem).total_idle_cost + visits.sum(), _by_loads(problem))

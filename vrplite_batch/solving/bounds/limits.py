@@ -5,15 +5,17 @@ import math
 import numpy as np
 
 from vrplite_batch.model.problem import (
+    NO_BREAK,
     UNREACHABLE,
     Problem,
     destinations,
-    first_stops,
     origins,
     passenger_stops,
+    shifts,
 )
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.rules.groups import one_of_each_group
 
 
 def latest_end(problem: Problem, most_cost: float = math.inf) -> int:
@@ -29,21 +31,35 @@ def latest_end(problem: Problem, most_cost: float = math.inf) -> int:
 def most_served(progress: Progress) -> int:
     """A plan that served more would cost less than the bound, however it drove."""
     problem = progress.problem
+    groups = one_of_each_group(problem, np.arange(problem.passengers))
     if not len(progress.plan.unserved):
-        return problem.passengers
-    dearest_first = np.sort(first_stops(problem)["charge"])[::-1]
+        return len(groups)
+    dearest_first = np.sort(problem.agents["penalty"][groups])[::-1]
     most_costs = _most_routing_cost(problem) + np.append(0, np.cumsum(dearest_first))
-    return problem.passengers - int((most_costs < progress.lower_bound - progress.tolerance).sum())
+    return len(groups) - int((most_costs < progress.lower_bound - progress.tolerance).sum())
 
 
 def _most_routing_cost(problem: Problem) -> float:
-    starts, ends, riders = origins(problem), destinations(problem), first_stops(problem)
-    end = NO_LIMIT
-    if not problem.sample_step:
-        stops, travel = passenger_stops(problem), problem.travel
+    starts, ends, stops, fleet = (
+        origins(problem),
+        destinations(problem),
+        passenger_stops(problem),
+        shifts(problem),
+    )
+    end, travel = NO_LIMIT, problem.travel
+    if not problem.sample_step and (fleet["break_ticks"] == NO_BREAK).all():
         last = max((stops["closes"] + stops["service"]).max(), starts["closes"].max())
         home = travel.max(initial=0, where=travel < UNREACHABLE)
         end = min(max(int(last) + int(home), int(ends["opens"].max())), latest_end(problem))
-    out = np.minimum(ends["closes"], end) - starts["opens"]
-    waits = riders["wait_rate"] @ (np.minimum(riders["closes"], end) - riders["ready"])
-    return float(problem.travel_rate * out.sum() + starts["charge"].sum() + waits)
+    out = np.minimum(np.minimum(ends["closes"], end) - starts["opens"], fleet["max_duration"])
+    latest, late_rates = (
+        np.minimum(stops["closes"], end),
+        problem.agents["late_rate"][: problem.passengers],
+    )
+    waits = stops["wait_rate"] @ np.maximum(latest - stops["ready"], 0)
+    waits += late_rates.repeat(2) @ np.maximum(latest - stops["due"], 0)
+    distance = (
+        problem.distance.max(axis=0)[problem.stops["place"]].sum() if len(problem.distance) else 0
+    )
+    driving = problem.travel_rate * out.sum() + fleet["distance_rate"].max() * distance
+    return float(driving + starts["charge"].sum() + waits)

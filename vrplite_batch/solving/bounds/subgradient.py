@@ -7,7 +7,8 @@ from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.pricing.market import Graph, Pricer
 from vrplite_batch.solving.progress import LagrangianStep, Progress
 from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack
-from vrplite_batch.solving.routes.plan import make_plan
+from vrplite_batch.solving.routes.plan import claim, make_plan
+from vrplite_batch.solving.rules.groups import group_sums
 from vrplite_batch.solving.search.search import Search
 
 HARMONIC_SCALE, HARMONIC_FLOOR = 10.0, 0.1
@@ -54,6 +55,7 @@ def relax(pricer: Pricer, graph: Graph, search: Search, prices: Floats) -> None:
 def log_iteration(progress: Progress, step: float, prices: Floats, routes: list[Route]) -> Longs:
     """Returns each passenger's visits."""
     visits = np.bincount(pack([], routes).passengers(), minlength=len(prices))
+    visits = group_sums(progress.relaxed, visits)
     entry = LagrangianStep(step, prices, visits, progress.lower_bound, tuple(routes))
     progress.lagrangian_log.append(entry)
     progress.record("lagrangian", step_size=step)
@@ -69,10 +71,9 @@ def by_vehicle(progress: Progress, chosen: Routes) -> list[Route]:
 
 def _repaired(progress: Progress, routes: list[Route]) -> list[Route]:
     """Each passenger stays only on the longest route that serves them."""
-    taken: set[int] = set()
+    waiting = np.ones(progress.problem.passengers, dtype=np.bool_)
     kept: list[Route] = [()] * len(routes)
     for vehicle in sorted(range(len(routes)), key=lambda vehicle: -len(routes[vehicle])):
-        kept[vehicle] = tuple(stop for stop in dict.fromkeys(routes[vehicle]) if stop not in taken)
-        taken.update(kept[vehicle])
+        kept[vehicle] = claim(progress.problem, routes[vehicle], waiting)
     costs = costed(progress.problem, pack(range(len(kept)), kept)).cost
     return [route if cost < np.inf else () for route, cost in zip(kept, costs, strict=True)]

@@ -56,7 +56,7 @@ def suits_subsets(problem: Problem) -> bool:
 
 def bound_by_subsets(progress: Progress) -> None:
     """Also offers the plan, which counts only if it keeps every rule."""
-    problem, fleet, budget = progress.relaxed, progress.fleet, progress.budget
+    problem, fleet, budget = progress.basic, progress.fleet, progress.budget
     members = np.arange(1 << problem.passengers)[:, None] >> np.arange(problem.passengers) & 1
     seats = origins(problem)["seats"][fleet.leader]
     entries = _entries(members, _fitting(problem, members, int(seats.max())))

@@ -22,6 +22,7 @@ from vrplite_batch.model.stops import (
     partner_of,
 )
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.fleet import steady_fleet
 from vrplite_batch.solving.rules.timing import earliest_leave, least_ticks, visit_cost
 
 CANDIDATES = 12
@@ -30,7 +31,7 @@ STEPS_PER_ROUND = 100
 
 
 def bound_by_successors(progress: Progress, rounds: int = ROUNDS) -> None:
-    problem, budget = progress.relaxed, progress.budget
+    problem, budget = progress.basic, progress.budget
     kinds = problem.stops["kind"]
     tails, is_head = (
         ints(np.flatnonzero(~np.isin(kinds, (DESTINATION, ABSENT)))),
@@ -43,8 +44,7 @@ def bound_by_successors(progress: Progress, rounds: int = ROUNDS) -> None:
         rows = slice(*(len(tails) * np.array([share, share + 1]) // budget.threads))
         _cheapest_successors(problem, tails[rows], prices, heads[rows], costs[rows], budget.halt)
 
-    if not problem.sample_step:  # with fixed speeds, no route is cheaper than staying idle
-        progress.raise_bound(progress.fleet.total_idle_cost)
+    progress.raise_bound(steady_fleet(problem).total_idle_cost)
     for last_round in [False] * rounds + [True]:
         budget.map(scan, range(budget.threads))
         if budget.halt[0]:
@@ -112,6 +112,8 @@ def _least_cost(problem: Problem, tail: int, head: int) -> float:
         return (
             np.inf if here.kind == ORIGIN else problem.stops[first_stop(agent_of(tail))].charge / 2
         )
+    if problem.stays and here.kind == ORIGIN and head == partner_of(tail):
+        return 0.0
     leave = earliest_leave(problem, tail, head, here.opens + here.service)
     if leave == UNREACHABLE or not _may_follow(problem, tail, head, leave):
         return np.inf

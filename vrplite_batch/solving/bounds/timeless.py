@@ -18,6 +18,7 @@ from vrplite_batch.model.problem import (
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.bounds.climb import Climb
+from vrplite_batch.solving.bounds.rungs.rung import dummy_ticks
 from vrplite_batch.solving.pricing.hauls.course import time_matters
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
 from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
@@ -36,7 +37,7 @@ def can_be_simplified(problem: Problem) -> bool:
 
 def loads_decide(progress: Progress) -> bool:
     """Whether the trips to the depot that the loads call for are most of the driving."""
-    problem, hauls = progress.relaxed, first_stops(progress.relaxed)
+    problem, hauls = progress.basic, first_stops(progress.basic)
     if not time_matters(problem):
         return True
     kept = _heavier_kind(problem)
@@ -52,8 +53,7 @@ def loads_decide(progress: Progress) -> bool:
 def _standing_costs(problem: Problem) -> Floats:
     """Of each haul's dummy links and service. Without times, no waiting can take their place."""
     hauls = first_stops(problem)
-    dummies = problem.travel[hauls["place"], hauls["place"]]
-    return problem.travel_rate * dummies + problem.wait_rate * hauls["service"]
+    return problem.travel_rate * dummy_ticks(problem, hauls) + problem.wait_rate * hauls["service"]
 
 
 def _heavier_kind(problem: Problem) -> Flags:
@@ -62,7 +62,7 @@ def _heavier_kind(problem: Problem) -> Flags:
 
 
 def bound_without_times(progress: Progress, graph: HaulGraph) -> None:
-    problem, hauls = progress.relaxed, first_stops(progress.relaxed)
+    problem, hauls = progress.basic, first_stops(progress.basic)
     kept = _heavier_kind(problem)
     if progress.finished:
         return
@@ -81,7 +81,7 @@ def bound_without_times(progress: Progress, graph: HaulGraph) -> None:
 def _without_times(progress: Progress, kept: Flags) -> Progress:
     """For the kept hauls alone, with the same plan and routes as far as they serve those."""
     everyone = np.arange(progress.problem.vehicles, dtype=np.int32)
-    problem = restrict(progress.relaxed, ints(np.flatnonzero(kept)), everyone)
+    problem = restrict(progress.basic, ints(np.flatnonzero(kept)), everyone)
     problem.stops["opens"], problem.stops["closes"], problem.stops["wait_rate"] = 0, NO_LIMIT, 0
     origins(problem)["closes"] = 0
     inner = Progress(problem._replace(sample_step=0), progress.settings, progress.budget)

@@ -14,6 +14,7 @@ from vrplite_batch.solving.master.restrictions import Restrictions, Tally
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.fleet import Fleet
 from vrplite_batch.solving.routes.packed import Routes
+from vrplite_batch.solving.rules.groups import with_alternatives
 
 FRACTIONAL = 1e-5
 MOST_OF_A_SORT, MOST_LATE_TALLIES, MOST_ASSIGNMENTS = 40, 4, 3
@@ -50,13 +51,18 @@ def candidates(
     by_kind = np.zeros((routes.size, fleet.kinds))
     by_kind[np.arange(routes.size), fleet.kind[routes.vehicle]] = amounts
     assigned = (routes.incidence(passengers) @ by_kind).T
-    served = [_on_serving(rules, p) for p in _most_fractional(assigned.sum(axis=0))]
+    served = [
+        _on_serving(progress.relaxed, rules, p) for p in _most_fractional(assigned.sum(axis=0))
+    ]
     if served:
         return counts + served
     pairs = [divmod(index, passengers) for index in _most_fractional(assigned.ravel())]
     sorts = [
         counts,
-        [_on_assignment(rules, fleet, *pair) for pair in pairs[:MOST_ASSIGNMENTS]],
+        [
+            _on_assignment(progress.relaxed, rules, fleet, *pair)
+            for pair in pairs[:MOST_ASSIGNMENTS]
+        ],
         _on_arcs(progress.relaxed, rules, routes, amounts),
     ]
     return [branch for turn in itertools.zip_longest(*sorts) for branch in turn if branch]
@@ -91,23 +97,35 @@ def _most_fractional(values: NDArray, weights: NDArray | float = 1.0) -> list[in
     return chosen[order[:MOST_OF_A_SORT]].tolist()
 
 
-def _serving(rules: Restrictions, passenger: int, kinds: NDArray, must: bool) -> Restrictions:
+def _serving(
+    problem: Problem, rules: Restrictions, passenger: int, kinds: NDArray, must: bool
+) -> Restrictions:
     allowed, must_serve = rules.allowed.copy(), rules.must_serve.copy()
-    allowed[:, passenger] &= kinds
+    if must:
+        allowed[:, with_alternatives(problem, np.array([passenger]))] = False
+    allowed[:, passenger] = rules.allowed[:, passenger] & kinds
     must_serve[passenger] |= must
     return replace(rules, allowed=allowed, must_serve=must_serve)
 
 
-def _on_serving(rules: Restrictions, passenger: int) -> Branch:
+def _on_serving(problem: Problem, rules: Restrictions, passenger: int) -> Branch:
     anyone = np.ones(len(rules.allowed), dtype=np.bool_)
-    yes, no = _serving(rules, passenger, anyone, True), _serving(rules, passenger, ~anyone, False)
+    yes, no = (
+        _serving(problem, rules, passenger, anyone, True),
+        _serving(problem, rules, passenger, ~anyone, False),
+    )
     return Branch(f"served(p{passenger + 1})", (("= 1", yes), ("= 0", no)))
 
 
-def _on_assignment(rules: Restrictions, fleet: Fleet, kind: int, passenger: int) -> Branch:
+def _on_assignment(
+    problem: Problem, rules: Restrictions, fleet: Fleet, kind: int, passenger: int
+) -> Branch:
     """The paper's x(v,p), where v stands for all the vehicles of its kind."""
     this = np.arange(fleet.kinds) == kind
-    yes, no = _serving(rules, passenger, this, True), _serving(rules, passenger, ~this, False)
+    yes, no = (
+        _serving(problem, rules, passenger, this, True),
+        _serving(problem, rules, passenger, ~this, False),
+    )
     return Branch(f"x(v{fleet.leader[kind] + 1},p{passenger + 1})", (("= 1", yes), ("= 0", no)))
 
 

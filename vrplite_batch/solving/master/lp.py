@@ -13,13 +13,13 @@ from scipy.sparse import csc_array, hstack
 
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.problem import first_stops
-from vrplite_batch.model.stops import is_first
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
 from vrplite_batch.solving.master.simplex import Basis, solve_from
 from vrplite_batch.solving.pricing.market import Graph, Market
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes
+from vrplite_batch.solving.rules.groups import covering, group_sums
 
 ZERO = 1e-7
 
@@ -75,12 +75,12 @@ class Master:
         fleet, rules, passengers = self.progress.fleet, self.restrictions, len(self.penalties)
         tallies, each = [tally.limit for tally in rules.tallies], np.arange(columns.size)
         right_side = np.r_[np.ones(passengers), fleet.count, np.ones(len(self.cuts)), tallies]
-        boarding = is_first(columns.stops)
+        covers = covering(self.progress.relaxed, columns.incidence(passengers))
         counted = rules.tally_signs.T[columns.last_passengers()]
         pairs = np.hstack((self.cuts.pairs_served(columns), counted))
         holders, cuts = np.nonzero(pairs)
         entries = [
-            (columns.passengers(), columns.owners()[boarding], 1.0),
+            (covers.indices, np.repeat(each, np.diff(covers.indptr)), covers.data),
             (passengers + fleet.kind[columns.vehicle], each, 1.0),
             (passengers + fleet.kinds + cuts, holders, pairs[holders, cuts]),
         ]
@@ -146,7 +146,8 @@ class Master:
         return None
 
     def reduced_costs(self, columns: Routes, duals: Duals) -> Floats:
-        credits = route_credits(columns, duals.prices, self.cuts.fines(duals.fines))
+        prices = group_sums(self.progress.relaxed, duals.prices)
+        credits = route_credits(columns, prices, self.cuts.fines(duals.fines))
         rents = duals.rents[self.progress.fleet.kind[columns.vehicle]]
         tolls = (duals.tolls @ self.restrictions.tally_signs)[columns.last_passengers()]
         return self.added_costs(columns) - credits - rents + tolls
@@ -174,7 +175,7 @@ class Master:
         rules, fines = self.restrictions, self.cuts.fines(duals.fines)
         return Market(
             graph,
-            duals.prices,
+            group_sums(self.progress.relaxed, duals.prices),
             duals.rents,
             fines,
             rules.allowed,

@@ -87,5 +87,4 @@ def unrestricted(problem: Problem, fleet: Fleet) -> Restrictions:
     everyone = np.arange(problem.passengers)
     hauls = is_haul(first_stops(problem)["kind"])
     last_stops = ints(np.where(hauls, first_stop(everyone), second_stop(everyone)))
-    allowed = np.ones((fleet.kinds, len(everyone)), dtype=np.bool_)
-    return Restrictions(allowed, np.zeros(len(everyone), dtype=np.bool_), last_stops)
+    return Restrictions(fleet.allowed.copy(), np.zeros(len(everyone), dtype=np.bool_), last_stops)

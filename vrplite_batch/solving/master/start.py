@@ -15,6 +15,7 @@ from vrplite_batch.solving.master.simplex import Basis
 from vrplite_batch.solving.pricing.market import Graph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack, passengers_on
+from vrplite_batch.solving.rules.groups import group_sums, with_alternatives
 
 BOX_SHARE = 0.1  # of the median price
 
@@ -54,12 +55,15 @@ def guess_prices(progress: Progress) -> tuple[Floats, float]:
     saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
     places = problem.stops["place"]
     direct = (
-        problem.travel_rate
+        progress.basic.travel_rate
         * problem.travel[places[first_stop(served)], places[second_stop(served)]]
     )
     weight = saving + direct / 2 + 1e-9
     added = (plan.route_costs - fixed - fleet.idle_cost[fleet.kind])[plan.used].sum()
-    prices[served] = np.minimum(max(added, 0.0) * weight / weight.sum(), prices[served])
+    shares, members = np.zeros(len(prices)), with_alternatives(problem, served)
+    shares[served] = max(added, 0.0) * weight / weight.sum()
+    shares = group_sums(problem, shares) / group_sums(problem, np.ones(len(prices)))
+    prices[members] = np.minimum(shares, prices)[members]
     return prices, float(fixed[plan.used].mean())
 
 

@@ -39,7 +39,7 @@ SUCCESSORS_REACH = 1.5  # times the first bound: tuning its prices seldom gives 
 def solve_automatically(progress: Progress, improver: Improver) -> Bounder | None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_LP_PASSENGERS
     first_bound = progress.lower_bound
-    if suits_subsets(progress.relaxed):
+    if suits_subsets(progress.basic):
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             bound_by_subsets(progress)
         if progress.close_enough and not progress.settings.path_log:

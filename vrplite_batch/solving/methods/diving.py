@@ -8,12 +8,11 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.climb import Climb
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes, costed, join, pack, passengers_on
-from vrplite_batch.solving.routes.plan import Plan, deal_routes, make_plan
+from vrplite_batch.solving.routes.plan import Plan, claim, deal_routes, make_plan
 
 SURE = 0.7
 LEAST_SHARE_FIXED = 0.05  # of the routes left, at each step
@@ -43,7 +42,7 @@ def dive(root: Ascent, random: np.random.Generator) -> Plan:
 def round_off(climb: Climb) -> Plan:
     """The routes most in use, each without its repeats and the hauls of an earlier one."""
     ascent, columns = climb.ascent, climb.ascent.columns
-    waiting, free = ascent.waiting.astype(float), ascent.free.copy()
+    waiting, free = ascent.waiting.copy(), ascent.free.copy()
     serves, lengths = columns.incidence(len(waiting)).T, np.diff(columns.offsets)
     kinds, vehicles, routes = ascent.pricer.progress.fleet.kind[columns.vehicle], [], []
     for _ in range(round(climb.amounts.sum())):
@@ -51,8 +50,7 @@ def round_off(climb: Climb) -> Plan:
         if worth[best := int(worth.argmax())] <= 0:
             break
         vehicles.append(columns.vehicle[best])
-        routes.append(tuple(s for s in dict.fromkeys(columns.route(best)) if waiting[agent_of(s)]))
-        waiting[passengers_on(routes[-1])] = 0
+        routes.append(claim(ascent.pricer.progress.problem, columns.route(best), waiting))
         free[kinds[best]] -= 1
     return _as_plan(ascent.pricer.progress, [pack(vehicles, routes)])
 
@@ -75,7 +73,7 @@ def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Rou
             break
         riders = passengers_on(columns.route(index))
         if free[kinds[index]] and waiting[riders].all():
-            waiting[riders] = False
+            claim(ascent.pricer.progress.problem, columns.route(index), waiting)
             free[kinds[index]] -= 1
             chosen.append(index)
     return columns.take(np.array(chosen, dtype=np.intp))

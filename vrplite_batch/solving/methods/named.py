@@ -12,7 +12,7 @@ from vrplite_batch.solving.master.lp import Duals, Master, plain_master
 from vrplite_batch.solving.methods.auto import solve_automatically
 from vrplite_batch.solving.methods.deliveries import solve_deliveries
 from vrplite_batch.solving.methods.improver import Improver
-from vrplite_batch.solving.pricing.choosing import exact_graph
+from vrplite_batch.solving.pricing.choosing import exact_graph, suits_haul_dp
 from vrplite_batch.solving.pricing.hauls.graph import MOST_HAULS
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
 from vrplite_batch.solving.progress import Progress
@@ -60,7 +60,7 @@ def _count_out(progress: Progress, improver: Improver) -> None:
 
 
 def _auto(progress: Progress, improver: Improver) -> Bounder | None:
-    solve = solve_deliveries if progress.problem.only_hauls else solve_automatically
+    solve = solve_deliveries if suits_haul_dp(progress.relaxed) else solve_automatically
     if not progress.settings.counted:
         return solve(progress, improver)
     # What follows the counted search depends on the clock, so its plan stands only with a proof.
@@ -76,7 +76,7 @@ def _bounder(progress: Progress) -> Bounder | None:
     problem, budget = progress.relaxed, progress.budget
     with budget.at_most(budget.remaining / 3):
         graph = exact_graph(problem, budget)
-    if graph is None and problem.only_hauls:
+    if graph is None and suits_haul_dp(problem):
         progress.warnings.append(
             f"The DP takes at most {MOST_HAULS:,} hauls. The plan is the search's first, and the "
             "lower bound is the weaker one by successors. `method: auto` searches on."

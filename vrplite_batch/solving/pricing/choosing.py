@@ -10,9 +10,13 @@ from vrplite_batch.solving.pricing.states.pricer import StatePricer
 from vrplite_batch.solving.progress import Progress
 
 
+def suits_haul_dp(problem: Problem) -> bool:
+    return problem.only_hauls and not problem.has_limits
+
+
 def exact_graph(problem: Problem, budget: Budget) -> Graph | None:
     """None where it would outgrow the memory budget, or time runs out."""
-    return haul_graph(problem) if problem.only_hauls else complete_graph(problem, budget)
+    return haul_graph(problem) if suits_haul_dp(problem) else complete_graph(problem, budget)
 
 
 def new_pricer(progress: Progress, graph: Graph) -> Pricer:

@@ -10,11 +10,12 @@ from scipy.sparse import csc_array
 
 from vrplite_batch.kernels.bits import hashes
 from vrplite_batch.kernels.decorators import kernel
-from vrplite_batch.model.arrays import Floats, Ints, Longs, ints
+from vrplite_batch.model.arrays import Floats, Ints, IntTable, Longs, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first, partner_of
 from vrplite_batch.solving.rules.depots import origin_of
-from vrplite_batch.solving.rules.schedule import route_cost
+from vrplite_batch.solving.rules.earliest import time_stops
+from vrplite_batch.solving.rules.schedule import best_schedule
 
 Route = tuple[int, ...]
 """Passenger stops in order, without the vehicle's origin and destination."""
@@ -86,28 +87,43 @@ def join(parts: Sequence[Routes]) -> Routes:
     )
 
 
+class Schedules(NamedTuple):
+    starts: Ints  # of service. Route r's begin at offsets[r] + 2r, with its departure
+    rests: Ints  # the position that each route's break follows
+
+
 def costed(problem: Problem, routes: Routes) -> Routes:
     """The cost is infinite where a route breaks a rule."""
-    return timed(problem, routes)[0]
+    routes, nothing = routes._replace(cost=np.empty(routes.size)), np.empty(0, dtype=np.int32)
+    _time_routes(problem, routes, _scratch(routes), Schedules(nothing, nothing))
+    return routes
 
 
-def timed(problem: Problem, routes: Routes) -> tuple[Routes, Ints]:
-    """Also the start of service at every stop. Route r's begin at offsets[r] + 2r, its origin."""
-    routes = routes._replace(cost=np.empty(routes.size))
+def schedules_of(problem: Problem, routes: Routes) -> Schedules:
     starts = np.zeros(len(routes.stops) + 2 * routes.size, dtype=np.int32)
-    _time_routes(problem, routes, np.empty_like(starts), starts)
-    return routes, starts
+    schedules = Schedules(starts, np.empty(routes.size, dtype=np.int32))
+    _time_routes(problem, routes._replace(cost=np.empty(routes.size)), _scratch(routes), schedules)
+    return schedules
+
+
+def _scratch(routes: Routes) -> IntTable:
+    return np.empty((2, np.diff(routes.offsets).max(initial=0) + 2), dtype=np.int32)
 
 
 @kernel
-def _time_routes(problem: Problem, routes: Routes, scratch: Ints, starts: Ints) -> None:
+def _time_routes(problem: Problem, routes: Routes, scratch: IntTable, schedules: Schedules) -> None:
+    route = scratch[0]
     for index in range(len(routes.vehicle)):
         first, count = routes.offsets[index], routes.offsets[index + 1] - routes.offsets[index]
-        scratch[0] = origin_of(problem, routes.vehicle[index])
+        route[0] = origin_of(problem, routes.vehicle[index])
         for position in range(count):
-            scratch[position + 1] = routes.stops[first + position]
-        scratch[count + 1] = partner_of(scratch[0])
-        routes.cost[index] = route_cost(problem, scratch, count + 2, starts[first + 2 * index :])
+            route[position + 1] = routes.stops[first + position]
+        route[count + 1] = partner_of(route[0])
+        routes.cost[index], leave, rest = best_schedule(problem, route, count + 2, scratch[1])
+        if len(schedules.rests):
+            starts = schedules.starts[first + 2 * index :]
+            starts[0], schedules.rests[index] = leave, rest
+            time_stops(problem, route, count + 2, leave, rest, starts, 0)
 
 
 def passengers_on(route: Route) -> list[int]:

@@ -5,17 +5,19 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Floats, Ints, ints
+from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
 from vrplite_batch.model.problem import Problem, first_stops, origins
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.routes.fleet import Fleet
-from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack
+from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack, passengers_on
+from vrplite_batch.solving.rules.groups import group_sums, with_alternatives
 
 
 @dataclass(frozen=True, eq=False)
 class Plan:
     routes: tuple[Route, ...]
     route_costs: Floats
-    unserved: Ints
+    unserved: Ints  # all members of each group that is
     routing_cost: float
     cost: float  # infinite where a rule is broken
 
@@ -26,7 +28,7 @@ class Plan:
 
 def make_plan(problem: Problem, routes: Sequence[Route]) -> Plan:
     packed = costed(problem, pack(range(problem.vehicles), routes))
-    visits = np.bincount(packed.passengers(), minlength=problem.passengers)
+    visits = group_sums(problem, np.bincount(packed.passengers(), minlength=problem.passengers))
     unserved = ints(np.flatnonzero(visits == 0))
     routing_cost = float(packed.cost.sum()) if visits.max(initial=0) <= 1 else np.inf
     penalties = float(first_stops(problem)["charge"][unserved].sum())
@@ -55,3 +57,13 @@ def deal_routes(fleet: Fleet, columns: Routes) -> list[Route]:
     for index, kind in enumerate(fleet.kind[columns.vehicle].tolist()):
         routes[free[kind].pop()] = columns.route(index)
     return routes
+
+
+def claim(problem: Problem, route: Route, waiting: Flags) -> Route:
+    """The route for those who are still waiting, once each. They wait no longer."""
+    own = set()
+    for passenger in passengers_on(route):
+        if waiting[passenger]:
+            own.add(passenger)
+            waiting[with_alternatives(problem, np.array([passenger]))] = False
+    return tuple(stop for stop in dict.fromkeys(route) if agent_of(stop) in own)

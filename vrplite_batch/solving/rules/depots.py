@@ -1,7 +1,7 @@
 """Where a vehicle begins and ends."""
 
 from vrplite_batch.kernels.decorators import inline
-from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.problem import Agent, Problem
 from vrplite_batch.model.stops import first_stop, second_stop
 
 
@@ -13,3 +13,8 @@ def origin_of(problem: Problem, vehicle: int) -> int:
 @inline
 def destination_of(problem: Problem, vehicle: int) -> int:
     return second_stop(problem.passengers + vehicle)
+
+
+@inline
+def shift_of(problem: Problem, vehicle: int) -> Agent:
+    return problem.agents[problem.passengers + vehicle]

@@ -6,9 +6,9 @@ and what has been collected and is still on board. Read backwards, the two kinds
 """
 
 from vrplite_batch.kernels.decorators import inline
-from vrplite_batch.model.arrays import Ints
+from vrplite_batch.model.arrays import Ints, IntTable
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import LINE_HAUL
+from vrplite_batch.model.stops import DELIVERY, LINE_HAUL, agent_of
 
 
 @inline
@@ -40,4 +40,41 @@ def load_fits(problem: Problem, route: Ints, count: int) -> bool:
     for stop in route[1 : count - 1]:
         dropped, collected = dropped_at(problem, stop), collected_at(problem, stop)
         peak, carried = extend_load(peak, carried, dropped, collected)
-    return peak <= problem.stops[route[0]].seats
+    fits = peak <= problem.stops[route[0]].seats
+    for kind in range(problem.loads.shape[1]):
+        peak = carried = 0
+        for stop in route[1 : count - 1]:
+            dropped, collected = further_load_at(problem, stop, kind)
+            peak, carried = extend_load(peak, carried, dropped, collected)
+        fits &= peak <= problem.loads[agent_of(route[0]), kind]
+    return fits
+
+
+@inline
+def further_load_at(problem: Problem, stop: int, kind: int) -> tuple[int, int]:
+    """What is dropped and collected of one of the kinds besides the seats."""
+    amount = int(problem.loads[agent_of(stop), kind])
+    if problem.stops[stop].kind == LINE_HAUL:
+        return amount, 0
+    return 0, -amount if problem.stops[stop].kind == DELIVERY else amount
+
+
+@inline
+def note_room(problem: Problem, route: Ints, count: int, room: IntTable) -> None:
+    """What is free of each further kind on leaving each stop."""
+    for kind in range(problem.loads.shape[1]):
+        free = int(problem.loads[agent_of(route[0]), kind])
+        for stop in route[1 : count - 1]:
+            free -= further_load_at(problem, stop, kind)[0]
+        room[0, kind] = free
+        for position in range(1, count - 1):
+            dropped, collected = further_load_at(problem, route[position], kind)
+            room[position, kind] = room[position - 1, kind] + dropped - collected
+
+
+@inline
+def has_room(problem: Problem, passenger: int, room: IntTable, position: int) -> bool:
+    for kind in range(problem.loads.shape[1]):
+        if problem.loads[passenger, kind] > room[position, kind]:
+            return False
+    return True

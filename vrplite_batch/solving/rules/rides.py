@@ -32,11 +32,6 @@ def limited_change(problem: Problem, stop: int) -> int:
 
 
 @inline
-def ends_limited_ride(problem: Problem, stop: int) -> bool:
-    return limited_change(problem, stop) < 0
-
-
-@inline
 def allows_ride(problem: Problem, pickup: int, ticks: int) -> bool:
     return min(ticks, NO_LIMIT) <= problem.stops[pickup].max_ride
 
@@ -70,14 +65,11 @@ def _least_ride(problem: Problem, route: Ints, boarded: int, alighted: int) -> i
 @inline
 def note_rides(problem: Problem, route: Ints, count: int, latest: Ints, rides: Rides) -> bool:
     """Fills `rides` for the label that ends this route. False if someone must ride too long."""
-    _latest_starts(problem, route, count, latest)
+    latest_starts(problem, route, count, latest)
     ridden = noted = 0
     for position in range(count - 1, 0, -1):
         stop = route[position]
-        aboard = limited_change(problem, stop) > 0
-        for later in range(position + 1, count if aboard else 0):
-            aboard &= route[later] != partner_of(stop)
-        if aboard:
+        if limited_change(problem, stop) > 0 and alighting(route, count, position) == count:
             onward = least_ticks(problem, route[count - 1], partner_of(stop))
             if not allows_ride(problem, stop, ridden + onward):
                 return False
@@ -90,7 +82,7 @@ def note_rides(problem: Problem, route: Ints, count: int, latest: Ints, rides: R
 
 
 @inline
-def _latest_starts(problem: Problem, route: Ints, count: int, latest: Ints) -> None:
+def latest_starts(problem: Problem, route: Ints, count: int, latest: Ints) -> None:
     """How long each stop can be put off, by windows and finished rides."""
     for position in range(1, count):
         latest[position] = problem.stops[route[position]].closes
@@ -101,10 +93,19 @@ def _latest_starts(problem: Problem, route: Ints, count: int, latest: Ints) -> N
             here = problem.stops[route[position]]
             ticks = here.service + least_ticks(problem, route[position], route[position + 1])
             latest[position] = min(latest[position], latest[position + 1] - ticks)
-            for later in range(position + 1, count if here.kind == PICKUP else 0):
-                due = latest[position] + here.service + here.max_ride
-                if route[later] == partner_of(route[position]) and due < latest[later]:
-                    latest[later], again = due, True
+            if limited_change(problem, route[position]) > 0:
+                later, due = alighting(route, count, position), here.service + here.max_ride
+                if later < count and latest[position] + due < latest[later]:
+                    latest[later], again = latest[position] + due, True
+
+
+@inline
+def alighting(route: Ints, count: int, boarded: int) -> int:
+    """The position of a pickup's delivery; `count` if the route ends before it."""
+    position = boarded + 1
+    while position < count and route[position] != partner_of(route[boarded]):
+        position += 1
+    return position
 
 
 @inline

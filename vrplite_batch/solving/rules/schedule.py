@@ -1,76 +1,62 @@
-"""A whole route under every rule. The DP, the search and the written plan all time it here."""
+"""A whole route under every rule. The master, the search and the written plan all cost it here."""
 
 import numpy as np
 
-from vrplite_batch.kernels.decorators import helper
+from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints
-from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.model.stops import agent_of, boarding_change
+from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.rules.breaks import break_places
+from vrplite_batch.solving.rules.departures import EQUAL_COST, cheapest_departure
+from vrplite_batch.solving.rules.distances import distance_cost
+from vrplite_batch.solving.rules.earliest import time_stops
 from vrplite_batch.solving.rules.loads import load_fits
-from vrplite_batch.solving.rules.rides import ends_limited_ride, hold_pickup
-from vrplite_batch.solving.rules.timing import least_ticks, leg_ticks, visit_cost
-
-EQUAL_COST = 1e-9
+from vrplite_batch.solving.rules.skills import may_serve_all
 
 
-@helper
-def time_stops(
-    problem: Problem, route: Ints, count: int, leave: int, starts: Ints
-) -> tuple[float, int]:
-    """The cost and the ticks driven of the earliest schedule that leaves route[0] at `leave`.
-
-    Fills starts[1:count]. The cost is infinite where a window or a ride limit cannot be met.
-    """
-    first_pass = True
-    while True:
-        cost, driven, time, held = 0.0, 0, leave, False
-        for position in range(1, count):
-            stop = route[position]
-            there = problem.stops[stop]
-            ticks = leg_ticks(problem, route[position - 1], stop, time)
-            start = max(time + ticks, there.opens if first_pass else starts[position])
-            if start > there.closes:
-                return np.inf, 0
-            cost += visit_cost(problem, stop, time, ticks, start)
-            starts[position], driven, time = start, driven + ticks, start + there.service
-            if ends_limited_ride(problem, stop):
-                feasible, moved = hold_pickup(problem, route, position, starts)
-                if not feasible:
-                    return np.inf, 0
-                held |= moved
-        if not held:
-            return cost, driven
-        first_pass = False
+@inline
+def route_cost(problem: Problem, route: Ints, count: int, scratch: Ints) -> float:
+    """From origin to destination. Infinite where a rule is broken."""
+    return best_schedule(problem, route, count, scratch)[0]
 
 
 @helper
-def route_cost(problem: Problem, route: Ints, count: int, starts: Ints) -> float:
-    """Of a route from origin to destination at its cheapest departure, which goes in starts[0]."""
-    origin = problem.stops[route[0]]
-    leave = starts[0] = origin.opens
-    if not load_fits(problem, route, count):
-        return np.inf
-    if origin.closes > origin.opens:
-        leave = _cheapest_departure(problem, route, count, starts)
-    starts[0] = leave
-    cost, _ = time_stops(problem, route, count, leave, starts)
-    return cost + origin.charge if count > 2 else cost
+def best_schedule(
+    problem: Problem, route: Ints, count: int, scratch: Ints
+) -> tuple[float, int, int]:
+    """The cost, the departure, and the position that the break follows."""
+    origin, used = problem.stops[route[0]], count > 2
+    if problem.stays and not used:
+        return 0.0, int(origin.opens), NO_BREAK
+    untimed = used * origin.charge + distance_cost(problem, route, count)
+    if untimed == np.inf or not (
+        may_serve_all(problem, route, count) and load_fits(problem, route, count)
+    ):
+        return np.inf, int(origin.opens), NO_BREAK
+    if used and problem.agents[agent_of(route[0])].break_ticks != NO_BREAK:
+        cost, leave, rest = _with_break(problem, route, count, scratch)
+        return untimed + cost, leave, rest
+    cost, leave = cheapest_departure(problem, route, count, NO_BREAK, NO_LIMIT, scratch)
+    return untimed + cost, leave, NO_BREAK
 
 
-@helper
-def _cheapest_departure(problem: Problem, route: Ints, count: int, starts: Ints) -> int:
-    origin, step = problem.stops[route[0]], problem.departure_step
-    first_opens = problem.stops[route[1]].opens
-    best_leave, best_cost = origin.opens, np.inf
-    leave = best_leave
-    if problem.sample_step == 0:
-        # Up to here, leaving later only saves waiting at the first stop.
-        slack = min(first_opens - least_ticks(problem, route[0], route[1]), origin.closes) - leave
-        leave += max(slack, 0) // step * step
-    while leave <= origin.closes:
-        cost, _ = time_stops(problem, route, count, leave, starts)
-        if cost < best_cost - EQUAL_COST:
-            best_leave, best_cost = leave, cost
-        elif cost == np.inf or problem.sample_step == 0:
-            break  # with fixed speeds the cost is convex in the departure
-        leave += step
-    return best_leave
+@inline
+def _with_break(problem: Problem, route: Ints, count: int, starts: Ints) -> tuple[float, int, int]:
+    best, best_leave, best_rest = np.inf, int(problem.stops[route[0]].opens), NO_BREAK
+    if time_stops(problem, route, count, best_leave, NO_BREAK, starts, 0)[0] == np.inf:
+        return best, best_leave, best_rest
+    first, last = break_places(problem, route, count, starts)
+    closes, end = problem.agents[agent_of(route[0])].break_closes, starts[count - 1]
+    if end <= closes:
+        best, best_leave = cheapest_departure(problem, route, count, NO_BREAK, closes, starts)
+    if end + problem.departure_step <= closes and not problem.sample_step:
+        return best, best_leave, best_rest  # no departure is barred, and a break saves nothing
+    aboard = 0
+    for rest in range(first, last + 1):
+        aboard += boarding_change(problem.stops[route[rest]].kind) * (rest > first)
+        if not aboard:
+            cost, leave = cheapest_departure(problem, route, count, rest, NO_LIMIT, starts)
+            if cost < best - EQUAL_COST:
+                best, best_leave, best_rest = cost, leave, rest
+    return best, best_leave, best_rest

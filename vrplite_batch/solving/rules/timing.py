@@ -2,6 +2,7 @@
 
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.model.stops import agent_of
 
 
 @inline
@@ -25,15 +26,26 @@ def leg_ticks(problem: Problem, here: int, there: int, leave: int) -> int:
             return UNREACHABLE
         sample = stop.sample_count - 1
     ticks = problem.timed_travel[stop.first_sample + sample, problem.stops[there].column]
-    return UNREACHABLE if ticks == UNREACHABLE else max(least, ticks + sample * step - since)
+    if ticks == UNREACHABLE or ticks == 0:
+        return ticks
+    return max(least, ticks + sample * step - since)
+
+
+@inline
+def passenger_cost(problem: Problem, stop: int, start: int) -> float:
+    """Their waiting or delay, and their lateness. It never falls with time."""
+    there = problem.stops[stop]
+    cost = there.wait_rate * max(start - there.ready, 0)
+    if start > there.due:
+        cost += problem.agents[agent_of(stop)].late_rate * (start - there.due)
+    return cost
 
 
 @inline
 def visit_cost(problem: Problem, stop: int, leave: int, ticks: int, start: int) -> float:
     """Of driving `ticks` to a stop from `leave`, and standing there until service ends."""
-    there = problem.stops[stop]
-    standing = start + there.service - leave - ticks
-    waited = there.wait_rate * (start - there.ready)
+    standing = start + problem.stops[stop].service - leave - ticks
+    waited = passenger_cost(problem, stop, start)
     return problem.travel_rate * ticks + problem.wait_rate * standing + waited
 
 

@@ -12,16 +12,19 @@ from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import ABSENT, agent_of, first_stop, is_haul, partner_of, second_stop
 from vrplite_batch.solving.rules.depots import origin_of
+from vrplite_batch.solving.rules.groups import is_waiting, next_alternative, penalty_of
 from vrplite_batch.solving.rules.timing import least_ticks
 from vrplite_batch.solving.search.crossing import cross
-from vrplite_batch.solving.search.insertion import Request, cheapest_insertion, insert
+from vrplite_batch.solving.search.insertion import cheapest_insertion, insert
 from vrplite_batch.solving.search.journal import LOOSE, TOUCHED, Journal, loosen, settle, touch
 from vrplite_batch.solving.search.ruin import find_neighbours, ruin
+from vrplite_batch.solving.search.slots import Place, Request
 from vrplite_batch.solving.search.tours import Tours, copy_stops
 from vrplite_batch.solving.search.tuning import Tuning
 
 MOST_CHASED = 8
-ALWAYS_INSERTED = 500  # a first plan of this size is finished even when time is up
+ALWAYS_INSERTED = 500  # a plain first plan of this size is finished even when time is up
+SHORTLISTS = 3
 BOLD_RATE = 0.1  # of rounds that ignore penalties: passengers may be worth serving only together
 FRESH_VEHICLE_RATE = 0.03  # of rounds that begin by putting an idle vehicle to work
 UNSERVED_SEED_RATE = 0.2
@@ -66,7 +69,7 @@ def anneal(
             return
         if iteration == 0:
             for passenger in range(passengers):
-                if tours.vehicle_of[passenger] < 0:
+                if is_waiting(problem, tours.vehicle_of, passenger):
                     loosen(tours, journal, passenger)
             done = True
         else:
@@ -82,7 +85,7 @@ def anneal(
             favour = work.tuning.vehicle_favour * _vehicles_added(tours, journal)
             done &= change < temperature * (favour - math.log(1 - uniform(stream)))
         if heat.chase:
-            _count_absences(tours, work)
+            _count_absences(problem, tours, work)
         settle(tours, journal, done)
         if done:
             cost += change
@@ -104,7 +107,7 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
     if uniform(stream) < (0.5 if heat.chase else UNSERVED_SEED_RATE):
         for offset in range(passengers):
             other = passenger + offset - (passengers if passenger + offset >= passengers else 0)
-            if tours.vehicle_of[other] < 0:
+            if is_waiting(problem, tours.vehicle_of, other):
                 passenger = other
                 break
     seed = first_stop(passenger) + below(stream, 2)  # either of their stops
@@ -116,7 +119,7 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
         other = below(stream, passengers)
         for offset in range(passengers):
             if (
-                tours.vehicle_of[(other + offset) % passengers] < 0
+                is_waiting(problem, tours.vehicle_of, (other + offset) % passengers)
                 and journal.counts[LOOSE] < MOST_CHASED
             ):
                 loosen(tours, journal, (other + offset) % passengers)
@@ -142,33 +145,58 @@ def _recreate(
     rate, count = work.tuning.local_rate, -1
     local = rate > 0 and len(loose) < ALWAYS_INSERTED and uniform(work.stream) < rate
     for passenger in loose:
-        if halt[0] and len(loose) > ALWAYS_INSERTED:
+        if halt[0] and len(loose) > (ALWAYS_INSERTED if problem.plain else ALWAYS_INSERTED // 10):
             return
+        if problem.has_groups and not is_waiting(problem, tours.vehicle_of, passenger):
+            continue
         if count < 0:
             count = _list_candidates(tours, work, fresh)
         if count == 0 and fresh:
             count, fresh = _list_candidates(tours, work, False), False
-        pickup, delivery = (
-            problem.stops[first_stop(passenger)],
-            problem.stops[second_stop(passenger)],
-        )
-        to_pickup, to_delivery = work.into[pickup.place], work.into[delivery.place]
-        request = Request(to_pickup, to_delivery, work.tuning.blink_rate)
-        ceiling = np.inf if bold else pickup.charge
-        for narrow in (local and not fresh, False):
-            vehicles = work.candidates[:count]
-            if narrow:
-                vehicles = work.nearby[: _list_nearby(problem, tours, work, passenger, vehicles)]
-            _, vehicle, first, second = cheapest_insertion(
-                problem, tours, passenger, request, vehicles, ceiling, work.stream
+        best = Place(np.inf if bold else penalty_of(problem, passenger), -1, 0, 0)
+        member = chosen = int(passenger)
+        while True:
+            place = _best_place(
+                problem, tours, work, member, count, local and not fresh, best.added
             )
-            if not narrow or (vehicle >= 0 and tours.length[vehicle] > 2):
+            if place.vehicle >= 0:
+                best, chosen = place, member
+            member = next_alternative(problem, member)
+            if member == passenger:
                 break
-        if fresh or (vehicle >= 0 and tours.length[vehicle] == 2):
+        if fresh or (best.vehicle >= 0 and tours.length[best.vehicle] == 2):
             count, fresh = -1, False
-        if vehicle >= 0:
-            touch(tours, journal, vehicle)
-            insert(problem, tours, passenger, vehicle, first, second)
+        if best.vehicle >= 0:
+            loosen(tours, journal, chosen)
+            touch(tours, journal, best.vehicle)
+            insert(problem, tours, chosen, best)
+
+
+@inline
+def _best_place(
+    problem: Problem,
+    tours: Tours,
+    work: Workspace,
+    passenger: int,
+    count: int,
+    local: bool,
+    ceiling: float,
+) -> Place:
+    """Among so many candidates. A local round settles for a neighbour's route that has room."""
+    pickup, delivery = problem.stops[first_stop(passenger)], problem.stops[second_stop(passenger)]
+    request = Request(
+        work.into[pickup.place], work.into[delivery.place], work.tuning.blink_rate, SHORTLISTS
+    )
+    while True:
+        vehicles = work.candidates[:count]
+        if local:
+            vehicles = work.nearby[: _list_nearby(problem, tours, work, passenger, vehicles)]
+        place = cheapest_insertion(
+            problem, tours, passenger, request, vehicles, ceiling, work.stream
+        )
+        if not local or (place.vehicle >= 0 and tours.length[place.vehicle] > 2):
+            return place
+        local = False
 
 
 @inline
@@ -250,8 +278,8 @@ def _changes(
         routing += tours.cost[journal.touched[entry]] - journal.cost[entry]
     for passenger in journal.loose[: journal.counts[LOOSE]]:
         dropped = int(journal.was_served[passenger]) - int(tours.vehicle_of[passenger] >= 0)
-        penalties += dropped * problem.stops[first_stop(passenger)].charge
-        urgency += dropped * problem.stops[first_stop(passenger)].charge * work.absences[passenger]
+        penalties += dropped * penalty_of(problem, passenger)
+        urgency += dropped * penalty_of(problem, passenger) * work.absences[passenger]
     return routing + penalties, penalties, urgency
 
 
@@ -264,9 +292,9 @@ def _vehicles_added(tours: Tours, journal: Journal) -> int:
 
 
 @inline
-def _count_absences(tours: Tours, work: Workspace) -> None:
+def _count_absences(problem: Problem, tours: Tours, work: Workspace) -> None:
     for passenger in range(len(tours.vehicle_of)):
-        work.absences[passenger] += tours.vehicle_of[passenger] < 0
+        work.absences[passenger] += is_waiting(problem, tours.vehicle_of, passenger)
 
 
 @helper

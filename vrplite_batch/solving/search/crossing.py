@@ -11,7 +11,7 @@ from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import partner_of
-from vrplite_batch.solving.rules.depots import origin_of
+from vrplite_batch.solving.rules.depots import origin_of, shift_of
 from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.search.journal import Journal, touch
 from vrplite_batch.solving.search.tours import Tours, refresh
@@ -57,9 +57,10 @@ def cross(
     tours.length[second] = _splice(tours, second, other, other_cut, one, cut, end)
     for vehicle in (one, other):
         route, count = tours.stops[vehicle], tours.length[vehicle]
-        if route_cost(problem, route, count, tours.starts) == np.inf:
+        cost = route_cost(problem, route, count, tours.starts)
+        if cost == np.inf:
             return False
-        refresh(problem, tours, vehicle)
+        refresh(problem, tours, vehicle, cost)
     return True
 
 
@@ -106,10 +107,30 @@ def _joints(
             return np.inf
         place, time = tours.slots[tail, tail_last].place, tours.slots[tail, tail_last].leave
         ticks += joint
-    fixed = problem.stops[origin.stop].charge if head_cut or tail_cut < tail_last else 0.0
+    used = head_cut > 0 or tail_cut < tail_last
+    if problem.stays and not used:
+        return problem.wait_rate * origin.leave
+    fixed = problem.stops[origin.stop].charge * used
+    if len(problem.distance):
+        fixed += _distance_cost(problem, tours, vehicle, head, head_cut, tail, tail_cut)
     home = problem.travel[place, end.place]
     driving = (problem.travel_rate - problem.wait_rate) * (ticks + home)
     return driving + problem.wait_rate * max(time + home, end.opens) + fixed
+
+
+@inline
+def _distance_cost(
+    problem: Problem, tours: Tours, vehicle: int, head: int, head_cut: int, tail: int, tail_cut: int
+) -> float:
+    place, distance, tail_last = tours.slots[vehicle, 0].place, 0.0, tours.length[tail] - 2
+    for route, first, last in ((head, 1, head_cut), (tail, tail_cut + 1, tail_last)):
+        if first <= last:
+            distance += problem.distance[place, tours.slots[route, first].place]
+            distance += tours.marks[route, last].distance - tours.marks[route, first].distance
+            place = tours.slots[route, last].place
+    distance += problem.distance[place, tours.slots[vehicle, tours.length[vehicle] - 1].place]
+    shift = shift_of(problem, vehicle)
+    return shift.distance_rate * distance if distance <= shift.max_distance else np.inf
 
 
 @inline

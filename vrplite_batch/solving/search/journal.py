@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.solving.search.tours import SLOT, Tours
+from vrplite_batch.solving.search.marks import MARK
+from vrplite_batch.solving.search.slots import SLOT
+from vrplite_batch.solving.search.tours import Tours
 
 TOUCHED, LOOSE = 0, 1
 
@@ -18,6 +20,8 @@ class Journal(NamedTuple):
     touched: Ints
     is_touched: Flags
     slots: Annotated[NDArray[np.void], SLOT, 2]  # of the touched vehicles, as they were
+    marks: Annotated[NDArray[np.void], MARK, 2]
+    room: Annotated[NDArray[np.int32], np.int32, 3]
     length: Ints
     cost: Floats
     loose: Ints  # passengers waiting to be inserted
@@ -32,6 +36,8 @@ def new_journal(tours: Tours) -> Journal:
         touched=np.empty(vehicles, dtype=np.int32),
         is_touched=np.zeros(vehicles, dtype=np.bool_),
         slots=np.empty_like(tours.slots),
+        marks=np.empty_like(tours.marks),
+        room=np.empty_like(tours.room),
         length=np.empty(vehicles, dtype=np.int32),
         cost=np.empty(vehicles),
         loose=np.empty(passengers, dtype=np.int32),
@@ -51,6 +57,10 @@ def touch(tours: Tours, journal: Journal, vehicle: int) -> None:
     journal.length[entry], journal.cost[entry] = tours.length[vehicle], tours.cost[vehicle]
     for position in range(tours.length[vehicle]):
         journal.slots[entry, position] = tours.slots[vehicle, position]
+    for position in range(min(tours.length[vehicle], tours.marks.shape[1])):
+        journal.marks[entry, position] = tours.marks[vehicle, position]
+        for kind in range(tours.room.shape[2]):
+            journal.room[entry, position, kind] = tours.room[vehicle, position, kind]
 
 
 @inline
@@ -81,4 +91,8 @@ def settle(tours: Tours, journal: Journal, keep: bool) -> None:
             stop = tours.stops[vehicle, position] = journal.slots[entry, position].stop
             if 0 < position < count - 1:
                 tours.vehicle_of[agent_of(stop)] = vehicle
+        for position in range(min(count, tours.marks.shape[1])):
+            tours.marks[vehicle, position] = journal.marks[entry, position]
+            for kind in range(tours.room.shape[2]):
+                tours.room[vehicle, position, kind] = journal.room[entry, position, kind]
     journal.counts[TOUCHED] = journal.counts[LOOSE] = 0

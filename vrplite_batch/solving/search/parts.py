@@ -10,6 +10,8 @@ from vrplite_batch.model.problem import UNREACHABLE, Problem, compact, restrict,
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.routes.packed import Route, pack
 from vrplite_batch.solving.routes.plan import Plan
+from vrplite_batch.solving.rules.departures import with_few_departures
+from vrplite_batch.solving.rules.groups import one_of_each_group, with_alternatives
 from vrplite_batch.solving.search.annealing import Heat, Workspace, anneal
 from vrplite_batch.solving.search.journal import new_journal
 from vrplite_batch.solving.search.ruin import new_neighbours
@@ -28,7 +30,9 @@ class Annealer:
 
     def __init__(self, whole: Problem, kind: Ints, part: Part) -> None:
         self.part = part
-        self.problem = problem = compact(restrict(whole, part.passengers, part.vehicles))
+        self.problem = problem = with_few_departures(
+            compact(restrict(whole, part.passengers, part.vehicles))
+        )
         self._outer = stops_of(part.passengers, part.vehicles, whole.passengers)
         self._inner = np.empty(len(whole.stops), dtype=np.int32)
         self._inner[self._outer] = np.arange(len(self._outer))
@@ -82,14 +86,14 @@ def split(
     whichever of two random stops is nearer.
     """
     routes = pack(vehicles, [plan.routes[vehicle] for vehicle in vehicles.tolist()])
-    sizes = np.diff(routes.offsets)
+    sizes, unserved = np.diff(routes.offsets), one_of_each_group(problem, plan.unserved)
     anchors = first_stop(problem.passengers + vehicles)
     if problem.only_hauls:  # idle vehicles that share a depot would all go to one part
         anchors = first_stop(random.integers(problem.passengers, size=len(vehicles)))
     moment = random.random()  # routes that are close at one time of day belong together
     anchors[sizes > 0] = routes.stops[(routes.offsets[:-1] + moment * sizes).astype(int)[sizes > 0]]
-    places = problem.stops["place"][np.concatenate((anchors, first_stop(plan.unserved)))]
-    weights = np.concatenate((sizes / 2, np.ones(len(plan.unserved)))) + 1e-3
+    places = problem.stops["place"][np.concatenate((anchors, first_stop(unserved)))]
+    weights = np.concatenate((sizes / 2, np.ones(len(unserved)))) + 1e-3
 
     def bisect(units: Ints, count: int) -> list[Ints]:
         if count == 1 or len(units) < 2:
@@ -106,6 +110,8 @@ def split(
     for units in bisect(np.arange(len(places), dtype=np.int32), count):
         own = np.sort(units[units < len(vehicles)])
         served = routes.take(own).passengers()
-        waiting = plan.unserved[units[units >= len(vehicles)] - len(vehicles)]
-        parts.append(Part(ints(np.concatenate((served, waiting))), vehicles[own]))
+        waiting = unserved[units[units >= len(vehicles)] - len(vehicles)]
+        parts.append(
+            Part(ints(with_alternatives(problem, np.concatenate((served, waiting)))), vehicles[own])
+        )
     return parts

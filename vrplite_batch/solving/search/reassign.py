@@ -7,10 +7,11 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from vrplite_batch.kernels.decorators import kernel
-from vrplite_batch.model.arrays import FloatTable, Ints
+from vrplite_batch.model.arrays import Flags, FloatTable, Ints
 from vrplite_batch.model.problem import Problem, origins
 from vrplite_batch.model.stops import boarding_change, partner_of
 from vrplite_batch.solving.routes.packed import Route, Routes, pack
+from vrplite_batch.solving.rules.departures import with_few_departures
 from vrplite_batch.solving.rules.depots import origin_of
 from vrplite_batch.solving.rules.schedule import route_cost
 from vrplite_batch.solving.search.tours import copy_stops
@@ -18,7 +19,9 @@ from vrplite_batch.solving.search.tours import copy_stops
 MOST_VEHICLES = 100
 
 
-def reassign(problem: Problem, routes: list[Route], random: np.random.Generator) -> list[Route]:
+def reassign(
+    problem: Problem, routes: list[Route], random: np.random.Generator, halt: Flags
+) -> list[Route]:
     """Cuts every route where it is empty around one or two random times, and deals out the parts
     between them anew. In a large fleet, only among the vehicles based nearest to a random one."""
     depots = origins(problem)["place"]
@@ -41,7 +44,9 @@ def reassign(problem: Problem, routes: list[Route], random: np.random.Generator)
     )
     costs = np.empty((whole.size, whole.size))
     scratch, starts = np.empty((2, len(whole.stops) + 2), dtype=np.int32)
-    _cost_exchanges(problem, whole, first, last, scratch, starts, costs)
+    _cost_exchanges(with_few_departures(problem), whole, first, last, scratch, starts, costs, halt)
+    if halt[0]:
+        return routes
     dealt = list(routes)
     for taker, giver in zip(*linear_sum_assignment(costs), strict=True):
         own, given = routes[vehicles[taker]], routes[vehicles[giver]]
@@ -60,6 +65,7 @@ def _cost_exchanges(
     trial: Ints,
     starts: Ints,
     costs: FloatTable,
+    halt: Flags,
 ) -> None:
     """Of each route with its stops first:last replaced by those of each other."""
     for taker in range(len(costs)):
@@ -67,6 +73,8 @@ def _cost_exchanges(
         trial[0] = origin_of(problem, routes.vehicle[taker])
         head = copy_stops(routes.stops, own, own + first[taker], trial, 1)
         for giver in range(len(costs)):
+            if halt[0]:
+                return
             given = routes.offsets[giver]
             count = copy_stops(routes.stops, given + first[giver], given + last[giver], trial, head)
             count = copy_stops(routes.stops, own + last[taker], end, trial, count)

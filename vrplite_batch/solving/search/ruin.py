@@ -8,9 +8,10 @@ from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem, passenger_stops
 from vrplite_batch.model.stops import ABSENT, agent_of
+from vrplite_batch.solving.rules.groups import is_waiting
 from vrplite_batch.solving.rules.timing import least_ticks
 from vrplite_batch.solving.search.journal import TOUCHED, Journal, loosen, touch
-from vrplite_batch.solving.search.tours import Tours, refresh
+from vrplite_batch.solving.search.tours import UNKNOWN, Tours, refresh
 from vrplite_batch.solving.search.tuning import Tuning
 
 NEIGHBOURS = 64
@@ -58,13 +59,15 @@ def ruin(
     stream: Longs,
 ) -> int:
     """Loosens passengers at the `related` stops. Returns where the first route's gap begins, or
-    -1 if a route broke by losing them, which time-dependent legs can cause."""
+    -1 if a route broke by losing them, which time-dependent legs, a break or a limit on
+    distance can cause."""
     strings = 1 + int(uniform(stream) * (4 * tuning.mean_removed / (1 + tuning.longest_string) - 1))
     retried, intact, gap = 0, True, 0
     for stop in related:
         vehicle = tours.vehicle_of[agent_of(stop)]
         if vehicle < 0:
-            if retried < MOST_UNSERVED_RETRIED and not journal.is_loose[agent_of(stop)]:
+            fresh = retried < MOST_UNSERVED_RETRIED and not journal.is_loose[agent_of(stop)]
+            if fresh and is_waiting(problem, tours.vehicle_of, agent_of(stop)):
                 loosen(tours, journal, agent_of(stop))
                 retried += 1
         elif not journal.is_touched[vehicle]:
@@ -72,7 +75,7 @@ def ruin(
             first = _remove_string(tours, journal, vehicle, stop, tuning, stream)
             if journal.counts[TOUCHED] == 1:
                 gap = min(first - 1, tours.length[vehicle] - 2)
-            refresh(problem, tours, vehicle)
+            refresh(problem, tours, vehicle, UNKNOWN)
             intact &= tours.cost[vehicle] < np.inf
             strings -= 1
             if strings <= 0:

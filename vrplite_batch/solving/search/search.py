@@ -126,7 +126,8 @@ class Search:
             and not heat.chase
             and not (problem.only_hauls and self._fleet.kinds == 1)
         ):
-            lasts = [reassign(problem, routes, self._random) for routes in lasts]
+            dealing = zip(lasts, self._random.spawn(len(lasts)), strict=True)
+            lasts = budget.map(lambda task: reassign(problem, *task, budget.halt), dealing)
         return [make_plan(problem, r) for r in lasts], [make_plan(problem, r) for r in bests]
 
     def _part_count(self, plan: Plan, heat: Heat) -> int:

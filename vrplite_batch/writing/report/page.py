@@ -42,7 +42,7 @@ def report_page(result: Result) -> Iterator[str]:
     )
     yield _section("Routes", route_map(layout), "The nodes have no coordinates.")
     diagram = space_time_diagram(layout) if result.solution.trips else None
-    yield _section("Space-time diagram", diagram, "No vehicle can run.")
+    yield _section("Space-time diagram", diagram, "No vehicle runs.")
     yield _section("Vehicle timelines and loads", timelines(layout), "No vehicle serves anyone.")
     yield _section("Bounds over time", bounds_chart(layout), "")
     yield _section("Passenger prices", price_chart(layout), "This run gave no prices.")
@@ -54,8 +54,9 @@ def report_page(result: Result) -> Iterator[str]:
 
 def _figures(result: Result) -> Iterator[str]:
     summary, riders, solution = result.summary_row, result.table("passenger.csv"), result.solution
+    requests = summary["served"] + summary["unserved"]
     figures = {
-        f"of {len(result.case.passengers):,} passengers served": f"{summary['served']:,}",
+        f"of {requests:,} passengers served": f"{summary['served']:,}",
         f"of {len(result.case.vehicles):,} vehicles used": f"{summary['vehicles_used']:,}",
         "routing cost": f"{solution.routing_cost:,.1f}",
     }
@@ -78,16 +79,17 @@ def _section(title: str, chart: tuple[str, str] | None, otherwise: str) -> str:
 
 def _unserved(result: Result) -> str:
     columns = ("passenger_id", "from_node_id", "to_node_id", "reason")
+    table, outcomes = result.table("passenger.csv"), result.solution.outcomes
     rows = [
-        [cell or "" for cell in row]
-        for row in zip(*map(result.table("passenger.csv").__getitem__, columns), strict=True)
-        if row[-1]
+        [table[column][row] or "" for column in columns]
+        for row, o in enumerate(outcomes)
+        if o.is_left_out
     ]
     if not rows:
         return '<h2>Unserved passengers</h2><p class="note">None: everyone is served.</p>\n'
-    table = _table(("Passenger", "From", "To", "Why"), rows[:MOST_LISTED])
+    listed = _table(("Passenger", "From", "To", "Why"), rows[:MOST_LISTED])
     more = f'<p class="note">passenger.csv has all {len(rows):,}.</p>' * (len(rows) > MOST_LISTED)
-    return f"<h2>Unserved passengers</h2>{table}{more}\n"
+    return f"<h2>Unserved passengers</h2>{listed}{more}\n"
 
 
 def _table(header: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.geometry import WGS84
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.report.svg import (
     ALERT,
@@ -108,12 +109,12 @@ def _stops(layout: Layout, drawn: np.ndarray, crowded: bool) -> list[str]:
             if driver is not None:
                 box = {"x": x - size, "y": y - size, "width": 2 * size, "height": 2 * size}
                 marks.append(element("rect", tip, "", **box, fill="#222", stroke="#fff"))
-        elif driver is None:
+        elif driver is None and layout.solution.outcomes[agent_of(stop)].is_left_out:
             cross = f"M{x - 4:.1f} {y - 4:.1f}l8 8m0 -8l-8 8"
             crosses.append(
                 element("path", f"unserved {tip}", d=cross, stroke=ALERT, stroke_width=2)
             )
-        elif not crowded:
+        elif driver is not None and not crowded:
             fill = colour(driver) if event == "pickup" else "#fff"
             marks.append(
                 element(

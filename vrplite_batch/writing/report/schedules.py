@@ -21,7 +21,7 @@ MOST_NAMED_NODES = 40
 MOST_DIAGRAM_VEHICLES = 10
 MOST_TIMELINE_VEHICLES = 300
 LARGER_UNITS = {"meter": ("km", 1000), "foot": ("mile", 5280)}
-EMPTY, STANDING = "#aab2bb", "#f3d9a4"
+EMPTY, STANDING, RESTING = "#aab2bb", "#f3d9a4", "#8cc49a"
 LOADS = ("#9ecae9", "#5ba3d9", "#2677b8", "#0b3d70")
 
 
@@ -34,7 +34,12 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
     nodes = np.unique(np.concatenate([passage.node for passage in walks]))
     if len(nodes) <= MOST_NAMED_NODES:
         heights = [np.searchsorted(nodes, passage.node).astype(float) for passage in walks]
-        up = Axis("Node", -0.5, len(nodes) - 0.5, list(enumerate(layout.node_ids[nodes])))
+        up = Axis(
+            "Node",
+            -0.5,
+            len(nodes) - 0.5,
+            [(row, name or "") for row, name in enumerate(layout.places(nodes)[0])],
+        )
         caption = "Which node each vehicle is at, and when."
     else:
         heights, title = _distances(layout, walks)
@@ -54,7 +59,7 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
             stroke,
             f"Vehicle {case.vehicles[trips[index].vehicle].id}",
         )
-        for entry in np.flatnonzero(passage.stop != NONE)[1:-1].tolist():
+        for entry in passage.visits().tolist():
             stop, minute = int(passage.stop[entry]), float(layout.minutes(passage.start[entry]))
             tip = f"{layout.event(stop)} of {layout.agent_id(stop)} at {clock(minute)}"
             fill = stroke if layout.event(stop) == "pickup" else "#fff"
@@ -92,11 +97,11 @@ def timelines(layout: Layout) -> tuple[str, str] | None:
         TOP + BOTTOM + row_height * len(trips),
     )
     for row, (trip, vehicle) in enumerate(zip(trips, vehicles, strict=True)):
-        for here, there in pairwise(trip.visits):
+        for number, (here, there) in enumerate(pairwise(trip.visits)):
             leaves, arrives, done = layout.minutes(
-                (here.departure, there.arrival, there.departure)
+                (trip.leaves(number), there.arrival, there.departure)
             ).tolist()
-            level = min(int(np.ceil(len(LOADS) * here.load / max(vehicle.seats, 1))), len(LOADS))
+            level = min(int(np.ceil(len(LOADS) * here.load / (vehicle.seats or 1))), len(LOADS))
             half = 0.12 + 0.3 * level / len(LOADS)
             tip = f"{clock(leaves)} to {clock(arrives)}: {here.load} of {vehicle.seats} seats"
             chart.box(
@@ -108,10 +113,22 @@ def timelines(layout: Layout) -> tuple[str, str] | None:
             if done > arrives:
                 tip = f"{done - arrives:.1f} minutes standing at {layout.event(there.stop)}"
                 chart.box((arrives, done), (row - 0.12, row + 0.12), STANDING, tip)
+        if rest := trip.rest:
+            idle, begins, ends = layout.minutes(
+                (trip.visits[rest.after].departure, rest.start, rest.end)
+            ).tolist()
+            chart.box((idle, begins), (row - 0.12, row + 0.12), STANDING, "waiting for the break")
+            chart.box(
+                (begins, ends),
+                (row - 0.2, row + 0.2),
+                RESTING,
+                f"break from {clock(begins)} to {clock(ends)}",
+            )
     caption = (
         "Grey is driving empty and amber is standing. "
         "The thicker and darker the blue, the fuller the vehicle."
     )
+    caption += " Green is a break." * any(trip.rest for trip in trips)
     if len(used) > len(trips):
         caption += f" These are the first {len(trips)} of {len(used):,} vehicles at work."
     return chart.svg(), caption

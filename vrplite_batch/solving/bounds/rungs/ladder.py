@@ -124,7 +124,7 @@ def _rise(progress: Progress, rung: Rung, report: Callable[[float, Floats], bool
 
 def _within_a_day(progress: Progress) -> Problem:
     """With the windows closed at a time that no route of a better plan outlasts."""
-    problem = progress.relaxed._replace(stops=progress.relaxed.stops.copy())
+    problem = progress.basic._replace(stops=progress.basic.stops.copy())
     end = latest_end(problem, progress.plan.cost)
     problem.stops["closes"] = np.minimum(problem.stops["closes"], end)
     return problem

@@ -6,7 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints
-from vrplite_batch.model.problem import Problem, first_stops, passenger_stops
+from vrplite_batch.model.problem import (
+    Problem,
+    Stops,
+    destinations,
+    first_stops,
+    origins,
+    passenger_stops,
+)
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.solving.bounds.flow.network import Network
 from vrplite_batch.solving.routes.fleet import group_fleet
@@ -37,10 +44,17 @@ class Rung:
         return self.beyond + np.bincount(self.riders, rows, len(self.beyond))
 
 
+def dummy_ticks(problem: Problem, stops: Stops) -> Ints:
+    """What any route drives for each stop's own sake. One that is open at both ends drives less."""
+    ends = origins(problem)["place"], destinations(problem)["place"]
+    all_open = (problem.travel[ends[0], ends[0]] + problem.travel[ends[1], ends[1]] == 0).any()
+    return problem.travel[stops["place"], stops["place"]] * ~all_open
+
+
 def visiting_costs(problem: Problem) -> Floats:
     """What a route saves at least by skipping each passenger stop: driving its dummy links."""
     stops = passenger_stops(problem)
-    ticks = problem.travel[stops["place"], stops["place"]] * (stops["kind"] != ABSENT)
+    ticks = dummy_ticks(problem, stops) * (stops["kind"] != ABSENT)
     return (problem.travel_rate - problem.wait_rate) * ticks
 
 

@@ -12,7 +12,14 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import FlagTable, Floats, Ints, Longs, ints, record
-from vrplite_batch.model.problem import UNREACHABLE, Problem, destinations, first_stops, origins
+from vrplite_batch.model.problem import (
+    UNREACHABLE,
+    Problem,
+    destinations,
+    first_stops,
+    origins,
+    shifts,
+)
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
 from vrplite_batch.solving.pricing.hauls.graph import ticks_between
@@ -27,7 +34,9 @@ SITE = record(
     dropped=np.int32,  # this and the next are zero while loads are left out
     collected=np.int32,
     ready=np.int32,
+    due=np.int32,
     wait_rate=np.float64,
+    late_rate=np.float64,
 )
 LINK = record(tail=np.int32, step=np.int32, cost=np.float64)
 Sites = Annotated[NDArray[np.void], SITE, 1]
@@ -63,6 +72,7 @@ class Courses:
         self._ticks = ticks_between(problem)
         self._out = problem.travel[np.ix_(self._origins["place"], hauls["place"])].astype(np.int64)
         self._home = problem.travel[np.ix_(hauls["place"], self._destinations["place"])].T
+        self._distance_rates = shifts(problem)["distance_rate"][fleet.leader]
         self._loads = np.maximum(-hauls["seats"], 0), np.maximum(hauls["seats"], 0)
         self.timed = time_matters(problem)
         self.mixed = all(load.any() for load in self._loads)
@@ -88,6 +98,10 @@ class Courses:
         before, after = (heads, tails) if backward else (tails, heads)
         links = self._links(tails, before, self._ticks[before, after], backward)
         links["cost"] -= (prices[heads] + prices[tails]) / 2
+        places = self._hauls["place"]
+        links["cost"] += self._distance_costs(
+            self._distance_rates.min(), places[before], places[after]
+        )
         return ints(np.searchsorted(heads, np.arange(len(prices) + 1))), links
 
     def forward(self, market: Market, kind: int, links: tuple[Ints, Links]) -> Course:
@@ -98,11 +112,18 @@ class Courses:
         sites["closes"] = np.append(
             np.where(market.allowed[kind], self._closes, -1), self._end[kind]
         )
-        sites["ready"][:-1], sites["wait_rate"][:-1] = (
-            self._hauls["ready"],
-            self._hauls["wait_rate"],
-        )
+        for field in ("ready", "due", "wait_rate"):
+            sites[field][:-1] = self._hauls[field]
+        sites["late_rate"][:-1] = problem.agents["late_rate"][:size]
+        rate, places = self._distance_rates[kind], self._hauls["place"]
         starts = self._links(np.full(size, size), None, self._out[kind], backward=False)
+        ends = self._ends(market, self._home[kind], backward=False)
+        starts["cost"] += self._distance_costs(rate, origin["place"], places)
+        ends["cost"] += self._distance_costs(rate, places, destination["place"])
+        if excess := rate - self._distance_rates.min():
+            links = links[0], links[1].copy()
+            heads = np.repeat(places, np.diff(links[0]))
+            links[1]["cost"] += self._distance_costs(excess, places[links[1]["tail"]], heads)
         charge = origin["charge"] - self._fleet.idle_cost[kind] - market.rents[kind]
         starts["cost"] += np.where(market.may_start, charge - market.prices / 2, np.inf)
         last = origin["closes"] if self.timed else self._begin[kind]
@@ -111,7 +132,7 @@ class Courses:
             sites,
             *links,
             starts,
-            self._ends(market, self._home[kind], backward=False),
+            ends,
             np.arange(self._begin[kind], last + 1, problem.departure_step),
             int(origin["seats"]),
             self.horizon,
@@ -128,11 +149,18 @@ class Courses:
         sites["opens"][:-1] = self.horizon - self._closes
         sites["closes"][:-1] = np.where(market.allowed.any(axis=0), self.horizon - self._opens, -1)
         starts = self._ends(market, self._home.min(axis=0), backward=True)
-        starts["tail"] = len(starts)
+        starts["tail"], depots = len(starts), self._destinations["place"][:, None]
+        homeward = self._distance_costs(self._distance_rates[:, None], self._hauls["place"], depots)
+        starts["cost"] += np.min(homeward, axis=0) if np.ndim(homeward) else 0.0
         seats = int(self._origins["seats"].max())
         return Course(
             sites, *links, starts, starts, np.zeros(1, np.int64), seats, self.horizon, self.mixed
         )
+
+    def _distance_costs(
+        self, rate: NDArray | float, tails: NDArray, heads: NDArray
+    ) -> NDArray | float:
+        return rate * self._problem.distance[tails, heads] if len(self._problem.distance) else 0.0
 
     def _sites(self, backward: bool) -> Sites:
         sites = np.zeros(len(self._hauls) + 1, dtype=SITE)
@@ -191,4 +219,4 @@ def arrive(problem: Problem, course: Course, link: Link, head: int, time: int) -
         arrival = leave + leg_ticks(problem, here, stop, leave)
     start = max(arrival, there.opens)
     waiting = course.idle_rate * (start - arrival) + there.wait_rate * (start - there.ready)
-    return start, link.cost + waiting
+    return start, link.cost + waiting + there.late_rate * max(start - there.due, 0)

@@ -8,6 +8,7 @@ import numpy as np
 from vrplite_batch.model.arrays import FlagTable, IntTable
 from vrplite_batch.model.problem import Problem, first_stops
 from vrplite_batch.model.stops import first_stop
+from vrplite_batch.solving.rules.groups import group_numbers
 
 MOST_HAULS = 3000  # the tables grow with the square
 
@@ -33,8 +34,8 @@ def haul_graph(problem: Problem) -> HaulGraph | None:
     hauls = first_stops(problem)
     leave = hauls["opens"].astype(np.int64) + hauls["service"]
     follows = leave[:, None] + ticks_between(problem) <= hauls["closes"]
-    np.fill_diagonal(follows, False)
-    return HaulGraph(follows)
+    groups = group_numbers(problem)
+    return HaulGraph(follows & (groups[:, None] != groups))
 
 
 def ticks_between(problem: Problem) -> IntTable:

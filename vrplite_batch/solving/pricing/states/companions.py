@@ -16,6 +16,7 @@ from vrplite_batch.model.stops import (
     partner_of,
     second_stop,
 )
+from vrplite_batch.solving.rules.groups import are_alternatives
 from vrplite_batch.solving.rules.rides import allows_ride
 from vrplite_batch.solving.rules.timing import earliest_leave, least_ticks
 
@@ -43,7 +44,11 @@ def _fill_companions(
         here, size = problem.stops[stop], 0
         for other in range(problem.passengers if here.kind != ABSENT else 0):
             leave = earliest_leave(problem, stop, first_stop(other), here.opens + here.service)
-            if other == agent_of(stop) or leave == UNREACHABLE:
+            if (
+                other == agent_of(stop)
+                or leave == UNREACHABLE
+                or are_alternatives(problem, agent_of(stop), other)
+            ):
                 continue
             if here.kind != PICKUP or _can_share(problem, stop, first_stop(other), leave, seats):
                 waiting = max(problem.stops[first_stop(other)].opens - here.closes, 0)

@@ -2,9 +2,11 @@
 
 One pass serves a whole group of vehicles, by letting a route end at any of their destinations.
 A tail is a way to finish. Left at time t it costs at least flat + slope x max(0, t - knee),
-counting the vehicle's waiting rate from time 0. Ride limits and slow periods are left out.
+counting the vehicle's waiting rate from time 0. Left out are ride limits, slow periods, the
+limits on a whole route, and any lateness that could be avoided.
 """
 
+import math
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -20,7 +22,8 @@ from vrplite_batch.solving.pricing.market import SLACK
 from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.pricing.states.terms import Terms, copy_bits, has_served, pick_up
 from vrplite_batch.solving.rules.depots import destination_of, origin_of
-from vrplite_batch.solving.rules.timing import least_ticks
+from vrplite_batch.solving.rules.distances import leg_distance
+from vrplite_batch.solving.rules.timing import least_ticks, passenger_cost
 
 TIME_STAGES = 4096
 
@@ -53,6 +56,7 @@ class Group(NamedTuple):
     vehicles: Ints
     end_charges: Floats  # added for ending at each one's destination
     seats: int
+    distance_rate: float
     elementary: bool  # False lets a tail serve a passenger twice: weaker, but far fewer tails
     rough: bool  # ignore the bits in dominance: quick, and no longer a bound
     beam_width: int
@@ -111,8 +115,9 @@ def find_tails(
                     continue
                 if count == len(labels):
                     return -1, dropped
+                driven = flat + group.distance_rate * leg_distance(problem, source.stop, stop)
                 _step_back(
-                    problem, graph, labels[count], state, stop, ticks, flat, slope, knee, latest
+                    problem, graph, labels[count], state, stop, ticks, driven, slope, knee, latest
                 )
                 kept, cut_short = _keep(problem, graph, terms, group, tails, count)
                 dropped |= cut_short
@@ -145,16 +150,16 @@ def _step_back(
     new.latest = min(latest - there.service - ticks, here.closes + here.service)
     start = max(earliest + ticks, there.opens)
     flat += (problem.travel_rate - problem.wait_rate) * ticks
-    flat += there.wait_rate * (start - there.ready)
+    flat += passenger_cost(problem, stop, start)
     new.flat = flat + slope * max(start + there.service - knee, 0)
-    own_knee = start - ticks
-    later_knee = max(own_knee, knee - there.service - ticks)
+    own_knee = max(start, there.ready) - ticks
+    later_knee = max(start, knee - there.service) - ticks
     own = there.wait_rate if own_knee < new.latest else 0.0
     later = slope if later_knee < new.latest else 0.0
     new.slope, new.knee = own + later, later_knee if later else own_knee
     if own and later:
         # One knee at the weighted mean lies below the two, because both are convex.
-        new.knee -= int(own * (later_knee - own_knee) / (own + later))
+        new.knee -= math.floor(own * (later_knee - own_knee) / (own + later))
 
 
 @inline
@@ -256,7 +261,8 @@ def _still_open(
 def _can_precede(problem: Problem, terms: Terms, stop: int, latest: int, bit: int) -> bool:
     delivery = second_stop(terms.repeats.passenger[bit])
     leave = problem.stops[delivery].opens + problem.stops[delivery].service
-    return leave + least_ticks(problem, delivery, stop) + problem.stops[stop].service <= latest
+    arrival = min(leave + least_ticks(problem, delivery, stop), terms.repeats.since[bit])
+    return arrival + problem.stops[stop].service <= latest
 
 
 @inline

@@ -57,6 +57,7 @@ class Frontier(NamedTuple):
     aboard: Ints  # scratch
     next_stops: Ints
     stack: LongTable
+    most_loads: Ints  # that any vehicle holds, of each further kind
 
 
 def complete_graph(problem: Problem, budget: Budget, room: int = 0) -> StateGraph | None:
@@ -76,7 +77,7 @@ def _build(problem: Problem, most: int, budget: Budget, room: int) -> StateGraph
     def build(_: None) -> StateGraph | None:
         companions = find_companions(problem, most, budget.halt)
         seats, twins = most_seats(problem), find_twins(problem)
-        frontier = _new_frontier(problem.passengers, min(room, 2000 * problem.passengers**2))
+        frontier = _new_frontier(problem, min(room, 2000 * problem.passengers**2))
         if not _explore(problem, companions, twins, seats, frontier, budget.halt) or budget.halt[0]:
             return None
         states, links = frontier.counts[:2].tolist()
@@ -87,8 +88,8 @@ def _build(problem: Problem, most: int, budget: Budget, room: int) -> StateGraph
     return budget.map(build, [None])[0]
 
 
-def _new_frontier(passengers: int, size: int) -> Frontier:
-    size += passengers
+def _new_frontier(problem: Problem, size: int) -> Frontier:
+    passengers, size = problem.passengers, size + problem.passengers
     return Frontier(
         states=np.empty(size, dtype=STATE),
         entries=np.empty(size, dtype=ENTRY),
@@ -101,6 +102,7 @@ def _new_frontier(passengers: int, size: int) -> Frontier:
         aboard=np.empty(passengers + 1, dtype=np.int32),
         next_stops=np.empty(passengers, dtype=np.int32),
         stack=np.empty((MOST_ABOARD_ORDERED + 1, 3), dtype=np.int64),
+        most_loads=problem.loads[passengers:].max(axis=0, initial=0),
     )
 
 
@@ -173,6 +175,12 @@ def _extend(problem: Problem, frontier: Frontier, tail: int, stop: int) -> None:
             aboard[count], count = rider, count + 1
     if boarding:
         aboard[count], count = passenger, count + 1
+    for kind, most in enumerate(frontier.most_loads):
+        load = 0
+        for rider in aboard[:count]:
+            load += problem.loads[rider, kind]
+        if load > most:
+            return
     if can_deliver(problem, stop, leave, aboard, count, frontier.stack):
         link = frontier.counts[LINKS]
         frontier.counts[LINKS] += 1

@@ -25,8 +25,11 @@ from vrplite_batch.solving.pricing.states.labels import (
     can_reach_again,
     file_label,
 )
+from vrplite_batch.solving.pricing.states.limits import copy_limits, extend_limits, start_limits
 from vrplite_batch.solving.pricing.states.terms import Terms, copy_bits, has_served, pick_up
-from vrplite_batch.solving.rules.depots import destination_of, origin_of
+from vrplite_batch.solving.rules.breaks import after_break
+from vrplite_batch.solving.rules.depots import destination_of, origin_of, shift_of
+from vrplite_batch.solving.rules.distances import leg_distance
 from vrplite_batch.solving.rules.loads import collected_at, dropped_at, extend_load
 from vrplite_batch.solving.rules.rides import TRACKED_RIDES, limited_change
 from vrplite_batch.solving.rules.timing import least_ticks, leg_ticks, visit_cost
@@ -109,7 +112,12 @@ def find_routes(
                 labels[count].dominated, reach = True, min(reach, key)
             if rank >= 0:
                 size, count = push(heap, size, key, count), count + 1
-        if not at_origin and graph.states[label.state].aboard == 0:
+        empty = at_origin or graph.states[label.state].aboard == 0
+        if empty and problem.has_limits and not store.limits.left[index].rested:
+            key = _rest(problem, terms, tails, store, query, index, count)
+            if key < query.ceiling:
+                size, count = push(heap, size, key, count), count + 1
+        if empty and not at_origin:
             key = _finish(problem, terms, store, query, index, count)
             if key < query.ceiling:
                 size, count = push(heap, size, key, count), count + 1
@@ -128,11 +136,42 @@ def _start(problem: Problem, store: Labels, query: Query, index: int, leave: int
     label.dominated = False
     for word in range(store.bits.shape[1]):
         store.bits[index, word] = 0
+    if problem.has_limits:
+        start_limits(problem, store.limits, query.vehicle, index, leave)
 
 
 @inline
-def _drive(problem: Problem, store: Labels, parent: int, stop: int, index: int) -> bool:
-    """Writes the label that follows `parent` at `stop`. False if it misses the window."""
+def _rest(
+    problem: Problem,
+    terms: Terms,
+    tails: Tails,
+    store: Labels,
+    query: Query,
+    tired: int,
+    index: int,
+) -> float:
+    """Writes a label's twin that has had its break, and returns its key."""
+    store.labels[index], label = store.labels[tired], store.labels[index]
+    label.time, label.dominated = after_break(shift_of(problem, query.vehicle), label.time), False
+    copy_bits(store.bits[tired], store.bits[index])
+    copy_limits(store.limits, tired, index)
+    store.limits.left[index].rested = True
+    if label.time > store.limits.left[index].deadline:
+        return np.inf
+    if label.state == AT_ORIGIN:
+        return -np.inf
+    so_far = label.cost + label.adjustment - query.end_charge
+    room = query.ceiling - so_far
+    tail = cheapest_tail(terms, tails, label.state, label.time, store.bits[index], room)
+    kept = tail < room and file_label(problem, terms, store, index, query.listing) >= 0
+    return so_far + tail if kept else np.inf
+
+
+@inline
+def _drive(
+    problem: Problem, store: Labels, vehicle: int, parent: int, stop: int, index: int
+) -> bool:
+    """Writes the label that follows `parent` at `stop`. False if it breaks a rule."""
     old, new, there = store.labels[parent], store.labels[index], problem.stops[stop]
     leave = old.time
     ticks = leg_ticks(problem, old.stop, stop, leave)
@@ -143,10 +182,15 @@ def _drive(problem: Problem, store: Labels, parent: int, stop: int, index: int) 
         ticks = least_ticks(problem, old.stop, stop)
     new.time = start + there.service
     spent = visit_cost(problem, stop, leave, ticks, start)
+    if len(problem.distance):
+        spent += shift_of(problem, vehicle).distance_rate * leg_distance(problem, old.stop, stop)
     new.cost = old.cost + spent - problem.wait_rate * (new.time - leave)
     new.adjustment, new.served_key, new.limited = old.adjustment, old.served_key, old.limited
     new.stop, new.parent, new.depth, new.dominated = stop, parent, old.depth + 1, False
-    return True
+    if not problem.has_limits:
+        return True
+    copy_limits(store.limits, parent, index)
+    return extend_limits(problem, store.limits, vehicle, index, old.stop, stop, new.time)
 
 
 @inline
@@ -165,7 +209,7 @@ def _extend(
     new, bits = store.labels[index], store.bits[index]
     if is_first(stop) and has_served(terms.repeats, store.bits[parent], agent_of(stop)):
         return np.inf
-    if not _drive(problem, store, parent, stop, index):
+    if not _drive(problem, store, query.vehicle, parent, stop, index):
         return np.inf
     old, peak, carried = store.labels[parent], 0, 0
     if problem.has_hauls:
@@ -185,7 +229,7 @@ def _extend(
         so_far = new.cost + new.adjustment - query.end_charge
         room = query.ceiling - so_far
         tail = cheapest_tail(terms, tails, state, new.time, bits, room)
-        if tail >= room or (retime and not hold_pickups(problem, store, index)):
+        if tail >= room or (retime and not hold_pickups(problem, store, query.vehicle, index)):
             return np.inf
         if not retime:
             break
@@ -206,7 +250,7 @@ def _finish(
 ) -> float:
     """Writes the label at the destination, with the route's real cost. Returns its reduced cost."""
     end, destination = store.labels[index], destination_of(problem, query.vehicle)
-    if not _drive(problem, store, parent, destination, index):
+    if not _drive(problem, store, query.vehicle, parent, destination, index):
         return np.inf
     end.state = AT_DESTINATION
     end.adjustment += terms.end_tolls[agent_of(store.labels[parent].stop)]

@@ -13,6 +13,7 @@ from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.pricing.fines import fines_within
 from vrplite_batch.solving.pricing.market import SLACK
+from vrplite_batch.solving.pricing.states.limits import Limits, limits_dominate
 from vrplite_batch.solving.pricing.states.terms import Terms
 from vrplite_batch.solving.routes.packed import Routes, offsets_of
 from vrplite_batch.solving.rules.loads import load_dominates
@@ -45,6 +46,7 @@ class Labels(NamedTuple):
     labels: Annotated[NDArray[np.void], LABEL, 1]
     bits: LongTable
     rides: Annotated[NDArray[np.void], RIDE, 2]  # of the limited passengers aboard each label
+    limits: Limits
     buckets: Ints  # a hash table by state and served_key
     heap: Heap
     route: Ints  # scratch
@@ -60,7 +62,9 @@ def bucket_of(store: Labels, label: Label) -> int:
 def can_reach_again(problem: Problem, terms: Terms, label: Label, bit: int) -> bool:
     pickup = first_stop(terms.repeats.passenger[bit])
     ticks = least_ticks(problem, label.stop, pickup)
-    return label.time + ticks <= problem.stops[pickup].closes
+    return (
+        label.time + ticks <= problem.stops[pickup].closes or label.time <= terms.repeats.until[bit]
+    )
 
 
 @inline
@@ -106,6 +110,8 @@ def _dominates(
     if margin < 0:
         return False
     if not rides_dominate(store.rides[one], store.rides[other], better.limited):
+        return False
+    if problem.has_limits and not limits_dominate(problem, store.limits, one, other):
         return False
     if listing:
         return True

@@ -130,8 +130,7 @@ class StatePricer:
 
     def _workspace(self) -> Workspace:
         if not hasattr(self._local, "workspace"):
-            passengers, threads = self.progress.relaxed.passengers, self.progress.budget.threads
-            self._local.workspace = Workspace(passengers, threads)
+            self._local.workspace = Workspace(self.progress.relaxed, self.progress.budget.threads)
         return self._local.workspace
 
     def _tight_groups(self) -> list[Ints]:
@@ -140,11 +139,12 @@ class StatePricer:
         return self._split_fleet(max(affordable, len(self._groups)))
 
     def _split_fleet(self, count: int) -> list[Ints]:
-        """Groups of kinds whose destinations lie close together."""
+        """Groups of kinds whose destinations lie close together, in place and time."""
         problem, fleet = self.progress.relaxed, self.progress.fleet
-        places = destinations(problem)["place"][fleet.leader]
+        ends = destinations(problem)[fleet.leader]
         landmarks = passenger_stops(problem)["place"][:: 1 + problem.passengers // 16]
-        position = problem.travel[np.ix_(landmarks, places)].T.astype(np.float64)
+        ticks = problem.travel[np.ix_(landmarks, ends["place"])]
+        position = np.vstack((ticks, ends["closes"])).T.astype(np.float64)
         groups = [np.arange(fleet.kinds)]
         while len(groups) < min(count, fleet.kinds):
             kinds = groups.pop(int(np.argmax([len(group) for group in groups])))

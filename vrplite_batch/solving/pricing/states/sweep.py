@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
-from vrplite_batch.model.problem import first_stops, origins
+from vrplite_batch.model.problem import has_priced_stops, origins, shifts
 from vrplite_batch.solving.pricing.market import UNLIMITED, Market
 from vrplite_batch.solving.pricing.states.completion import Group, find_tails
 from vrplite_batch.solving.pricing.states.forward import Query, find_routes
@@ -73,8 +73,7 @@ class Sweep:
         self._market, self._graph = market, graph_of(market)
         self._effort = effort
         self.tail_count = self.label_count = 0
-        problem = progress.relaxed
-        self._holds_cost = bool(problem.sample_step or first_stops(problem)["wait_rate"].any())
+        self._holds_cost = bool(progress.relaxed.sample_step) or has_priced_stops(progress.relaxed)
 
     def backward(self, kinds: Ints, repeats: Repeats) -> bool:
         """False if room or time ran out."""
@@ -85,11 +84,12 @@ class Sweep:
         )
         vehicles, width = self._progress.fleet.leader[kinds], row_width(terms)
         seats = int(origins(problem)["seats"][vehicles].max())
+        rate = float(shifts(problem)["distance_rate"][vehicles].min())
         rough = effort.rough_tails and width > 0
         for elementary in (True, False) if repeats.words and not rough else (True,):
             self._tails = self._workspace.tails(len(self._graph.states), width)
             group = Group(
-                vehicles, self._end_charge(kinds), seats, elementary, rough, effort.beam_width
+                vehicles, self._end_charge(kinds), seats, rate, elementary, rough, effort.beam_width
             )
             self.tail_count, dropped = find_tails(
                 problem, self._graph, terms, group, self._tails, self._progress.budget.halt

@@ -11,15 +11,21 @@ import numpy as np
 from vrplite_batch.kernels.bits import WORD, words_for
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
-from vrplite_batch.model.problem import Problem, first_stops, second_stops
+from vrplite_batch.model.problem import UNREACHABLE, Problem, first_stops, second_stops
 from vrplite_batch.solving.pricing.fines import Fines, pass_cuts
+from vrplite_batch.solving.rules.groups import group_numbers, group_sums
 
 
 class Repeats(NamedTuple):
-    """The passengers whose windows are wide enough for one route to serve them twice."""
+    """The passengers whose windows are wide enough for one route to serve them twice.
+
+    Alternatives share a bit, which is kept for as long as any of their windows is open.
+    """
 
     bit: Ints  # of each passenger; -1 for the others
     passenger: Ints  # of each bit
+    since: Ints  # this and the next span the windows of a group; empty for anyone else
+    until: Ints
     words: int
 
 
@@ -35,8 +41,18 @@ def find_repeats(problem: Problem) -> Repeats:
     pickup, delivery = first_stops(problem), second_stops(problem)
     back = problem.travel[delivery["place"], pickup["place"]].astype(np.int64)
     repeatable = delivery["opens"] + back + delivery["service"] <= pickup["closes"]
-    bit = np.where(repeatable, np.cumsum(repeatable) - 1, -1)
-    return Repeats(ints(bit), ints(np.flatnonzero(repeatable)), words_for(int(repeatable.sum())))
+    groups, grouped = group_numbers(problem), group_sums(problem, np.ones(len(back))) > 1
+    chosen = np.flatnonzero(repeatable | grouped)
+    _, first, own = np.unique(groups[chosen], return_index=True, return_inverse=True)
+    bit, since, until = (
+        np.full(len(back), -1),
+        np.full(len(first), UNREACHABLE),
+        np.full(len(first), -1),
+    )
+    bit[chosen] = own
+    np.minimum.at(since, bit[grouped], delivery["opens"][grouped])
+    np.maximum.at(until, bit[grouped], pickup["closes"][grouped])
+    return Repeats(ints(bit), ints(chosen[first]), ints(since), ints(until), words_for(len(first)))
 
 
 def row_width(terms: Terms) -> int:

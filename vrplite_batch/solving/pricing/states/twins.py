@@ -12,6 +12,7 @@ from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.problem import Problem, first_stops, second_stops
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.rules.groups import group_sums
 
 TRAITS = [
     "kind",
@@ -22,6 +23,7 @@ TRAITS = [
     "seats",
     "max_ride",
     "ready",
+    "due",
     "wait_rate",
     "charge",
 ]
@@ -38,7 +40,9 @@ def find_twins(problem: Problem) -> Twins:
     holds_may_pay = (first_stops(problem)["max_ride"] < NO_LIMIT) & (problem.sample_step > 0)
     latest: dict[tuple, int] = {}
     ends = first_stops(problem)[TRAITS].tolist(), second_stops(problem)[TRAITS].tolist()
-    for passenger, traits in enumerate(zip(*ends, strict=True)):
+    rules = problem.agents[["skills", "late_rate"]].tolist(), map(tuple, problem.loads.tolist())
+    groups = np.where(group_sums(problem, np.ones(problem.passengers)) > 1, eldest, -1).tolist()
+    for passenger, traits in enumerate(zip(*ends, *rules, groups, strict=False)):
         if traits in latest and not holds_may_pay[passenger]:
             eldest[passenger], previous[passenger] = eldest[latest[traits]], latest[traits]
         latest[traits] = passenger

@@ -4,8 +4,10 @@ import numpy as np
 
 from vrplite_batch.kernels.heap import new_heap
 from vrplite_batch.model.arrays import LongTable
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.pricing.states.completion import SUMMARY, TAIL, TIME_STAGES, Tails
 from vrplite_batch.solving.pricing.states.labels import LABEL, Labels
+from vrplite_batch.solving.pricing.states.limits import new_limits
 from vrplite_batch.solving.rules.rides import RIDE, TRACKED_RIDES
 
 ALL_TAILS = 24_000_000  # shared out among the threads
@@ -14,8 +16,9 @@ BIT_WORDS_PER_LABEL = 4  # wider rows leave room for fewer labels
 
 
 class Workspace:
-    def __init__(self, passengers: int, threads: int) -> None:
-        self._spare = passengers + 3  # the labels that one extension can add
+    def __init__(self, problem: Problem, threads: int) -> None:
+        passengers = problem.passengers
+        self._spare = passengers + 4  # the labels that one extension can add
         tails = min(ALL_TAILS // max(threads, 2), 20_000 * passengers**2)
         labels = min(8 * MOST_LABELS // max(threads + 6, 8), 20_000 * passengers**2) + self._spare
         self._tails = np.empty(tails, dtype=TAIL)
@@ -23,6 +26,7 @@ class Workspace:
         self._labels = np.zeros(labels, dtype=LABEL)
         self._label_bits = np.empty(labels * BIT_WORDS_PER_LABEL, dtype=np.int64)
         self._rides = np.empty((labels, TRACKED_RIDES), dtype=RIDE)
+        self._limits = new_limits(problem, labels)
         self._buckets = np.zeros(1 << labels.bit_length(), dtype=np.int32)
         self._heap = new_heap(labels)
         self._route, self._starts = np.empty((2, 2 * passengers + 2), dtype=np.int32)
@@ -38,7 +42,14 @@ class Workspace:
         bits = _rows(self._label_bits, width, min(most + self._spare, len(self._labels)))
         buckets = self._buckets[: 1 << len(bits).bit_length()]
         store = Labels(
-            self._labels, bits, self._rides, buckets, self._heap, self._route, self._starts
+            self._labels,
+            bits,
+            self._rides,
+            self._limits,
+            buckets,
+            self._heap,
+            self._route,
+            self._starts,
         )
         return store, len(bits) - self._spare
 

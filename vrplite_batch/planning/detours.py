@@ -1,0 +1,49 @@
+"""The rules that are measured from a passenger's direct leg: detour limits, and delay."""
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.model.arrays import Longs
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.problem import UNREACHABLE, Problem, first_stops, second_stops
+from vrplite_batch.model.stops import PICKUP
+from vrplite_batch.model.ticks import HALF_UP, NO_LIMIT
+from vrplite_batch.network.joints import joints_of
+from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.roads import Roads, at_usual_speed
+
+
+def apply_detours(case: Case, whole: Problem, roads: Roads, budget: Budget) -> bool:
+    """In place. False if time ran out first."""
+    settings, pickup, delivery = case.settings, first_stops(whole), second_stops(whole)
+    if not settings.limits_detours and not settings.delay_cost:
+        return True
+    direct = whole.travel[pickup["place"], delivery["place"]].astype(np.int64)
+    known = (pickup["kind"] == PICKUP) & (direct < UNREACHABLE)
+    if len(roads.periods) and not _at_usual_speed(case, direct, roads, budget):
+        return False
+    if settings.limits_detours:
+        factor = 1 if settings.max_ride_factor is None else settings.max_ride_factor
+        limit = np.floor(factor * direct + HALF_UP) + case.clock.ticks(settings.max_ride_extra or 0)
+        blank = known & (pickup["max_ride"] == NO_LIMIT)
+        pickup["max_ride"][blank] = delivery["max_ride"][blank] = np.minimum(limit, NO_LIMIT)[blank]
+    charged = known & np.array([passenger.delay_counts for passenger in case.passengers], np.bool_)
+    soonest = np.clip(direct + pickup["opens"] + pickup["service"], delivery["opens"], NO_LIMIT)
+    delivery["ready"][charged] = soonest[charged]
+    delivery["wait_rate"][charged] = settings.delay_cost * case.clock.tick_minutes
+    return True
+
+
+def _at_usual_speed(case: Case, direct: Longs, roads: Roads, budget: Budget) -> bool:
+    """The travel table holds each road's best."""
+
+    def measure(share: int) -> bool:
+        paths = PathFinder(at_usual_speed(roads), joints_of(case))
+        for number in range(share, len(direct), budget.threads):
+            if budget.halt[0]:
+                return False
+            passenger = case.passengers[number]
+            direct[number] = paths.ticks(passenger.pickup.node, passenger.delivery.node, 0) or 0
+        return True
+
+    return all(budget.map(measure, range(budget.threads)))

@@ -1,0 +1,83 @@
+"""Why a plan leaves out passengers whom some vehicle could serve."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from vrplite_batch.model.case import Case, Passenger
+from vrplite_batch.model.problem import Problem, destinations, restrict, shifts
+from vrplite_batch.planning.impossible import first_event, minute_of
+from vrplite_batch.planning.preparing import Prepared
+from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.rules import relaxing
+from vrplite_batch.solving.search.insertion import Inserter
+
+EXPLAINING_SECONDS = 1.0
+OUT_OF_TIME = "time ran out before this request was planned; raise time_limit_seconds"
+OBSTACLES = {
+    relaxing.without_skills: "the vehicles that have room are not among those that may serve it",
+    relaxing.without_further_loads: "no route that has time for it has room for its {loads}",
+    relaxing.without_range: "it would take any vehicle that has room beyond its max_distance",
+    relaxing.without_duration: "it would keep any vehicle that has room beyond its max_duration",
+    relaxing.without_breaks: "it would make any vehicle that has room miss its break",
+}
+
+
+def why_left_out(case: Case, prepared: Prepared, progress: Progress) -> dict[int, str]:
+    """By the case's numbers. Leaves out those who prove impossible after all."""
+    problem, unserved = progress.problem, progress.plan.unserved.tolist()
+    reasons = dict.fromkeys(prepared.passengers[unserved].tolist(), OUT_OF_TIME)
+    if not unserved:
+        return reasons
+    until = time.monotonic() + max(progress.budget.remaining, EXPLAINING_SECONDS)
+    inserter, alone = (
+        Inserter(problem, progress.plan.routes),
+        Inserter(problem, [()] * problem.vehicles),
+    )
+    lenient = {
+        words: Inserter(relaxed, progress.plan.routes) for relaxed, words in _obstacles(prepared)
+    }
+    for own, number in zip(unserved, list(reasons), strict=True):
+        passenger, penalty = case.passengers[number], float(problem.agents["penalty"][own])
+        if penalty <= (added := inserter.added_cost(own)) < np.inf:
+            reasons[number] = (
+                f"dearer than its penalty: serving it would add {round(added, 2):g} "
+                f"and the penalty is {penalty:g}"
+            )
+        elif added < np.inf:
+            pass
+        elif words := next((w for w in lenient if lenient[w].added_cost(own) < np.inf), None):
+            reasons[number] = words.format(loads=_further_loads(case, passenger))
+        elif problem.sample_step and alone.added_cost(own) == np.inf:
+            del reasons[number]  # slow periods rule out what the best speeds would allow
+        else:
+            reasons[number] = (
+                f"the fleet is busy: no route of this plan has time and room for a load of "
+                f"{passenger.seats} with a {first_event(passenger)} from minute "
+                f"{minute_of(case, passenger.first_visit.opens)}"
+            )
+        if time.monotonic() > until:
+            break
+    return reasons
+
+
+def _obstacles(prepared: Prepared) -> Iterator[tuple[Problem, str]]:
+    """The problem without each rule that it has, and what to say if that would make room."""
+    problem, stated = (
+        prepared.problem,
+        restrict(prepared.whole, prepared.passengers, prepared.vehicles),
+    )
+    for relax, words in OBSTACLES.items():
+        lenient = relax(stated)
+        tables = lenient.loads.size + lenient.permits.size < stated.loads.size + stated.permits.size
+        if tables or (shifts(lenient) != shifts(stated)).any():
+            relaxed = relax(problem._replace(stops=problem.stops.copy()))
+            if relax is relaxing.without_duration:  # which has also closed the destinations
+                destinations(relaxed)["closes"] = destinations(stated)["closes"]
+            yield relaxed, words
+
+
+def _further_loads(case: Case, passenger: Passenger) -> str:
+    loads = zip(case.load_names, passenger.loads, strict=True)
+    return " and ".join(f"capacity_{name} of {amount}" for name, amount in loads if amount)

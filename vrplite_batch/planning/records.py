@@ -1,0 +1,127 @@
+"""Every agent of a Case as the records of a Problem."""
+
+import numpy as np
+
+from vrplite_batch.model.arrays import FlagTable, FloatTable, Ints, IntTable, ints
+from vrplite_batch.model.case import LOAD_DECIMALS, Case
+from vrplite_batch.model.problem import AGENT, NO_BREAK, STOP, Agents, Problem, Stops
+from vrplite_batch.model.stops import (
+    ABSENT,
+    LINE_HAUL,
+    agent_of,
+    first_stop,
+    is_haul,
+    partner_of,
+    second_stop,
+)
+from vrplite_batch.model.ticks import NO_LIMIT
+
+DISTANCE_SLACK = 1e-6  # a limit that a route meets exactly must survive rounding
+
+
+def whole_problem(case: Case) -> Problem:
+    """Without its tables, and with each stop's node in `place`."""
+    settings, tick, loads = case.settings, case.clock.tick_minutes, _whole_loads(case)
+    stops, agents = _stop_records(case, loads[:, 0]), _agent_records(case)
+    permits, agents["skills"] = _permits(case)
+    return Problem(
+        stops,
+        np.empty((0, 0), dtype=np.int32),
+        len(case.passengers),
+        len(case.vehicles),
+        travel_rate=settings.travel_cost * tick,
+        wait_rate=settings.vehicle_wait_cost * tick,
+        departure_step=max(1, case.clock.ticks(1)),
+        agents=agents,
+        loads=ints(loads[:, 1:]),
+        permits=permits,
+        distance=np.empty((0, 0)),
+        stays=settings.unused_vehicles == "stay",
+        has_hauls=bool(is_haul(stops["kind"]).any()),
+        only_hauls=case.only_hauls,
+        has_groups=len(set(case.group_leaders())) < len(case.passengers),
+    )
+
+
+def case_stops(case: Case) -> Ints:
+    """The case's number for each stop of the whole Problem, and the other way round."""
+    kinds = np.array(case.stop_kinds())
+    stops = np.arange(len(kinds))
+    swapped = kinds[second_stop(agent_of(stops))] == LINE_HAUL
+    return ints(np.where(swapped, partner_of(stops), stops))
+
+
+def _stop_records(case: Case, seats: Ints) -> Stops:
+    stated = [(stop.node, stop.opens, stop.closes, stop.service) for stop in case.stops()]
+    stops, count = np.zeros(len(stated), dtype=STOP), len(case.passengers)
+    stops["place"], stops["opens"], stops["closes"], stops["service"] = np.transpose(stated)
+    stops["kind"] = case.stop_kinds()
+    stops = stops[case_stops(case)]
+    absent = np.flatnonzero(stops["kind"] == ABSENT)
+    stops[absent] = stops[partner_of(absent)]
+    stops["kind"][absent] = ABSENT
+    stops["ready"], stops["max_ride"], stops["due"] = stops["opens"], NO_LIMIT, NO_LIMIT
+    riders, origin = stops[: first_stop(count)], stops[first_stop(count) :: 2]
+    late = np.repeat([passenger.max_late for passenger in case.passengers], 2)
+    riders["due"] = riders["closes"]
+    riders["closes"] = np.minimum(riders["closes"] + late, NO_LIMIT)
+    first, second = riders[::2], riders[1::2]
+    first["seats"] = np.where(first["kind"] == LINE_HAUL, -seats[:count], seats[:count])
+    second["seats"] = np.where(second["kind"] == ABSENT, 0, -seats[:count])
+    first["max_ride"] = second["max_ride"] = [p.max_ride for p in case.passengers]
+    first["charge"] = [passenger.penalty for passenger in case.passengers]
+    rate = case.settings.passenger_wait_cost * case.clock.tick_minutes
+    first["wait_rate"] = [rate * passenger.waiting_counts for passenger in case.passengers]
+    origin["seats"] = seats[count:]
+    origin["charge"] = [vehicle.fixed_cost for vehicle in case.vehicles]
+    # Leaving later can only save paid waiting, miss a slow period, or shorten a limited shift.
+    may_pay = case.settings.vehicle_wait_cost > 0 or case.network.periods is not None
+    flexible = [
+        case.settings.flexible_departure and (may_pay or v.max_duration < NO_LIMIT)
+        for v in case.vehicles
+    ]
+    origin["closes"] = np.where(flexible, origin["closes"], origin["opens"])
+    return stops
+
+
+def _agent_records(case: Case) -> Agents:
+    count = len(case.passengers)
+    agents = np.zeros(count + len(case.vehicles), dtype=AGENT)
+    riders, fleet, leaders = agents[:count], agents[count:], case.group_leaders()
+    riders["group"] = leaders
+    riders["penalty"] = [case.passengers[leader].penalty for leader in leaders]
+    riders["late_rate"] = [p.late_cost * case.clock.tick_minutes for p in case.passengers]
+    fleet["max_duration"] = [vehicle.max_duration for vehicle in case.vehicles]
+    fleet["max_distance"] = [vehicle.max_distance + DISTANCE_SLACK for vehicle in case.vehicles]
+    fleet["distance_rate"] = [vehicle.distance_cost for vehicle in case.vehicles]
+    rests = [
+        (r.opens, r.closes, r.service) if (r := v.rest) else (0, 0, NO_BREAK) for v in case.vehicles
+    ]
+    fleet["break_opens"], fleet["break_closes"], fleet["break_ticks"] = np.transpose(rests)
+    return agents
+
+
+def _whole_loads(case: Case) -> IntTable:
+    """Agents by kinds of load, each in a unit that makes it whole. The first serves as seats."""
+    count = len(case.passengers)
+    amounts: FloatTable = np.array(
+        [(a.seats, *a.loads) for a in case.passengers + case.vehicles], float
+    )
+    for _ in range(LOAD_DECIMALS):
+        amounts[:, (np.abs(amounts - amounts.round()) > 1e-6).any(axis=0)] *= 10
+    kinds = [0, *(1 + np.flatnonzero(amounts[:count, 1:].any(axis=0)))]
+    if case.only_hauls:  # whose bound may keep only one kind, so that should be the scarcest
+        kinds.sort(key=lambda k: amounts[count:, k].sum() / (amounts[:count, k].sum() + 1e-9))
+    return ints(amounts[:, kinds].round())
+
+
+def _permits(case: Case) -> tuple[FlagTable, Ints]:
+    """The table, and each agent's row or column. Vehicles that may serve the same share one."""
+    needs = {(p.skills, p.vehicle_ids): p for p in case.passengers}
+    table = np.array([[v.may_serve(p) for v in case.vehicles] for p in needs.values()], np.bool_)
+    if table.all():
+        return np.empty((0, 0), np.bool_), np.zeros(len(case.passengers + case.vehicles), np.int32)
+    permits, columns = np.unique(table, axis=1, return_inverse=True)
+    rows = {need: row for row, need in enumerate(needs)}
+    riders = [rows[passenger.skills, passenger.vehicle_ids] for passenger in case.passengers]
+    return np.ascontiguousarray(permits), ints(np.append(riders, columns))

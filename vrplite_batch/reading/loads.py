@@ -1,0 +1,48 @@
+"""The columns `capacity` and `capacity_NAME`."""
+
+import re
+
+import numpy as np
+
+from vrplite_batch.model.case import LOAD_DECIMALS
+from vrplite_batch.reading import limits
+from vrplite_batch.reading.table import Table
+
+LOAD_PREFIX = "capacity_"
+
+
+def load_columns(table: Table) -> list[str]:
+    """Those of the further kinds. One that holds no number at all is the user's own."""
+    columns = []
+    for column in table.columns():
+        if not column.startswith(LOAD_PREFIX):
+            continue
+        if any(re.fullmatch(r"[\d.,\s']+", cell) for cell in table.text(column)):
+            columns.append(column)
+        else:
+            table.doubt(table.filled(column), column, "is no amount, so the column is ignored")
+    if len(columns) > limits.LOAD_KINDS:
+        table.findings.error(
+            f"{table.file}: has {len(columns)} columns capacity_NAME and the limit is "
+            f"{limits.LOAD_KINDS}. Remove or rename some."
+        )
+    return columns
+
+
+def read_amounts(table: Table, column: str, blank: float) -> list[float]:
+    """Ints, unless the column has decimals."""
+    amounts = np.nan_to_num(table.numbers(column), nan=blank)
+    inexact = [
+        np.abs(amounts - amounts.round(places)) > 1e-7 for places in range(LOAD_DECIMALS + 1)
+    ]
+    table.faults(
+        inexact[-1],
+        column,
+        f"has more than {LOAD_DECIMALS} decimals. Round it, or use a smaller unit",
+    )
+    places = sum(bool(rows.any()) for rows in inexact[:-1])
+    most = limits.SEATS // 10**places
+    reason = " for a column with such decimals" * bool(places)
+    table.faults(amounts > most, column, f"is above the limit of {most:,}{reason}. Lower it")
+    amounts = np.minimum(amounts, most).round(places)
+    return (amounts if places else amounts.astype(np.int64)).tolist()
