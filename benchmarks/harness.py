@@ -1,5 +1,6 @@
 """Runs the solver as users do, in a process of its own, and measures it. Needs Linux or macOS."""
 
+import argparse
 import csv
 import os
 import platform
@@ -28,6 +29,10 @@ class Measurement:
     summary: dict[str, str]
     seconds: float
     megabytes: float
+
+
+def add_keep_option(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--keep", type=Path, help="keep the cases and results in this folder")
 
 
 @contextmanager

@@ -13,7 +13,16 @@ from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
-from harness import as_case, compile_first, measure, print_header, print_row, read_rows, workspace
+from harness import (
+    add_keep_option,
+    as_case,
+    compile_first,
+    measure,
+    print_header,
+    print_row,
+    read_rows,
+    workspace,
+)
 from instance import Instance, Plan, load_instance
 from peer_models import run_pyvrp, run_vroom
 
@@ -53,7 +62,7 @@ def main() -> None:
     parser.add_argument("cases", nargs="+", type=Path, help="case folders or benchmark files")
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--cores", type=int, default=2)
-    parser.add_argument("--keep", type=Path, help="keep the cases and results in this folder")
+    add_keep_option(parser)
     arguments, ratios = parser.parse_args(), []
     with workspace(arguments.keep) as scratch:
         compile_first()

@@ -7,7 +7,16 @@ import argparse
 import statistics
 from pathlib import Path
 
-from harness import ROOT, as_case, compile_first, measure, print_header, print_row, workspace
+from harness import (
+    ROOT,
+    add_keep_option,
+    as_case,
+    compile_first,
+    measure,
+    print_header,
+    print_row,
+    workspace,
+)
 
 
 def main() -> None:
@@ -15,7 +24,7 @@ def main() -> None:
     parser.add_argument("other", type=Path)
     parser.add_argument("cases", nargs="+", type=Path)
     parser.add_argument("--repeats", type=int, default=1, help="the median run counts")
-    parser.add_argument("--keep", type=Path, help="keep the cases and results in this folder")
+    add_keep_option(parser)
     arguments, options = parser.parse_known_args()
     checkouts, ratios = (arguments.other, ROOT), []
     with workspace(arguments.keep) as scratch:

@@ -6,14 +6,23 @@ python benchmarks/time_cases.py CASE... [--optima FILE] [--keep DIR] [solver opt
 import argparse
 from pathlib import Path
 
-from harness import as_case, compile_first, measure, print_header, print_row, read_rows, workspace
+from harness import (
+    add_keep_option,
+    as_case,
+    compile_first,
+    measure,
+    print_header,
+    print_row,
+    read_rows,
+    workspace,
+)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("cases", nargs="+", type=Path)
     parser.add_argument("--optima", type=Path, help="a CSV of names and known optima")
-    parser.add_argument("--keep", type=Path, help="keep the cases and results in this folder")
+    add_keep_option(parser)
     arguments, options = parser.parse_known_args()
     known = [list(row.values()) for row in read_rows(arguments.optima)] if arguments.optima else []
     optima = {Path(name).stem: optimum for name, optimum, *_ in known}

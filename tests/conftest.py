@@ -1,5 +1,7 @@
 import os
 
+from vrplite_batch.solving.methods.improver import Improver
+
 # Set before Numba is imported, and inherited by the programs that tests start.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
@@ -21,3 +23,9 @@ def compiled():
     from vrplite_batch.kernels.decorators import load_kernels
 
     load_kernels(lambda: None, cores=2)
+
+
+@pytest.fixture
+def no_first_plan(monkeypatch):
+    """On small cases the search finds the optimum, which would hide a false proof."""
+    monkeypatch.setattr(Improver, "first_plan", lambda _: None)

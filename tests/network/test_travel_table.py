@@ -5,6 +5,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.network import travel_table as module
+from vrplite_batch.network.joints import Joints
 from vrplite_batch.network.roads import link_roads
 
 
@@ -23,5 +24,5 @@ def test_the_table_agrees_with_floyd_and_warshall(monkeypatch, seed, least_rows)
     expected[expected > reach[:, None]] = UNREACHABLE
     departures = module.Departures(nodes, 0 * nodes, reach)
     roads = link_roads(size, tail, head, ticks)
-    table, filled = module.travel_table(roads, departures, nodes, dummy, Budget(60, 2))
+    table, _, filled = module.travel_tables(roads, departures, nodes, Joints(dummy), Budget(60, 2))
     assert filled.all() and (table == expected).all()

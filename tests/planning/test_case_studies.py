@@ -38,7 +38,10 @@ def test_the_branching_example_shows_its_fractional_root_and_branches():
     assert first != second == third
 
 
-@pytest.mark.parametrize("name", ["line_haul_back_haul", "morning_peak", "dial_a_ride", "town"])
+@pytest.mark.parametrize(
+    "name",
+    ["line_haul_back_haul", "morning_peak", "dial_a_ride", "town", "paratransit_day", "school_bus"],
+)
 def test_a_study_gives_the_cost_that_it_promises(name):
     solution = solved(STUDIES / name, time_limit_seconds=300).solution
     assert solution.status == "optimal"

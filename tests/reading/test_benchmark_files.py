@@ -1,6 +1,7 @@
 import pytest
 from support.cases import solved
 
+from vrplite_batch import read_case, solve
 from vrplite_batch.cli import main
 
 # One request from (3, 4) to (3, 0) and a depot at the origin: a 3-4-5 triangle.
@@ -122,3 +123,44 @@ def test_what_a_case_would_not_state_is_refused_by_name(tmp_path, capsys, old, n
 )
 def test_a_damaged_file_of_addresses_is_refused(tmp_path, capsys, old, new, named):
     assert named in refusal_of(ADDRESSES.replace(old, new), tmp_path, capsys)
+
+
+FLEET = """TYPE: HFVRP
+DIMENSION: 4
+VEHICLES: 2
+VEHICLES_MAX_DURATION: 50
+EDGE_WEIGHT_TYPE: EUC_2D
+NODE_COORD_SECTION\n1 0 0\n2 100 0\n3 0 20\n4 100 10
+DEMAND_SECTION\n1 0\n2 0\n3 4\n4 2
+PRIZE_SECTION\n1 0\n2 0\n3 0\n4 7
+CAPACITY_SECTION\n1 5\n2 3
+VEHICLES_DEPOT_SECTION\n1 1\n2 2
+VEHICLES_FIXED_COST_SECTION\n1 300\n2 0
+VEHICLES_UNIT_DISTANCE_COST_SECTION\n1 50\n2 100
+VEHICLES_ALLOWED_CLIENTS_SECTION\n1 3 4\n2 4
+DEPOT_SECTION\n1\n2
+"""
+
+
+def case_from(tmp_path, text):
+    (tmp_path / "file.txt").write_text(text)
+    assert main(["--import", str(tmp_path / "file.txt"), str(tmp_path / "case")]) == 0
+    return read_case(tmp_path / "case")
+
+
+def test_a_fleet_keeps_its_depots_costs_sites_and_prizes(tmp_path):
+    case = case_from(tmp_path, FLEET)
+    assert [(v.origin.node, v.seats, v.fixed_cost, v.distance_cost) for v in case.vehicles] == [
+        (0, 5, 3, 0.5),
+        (1, 3, 0, 1),
+    ]
+    assert [p.vehicle_ids for p in case.passengers] == [{"1"}, set()]
+    assert solve(case).solution.upper_bound == pytest.approx(3 + 20 + 7)
+
+
+def test_cordeau_and_laporte_limit_the_route_and_not_the_day(tmp_path):
+    case = case_from(
+        tmp_path, "1 2 480 6 90\n0 0 0 0 0 0 1440\n1 3 4 10 1 0 1440\n2 6 8 10 -1 500 520\n"
+    )
+    assert case.clock.minutes(case.vehicles[0].max_duration) == pytest.approx(480)
+    assert solve(case).solution.upper_bound == pytest.approx(20)

@@ -11,6 +11,7 @@ from support.cases import (
     solved,
     table,
 )
+from support.judging import assert_proven, judged
 
 from vrplite_batch.planning import sampling
 from vrplite_batch.solving.bounds.climb import Climb
@@ -18,7 +19,6 @@ from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import bound_without_times
 from vrplite_batch.solving.master import tightening, tree
 from vrplite_batch.solving.methods import named
-from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.hauls import memory
 from vrplite_batch.solving.pricing.hauls.graph import haul_graph
 from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
@@ -27,28 +27,6 @@ from vrplite_batch.solving.search.search import Search
 
 RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
 RULES += [("mixed",), ("mixed", "tod", "ride", "flex"), ("hauls",), ("hauls", "tod", "flex")]
-
-
-def judged(folder, **settings):
-    """The solution and the optimum, having checked the plan and the bounds."""
-    result = solved(folder, **settings)
-    judge, solution = Judge(result.case), result.solution
-    optimum = judge.optimum()
-    assert judge.replay(solution) == pytest.approx(solution.upper_bound)
-    assert all(0 <= record.lower_bound <= optimum + 1e-5 for record in solution.bound_log)
-    return solution, optimum
-
-
-def assert_proven(folder, **settings):
-    solution, optimum = judged(folder, **settings)
-    assert solution.status == "optimal"
-    assert solution.upper_bound == pytest.approx(optimum)
-
-
-@pytest.fixture
-def no_first_plan(monkeypatch):
-    """On small cases the search finds the optimum, which would hide a false proof."""
-    monkeypatch.setattr(Improver, "first_plan", lambda _: None)
 
 
 @pytest.mark.parametrize("rules", RULES, ids="+".join)

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 from support.brute_force import Judge
 from support.cases import STUDIES, agents, progress_of, random_case, solved, write_case
@@ -12,7 +11,7 @@ from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.plan import make_plan
 from vrplite_batch.solving.search import search, tuning
-from vrplite_batch.solving.search.insertion import insertion_costs
+from vrplite_batch.solving.search.insertion import Inserter
 
 
 @pytest.mark.parametrize(
@@ -40,9 +39,7 @@ def test_an_insertions_predicted_cost_is_the_least_real_cost(tmp_path, seed, rul
             for j in range(i, len(r) + 1)
         ]
         least = min(make_plan(problem, routes).routing_cost for routes in tried) - plan.routing_cost
-        assert list(insertion_costs(problem, plan.routes, np.array([rider]))) == pytest.approx(
-            [least]
-        )
+        assert Inserter(problem, plan.routes).added_cost(rider) == pytest.approx(least)
 
 
 @pytest.mark.parametrize("method", ["search", "auto"])

@@ -2,7 +2,11 @@
 
 import math
 from functools import cache
+from itertools import accumulate, pairwise
 
+import pytest
+
+from vrplite_batch.model.case import NO_NODE
 from vrplite_batch.model.ticks import NO_LIMIT
 
 
@@ -10,7 +14,9 @@ class Judge:
     def __init__(self, case):
         self.case, self.stops, self.riders = case, case.stops(), len(case.passengers)
         self._arrivals, self.leg = cache(self._arrivals), cache(self.leg)
+        self._lengths, self._direct = cache(self._lengths), cache(self._direct)
         self.kind = [passenger.kind for passenger in case.passengers]
+        self.group = [p.group or number for number, p in enumerate(case.passengers)]
 
     def drive(self, arc, time):
         """Moves from one change of pace to the next."""
@@ -38,7 +44,39 @@ class Judge:
                     best[head], changed = at, True
         return best
 
+    def _lengths(self, node):
+        """The ticks at usual speeds, and the least length among paths that take them."""
+        network, best = self.case.network, {node: (0, 0.0)}
+        arcs = network.arcs
+        for _ in network.nodes.ids:
+            for tail, head, ticks, link in zip(
+                arcs.tail, arcs.head, arcs.ticks, arcs.link, strict=True
+            ):
+                if tail in best:
+                    onward = best[tail][0] + int(ticks), best[tail][1] + network.links.length[link]
+                    best[head] = min(best.get(head, onward), onward)
+        return best
+
+    def is_free(self, here, there):
+        one, other = self.stops[here].node, self.stops[there].node
+        return NO_NODE in (one, other) or (self.case.settings.shared_stops and one == other)
+
+    def _direct(self, here, there):
+        """The ticks and the length of a leg at usual speeds."""
+        if self.is_free(here, there):
+            return 0, 0.0
+        ticks, length = self._lengths(self.stops[here].node).get(
+            self.stops[there].node, (math.inf, 0)
+        )
+        return ticks + 2 * self.case.dummy_ticks, length
+
+    def closes(self, stop):
+        late = self.case.passengers[stop >> 1].max_late if stop < 2 * self.riders else 0
+        return self.stops[stop].closes + late
+
     def leg(self, here, there, leave):
+        if self.is_free(here, there):
+            return 0
         dummy = self.case.dummy_ticks
         start = leave + dummy if self.case.network.periods else 0
         arrival = self._arrivals(self.stops[here].node, start).get(self.stops[there].node)
@@ -50,71 +88,126 @@ class Judge:
         return range(origin.opens, last + 1, max(1, self.case.clock.ticks(1)))
 
     def cost(self, vehicle, route):
-        return min(self.cost_leaving(vehicle, route, leave) for leave in self.departures(vehicle))
+        rests = [None]
+        if route and self.case.vehicles[vehicle].rest:
+            aboard = accumulate(
+                (self.kind[s >> 1] == "passenger") * (1 - 2 * (s & 1)) for s in route
+            )
+            rests += [place for place, riders in enumerate([0, *aboard]) if not riders]
+        return min(
+            self.cost_leaving(vehicle, route, t, rest)
+            for t in self.departures(vehicle)
+            for rest in rests
+        )
 
-    def cost_leaving(self, vehicle, route, leave):
-        case, origin = self.case, 2 * (self.riders + vehicle)
+    def cost_leaving(self, vehicle, route, leave, rest=None):
+        """`rest` is the position that the break follows."""
+        case, van, origin = self.case, self.case.vehicles[vehicle], 2 * (self.riders + vehicle)
         earliest = {stop: self.stops[stop].opens for stop in (*route, origin + 1)}
         while True:
             starts, here, time, moving = {}, origin, leave, 0
-            for stop in earliest:
+            for place, stop in enumerate(earliest):
+                if place == rest:
+                    if time > van.rest.closes:
+                        return math.inf
+                    time = max(time, van.rest.opens) + van.rest.service
                 ticks = self.leg(here, stop, time)
                 starts[stop] = max(time + ticks, earliest[stop])
-                if starts[stop] > self.stops[stop].closes:
+                if starts[stop] > self.closes(stop):
                     return math.inf
                 here, time, moving = stop, starts[stop] + self.stops[stop].service, moving + ticks
             too_long = [
-                s for s in route if not s & 1 and s + 1 in starts and self._excess(s, starts) > 0
+                s for s in route if not s & 1 and s + 1 in starts and self.excess(s, starts) > 0
             ]
             if not too_long:
                 break
-            earliest[too_long[0]] = starts[too_long[0]] + self._excess(too_long[0], starts)
-        boarded = [(case.passengers[stop >> 1], starts[stop]) for stop in route if not stop & 1]
-        waited = sum(start - p.pickup.opens for p, start in boarded if p.waiting_counts)
+            earliest[too_long[0]] = starts[too_long[0]] + self.excess(too_long[0], starts)
+        distance = sum(
+            self._direct(*leg)[1] for leg in pairwise([origin, *earliest]) if van.is_measured
+        )
+        tired = route and van.rest and rest is None and time > van.rest.closes
+        if tired or time - leave > van.max_duration or distance > van.max_distance + 1e-6:
+            return math.inf
         rates = case.settings
         per_tick = rates.travel_cost * moving + rates.vehicle_wait_cost * (time - leave - moving)
-        per_tick += rates.passenger_wait_cost * waited
-        return case.clock.minutes(per_tick) + case.vehicles[vehicle].fixed_cost * bool(route)
+        per_tick += sum(self._suffering(stop, starts[stop]) for stop in route)
+        return (
+            case.clock.minutes(per_tick)
+            + van.distance_cost * distance
+            + van.fixed_cost * bool(route)
+        )
 
-    def _excess(self, pickup, starts):
-        limit = self.case.passengers[pickup >> 1].max_ride
-        ride = starts[pickup + 1] - starts[pickup] - self.stops[pickup].service
-        return ride - limit if limit < NO_LIMIT else 0
+    def _suffering(self, stop, start):
+        rider, rates = self.case.passengers[stop >> 1], self.case.settings
+        cost = rider.late_cost * max(start - self.stops[stop].closes, 0)
+        if not stop & 1:
+            return cost + rider.waiting_counts * rates.passenger_wait_cost * (
+                start - rider.pickup.opens
+            )
+        if rider.kind != "passenger" or not rider.delay_counts:
+            return cost
+        soonest = rider.pickup.opens + rider.pickup.service + self._direct(stop - 1, stop)[0]
+        return cost + rates.delay_cost * max(start - max(soonest, rider.delivery.opens), 0)
+
+    def excess(self, pickup, starts):
+        limit, settings = self.case.passengers[pickup >> 1].max_ride, self.case.settings
+        if limit == NO_LIMIT and settings.limits_detours:
+            limit = math.floor(
+                (settings.max_ride_factor or 1) * self._direct(pickup, pickup + 1)[0] + 0.5
+            )
+            limit += self.case.clock.ticks(settings.max_ride_extra or 0)
+        return starts[pickup + 1] - starts[pickup] - self.stops[pickup].service - limit
 
     def best_routes(self, vehicle):
-        """The least cost of serving each set of passengers."""
-        best, seats = {}, self.case.vehicles[vehicle].seats
+        """The least cost of serving each set of groups; none for a vehicle that cannot run."""
+        best = {}
+        if self.cost(vehicle, ()) == math.inf:
+            return best
 
         def extend(route, here, time, aboard, served):
-            if any(time > self.stops[2 * rider + 1].closes for rider in aboard):
+            if any(time > self.closes(2 * rider + 1) for rider in aboard):
                 return
             if not aboard and (cost := self.cost(vehicle, route)) < best.get(served, math.inf):
                 best[served] = cost
-            for rider in (*aboard, *(p for p in range(self.riders) if p not in served)):
+            for rider in (*aboard, *(p for p in range(self.riders) if self.group[p] not in served)):
                 stop = 2 * rider + (rider in aboard or self.kind[rider] == "line_haul")
                 then = aboard ^ {rider} if self.kind[rider] == "passenger" else aboard
                 start = max(time + self.leg(here, stop, time), self.stops[stop].opens)
-                if start <= self.stops[stop].closes and max(self.loads((*route, stop))) <= seats:
+                if start <= self.closes(stop) and self.fits(vehicle, (*route, stop)):
                     extend(
                         (*route, stop),
                         stop,
                         start + self.stops[stop].service,
                         then,
-                        served | {rider},
+                        served | {self.group[rider]},
                     )
 
         extend(
             (), 2 * (self.riders + vehicle), self.departures(vehicle)[0], frozenset(), frozenset()
         )
-        return best
+        return best | ({frozenset(): 0.0} if self.case.settings.unused_vehicles == "stay" else {})
 
-    def loads(self, route):
-        """On leaving the origin and each stop."""
+    def loads(self, route, kind=0):
+        """On leaving the origin and each stop. Kind 0 is the seats."""
         riders = [self.case.passengers[stop >> 1] for stop in route]
-        loads = [sum(rider.seats for rider in riders if rider.kind == "line_haul")]
-        for stop, rider in zip(route, riders, strict=True):
-            loads.append(loads[-1] + (-rider.seats if stop & 1 else rider.seats))
-        return loads
+        amounts = [(rider.seats, *rider.loads)[kind] for rider in riders]
+        loaded = sum(
+            a for a, rider in zip(amounts, riders, strict=True) if rider.kind == "line_haul"
+        )
+        changes = (-a if stop & 1 else a for a, stop in zip(amounts, route, strict=True))
+        return list(accumulate(changes, initial=loaded))
+
+    def fits(self, vehicle, route):
+        van, riders = (
+            self.case.vehicles[vehicle],
+            [self.case.passengers[stop >> 1] for stop in route],
+        )
+        return all(
+            p.skills <= van.skills and van.id in (p.vehicle_ids or [van.id]) for p in riders
+        ) and all(
+            max(self.loads(route, kind)) <= room + 1e-9
+            for kind, room in enumerate((van.seats, *van.loads))
+        )
 
     def optimum(self):
         totals = {frozenset(): 0.0}
@@ -130,9 +223,8 @@ class Judge:
         return min(total + self.penalties(served) for served, total in totals.items())
 
     def penalties(self, served):
-        return sum(
-            p.penalty for number, p in enumerate(self.case.passengers) if number not in served
-        )
+        firsts = {self.group.index(group) for group in self.group if group not in served}
+        return sum(self.case.passengers[number].penalty for number in firsts)
 
     def replay(self, solution):
         """Asserts that the plan obeys every rule on the roads it names, and returns its cost."""
@@ -142,26 +234,32 @@ class Judge:
             for visit in trip.visits[1:-1]:
                 rider = visit.stop >> 1
                 if self.kind[rider] == "passenger":
-                    assert rider in aboard if visit.stop & 1 else rider not in served
+                    assert rider in aboard if visit.stop & 1 else self.group[rider] not in served
                     aboard ^= {rider}
                 else:
-                    assert rider not in served
+                    assert self.group[rider] not in served
                     assert visit.stop & 1 == (self.kind[rider] == "line_haul")
-                served.add(rider)
-            assert [visit.load for visit in trip.visits[:-1]] == self.loads(route)
-            assert max(self.loads(route)) <= self.case.vehicles[trip.vehicle].seats
+                served.add(self.group[rider])
+                assert not (aboard and trip.rest and trip.visits[trip.rest.after] is visit)
+            assert [visit.load for visit in trip.visits[:-1]] == pytest.approx(self.loads(route))
+            starts = {visit.stop: visit.start for visit in trip.visits[1:-1]}
+            assert all(self.excess(s, starts) <= 0 for s in starts if not s & 1 and s + 1 in starts)
+            assert self.fits(trip.vehicle, route)
             assert not aboard and trip.visits[0].departure in self.departures(trip.vehicle)
-            for here, leg, there in zip(trip.visits, trip.legs, trip.visits[1:], strict=False):
-                self._follow(here, leg, there)
-            total += self.cost_leaving(trip.vehicle, route, trip.visits[0].departure)
+            for place, (here, there) in enumerate(pairwise(trip.visits)):
+                self._follow(here.stop, trip.leaves(place), trip.legs[place], there)
+            rest = trip.rest.after if trip.rest else None
+            total += self.cost_leaving(trip.vehicle, route, trip.visits[0].departure, rest)
         return total + self.penalties(served)
 
-    def _follow(self, here, leg, there):
-        arcs, dummy = self.case.network.arcs, self.case.dummy_ticks
-        node, time = self.stops[here.stop].node, here.departure + dummy
+    def _follow(self, here, leave, leg, there):
+        arcs, dummy, stop = self.case.network.arcs, self.case.dummy_ticks, self.stops[there.stop]
+        assert max(there.arrival, stop.opens) <= there.start <= self.closes(there.stop)
+        if self.is_free(here, there.stop):
+            assert there.arrival == leave and not len(leg.times)
+            return
+        node, time = self.stops[here].node, leave + dummy
         for arc in leg.arcs:
             assert arcs.tail[arc] == node
             node, time = arcs.head[arc], self.drive(arc, time)
-        stop = self.stops[there.stop]
         assert node == stop.node and abs(time + dummy - there.arrival) <= 0.5 + 1e-6
-        assert max(there.arrival, stop.opens) <= there.start <= stop.closes

@@ -60,7 +60,7 @@ def solved(folder, **settings):
 def progress_of(folder, **settings):
     """The case, as prepared, and a Progress with nobody served."""
     case, budget = read_case(folder, settings), Budget(60, 2)
-    prepared = prepare(case, build_roads(case.network), budget)
+    prepared = prepare(case, build_roads(case.network, case.is_measured), budget)
     if not len(prepared.passengers):
         pytest.skip("nobody can be served")
     return (

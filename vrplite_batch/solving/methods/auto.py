@@ -32,6 +32,7 @@ PROBED_PASSENGERS = 1500  # from here states can take long to overflow, so a pro
 BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for the tree
 QUICK_STATES = 20_000  # up to here the tree has a good bound sooner than any relaxation
 HEAVY_STATES = 400_000  # from here the flow is quicker than the DP
+HEAVY_LIMITED_STATES = 10_000  # the same where limits on a route multiply the labels
 POOR_GAP = 0.4
 SUCCESSORS_REACH = 1.5  # times the first bound: tuning its prices seldom gives more
 
@@ -96,5 +97,6 @@ def _ladder_seconds(progress: Progress) -> float:
 
 
 def _is_heavy(graph: Graph, progress: Progress) -> TypeGuard[StateGraph]:
-    heavy = isinstance(graph, StateGraph) and len(graph.states) > HEAVY_STATES
+    most = HEAVY_LIMITED_STATES if progress.relaxed.has_limits else HEAVY_STATES
+    heavy = isinstance(graph, StateGraph) and len(graph.states) > most
     return heavy and common_grid(progress.relaxed, progress.plan) > 0

@@ -15,24 +15,27 @@ from vrplite_batch.solving.progress import Progress
 # The bound's share of the time left. The fewer the hauls, the sooner the search is done.
 LEAST_BOUND_SHARE, MOST_BOUND_SHARE, BOUND_SHARE_BY_HAULS = 0.33, 0.8, 80
 WAITING_BOUND_SHARE = 0.5  # paid waiting calls for a fine grid of time
+LENIENT_BOUND_SHARE = 0.15  # where the bound leaves out limits, it will prove nothing
 QUICK_ROUND_SECONDS = 0.3  # an exact round this short is quick enough for the tree
 MOST_TREE_HAULS = 200
 SECOND_TRY_GAP, SECOND_TRY_SHARE = 0.2, 0.25
 
 
 def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
-    budget, small = progress.budget, progress.problem.passengers <= MOST_TREE_HAULS
+    budget, whole = progress.budget, not progress.problem.has_limits
+    small = whole and progress.problem.passengers <= MOST_TREE_HAULS
     graph, tree, climb = haul_graph(progress.relaxed), None, None
     bounder = Bounder(progress, graph) if graph else None
     share = BOUND_SHARE_BY_HAULS / progress.problem.passengers
     least = WAITING_BOUND_SHARE if progress.problem.wait_rate else LEAST_BOUND_SHARE
-    with budget.at_most(min(max(share, least), MOST_BOUND_SHARE) * budget.remaining):
+    share = min(max(share, least), MOST_BOUND_SHARE) if whole else LENIENT_BOUND_SHARE
+    with budget.at_most(share * budget.remaining):
         if bounder is not None and (climb := bounder.climb()):
             if small and climb.exact_seconds <= QUICK_ROUND_SECONDS:
                 tree = bounder.tree()
             else:
                 climb.finish()
-    if tree is None and progress.gap > SECOND_TRY_GAP and time_matters(progress.relaxed):
+    if whole and tree is None and progress.gap > SECOND_TRY_GAP and time_matters(progress.relaxed):
         with budget.at_most(SECOND_TRY_SHARE * budget.remaining):
             if bounder is not None:
                 bounder.flow()
@@ -43,7 +46,7 @@ def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
             bound_by_successors(progress)
     if tree is not None:
         branch_and_search(tree, None, improver)
-    elif climb is not None and not progress.finished:
+    elif whole and climb is not None and not progress.finished:
         improver.cool_rounded(climb)
     improver.cool_until_fruitless()
     return bounder

@@ -130,7 +130,7 @@ def _disturb(problem: Problem, tours: Tours, journal: Journal, work: Workspace, 
     return gap >= 0
 
 
-@helper
+@inline
 def _recreate(
     problem: Problem,
     tours: Tours,

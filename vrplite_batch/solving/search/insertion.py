@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from vrplite_batch.kernels.bits import uniform
-from vrplite_batch.kernels.decorators import helper, inline, kernel
+from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import LINE_HAUL, first_stop, is_haul, second_stop
@@ -72,7 +72,7 @@ def cheapest_insertion(
     return _place_pair(problem, tours, passenger, request, vehicles, ceiling, stream)
 
 
-@helper
+@inline
 def _place_haul(
     problem: Problem,
     tours: Tours,
@@ -112,7 +112,7 @@ def _place_haul(
     return Place(best, best_vehicle, best_position, best_position)
 
 
-@helper
+@inline
 def _place_pair(
     problem: Problem,
     tours: Tours,

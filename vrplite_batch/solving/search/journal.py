@@ -5,7 +5,7 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.kernels.decorators import helper, inline
+from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.search.marks import MARK
@@ -73,7 +73,7 @@ def loosen(tours: Tours, journal: Journal, passenger: int) -> None:
         tours.vehicle_of[passenger] = -1
 
 
-@helper
+@inline
 def settle(tours: Tours, journal: Journal, keep: bool) -> None:
     """Keeps the move or takes it back, and empties the journal."""
     for passenger in journal.loose[: journal.counts[LOOSE]]:

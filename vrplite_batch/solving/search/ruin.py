@@ -49,7 +49,7 @@ def _remoteness(problem: Problem, here: int, there: int) -> float:
     return ticks + WAITING_WEIGHT * max(waiting, 0) + max(lateness, 0)
 
 
-@helper
+@inline
 def ruin(
     problem: Problem,
     tours: Tours,

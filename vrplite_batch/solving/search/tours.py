@@ -92,16 +92,39 @@ def _refresh_all(problem: Problem, tours: Tours) -> None:
         refresh(problem, tours, vehicle, UNKNOWN)
 
 
-@helper
+@inline
 def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float) -> None:
     """Brings everything else into line with a row of tours.stops, whose cost may be UNKNOWN."""
+    if problem.plain:
+        _fill_slots(problem, tours, vehicle, False)
+    else:
+        _refresh_by_rules(problem, tours, vehicle, known_cost)
+
+
+@helper
+def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: float) -> None:
     route, slots, count = tours.stops[vehicle], tours.slots[vehicle], tours.length[vehicle]
-    origin = problem.stops[route[0]]
-    if known_cost == UNKNOWN and not problem.plain:
+    origin, marks = problem.stops[route[0]], tours.marks[vehicle]
+    if known_cost == UNKNOWN:
         known_cost = route_cost(problem, route, count, tours.starts)
     timed = (problem.has_ride_limits or problem.sample_step > 0) and (
         time_stops(problem, route, count, origin.opens, NO_BREAK, tours.starts, 0)[0] < np.inf
     )
+    _fill_slots(problem, tours, vehicle, timed)
+    note_marks(problem, route, count, slots, marks, tours.starts)
+    note_room(problem, route, count, tours.room[vehicle])
+    tours.cost[vehicle] = known_cost
+    if count == 2 and problem.stays:
+        driving = (problem.travel_rate - problem.wait_rate) * slots[0].leg
+        driving += shift_of(problem, vehicle).distance_rate * marks[1].distance
+        tours.opening[vehicle] = origin.charge + driving + problem.wait_rate * marks[1].duration
+
+
+@inline
+def _fill_slots(problem: Problem, tours: Tours, vehicle: int, timed: bool) -> None:
+    """Also costs the route as a plain one. If `timed`, tours.starts has its earliest schedule."""
+    route, slots, count = tours.stops[vehicle], tours.slots[vehicle], tours.length[vehicle]
+    origin = problem.stops[route[0]]
     end_rate = problem.wait_rate if problem.plain else 0.0  # or it is paid on the duration
     time, cost, aboard, free_seats = origin.opens, 0.0, 0, origin.seats
     for position in range(count):
@@ -129,15 +152,7 @@ def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float) -> 
         tours.vehicle_of[agent_of(route[position])] = vehicle
     if problem.has_hauls:
         _note_hauls(problem, slots, count)
-    if problem.plain:
-        known_cost = cost + origin.charge if count > 2 else cost * (not problem.stays)
-    else:
-        marks, shift = tours.marks[vehicle], shift_of(problem, vehicle)
-        note_marks(problem, route, count, slots, marks, tours.starts)
-        note_room(problem, route, count, tours.room[vehicle])
-        cost = problem.travel_rate * slots[0].leg + shift.distance_rate * marks[1].distance
-        cost += problem.wait_rate * (marks[count - 1].duration - slots[0].leg)
-    tours.cost[vehicle] = known_cost
+    tours.cost[vehicle] = cost + origin.charge if count > 2 else cost * (not problem.stays)
     if count == 2:
         tours.opening[vehicle] = origin.charge + cost * problem.stays
 

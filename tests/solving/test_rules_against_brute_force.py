@@ -1,0 +1,87 @@
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pytest
+from support.brute_force import Judge
+from support.cases import progress_of
+from support.judging import assert_proven, judged
+from support.rules import CHOICES, random_mix, ruled_case
+
+from vrplite_batch.planning import preparing, sampling
+from vrplite_batch.solving.bounds.first import bound_at_once
+from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
+from vrplite_batch.solving.bounds.rungs.seats import by_seats
+from vrplite_batch.solving.bounds.rungs.states import whole_states
+from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
+from vrplite_batch.solving.bounds.successors import bound_by_successors
+from vrplite_batch.solving.pricing.states.exploring import complete_graph
+from vrplite_batch.solving.search.search import Search
+
+
+@pytest.mark.parametrize("rule", CHOICES)
+@pytest.mark.parametrize("seed", range(5))
+def test_each_rule_is_proven_without_a_first_plan(tmp_path, no_first_plan, seed, rule):
+    others = [[], ["ride", "flex"], ["hauls"], ["mixed"], ["tod"] * (rule != "distance")][seed]
+    assert_proven(ruled_case(tmp_path, seed, [rule, *others]), method="branch_and_price")
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_mixes_are_proven_without_a_first_plan(tmp_path, no_first_plan, seed):
+    assert_proven(ruled_case(tmp_path, seed, random_mix(seed)), method="branch_and_price")
+
+
+@pytest.mark.parametrize("method", ["auto", "lagrangian", "column_generation", "search"])
+@pytest.mark.parametrize("seed", range(40, 50))
+def test_every_method_keeps_the_rules(tmp_path, seed, method):
+    solution, optimum = judged(
+        ruled_case(tmp_path, seed, random_mix(seed)), method=method, search_iterations=3000
+    )
+    assert solution.upper_bound >= optimum - 1e-5
+    assert method not in ("auto", "search") or solution.upper_bound == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", range(50, 60))
+def test_many_hauls_keep_the_limits_that_their_bound_drops(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(preparing, "MOST_HAULS_ON_STATES", 0)
+    folder = ruled_case(
+        tmp_path, seed, ["hauls", "shift", "break", "loads", "distance", "groups", "soft"]
+    )
+    solution, optimum = judged(folder, method="branch_and_price", time_limit_seconds=3)
+    assert solution.lower_bound <= optimum + 1e-5 <= solution.upper_bound + 2e-5
+
+
+@pytest.mark.parametrize("seed", range(60, 66))
+def test_sampled_legs_keep_the_rules(tmp_path, monkeypatch, seed):
+    monkeypatch.setattr(sampling, "MOST_SAMPLES", 80)
+    folder = ruled_case(
+        tmp_path,
+        seed,
+        ["tod", "break", "shift", "shared", "open", "delay", *["detour"][: seed % 2]],
+        step=10,
+        passengers=3,
+    )
+    solution, optimum = judged(folder, method="column_generation")
+    assert solution.upper_bound >= optimum - 1e-5
+
+
+def by_states(progress):
+    bound_by_flow(
+        progress, partial(whole_states, complete_graph(progress.relaxed, progress.budget))
+    )
+
+
+BOUNDS = [bound_at_once, bound_by_successors, by_states]
+BOUNDS += [partial(bound_by_flow, build=build) for build in (unpaired, by_seats)]
+
+
+@pytest.mark.parametrize("seed", range(70, 90))
+def test_each_relaxation_is_true_beside_a_poor_plan(tmp_path, seed):
+    case, prepared, progress = progress_of(ruled_case(tmp_path, seed, random_mix(seed)))
+    progress.offer(Search(progress).complete(progress.plan))
+    progress.plan = replace(progress.plan, cost=progress.plan.cost + 50)
+    for bound in BOUNDS:
+        bound(progress)
+    hopeless = sum(case.penalties_beside(prepared.passengers.tolist()))
+    assert progress.lower_bound + hopeless <= Judge(case).optimum() + 1e-5
+    assert np.isfinite(progress.lower_bound)
