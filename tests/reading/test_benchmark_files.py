@@ -98,7 +98,7 @@ def test_anything_else_is_refused(tmp_path, capsys, text):
         ("TYPE : CVRP", "TYPE : TSP", "TYPE : TSP"),
         ("EUC_2D", "EXPLICIT", "EDGE_WEIGHT_TYPE : EXPLICIT"),
         ("NAME : t", "DISTANCE : 50", "DISTANCE"),
-        ("DEPOT_SECTION", "PRIZE_SECTION", "PRIZE_SECTION"),
+        ("DEPOT_SECTION", "BACKHAUL_SECTION", "BACKHAUL_SECTION"),
         ("1\n-1", "1\n2\n-1", "DEPOT_SECTION"),
         ("3 2\n", "", "DEMAND_SECTION has 2 lines"),
         ("3 2\n", "3 2.5\n", "node 3"),

@@ -19,7 +19,7 @@ LINKS = FILES["link.csv"]
         ({"agent": agents("p,bike,2,3,,,,,1", VAN)}, "column agent_type: 'bike'"),
         ({"agent": agents("p,0,2,3,0730,,,,1", VAN)}, "could be a clock time"),
         ({"agent": agents("p,0,2,3,1e9,,,,1", VAN)}, "time_step_seconds"),
-        ({"agent": agents("p,0,2,3,,,,,1.5", VAN)}, "column capacity: '1.5' has a fraction"),
+        ({"agent": agents("p,0,2,3,,,,,1.2345", VAN)}, "'1.2345' has more than 3 decimals"),
         (
             {"agent": agents("p,0,2,3,50,,,,1,40", VAN, extra=",departure_time_end")},
             "closes the window before",

@@ -57,6 +57,7 @@ class Group(NamedTuple):
     end_charges: Floats  # added for ending at each one's destination
     seats: int
     distance_rate: float
+    last_rest: int  # when the latest break ends: until then an empty vehicle may stay at any stop
     elementary: bool  # False lets a tail serve a passenger twice: weaker, but far fewer tails
     rough: bool  # ignore the bits in dominance: quick, and no longer a bound
     beam_width: int
@@ -107,7 +108,8 @@ def find_tails(
                 source = states[state]
                 if terms.prices[agent_of(source.stop)] == -np.inf or flat == np.inf:
                     continue
-                if source.earliest + ticks + problem.stops[stop].service > latest:
+                there = problem.stops[stop]
+                if source.earliest + ticks > min(latest - there.service, there.closes):
                     continue
                 if source.load > group.seats or has_served(
                     terms.repeats, bits[0], agent_of(source.stop)
@@ -117,7 +119,17 @@ def find_tails(
                     return -1, dropped
                 driven = flat + group.distance_rate * leg_distance(problem, source.stop, stop)
                 _step_back(
-                    problem, graph, labels[count], state, stop, ticks, driven, slope, knee, latest
+                    problem,
+                    graph,
+                    group,
+                    labels[count],
+                    state,
+                    stop,
+                    ticks,
+                    driven,
+                    slope,
+                    knee,
+                    latest,
                 )
                 kept, cut_short = _keep(problem, graph, terms, group, tails, count)
                 dropped |= cut_short
@@ -134,6 +146,7 @@ def find_tails(
 def _step_back(
     problem: Problem,
     graph: StateGraph,
+    group: Group,
     new: Tail,
     state: int,
     stop: int,
@@ -147,7 +160,10 @@ def _step_back(
     there, here = problem.stops[stop], problem.stops[graph.states[state].stop]
     earliest = graph.states[state].earliest
     new.state = state
-    new.latest = min(latest - there.service - ticks, here.closes + here.service)
+    last_leave = max(
+        here.closes + here.service, 0 if graph.states[state].aboard else group.last_rest
+    )
+    new.latest = min(min(latest - there.service, there.closes) - ticks, last_leave)
     start = max(earliest + ticks, there.opens)
     flat += (problem.travel_rate - problem.wait_rate) * ticks
     flat += passenger_cost(problem, stop, start)

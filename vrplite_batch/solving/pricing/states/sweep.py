@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
-from vrplite_batch.model.problem import has_priced_stops, origins, shifts
+from vrplite_batch.model.problem import NO_BREAK, has_priced_stops, origins, shifts
 from vrplite_batch.solving.pricing.market import UNLIMITED, Market
 from vrplite_batch.solving.pricing.states.completion import Group, find_tails
 from vrplite_batch.solving.pricing.states.forward import Query, find_routes
@@ -84,12 +84,18 @@ class Sweep:
         )
         vehicles, width = self._progress.fleet.leader[kinds], row_width(terms)
         seats = int(origins(problem)["seats"][vehicles].max())
-        rate = float(shifts(problem)["distance_rate"][vehicles].min())
+        own = shifts(problem)[vehicles]
+        rests = own["break_closes"] + own["break_ticks"]
+        limits = (
+            seats,
+            float(own["distance_rate"].min()),
+            int(rests.max(initial=0, where=own["break_ticks"] != NO_BREAK)),
+        )
         rough = effort.rough_tails and width > 0
         for elementary in (True, False) if repeats.words and not rough else (True,):
             self._tails = self._workspace.tails(len(self._graph.states), width)
             group = Group(
-                vehicles, self._end_charge(kinds), seats, rate, elementary, rough, effort.beam_width
+                vehicles, self._end_charge(kinds), *limits, elementary, rough, effort.beam_width
             )
             self.tail_count, dropped = find_tails(
                 problem, self._graph, terms, group, self._tails, self._progress.budget.halt
