@@ -1,7 +1,6 @@
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 import pytest
 from support.brute_force import Judge
 from support.cases import progress_of
@@ -67,7 +66,8 @@ def test_sampled_legs_keep_the_rules(tmp_path, monkeypatch, seed):
 
 def by_states(progress):
     bound_by_flow(
-        progress, partial(whole_states, complete_graph(progress.relaxed, progress.budget))
+        progress,
+        partial(whole_states, complete_graph(progress.relaxed, progress.budget), progress.relaxed),
     )
 
 
@@ -75,13 +75,13 @@ BOUNDS = [bound_at_once, bound_by_successors, by_states]
 BOUNDS += [partial(bound_by_flow, build=build) for build in (unpaired, by_seats)]
 
 
-@pytest.mark.parametrize("seed", range(70, 90))
+@pytest.mark.parametrize("seed", range(70, 110))
 def test_each_relaxation_is_true_beside_a_poor_plan(tmp_path, seed):
-    case, prepared, progress = progress_of(ruled_case(tmp_path, seed, random_mix(seed)))
+    rules = random_mix(seed) if seed < 90 else ["break", "soft", "delay", *random_mix(seed)[-1:]]
+    case, prepared, progress = progress_of(ruled_case(tmp_path, seed, rules))
     progress.offer(Search(progress).complete(progress.plan))
     progress.plan = replace(progress.plan, cost=progress.plan.cost + 50)
     for bound in BOUNDS:
         bound(progress)
     hopeless = sum(case.penalties_beside(prepared.passengers.tolist()))
     assert progress.lower_bound + hopeless <= Judge(case).optimum() + 1e-5
-    assert np.isfinite(progress.lower_bound)

@@ -37,7 +37,7 @@ def with_a_poor_plan(folder, **settings):
 
 def all_states(progress):
     graph = complete_graph(progress.relaxed, progress.budget)
-    bound_by_flow(progress, partial(whole_states, graph))
+    bound_by_flow(progress, partial(whole_states, graph, progress.relaxed))
 
 
 def some_states(progress):

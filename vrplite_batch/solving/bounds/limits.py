@@ -24,8 +24,11 @@ def latest_end(problem: Problem, most_cost: float = math.inf) -> int:
     driving = travel.max(axis=0, initial=0, where=travel < UNREACHABLE)[stops["place"]].sum()
     if problem.travel_rate:
         driving = min(driving, most_cost / problem.travel_rate + 1)
-    begin = max(stops["opens"].max(), origins(problem)["closes"].max())
-    return min(int(begin) + int(driving) + int(stops["service"].sum()), NO_LIMIT)
+    begin = max(
+        stops["opens"].max(), origins(problem)["closes"].max(), shifts(problem)["break_opens"].max()
+    )
+    standing = int(stops["service"].sum()) + int(shifts(problem)["break_ticks"].max(initial=0))
+    return min(int(begin) + int(driving) + standing, NO_LIMIT)
 
 
 def most_served(progress: Progress) -> int:

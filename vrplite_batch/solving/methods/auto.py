@@ -50,7 +50,7 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
     use_tree = bounder is not None and bounder.counts_first and small
     if bounder is not None and not use_tree and _is_heavy(bounder.graph, progress):
         with budget.at_most(ASCENT_SHARE * budget.remaining):
-            bound_by_flow(progress, partial(whole_states, bounder.graph))
+            bound_by_flow(progress, partial(whole_states, bounder.graph, progress.relaxed))
     elif bounder is not None and not use_tree:
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             bounder.ascend()

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Ints, record
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import PICKUP, partner_of
+from vrplite_batch.model.stops import PICKUP, first_stop, partner_of, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.rules.timing import least_ticks
 
@@ -119,3 +119,15 @@ def rides_dominate(better: Rides, worse: Rides, count: int) -> bool:
             ):
                 return False
     return True
+
+
+@inline
+def may_ride_along(problem: Problem, passenger: int, here: int, there: int) -> bool:
+    """Whether their limit leaves room for this leg, whatever else the ride holds."""
+    pickup, delivery = first_stop(passenger), second_stop(passenger)
+    ticks = least_ticks(problem, here, there)
+    if here != pickup:
+        ticks += least_ticks(problem, pickup, here) + problem.stops[here].service
+    if there != delivery:
+        ticks += problem.stops[there].service + least_ticks(problem, there, delivery)
+    return allows_ride(problem, pickup, ticks)

@@ -102,9 +102,10 @@ class Grid:
         nodes, way = np.searchsorted(self._first_cell, cells, side="right") - 1, self._onward
         steps, tolls = way.spans["first"][nodes] + cells - self._first_cell[nodes], way.tolls[nodes]
         ticks = np.clip(steps * self._grid + tolls["lead"], tolls["lowest"], tolls["highest"])
+        lateness = tolls["late_rate"] * np.maximum(ticks - tolls["due"], 0)
         steps = np.where(nodes < self.network.kinds, 0, steps + 1)
         steps = np.where(way.is_end[nodes], self._steps + 1, steps)
-        return steps * len(way.spans) + nodes, nodes, tolls["rate"] * ticks
+        return steps * len(way.spans) + nodes, nodes, tolls["rate"] * ticks + lateness
 
     def _direction(self, mirrored: bool) -> Direction:
         network, grid, cells = self.network, self._grid, int(self._first_cell[-1])
@@ -113,7 +114,7 @@ class Grid:
         first, counts = nodes["opens"] // grid - self._begin, np.diff(self._first_cell)
         # A falling rate is paid on the last tick of a step, and a rising one on the first.
         lead = self._begin * grid + (nodes["rate"] < 0) * (grid - 1)
-        spans["count"] = counts
+        spans["count"], tolls["due"], tolls["late_rate"] = counts, nodes["due"], nodes["late_rate"]
         if mirrored:
             spans["cell"] = cells - self._first_cell[1:]
             spans["first"] = self._steps - first - counts

@@ -13,7 +13,7 @@ from scipy.sparse import csr_array
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, ints, record
 from vrplite_batch.model.problem import UNREACHABLE, Problem, origins
-from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.model.stops import agent_of, first_stop, second_stop
 from vrplite_batch.solving.routes.fleet import steady_fleet
 from vrplite_batch.solving.routes.packed import offsets_of
 
@@ -30,6 +30,8 @@ NODE = record(
     once=np.bool_,  # no real route returns to its stop, and the price is at stake
     charge=np.float64,
     rate=np.float64,  # for each tick from time 0 to the visit
+    due=np.int32,
+    late_rate=np.float64,  # for each tick after that
 )
 Nodes = Annotated[NDArray[np.void], NODE, 1]
 
@@ -101,6 +103,10 @@ def network_of(
     standing = own["service"][stops] + riding * own["service"][exits]
     stays = standing + riding * problem.travel[places, exit_places]
     nodes["rate"] = own["wait_rate"][stops]
+    nodes["due"], nodes["late_rate"] = (
+        problem.stops["due"][stops],
+        problem.agents["late_rate"][agent_of(stops)],
+    )
     nodes["charge"] = -nodes["rate"] * own["ready"][stops] - link_rate * standing
     nodes["charge"][:kinds] = origins(problem)["charge"][fleet.leader]
     nodes["rate"][:kinds], nodes["rate"][-kinds:] = -problem.wait_rate, problem.wait_rate

@@ -74,7 +74,7 @@ class Recall:
         ticks = ints(np.concatenate([data[~near], data[link[free]], np.zeros(len(owners))]))
         tails, heads = ints(np.concatenate(starts)), ints(np.concatenate(ends))
         nodes = np.repeat(network.nodes, np.diff(first))
-        for field, blank in (("row", NO_ROW), ("charge", 0), ("rate", 0)):
+        for field, blank in (("row", NO_ROW), ("charge", 0), ("rate", 0), ("late_rate", 0)):
             nodes[field][exits[hubs]] = blank
         links = csr_array((ticks, (tails, heads)), (len(nodes),) * 2)
         return _reachable(replace(network, nodes=nodes, links=links))

@@ -21,6 +21,7 @@ FIRST_REACH, REACH, LEAST_REACH, MOST_REACH = 0.3, 0.15, 0.1, 10.0
 HARDEN, WIDEN, NARROW = 0.85, 1.7, 0.7
 MOST_PATIENCE = 8
 ACCURACY, LAST_ACCURACY = 0.004, 0.0005  # shares of the bound
+SPARE_TIME = 0.25  # a factor on the last softness and accuracy, if time is left after those
 MOST_ROUNDS, STAGE_ROUNDS = 60, 12
 MEMORY_GROWTH, REFINEMENT = 1.6, 3.0  # factors on the cells, from one stage to the next
 STAGE_SHARE, FIRST_STAGE_SHARE = 0.5, 0.25  # of the time left
@@ -92,6 +93,7 @@ class Rise:
                 # What rounding still costs shrinks with the grid.
                 gains[grow] = max(gain * self._grid / grid, last / 4 if last < np.inf else 0.0)
         self._settle(MOST_ROUNDS, LAST_SOFTNESS, LAST_ACCURACY)
+        self._settle(MOST_ROUNDS, SPARE_TIME * LAST_SOFTNESS, SPARE_TIME * LAST_ACCURACY)
 
     @property
     def _over(self) -> bool:

@@ -19,6 +19,8 @@ TOLL = record(
     lowest=np.int32,  # this and the next bound the tick that the rate is paid on
     highest=np.int32,
     lead=np.int32,  # that tick, less the cell's step x the grid
+    due=np.int32,  # this and the next are not mirrored
+    late_rate=np.float64,
 )
 Toll = Annotated[Any, TOLL, 0]
 
@@ -49,7 +51,9 @@ def _steps(way: Direction, link: int) -> int:
 def cell_cost(way: Direction, node: int, offset: int) -> float:
     toll = way.tolls[node]
     tick = (way.spans[node].first + offset) * way.grid + toll.lead
-    return toll.rate * min(max(tick, toll.lowest), toll.highest)
+    tick = min(max(tick, toll.lowest), toll.highest)
+    late = (-tick if way.mirrored else tick) - toll.due
+    return toll.rate * tick + toll.late_rate * late if late > 0 else toll.rate * tick
 
 
 @kernel

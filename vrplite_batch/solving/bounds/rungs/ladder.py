@@ -125,6 +125,6 @@ def _rise(progress: Progress, rung: Rung, report: Callable[[float, Floats], bool
 def _within_a_day(progress: Progress) -> Problem:
     """With the windows closed at a time that no route of a better plan outlasts."""
     problem = progress.basic._replace(stops=progress.basic.stops.copy())
-    end = latest_end(problem, progress.plan.cost)
+    end = latest_end(progress.relaxed, progress.plan.cost)
     problem.stops["closes"] = np.minimum(problem.stops["closes"], end)
     return problem

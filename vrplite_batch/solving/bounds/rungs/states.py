@@ -6,6 +6,7 @@ from scipy.sparse import csr_array
 from vrplite_batch.model.arrays import Floats, ints
 from vrplite_batch.model.problem import Problem, first_stops, passenger_stops, second_stops
 from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.solving.bounds.flow.layers import with_breaks
 from vrplite_batch.solving.bounds.flow.network import (
     MOST_CELLS,
     NO_ROW,
@@ -20,8 +21,15 @@ from vrplite_batch.solving.routes.plan import Plan
 FIRST_SHARE = 0.7  # of what the plan spends on the passengers, shared out as the first prices
 
 
-def whole_states(graph: StateGraph, problem: Problem, plan: Plan) -> Rung | None:
-    grid = common_grid(problem, plan)
+def whole_states(graph: StateGraph, ruled: Problem, basic: Problem, plan: Plan) -> Rung | None:
+    """No stop is skipped, so lateness, delay and breaks can be kept as `ruled` has them."""
+    problem, grid = (
+        basic._replace(stops=basic.stops.copy(), agents=basic.agents.copy()),
+        common_grid(basic, plan),
+    )
+    for field in ("due", "wait_rate"):
+        problem.stops[field] = ruled.stops[field]
+    problem.agents["break_ticks"] = ruled.agents["break_ticks"]
     return of_states(problem, graph, grid, plan.routing_cost) if grid else None
 
 
@@ -39,6 +47,7 @@ def of_states(problem: Problem, graph: StateGraph, grid: int, cost: float) -> Ru
         csr_array((graph.out["ticks"], graph.out["state"], graph.first_out), (size, size)),
     )
     network = network_of(problem, visits, first_stops(problem)["charge"].copy())
+    network = with_breaks(network, problem, grid)
     # Rounds on states are so long that there may be time for only one grid.
     if grid > 1 and cell_counts(network, grid // 2).sum() < 0.6 * MOST_CELLS:
         grid //= 2

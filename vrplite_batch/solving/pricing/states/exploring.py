@@ -33,6 +33,7 @@ from vrplite_batch.solving.pricing.states.graph import (
     link_states,
 )
 from vrplite_batch.solving.pricing.states.twins import Twins, find_twins, is_in_turn
+from vrplite_batch.solving.rules.rides import may_ride_along
 from vrplite_batch.solving.rules.timing import earliest_leave
 
 MOST_STATES = 2_000_000
@@ -169,6 +170,8 @@ def _extend(problem: Problem, frontier: Frontier, tail: int, stop: int) -> None:
     count, passenger, first = 0, agent_of(stop), frontier.entries[tail].first_rider
     boarding = problem.stops[stop].kind == PICKUP
     for rider in frontier.riders[first : first + state.aboard]:
+        if problem.has_ride_limits and not may_ride_along(problem, rider, state.stop, stop):
+            return
         if boarding and passenger < rider:
             aboard[count], count, boarding = passenger, count + 1, False
         if rider != passenger:
