@@ -117,8 +117,15 @@ def _whole_loads(case: Case) -> IntTable:
 
 def _permits(case: Case) -> tuple[FlagTable, Ints]:
     """The table, and each agent's row or column. Vehicles that may serve the same share one."""
-    needs = {(p.skills, p.vehicle_ids): p for p in case.passengers}
-    table = np.array([[v.may_serve(p) for v in case.vehicles] for p in needs.values()], np.bool_)
+    needs = dict.fromkeys((p.skills, p.vehicle_ids) for p in case.passengers)
+    ids = np.array([vehicle.id for vehicle in case.vehicles])
+    skilled = {
+        skills: np.array([skills <= v.skills for v in case.vehicles])
+        for skills in {s for s, _ in needs}
+    }
+    table = np.array(
+        [skilled[skills] & (np.isin(ids, list(named)) | (not named)) for skills, named in needs]
+    )
     if table.all():
         return np.empty((0, 0), np.bool_), np.zeros(len(case.passengers + case.vehicles), np.int32)
     permits, columns = np.unique(table, axis=1, return_inverse=True)

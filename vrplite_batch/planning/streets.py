@@ -42,7 +42,7 @@ def _refuse_what_it_cannot_state(case: Case, prepared: Prepared) -> None:
         (instant, "a ride that takes no time at all, which needs no vehicle in its network"),
         *(
             (used, f"{name}, which its network does not state")
-            for name, used in _operating_rules(case).items()
+            for name, used in operating_rules(case).items()
         ),
     ):
         if broken:
@@ -54,7 +54,7 @@ def _refuse_what_it_cannot_state(case: Case, prepared: Prepared) -> None:
         )
 
 
-def _operating_rules(case: Case) -> dict[str, bool]:
+def operating_rules(case: Case) -> dict[str, bool]:
     """Whether the case uses each."""
     riders, fleet, settings = case.passengers, case.vehicles, case.settings
     return {

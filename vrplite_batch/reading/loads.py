@@ -17,7 +17,9 @@ def load_columns(table: Table) -> list[str]:
     for column in table.columns():
         if not column.startswith(LOAD_PREFIX):
             continue
-        if any(re.fullmatch(r"[\d.,\s']+", cell) for cell in table.text(column)):
+        if any(
+            re.fullmatch(r"[+-]?[\d.,\s']+([eE][+-]?\d+)?", cell) for cell in table.text(column)
+        ):
             columns.append(column)
         else:
             table.doubt(table.filled(column), column, "is no amount, so the column is ignored")

@@ -12,8 +12,9 @@ from vrplite_batch.solving.routes.packed import Route, pack
 from vrplite_batch.solving.routes.plan import Plan
 from vrplite_batch.solving.rules.departures import with_few_departures
 from vrplite_batch.solving.rules.groups import one_of_each_group, with_alternatives
-from vrplite_batch.solving.search.annealing import Heat, Workspace, anneal
+from vrplite_batch.solving.search.annealing import Heat, anneal
 from vrplite_batch.solving.search.journal import new_journal
+from vrplite_batch.solving.search.recreating import Workspace
 from vrplite_batch.solving.search.ruin import new_neighbours
 from vrplite_batch.solving.search.tours import new_tours, routes_of
 from vrplite_batch.solving.search.tuning import tuning_for
