@@ -90,6 +90,7 @@ def _ladder_seconds(progress: Progress) -> float:
     left = progress.budget.remaining
     share = left / (SEARCH_SECONDS_PER_PASSENGER * progress.problem.passengers)
     most = 0.5 if vehicles_come_first(progress.problem, progress.plan) else 1.0
+    most = 0.25 if progress.problem.has_limits else most  # which the rungs leave out
     large = progress.problem.passengers > PROBED_PASSENGERS
     return (
         left * (LONG_LADDER_SHARE if large else ASCENT_SHARE) * float(np.clip(share**2, 0.25, most))
