@@ -9,7 +9,6 @@ ours at whole minutes. Our time includes starting, reading, travel times and wri
 
 import argparse
 import math
-import statistics
 import warnings
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -18,11 +17,12 @@ from pathlib import Path
 import numpy as np
 import pyvrp
 from harness import (
-    add_keep_option,
+    add_peer_options,
     as_case,
     compile_first,
     measure,
     print_header,
+    print_ratios,
     print_row,
     workspace,
 )
@@ -49,9 +49,7 @@ def run_pyvrp(path: Path, seconds: float, seed: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("files", nargs="+", type=Path)
-    parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--cores", type=int, default=2)
-    add_keep_option(parser)
+    add_peer_options(parser)
     arguments, ratios = parser.parse_args(), []
     options = ["--time-limit", str(arguments.seconds), "--threads", str(arguments.cores)]
     with workspace(arguments.keep) as scratch:
@@ -70,7 +68,7 @@ def main() -> None:
             print_row(
                 path.stem, f"{ours:.2f}", f"{theirs:.2f}", f"{ratios[-1]:.4f}", f"{lower:.2f}"
             )
-    print(f"\nMean ratio {statistics.mean(ratios):.4f}, worst {max(ratios):.4f}.")
+    print_ratios(ratios)
 
 
 if __name__ == "__main__":

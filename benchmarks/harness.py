@@ -4,6 +4,7 @@ import argparse
 import csv
 import os
 import platform
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -33,6 +34,12 @@ class Measurement:
 
 def add_keep_option(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--keep", type=Path, help="keep the cases and results in this folder")
+
+
+def add_peer_options(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seconds", type=float, default=30)
+    parser.add_argument("--cores", type=int, default=2)
+    add_keep_option(parser)
 
 
 @contextmanager
@@ -85,6 +92,10 @@ def read_rows(path: Path) -> list[dict[str, str]]:
 
 def print_row(*cells: object) -> None:
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+def print_ratios(ratios: Sequence[float]) -> None:
+    print(f"\nMean ratio {statistics.mean(ratios):.4f}, worst {max(ratios):.4f}.")
 
 
 def print_header(*names: str) -> None:

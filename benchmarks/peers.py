@@ -7,18 +7,18 @@ Our time includes starting, reading, travel times and writing. The peers get the
 """
 
 import argparse
-import statistics
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
 
 from harness import (
-    add_keep_option,
+    add_peer_options,
     as_case,
     compile_first,
     measure,
     print_header,
+    print_ratios,
     print_row,
     read_rows,
     workspace,
@@ -60,9 +60,7 @@ def compare(instance: Instance, out: Path, seconds: float, cores: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+", type=Path, help="case folders or benchmark files")
-    parser.add_argument("--seconds", type=float, default=30)
-    parser.add_argument("--cores", type=int, default=2)
-    add_keep_option(parser)
+    add_peer_options(parser)
     arguments, ratios = parser.parse_args(), []
     with workspace(arguments.keep) as scratch:
         compile_first()
@@ -76,7 +74,7 @@ def main() -> None:
                     instance, scratch / "results" / path.stem, arguments.seconds, arguments.cores
                 )
             )
-    print(f"\nMean ratio {statistics.mean(ratios):.4f}, worst {max(ratios):.4f}.")
+    print_ratios(ratios)
 
 
 if __name__ == "__main__":

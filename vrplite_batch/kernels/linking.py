@@ -6,7 +6,7 @@ function that calls it, however indirectly. For the search that takes several ti
 
 from typing import Any
 
-from llvmlite.binding import Linkage
+from llvmlite.binding import Linkage, parse_assembly
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
 
@@ -40,6 +40,13 @@ class _KernelLibrary(JITCodeLibrary):
                 ):
                     function.add_function_attribute("noinline")
         super()._optimize_final_module()
+
+    def _get_module_for_linking(self) -> Any:
+        """No kernel is linked into another, so the cache needs only its names, and loads sooner."""
+        names = (f.name for f in self.get_defined_functions() if f.linkage != Linkage.internal)
+        return parse_assembly(
+            "".join(f'define void @"{name}"() {{ ret void }}\n' for name in names)
+        )
 
 
 class _Pipeline(Compiler):

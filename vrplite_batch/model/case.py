@@ -128,6 +128,10 @@ class Case:
             for number, passenger in enumerate(self.passengers)
         ]
 
+    def group_count(self) -> int:
+        """The most passengers that a plan could serve."""
+        return len(set(self.group_leaders()))
+
     def penalties_beside(self, served: Iterable[int]) -> list[float]:
         """Of each group that has none of these passengers."""
         leaders = self.group_leaders()

@@ -1,7 +1,7 @@
 """One vehicle's stops, laid along their roads and costed."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import accumulate, pairwise
 
 from vrplite_batch.model.case import LOAD_DECIMALS, Case, Stop
@@ -28,15 +28,10 @@ class Drive:
 
     def trip(self, holds: Holds) -> Trip:
         """The earliest schedule with these holds. It checks no rule."""
-        origin, loads = first_stop(len(self.case.passengers) + self.vehicle), self._loads()
-        visits, legs, rest = (
-            [Visit(origin, self.leave, self.leave, self.leave, *next(loads))],
-            [],
-            None,
-        )
-        for position, (here, stop) in enumerate(
-            pairwise([origin, *self.route, partner_of(origin)])
-        ):
+        origin, loads = first_stop(len(self.case.passengers) + self.vehicle), iter(self._loads)
+        visits = [Visit(origin, self.leave, self.leave, self.leave, *next(loads))]
+        course, legs, rest = [origin, *self.route, partner_of(origin)], [], None
+        for position, (here, stop) in enumerate(pairwise(course)):
             leave, there = visits[-1].departure, self.stops[stop]
             if position == self.rest_after and (pause := self.case.vehicles[self.vehicle].rest):
                 start = max(leave, pause.opens)
@@ -57,7 +52,8 @@ class Drive:
         left, leg = self._legs[key]
         return leg if left == leave else Leg(leg.arcs, leg.times + (leave - left))
 
-    def _loads(self) -> Iterator[tuple[float, tuple[float, ...]]]:
+    @cached_property
+    def _loads(self) -> list[tuple[float, tuple[float, ...]]]:
         """The seats and the further loads on leaving each visit."""
         riders, kinds = [self.case.passengers[agent_of(stop)] for stop in self.route], []
         for kind in range(1 + len(self.case.load_names)):
@@ -68,23 +64,14 @@ class Drive:
             loaded = sum(
                 a for a, rider in zip(amounts, riders, strict=True) if rider.kind == "line_haul"
             )
-            kinds.append(
-                [
-                    *(
-                        abs(round(load, LOAD_DECIMALS))
-                        for load in accumulate(changes, initial=loaded)
-                    ),
-                    0,
-                ]
-            )
-        return ((loads[0], loads[1:]) for loads in zip(*kinds, strict=True))
+            carried = accumulate(changes, initial=loaded)
+            kinds.append([abs(round(load, LOAD_DECIMALS)) for load in carried] + [0])
+        return [(loads[0], loads[1:]) for loads in zip(*kinds, strict=True)]
 
     def _costed(self, visits: list[Visit], legs: list[Leg], rest: Break | None) -> Trip:
         case, settings, tick = self.case, self.case.settings, self.case.clock.tick_minutes
-        vehicle, charge = (
-            case.vehicles[self.vehicle],
-            sum(map(self.tariff.charge, visits[1:-1]), Charge()),
-        )
+        vehicle = case.vehicles[self.vehicle]
+        charge = sum(map(self.tariff.charge, visits[1:-1]), Charge())
         standing = sum(visit.departure - visit.arrival for visit in visits)
         standing += rest.end - visits[rest.after].departure if rest else 0
         moving = visits[-1].departure - visits[0].departure - standing

@@ -31,22 +31,19 @@ def why_left_out(case: Case, prepared: Prepared, progress: Progress) -> dict[int
     if not unserved:
         return reasons
     until = time.monotonic() + max(progress.budget.remaining, EXPLAINING_SECONDS)
-    inserter, alone = (
-        Inserter(problem, progress.plan.routes),
-        Inserter(problem, [()] * problem.vehicles),
-    )
+    inserter = Inserter(problem, progress.plan.routes)
+    alone = Inserter(problem, [()] * problem.vehicles)
     lenient = {
         words: Inserter(relaxed, progress.plan.routes) for relaxed, words in _obstacles(prepared)
     }
     for own, number in zip(unserved, list(reasons), strict=True):
         passenger, penalty = case.passengers[number], float(problem.agents["penalty"][own])
-        if penalty <= (added := inserter.added_cost(own)) < np.inf:
-            reasons[number] = (
+        if (added := inserter.added_cost(own)) < np.inf:
+            dearer = (
                 f"dearer than its penalty: serving it would add {round(added, 2):g} "
                 f"and the penalty is {penalty:g}"
             )
-        elif added < np.inf:
-            pass
+            reasons[number] = dearer if added >= penalty else OUT_OF_TIME
         elif words := next((w for w in lenient if lenient[w].added_cost(own) < np.inf), None):
             reasons[number] = words.format(loads=_further_loads(case, passenger))
         elif problem.sample_step and alone.added_cost(own) == np.inf:
@@ -64,10 +61,8 @@ def why_left_out(case: Case, prepared: Prepared, progress: Progress) -> dict[int
 
 def _obstacles(prepared: Prepared) -> Iterator[tuple[Problem, str]]:
     """The problem without each rule that it has, and what to say if that would make room."""
-    problem, stated = (
-        prepared.problem,
-        restrict(prepared.whole, prepared.passengers, prepared.vehicles),
-    )
+    problem = prepared.problem
+    stated = restrict(prepared.whole, prepared.passengers, prepared.vehicles)
     for relax, words in OBSTACLES.items():
         lenient = relax(stated)
         tables = lenient.loads.size + lenient.permits.size < stated.loads.size + stated.permits.size

@@ -19,9 +19,14 @@ from vrplite_batch.solving.rules.groups import group_sums
 
 
 def passenger_outcomes(
-    case: Case, prepared: Prepared, progress: Progress, trips: Sequence[Trip], paths: PathFinder
+    case: Case,
+    prepared: Prepared,
+    progress: Progress,
+    trips: Sequence[Trip],
+    tariff: Tariff,
+    paths: PathFinder,
 ) -> tuple[PassengerOutcome, ...]:
-    tariff, charges, drivers = Tariff(case, prepared.whole), defaultdict[int, Charge](Charge), {}
+    charges, drivers = defaultdict[int, Charge](Charge), {}
     for trip in trips:
         for visit in trip.visits[1:-1]:
             charges[agent_of(visit.stop)] += tariff.charge(visit)

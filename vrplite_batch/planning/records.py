@@ -39,7 +39,7 @@ def whole_problem(case: Case) -> Problem:
         stays=settings.unused_vehicles == "stay",
         has_hauls=bool(is_haul(stops["kind"]).any()),
         only_hauls=case.only_hauls,
-        has_groups=len(set(case.group_leaders())) < len(case.passengers),
+        has_groups=case.group_count() < len(case.passengers),
     )
 
 

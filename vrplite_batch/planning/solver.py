@@ -116,9 +116,8 @@ def _solution(case: Case, prepared: Prepared, progress: Progress, roads: Roads) 
     out_of_time = progress.budget.remaining < LONGEST_STEP_SECONDS or not prepared.complete
     builder = TripBuilder(case, prepared, roads, progress.budget)
     trips = builder.trips(progress.problem, progress.plan.routes)
-    outcomes = passenger_outcomes(
-        case, prepared, progress, trips, PathFinder(roads, joints_of(case))
-    )
+    paths = PathFinder(roads, joints_of(case))
+    outcomes = passenger_outcomes(case, prepared, progress, trips, builder.tariff, paths)
     routing_cost = sum(trip.cost for trip in trips)
     served = (number for number, outcome in enumerate(outcomes) if outcome.vehicle is not None)
     upper = routing_cost + sum(case.penalties_beside(served))
@@ -138,7 +137,7 @@ def _solution(case: Case, prepared: Prepared, progress: Progress, roads: Roads) 
         _lagrangian_log(case, prepared, progress, builder),
         _dp_states(case, prepared, progress),
         (*_warnings(case, prepared), *progress.warnings),
-        most_served(progress) if prepared.complete else len(set(case.group_leaders())),
+        most_served(progress) if prepared.complete else case.group_count(),
         tuple(sorted(set(prepared.runnable) - {trip.vehicle for trip in trips})),
     )
 

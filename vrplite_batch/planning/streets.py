@@ -61,7 +61,7 @@ def operating_rules(case: Case) -> dict[str, bool]:
         "capacity_NAME": any(any(passenger.loads) for passenger in riders),
         "skills": any(passenger.skills for passenger in riders),
         "vehicle_id": any(passenger.vehicle_ids for passenger in riders),
-        "group": len(set(case.group_leaders())) < len(riders),
+        "group": case.group_count() < len(riders),
         "max_late": any(passenger.max_late for passenger in riders),
         "an open end": any(stop.node == NO_NODE for stop in case.stops()),
         "max_duration": any(vehicle.max_duration < NO_LIMIT for vehicle in fleet),

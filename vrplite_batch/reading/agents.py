@@ -72,10 +72,8 @@ def read_agents(
     seats, columns = read_amounts(table, "capacity", 1), load_columns(table)
     amounts = [read_amounts(table, column, 0) for column in columns]
     loads = [tuple(kind[row] for kind in amounts) for row in range(len(table))]
-    needs, offers = (
-        passenger_rules(table, riders, fleet, settings),
-        vehicle_rules(table, fleet, settings),
-    )
+    needs = passenger_rules(table, riders, fleet, settings)
+    offers = vehicle_rules(table, fleet, settings)
     max_ride = read_duration(table, "max_ride_time", riders, clock, NO_LIMIT).tolist()
     penalty = read_costs(table, "unserved_penalty", riders, settings.unserved_penalty)
     profit = read_costs(table, "base_profit", riders, 0.0)

@@ -45,7 +45,7 @@ def passenger_rules(table: Table, riders: Flags, fleet: Flags, settings: Setting
     groups = ["" if name in BLANKS else name for name in table.ids("group")]
     _doubt_penalties(table, groups, riders)
     return {
-        "skills": _skills(table),
+        "skills": _skills(table, riders),
         "vehicle_ids": named,
         "group": groups,
         "max_late": max_late.tolist(),
@@ -61,7 +61,7 @@ def vehicle_rules(table: Table, fleet: Flags, settings: Settings) -> Fields:
         table.doubt(fleet & table.filled(column), column, "is ignored: it is a rule for passengers")
     clock = Clock(settings.time_step_seconds)
     return {
-        "skills": _skills(table),
+        "skills": _skills(table, fleet),
         "max_duration": read_duration(table, "max_duration", fleet, clock, NO_LIMIT).tolist(),
         "rest": _breaks(table, fleet, clock),
         "distance_cost": read_costs(table, "distance_cost", fleet, settings.distance_cost),
@@ -87,9 +87,8 @@ def check_distances(network: Network, vehicles: Sequence[Vehicle], findings: Fin
         )
 
 
-def _skills(table: Table) -> list[frozenset[str]]:
-    stated = _lists(table, "skills", np.ones(len(table), dtype=np.bool_))
-    return [frozenset(map(str.lower, skills)) for skills in stated]
+def _skills(table: Table, rows: Flags) -> list[frozenset[str]]:
+    return [frozenset(map(str.lower, skills)) for skills in _lists(table, "skills", rows)]
 
 
 def _lists(table: Table, column: str, rows: Flags) -> list[frozenset[str]]:

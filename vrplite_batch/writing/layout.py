@@ -50,9 +50,6 @@ class Layout:
         minutes = np.asarray(ticks, dtype=np.float64) * self.case.clock.tick_minutes
         return minutes.round(self.time_decimals)
 
-    def distance(self, arcs: NDArray[np.integer]) -> float:
-        return self.case.network.length_of(arcs)
-
     def places(
         self, nodes: Any
     ) -> tuple[NDArray[np.object_], NDArray[np.float64], NDArray[np.float64]]:

@@ -16,10 +16,6 @@ SUMMARY_COLUMNS = (
     *("status", "stopped_by", "lower_bound", "upper_bound", "gap", "routing_cost"),
     *("served", "unserved", "vehicles_used", "seconds", "most_served"),
 )
-COSTS = (
-    *("travel_cost", "vehicle_wait_cost", "passenger_wait_cost", "fixed_cost", "cost"),
-    *("distance_cost", "late_cost", "delay_cost"),
-)
 VEHICLE_COLUMNS = (
     *("vehicle_id", "status", "passenger_count", "passengers", "departure_time", "end_time"),
     *("distance", "travel_time", "standing_time"),
@@ -27,6 +23,7 @@ VEHICLE_COLUMNS = (
     *("node_sequence", "link_sequence", "time_sequence", "geometry"),
     *("distance_cost", "late_cost", "delay_cost", "break_start", "break_end"),
 )
+COSTS = tuple(name for name in VEHICLE_COLUMNS if name.endswith("cost"))
 
 
 def summary_table(layout: Layout) -> Columns:
@@ -40,7 +37,7 @@ def summary_table(layout: Layout) -> Columns:
         "gap": float(f"{solution.gap:.6g}"),
         "routing_cost": round(solution.routing_cost, COST_DECIMALS),
         "served": served,
-        "unserved": len(set(case.group_leaders())) - served,
+        "unserved": case.group_count() - served,
         "vehicles_used": sum(trip.is_used for trip in solution.trips),
         "seconds": round(solution.seconds, 2),
         "most_served": solution.most_served,
@@ -115,7 +112,7 @@ def vehicle_table(layout: Layout) -> Columns:
             "passengers": ";".join(riders),
             "departure_time": leaves,
             "end_time": ends,
-            "distance": round(layout.distance(arcs), 6),
+            "distance": round(case.network.length_of(arcs), 6),
             "travel_time": moving,
             "standing_time": standing,
             **{name: round(float(getattr(trip, name)), COST_DECIMALS) for name in COSTS},
@@ -144,7 +141,7 @@ def passenger_table(layout: Layout) -> Columns:
             boards = entry.get(first_stop(rider), 0)
             arcs = driven(passage, slice(boards, entry.get(second_stop(rider))))
             lines[rider] = shapes.line(int(passage.node[boards]), arcs)
-            distance[rider] = layout.distance(arcs)
+            distance[rider] = case.network.length_of(arcs)
     nodes = layout.places(layout.stop_nodes)[0]
     nodes[np.equal(layout.kinds, ABSENT)] = None
     ready = np.array([p.pickup.opens if p.waiting_counts else np.nan for p in case.passengers])

@@ -57,25 +57,13 @@ def _cordeau(first: list[float], rows: list[list[float]]) -> Instance:
     count = (len(rows) - 1) // 2
     sites = [Site(x, y, load, a, b, service) for _, x, y, service, load, a, b in rows]
     closes = min(site.latest for site in (sites[0], *sites[2 * count + 1 :]))
-    if (
-        stated == 2 * count
-        and horizon < closes
-        and _is_a_duration(sites[1 : 2 * count + 1], horizon, closes)
-    ):
-        day = (
-            sites[: 2 * count + 1],
-            [(a, a + count) for a in range(1, count + 1)],
-            int(vehicles),
-            capacity,
-            closes,
-        )
-        return Instance("Cordeau-Laporte", *day, max_ride, max_duration=horizon)
-    horizon = min(horizon, closes)
     requests = [(a, a + count) for a in range(1, count + 1) if stated in (count, 2 * count)]
-    shared = sites[: 2 * count + 1], requests, int(vehicles), capacity, horizon
+    shared = sites[: 2 * count + 1], requests, int(vehicles), capacity
     if stated == count:
-        return Instance("Ropke-Cordeau", *shared, max_ride, VEHICLE_COST)
-    return Instance("Cordeau", *shared, max_ride)
+        return Instance("Ropke-Cordeau", *shared, min(horizon, closes), max_ride, VEHICLE_COST)
+    if horizon < closes and _is_a_duration(sites[1 : 2 * count + 1], horizon, closes):
+        return Instance("Cordeau-Laporte", *shared, closes, max_ride, max_duration=horizon)
+    return Instance("Cordeau", *shared, min(horizon, closes), max_ride)
 
 
 def _is_a_duration(stops: list[Site], figure: float, closes: float) -> bool:

@@ -29,10 +29,8 @@ def read_vans(
                 f"{path.name}: {name} has {len(sections[name])} lines, "
                 f"which VEHICLES should state. {WHOLE}"
             )
-    count, scale = (
-        int(figures["VEHICLES"]) if stated else 0,
-        COST_SCALE if UNIT_COSTS in sections else 1,
-    )
+    count = int(figures["VEHICLES"]) if stated else 0
+    scale = COST_SCALE if UNIT_COSTS in sections else 1
 
     def column(name: str, allowed: range | None = None) -> list[float]:
         values = [value for (value,) in table_of(path, sections.get(name, {}), 1, first_id=1)]

@@ -157,10 +157,8 @@ class Climb:
         return -float(priced.best.min())
 
     def _add(self, routes: Routes) -> None:
-        columns, most = (
-            self.ascent.columns,
-            LEAST_COLUMNS + COLUMNS_PER_HAUL * len(self.ascent.prices),
-        )
+        columns = self.ascent.columns
+        most = LEAST_COLUMNS + COLUMNS_PER_HAUL * len(self.ascent.prices)
         if columns.size > most:
             kept = np.argsort(-self.amounts, kind="stable")[: 3 * most // 4]
             columns, self.amounts = columns.take(kept), self.amounts[kept]
@@ -178,10 +176,8 @@ class Climb:
         ascent, master = self.ascent, self.ascent.master
         columns, capped = ascent.columns, ascent.prices >= master.penalties
         serves, costs = ascent.covers().T, master.added_costs(columns)
-        scalable, costs = (
-            serves @ (ascent.prices * ~capped) + ascent.toll,
-            costs - serves @ (ascent.prices * capped),
-        )
+        scalable = serves @ (ascent.prices * ~capped) + ascent.toll
+        costs = costs - serves @ (ascent.prices * capped)
 
         def loss(scale: float) -> float:
             rents = master.least_by_kind(columns, costs - scale * scalable)

@@ -55,10 +55,8 @@ def _most_routing_cost(problem: Problem) -> float:
         home = travel.max(initial=0, where=travel < UNREACHABLE)
         end = min(max(int(last) + int(home), int(ends["opens"].max())), latest_end(problem))
     out = np.minimum(np.minimum(ends["closes"], end) - starts["opens"], fleet["max_duration"])
-    latest, late_rates = (
-        np.minimum(stops["closes"], end),
-        problem.agents["late_rate"][: problem.passengers],
-    )
+    latest = np.minimum(stops["closes"], end)
+    late_rates = problem.agents["late_rate"][: problem.passengers]
     waits = stops["wait_rate"] @ np.maximum(latest - stops["ready"], 0)
     waits += late_rates.repeat(2) @ np.maximum(latest - stops["due"], 0)
     distance = (

@@ -33,10 +33,8 @@ STEPS_PER_ROUND = 100
 def bound_by_successors(progress: Progress, rounds: int = ROUNDS) -> None:
     problem, budget = progress.basic, progress.budget
     kinds = problem.stops["kind"]
-    tails, is_head = (
-        ints(np.flatnonzero(~np.isin(kinds, (DESTINATION, ABSENT)))),
-        ~np.isin(kinds, (ORIGIN, ABSENT)),
-    )
+    tails = ints(np.flatnonzero(~np.isin(kinds, (DESTINATION, ABSENT))))
+    is_head = ~np.isin(kinds, (ORIGIN, ABSENT))
     heads = np.zeros((len(tails), CANDIDATES), dtype=np.int32)
     costs, prices = np.empty(heads.shape), np.zeros(len(kinds))
 

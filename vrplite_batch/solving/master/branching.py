@@ -110,10 +110,8 @@ def _serving(
 
 def _on_serving(problem: Problem, rules: Restrictions, passenger: int) -> Branch:
     anyone = np.ones(len(rules.allowed), dtype=np.bool_)
-    yes, no = (
-        _serving(problem, rules, passenger, anyone, True),
-        _serving(problem, rules, passenger, ~anyone, False),
-    )
+    yes = _serving(problem, rules, passenger, anyone, True)
+    no = _serving(problem, rules, passenger, ~anyone, False)
     return Branch(f"served(p{passenger + 1})", (("= 1", yes), ("= 0", no)))
 
 
@@ -122,10 +120,8 @@ def _on_assignment(
 ) -> Branch:
     """The paper's x(v,p), where v stands for all the vehicles of its kind."""
     this = np.arange(fleet.kinds) == kind
-    yes, no = (
-        _serving(problem, rules, passenger, this, True),
-        _serving(problem, rules, passenger, ~this, False),
-    )
+    yes = _serving(problem, rules, passenger, this, True)
+    no = _serving(problem, rules, passenger, ~this, False)
     return Branch(f"x(v{fleet.leader[kind] + 1},p{passenger + 1})", (("= 1", yes), ("= 0", no)))
 
 

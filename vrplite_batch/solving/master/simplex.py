@@ -41,10 +41,8 @@ def solve_from(
     highs.passModel(
         columns, rows, matrix.nnz, by_column, minimise, 0.0, costs, *limits, *entries, continuous
     )
-    statuses, basis = (
-        (highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic),
-        highspy.HighsBasis(),
-    )
+    statuses = (highspy.HighsBasisStatus.kLower, highspy.HighsBasisStatus.kBasic)
+    basis = highspy.HighsBasis()
     basis.col_status, basis.row_status = (
         [statuses[flag] for flag in basic.tolist()],
         [statuses[0]] * rows,

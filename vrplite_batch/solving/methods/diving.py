@@ -13,6 +13,7 @@ from vrplite_batch.solving.bounds.climb import Climb
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Routes, costed, join, pack, passengers_on
 from vrplite_batch.solving.routes.plan import Plan, claim, deal_routes, make_plan
+from vrplite_batch.solving.rules.groups import with_alternatives
 
 SURE = 0.7
 LEAST_SHARE_FIXED = 0.05  # of the routes left, at each step
@@ -73,7 +74,7 @@ def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Rou
             break
         riders = passengers_on(columns.route(index))
         if free[kinds[index]] and waiting[riders].all():
-            claim(ascent.pricer.progress.problem, columns.route(index), waiting)
+            waiting[with_alternatives(ascent.pricer.progress.problem, np.array(riders))] = False
             free[kinds[index]] -= 1
             chosen.append(index)
     return columns.take(np.array(chosen, dtype=np.intp))

@@ -6,8 +6,9 @@ It is no part of a route. Whoever times the route finds the best place for it.
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Agent, Problem
-from vrplite_batch.model.stops import agent_of, boarding_change
+from vrplite_batch.model.stops import boarding_change
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.rules.depots import shift_on
 from vrplite_batch.solving.rules.timing import least_ticks
 
 
@@ -29,7 +30,7 @@ def break_places(problem: Problem, route: Ints, count: int, starts: Ints) -> tup
 
     With fixed speeds there is no gain in waiting for it where the next place is reached in time.
     """
-    shift, origin = problem.agents[agent_of(route[0])], problem.stops[route[0]]
+    shift, origin = shift_on(problem, route), problem.stops[route[0]]
     first = last = aboard = 0
     latest = int(origin.closes)
     for position in range(1, count - 1):

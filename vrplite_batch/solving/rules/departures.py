@@ -9,7 +9,7 @@ import numpy as np
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import Problem, origins
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.solving.rules.depots import shift_on
 from vrplite_batch.solving.rules.earliest import time_stops
 from vrplite_batch.solving.rules.timing import least_ticks, passenger_cost
 
@@ -28,7 +28,7 @@ def cheapest_departure(
     problem: Problem, route: Ints, count: int, rest: int, last_end: int, starts: Ints
 ) -> tuple[float, int]:
     """The cost of the route's times, and the departure."""
-    origin, shift = problem.stops[route[0]], problem.agents[agent_of(route[0])]
+    origin, shift = problem.stops[route[0]], shift_on(problem, route)
     if problem.sample_step:
         return _try_each(problem, route, count, rest, last_end, starts)
     opens, step = int(origin.opens), problem.departure_step
@@ -62,7 +62,7 @@ def _slack(
     problem: Problem, route: Ints, count: int, rest: int, starts: Ints
 ) -> tuple[int, int, int]:
     """The ticks without any waiting, the latest departure, and the latest that no stop feels."""
-    shift, latest = problem.agents[agent_of(route[0])], int(problem.stops[route[0]].closes)
+    shift, latest = shift_on(problem, route), int(problem.stops[route[0]].closes)
     busy = unfelt = 0
     for position in range(1, count):
         if position - 1 == rest:
@@ -84,7 +84,7 @@ def _cost_of_leaving(
         stop = route[position]
         time += least_ticks(problem, route[position - 1], stop)
         if position - 1 == rest:
-            time += problem.agents[agent_of(route[0])].break_ticks
+            time += shift_on(problem, route).break_ticks
         if time <= starts[position]:
             return cost
         cost += passenger_cost(problem, stop, time) - passenger_cost(
@@ -99,7 +99,7 @@ def _try_each(
     problem: Problem, route: Ints, count: int, rest: int, last_end: int, starts: Ints
 ) -> tuple[float, int]:
     """Each schedule is no earlier than the last, so no hold has to be found twice."""
-    origin, shift = problem.stops[route[0]], problem.agents[agent_of(route[0])]
+    origin, shift = problem.stops[route[0]], shift_on(problem, route)
     best, best_leave, stride = np.inf, int(origin.opens), problem.departure_stride
     while True:
         known = 0

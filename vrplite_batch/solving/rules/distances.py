@@ -8,7 +8,7 @@ import numpy as np
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.solving.rules.depots import shift_on
 
 
 @inline
@@ -32,5 +32,5 @@ def route_distance(problem: Problem, route: Ints, count: int) -> float:
 @inline
 def distance_cost(problem: Problem, route: Ints, count: int) -> float:
     """Infinite beyond the vehicle's limit."""
-    shift, distance = problem.agents[agent_of(route[0])], route_distance(problem, route, count)
+    shift, distance = shift_on(problem, route), route_distance(problem, route, count)
     return shift.distance_rate * distance if distance <= shift.max_distance else np.inf

@@ -5,8 +5,8 @@ import numpy as np
 from vrplite_batch.kernels.decorators import helper
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.rules.breaks import after_break
+from vrplite_batch.solving.rules.depots import shift_on
 from vrplite_batch.solving.rules.rides import hold_pickup, limited_change
 from vrplite_batch.solving.rules.timing import leg_ticks, visit_cost
 
@@ -26,7 +26,7 @@ def time_stops(
         if not riding:
             boarding = position, time, cost, driven
         if position - 1 == rest:
-            rested = after_break(problem.agents[agent_of(route[0])], time)
+            rested = after_break(shift_on(problem, route), time)
             time, cost = rested, cost + problem.wait_rate * (rested - time)
         stop = route[position]
         there = problem.stops[stop]

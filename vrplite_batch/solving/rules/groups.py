@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from vrplite_batch.kernels.decorators import inline
-from vrplite_batch.model.arrays import Ints
+from vrplite_batch.model.arrays import Flags, Ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
 
@@ -55,6 +55,10 @@ def group_sums(problem: Problem, values: NDArray) -> NDArray:
         return values
     groups = group_numbers(problem)
     return np.bincount(groups, values)[groups].astype(values.dtype)
+
+
+def has_alternatives(problem: Problem) -> Flags:
+    return group_sums(problem, np.ones(problem.passengers)) > 1
 
 
 def covering(problem: Problem, serving: csc_array) -> csc_array:

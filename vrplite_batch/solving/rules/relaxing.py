@@ -15,7 +15,7 @@ from vrplite_batch.model.problem import (
     with_shortcuts,
 )
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.solving.rules.groups import group_sums
+from vrplite_batch.solving.rules.groups import has_alternatives
 
 
 def without_duration(problem: Problem) -> Problem:
@@ -63,7 +63,7 @@ def without_operating_rules(problem: Problem) -> Problem:
     """
     problem = without_skills(without_limits(problem))
     problem.stops["due"], second_stops(problem)["wait_rate"] = NO_LIMIT, 0.0
-    first_stops(problem)["charge"][group_sums(problem, np.ones(problem.passengers)) > 1] = 0.0
+    first_stops(problem)["charge"][has_alternatives(problem)] = 0.0
     rate = problem.travel_rate
     if (
         len(problem.distance)
@@ -74,6 +74,15 @@ def without_operating_rules(problem: Problem) -> Problem:
     problem.agents["skills"], problem.agents["distance_rate"] = 0, 0.0
     unmeasured = problem._replace(travel_rate=rate, distance=np.empty((0, 0)), has_groups=False)
     return with_shortcuts(unmeasured)
+
+
+def with_timing_rules(basic: Problem, ruled: Problem) -> Problem:
+    """Gives lateness, delay and breaks back to a problem without its operating rules."""
+    problem = basic._replace(stops=basic.stops.copy(), agents=basic.agents.copy())
+    for field in ("due", "wait_rate"):
+        problem.stops[field] = ruled.stops[field]
+    problem.agents["break_ticks"] = ruled.agents["break_ticks"]
+    return problem
 
 
 def _with_all(problem: Problem, field: str, value: float) -> Problem:

@@ -5,10 +5,11 @@ import numpy as np
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import NO_BREAK, Problem
-from vrplite_batch.model.stops import agent_of, boarding_change
+from vrplite_batch.model.stops import boarding_change
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.rules.breaks import break_places
 from vrplite_batch.solving.rules.departures import EQUAL_COST, cheapest_departure
+from vrplite_batch.solving.rules.depots import shift_on
 from vrplite_batch.solving.rules.distances import distance_cost
 from vrplite_batch.solving.rules.earliest import time_stops
 from vrplite_batch.solving.rules.loads import load_fits
@@ -34,7 +35,7 @@ def best_schedule(
         may_serve_all(problem, route, count) and load_fits(problem, route, count)
     ):
         return np.inf, int(origin.opens), NO_BREAK
-    if used and problem.agents[agent_of(route[0])].break_ticks != NO_BREAK:
+    if used and shift_on(problem, route).break_ticks != NO_BREAK:
         cost, leave, rest = _with_break(problem, route, count, scratch)
         return untimed + cost, leave, rest
     cost, leave = cheapest_departure(problem, route, count, NO_BREAK, NO_LIMIT, scratch)
@@ -47,7 +48,7 @@ def _with_break(problem: Problem, route: Ints, count: int, starts: Ints) -> tupl
     if time_stops(problem, route, count, best_leave, NO_BREAK, starts, 0)[0] == np.inf:
         return best, best_leave, best_rest
     first, last = break_places(problem, route, count, starts)
-    closes, end = problem.agents[agent_of(route[0])].break_closes, starts[count - 1]
+    closes, end = shift_on(problem, route).break_closes, starts[count - 1]
     if end <= closes:
         best, best_leave = cheapest_departure(problem, route, count, NO_BREAK, closes, starts)
     if end + problem.departure_step <= closes and not problem.sample_step:

@@ -40,10 +40,8 @@ class Inserter:
         problem, stream = self._problem, np.zeros(1, dtype=np.int64)
         places = problem.stops["place"][[first_stop(passenger), second_stop(passenger)]]
         to_pickup, to_delivery = (ints(problem.travel[:, place]) for place in places)
-        request, everyone = (
-            Request(to_pickup, to_delivery, 0.0, PATIENCE),
-            ints(range(problem.vehicles)),
-        )
+        request = Request(to_pickup, to_delivery, 0.0, PATIENCE)
+        everyone = ints(range(problem.vehicles))
         return _insertion_cost(problem, self._tours, passenger, request, everyone, stream)
 
 

@@ -158,10 +158,8 @@ def _order(problem: Problem, loose: Ints, work: Workspace) -> None:
     rule, keys = below(work.stream, 10), work.order_keys
     for index in range(len(loose)):
         passenger = loose[index]
-        pickup, delivery = (
-            problem.stops[first_stop(passenger)],
-            problem.stops[second_stop(passenger)],
-        )
+        pickup = problem.stops[first_stop(passenger)]
+        delivery = problem.stops[second_stop(passenger)]
         key = uniform(work.stream)
         if rule < 2 and is_haul(pickup.kind):
             key -= least_ticks(problem, origin_of(problem, 0), first_stop(passenger))

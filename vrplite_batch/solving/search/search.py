@@ -43,10 +43,8 @@ class Search:
         progress, budget = self.progress, self.progress.budget
         progress.offer(plan, "search")
         chains, began, seconds = [plan] * budget.threads, budget.elapsed, budget.remaining
-        hottest, fall = (
-            self._leg_cost() * warmth * self._tuning.hot,
-            min(self._tuning.cold / self._tuning.hot / warmth, 0.3),
-        )
+        hottest = self._leg_cost() * warmth * self._tuning.hot
+        fall = min(self._tuning.cold / self._tuning.hot / warmth, 0.3)
         first, last_share = self.iterations, 0.0
         while (done := self.iterations - first) < iterations and not progress.finished:
             share = done / iterations

@@ -99,10 +99,8 @@ def _scan_for_haul(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
             problem, problem.passengers + vehicle, passenger
         ):
             continue
-        fixed, distance_rate = (
-            tours.opening[vehicle] if last == 1 else 0.0,
-            shift_of(problem, vehicle).distance_rate,
-        )
+        fixed = tours.opening[vehicle] if last == 1 else 0.0
+        distance_rate = shift_of(problem, vehicle).distance_rate
         first, end = _gaps_with_room(problem, tours.room[vehicle], passenger, last, outward)
         for position in range(
             max(first, first_in_time(slots, last, haul.opens + haul.service)), end
@@ -111,28 +109,22 @@ def _scan_for_haul(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
             approach, onward = to_haul[before.place], from_haul[after.place]
             if before.leave + approach > haul.closes:
                 break
-            detour, distance = (
-                approach + onward - before.leg,
-                _detour(problem, before.place, haul.place, after.place),
-            )
+            detour = approach + onward - before.leg
+            distance = _detour(problem, before.place, haul.place, after.place)
             added = fixed + rate * detour + distance_rate * distance
             if added >= worst.estimate:
                 continue
             start, busy = max(before.leave + approach, haul.opens), marks[position].busy + approach
-            arrival, room = (
-                start + haul.service + onward,
-                before.room_before if outward else before.room_after,
-            )
+            arrival = start + haul.service + onward
+            room = before.room_before if outward else before.room_after
             if (
                 arrival > after.latest
                 or room < seats
                 or detour + haul.service > marks[position].ride_room
             ):
                 continue
-            departure, added = (
-                min(slots[0].latest, haul.closes - busy),
-                added + passenger_cost(problem, stop, start),
-            )
+            departure = min(slots[0].latest, haul.closes - busy)
+            added = added + passenger_cost(problem, stop, start)
             trail = Trail(arrival, busy + haul.service + onward, departure, distance, added)
             _rejoin(problem, tours, scan, vehicle, position, position, trail)
 
@@ -156,20 +148,16 @@ def _scan_for_pair(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
         if not may_serve(problem, problem.passengers + vehicle, scan.passenger):
             continue
         slots, marks, last = tours.slots[vehicle], tours.marks[vehicle], tours.length[vehicle] - 1
-        fixed, distance_rate = (
-            tours.opening[vehicle] if last == 1 else 0.0,
-            shift_of(problem, vehicle).distance_rate,
-        )
+        fixed = tours.opening[vehicle] if last == 1 else 0.0
+        distance_rate = shift_of(problem, vehicle).distance_rate
         keenest = cheapest_gap(problem, slots, last, stop, to_pickup)
         for first in range(first_in_time(slots, last, pickup.opens + pickup.service), last):
             before, after = slots[first], slots[first + 1]
             approach, onward = to_pickup[before.place], problem.travel[pickup.place, after.place]
             if before.leave + approach > pickup.closes:
                 break
-            start, detour = (
-                max(before.leave + approach, pickup.opens),
-                approach + onward - before.leg,
-            )
+            start = max(before.leave + approach, pickup.opens)
+            detour = approach + onward - before.leg
             if (
                 start + pickup.service + onward > after.latest
                 or detour + pickup.service > marks[first].ride_room
@@ -237,11 +225,8 @@ def _scan_deliveries(
             cost -= passenger_cost(problem, after.stop, after.leave - after.service)
         departure = min(departure, after.latest - busy - onward)
         time, busy = start + after.service, busy + onward + after.service
-        place, onward, ride_room = (
-            int(after.place),
-            int(after.leg),
-            int(marks[second + 1].ride_room),
-        )
+        place, onward = int(after.place), int(after.leg)
+        ride_room = int(marks[second + 1].ride_room)
 
 
 @inline
@@ -258,10 +243,8 @@ def _rejoin(
     """Joins the trail to the rest of the route, and lists the place if it is among the best."""
     slots, marks, last = tours.slots[vehicle], tours.marks[vehicle], tours.length[vehicle] - 1
     after, mark, shift = slots[second + 1], marks[second + 1], shift_of(problem, vehicle)
-    rest, departure = (
-        marks[last].busy - mark.busy + after.service,
-        min(trail.departure, after.latest - trail.busy),
-    )
+    rest = marks[last].busy - mark.busy + after.service
+    departure = min(trail.departure, after.latest - trail.busy)
     end = max(trail.time + rest, slots[last].leave)
     duration = least_duration(problem, slots[0].stop, trail.busy + rest, departure, end)
     if duration > shift.max_duration or marks[last].distance + trail.distance > shift.max_distance:

@@ -71,10 +71,8 @@ def delay_cost(slots: Slots, position: int, last: int, arrival: int) -> float:
         cost += slot.run_rate * delay
         if slot.run_end == last:
             return cost
-        position, arrival = (
-            slot.run_end + 1,
-            slots[slot.run_end].leave + slots[slot.run_end].leg + delay,
-        )
+        position = slot.run_end + 1
+        arrival = slots[slot.run_end].leave + slots[slot.run_end].leg + delay
 
 
 @inline

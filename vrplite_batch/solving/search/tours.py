@@ -49,10 +49,8 @@ class Tours(NamedTuple):
 
 def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
     """`room` is the most passenger stops that a route may come to hold."""
-    shape, ruled = (
-        (problem.vehicles, room + 2),
-        (problem.vehicles, (room + 2) * (not problem.plain)),
-    )
+    shape = (problem.vehicles, room + 2)
+    ruled = (problem.vehicles, (room + 2) * (not problem.plain))
     tours = Tours(
         np.empty(shape, dtype=np.int32),
         np.empty(shape, dtype=SLOT),

@@ -17,19 +17,14 @@ from vrplite_batch.solving.bounds.flow.network import (
 from vrplite_batch.solving.bounds.rungs.rung import STEPS_PER_LEG, Rung, usual_leg
 from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.routes.plan import Plan
+from vrplite_batch.solving.rules.relaxing import with_timing_rules
 
 FIRST_SHARE = 0.7  # of what the plan spends on the passengers, shared out as the first prices
 
 
 def whole_states(graph: StateGraph, ruled: Problem, basic: Problem, plan: Plan) -> Rung | None:
     """No stop is skipped, so lateness, delay and breaks can be kept as `ruled` has them."""
-    problem, grid = (
-        basic._replace(stops=basic.stops.copy(), agents=basic.agents.copy()),
-        common_grid(basic, plan),
-    )
-    for field in ("due", "wait_rate"):
-        problem.stops[field] = ruled.stops[field]
-    problem.agents["break_ticks"] = ruled.agents["break_ticks"]
+    problem, grid = with_timing_rules(basic, ruled), common_grid(basic, plan)
     return of_states(problem, graph, grid, plan.routing_cost) if grid else None
 
 

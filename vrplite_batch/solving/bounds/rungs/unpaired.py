@@ -62,10 +62,8 @@ def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
     tails, heads = stops[:, None], stops[None, :]
 
     def in_time(*order: np.ndarray) -> FlagTable:
-        fine, time = (
-            np.ones((1, 1), dtype=np.bool_),
-            problem.stops["opens"][order[0]].astype(np.int64),
-        )
+        fine = np.ones((1, 1), dtype=np.bool_)
+        time = problem.stops["opens"][order[0]].astype(np.int64)
         for here, there in itertools.pairwise(order):
             legs = problem.travel[problem.stops["place"][here], problem.stops["place"][there]]
             time = time + (problem.stops["service"][here] + legs) * (here != there)

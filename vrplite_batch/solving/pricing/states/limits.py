@@ -61,10 +61,8 @@ def extend_limits(
     fine = left.distance >= 0 and time + home <= left.deadline
     fine &= left.rested or time <= shift_of(problem, vehicle).break_closes
     for kind in range(0 if stop == destination else problem.loads.shape[1]):
-        loads, (dropped, collected) = (
-            limits.loads[index, kind],
-            further_load_at(problem, stop, kind),
-        )
+        loads = limits.loads[index, kind]
+        dropped, collected = further_load_at(problem, stop, kind)
         peak, carried = extend_load(loads[0], loads[1], dropped, collected)
         fine &= peak <= problem.loads[problem.passengers + vehicle, kind]
         loads[0], loads[1] = peak if problem.has_hauls else carried, carried

@@ -13,7 +13,7 @@ from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, first_stops, second_stops
 from vrplite_batch.solving.pricing.fines import Fines, pass_cuts
-from vrplite_batch.solving.rules.groups import group_numbers, group_sums
+from vrplite_batch.solving.rules.groups import group_numbers, has_alternatives
 
 
 class Repeats(NamedTuple):
@@ -41,14 +41,11 @@ def find_repeats(problem: Problem) -> Repeats:
     pickup, delivery = first_stops(problem), second_stops(problem)
     back = problem.travel[delivery["place"], pickup["place"]].astype(np.int64)
     repeatable = delivery["opens"] + back + delivery["service"] <= pickup["closes"]
-    groups, grouped = group_numbers(problem), group_sums(problem, np.ones(len(back))) > 1
+    groups, grouped = group_numbers(problem), has_alternatives(problem)
     chosen = np.flatnonzero(repeatable | grouped)
     _, first, own = np.unique(groups[chosen], return_index=True, return_inverse=True)
-    bit, since, until = (
-        np.full(len(back), -1),
-        np.full(len(first), UNREACHABLE),
-        np.full(len(first), -1),
-    )
+    since, until = np.full(len(first), UNREACHABLE), np.full(len(first), -1)
+    bit = np.full(len(back), -1)
     bit[chosen] = own
     np.minimum.at(since, bit[grouped], delivery["opens"][grouped])
     np.maximum.at(until, bit[grouped], pickup["closes"][grouped])

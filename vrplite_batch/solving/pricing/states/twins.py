@@ -12,7 +12,7 @@ from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.problem import Problem, first_stops, second_stops
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.solving.rules.groups import group_sums
+from vrplite_batch.solving.rules.groups import has_alternatives
 
 TRAITS = [
     "kind",
@@ -41,7 +41,7 @@ def find_twins(problem: Problem) -> Twins:
     latest: dict[tuple, int] = {}
     ends = first_stops(problem)[TRAITS].tolist(), second_stops(problem)[TRAITS].tolist()
     rules = problem.agents[["skills", "late_rate"]].tolist(), map(tuple, problem.loads.tolist())
-    groups = np.where(group_sums(problem, np.ones(problem.passengers)) > 1, eldest, -1).tolist()
+    groups = np.where(has_alternatives(problem), eldest, -1).tolist()
     for passenger, traits in enumerate(zip(*ends, *rules, groups, strict=False)):
         if traits in latest and not holds_may_pay[passenger]:
             eldest[passenger], previous[passenger] = eldest[latest[traits]], latest[traits]
