@@ -42,6 +42,17 @@ FOR_PAIRS = Tuning(
     local_rate=0.8,
     local_neighbours=14,
 )
+# Ride limits leave few places to go, so small ruins do better, with every route tried.
+FOR_LIMITED_RIDES = FOR_PAIRS._replace(
+    hot=0.5,
+    cold=0.1,
+    reheat=2.0,
+    mean_removed=6,
+    longest_string=5,
+    vehicle_favour=4.0,
+    cross_rate=0.5,
+    local_rate=0.2,
+)
 FOR_HAULS = Tuning(
     hot=1.0,
     cold=0.05,
@@ -63,4 +74,6 @@ FOR_HAULS = Tuning(
 
 
 def tuning_for(problem: Problem) -> Tuning:
-    return FOR_HAULS if problem.only_hauls else FOR_PAIRS
+    if problem.only_hauls:
+        return FOR_HAULS
+    return FOR_LIMITED_RIDES if problem.has_ride_limits else FOR_PAIRS
