@@ -42,7 +42,7 @@ FOR_PAIRS = Tuning(
     local_rate=0.8,
     local_neighbours=14,
 )
-# Ride limits leave few places to go, so small ruins do better, with every route tried.
+# Ride limits leave few places to go, so ruins are small and most rounds try every route.
 FOR_LIMITED_RIDES = FOR_PAIRS._replace(
     hot=0.5,
     cold=0.1,
