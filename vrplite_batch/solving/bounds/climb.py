@@ -35,6 +35,7 @@ FIRST_SHARE = 0.8  # of the plan's cost, shared out as the first prices
 MOST_ROUNDS = 80
 ROUGH_ROUNDS_BETWEEN = 3
 FIRST_MARGIN, LAST_MARGIN = 0.96, 0.996  # factors on the prices of exact rounds
+RETREAT = 0.99  # another such factor, after each exact round that overflows
 MOST_EXACT_ROUNDS, SECURING_ROUNDS = 12, 3
 ROUTES_CHECKED_FOR_CYCLES = 4  # for each vehicle in use
 COLUMNS_PER_HAUL, LEAST_COLUMNS = 10, 3000
@@ -54,7 +55,7 @@ class Climb:
         self._route_cost = max(progress.plan.routing_cost / self._routes, 1e-6)
         self.amounts = np.zeros(self.ascent.columns.size)  # how much of each column is in use
         self._accuracy = ACCURACY * self._route_cost * self._routes
-        self._softness = FIRST_SOFTNESS
+        self._softness, self._retreat = FIRST_SOFTNESS, 1.0
         self.exact_seconds = math.inf  # that the last exact round took
 
     def is_affordable(self) -> bool:
@@ -131,10 +132,12 @@ class Climb:
     def _confirm(self, margin: float) -> float:
         """Raises the bound by one exact round. Returns what routes that beat the prices cost it."""
         progress, ascent, budget = self._progress, self.ascent, self._progress.budget
-        master, duals, began = ascent.master, self._safe_duals(margin), budget.elapsed
+        master, began = ascent.master, budget.elapsed
+        duals = self._safe_duals(margin * self._retreat)
         priced = self._pricer.price_at(master.market(ascent.graph, duals), EXACT)
         if not priced.exact:
-            return 0.0
+            self._retreat *= 1.0 if budget.spent else RETREAT  # lower prices make fewer labels
+            return math.inf
         self.exact_seconds = budget.elapsed - began
         # Giving up some toll costs the least fleet once; a route that pays costs the whole fleet.
         cut = min(-priced.bounds.min(), duals.tolls.sum())

@@ -1,7 +1,7 @@
 """`method: auto` for hauls alone: a bound, then the tree if it is quick, else one long search."""
 
 from vrplite_batch.solving.bounds.bounder import Bounder
-from vrplite_batch.solving.bounds.climb import least_vehicles
+from vrplite_batch.solving.bounds.climb import Climb, least_vehicles
 from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
 from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
 from vrplite_batch.solving.bounds.successors import bound_by_successors
@@ -18,7 +18,9 @@ WAITING_BOUND_SHARE = 0.5  # paid waiting calls for a fine grid of time
 LENIENT_BOUND_SHARE = 0.15  # where the bound leaves out limits, it will prove nothing
 QUICK_ROUND_SECONDS = 0.3  # an exact round this short is quick enough for the tree
 MOST_TREE_HAULS = 200
-SECOND_TRY_GAP, SECOND_TRY_SHARE = 0.2, 0.25
+SECOND_TRY_SHARE = 0.25
+SECOND_CLIMB_GAP, SECOND_CLIMB_ROUNDS = 0.06, 10  # exact rounds that must fit into that share
+FLOW_GAP = 0.2
 
 
 def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
@@ -35,12 +37,9 @@ def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
                 tree = bounder.tree()
             else:
                 climb.finish()
-    if whole and tree is None and progress.gap > SECOND_TRY_GAP and time_matters(progress.relaxed):
+    if whole and tree is None:
         with budget.at_most(SECOND_TRY_SHARE * budget.remaining):
-            if bounder is not None:
-                bounder.flow()
-            else:
-                bound_by_flow(progress, unpaired, least_vehicles(progress))
+            _try_again(progress, bounder, climb)
     if progress.gap > POOR_GAP:
         with budget.at_most(0.1 * budget.remaining):
             bound_by_successors(progress)
@@ -50,3 +49,15 @@ def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
         improver.cool_rounded(climb)
     improver.cool_until_fruitless()
     return bounder
+
+
+def _try_again(progress: Progress, bounder: Bounder | None, climb: Climb | None) -> None:
+    """For a bound that is still poor: more of the climb if its rounds are quick, else the flow."""
+    longest_round = progress.budget.remaining / SECOND_CLIMB_ROUNDS
+    if progress.gap > SECOND_CLIMB_GAP and climb and climb.exact_seconds < longest_round:
+        climb.finish()
+    elif progress.gap > FLOW_GAP and time_matters(progress.relaxed):
+        if bounder is not None:
+            bounder.flow()
+        else:
+            bound_by_flow(progress, unpaired, least_vehicles(progress))
