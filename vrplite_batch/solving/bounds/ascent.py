@@ -8,7 +8,7 @@ solution central. The bound itself is always the exact one from the DP.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
+import scipy
 from scipy.sparse import csc_array, vstack
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
@@ -149,7 +149,9 @@ class Ascent:
         walls = np.inf if self.elastic else reach
         lowest = start - walls
         lowest[len(scale) :] = 0.0
-        box = Bounds(lowest, np.minimum(start + walls, ceiling))
-        found = minimize(loss, start, jac=True, method="L-BFGS-B", bounds=box, options=options)
+        box = scipy.optimize.Bounds(lowest, np.minimum(start + walls, ceiling))
+        found = scipy.optimize.minimize(
+            loss, start, jac=True, method="L-BFGS-B", bounds=box, options=options
+        )
         self.prices, self.toll = found.x[: len(scale)], float(found.x[len(scale) :].sum())
         return choose(found.x)[1]

@@ -9,7 +9,7 @@ import math
 from dataclasses import replace
 
 import numpy as np
-from scipy.optimize import minimize_scalar
+import scipy
 
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, ticks_from_depots
@@ -188,7 +188,9 @@ class Climb:
                 scale * (ascent.income - ascent.prices[capped].sum()) + rents @ ascent.free
             )
 
-        scale = minimize_scalar(loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-6}).x
+        scale = scipy.optimize.minimize_scalar(
+            loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-6}
+        ).x
         prices = np.where(capped, 1, scale * margin) * ascent.prices
         return replace(ascent, prices=prices, toll=scale * margin * ascent.toll).duals()
 

@@ -1,7 +1,7 @@
 """The best plan that a set of columns holds, by scipy.optimize.milp."""
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+import scipy
 from scipy.sparse import eye_array, hstack
 
 from vrplite_batch.solving.master.lp import Master
@@ -26,12 +26,14 @@ def solve_integer(
     routes, highest = master.rows(columns)
     lowest = np.where(np.arange(len(highest)) < passengers, 1.0, -np.inf)
     matrix = hstack((routes, eye_array(len(highest), passengers)))
-    constraints = LinearConstraint(matrix, lowest, highest)
+    constraints = scipy.optimize.LinearConstraint(matrix, lowest, highest)
     costs = np.concatenate((master.added_costs(columns), np.where(optional, penalties, 0.0)))
-    most = Bounds(0, np.concatenate((np.ones(columns.size), optional)))
+    most = scipy.optimize.Bounds(0, np.concatenate((np.ones(columns.size), optional)))
     options = {"time_limit": budget.remaining, "mip_rel_gap": 0.0, "node_limit": most_nodes}
     result = budget.call(
-        lambda: milp(costs, constraints=constraints, integrality=1, bounds=most, options=options)
+        lambda: scipy.optimize.milp(
+            costs, constraints=constraints, integrality=1, bounds=most, options=options
+        )
     )
     if result is not None and result.x is not None:
         offer_columns(progress, columns.take(result.x[: columns.size] > 0.5), phase)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
-from scipy.optimize import linprog
+import scipy
 from scipy.sparse import csc_array, hstack
 
 from vrplite_batch.model.arrays import Flags, Floats
@@ -138,7 +138,7 @@ class Master:
         bounds = 0, 1000 * len(self.progress.fleet.kind)
         for method, presolve in (("highs-ds", False), ("highs-ipm", True)):
             options = {"presolve": presolve, "time_limit": self.progress.budget.remaining}
-            result = linprog(
+            result = scipy.optimize.linprog(
                 costs, A_eq=matrix, b_eq=right_side, bounds=bounds, method=method, options=options
             )
             if result.status == 0:

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+import scipy
 from scipy.sparse import coo_array
 
 from vrplite_batch.model.errors import InputError
@@ -147,8 +147,12 @@ def solve_arc_model(progress: Progress, streets: Streets) -> None:
     constraints = _constraints(model.arcs, problem.passengers, problem.vehicles)
     options = {"time_limit": budget.remaining, "mip_rel_gap": 0.0}
     result = budget.call(
-        lambda: milp(
-            costs, constraints=constraints, integrality=1, bounds=Bounds(0, 1), options=options
+        lambda: scipy.optimize.milp(
+            costs,
+            constraints=constraints,
+            integrality=1,
+            bounds=scipy.optimize.Bounds(0, 1),
+            options=options,
         )
     )
     if result is not None and result.x is not None:
@@ -159,7 +163,9 @@ def solve_arc_model(progress: Progress, streets: Streets) -> None:
     progress.record("arc_milp", columns=len(model.arcs))
 
 
-def _constraints(arcs: list[Arc], passengers: int, vehicles: int) -> LinearConstraint:
+def _constraints(
+    arcs: list[Arc], passengers: int, vehicles: int
+) -> "scipy.optimize.LinearConstraint":
     rows: dict[tuple, int] = {}
     entries: list[tuple[int, int, int]] = []
 
@@ -186,7 +192,7 @@ def _constraints(arcs: list[Arc], passengers: int, vehicles: int) -> LinearConst
     row, column_of, value = np.array(entries).T
     matrix = coo_array((value, (row, column_of)), (len(rows), len(arcs) + passengers + vehicles))
     lowest = [{"flow": 0, "once": 1, "used": -1}[key[0]] for key in rows]
-    return LinearConstraint(matrix, lowest, np.maximum(lowest, 0))
+    return scipy.optimize.LinearConstraint(matrix, lowest, np.maximum(lowest, 0))
 
 
 def _route(driven: list[Arc], vehicle: int) -> Route:

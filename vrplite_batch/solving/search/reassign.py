@@ -4,7 +4,7 @@ An assignment problem finds the long cycles of exchanges that no swap between tw
 """
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
+import scipy
 
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Flags, FloatTable, Ints
@@ -48,7 +48,7 @@ def reassign(
     if halt[0]:
         return routes
     dealt = list(routes)
-    for taker, giver in zip(*linear_sum_assignment(costs), strict=True):
+    for taker, giver in zip(*scipy.optimize.linear_sum_assignment(costs), strict=True):
         own, given = routes[vehicles[taker]], routes[vehicles[giver]]
         dealt[vehicles[taker]] = (
             own[: first[taker]] + given[first[giver] : last[giver]] + own[last[taker] :]
