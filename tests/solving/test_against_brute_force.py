@@ -21,7 +21,7 @@ from vrplite_batch.solving.master import tightening, tree
 from vrplite_batch.solving.methods import named
 from vrplite_batch.solving.pricing.hauls import memory
 from vrplite_batch.solving.pricing.hauls.graph import haul_graph
-from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
+from vrplite_batch.solving.pricing.hauls.pricer import EXACT, ROUGH, HaulPricer
 from vrplite_batch.solving.pricing.states import exploring, pricer, workspace
 from vrplite_batch.solving.search.search import Search
 
@@ -95,6 +95,23 @@ def test_each_bound_on_hauls_is_true_beside_a_poor_plan(tmp_path, monkeypatch, s
     progress.offer(Search(progress).complete(progress.plan))
     progress.plan = replace(progress.plan, cost=progress.plan.cost + 50)
     bound(progress)
+    assert 0 < progress.lower_bound + progress.offset <= Judge(case).optimum() + 1e-5
+
+
+def test_the_climb_lowers_its_prices_until_an_exact_round_fits(tmp_path, monkeypatch):
+    case, _, progress = progress_of(delivery_case(tmp_path, 0, 7))
+    progress.offer(Search(progress).complete(progress.plan))
+    price_at, tried = HaulPricer.price_at, []
+
+    def overflow_at_first(pricer, market, level):
+        if level == EXACT:
+            tried.append(market.prices.sum())
+        return price_at(pricer, market, ROUGH if len(tried) < 3 else level)
+
+    monkeypatch.setattr(HaulPricer, "price_at", overflow_at_first)
+    graph = haul_graph(progress.relaxed)
+    assert Climb(HaulPricer(progress, graph), graph).begin()
+    assert tried[0] > tried[1] > tried[2]
     assert 0 < progress.lower_bound + progress.offset <= Judge(case).optimum() + 1e-5
 
 
