@@ -14,7 +14,7 @@ from support.cases import (
 from support.judging import assert_proven, judged
 
 from vrplite_batch.planning import sampling
-from vrplite_batch.solving.bounds.climb import Climb
+from vrplite_batch.solving.bounds.climb import FIRST_MARGIN, RETREAT, Climb
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import bound_without_times
 from vrplite_batch.solving.master import tightening, tree
@@ -112,6 +112,7 @@ def test_the_climb_lowers_its_prices_until_an_exact_round_fits(tmp_path, monkeyp
     graph = haul_graph(progress.relaxed)
     assert Climb(HaulPricer(progress, graph), graph).begin()
     assert tried[0] > tried[1] > tried[2]
+    assert tried[1] == pytest.approx(tried[0] * FIRST_MARGIN * RETREAT)
     assert 0 < progress.lower_bound + progress.offset <= Judge(case).optimum() + 1e-5
 
 
