@@ -4,14 +4,26 @@ python run.py CASE      solve a case; see --help
 python run.py --test    run the tests; further arguments go to pytest
 """
 
-import configparser
 import os
-import re
-import signal
-import subprocess
 import sys
+
+# Before the slower imports, so that an early Ctrl-C shows no traceback.
+sys.excepthook = lambda kind, *rest: (
+    os._exit(130) if kind is KeyboardInterrupt else sys.__excepthook__(kind, *rest)
+)
+
+import signal
+
+STOPPING = signal.SIGINT, signal.SIGTERM
+if __name__ == "__main__" and os.name != "nt":  # held back until the program can answer them
+    signal.pthread_sigmask(signal.SIG_BLOCK, STOPPING)
+
+import configparser
+import re
+import subprocess
 from importlib import metadata
 from pathlib import Path
+from typing import Any
 
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
@@ -34,8 +46,18 @@ def is_met(requirement: str) -> bool:
     return [*map(int, re.findall(r"\d+", found))] >= [*map(int, re.findall(r"\d+", least))]
 
 
+def call(command: list[str], **options: Any) -> int:
+    """Runs something long, which Ctrl-C may end."""
+    if os.name == "nt":
+        return subprocess.call(command, **options)
+    before = signal.pthread_sigmask(signal.SIG_UNBLOCK, STOPPING)
+    status = subprocess.call(command, **options)
+    signal.pthread_sigmask(signal.SIG_SETMASK, before)
+    return status
+
+
 def set_up(*command: str) -> None:
-    if subprocess.call(command, stdout=sys.stderr, stdin=subprocess.DEVNULL):
+    if call([*command], stdout=sys.stderr, stdin=subprocess.DEVNULL):
         sys.exit(
             f"error: `{' '.join(command)}` failed; see above. Check the network, that Python has "
             f"its venv module and that {ROOT} is writable, then run this again."
@@ -46,7 +68,8 @@ def continue_in_venv() -> None:
     command = [str(VENV_PYTHON), str(ROOT / "run.py"), *sys.argv[1:]]
     if os.name != "nt":
         os.execv(VENV_PYTHON, command)
-    signal.signal(signal.SIGINT, lambda *_: None)  # the child gets Ctrl-C too, and answers it
+    for name in ("SIGINT", "SIGBREAK"):  # the child gets them too, and answers them
+        signal.signal(getattr(signal, name), lambda *_: None)
     sys.exit(subprocess.call(command))
 
 
@@ -69,15 +92,12 @@ def main() -> None:
         sys.exit(f"error: Python 3.11 or later is needed, and this is {sys.version.split()[0]}.")
     if sys.argv[1:2] == ["--test"]:
         provide(requirements(["test"]))
-        sys.exit(subprocess.call([sys.executable, "-m", "pytest", *sys.argv[2:]], cwd=ROOT))
+        sys.exit(call([sys.executable, "-m", "pytest", *sys.argv[2:]], cwd=ROOT))
     provide(requirements(["dask"] if any(a.startswith("--scheduler") for a in sys.argv) else []))
-    from vrplite_batch.cli import launch
+    from vrplite_batch.__main__ import start
 
-    launch()
+    start()
 
 
 if __name__ == "__main__":
-    try:
-        main()
-    except KeyboardInterrupt:
-        sys.exit(130)
+    main()

@@ -2,6 +2,7 @@ import os
 
 # Set before Numba is imported, and inherited by the programs that tests start.
 os.environ["NUMBA_BOUNDSCHECK"] = "1"
+os.environ["VRPLITE_STRICT_BOUNDS"] = "1"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 import pytest

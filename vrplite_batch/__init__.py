@@ -5,8 +5,7 @@ result = solve(case)
 write_results(result)
 """
 
-from importlib import import_module
-from typing import TYPE_CHECKING, Any
+TYPE_CHECKING = False  # importing `typing` for it would put off the answer to Ctrl-C
 
 __version__ = "0.1.0"
 __all__ = [
@@ -21,6 +20,8 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from typing import Any
+
     from vrplite_batch.api import (
         Case,
         InputError,
@@ -33,8 +34,10 @@ if TYPE_CHECKING:
     )
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> "Any":
     # Imported on first use, so that --help and --check need not wait for Numba and pandas.
     if name not in __all__:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(import_module("vrplite_batch.api"), name)
+    from vrplite_batch import api
+
+    return getattr(api, name)

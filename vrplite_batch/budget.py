@@ -1,5 +1,6 @@
 """The time and the threads that a run may use."""
 
+import math
 import os
 import threading
 import time
@@ -52,7 +53,8 @@ class Budget:
     ) -> None:
         self.threads = threads
         self.started = time.monotonic() if started is None else started
-        self._limit = seconds
+        self._deadline, self._phase_end = seconds, math.inf
+        self._lent = 0.0
         self.interrupt = interrupt or threading.Event()
         self.halt = np.zeros(1, dtype=np.bool_)
         self.on_poll: Callable[[], None] = lambda: None
@@ -65,7 +67,7 @@ class Budget:
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.interrupt.is_set() else max(0.0, self._limit - self.elapsed)
+        return 0.0 if self.interrupt.is_set() else max(0.0, self._end - self.elapsed)
 
     @property
     def spent(self) -> bool:
@@ -73,23 +75,35 @@ class Budget:
 
     def at_most(self, seconds: float) -> AbstractContextManager[None]:
         """Brings the deadline forward for one phase."""
-        return self._until(min(self._limit, self.elapsed + seconds))
+        return self._until(min(self._phase_end, self.elapsed + seconds), self._deadline)
 
-    def overtime(self) -> AbstractContextManager[None]:
+    def overtime(self, more_seconds: float = 0.0) -> AbstractContextManager[None]:
         """For a short closing step that must run even if the methods have used up their time."""
-        return self._until(max(self._limit, self.elapsed + OVERTIME_SECONDS))
+        return self._until(math.inf, max(self._end, self.elapsed + OVERTIME_SECONDS + more_seconds))
+
+    def lend(self, seconds: float) -> None:
+        """Puts off the deadline until `recall_loan`."""
+        self._lent = max(seconds, 0.0)
+
+    def recall_loan(self) -> None:
+        self._lent = 0.0
 
     def excuse(self, seconds: float) -> None:
         """Time spent on compiling does not count."""
         self.started += seconds
 
+    @property
+    def _end(self) -> float:
+        return min(self._deadline + self._lent, self._phase_end)
+
     @contextmanager
-    def _until(self, limit: float) -> Iterator[None]:
-        outer, self._limit = self._limit, limit
+    def _until(self, phase_end: float, deadline: float) -> Iterator[None]:
+        outer = self._phase_end, self._deadline
+        self._phase_end, self._deadline = phase_end, deadline
         try:
             yield
         finally:
-            self._limit = outer
+            self._phase_end, self._deadline = outer
 
     def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
         """Runs the tasks in parallel. The outcomes keep their order."""
@@ -103,7 +117,7 @@ class Budget:
         """For a library call that cannot poll: gives up on it, with None, once it is overdue."""
         future = self._outside.submit(work)
         while not self._wait([future]):
-            if self.interrupt.is_set() or self.elapsed > self._limit + GRACE_SECONDS:
+            if self.interrupt.is_set() or self.elapsed > self._end + GRACE_SECONDS:
                 future.cancel()
                 return None
         return future.result()

@@ -7,7 +7,6 @@ import argparse
 import gc
 import io
 import os
-import signal
 import sys
 import threading
 import time
@@ -21,7 +20,7 @@ from vrplite_batch.interrupts import (
     INTERRUPTED,
     UNCHANGED,
     cooperative_interrupt,
-    leave_on_interrupt,
+    ignore_interrupts,
 )
 from vrplite_batch.model.errors import InputError, describe_failure
 from vrplite_batch.new_case import create_case, template_files
@@ -30,8 +29,7 @@ SUCCESS, FAILURE, BAD_INPUT, NO_PLAN = 0, 1, 2, 3
 
 
 def launch() -> None:
-    """The entry point of a process of its own."""
-    leave_on_interrupt()
+    """For a process of its own, which already leaves on Ctrl-C."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our threads use the cores
     gc.set_threshold(1_000_000)  # collections during the imports took a third of a small run
     if isinstance(sys.stdout, io.TextIOWrapper):
@@ -39,7 +37,7 @@ def launch() -> None:
             errors="backslashreplace"
         )  # ids may not fit the terminal's code page
     status = main()
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # the results are written
+    ignore_interrupts()  # the results are written
     gc.freeze()
     # An overdue call of HiGHS cannot be stopped, and would hold up a normal exit.
     libraries = [

@@ -1,4 +1,4 @@
-"""Ctrl-C as a request to stop and keep the best plan."""
+"""Ctrl-C as a request to stop and keep the best plan. To the program, SIGTERM is the same."""
 
 import os
 import signal
@@ -11,6 +11,8 @@ from contextlib import contextmanager
 ECHO_SECONDS = 0.5  # launchers may deliver one Ctrl-C twice, to the process and to its group
 INTERRUPTED = 130
 UNCHANGED = "Interrupted. Any earlier results are unchanged."
+# What schedulers and containers send, and Ctrl-Break on Windows.
+LIKE_CTRL_C = [getattr(signal, name) for name in ("SIGTERM", "SIGBREAK") if hasattr(signal, name)]
 
 
 def leave_on_interrupt() -> None:
@@ -22,6 +24,21 @@ def leave_on_interrupt() -> None:
         os._exit(INTERRUPTED)
 
     signal.signal(signal.SIGINT, leave)
+    for number in LIKE_CTRL_C:
+        signal.signal(number, lambda *_: signal.raise_signal(signal.SIGINT))
+    if hasattr(signal, "pthread_sigmask"):  # run.py holds them back while Python starts anew
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGINT, *LIKE_CTRL_C])
+
+
+def ignore_interrupts() -> None:
+    for number in (signal.SIGINT, *LIKE_CTRL_C):
+        signal.signal(number, signal.SIG_IGN)
+
+
+def shield_children() -> None:
+    """Processes that this thread starts never see these signals, even while Python starts."""
+    if hasattr(signal, "pthread_sigmask"):
+        signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGINT, *LIKE_CTRL_C])
 
 
 @contextmanager

@@ -22,7 +22,7 @@ def test_the_table_agrees_with_floyd_and_warshall(monkeypatch, seed, least_rows)
     nodes, reach = ints(random.permutation(size)), ints(random.choice([60, 10**6], size))
     expected = fastest[np.ix_(nodes, nodes)] + 2 * dummy
     expected[expected > reach[:, None]] = UNREACHABLE
-    departures = module.Departures(nodes, 0 * nodes, reach)
+    departures = module.Departures(nodes, 0 * nodes, reach, 0 * nodes)
     roads = link_roads(size, tail, head, ticks)
     table, _, filled = module.travel_tables(roads, departures, nodes, Joints(dummy), Budget(60, 2))
     assert filled.all() and (table == expected).all()

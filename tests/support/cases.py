@@ -66,7 +66,7 @@ def progress_of(folder, **settings):
     return (
         case,
         prepared,
-        Progress(prepared.problem, case.settings, budget, relaxed=prepared.relaxed),
+        Progress(prepared.problem, case.settings, budget, 0.0, prepared.relaxed, prepared.rules),
     )
 
 

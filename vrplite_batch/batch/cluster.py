@@ -62,7 +62,8 @@ def _connect(address: str) -> Any:
     except (OSError, ValueError, TypeError, RuntimeError) as error:
         raise InputError(
             f"--scheduler {address}: no Dask scheduler answers there ({error}). "
-            "Start one with `dask scheduler` and give the address that it prints."
+            "Start one with `dask scheduler`, where vrplite-batch is installed, and give the "
+            "address that it prints."
         ) from None
 
 
@@ -115,7 +116,7 @@ def _collect(future: Any, destination: Destination) -> Outcome:
     except Exception as error:
         return Outcome(
             message=f"The cluster could not run it ({type(error).__name__}: {error}). Check that "
-            "every worker has vrplite-batch installed, and enough memory."
+            "the scheduler and every worker have vrplite-batch installed, and enough memory."
         )
     if not outcome.summary:
         return outcome

@@ -2,7 +2,6 @@
 
 import multiprocessing
 import queue
-import signal
 import threading
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, ThreadPoolExecutor, wait
@@ -12,6 +11,7 @@ from typing import Any
 from vrplite_batch.batch.runs import Outcome, Run
 from vrplite_batch.batch.worker import execute
 from vrplite_batch.budget import POLL_SECONDS, usable_cores
+from vrplite_batch.interrupts import ignore_interrupts, shield_children
 
 CRASHED = "Its process died, most likely for lack of memory. Try fewer --jobs."
 
@@ -63,7 +63,7 @@ def _in_processes(
         finally:
             idle.put((pool, relay))
 
-    with ThreadPoolExecutor(jobs) as supervisors:
+    with ThreadPoolExecutor(jobs, initializer=shield_children) as supervisors:
         futures = {supervisors.submit(supervise, run): index for index, run in enumerate(runs)}
         while futures:
             # On Windows a wait without a timeout does not see Ctrl-C.
@@ -77,7 +77,7 @@ def _in_processes(
 
 def _adopt(relay: Any) -> None:
     global _interrupt
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    ignore_interrupts()
     _interrupt = relay
 
 

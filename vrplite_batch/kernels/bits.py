@@ -1,6 +1,10 @@
 """Bit sets, hashing and random numbers on 64-bit words."""
 
-from numba.cpython.unsafe.numbers import trailing_zeros
+from typing import Any
+
+from llvmlite import ir
+from numba import int64
+from numba.extending import intrinsic
 
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Longs
@@ -17,9 +21,17 @@ def words_for(bits: int) -> int:
     return (bits + WORD - 1) // WORD
 
 
+@intrinsic
+def _trailing_zeros(_: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.cttz(arguments[0], ir.Constant(ir.IntType(1), 0))
+
+    return int64(int64), emit
+
+
 @inline
 def lowest_bit(word: int) -> int:
-    return trailing_zeros(word)
+    return _trailing_zeros(word)
 
 
 @inline
@@ -33,7 +45,7 @@ def scramble(value: int) -> int:
 
 def hashes(values: Longs) -> Longs:
     """`scramble` for an array."""
-    return scramble.py_func(values)  # type: ignore[attr-defined]
+    return getattr(scramble, "py_func", scramble)(values)  # type: ignore[arg-type, return-value]
 
 
 @inline

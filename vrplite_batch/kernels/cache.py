@@ -17,6 +17,7 @@ from pathlib import Path
 
 import numba
 
+from vrplite_batch.kernels.shortcuts import SHORTCUTS
 from vrplite_batch.writable import probe_folder
 
 PACKAGE = Path(__file__).resolve().parent.parent
@@ -24,7 +25,7 @@ PACKAGE = Path(__file__).resolve().parent.parent
 LONGEST_WINDOWS_PATH = 259
 NUMBAS_SHARE = 130  # of a path: its own folder, and the temporary name of a kernel's file
 
-_PROJECT_IMPORT = re.compile(r"^from (vrplite_batch[\w.]*) import", re.MULTILINE)
+_PROJECT_IMPORT = re.compile(r"^ *from (vrplite_batch[\w.]*) import", re.MULTILINE)
 
 
 @cache
@@ -34,7 +35,7 @@ def cache_folder(module: str) -> Path | None:
     for name in sorted(_with_imports(module, set())):
         digest.update(_source(name).encode())
     flavour = "checked" if numba.config.BOUNDSCHECK else "fast"
-    family = _short(f"{module} {flavour} {sys.implementation.cache_tag}")
+    family = _short(f"{module} {flavour} {SHORTCUTS} {sys.implementation.cache_tag}")
     for root in _roots():
         folder = root / f"{family}-{digest.hexdigest()[:8]}"
         if sys.platform == "win32" and len(str(folder)) + NUMBAS_SHARE > LONGEST_WINDOWS_PATH:

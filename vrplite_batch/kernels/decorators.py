@@ -1,39 +1,51 @@
 """@kernel for what Python calls, @helper and @inline for what only kernels call.
 
 Kernels allocate nothing, so they run without Numba's reference counting, which otherwise costs
-more than the work in small helpers that take tuples of arrays.
+more than the work in small helpers that take tuples of arrays. That, and linking.py, are among
+the shortcuts that an untested version of Numba goes without.
 """
 
+import threading
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import AbstractContextManager, ExitStack
 from functools import wraps
 from typing import Annotated, Any, ParamSpec, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
 import numpy as np
 from numba.core import event
-from numba.core.compiler_lock import global_compiler_lock
-from numba.extending import register_jitable
+from numba.extending import overload, register_jitable
 
 from vrplite_batch.kernels.cache import cache_folder
-from vrplite_batch.kernels.linking import HelperPipeline, KernelPipeline
 from vrplite_batch.kernels.second_process import compiling_backwards
+from vrplite_batch.kernels.shortcuts import SHORTCUTS
 from vrplite_batch.model.stops import HELPERS
 
 Arguments = ParamSpec("Arguments")
 Returned = TypeVar("Returned")
 
-QUICK_LOADING_VERSIONS = ((0, 68),)  # of Numba: those that the tests have passed on
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
+_UNCOUNTED: dict[str, Any] = {}
+_HELPER: dict[str, Any] = {}
+_KERNEL: dict[str, Any] = {}
+_lock: AbstractContextManager[object] = threading.RLock()
+if SHORTCUTS:
+    from numba.core.compiler_lock import global_compiler_lock
 
-_OPTIONS = {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    from vrplite_batch.kernels.linking import HelperPipeline, KernelPipeline
+
+    _UNCOUNTED, _lock = {"_nrt": False}, global_compiler_lock
+    _OPTIONS |= _UNCOUNTED | {"no_cfunc_wrapper": True}
+    _HELPER = {"no_cpython_wrapper": True, "pipeline_class": HelperPipeline}
+    _KERNEL = {"pipeline_class": KernelPipeline}
 _SCALARS = {int: numba.int64, float: numba.float64, bool: numba.boolean}
 _kernels: list[Any] = []
 
 
 def shared(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     """For a few plain lines that both Python and the kernels call."""
-    return register_jitable(_nrt=False, forceinline=True)(function)
+    return register_jitable(forceinline=True, **_UNCOUNTED)(function)
 
 
 for _plain in HELPERS:
@@ -44,9 +56,9 @@ def helper(
     function: Callable[Arguments, Returned], forceinline: bool = False
 ) -> Callable[Arguments, Returned]:
     # Unless it is stated, a helper inherits `forceinline` from its first caller.
-    dispatcher = numba.njit(
-        no_cpython_wrapper=True, pipeline_class=HelperPipeline, forceinline=forceinline, **_OPTIONS
-    )(function)
+    dispatcher = numba.njit(forceinline=forceinline, **_HELPER, **_OPTIONS)(function)
+    if not SHORTCUTS:
+        return _by_overload(function, dispatcher)
     resolve = dispatcher.get_call_template
 
     # Left alone, Numba compiles a copy for every mix of int32, int64 and literal arguments.
@@ -56,6 +68,19 @@ def helper(
 
     dispatcher.get_call_template = resolve_to_annotations
     return dispatcher
+
+
+def _by_overload(
+    function: Callable[Arguments, Returned], dispatcher: Any
+) -> Callable[Arguments, Returned]:
+    """The public way to have a helper compiled once, and only when a kernel needs it."""
+
+    @overload(function, strict=False, jit_options={"forceinline": True})
+    def resolve(*_: Any) -> Any:
+        _compile_once(dispatcher)
+        return lambda *arguments: dispatcher(*arguments)
+
+    return function
 
 
 def inline(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
@@ -71,12 +96,10 @@ def view(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returne
 def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Returned]:
     folder = cache_folder(function.__module__)
     usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder or "")
-    dispatcher = numba.njit(cache=folder is not None, pipeline_class=KernelPipeline, **_OPTIONS)(
-        function
-    )
+    dispatcher = numba.njit(cache=folder is not None, **_KERNEL, **_OPTIONS)(function)
     numba.config.CACHE_DIR = usual
     _kernels.append(dispatcher)
-    if folder is not None and numba.version_info.short in QUICK_LOADING_VERSIONS:
+    if folder is not None and SHORTCUTS:
         _load_quickly(dispatcher._cache)
 
     @wraps(function)
@@ -100,7 +123,7 @@ def _load_quickly(cache: Any) -> None:
 def _compile_once(dispatcher: Any) -> None:
     """For the one signature that the annotations give."""
     if not dispatcher.overloads:
-        with global_compiler_lock:
+        with _lock:
             if not dispatcher.overloads:
                 hints = get_type_hints(dispatcher.py_func, include_extras=True)
                 dispatcher.compile(tuple(_numba_type(hints[n]) for n in hints if n != "return"))

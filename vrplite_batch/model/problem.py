@@ -24,11 +24,14 @@ STOP = record(
     wait_rate=np.float64,  # the passenger's, per tick
     charge=np.float64,  # the penalty at a first stop, the fixed cost at an origin
     due=np.int32,  # a later start is late
-    first_sample=np.int32,  # this and the next two place the stop in Problem.timed_travel
-    sample_count=np.int32,
+    first_sample=np.int32,  # its row of Problem.timed_travel for the first tick, or for slice 0
+    sample_count=np.int32,  # the ticks that its rows cover, from its earliest departure
     column=np.int32,
 )
 Stops = Annotated[NDArray[np.void], STOP, 1]
+
+SLICE = record(number=np.int32, begin=np.int32, end=np.int32)  # `end` is the next one's `begin`
+Slices = Annotated[NDArray[np.void], SLICE, 1]
 
 NO_BREAK = -1
 
@@ -74,10 +77,11 @@ class Problem(NamedTuple):
     has_limits: bool = True  # on a route's duration, distance or further loads, or a break
     waiting_costs: bool = True  # starting later has a price, for a vehicle or any passenger
     plain: bool = False  # windows and seats are the only rules, and each vehicle has one departure
-    # Time-dependent legs: a row for every sample_step ticks from a stop's earliest departure.
+    # Time-dependent legs: a row for each tick at which a stop can be left, or for each slice.
     timed_travel: IntTable = np.empty((0, 0), dtype=np.int32)
-    sample_step: int = 0  # 0 with fixed speeds
-    cautious: bool = False  # between samples, arrive as from the later one, not the earlier
+    sample_step: int = 0  # 0 with fixed speeds, and 1 where every tick has a row
+    slices: Slices = np.empty(0, dtype=SLICE)  # the one that each step from time 0 is in
+    cautious: bool = False  # a row has the longest that a leg takes in its slice, not the shortest
     departure_stride: int = 1  # with slow periods the search tries only every so many departures
 
 

@@ -2,8 +2,7 @@
 
 from typing import NamedTuple
 
-from numba.extending import register_jitable
-
+from vrplite_batch.kernels.decorators import shared
 from vrplite_batch.model.case import NO_NODE, Case
 
 
@@ -16,7 +15,7 @@ def joints_of(case: Case) -> Joints:
     return Joints(case.dummy_ticks, case.settings.shared_stops)
 
 
-@register_jitable(_nrt=False, forceinline=True)
+@shared
 def is_free(joints: Joints, here: int, there: int) -> bool:
     """Whether nothing is driven between stops on these nodes. For Python and for kernels."""
     return min(here, there) == NO_NODE or (joints.shared and here == there)

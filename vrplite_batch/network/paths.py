@@ -42,7 +42,7 @@ def _trace(
     roads: Roads, tree: Tree, source: int, goal: int, leave: int, arcs: Ints, times: Longs
 ) -> int:
     """Writes the path from its end backwards and returns its number of arcs, or -1."""
-    grow_tree(roads, tree, source, float(leave), np.inf, goal)
+    grow_tree(roads, tree, source, float(leave), np.inf, goal, 0.0)
     if tree.time[goal] == np.inf:
         return -1
     node, count = goal, 0

@@ -59,15 +59,27 @@ def build_roads(network: Network, measured: bool = False) -> Roads:
     return fixed._replace(spans=ints(spans), periods=periods)
 
 
-def at_extreme_speed(roads: Roads, fastest: bool) -> Roads:
-    """Fixed speeds: every road at its best, rounded down, or at its worst, rounded up."""
+def speed_changes(roads: Roads) -> Floats:
+    """The times at which any road's does, in order. The last is infinite."""
+    return np.append(np.union1d(roads.periods["begin"], roads.periods["end"]), np.inf)
+
+
+def at_extreme_speed(
+    roads: Roads, fastest: bool, since: float = -np.inf, until: float = np.inf
+) -> Roads:
+    """Fixed speeds: each road at its best in that time, rounded down, or its worst, rounded up."""
     if not len(roads.periods):
         return roads
-    extreme = np.maximum if fastest else np.minimum
-    (first, last), paces = roads.spans.T, np.ones(len(roads.roads))
+    extreme = np.fmax if fastest else np.fmin
+    (first, last), paces = roads.spans.T, np.full(len(roads.roads), np.nan)
+    covered = np.zeros(len(paces))
     for offset in range(int((last - first).max())):
         more = np.flatnonzero(first + offset < last)
-        paces[more] = extreme(paces[more], roads.periods["pace"][first[more] + offset])
+        own = roads.periods[first[more] + offset]
+        overlap = np.maximum(np.minimum(own["end"], until) - np.maximum(own["begin"], since), 0)
+        paces[more] = extreme(paces[more], np.where(overlap > 0, own["pace"], np.nan))
+        covered[more] += overlap
+    paces = np.where(covered < until - since, extreme(paces, 1.0), paces)
     steady = roads.roads.copy()
     steady["ticks"] = np.minimum(
         (np.floor if fastest else np.ceil)(steady["ticks"] / paces), NO_LIMIT
@@ -88,7 +100,7 @@ def new_tree(roads: Roads) -> Tree:
 
 
 @inline
-def _cross(roads: Roads, road: int, time: float) -> float:
+def cross(roads: Roads, road: int, time: float) -> float:
     """When a vehicle leaves a road that it enters at `time`. Its pace changes with the period."""
     work = float(roads.roads[road].ticks)
     for index in range(roads.spans[road, 0], roads.spans[road, 1]):
@@ -105,9 +117,38 @@ def _cross(roads: Roads, road: int, time: float) -> float:
     return time + work
 
 
+@inline
+def _cross_within(roads: Roads, road: int, time: float, spread: float) -> float:
+    """Taking as long as any entry up to `spread` ticks later, or if it is negative as briefly."""
+    early, width = cross(roads, road, time), abs(spread)
+    if not width:
+        return early
+    late, changes, slowest, fastest = cross(roads, road, time + width), 0, 1.0, 1.0
+    for index in range(roads.spans[road, 0], roads.spans[road, 1]):
+        period = roads.periods[index]
+        if period.begin >= late:
+            break
+        if period.end > time:
+            changes += int(period.begin > time) + int(period.end < late)
+            slowest, fastest = min(slowest, period.pace), max(fastest, period.pace)
+    if changes <= 1:  # the time taken then only rises, or only falls
+        return max(early, late - width) if spread > 0 else min(early, late - width)
+    work = roads.roads[road].ticks
+    return (
+        min(late, time + work / slowest)
+        if spread > 0
+        else max(early - width, time + work / fastest)
+    )
+
+
 @helper
-def grow_tree(roads: Roads, tree: Tree, source: int, leave: float, until: float, goal: int) -> None:
-    """Sets tree.time for nodes reached by `until`, or until `goal` (-1 for none) is settled."""
+def grow_tree(
+    roads: Roads, tree: Tree, source: int, leave: float, until: float, goal: int, spread: float
+) -> None:
+    """Sets tree.time for nodes reached by `until`, or until `goal` (-1 for none) is settled.
+
+    With a `spread`, no departure up to so many ticks later takes longer; if negative, less long.
+    """
     times, heap, reached = tree.time, tree.heap, tree.reached
     for index in range(1, reached[0] + 1):
         times[reached[index]] = np.inf
@@ -123,7 +164,9 @@ def grow_tree(roads: Roads, tree: Tree, source: int, leave: float, until: float,
         for road in range(roads.first[node], roads.first[node + 1]):
             head = roads.roads[road].head
             arrival = (
-                _cross(roads, road, now) if len(roads.periods) else now + roads.roads[road].ticks
+                _cross_within(roads, road, now, spread)
+                if len(roads.periods)
+                else now + roads.roads[road].ticks
             )
             if measured and arrival <= times[head]:
                 length = tree.length[node] + roads.lengths[road]

@@ -23,6 +23,7 @@ class Departures(NamedTuple):
     node: Ints
     time: Ints  # from the dummy node
     reach: Ints  # look no farther than so many ticks
+    spread: Ints  # see grow_tree
 
 
 class Tables(NamedTuple):
@@ -72,7 +73,8 @@ def _fill_rows(
             departures.reach[row],
         )
         if source != NO_NODE:
-            grow_tree(hierarchy.upward, tree, source, leave + dummy, leave + reach + 1, -1)
+            until, spread = leave + reach + 1, float(departures.spread[row])
+            grow_tree(hierarchy.upward, tree, source, leave + dummy, until, -1, spread)
             _descend(hierarchy, tree, times, lengths)
         for column, place in enumerate(places):
             if is_free(joints, source, place):

@@ -9,6 +9,7 @@ from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.planning.impossible import next_day
 from vrplite_batch.planning.preparing import Prepared
+from vrplite_batch.planning.sampling import is_coarse
 
 LONG_RIDE_FACTOR, LONG_RIDE_MINUTES = 2, 30
 
@@ -46,6 +47,13 @@ def left_out_warnings(case: Case, prepared: Prepared) -> list[str]:
         for number, vehicle in enumerate(case.vehicles)
         if number not in prepared.runnable
     ]
+    if is_coarse(prepared.problem):
+        warnings.append(
+            "Rush-hour travel times are coarse: at this time limit and size they were worked out "
+            f"for every {case.minutes_text(prepared.problem.sample_step)} minutes. The plan's "
+            "times are exact, but it keeps a margin around each change of speed. A longer "
+            "time_limit_seconds may serve more, or cost less."
+        )
     if not prepared.complete:
         warnings.append(
             f"Time ran out while computing travel times: {len(prepared.untimed):,} passengers "

@@ -29,6 +29,12 @@ def why_impossible(
         return f"no path from node {ids[pickup.node]} to node {ids[delivery.node]}"
     if reason := _unfit(case, passenger) or reach.why_cut_off(passenger):
         return reason
+    if (opens := max(pickup.opens, delivery.opens)) > (end := prepared.last_end):
+        event = first_event(passenger) if passenger.first_visit.opens == opens else "delivery"
+        return (
+            f"no vehicle is on shift: its {event} cannot start before {case.time_text(opens)}, "
+            f"and the last shift ends at {case.time_text(end)}"
+        )
     if direct is None:
         latest = passenger.first_visit.closes + passenger.max_late
         return _out_of_reach(case, prepared, number, latest, None)

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from vrplite_batch.budget import Budget
 from vrplite_batch.model.case import Case, Passenger
 from vrplite_batch.model.problem import Problem, destinations, passenger_stops, restrict, shifts
 from vrplite_batch.model.stops import ABSENT
@@ -30,13 +31,18 @@ OBSTACLES = {
 }
 
 
+def explaining_deadline(budget: Budget) -> float:
+    """By `time.monotonic`. Reasons get a moment even when the time is up."""
+    return time.monotonic() + max(budget.remaining, EXPLAINING_SECONDS)
+
+
 def why_left_out(case: Case, prepared: Prepared, progress: Progress) -> dict[int, str]:
     """By the case's numbers. Leaves out those who prove impossible after all."""
     problem, unserved = progress.problem, progress.plan.unserved.tolist()
     reasons = dict.fromkeys(prepared.passengers[unserved].tolist(), OUT_OF_TIME)
     if not unserved:
         return reasons
-    until = time.monotonic() + max(progress.budget.remaining, EXPLAINING_SECONDS)
+    until = explaining_deadline(progress.budget)
     inserter = Inserter(problem, progress.plan.routes)
     alone = Inserter(problem, [()] * problem.vehicles)
     lenient = {

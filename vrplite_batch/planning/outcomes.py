@@ -1,5 +1,6 @@
 """What became of each passenger, and why the unserved were left out."""
 
+import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -14,10 +15,12 @@ from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.planning.charges import Charge, Tariff
 from vrplite_batch.planning.cut_off import Reach
 from vrplite_batch.planning.impossible import why_impossible
-from vrplite_batch.planning.left_out import OUT_OF_TIME
+from vrplite_batch.planning.left_out import OUT_OF_TIME, explaining_deadline
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.rules.groups import group_sums
+
+UNEXPLAINED = "no vehicle could serve it even alone; time ran out before the cause was found"
 
 
 def passenger_outcomes(
@@ -36,12 +39,13 @@ def passenger_outcomes(
     chosen = {leaders[number]: case.passengers[number].id for number in drivers}
     prices = case_prices(case, prepared, progress.prices) if progress.prices is not None else None
     tabled = dict(zip(prepared.passengers.tolist(), _tabled_rides(prepared), strict=True))
-    outcomes, reach = [], Reach(case)
+    outcomes, reach, until = [], Reach(case), explaining_deadline(progress.budget)
     for number, passenger in enumerate(case.passengers):
         direct, pickup = tabled.get(number), passenger.pickup
+        overdue = number not in tabled and time.monotonic() > until
         if passenger.kind != "passenger" or passenger.off_network:
             direct = None
-        elif direct is None and number not in untimed:
+        elif direct is None and number not in untimed and not overdue:
             direct = paths.ticks(
                 pickup.node, passenger.delivery.node, pickup.opens + pickup.service
             )
@@ -56,6 +60,8 @@ def passenger_outcomes(
             reason = crowded_out[number]
         elif number in untimed or len(prepared.vehicles) < len(prepared.runnable):
             reason = OUT_OF_TIME
+        elif overdue:
+            reason = UNEXPLAINED
         else:
             reason = why_impossible(case, prepared, reach, number, direct)
         price, paid = None if prices is None else float(prices[number]), charges[number]

@@ -1,6 +1,7 @@
 """Contracts a Case to the Problem of the agents that can take part."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -10,10 +11,12 @@ from vrplite_batch.model.case import Case, Vehicle
 from vrplite_batch.model.problem import (
     Problem,
     Stops,
+    destinations,
     restrict,
     stops_of,
     with_shortcuts,
 )
+from vrplite_batch.model.rules import Rule, rules_of
 from vrplite_batch.model.stops import (
     first_stop,
     second_stop,
@@ -29,6 +32,7 @@ from vrplite_batch.planning.windows import (
     can_be_served,
     limit_departures,
     limit_shifts,
+    opens_after_hours,
     tighten_windows,
 )
 from vrplite_batch.solving.rules.relaxing import without_limits
@@ -48,24 +52,34 @@ class Prepared:
     untimed: Ints  # passengers left out because time ran out before their travel times were known
     names: Ints  # the case's number for each of the problem's stops
     complete: bool  # no agent was left out for lack of time
+    rules: dict[Rule, str]  # those that have a say, as `rules_of` names them
+
+    @cached_property
+    def last_end(self) -> int:
+        return int(destinations(self.whole)["closes"].max())
 
 
 def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     count, whole, joints = len(case.passengers), whole_problem(case), joints_of(case)
     paths = PathFinder(roads, joints)
-    leaves = (_idle_departure(case, vehicle, paths) for vehicle in case.vehicles)
-    departures = {number: leave for number, leave in enumerate(leaves) if leave is not None}
+    routes = (_idle_route(case, vehicle, paths) for vehicle in case.vehicles)
+    idle = {number: route for number, route in enumerate(routes) if route}
+    departures = {number: leave for number, (leave, _) in idle.items()}
     runnable = ints(list(departures))
+    placed = np.array([not passenger.off_network for passenger in case.passengers], np.bool_)
     nodes, reach = _assign_places(whole.stops, count, runnable)
+    if not (placed & ~opens_after_hours(whole)).any():  # only the empty routes are needed
+        reach = np.minimum(reach, max((ticks for _, ticks in idle.values()), default=0))
     with budget.at_most(TABLE_SHARE * budget.remaining):
         steady = at_extreme_speed(roads, fastest=True)
-        tables = travel_tables(steady, Departures(nodes, 0 * nodes, reach), nodes, joints, budget)
+        tables = travel_tables(
+            steady, Departures(nodes, 0 * nodes, reach, 0 * nodes), nodes, joints, budget
+        )
         whole = whole._replace(travel=tables.ticks, distance=tables.distance)
     known = tables.filled[whole.stops["place"]]
     timed = known[first_stop(np.arange(count))] & known[second_stop(np.arange(count))]
     timed &= apply_detours(case, whole, roads, budget)
     vehicles = runnable[known[first_stop(count + runnable)]]
-    placed = np.array([not passenger.off_network for passenger in case.passengers], np.bool_)
     passengers = ints(np.flatnonzero(timed & placed))
     problem = restrict(whole, passengers, vehicles)
     tighten_windows(problem)
@@ -87,13 +101,16 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     untimed = ints(np.flatnonzero(~timed & placed))
     complete = not len(untimed) and len(vehicles) == len(runnable)
     names = case_stops(case)[stops_of(passengers, vehicles, count)]
+    rules = rules_of(case)
+    if not problem.has_ride_limits:  # the windows are tighter
+        rules.pop(Rule.RIDE_LIMITS, None)
     return Prepared(
-        whole, problem, relaxed, passengers, vehicles, departures, untimed, names, complete
+        whole, problem, relaxed, passengers, vehicles, departures, untimed, names, complete, rules
     )
 
 
-def _idle_departure(case: Case, vehicle: Vehicle, paths: PathFinder) -> int | None:
-    """The first at which its empty route keeps every limit."""
+def _idle_route(case: Case, vehicle: Vehicle, paths: PathFinder) -> tuple[int, int] | None:
+    """The first departure at which its empty route keeps every limit, and the ticks it drives."""
     origin, destination, minute = vehicle.origin, vehicle.destination, max(1, case.clock.ticks(1))
     too_early = max(destination.opens - vehicle.max_duration - origin.opens, 0)
     last = origin.closes if case.settings.flexible_departure else origin.opens
@@ -104,7 +121,7 @@ def _idle_departure(case: Case, vehicle: Vehicle, paths: PathFinder) -> int | No
             return None
         if arrival - leave <= vehicle.max_duration:
             too_far = case.network.length_of(leg.arcs) > vehicle.max_distance + DISTANCE_SLACK
-            return None if too_far else leave
+            return None if too_far else (leave, arrival - leave)
         if periods is None or leave > periods.end.max():
             break
     return None

@@ -7,6 +7,7 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.case import Case
+from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.solution import (
@@ -17,6 +18,7 @@ from vrplite_batch.model.solution import (
     StoppedBy,
     relative_gap,
 )
+from vrplite_batch.model.validity import METHODS, Bound, outside
 from vrplite_batch.network.joints import joints_of
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads, build_roads
@@ -60,12 +62,16 @@ class RoadRun:
     def progress(self) -> Progress:
         case, prepared = self._case, self.prepared
         offset = sum(case.penalties_beside(prepared.passengers.tolist()))
-        progress = Progress(prepared.problem, case.settings, self._budget, offset, prepared.relaxed)
+        progress = Progress(
+            prepared.problem, case.settings, self._budget, offset, prepared.relaxed, prepared.rules
+        )
         progress.bounds_hold, self._log = prepared.complete, progress.log
         return progress
 
     def solve(self) -> Solution:
         baseline = self.start_from(self._given) if self._given else None
+        if baseline and self.prepared.complete:
+            self.progress.witness(baseline.cost - self.progress.offset)
         self.run_method()
         solution = _solution(self._case, self.prepared, self.progress, self.roads)
         if baseline:
@@ -79,9 +85,15 @@ class RoadRun:
 
     def run_method(self) -> None:
         case, prepared, progress = self._case, self.prepared, self.progress
+        method = case.settings.method
         if not prepared.problem.passengers:
-            progress.raise_bound(progress.fleet.total_idle_cost)
-        elif case.settings.method == "arc_milp":
+            progress.raise_bound(Bound.VISITS, progress.fleet.total_idle_cost)
+        elif refused := outside(METHODS[method], prepared.rules):
+            advice = "Remove it" if method == "auto" else "Use `method: auto`"
+            raise InputError(
+                *(f"method {method} cannot honour {rule}. {advice}." for rule in refused)
+            )
+        elif method == "arc_milp":
             solve_arc_model(progress, streets_for_arc_model(case, prepared))
         else:
             profits = np.array([passenger.base_profit for passenger in case.passengers])
@@ -98,6 +110,7 @@ def _solution(case: Case, prepared: Prepared, progress: Progress, roads: Roads) 
     routing_cost = sum(trip.cost for trip in trips)
     served = [number for number, outcome in enumerate(outcomes) if outcome.vehicle is not None]
     upper = routing_cost + sum(case.penalties_beside(served))
+    progress.witness(upper - progress.offset)  # exact legs may have made the plan cheaper
     lower = progress.lower_bound + progress.offset if prepared.complete else 0.0
     if prepared.complete and lower >= upper - 1.001 * progress.tolerance:
         lower = upper

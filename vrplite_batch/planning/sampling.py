@@ -1,27 +1,31 @@
-"""Time-dependent legs: a fastest-path tree from each stop at sample times through its window.
+"""Time-dependent legs, from each stop for each slice of the time in which it can be left.
 
-Leaving later never arrives earlier, so between two samples the earlier one is never too late and
-the later one never too early. Bounds use the first, plans the second. On a small network every
-tick is a sample, and both are exact.
+Plans are made on the longest that a leg takes in a slice, so they are always feasible, and bounds
+on the shortest. The two differ only for legs that meet a change of speed. On a small network every
+tick is a slice, and both are exact.
 """
 
 import numpy as np
 
 from vrplite_batch.budget import Budget
-from vrplite_batch.model.arrays import Ints, Longs, ints
-from vrplite_batch.model.problem import NO_BREAK, Problem, shifts
+from vrplite_batch.model.arrays import Ints, IntTable, Longs, ints
+from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem, shifts
 from vrplite_batch.model.stops import ABSENT, DESTINATION, PICKUP
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
 from vrplite_batch.network.joints import Joints
-from vrplite_batch.network.roads import Roads, at_extreme_speed
-from vrplite_batch.network.travel_table import Departures, travel_tables
+from vrplite_batch.network.roads import Roads, at_extreme_speed, speed_changes
+from vrplite_batch.planning.slices import Rows, Slicer
+from vrplite_batch.planning.timed_tables import Ends, TimedTable
 
 ROADS_PER_SECOND = 12e6  # that one thread's Dijkstra scans, on the low side
+SLICE_EFFORT = 1.5  # a tree for a slice, against one for a tick
 TIME_SHARE = 0.15  # of the time limit
 EXACT_SHARE = 0.4  # with ride limits, whose bound is weak unless every tick is a sample
 MOST_ENTRIES = 150_000_000
 MOST_SAMPLES = 2_000_000
 DAY_SECONDS = 86_400
+LONGEST_STEP_MINUTES = 15  # rather than lengthen it, some rows go without a tree
+COARSE_STEP_MINUTES = 5  # from here the user is told
 
 
 def sample_legs(
@@ -33,32 +37,62 @@ def sample_legs(
     """
     stops = problem.stops.copy()
     used, stops["column"] = np.unique(stops["place"], return_inverse=True)
-    first = stops["opens"].astype(np.int64) + stops["service"]
-    last = np.minimum(_last_leaves(problem), _horizon(problem, roads))
+    first = np.minimum(stops["opens"].astype(np.int64) + stops["service"], NO_LIMIT)
+    usual, longest = _leg_lengths(problem, roads, used)
+    last = np.clip(_last_leaves(problem), first, np.maximum(_horizon(problem, longest), first))
     never_left = np.isin(stops["kind"], (DESTINATION, ABSENT))
-    spans = np.where(never_left, 0, np.maximum(last - first, 0))
+    last[never_left] = first[never_left]
+    stops["sample_count"] = last - first + 1
+    slicer = Slicer(first, last, speed_changes(roads), (usual, longest))
     per_share = seconds * budget.threads * ROADS_PER_SECOND / (len(roads.roads) + len(used) + 20)
     room = min(MOST_ENTRIES / len(used), MOST_SAMPLES)
-    step = _step(spans, min(TIME_SHARE * per_share, room), problem.departure_step)
-    if problem.has_ride_limits and (spans + 1).sum() <= min(EXACT_SHARE * per_share, room):
-        step = 1
-    counts = -(-spans // step) + 1
-    stops["sample_count"], stops["first_sample"] = counts, np.cumsum(counts) - counts
-    owner = np.repeat(np.arange(len(stops)), counts)
-    times = np.minimum(
-        first[owner] + step * (np.arange(len(owner)) - stops["first_sample"][owner]), 2 * NO_LIMIT
+
+    def table_of(rows: Rows, cautious: bool) -> TimedTable:
+        reach = np.where(never_left[rows.stop], 0, int(stops["closes"].max()) - rows.first)
+        ends = Ends(nodes[stops["place"][rows.stop]], ints(reach), nodes[used])
+        return TimedTable(roads, joints, rows, ends, cautious, budget)
+
+    def problem_on(rows: Rows, ticks: IntTable, cautious: bool) -> Problem:
+        stops["first_sample"] = np.cumsum(rows.counts) - rows.counts
+        if rows.step > 1:
+            stops["first_sample"] -= rows.slices["number"][first // rows.step]
+        timed = problem._replace(timed_travel=ticks, sample_step=rows.step, slices=rows.slices)
+        return timed._replace(stops=stops, cautious=cautious, plain=False)
+
+    trees, share = TIME_SHARE * per_share, EXACT_SHARE if problem.has_ride_limits else TIME_SHARE
+    if (last - first + 1).sum() <= min(share * per_share, room):
+        exact = table_of(rows := slicer.every_tick(), True)
+        exact.grow_trees(len(rows.stop))
+        if exact.grown.all():
+            return problem_on(rows, exact.ticks, True), problem_on(rows, exact.ticks, False)
+        trees = 0
+    # A hold can make a route cheaper, so arriving early proves nothing; the best speeds do.
+    sides = (True,) if problem.has_ride_limits else (True, False)
+    trees, problems = trees / len(sides) / SLICE_EFFORT, [problem, problem]
+    rows = slicer.rows(_step(slicer, problem.departure_step, trees, room / len(sides)))
+    for side, cautious in enumerate(sides):
+        (table := table_of(rows, cautious)).grow_trees(int(trees))
+        if not table.fill_the_rest():
+            return None
+        table.put_in_order()
+        problems[side] = problem_on(rows, table.ticks, cautious)
+    return problems[0], problems[1]
+
+
+def is_coarse(problem: Problem) -> bool:
+    return problem.sample_step > 1 and (
+        problem.sample_step >= COARSE_STEP_MINUTES * problem.departure_step
     )
-    reach = np.where(never_left[owner], 0, int(stops["closes"].max()) - times)
-    departures = Departures(nodes[stops["place"][owner]], ints(times), ints(reach))
-    table, _, filled = travel_tables(roads, departures, nodes[used], joints, budget)
-    if not filled.all():
-        return None
-    hopeful = problem._replace(stops=stops, timed_travel=table, sample_step=step, plain=False)
-    cautious = hopeful._replace(cautious=True)
-    if step > 1 and problem.has_ride_limits:
-        # A hold can make a route cheaper, so arriving early proves nothing; the best speeds do.
-        return cautious, problem
-    return cautious, hopeful
+
+
+def _step(slicer: Slicer, minute: int, trees: float, room: float) -> int:
+    """The shortest whose rows there is time and room for."""
+    for step in slicer.steps(minute):
+        if slicer.count(step) <= (
+            room if step >= LONGEST_STEP_MINUTES * minute else min(trees, room)
+        ):
+            break
+    return step
 
 
 def _last_leaves(problem: Problem) -> Longs:
@@ -75,25 +109,21 @@ def _last_leaves(problem: Problem) -> Longs:
     return np.where(may_rest, np.maximum(last, rested), last)
 
 
-def _horizon(problem: Problem, roads: Roads) -> int:
+def _leg_lengths(problem: Problem, roads: Roads, used: Ints) -> tuple[int, int]:
+    """Ticks that few legs of a plan exceed, and that no leg does."""
+    slowest = at_extreme_speed(roads, fastest=False).roads["ticks"]
+    fastest = np.maximum(at_extreme_speed(roads, fastest=True).roads["ticks"], 0.5)
+    some = problem.travel[np.ix_(used[:: len(used) // 100 + 1], used)]
+    usual = np.median(some[some < UNREACHABLE]) if (some < UNREACHABLE).any() else 0
+    farthest = problem.travel.max(initial=0, where=problem.travel < UNREACHABLE)
+    return int(usual), int(float((slowest / fastest).max(initial=1)) * farthest) + 1
+
+
+def _horizon(problem: Problem, longest_leg: int) -> int:
     """Where windows never close, samples end when any route must have, or after a day."""
     stops, day = problem.stops, DAY_SECONDS // 60 * problem.departure_step
     closes = stops["closes"][stops["closes"] < LAST_TICK]
     rested = (shifts(problem)["break_opens"] + shifts(problem)["break_ticks"]).max()
     last_stated = int(max(stops["opens"].max(), closes.max(initial=0), rested))
-    slowest = at_extreme_speed(roads, fastest=False).roads["ticks"]
-    fastest = np.maximum(at_extreme_speed(roads, fastest=True).roads["ticks"], 0.5)
-    longest = problem.travel[np.ix_(*[np.unique(stops["place"])] * 2)]
-    leg = (
-        float((slowest / fastest).max(initial=1)) * longest[longest <= NO_LIMIT].max(initial=0) + 1
-    )
-    route = (2 * problem.passengers + 1) * (leg + int(stops["service"].max()))
-    return last_stated + int(min(route, max(day, 3 * leg)))
-
-
-def _step(spans: Longs, most_samples: float, minute: int) -> int:
-    """The least that the samples allow. Below a minute it divides one, so departures are exact."""
-    least = int(np.ceil(spans.sum() / max(most_samples - len(spans), len(spans) / 2)))
-    return next(
-        (step for step in range(max(least, 1), minute + 1) if minute % step == 0), max(least, 1)
-    )
+    route = (2 * problem.passengers + 1) * (longest_leg + int(stops["service"].max()))
+    return min(last_stated + min(route, max(day, 3 * longest_leg)), NO_LIMIT)

@@ -11,6 +11,7 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.problem import with_shortcuts
 from vrplite_batch.model.solution import BoundRecord, Solution
+from vrplite_batch.network import profiles
 from vrplite_batch.planning.preparing import MOST_HAULS_ON_STATES
 from vrplite_batch.planning.records import whole_problem
 from vrplite_batch.planning.road_run import RoadRun
@@ -20,6 +21,7 @@ from vrplite_batch.solving.pricing import hauls, states
 COMPILING = "Compiling the solver. This happens once and takes about half a minute."
 TRACKS = "vrplite_batch.tracks"
 LEAST_SOLVING_SECONDS = 0.7
+NO_PLAN_SECONDS = 0.5  # for saying that there is none
 
 
 @dataclass(frozen=True)
@@ -46,6 +48,8 @@ def find_solution(case: Case, watcher: Watcher, given: GivenPlan | None = None) 
     least = time.monotonic() - started + min(limit / 3, LEAST_SOLVING_SECONDS)
     seconds = max(limit - min(_closing_seconds(case), 0.6 * limit), least)
     budget = Budget(seconds, threads, started, watcher.interrupt)
+    if settings.conflicts:  # no time is kept for writing until there is a plan to write
+        budget.lend(limit - NO_PLAN_SECONDS - seconds)
     try:
         run = (TrackRun if settings.conflicts else RoadRun)(case, budget, given)
         budget.on_poll = lambda: watcher.on_progress(budget.elapsed, run.latest)
@@ -58,7 +62,7 @@ def _unused_packages(case: Case, given: GivenPlan | None) -> tuple[str, ...]:
     """Nobody waits for a DP that their case does not run."""
     if case.settings.conflicts and not (case.passengers or given):
         return ("vrplite_batch.solving", "vrplite_batch.network", "vrplite_batch.planning")
-    unused = [subsets]
+    unused = [subsets] + [profiles] * (case.network.periods is None)
     if case.settings.method in ("search", "arc_milp"):
         unused += [hauls, states]
     elif not case.only_hauls:
@@ -81,4 +85,5 @@ def _closing_seconds(case: Case) -> float:
     agents = len(case.passengers) + len(case.vehicles)
     listed = links if case.settings.network == "links" else links / 10
     each = 3e-4 + 2.3e-6 * min(links, 4 * nodes) ** 0.5 + 1.5e-3 * case.settings.conflicts
+    each += 2e-4 * (case.network.periods is not None)  # the last timing
     return 0.9 + 3e-6 * listed + agents * each

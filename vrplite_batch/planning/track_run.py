@@ -66,7 +66,7 @@ class TrackRun:
             return self._without_plan(None)
         self._standing = standing = Standing(track, case.settings, self._budget)
         if obstacle := plain_obstacle(standing):
-            standing.raise_bound(math.inf)
+            standing.raise_bound("obstacle", math.inf)
             return self._without_plan(obstacle)
         baseline = self._start_from(self._given, standing) if self._given else None
         solver = self._begin(standing)
@@ -113,7 +113,10 @@ class TrackRun:
         orders = [ints([])] * len(self._case.vehicles)
         if self._case.passengers:
             prepared, progress = self._empty.prepared, self._empty.progress
-            if prepared.complete and standing.raise_bound(progress.lower_bound + progress.offset):
+            bound = progress.lower_bound + progress.offset
+            if progress.dropped and standing.claims.get("empty_track", 0.0) > bound:
+                standing.drop("empty_track", "it was taken from one that did")
+            if prepared.complete and standing.raise_bound("empty_track", bound):
                 standing.record("empty_track")
             stops = case_stops(self._case)[prepared.names]
             for vehicle, route in zip(

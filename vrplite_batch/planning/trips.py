@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from functools import partial
 
 from vrplite_batch.budget import Budget
+from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import NO_BREAK, Problem
 from vrplite_batch.model.solution import Trip
@@ -11,27 +12,34 @@ from vrplite_batch.model.stops import PICKUP
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.joints import joints_of
 from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.profiles import Profiler
 from vrplite_batch.network.roads import Roads
 from vrplite_batch.planning.charges import Tariff
 from vrplite_batch.planning.driving import Drive
 from vrplite_batch.planning.holding import Holds, free_holds, ride_spans
 from vrplite_batch.planning.preparing import Prepared
-from vrplite_batch.solving.routes.packed import Route, pack, schedules_of
+from vrplite_batch.planning.retiming import on_exact_legs
+from vrplite_batch.solving.routes.packed import Route, Routes, Schedules, costed, pack, schedules_of
 
 MOST_PASSES = 200
+RETIMING_SECONDS = 8e-4  # that may be spent for each stop, beyond the usual overtime
 
 
 class TripBuilder:
     def __init__(self, case: Case, prepared: Prepared, roads: Roads, budget: Budget) -> None:
         self._case, self._prepared, self._budget = case, prepared, budget
         self._finders = [PathFinder(roads, joints_of(case)) for _ in range(budget.threads)]
+        self._roads, stops = roads, case.stops()
+        self._nodes = ints([stops[stop].node for stop in prepared.names.tolist()])
         self.tariff, self._names = Tariff(case, prepared.whole), prepared.names.tolist()
-        self._drive = partial(Drive, case, case.stops(), self.tariff)
+        self._drive = partial(Drive, case, stops, self.tariff)
 
     def trips(self, problem: Problem, routes: Sequence[Route]) -> tuple[Trip, ...]:
         """A trip for every vehicle that runs; `routes` has one for each of the problem's."""
         packed = pack(range(len(routes)), routes)
-        starts, rests = schedules_of(problem, packed)
+        starts, rests = schedules = schedules_of(problem, packed)
+        if problem.sample_step > 1 and problem.cautious:
+            self._retime(problem, costed(problem, packed), schedules)
         own = {vehicle: index for index, vehicle in enumerate(self._prepared.vehicles.tolist())}
 
         def build(vehicle: int, paths: PathFinder) -> Trip:
@@ -57,6 +65,27 @@ class TripBuilder:
         shares = self._budget.map(build_share, range(len(self._finders)))
         return tuple(sorted((trip for share in shares for trip in share), key=lambda t: t.vehicle))
 
+    def _retime(self, problem: Problem, routes: Routes, schedules: Schedules) -> None:
+        """In place: each route's best departure and break on exact legs, while there is time."""
+        budget = self._budget
+
+        def retime(share: int) -> None:
+            profiler = Profiler(self._roads, joints_of(self._case))
+            for vehicle in range(share, routes.size, budget.threads):
+                if not (route := routes.route(vehicle)) and problem.stays:
+                    continue
+                exact = on_exact_legs(problem, vehicle, route, self._nodes, profiler, budget.halt)
+                if exact and costed(*exact).cost[0] <= routes.cost[vehicle]:
+                    first, (starts, rests) = (
+                        routes.offsets[vehicle] + 2 * vehicle,
+                        schedules_of(*exact),
+                    )
+                    schedules.starts[first : first + len(starts)] = starts
+                    schedules.rests[vehicle] = rests[0]
+
+        with budget.overtime(RETIMING_SECONDS * len(routes.stops)):
+            budget.map(retime, range(budget.threads))
+
     def _limited(self, stops: list[int], times: list[int]) -> Holds:
         kinds, limits = self.tariff.kinds, self.tariff.max_ride
         pairs = zip(stops, times, strict=True)
@@ -65,7 +94,7 @@ class TripBuilder:
         }
 
     def _exact_holds(self, drive: Drive, holds: Holds, sampled: Holds) -> Holds:
-        """For legs that were known only at sample times. The holds rise and never overshoot."""
+        """For legs that were known only by their bounds. The holds rise and never overshoot."""
         for _ in range(MOST_PASSES if holds else 0):
             visits = drive.trip(holds).visits
             rides = ride_spans(visits, self.tariff)

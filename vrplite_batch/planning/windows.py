@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Flags, ints
+from vrplite_batch.model.arrays import Flags, FlagTable, Ints, ints
 from vrplite_batch.model.network import Periods
 from vrplite_batch.model.problem import (
     Problem,
@@ -17,6 +17,8 @@ from vrplite_batch.model.problem import (
 from vrplite_batch.model.stops import is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.rules.skills import eligible
+
+PAIRS_AT_ONCE = 20_000  # of a vehicle and a passenger
 
 
 def tighten_windows(problem: Problem) -> None:
@@ -66,28 +68,33 @@ def limit_shifts(problem: Problem) -> None:
 def can_be_served(problem: Problem) -> Flags:
     """Whether some vehicle could serve each passenger alone. Others only ever get in the way,
     except as to breaks and distance, which are left out."""
-    pickup, delivery = first_stops(problem), second_stops(problem)
-    servable = np.zeros(problem.passengers, dtype=np.bool_)
-    direct = problem.travel[pickup["place"], delivery["place"]].astype(np.int64)
-    onward = np.where(is_haul(pickup["kind"]), 0, pickup["service"] + direct)
-    seats = np.abs(pickup["seats"])
-    for vehicle, (origin, destination) in enumerate(
-        zip(origins(problem), destinations(problem), strict=True)
-    ):
-        fitting = eligible(problem, ints([vehicle]))[0] & (seats <= origin["seats"])
-        left: NDArray[np.intp] = np.flatnonzero(~servable & fitting)
-        there, then = pickup[left], delivery[left]
-        approach = problem.travel[origin["place"], there["place"]].astype(np.int64)
-        start = np.maximum(origin["opens"] + approach, there["opens"])
-        end = np.maximum(start + onward[left], then["opens"])
-        back = (
-            then["service"].astype(np.int64) + problem.travel[then["place"], destination["place"]]
-        )
-        on_time = (start <= there["closes"]) & (end <= then["closes"])
-        last_leave = np.minimum(there["closes"] - approach, origin["closes"])
-        out = np.maximum(approach + onward[left] + back, end + back - last_leave)
-        brief = out <= shifts(problem)["max_duration"][vehicle]
-        servable[left] = on_time & brief & (end + back <= destination["closes"])
-        if servable.all():
-            break
+    servable, done = np.zeros(problem.passengers, dtype=np.bool_), 0
+    while done < problem.vehicles and len(left := np.flatnonzero(~servable)):
+        # The first vehicles leave few passengers, so later ones are taken many at a time.
+        vehicles = ints(range(done, min(done + PAIRS_AT_ONCE // len(left) + 1, problem.vehicles)))
+        servable[left] = _can_serve(problem, vehicles, left).any(axis=0)
+        done += len(vehicles)
     return servable
+
+
+def _can_serve(problem: Problem, vehicles: Ints, passengers: NDArray[np.intp]) -> FlagTable:
+    there, then = first_stops(problem)[passengers], second_stops(problem)[passengers]
+    origin, destination = origins(problem)[vehicles, None], destinations(problem)[vehicles, None]
+    direct = problem.travel[there["place"], then["place"]].astype(np.int64)
+    onward = np.where(is_haul(there["kind"]), 0, there["service"] + direct)
+    fits = eligible(problem, vehicles, passengers) & (np.abs(there["seats"]) <= origin["seats"])
+    approach = problem.travel[origin["place"], there["place"]].astype(np.int64)
+    start = np.maximum(origin["opens"] + approach, there["opens"])
+    end = np.maximum(start + onward, then["opens"])
+    back = then["service"].astype(np.int64) + problem.travel[then["place"], destination["place"]]
+    on_time = (start <= there["closes"]) & (end <= then["closes"])
+    last_leave = np.minimum(there["closes"] - approach, origin["closes"])
+    out = np.maximum(approach + onward + back, end + back - last_leave)
+    brief = out <= shifts(problem)["max_duration"][vehicles, None]
+    return fits & on_time & brief & (end + back <= destination["closes"])
+
+
+def opens_after_hours(problem: Problem) -> Flags:
+    """The passengers who cannot be done before the last shift has ended. It needs no legs."""
+    done = np.maximum(first_stops(problem)["opens"], second_stops(problem)["opens"])
+    return done > destinations(problem)["closes"].max(initial=0)

@@ -1,12 +1,13 @@
 """What a case with `conflicts: true` cannot have, and the settings that only it uses."""
 
-import math
-from collections.abc import Collection, Iterator
+from collections.abc import Collection
 from dataclasses import replace
 
-from vrplite_batch.model.case import NO_NODE, Case
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.rules import rules_of
 from vrplite_batch.model.settings import Settings
-from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT, Clock
+from vrplite_batch.model.ticks import LAST_TICK, Clock
+from vrplite_batch.model.validity import CONFLICTS, outside
 from vrplite_batch.reading.findings import Findings
 
 ADVICE = "cannot be used with `conflicts: true`. Remove one of them."
@@ -22,10 +23,6 @@ def settle_conflicts(settings: Settings, stated: Collection[str], findings: Find
     refused = {
         "`method: arc_milp`": settings.method == "arc_milp",
         "`network: straight_lines`": settings.network == "straight_lines",
-        "`unused_vehicles: stay`": settings.unused_vehicles == "stay",
-        "max_ride_factor": settings.max_ride_factor is not None,
-        "max_ride_extra": settings.max_ride_extra is not None,
-        "delay_cost": settings.delay_cost > 0,
     }
     for name in filter(refused.get, refused):
         findings.error(f"The setting {name} {ADVICE}")
@@ -49,31 +46,5 @@ def _check_headway(settings: Settings, findings: Findings) -> None:
 
 
 def refuse_other_rules(case: Case, findings: Findings) -> None:
-    """Names the first agent that has each."""
-    first: dict[str, str] = {}
-    for rule, agent in _other_rules(case):
-        first.setdefault(rule, agent)
-    for rule, agent in first.items():
-        findings.error(f"{rule} ({agent}) {ADVICE}")
-    if case.network.periods is not None:
-        findings.error(f"link_tod.csv {ADVICE}")
-
-
-def _other_rules(case: Case) -> Iterator[tuple[str, str]]:
-    for rider in case.passengers:
-        rules = {
-            "max_ride_time": rider.max_ride < NO_LIMIT,
-            "group": bool(rider.group),
-            "max_late": rider.max_late > 0,
-        }
-        yield from ((rule, f"passenger {rider.id}") for rule in rules if rules[rule])
-    for vehicle in case.vehicles:
-        rules = {
-            "A blank from_node_id": vehicle.origin.node == NO_NODE,
-            "A blank to_node_id": vehicle.destination.node == NO_NODE,
-            "max_duration": vehicle.max_duration < NO_LIMIT,
-            "break_minutes": vehicle.rest is not None,
-            "distance_cost": vehicle.distance_cost > 0,
-            "max_distance": vehicle.max_distance < math.inf,
-        }
-        yield from ((rule, f"vehicle {vehicle.id}") for rule in rules if rules[rule])
+    for rule in outside(CONFLICTS, rules_of(case)):
+        findings.error(f"{rule} {ADVICE}")

@@ -1,6 +1,7 @@
 """What the methods share: the problem, the budget, the best plan and bound, and the logs."""
 
-from dataclasses import dataclass
+from collections.abc import Collection
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -8,8 +9,11 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats, Longs
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.rules import Rule
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.solution import BoundRecord, DpState, no_lower_than, relative_gap
+from vrplite_batch.model.validity import BOUNDS, Bound
+from vrplite_batch.solving.checking import CheckedBounds
 from vrplite_batch.solving.routes.fleet import group_fleet
 from vrplite_batch.solving.routes.packed import Route
 from vrplite_batch.solving.routes.plan import Plan, idle_plan
@@ -26,7 +30,7 @@ class LagrangianStep:
     routes: tuple[Route, ...]
 
 
-class Progress:
+class Progress(CheckedBounds):
     """Costs here leave out `offset`, the penalties of passengers that no vehicle can serve.
 
     Plans are made on `problem` and bounds on `relaxed`, whose routes never cost more. They are the
@@ -41,20 +45,20 @@ class Progress:
         budget: Budget,
         offset: float = 0.0,
         relaxed: Problem | None = None,
+        rules: Collection[Rule] = (),
     ) -> None:
+        super().__init__(offset)
         self.problem, self.relaxed = problem, relaxed or problem
-        self.settings, self.budget, self.offset = settings, budget, offset
+        self.settings, self.budget, self.rules = settings, budget, frozenset(rules)
         self.fleet = group_fleet(problem, self.relaxed)
         self.plan = idle_plan(problem)
         self.has_plan = not problem.passengers  # one was finished before any Ctrl-C
         self.pool = RoutePool(self.fleet)
-        self.lower_bound = 0.0
         self.bounds_hold = True  # False where the problem is only a part of the case
         self.prices: Floats | None = None
-        self.log: list[BoundRecord] = []
         self.lagrangian_log: list[LagrangianStep] = []
         self.dp_states: list[DpState] = []
-        self.warnings: list[str] = []
+        self.witness(self.plan.cost)
 
     @cached_property
     def basic(self) -> Problem:
@@ -99,6 +103,7 @@ class Progress:
         if not plan.cost < self.plan.cost - 1e-9:
             return
         self.plan = plan
+        self.witness(plan.cost)
         self.pool.add(plan)
         if phase:
             self.record(phase)
@@ -108,10 +113,32 @@ class Progress:
         self.plan, upper = plan, plan.cost + self.offset
         self.log[:] = no_lower_than(self.log, upper, plan.routing_cost, plan.served)
 
-    def raise_bound(self, bound: float, prices: Floats | None = None) -> None:
-        if prices is not None and (self.prices is None or bound >= self.lower_bound):
+    def trusts(self, source: str) -> bool:
+        """Whether that bound is valid under the case's rules, and has failed no check."""
+        return self.rules <= BOUNDS[Bound(source)] and super().trusts(source)
+
+    def passes_trial(self, source: Bound, relaxed_costs: Floats) -> bool:
+        """Given what each route of the plan costs in a relaxation. Drops it if any costs more."""
+        costs = self.plan.route_costs
+        dearer = np.flatnonzero(~(relaxed_costs <= costs + self.rounding_room(costs.sum())))
+        if len(dearer) and self.trusts(source):
+            relaxed, real = relaxed_costs[dearer[0]], costs[dearer[0]]
+            how = f"costs {relaxed:,.4f}" if relaxed < np.inf else "has no path"
+            self.drop(source, f"a route of the plan that costs {real:,.4f} {how} in it")
+        return self.trusts(source)
+
+    def raise_bound(self, source: Bound, bound: float, prices: Floats | None = None) -> None:
+        is_best = self.prices is None or bound >= self.lower_bound
+        self.claim(source, float(bound))
+        if prices is not None and is_best and self.trusts(source):
             self.prices = prices
-        self.lower_bound = max(self.lower_bound, float(bound))
+
+    def _retract(self, most: float) -> None:
+        super()._retract(most)
+        self.lagrangian_log[:] = [
+            replace(step, lower_bound=min(step.lower_bound, self.lower_bound))
+            for step in self.lagrangian_log
+        ]
 
     def record(
         self,

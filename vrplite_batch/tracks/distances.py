@@ -30,7 +30,7 @@ def _fill(
     for row in range(first, len(goals), stride):
         if halt[0]:
             return False
-        grow_tree(roads, tree, goals[row], 0.0, np.inf, -1)
+        grow_tree(roads, tree, goals[row], 0.0, np.inf, -1, 0.0)
         for node in range(table.shape[1]):
             table[row, node] = int(min(tree.time[node], UNREACHABLE))
     return True

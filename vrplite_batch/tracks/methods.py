@@ -10,7 +10,7 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Floats, Ints
 from vrplite_batch.model.problem import UNREACHABLE
-from vrplite_batch.tracks.bounds.catalogue import Catalogue, list_orders
+from vrplite_batch.tracks.bounds.catalogue import Catalogue, holds_plan, list_orders
 from vrplite_batch.tracks.bounds.dolls import Dolls, suits_dolls
 from vrplite_batch.tracks.bounds.lockstep import in_lockstep, suits_lockstep
 from vrplite_batch.tracks.bounds.pricer import Pricer
@@ -107,6 +107,9 @@ class TrackSolver:
                     "conflicts. The lower bound and the prices are those of an empty track."
                 )
             return
+        if standing.plan and not holds_plan(catalogue, standing.plan.paths):
+            standing.drop("paths", "a vehicle's order in the plan is not among those listed")
+            return
         steps = self._bounding(catalogue, first_prices)
         ended = False
 
@@ -167,7 +170,7 @@ class TrackSolver:
         track, found = self.standing.track, self.obstacle
         if found and not self.standing.plan and cannot_pass(track, *found.vehicles[:2]):
             self._impasse = replace(found, kind="pass", vehicles=found.vehicles[:2])
-            self.standing.raise_bound(np.inf)
+            self.standing.raise_bound("impasse", np.inf)
 
 
 def _most_moves(track: Track, longest_order: int) -> int:

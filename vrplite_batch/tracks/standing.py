@@ -1,7 +1,7 @@
 """What the search and the bounds share: the best plan, the best bound and the logs."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -12,6 +12,7 @@ from vrplite_batch.model.arrays import Longs, ints
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.solution import BoundRecord, no_lower_than, relative_gap
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.checking import CheckedBounds
 from vrplite_batch.tracks.bounds.pricer import Prices
 from vrplite_batch.tracks.orders import cost_alone
 from vrplite_batch.tracks.plan import TrackPlan
@@ -29,19 +30,21 @@ class PricedStep:
     lower_bound: float
 
 
-class Standing:
+class Standing(CheckedBounds):
     def __init__(self, track: Track, settings: Settings, budget: Budget) -> None:
+        super().__init__()
         self.track, self.settings, self.budget = track, settings, budget
         nobody = ints([])
         self.idle_costs = np.array([cost_alone(track, v, nobody) for v in range(track.vehicles)])
         self.plan: TrackPlan | None = None
-        self.lower_bound = float(self.idle_costs.sum())  # infinite where there is no plan
         self.prices: Prices | None = None
-        self.log: list[BoundRecord] = []
         self.lagrangian_log: list[PricedStep] = []
-        self.warnings: list[str] = []
         self._grain, self._ceiling = _grain(track), _ceiling(track)
-        self._tolerance = 2e-5 * track.unit * track.vehicles
+        self.claim("idle", float(self.idle_costs.sum()))  # infinite where there is no plan
+
+    @property
+    def tolerance(self) -> float:
+        return 2e-5 * self.track.unit * self.track.vehicles
 
     @property
     def upper_bound(self) -> float:
@@ -56,8 +59,8 @@ class Standing:
     def rules_out(self, bound: float) -> bool:
         """Whether it leaves no room for a better plan, or for any."""
         if self.plan is None:
-            return bound == math.inf or bound > self._ceiling + self._tolerance
-        slack = 1e-3 * self._grain or self._tolerance
+            return bound == math.inf or bound > self._ceiling + self.tolerance
+        slack = 1e-3 * self._grain or self.tolerance
         return self.rounded(bound) >= self.plan.cost - slack - 1e-15 * self.plan.cost
 
     @property
@@ -79,6 +82,8 @@ class Standing:
     def offer(self, plan: TrackPlan, phase: str) -> bool:
         if better := plan.cost < self.upper_bound - 1e-6 * self.track.unit:
             self.plan = plan
+            self.witness(plan.cost)
+            self.budget.recall_loan()
             self.record(phase)
         return better
 
@@ -87,11 +92,14 @@ class Standing:
         self.log = no_lower_than(self.log, plan.cost, plan.routing_cost, plan.served)
         self.plan = plan
 
-    def raise_bound(self, bound: float) -> bool:
-        """A tree's may exceed the plan's cost, since it leaves out what cannot beat the plan."""
-        if better := (bound := min(self.rounded(bound), self.upper_bound)) > self.lower_bound:
-            self.lower_bound = bound
-        return better
+    def raise_bound(self, source: str, bound: float) -> bool:
+        return self.claim(source, self.rounded(float(bound)))
+
+    def _retract(self, most: float) -> None:
+        super()._retract(most)
+        self.lagrangian_log[:] = [
+            replace(step, lower_bound=min(step.lower_bound, most)) for step in self.lagrangian_log
+        ]
 
     def record(self, phase: str, **details: Any) -> None:
         lower, upper = self.upper_bound if self.proven else self.lower_bound, self.upper_bound

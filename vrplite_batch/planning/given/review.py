@@ -1,8 +1,8 @@
 """Checks a given plan against the case, and hands what holds of it to the solver.
 
 The kernels' verdict is quick, and all that most routes need. A route that they refuse goes to the
-Judge, which names what is broken. So does any route whose legs they do not know exactly: slow
-periods may be sampled, and time may run out for the travel table.
+Judge, which names what is broken. It may find nothing, since rush-hour legs are known only by their
+bounds, and time may run out for the travel table. The kernels then decide on the legs as driven.
 """
 
 from collections.abc import Sequence
@@ -13,6 +13,7 @@ import numpy as np
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.network.joints import joints_of
@@ -20,12 +21,13 @@ from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads
 from vrplite_batch.planning.charges import Tariff
 from vrplite_batch.planning.detours import apply_own_detours
+from vrplite_batch.planning.given.as_driven import keeps_the_rules
 from vrplite_batch.planning.given.baseline import Baseline
-from vrplite_batch.planning.given.breaches import Breach, course_of, describe
+from vrplite_batch.planning.given.breaches import Breach, describe
 from vrplite_batch.planning.given.judge import Judge
 from vrplite_batch.planning.outcomes import passenger_outcomes
 from vrplite_batch.planning.preparing import Prepared
-from vrplite_batch.planning.records import whole_problem
+from vrplite_batch.planning.records import case_stops, whole_problem
 from vrplite_batch.planning.trips import TripBuilder
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Route, costed, pack, passengers_on
@@ -33,6 +35,7 @@ from vrplite_batch.solving.routes.plan import make_plan
 
 NOT_PLANNED = "it is not in the given plan"
 CANNOT_RUN = "the vehicle cannot reach its destination within its limits even when empty"
+UNNAMED = "the route breaks one of the operating rules"
 MOST_NAMES = 6
 JUDGING_SHARE = 0.3  # of the time left, for trying departures
 
@@ -44,6 +47,7 @@ class Review:
         self._case, self._given, self._roads = case, given, roads
         self._prepared, self._progress, self._problem = prepared, progress, prepared.problem
         self._paths = PathFinder(roads, joints_of(case))
+        self._names = case_stops(case)
         self._own_stops = {stop: own for own, stop in enumerate(prepared.names.tolist())}
 
     def baseline(self) -> Baseline:
@@ -60,14 +64,13 @@ class Review:
                 if budget.interrupt.is_set():
                     raise KeyboardInterrupt
                 stops = given.routes.get(vehicle, ())
-                accepted = vehicle in kept and len(kept[vehicle]) == len(stops)
-                if accepted and self._problem.sample_step <= 1:
+                if vehicle in kept and len(kept[vehicle]) == len(stops):
                     continue
                 if isinstance(verdict := self._verdict(vehicle, stops), Trip):
                     exact[vehicle] = verdict
-                elif given.evaluated and not accepted:
+                elif given.evaluated:
                     faults += [f"{describe(self._case, given, vehicle, b)}." for b in verdict]
-                elif not accepted:
+                else:
                     warnings.append(self._left_out(vehicle, verdict[0], kept.get(vehicle, ())))
         if faults:
             raise InputError(*faults)
@@ -97,8 +100,11 @@ class Review:
 
     def _verdict(self, vehicle: int, stops: Sequence[int]) -> Trip | list[Breach]:
         verdict = self._judge.verdict(vehicle, stops, self._given.departures.get(vehicle))
-        if isinstance(verdict, Trip) and vehicle not in self._prepared.runnable:
-            return [Breach(course_of(self._case, vehicle, stops)[0], CANNOT_RUN)]
+        if isinstance(verdict, Trip):
+            if vehicle not in self._prepared.runnable:
+                return [Breach(verdict.visits[0].stop, CANNOT_RUN)]
+            if not keeps_the_rules(self._case, self._whole, self._names, verdict):
+                return [Breach(verdict.visits[-1].stop, UNNAMED)]
         return verdict
 
     @cached_property
@@ -107,11 +113,15 @@ class Review:
 
     @cached_property
     def _tariff(self) -> Tariff:
+        return Tariff(self._case, self._whole)
+
+    @cached_property
+    def _whole(self) -> Problem:
         if self._prepared.complete:
-            return Tariff(self._case, self._prepared.whole)
+            return self._prepared.whole
         whole = whole_problem(self._case)
         apply_own_detours(self._case, whole, self._roads, set(map(agent_of, self._given.places)))
-        return Tariff(self._case, whole)
+        return whole
 
     def _left_out(self, vehicle: int, first: Breach, kept: Route) -> str:
         staying = set(agent_of(self._prepared.names[list(kept)]).tolist())

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.climb import Climb, least_vehicles
 from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
@@ -26,6 +27,7 @@ from vrplite_batch.solving.pricing.states.dump import dump_states
 from vrplite_batch.solving.pricing.states.exploring import thinned_graph
 from vrplite_batch.solving.pricing.states.graph import StateGraph
 from vrplite_batch.solving.pricing.states.pricer import StatePricer
+from vrplite_batch.solving.pricing.trial import try_graph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.plan import vehicles_come_first
 
@@ -40,6 +42,7 @@ GUESS_SCALE, THINNED_SCALE = 0.8, 0.95
 class Bounder:
     def __init__(self, progress: Progress, graph: Graph) -> None:
         self.progress, self.graph, self.pricer = progress, graph, new_pricer(progress, graph)
+        try_graph(progress, graph)
         prices, self._fixed_cost = guess_prices(progress)
         used, self._penalties = len(progress.plan.used), plain_master(progress).penalties
         # Where fixed costs dominate, the number of vehicles is settled first, by branching.
@@ -112,7 +115,7 @@ class Bounder:
                 return
             began = budget.elapsed
             duals, priced = ascent.step()
-            progress.raise_bound(ascent.master.bound(duals, priced.bounds), duals.prices)
+            progress.raise_bound(Bound.DP, ascent.master.bound(duals, priced.bounds), duals.prices)
             if not budget.spent:
                 routes = by_vehicle(progress, ascent.favourites(duals))
                 log_iteration(progress, ascent.reach, duals.prices, routes)
@@ -126,7 +129,7 @@ class Bounder:
         if not self.progress.finished:
             master, duals = ascent.master, ascent.duals()
             priced = self.pricer.price(master.market(self.graph, duals), exact=True)
-            self.progress.raise_bound(master.bound(duals, priced.bounds), duals.prices)
+            self.progress.raise_bound(Bound.DP, master.bound(duals, priced.bounds), duals.prices)
             self.progress.record("lagrangian")
 
     def root(self) -> Node:

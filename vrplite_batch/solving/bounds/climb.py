@@ -13,6 +13,7 @@ import scipy
 
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, ticks_from_depots
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.ascent import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
 from vrplite_batch.solving.master.lp import Duals
@@ -142,7 +143,7 @@ class Climb:
         # Giving up some toll costs the least fleet once; a route that pays costs the whole fleet.
         cut = min(-priced.bounds.min(), duals.tolls.sum())
         bound = master.bound(replace(duals, tolls=duals.tolls - cut), priced.bounds + cut)
-        progress.raise_bound(min(bound, progress.plan.cost), duals.prices)
+        progress.raise_bound(Bound.DP, bound, duals.prices)
         routes = by_vehicle(progress, ascent.favourites(duals))
         log_iteration(progress, ascent.reach, duals.prices, routes)
         self._add(priced.routes)
@@ -198,7 +199,7 @@ class Climb:
 def least_vehicles(progress: Progress) -> int:
     """To carry the hauls whose penalty alone is more than the plan costs."""
     hauls = first_stops(progress.basic)
-    seats = hauls["seats"][hauls["charge"] >= progress.plan.cost].astype(np.int64)
+    seats = hauls["seats"][hauls["charge"] > progress.plan.cost].astype(np.int64)
     room = np.cumsum(np.sort(origins(progress.relaxed)["seats"])[::-1], dtype=np.int64)
     load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
     return int(np.searchsorted(room, load)) + 1 if load else 0
@@ -210,7 +211,7 @@ def first_prices(progress: Progress, graph: HaulGraph) -> Floats:
     hauls, fixed = first_stops(problem), fixed_costs(problem, plan)
     seats = np.abs(hauls["seats"]) if fullness(progress) > FIRST_SHARE else np.ones(len(hauls))
     trip = 2 * problem.travel_rate * ticks_from_depots(problem)
-    radial = (FIRST_SHARE * trip * len(plan.used) + fixed) * seats / seats.sum()
+    radial = (FIRST_SHARE * trip * len(plan.used) + fixed) * seats / max(seats.sum(), 1)
     ticks = np.where(graph.follows, ticks_between(problem), UNREACHABLE)
     nearest = (np.sort(ticks, axis=0)[:3].mean(axis=0) + np.sort(ticks)[:, :3].mean(axis=1)) / 2
     local = np.minimum(problem.travel_rate * nearest, trip) + problem.wait_rate * hauls["service"]

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import (
     Problem,
     destinations,
@@ -10,20 +11,25 @@ from vrplite_batch.model.problem import (
     ticks_from_depots,
 )
 from vrplite_batch.model.stops import LINE_HAUL
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.rungs.rung import passenger_visiting_costs
 from vrplite_batch.solving.bounds.successors import ROUNDS, bound_by_successors
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.fleet import steady_fleet
+from vrplite_batch.solving.routes.plan import route_sums
 
 SHARE = 0.05  # of the time left, for each try
 
 
 def bound_at_once(progress: Progress) -> None:
     problem, budget = progress.basic, progress.budget
+    plan, fleet = progress.plan, steady_fleet(problem)
     visits = np.minimum(passenger_visiting_costs(problem), first_stops(problem)["charge"])
-    progress.raise_bound(
-        max(steady_fleet(problem).total_idle_cost + visits.sum(), _by_loads(problem))
-    )
+    if progress.passes_trial(Bound.VISITS, fleet.idle_cost[fleet.kind] + route_sums(plan, visits)):
+        progress.raise_bound(Bound.VISITS, fleet.total_idle_cost + visits.sum())
+    shares = _trip_shares(problem)
+    if shares.any() and progress.passes_trial(Bound.TRIP_SHARES, route_sums(plan, shares)):
+        progress.raise_bound(Bound.TRIP_SHARES, shares.sum())
     for rounds in (0, ROUNDS):
         with budget.at_most(SHARE * budget.remaining):
             bound_by_successors(progress, rounds)
@@ -31,12 +37,14 @@ def bound_at_once(progress: Progress) -> None:
             return
 
 
-def _by_loads(problem: Problem) -> float:
+def _trip_shares(problem: Problem) -> Floats:
     """A seat holds one line haul, so each pays its share of the way out and back."""
+    costs = np.zeros(problem.passengers)
     if not (outward := first_stops(problem)["kind"] == LINE_HAUL).any():
-        return 0.0
+        return costs
     hauls, out = first_stops(problem)[outward], ticks_from_depots(problem)[outward]
     home = problem.travel[np.ix_(hauls["place"], np.unique(destinations(problem)["place"]))]
     trips = problem.travel_rate * out + problem.travel_rate * home.min(axis=1)
     shares = -hauls["seats"] / max(most_seats(problem), 1)
-    return float(np.minimum(shares * trips, hauls["charge"]).sum())
+    costs[outward] = np.minimum(shares * trips, hauls["charge"])
+    return costs

@@ -14,7 +14,9 @@ from vrplite_batch.model.problem import (
     origins,
     second_stops,
 )
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.routes.packed import passengers_on
 
 LEAST_LOADS, LOOSE_WINDOW = 30, 10  # the window is in rides
 MOST_ASSIGNED = 3000
@@ -22,18 +24,23 @@ MOST_ASSIGNED = 3000
 
 def are_loose_full_loads(problem: Problem) -> bool:
     first, second = first_stops(problem), second_stops(problem)
-    if problem.has_hauls or problem.passengers < LEAST_LOADS:
+    if problem.passengers < LEAST_LOADS:
         return False
     ride = np.median(problem.travel[first["place"], second["place"]])
     loose = np.median(first["closes"] - first["opens"]) > LOOSE_WINDOW * ride
-    return bool(loose and 2 * first["seats"].min() > most_seats(problem))
+    return bool(loose) and _ride_alone(problem)
+
+
+def _ride_alone(problem: Problem) -> bool:
+    return 2 * int(first_stops(problem)["seats"].min()) > most_seats(problem)
 
 
 def bound_by_assignment(progress: Progress) -> None:
     """Each load and origin is followed by one load or destination, at any time. An unserved load
     follows itself."""
     problem, count = progress.basic, progress.basic.passengers
-    if count + problem.vehicles > MOST_ASSIGNED:
+    valid = progress.trusts(Bound.ASSIGNMENT) and _ride_alone(problem)
+    if not valid or count + problem.vehicles > MOST_ASSIGNED:
         return
     first, second, fleet = first_stops(problem), second_stops(problem), origins(problem)
     tails = np.append(second["place"], fleet["place"])
@@ -45,6 +52,10 @@ def bound_by_assignment(progress: Progress) -> None:
     np.fill_diagonal(costs[:count, :count], first["charge"])
     if problem.stays:
         np.fill_diagonal(costs[count:, count:], 0.0)
+    chains = [[count + v, *passengers_on(route)] for v, route in enumerate(progress.plan.routes)]
+    planned = np.array([costs[chain, chain[1:] + chain[:1]].sum() for chain in chains])
+    if not progress.passes_trial(Bound.ASSIGNMENT, planned):
+        return
     if chosen := progress.budget.call(lambda: scipy.optimize.linear_sum_assignment(costs)):
-        progress.raise_bound(min(costs[chosen].sum(), progress.plan.cost))
+        progress.raise_bound(Bound.ASSIGNMENT, costs[chosen].sum())
         progress.record("assignment")

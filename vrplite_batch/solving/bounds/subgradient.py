@@ -3,6 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats, Longs
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.pricing.market import Graph, Pricer
 from vrplite_batch.solving.progress import LagrangianStep, Progress
@@ -30,7 +31,7 @@ def relax(pricer: Pricer, graph: Graph, search: Search, prices: Floats) -> None:
         bounds, estimate = priced.bounds, master.bound(duals, priced.best)
         if graph.complete and not priced.exact and estimate > progress.lower_bound:
             bounds = pricer.price(master.market(graph, duals), exact=True).bounds
-        progress.raise_bound(master.bound(duals, bounds), prices)
+        progress.raise_bound(Bound.DP, master.bound(duals, bounds), prices)
         routes = by_vehicle(progress, priced.routes)
         progress.offer(search.complete(make_plan(progress.problem, _repaired(progress, routes))))
         visits = log_iteration(progress, step, prices, routes)

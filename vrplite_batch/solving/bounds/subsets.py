@@ -20,9 +20,10 @@ from vrplite_batch.model.problem import (
     ticks_from_depots,
 )
 from vrplite_batch.model.stops import agent_of, first_stop
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.integer import offer_columns
 from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import pack
+from vrplite_batch.solving.routes.packed import pack, passengers_on
 
 LEAST_PASSENGERS, MOST_PASSENGERS = 9, 16  # the tree is quick on fewer
 MOST_ENTRIES, MOST_WORK = 120_000_000, 500_000_000  # for one kind of vehicle, and for all
@@ -44,7 +45,7 @@ class Table(NamedTuple):
 
 
 def suits_subsets(problem: Problem) -> bool:
-    if problem.has_hauls or not LEAST_PASSENGERS <= problem.passengers <= MOST_PASSENGERS:
+    if not LEAST_PASSENGERS <= problem.passengers <= MOST_PASSENGERS:
         return False
     pickups, deliveries = first_stops(problem), second_stops(problem)
     begin = origins(problem)["opens"].max()
@@ -57,6 +58,8 @@ def suits_subsets(problem: Problem) -> bool:
 def bound_by_subsets(progress: Progress) -> None:
     """Also offers the plan, which counts only if it keeps every rule."""
     problem, fleet, budget = progress.basic, progress.fleet, progress.budget
+    if not progress.trusts(Bound.SUBSETS):
+        return
     members = np.arange(1 << problem.passengers)[:, None] >> np.arange(problem.passengers) & 1
     seats = origins(problem)["seats"][fleet.leader]
     entries = _entries(members, _fitting(problem, members, int(seats.max())))
@@ -64,11 +67,15 @@ def bound_by_subsets(progress: Progress) -> None:
         return
     budget.excuse(load_package(__name__))
     least, turns = members @ first_stops(problem)["charge"], []
+    planned = np.array([sum(1 << p for p in passengers_on(r)) for r in progress.plan.routes])
+    planned_costs = np.zeros(len(planned))
 
     def add_kind(kind: int) -> None:
         nonlocal least
         vehicle = int(fleet.leader[kind])
         costs, orders = _best_routes(problem, vehicle, members, entries, budget.halt)
+        drivers = (fleet.kind == kind) & (planned > 0)
+        planned_costs[drivers] = costs[planned[drivers]]
         for _ in range(min(fleet.count[kind], problem.passengers)):
             before, least, taken = least, least.copy(), np.zeros(len(least), dtype=np.int32)
             _add_vehicle(before, costs - fleet.idle_cost[kind], least, taken, budget.halt)
@@ -78,6 +85,7 @@ def bound_by_subsets(progress: Progress) -> None:
         budget.map(add_kind, [kind])
         if budget.halt[0]:
             return
+    progress.passes_trial(Bound.SUBSETS, planned_costs)
     waiting, vehicles, routes = len(least) - 1, [], []
     for vehicle, taken, orders in reversed(turns):
         if served := int(taken[waiting]):
@@ -85,7 +93,7 @@ def bound_by_subsets(progress: Progress) -> None:
             routes.append(tuple(orders[served, : 2 * served.bit_count()].tolist()))
             waiting ^= served
     offer_columns(progress, pack(vehicles, routes), "subsets")
-    progress.raise_bound(min(least[-1] + fleet.total_idle_cost, progress.plan.cost))
+    progress.raise_bound(Bound.SUBSETS, least[-1] + fleet.total_idle_cost)
     progress.record("subsets")
 
 

@@ -4,6 +4,8 @@ The second condition is priced, so the bound is true for any prices. They are tu
 cheapest successors and then checked against all of them.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from vrplite_batch.kernels.decorators import inline, kernel
@@ -21,6 +23,7 @@ from vrplite_batch.model.stops import (
     is_haul,
     partner_of,
 )
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.fleet import steady_fleet
 from vrplite_batch.solving.rules.timing import earliest_leave, least_ticks, visit_cost
@@ -30,27 +33,56 @@ ROUNDS = 4
 STEPS_PER_ROUND = 100
 
 
+class Links(NamedTuple):
+    """The plan's own, from each tail."""
+
+    heads: Ints  # -1 where it is unserved
+    costs: Floats
+
+
 def bound_by_successors(progress: Progress, rounds: int = ROUNDS) -> None:
+    if not progress.trusts(Bound.SUCCESSORS):
+        return
     problem, budget = progress.basic, progress.budget
     kinds = problem.stops["kind"]
     tails = ints(np.flatnonzero(~np.isin(kinds, (DESTINATION, ABSENT))))
     is_head = ~np.isin(kinds, (ORIGIN, ABSENT))
     heads = np.zeros((len(tails), CANDIDATES), dtype=np.int32)
     costs, prices = np.empty(heads.shape), np.zeros(len(kinds))
+    drivers, planned = _planned_links(progress)
+    tried = Links(ints(planned[tails]), np.zeros(len(tails)))
 
     def scan(share: int) -> None:
         rows = slice(*(len(tails) * np.array([share, share + 1]) // budget.threads))
-        _cheapest_successors(problem, tails[rows], prices, heads[rows], costs[rows], budget.halt)
+        own = Links(tried.heads[rows], tried.costs[rows])
+        _cheapest_successors(
+            problem, tails[rows], prices, heads[rows], costs[rows], own, budget.halt
+        )
 
-    progress.raise_bound(steady_fleet(problem).total_idle_cost)
+    progress.raise_bound(Bound.VISITS, steady_fleet(problem).total_idle_cost)
     for last_round in [False] * rounds + [True]:
         budget.map(scan, range(budget.threads))
-        if budget.halt[0]:
+        relaxed = np.bincount(drivers[tails], tried.costs, problem.vehicles).astype(np.float64)
+        if budget.halt[0] or not progress.passes_trial(Bound.SUCCESSORS, relaxed):
             break
-        progress.raise_bound(prices.sum() + (costs[:, 0] - prices[heads[:, 0]]).sum())
+        bound = prices.sum() + (costs[:, 0] - prices[heads[:, 0]]).sum()
+        progress.raise_bound(Bound.SUCCESSORS, bound)
         if not last_round:
             prices = _tuned(prices, heads, costs, is_head, progress.plan.routing_cost)
     progress.record("successors")
+
+
+def _planned_links(progress: Progress) -> tuple[Ints, Ints]:
+    """Each stop's vehicle and successor in the plan."""
+    problem = progress.problem
+    drivers, heads = (
+        np.zeros(len(problem.stops), np.int32),
+        np.full(len(problem.stops), -1, np.int32),
+    )
+    for vehicle, route in enumerate(progress.plan.routes):
+        origin = first_stop(problem.passengers + vehicle)
+        drivers[[origin, *route]], heads[[origin, *route]] = vehicle, [*route, partner_of(origin)]
+    return drivers, heads
 
 
 def _tuned(
@@ -75,17 +107,25 @@ def _tuned(
 
 @kernel
 def _cheapest_successors(
-    problem: Problem, tails: Ints, prices: Floats, heads: IntTable, costs: FloatTable, halt: Flags
+    problem: Problem,
+    tails: Ints,
+    prices: Floats,
+    heads: IntTable,
+    costs: FloatTable,
+    planned: Links,
+    halt: Flags,
 ) -> None:
     """Fills each tail's row in order of cost less price."""
     for row in range(len(tails)):
         if halt[0]:
             return
-        tail, worst = tails[row], np.inf
+        tail, worst, successor = tails[row], np.inf, planned.heads[row]
         for rank in range(CANDIDATES):
             heads[row, rank], costs[row, rank] = 0, np.inf
         for head in range(len(problem.stops)):
             cost = _least_cost(problem, tail, head)
+            if head == successor:
+                planned.costs[row] = cost
             if cost - prices[head] < worst:
                 rank = CANDIDATES - 1
                 while (

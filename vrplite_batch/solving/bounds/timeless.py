@@ -17,14 +17,16 @@ from vrplite_batch.model.problem import (
 )
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.climb import Climb
 from vrplite_batch.solving.bounds.rungs.rung import dummy_ticks
 from vrplite_batch.solving.pricing.hauls.course import time_matters
 from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
 from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
+from vrplite_batch.solving.pricing.trial import try_graph
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Route, costed, pack, passengers_on
-from vrplite_batch.solving.routes.plan import make_plan
+from vrplite_batch.solving.routes.plan import Plan, make_plan, route_sums
 
 POOL_ROUTES = 5000
 RADIAL_SHARE = 0.5
@@ -41,8 +43,7 @@ def loads_decide(progress: Progress) -> bool:
     if not time_matters(problem):
         return True
     kept = _heavier_kind(problem)
-    dummies = problem.travel[hauls["place"], hauls["place"]].astype(np.int64)
-    trips = 2 * (ticks_from_depots(problem) - dummies)
+    trips = 2.0 * (ticks_from_depots(problem) - dummy_ticks(problem))
     radial = (
         problem.travel_rate * (trips * np.abs(hauls["seats"]))[kept].sum() / most_seats(problem)
     )
@@ -53,7 +54,7 @@ def loads_decide(progress: Progress) -> bool:
 def _standing_costs(problem: Problem) -> Floats:
     """Of each haul's dummy links and service. Without times, no waiting can take their place."""
     hauls = first_stops(problem)
-    return problem.travel_rate * dummy_ticks(problem, hauls) + problem.wait_rate * hauls["service"]
+    return problem.travel_rate * dummy_ticks(problem) + problem.wait_rate * hauls["service"]
 
 
 def _heavier_kind(problem: Problem) -> Flags:
@@ -64,21 +65,26 @@ def _heavier_kind(problem: Problem) -> Flags:
 def bound_without_times(progress: Progress, graph: HaulGraph) -> None:
     problem, hauls = progress.basic, first_stops(progress.basic)
     kept = _heavier_kind(problem)
-    if progress.finished:
+    if progress.finished or not progress.trusts(Bound.TIMELESS):
         return
     skipped = np.minimum(_standing_costs(problem), hauls["charge"])
-    inner = _without_times(progress, kept)
-    links = HaulGraph(graph.follows[np.ix_(kept, kept)])
+    inner, planned = _without_times(progress, kept)
+    if not progress.passes_trial(
+        Bound.TIMELESS, planned.route_costs + route_sums(progress.plan, skipped * ~kept)
+    ):
+        return
+    try_graph(inner, links := HaulGraph(graph.follows[np.ix_(kept, kept)]))
     if (climb := Climb(HaulPricer(inner, links), links)).begin():
         climb.finish()
+    progress.warnings += inner.warnings
     if inner.prices is not None:
         prices = skipped.copy()
         prices[kept] = inner.prices
-        progress.raise_bound(inner.lower_bound + skipped[~kept].sum(), prices)
+        progress.raise_bound(Bound.TIMELESS, inner.lower_bound + skipped[~kept].sum(), prices)
         progress.record("lagrangian")
 
 
-def _without_times(progress: Progress, kept: Flags) -> Progress:
+def _without_times(progress: Progress, kept: Flags) -> tuple[Progress, Plan]:
     """For the kept hauls alone, with the same plan and routes as far as they serve those."""
     everyone = np.arange(progress.problem.vehicles, dtype=np.int32)
     problem = restrict(progress.basic, ints(np.flatnonzero(kept)), everyone)
@@ -93,5 +99,6 @@ def _without_times(progress: Progress, kept: Flags) -> Progress:
     seen = progress.pool.latest(progress.relaxed, POOL_ROUTES)
     routes = pack(seen.vehicle, [shortened(seen.route(index)) for index in range(seen.size)])
     inner.pool.add_routes(costed(inner.problem, routes))
-    inner.offer(make_plan(inner.problem, [shortened(route) for route in progress.plan.routes]))
-    return inner
+    plan = make_plan(inner.problem, [shortened(route) for route in progress.plan.routes])
+    inner.offer(plan)
+    return inner, plan

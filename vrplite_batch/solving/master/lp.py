@@ -3,6 +3,7 @@
 A column costs what its route adds to an idle vehicle, so idle vehicles need no columns.
 """
 
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -11,6 +12,7 @@ import numpy as np
 import scipy
 from scipy.sparse import csc_array, hstack
 
+from vrplite_batch.highs import ONE_THREAD
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.problem import first_stops
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
@@ -136,8 +138,14 @@ class Master:
     ) -> tuple[Floats, Floats] | None:
         # Finite bounds spare the dual simplex its first phase. No solution comes near them.
         bounds = 0, 1000 * len(self.progress.fleet.kind)
+        # It hands `threads` on to HiGHS, and says so each time.
+        warnings.filterwarnings("ignore", "Unrecognized options detected: {'threads': 1}")
         for method, presolve in (("highs-ds", False), ("highs-ipm", True)):
-            options = {"presolve": presolve, "time_limit": self.progress.budget.remaining}
+            options = {
+                "presolve": presolve,
+                "time_limit": self.progress.budget.remaining,
+                **ONE_THREAD,
+            }
             result = scipy.optimize.linprog(
                 costs, A_eq=matrix, b_eq=right_side, bounds=bounds, method=method, options=options
             )

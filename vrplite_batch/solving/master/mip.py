@@ -6,6 +6,7 @@ import numpy as np
 from scipy.sparse import csc_array, sparray
 
 from vrplite_batch.budget import Budget
+from vrplite_batch.highs import new_highs
 from vrplite_batch.model.arrays import Flags, Floats, ints
 
 
@@ -25,7 +26,7 @@ class Answer(NamedTuple):
 
 
 def solve_program(program: Program, budget: Budget, most_nodes: int | None = None) -> Answer:
-    options = {"time_limit": budget.remaining, "mip_rel_gap": 0.0, "output_flag": False}
+    options = {"time_limit": budget.remaining, "mip_rel_gap": 0.0}
     options |= {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     return budget.call(lambda: _solve(program, options)) or Answer()
 
@@ -33,9 +34,7 @@ def solve_program(program: Program, budget: Budget, most_nodes: int | None = Non
 def _solve(program: Program, options: dict[str, float]) -> Answer:
     import highspy
 
-    highs, matrix = highspy.Highs(), csc_array(program.matrix, dtype=np.float64)
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    highs, matrix = new_highs(**options), csc_array(program.matrix, dtype=np.float64)
     (rows, columns), by_column, minimise = matrix.shape, 1, 1
     limits = np.zeros(columns), program.most, program.lowest, program.highest
     entries = ints(matrix.indptr), ints(matrix.indices), matrix.data

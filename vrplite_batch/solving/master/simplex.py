@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 from scipy.sparse import csc_array
 
+from vrplite_batch.highs import new_highs
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
 
 
@@ -26,15 +27,8 @@ def solve_from(
     """The amounts, the duals and the basic columns of an LP of equations; None if it fails."""
     import highspy
 
-    highs, (rows, columns) = highspy.Highs(), matrix.shape
-    options = {
-        "output_flag": False,
-        "presolve": "off",
-        "simplex_strategy": 0,
-        "time_limit": seconds,
-    }
-    for name, value in options.items():
-        highs.setOptionValue(name, value)
+    highs = new_highs(presolve="off", simplex_strategy=0, time_limit=seconds)
+    rows, columns = matrix.shape
     limits = np.zeros(columns), np.full(columns, np.inf), right_side, right_side
     entries = ints(matrix.indptr), ints(matrix.indices), matrix.data
     by_column, minimise, continuous = 1, 1, np.zeros(columns, dtype=np.int32)

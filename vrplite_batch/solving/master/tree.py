@@ -6,10 +6,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.branching import Branch, candidates, split_tally
 from vrplite_batch.solving.master.generation import Ending, Node, generate_columns
 from vrplite_batch.solving.master.integer import offer_columns
-from vrplite_batch.solving.master.lp import ZERO, Box, Duals
+from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Relaxation
 from vrplite_batch.solving.master.tightening import Tightener
 from vrplite_batch.solving.master.trials import Trials, box_for
 from vrplite_batch.solving.pricing.market import Pricer
@@ -30,7 +31,8 @@ class Tree:
         self._solved = self._rounds = 0
         self._open: list[tuple[float, int, Node]] = []
         self._order = itertools.count()
-        self._unsettled = np.inf  # the least bound of nodes that were given up
+        self._closed = np.inf  # the least bound of the nodes that are no longer open
+        self._ceiling = np.inf  # routes have been left out that only plans this dear could use
 
     def plant(self, root: Node) -> None:
         self._first_nodes += 1
@@ -66,14 +68,17 @@ class Tree:
     def advance(self) -> None:
         """Solves the LP of the node with the least bound, then closes, tightens or splits it."""
         progress, node = self.progress, heapq.heappop(self._open)[2]
+        ending = Ending.CUT_OFF
         if node.bound < progress.cutoff:
             ending = generate_columns(self.pricer, node, lambda b, d: self._on_round(node, b, d))
-            if ending is Ending.PAUSED:
-                self._push(node)
             self._solved += ending is not Ending.PAUSED
-            if ending in (Ending.SOLVED, Ending.STALLED):
-                self._publish(node, always=True)
-                self._resolve(node, ending is Ending.SOLVED)
+        if ending is Ending.PAUSED:
+            self._push(node)
+        elif ending is Ending.CUT_OFF:
+            self._close(node)
+        else:
+            self._publish(node, always=True)
+            self._resolve(node, ending is Ending.SOLVED)
         self._publish(None, always=False)
 
     def _on_round(self, node: Node, bound: float, duals: Duals) -> None:
@@ -85,8 +90,8 @@ class Tree:
 
     def _publish(self, node: Node | None, always: bool) -> None:
         progress, before = self.progress, self.progress.lower_bound
-        bounds = [progress.plan.cost, self._unsettled, *(entry[0] for entry in self._open[:1])]
-        progress.raise_bound(min(*bounds, node.bound) if node else min(bounds))
+        bounds = [self._ceiling, self._closed, *(entry[0] for entry in self._open[:1])]
+        progress.raise_bound(Bound.DP, min(*bounds, node.bound) if node else min(bounds))
         if always or progress.lower_bound > before:
             phase = "branch_and_price" if self.nodes > 1 else "column_generation"
             columns = node.columns.size if node else None
@@ -97,25 +102,31 @@ class Tree:
     def _resolve(self, node: Node, solved: bool) -> None:
         progress, relaxation = self.progress, node.relaxation
         if relaxation is None or not relaxation.within_box:
-            return self._give_up(node)
+            return self._close(node)
         used = relaxation.amounts > ZERO
         routes, amounts = relaxation.columns.take(used), relaxation.amounts[used]
         choices = candidates(progress, node.restrictions, routes, amounts)
         if not choices:
             offer_columns(progress, routes.take(amounts > 0.5), "branch_and_price")
-            return self._give_up(node)
+            return self._close(node)
         progress.pool.add_routes(routes)
         plain = progress.relaxed.passengers <= PLAIN_BRANCHING_PASSENGERS and self.nodes < 20
-        if solved and not plain and self._tightener.tighten(node, relaxation):
+        if solved and not plain and self._tighten(node, relaxation):
             return self._push(node)
         if sum(len(entry[2].columns.stops) for entry in self._open) > MOST_STORED_STOPS:
-            return self._give_up(node)
+            return self._close(node)
         branch = self._trials.strongest(
             node, choices[:1] if plain else choices, self._affordable_trials()
         )
         for child in self._children(node, branch):
             self._push(child)
         return None
+
+    def _tighten(self, node: Node, relaxation: Relaxation) -> bool:
+        graph, again = node.graph, self._tightener.tighten(node, relaxation)
+        if node.graph is None or node.graph is not graph:
+            self._ceiling = self.progress.plan.cost
+        return again
 
     def _affordable_trials(self) -> int:
         affordable = self._rounds // (self.nodes * ROUNDS_PER_TRIAL)
@@ -136,7 +147,6 @@ class Tree:
     def _push(self, node: Node) -> None:
         heapq.heappush(self._open, (node.bound, next(self._order), node))
 
-    def _give_up(self, node: Node) -> None:
-        """Closes a node. Unless its bound has reached the plan, it caps the global bound."""
-        if node.bound < self.progress.cutoff:
-            self._unsettled = min(self._unsettled, node.bound)
+    def _close(self, node: Node) -> None:
+        """Whether it is finished or given up, its bound caps the global one."""
+        self._closed = min(self._closed, node.bound)

@@ -13,6 +13,7 @@ from scipy.sparse import coo_array
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.model.stops import agent_of, first_stop, is_first, partner_of, second_stop
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.mip import Program, solve_program
 from vrplite_batch.solving.progress import Progress
 from vrplite_batch.solving.routes.packed import Route
@@ -150,7 +151,7 @@ def solve_arc_model(progress: Progress, streets: Streets) -> None:
         driven = [arc for arc, is_driven in zip(model.arcs, chosen, strict=False) if is_driven]
         routes = [_route(driven, vehicle) for vehicle in range(problem.vehicles)]
         progress.offer(make_plan(problem, routes))
-        progress.raise_bound(min(least, progress.plan.cost))
+        progress.raise_bound(Bound.ARC_MILP, least)
     progress.record("arc_milp", columns=len(model.arcs))
 
 

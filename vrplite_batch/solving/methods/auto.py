@@ -6,6 +6,7 @@ from typing import TypeGuard
 import numpy as np
 
 from vrplite_batch.model.arrays import ints
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.full_loads import are_loose_full_loads, bound_by_assignment
 from vrplite_batch.solving.bounds.rungs.goals import has_few_goals
@@ -42,12 +43,12 @@ SUCCESSORS_REACH = 1.5  # times the first bound: tuning its prices seldom gives 
 def solve_automatically(progress: Progress, improver: Improver) -> Bounder | None:
     budget, small = progress.budget, progress.problem.passengers <= MOST_LP_PASSENGERS
     first_bound = progress.lower_bound
-    if suits_subsets(progress.basic):
+    if progress.trusts(Bound.SUBSETS) and suits_subsets(progress.basic):
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             bound_by_subsets(progress)
         if progress.close_enough and not progress.settings.path_log:
             return None
-    if are_loose_full_loads(progress.basic):
+    if progress.trusts(Bound.ASSIGNMENT) and are_loose_full_loads(progress.basic):
         bound_by_assignment(progress)
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             bound_by_flow(progress, by_seats)
@@ -84,7 +85,10 @@ def solve_automatically(progress: Progress, improver: Improver) -> Bounder | Non
 
 def _graph_if_affordable(progress: Progress) -> Graph | None:
     problem, budget = progress.relaxed, progress.budget
-    share = BUS_GRAPH_SHARE if has_few_goals(problem) else GRAPH_SHARE
+    if not progress.trusts(Bound.DP):
+        return None
+    buses = progress.trusts(Bound.GOALS) and has_few_goals(problem)
+    share = BUS_GRAPH_SHARE if buses else GRAPH_SHARE
     with budget.at_most(share * budget.remaining):
         everyone = ints(np.arange(problem.passengers))
         hopeful = len(everyone) <= PROBED_PASSENGERS or may_fit(

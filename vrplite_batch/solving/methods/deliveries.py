@@ -1,5 +1,6 @@
 """`method: auto` for hauls alone: a bound, then the tree if it is quick, else one long search."""
 
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.climb import Climb, least_vehicles
 from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
@@ -26,7 +27,8 @@ FLOW_GAP = 0.2
 def solve_deliveries(progress: Progress, improver: Improver) -> Bounder | None:
     budget, whole = progress.budget, not progress.problem.has_limits
     small = whole and progress.problem.passengers <= MOST_TREE_HAULS
-    graph, tree, climb = haul_graph(progress.relaxed), None, None
+    graph = haul_graph(progress.relaxed) if progress.trusts(Bound.DP) else None
+    tree, climb = None, None
     bounder = Bounder(progress, graph) if graph else None
     share = BOUND_SHARE_BY_HAULS / progress.problem.passengers
     least = WAITING_BOUND_SHARE if progress.problem.wait_rate else LEAST_BOUND_SHARE

@@ -3,6 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.subgradient import relax
 from vrplite_batch.solving.bounds.successors import bound_by_successors
@@ -104,7 +105,7 @@ def _generate_columns(bounder: Bounder) -> None:
     progress, budget, root = bounder.progress, bounder.progress.budget, bounder.root()
 
     def on_round(bound: float, duals: Duals) -> None:
-        progress.raise_bound(min(bound, progress.plan.cost), duals.prices)
+        progress.raise_bound(Bound.DP, bound, duals.prices)
         progress.record("column_generation", columns=root.columns.size)
 
     with budget.at_most(0.85 * budget.remaining):

@@ -38,7 +38,13 @@ def group_fleet(problem: Problem, relaxed: Problem | None = None) -> Fleet:
     _, first, count = np.unique(kind, return_index=True, return_counts=True)
     leader = ints(first)
     idle = costed(relaxed or problem, pack(leader, [()] * len(leader)))
-    return Fleet(kind, leader, ints(count), idle.cost, eligible(problem, leader))
+    return Fleet(
+        kind,
+        leader,
+        ints(count),
+        idle.cost,
+        eligible(problem, leader, np.arange(problem.passengers)),
+    )
 
 
 def steady_fleet(problem: Problem) -> Fleet:

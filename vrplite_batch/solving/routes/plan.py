@@ -7,7 +7,7 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
 from vrplite_batch.model.problem import Problem, first_stops, origins
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.solving.routes.fleet import Fleet
 from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack, passengers_on
 from vrplite_batch.solving.rules.groups import group_sums, with_alternatives
@@ -40,6 +40,13 @@ def make_plan(problem: Problem, routes: Sequence[Route]) -> Plan:
 
 def fixed_costs(problem: Problem, plan: Plan) -> float:
     return float(origins(problem)["charge"][plan.used].sum())
+
+
+def route_sums(plan: Plan, values: Floats) -> Floats:
+    """For each vehicle, the sum of its passengers' values."""
+    routes = pack(range(len(plan.routes)), plan.routes)
+    drivers = routes.owners()[is_first(routes.stops)]
+    return np.bincount(drivers, values[routes.passengers()], routes.size).astype(np.float64)
 
 
 def vehicles_come_first(problem: Problem, plan: Plan) -> bool:

@@ -1,6 +1,7 @@
 """Which vehicles may serve a passenger, by their skills and their ids."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import FlagTable, Ints
@@ -26,14 +27,12 @@ def may_serve_all(problem: Problem, route: Ints, count: int) -> bool:
     return True
 
 
-def eligible(problem: Problem, vehicles: Ints) -> FlagTable:
-    """These vehicles by passengers: who may be served, and fits as to the further loads."""
-    allowed = np.broadcast_to(True, (len(vehicles), problem.passengers))
+def eligible(problem: Problem, vehicles: Ints, passengers: NDArray) -> FlagTable:
+    """Vehicles by passengers: who may be served, and fits as to the further loads."""
+    allowed = np.broadcast_to(True, (len(vehicles), len(passengers)))
     if len(problem.permits):
-        riders = problem.agents["skills"][: problem.passengers]
+        riders = problem.agents["skills"][passengers]
         allowed = problem.permits[np.ix_(riders, shifts(problem)["skills"][vehicles])].T
     for amounts in problem.loads.T:
-        allowed = allowed & (
-            amounts[: problem.passengers] <= amounts[problem.passengers + vehicles, None]
-        )
+        allowed = allowed & (amounts[passengers] <= amounts[problem.passengers + vehicles, None])
     return allowed

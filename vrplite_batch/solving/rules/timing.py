@@ -15,20 +15,31 @@ def least_ticks(problem: Problem, here: int, there: int) -> int:
 def leg_ticks(problem: Problem, here: int, there: int, leave: int) -> int:
     """Leaving later never arrives earlier."""
     least = least_ticks(problem, here, there)
-    step = problem.sample_step
-    if step == 0:
-        return least
-    stop = problem.stops[here]
-    since = leave - stop.opens - stop.service
-    sample = (since + step - 1) // step if problem.cautious else since // step
-    if sample >= stop.sample_count:
-        if problem.cautious:
-            return UNREACHABLE
-        sample = stop.sample_count - 1
-    ticks = problem.timed_travel[stop.first_sample + sample, problem.stops[there].column]
-    if ticks == UNREACHABLE or ticks == 0:
+    return _timed_ticks(problem, here, there, leave, least) if problem.sample_step else least
+
+
+@inline
+def _timed_ticks(problem: Problem, here: int, there: int, leave: int, least: int) -> int:
+    stop, column = problem.stops[here], problem.stops[there].column
+    first = stop.opens + stop.service
+    last = first + stop.sample_count - 1
+    if leave > last and problem.cautious:
+        return UNREACHABLE
+    time = min(leave, last)
+    row, neighbour, head_start = stop.first_sample + time - first, 0, 0
+    if problem.sample_step > 1:
+        span = problem.slices[time // problem.sample_step]
+        row = stop.first_sample + span.number
+        if problem.cautious and span.end <= last:
+            neighbour, head_start = 1, span.end - time
+        elif not problem.cautious and span.begin > first:
+            neighbour, head_start = -1, span.begin - 1 - time
+    ticks = problem.timed_travel[row, column]
+    if ticks == UNREACHABLE:
         return ticks
-    return max(least, ticks + sample * step - since)
+    # It arrives no later than from the next slice, and no earlier than from the last.
+    other = problem.timed_travel[row + neighbour, column] + head_start
+    return max(least, (min(ticks, other) if problem.cautious else max(ticks, other)) + time - leave)
 
 
 @inline

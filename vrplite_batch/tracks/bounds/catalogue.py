@@ -1,5 +1,6 @@
 """Every order that each vehicle could serve on an empty track, where they are few enough."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.stops import ABSENT, agent_of, boarding_change, is_first, partner_of
 from vrplite_batch.tracks.orders import free_cost, has_room
+from vrplite_batch.tracks.paths import Path, order_of
 from vrplite_batch.tracks.track import Track
 
 MOST_ORDERS, MOST_STOPS, MOST_TRIES = 400_000, 6_000_000, 5_000_000
@@ -34,6 +36,20 @@ def list_orders(track: Track, most: Floats, halt: Flags) -> Catalogue | None:
         np.zeros(len(track.stops), np.bool_),
     )
     return catalogue if _list(track, most, catalogue, order, taken, halt) else None
+
+
+def holds_plan(catalogue: Catalogue, paths: Sequence[Path]) -> bool:
+    """Whether it has the order of each vehicle's path."""
+    for vehicle, order in enumerate(map(order_of, paths)):
+        offsets = catalogue.offsets[catalogue.first[vehicle] : catalogue.first[vehicle + 1] + 1]
+        begins = offsets[:-1][np.diff(offsets) == len(order)]
+        if (
+            not (catalogue.stops[begins[:, None] + np.arange(len(order))] == order)
+            .all(axis=1)
+            .any()
+        ):
+            return False
+    return True
 
 
 @inline

@@ -53,7 +53,7 @@ class Dolls:
                 bound = standing.rounded((yield from self._search(rank, nodes)))
                 with_earlier = bound + self._idle[: rank + 1] - self._idle[rank]
                 self._least[: rank + 1] = np.maximum(self._least[: rank + 1], with_earlier)
-                if standing.raise_bound(self._least[0]):
+                if standing.raise_bound("conflict_search", self._least[0]):
                     standing.record("conflict_search", nodes=nodes)
             nodes *= GROWTH
 

@@ -125,5 +125,6 @@ class _Lockstep:
                 index = frontier.parent[index]
             paths = [np.array(own, MOVE) for own in moves]
             standing.offer(make_plan(track, paths), "lockstep")
-        if (self._is_whole or standing.plan is None) and standing.raise_bound(np.inf):
+        finished = self._is_whole or standing.plan is None
+        if finished and standing.raise_bound("lockstep", standing.upper_bound):
             standing.record("lockstep")

@@ -9,6 +9,7 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
+from vrplite_batch.highs import new_highs
 from vrplite_batch.model.arrays import Flags, Floats, Longs, ints
 from vrplite_batch.tracks.bounds.columns import make_columns
 from vrplite_batch.tracks.bounds.pricer import Prices
@@ -40,9 +41,7 @@ class Master:
         self._fixed = track.vehicles + track.passengers  # rows and columns alike
         self.columns, self._keys = make_columns(track, []), np.empty(0, np.int64)
         self._known: set[tuple[int, bytes]] = set()
-        self._rules, self._highs = Rules.none(track), highspy.Highs()
-        for name, value in {"output_flag": False, "presolve": "off", "simplex_strategy": 0}.items():
-            self._highs.setOptionValue(name, value)
+        self._rules, self._highs = Rules.none(track), new_highs(presolve="off", simplex_strategy=0)
         ones, diagonal = np.ones(self._fixed), np.arange(self._fixed)
         self._highs.addRows(
             self._fixed, ones, ones, *_entries(self._fixed, diagonal[:0], diagonal[:0])

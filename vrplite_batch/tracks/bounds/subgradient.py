@@ -27,7 +27,7 @@ def relax(standing: Standing, pricer: Pricer, first_prices: Floats) -> Iterator[
             best, stale, standing.prices = bound, 0, prices
         elif (stale := stale + 1) % PATIENCE == 0:
             boldness /= 2
-        standing.raise_bound(bound)
+        standing.raise_bound("paths", bound)
         relaxed = make_columns(track, paths.items())
         prices, holders = _with_crowded(prices, relaxed, track.limit)
         visits = relaxed.serves.sum(axis=0)

@@ -104,6 +104,8 @@ class Tree:
 
     def _report(self, unfinished: float, branch: str = "") -> None:
         least = min(unfinished, self._undecided, self._open[0].bound if self._open else np.inf)
-        if self._standing.raise_bound(least):
+        if self.nodes:  # what cannot beat the plan has been left out
+            least = min(least, self._standing.upper_bound)
+        if self._standing.raise_bound("paths", least):
             size = len(self._master.columns)
             self._standing.record(self._phase, columns=size, nodes=self.nodes, branch=branch)

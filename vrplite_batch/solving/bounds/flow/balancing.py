@@ -93,9 +93,12 @@ class Balance:
     def _value(self, paths: Floats) -> float:
         """Lagrange's bound. The least fleet goes out even at a loss."""
         network, idle = self.network, self._idle(self.prices)
-        added = np.sort(np.repeat(paths - idle, network.vehicles))
-        out = max(network.least_vehicles, int((added < 0).sum()))
-        return float(self.prices @ network.needed + idle @ network.vehicles + added[:out].sum())
+        order = np.argsort(paths - idle)
+        added, vehicles = (paths - idle)[order], network.vehicles[order]
+        wanting = np.clip(network.least_vehicles - (np.cumsum(vehicles) - vehicles), 0, vehicles)
+        out = np.where(added < 0, vehicles, wanting)
+        driving = added[out > 0] @ out[out > 0]
+        return float(self.prices @ network.needed + idle @ network.vehicles + driving)
 
     def _idle(self, prices: Floats) -> Floats:
         return self.network.idle_costs - prices[-self.network.kinds :]

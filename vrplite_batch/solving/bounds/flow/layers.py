@@ -79,7 +79,7 @@ class _Layers:
         tails, heads = ints(moved[tails]), ints(moved[heads])
         kept = nodes["opens"][tails] + ticks <= nodes["closes"][heads]
         links = csr_array((ints(ticks[kept]), (tails[kept], heads[kept])), (len(nodes),) * 2)
-        return replace(self._network, nodes=nodes, links=links)
+        return replace(self._network, nodes=nodes, links=links, has_breaks=True)
 
     def _copy(self, opens: int, closes: int, kinds: Flags) -> Longs:
         """The new number of each stop's node within this time, and of these kinds' destinations."""

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
-from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, ints, record
+from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, Longs, ints, record
 from vrplite_batch.model.problem import UNREACHABLE, Problem, origins
 from vrplite_batch.model.stops import agent_of, first_stop, second_stop
 from vrplite_batch.solving.routes.fleet import steady_fleet
@@ -46,11 +46,13 @@ class Network:
     nodes: Nodes
     links: csr_array  # ticks from one start of service to the next
     link_rate: float
-    vehicles: Ints  # of each kind
+    kind_of: Ints  # each of the problem's vehicles
+    vehicles: Longs  # of each kind; by seats they may be billions
     idle_costs: Floats
     needed: Floats  # visits to each row
     ceilings: Floats  # what doing without one of them costs
     least_vehicles: int = 0  # that any plan better than the present one uses
+    has_breaks: bool = False  # each is a node of no row, at the stop that it follows
 
     @property
     def kinds(self) -> int:
@@ -127,11 +129,18 @@ def network_of(
     _narrow_windows(nodes, links, kinds)
     needed = np.concatenate((needed * np.ones(len(ceilings)), fleet.count))
     ceilings = np.append(ceilings, np.full(kinds, np.inf))
-    return Network(nodes, links, link_rate, fleet.count, fleet.idle_cost, needed, ceilings)
+    vehicles = fleet.count.astype(np.int64)
+    return Network(nodes, links, link_rate, fleet.kind, vehicles, fleet.idle_cost, needed, ceilings)
 
 
 def cell_counts(network: Network, grid: int) -> Ints:
     return network.nodes["closes"] // grid - network.nodes["opens"] // grid + 1
+
+
+def grid_size(network: Network, grid: int) -> int:
+    """In cells. Each step of time takes room too, whether or not any window is open then."""
+    steps = (int(network.nodes["closes"].max()) - int(network.nodes["opens"].min())) // grid
+    return max(int(cell_counts(network, grid).sum(dtype=np.int64)), steps)
 
 
 def links_where(

@@ -11,7 +11,7 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.bounds.flow.arcs import sample_paths
 from vrplite_batch.solving.bounds.flow.balancing import Balance
 from vrplite_batch.solving.bounds.flow.grid import Grid
-from vrplite_batch.solving.bounds.flow.network import MOST_CELLS, Network, cell_counts
+from vrplite_batch.solving.bounds.flow.network import MOST_CELLS, Network, cell_counts, grid_size
 from vrplite_batch.solving.bounds.flow.recall import Recall
 from vrplite_batch.solving.bounds.flow.thinning import NearLinks
 
@@ -27,7 +27,7 @@ MEMORY_GROWTH, REFINEMENT = 1.6, 3.0  # factors on the cells, from one stage to 
 STAGE_SHARE, FIRST_STAGE_SHARE = 0.5, 0.25  # of the time left
 MOVING_SHARE = 0.4  # of the time that the sweep took
 WORTHWHILE = 0.002  # of the bound, from a stage with e times the cells
-PATHS_PER_VEHICLE = 10
+PATHS_PER_VEHICLE, MOST_PATHS = 10, 50_000
 # Time kept for whole rounds: one to mend what quick rounds have missed and one to end with, or
 # only the last.
 TWO_WHOLES, ONE_WHOLE = 2.6, 1.25
@@ -109,7 +109,9 @@ class Rise:
         if (growth := min(affordable, MOST_CELLS / self._cells, MEMORY_GROWTH)) < 1.1:
             return False
         lattice, nodes = self._balance.lattice, self._balance.network.nodes
-        count = 50 + int(PATHS_PER_VEHICLE * lattice.flows[: lattice.kinds].sum())
+        # A seat's path is drawn no more often for there being many seats to a vehicle.
+        out = min(lattice.flows[: lattice.kinds].sum(), len(self._base.needed))
+        count = min(50 + int(PATHS_PER_VEHICLE * out), MOST_PATHS)
         paths = [nodes[path] for path in sample_paths(lattice, count, np.random.default_rng(0))]
         cells = np.bincount(self._base.nodes["stop"], cell_counts(self._base, self._grid))
         return self._recall.grow(paths, cells.astype(np.float64), growth)
@@ -125,7 +127,7 @@ class Rise:
     def _stage(self, rounds: int, seconds: float = np.inf) -> None:
         began, self._balance = self._budget.elapsed, None  # the old cells make room first
         network = self._recall.expand(self._base)
-        self._cells = float(cell_counts(network, self._grid).sum())
+        self._cells = float(grid_size(network, self._grid))
         if self._over or self._cells > 1.5 * MOST_CELLS:
             return
         grid = Grid(network, self._grid, self._near)

@@ -21,7 +21,7 @@ def for_counting(progress: Progress, rung: Rung) -> Rung:
     network, kinds = rung.network, rung.network.kinds
     nodes = network.nodes.copy()
     nodes["charge"], nodes["rate"] = np.arange(len(nodes)) < kinds, 0.0
-    must = first_stops(progress.basic)["charge"][rung.riders] >= progress.plan.cost
+    must = first_stops(progress.basic)["charge"][rung.riders] > progress.plan.cost
     ceilings = np.where(np.append(must, [True] * kinds), np.inf, 0.0)
     network = replace(
         network, nodes=nodes, link_rate=0.0, idle_costs=np.zeros(kinds), ceilings=ceilings

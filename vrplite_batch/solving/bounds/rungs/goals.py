@@ -20,7 +20,7 @@ class Goals:
         self.stops["opens"] = self.least(ends["opens"])
         self._boarding = self.least(first_stops(problem)["opens"])
         self._ticks = problem.travel[np.ix_(self.stops["place"], self.stops["place"])]
-        self._ticks += self.stops["service"][:, None]
+        self._ticks = self._ticks.astype(np.int64) + self.stops["service"][:, None]
 
     def least(self, values: np.ndarray) -> np.ndarray:
         """Of each goal's passengers."""
@@ -61,7 +61,7 @@ class Goals:
 
 def has_few_goals(problem: Problem) -> bool:
     most = min(problem.passengers / LEAST_RIDERS_PER_GOAL, MOST_GOALS)
-    return not problem.has_hauls and len(_by_goal(problem)[0]) <= most
+    return len(_by_goal(problem)[0]) <= most
 
 
 def _by_goal(problem: Problem) -> tuple[np.ndarray, np.ndarray]:

@@ -10,6 +10,7 @@ from vrplite_batch.kernels.decorators import load_package
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import Problem, origins
 from vrplite_batch.model.stops import first_stop
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds import flow
 from vrplite_batch.solving.bounds.limits import latest_end
 from vrplite_batch.solving.bounds.rungs.counting import (
@@ -22,6 +23,7 @@ from vrplite_batch.solving.bounds.rungs.owed import by_goals
 from vrplite_batch.solving.bounds.rungs.rung import Rung, passenger_visiting_costs
 from vrplite_batch.solving.bounds.rungs.sample import Sample
 from vrplite_batch.solving.bounds.rungs.seats import by_seats, seat_costs
+from vrplite_batch.solving.bounds.rungs.trial import passes_trial
 from vrplite_batch.solving.bounds.rungs.unpaired import MOST_STOPS, unpaired
 from vrplite_batch.solving.pricing.states.exploring import MOST_STATES
 from vrplite_batch.solving.progress import Progress
@@ -42,7 +44,8 @@ def climb_ladder(progress: Progress) -> None:
     problem, plan, budget = _within_a_day(progress), progress.plan, progress.budget
     if progress.finished:
         return
-    if has_few_goals(problem) and (rung := by_goals(budget, problem, plan)):
+    buses = progress.trusts(Bound.GOALS) and has_few_goals(problem)
+    if buses and (rung := by_goals(budget, problem, plan)):
         _take(progress, rung)
         if progress.finished or progress.gap < NEAR_ENOUGH:
             return
@@ -71,9 +74,9 @@ def bound_by_flow(progress: Progress, build: Builder, least_vehicles: int = 0) -
 
 def _take(progress: Progress, rung: Rung | None, least_vehicles: int = 0) -> None:
     budget = progress.budget
-    if rung is None:
+    if rung is None or not progress.trusts(rung.name) or not passes_trial(progress, rung):
         return
-    if rung.counts_vehicles and is_worth_counting(progress):
+    if rung.counts_vehicles and progress.trusts(Bound.LEAST_FLEET) and is_worth_counting(progress):
         with budget.at_most(COUNTING_SHARE * budget.remaining):
             vehicles = _count_vehicles(progress, rung)
         rung = with_least_fleet(progress, rung, vehicles) if vehicles else rung
@@ -85,9 +88,9 @@ def _take(progress: Progress, rung: Rung | None, least_vehicles: int = 0) -> Non
 
     def report(bound: float, prices: Floats) -> bool:
         bound += rung.settled + rung.beyond.sum()
-        progress.raise_bound(min(bound, progress.plan.cost), rung.passenger_prices(prices))
-        progress.record(rung.name)
-        return progress.close_enough
+        progress.raise_bound(rung.name, bound, rung.passenger_prices(prices))
+        progress.record(rung.name.value)
+        return progress.close_enough or not progress.trusts(rung.name)
 
     _rise(progress, rung, report)
 
@@ -97,14 +100,16 @@ def _count_vehicles(progress: Progress, rung: Rung) -> int:
 
     def report(bound: float, _: Floats) -> bool:
         nonlocal least
-        if (vehicles := math.ceil(bound - 1e-6)) > least:
+        if not bound - 1e-6 <= len(progress.plan.used):
+            progress.drop(Bound.LEAST_FLEET, "it asks for more vehicles than the plan uses")
+        elif (vehicles := math.ceil(bound - 1e-6)) > least:
             least = vehicles
-            progress.raise_bound(min(least * fixed, progress.plan.cost))
+            progress.raise_bound(Bound.LEAST_FLEET, least * fixed)
             progress.record("least_fleet")
-        return least >= len(progress.plan.used)
+        return least >= len(progress.plan.used) or not progress.trusts(Bound.LEAST_FLEET)
 
     _rise(progress, for_counting(progress, rung), report)
-    return least
+    return least if progress.trusts(Bound.LEAST_FLEET) else 0
 
 
 def _rise(progress: Progress, rung: Rung, report: Callable[[float, Floats], bool]) -> None:

@@ -4,6 +4,7 @@ All deliveries to a goal share one price, and loads are left out.
 """
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -12,9 +13,10 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Flags, Ints, IntTable, Longs, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, first_stops
 from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, network_of
 from vrplite_batch.solving.bounds.rungs.goals import NEVER, Goals, look_up
-from vrplite_batch.solving.bounds.rungs.rung import Rung, most_visits, out_of_order
+from vrplite_batch.solving.bounds.rungs.rung import Rung, most_visits, out_of_order, visiting
 from vrplite_batch.solving.bounds.rungs.states import common_grid
 from vrplite_batch.solving.routes.plan import Plan
 
@@ -26,7 +28,7 @@ FIRST_SHARES = 0.55, 0.12  # of the plan's cost, as the first prices of pickups 
 def by_goals(budget: Budget, problem: Problem, plan: Plan) -> Rung | None:
     goals, count, grid = Goals(problem), problem.passengers, common_grid(problem, plan)
     found = goals.owed_sets(MOST_TABLE // (count + goals.size)) if grid else None
-    if found is None or not (visits := _States(problem, goals, *found).visits(budget)):
+    if found is None or not (visits := (states := _States(problem, goals, *found)).visits(budget)):
         return None
     penalties = first_stops(problem)["charge"]
     halves = goals.least(penalties) / 2
@@ -34,7 +36,11 @@ def by_goals(budget: Budget, problem: Problem, plan: Plan) -> Rung | None:
     network = network_of(problem, visits, np.append(penalties - halves[goals.of], halves), needed)
     prices = np.repeat(FIRST_SHARES, [count, goals.size]) * plan.routing_cost / count
     riders = ints(np.append(np.arange(count), goals.rider))
-    return Rung("goals", network, grid, riders, prices, np.zeros(count), goals=ints(goals.of))
+    rows = dict(enumerate(np.column_stack((np.arange(count), count + goals.of)).ravel().tolist()))
+    paths_of = partial(map, partial(visiting, states.stops, rows, states.swaps))
+    return Rung(
+        Bound.GOALS, network, grid, riders, prices, np.zeros(count), paths_of, goals=ints(goals.of)
+    )
 
 
 class _States:
@@ -42,11 +48,11 @@ class _States:
 
     def __init__(self, problem: Problem, goals: Goals, sets: Longs, due: IntTable) -> None:
         self._problem, self._sets, count = problem, sets, problem.passengers
-        self._stops = ints(np.append(first_stop(np.arange(count)), second_stop(goals.rider)))
+        self.stops = ints(np.append(first_stop(np.arange(count)), second_stop(goals.rider)))
         own = np.concatenate((first_stops(problem), goals.stops))
         self._bits = 1 << np.append(goals.of, np.arange(goals.size))
         self._legs = problem.travel[np.ix_(own["place"], own["place"])]
-        self._ticks = self._legs + own["service"][:, None]
+        self._ticks = self._legs.astype(np.int64) + own["service"][:, None]
         opens = np.maximum(goals.boarded(sets)[:, None], own["opens"])
         closes = np.where(sets == 0, own["closes"].max(), NEVER)[:, None]
         for goal in range(goals.size):
@@ -57,8 +63,9 @@ class _States:
         self._state, self._row = np.nonzero(possible)
         self._node = ints(np.where(possible, np.cumsum(possible).reshape(possible.shape) - 1, -1))
         self._opens, self._closes = ints(opens[possible]), ints(closes[possible])
-        self._barred = out_of_order(problem, self._stops) | np.eye(len(own), dtype=np.bool_)
-        self._barred[count:] = False
+        self.swaps = out_of_order(own)
+        self._barred = self.swaps | np.eye(len(own), dtype=np.bool_)
+        self.swaps[count:] = self._barred[count:] = False
 
     def visits(self, budget: Budget) -> Visits | None:
         """None where they are too many, or time runs out."""
@@ -81,7 +88,7 @@ class _States:
         tails, heads = (renumbered[np.concatenate(ends)] for ends in zip(*pairs, strict=True))
         rows = ints(self._row[kept])
         legs = csr_array((self._legs[rows[tails], rows[heads]], (tails, heads)), (len(rows),) * 2)
-        stops, ends = self._stops[rows], (first[kept], owed[kept] == 0)
+        stops, ends = self.stops[rows], (first[kept], owed[kept] == 0)
         opens, closes = ints(earliest[kept]), self._closes[kept]
         return Visits(stops, stops, opens, rows, *ends, legs, closes, shared=rows >= count)
 
@@ -96,7 +103,11 @@ class _States:
                 return
             # After a delivery its goal is owed still, or no longer.
             delivered = [np.where(sets & bit, after, -1) for after in (sets, sets ^ bit)]
-            ticks = np.where(self._barred[:, row], UNREACHABLE, self._ticks[:, row])
+            ticks = ints(
+                np.where(
+                    self._barred[:, row], UNREACHABLE, self._ticks[:, row].clip(max=UNREACHABLE)
+                )
+            )
             arrivals = starts + ticks[rows]
             for after in [sets | bit] if row < self._problem.passengers else delivered:
                 index, known = look_up(sets, after)

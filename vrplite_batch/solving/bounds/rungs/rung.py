@@ -1,5 +1,6 @@
 """What the relaxations have in common."""
 
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints
 from vrplite_batch.model.problem import (
+    UNREACHABLE,
     Problem,
     Stops,
     destinations,
@@ -15,8 +17,10 @@ from vrplite_batch.model.problem import (
     passenger_stops,
 )
 from vrplite_batch.model.stops import ABSENT
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Network
 from vrplite_batch.solving.routes.fleet import group_fleet
+from vrplite_batch.solving.routes.packed import Route
 from vrplite_batch.solving.routes.plan import Plan
 
 CLOSE_SHARE = 0.15  # of the stops, that a grid may be too coarse for
@@ -25,14 +29,19 @@ MOST_DEPOT_LINKS = 6_000_000
 FIRST_CELLS = 4_000_000
 
 
+Paths = list[tuple[int, Route]]
+"""What a route becomes in a network: so many of its vehicles go through each of these stops."""
+
+
 @dataclass(frozen=True, eq=False)
 class Rung:
-    name: str  # for bound_log.csv
+    name: Bound
     network: Network
     grid: int  # no link between passengers' stops is shorter
     riders: Ints  # of each row
     prices: Floats  # a first guess
     beyond: Floats  # what serving each passenger costs at least, beyond what the network charges
+    paths_of: Callable[[Sequence[Route]], Iterable[Paths]]  # for each of a plan's routes
     settled: float = 0.0  # what every plan pays besides
     counts_vehicles: bool = False  # whether its least fleet is worth a bound of its own
     goals: Ints | None = None  # of each passenger, where the last rows are shared by goal
@@ -44,17 +53,20 @@ class Rung:
         return self.beyond + np.bincount(self.riders, rows, len(self.beyond))
 
 
-def dummy_ticks(problem: Problem, stops: Stops) -> Ints:
+def dummy_ticks(problem: Problem) -> int:
     """What any route drives for each stop's own sake. One that is open at both ends drives less."""
     ends = origins(problem)["place"], destinations(problem)["place"]
-    all_open = (problem.travel[ends[0], ends[0]] + problem.travel[ends[1], ends[1]] == 0).any()
-    return problem.travel[stops["place"], stops["place"]] * ~all_open
+    if ((problem.travel[ends[0], ends[0]] == 0) & (problem.travel[ends[1], ends[1]] == 0)).any():
+        return 0
+    places = passenger_stops(problem)["place"]
+    # The table lacks it at a place that is left too late for another stop.
+    ticks = int(problem.travel[places, places].min(initial=UNREACHABLE))
+    return ticks if ticks < UNREACHABLE else 0
 
 
 def visiting_costs(problem: Problem) -> Floats:
     """What a route saves at least by skipping each passenger stop: driving its dummy links."""
-    stops = passenger_stops(problem)
-    ticks = dummy_ticks(problem, stops) * (stops["kind"] != ABSENT)
+    ticks = dummy_ticks(problem) * (passenger_stops(problem)["kind"] != ABSENT)
     return (problem.travel_rate - problem.wait_rate) * ticks
 
 
@@ -68,14 +80,35 @@ def stop_penalties(problem: Problem) -> Floats:
     return (visited * (first_stops(problem)["charge"] / visited.sum(axis=1))[:, None]).ravel()
 
 
-def out_of_order(problem: Problem, stops: Ints) -> FlagTable:
-    """Stops by stops: like visits to one place, which could swap to follow their windows."""
-    own = problem.stops[stops]
+def out_of_order(own: Stops) -> FlagTable:
+    """Stops by stops: like visits to one place, which could swap to follow their windows.
+
+    They must have the kinds that the network gives them: a pickup whose delivery is skipped loads
+    nothing, and so is not like one that does.
+    """
     traits = np.column_stack([own[trait] for trait in ("kind", "place", "service", "wait_rate")])
     sort = np.unique(traits, axis=0, return_inverse=True)[1]
     rank = np.argsort(np.lexsort((own["closes"], own["opens"])))
     later = (rank[:, None] > rank) & (own["closes"][:, None] >= own["closes"])
     return later & (sort[:, None] == sort)
+
+
+def put_in_order(rows: Iterable[int], swaps: FlagTable) -> list[int]:
+    """With neighbours swapped until none are `out_of_order`."""
+    ordered, position = list(rows), 1
+    while position < len(ordered):
+        one, other = ordered[position - 1 : position + 1]
+        if swaps[one, other]:
+            ordered[position - 1 : position + 1], position = (other, one), max(position - 1, 1)
+        else:
+            position += 1
+    return ordered
+
+
+def visiting(stops: Ints, rows: Mapping[int, int], swaps: FlagTable, route: Route) -> Paths:
+    """The route on a network that has these `stops`, with the row that stands for each real one."""
+    kept = put_in_order((rows[stop] for stop in route if stop in rows), swaps)
+    return [(1, tuple(stops[kept].tolist()))]
 
 
 def usual_leg(problem: Problem, plan: Plan) -> float:

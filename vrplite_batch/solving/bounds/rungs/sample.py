@@ -4,6 +4,7 @@ Those kept are the ones who cost most for the companions that they bring.
 """
 
 import math
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -19,8 +20,10 @@ from vrplite_batch.model.problem import (
     stops_of,
 )
 from vrplite_batch.model.stops import ABSENT, PICKUP, agent_of, is_haul
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.rungs.rung import (
     STEPS_PER_LEG,
+    Paths,
     Rung,
     most_visits,
     passenger_visiting_costs,
@@ -30,7 +33,7 @@ from vrplite_batch.solving.bounds.rungs.rung import (
 from vrplite_batch.solving.bounds.rungs.states import common_grid, of_states, worth_of
 from vrplite_batch.solving.pricing.states.companions import find_companions
 from vrplite_batch.solving.pricing.states.exploring import complete_graph
-from vrplite_batch.solving.routes.packed import costed, pack
+from vrplite_batch.solving.routes.packed import Route, costed, pack
 from vrplite_batch.solving.routes.plan import Plan
 
 PROBE_EVERY = 4  # a probe takes every so many passengers
@@ -67,8 +70,14 @@ class Sample:
             inner = _of_riders(self._problem, riders := self._order[:size])
             graph = complete_graph(inner, self._budget, int(LEEWAY * self._room))
             size = int(RETREAT * size)
-        rung = of_states(inner, graph, self._grid, self._cost_of(riders))
-        return replace(rung, name="sample", riders=riders, beyond=_skipped(self._problem, riders))
+        rung = of_states(inner, inner, graph, self._grid, self._cost_of(riders))
+        own = {stop: n for n, stop in enumerate(stops_of(riders, ints([]), 0).tolist())}
+
+        def paths_of(routes: Sequence[Route]) -> Iterable[Paths]:
+            return rung.paths_of([tuple(own[s] for s in route if s in own) for route in routes])
+
+        beyond = _skipped(self._problem, riders)
+        return replace(rung, name=Bound.SAMPLE, riders=riders, beyond=beyond, paths_of=paths_of)
 
     def _cost_of(self, riders: Ints) -> float:
         kept, problem = set(riders.tolist()), self._problem

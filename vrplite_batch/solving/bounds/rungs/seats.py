@@ -4,20 +4,25 @@ A seat goes nowhere that its vehicle does not, so a vehicle costs at least the m
 That is close where vehicles are small and run full.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats, Ints, ints
 from vrplite_batch.model.problem import Problem, first_stops, most_seats, origins, second_stops
-from vrplite_batch.model.stops import first_stop, is_haul
+from vrplite_batch.model.stops import PICKUP, agent_of, first_stop, is_first, is_haul
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
 from vrplite_batch.solving.bounds.rungs.rung import (
+    Paths,
     Rung,
     most_visits,
     passenger_visiting_costs,
     spaced_out,
 )
+from vrplite_batch.solving.routes.packed import Route
 from vrplite_batch.solving.routes.plan import Plan
 
 STEPS_PER_RIDE = 10
@@ -61,12 +66,29 @@ def by_seats(problem: Problem, plan: Plan) -> Rung | None:
     beyond = np.minimum(beyond, first["charge"])
     network = network_of(_of_one_seat(problem), visits, (own["charge"] - beyond[riders]) / seats)
     # Vehicles of a kind have the same seats, and the kinds are those of the whole vehicles.
-    vehicles = ints(
-        network.vehicles * problem.stops["seats"][network.nodes["stop"][: network.kinds]]
-    )
+    vehicles = network.vehicles * problem.stops["seats"][network.nodes["stop"][: network.kinds]]
     network = replace(network, vehicles=vehicles, needed=np.append(seats, vehicles).astype(float))
     prices = problem.travel_rate * (_rides(problem)[riders] + np.median(legs.min(axis=1))) / most
-    return Rung("seats", network, grid, ints(riders), prices, beyond)
+    seated = partial(_seat_paths, problem, dict(zip(riders.tolist(), seats.tolist(), strict=True)))
+    paths_of = partial(map, seated, origins(problem)["seats"].tolist())
+    return Rung(Bound.SEATS, network, grid, ints(riders), prices, beyond, paths_of)
+
+
+def _seat_paths(problem: Problem, needs: Mapping[int, int], seats: int, route: Route) -> Paths:
+    """Seats the passengers of `needs`. Seats that carry the same ones go together."""
+    free: Paths = [(seats, ())]
+    taken: dict[int, Paths] = {}
+    for stop in (stop for stop in route if agent_of(stop) in needs):
+        wanted, own = needs[agent_of(stop)] * is_first(stop), taken.setdefault(agent_of(stop), [])
+        while wanted:
+            count, stops = free.pop()
+            if count > wanted:
+                free.append((count - wanted, stops))
+            own.append((min(count, wanted), (*stops, stop)))
+            wanted -= own[-1][0]
+        if problem.stops["kind"][stop] != PICKUP:
+            free += own
+    return free
 
 
 def _of_one_seat(problem: Problem) -> Problem:

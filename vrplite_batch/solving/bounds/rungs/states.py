@@ -1,21 +1,26 @@
 """The DP's own states, where they can be listed but its rounds would be too slow."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.sparse import csr_array
 
 from vrplite_batch.model.arrays import Floats, ints
 from vrplite_batch.model.problem import Problem, first_stops, passenger_stops, second_stops
 from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.layers import with_breaks
 from vrplite_batch.solving.bounds.flow.network import (
     MOST_CELLS,
     NO_ROW,
     Visits,
-    cell_counts,
+    grid_size,
     network_of,
 )
-from vrplite_batch.solving.bounds.rungs.rung import STEPS_PER_LEG, Rung, usual_leg
+from vrplite_batch.solving.bounds.rungs.rung import STEPS_PER_LEG, Paths, Rung, usual_leg
 from vrplite_batch.solving.pricing.states.graph import StateGraph
+from vrplite_batch.solving.pricing.states.twins import in_turn
+from vrplite_batch.solving.routes.packed import Route
 from vrplite_batch.solving.routes.plan import Plan
 from vrplite_batch.solving.rules.relaxing import with_timing_rules
 
@@ -25,11 +30,11 @@ FIRST_SHARE = 0.7  # of what the plan spends on the passengers, shared out as th
 def whole_states(graph: StateGraph, ruled: Problem, basic: Problem, plan: Plan) -> Rung | None:
     """No stop is skipped, so lateness, delay and breaks can be kept as `ruled` has them."""
     problem, grid = with_timing_rules(basic, ruled), common_grid(basic, plan)
-    return of_states(problem, graph, grid, plan.routing_cost) if grid else None
+    return of_states(problem, ruled, graph, grid, plan.routing_cost) if grid else None
 
 
-def of_states(problem: Problem, graph: StateGraph, grid: int, cost: float) -> Rung:
-    """`cost` is that of a plan for these passengers."""
+def of_states(problem: Problem, listed: Problem, graph: StateGraph, grid: int, cost: float) -> Rung:
+    """The graph is that of `listed`, and `cost` that of a plan for these passengers."""
     states, size, count = graph.states, len(graph.states), problem.passengers
     stops = ints(states["stop"])
     visits = Visits(
@@ -44,11 +49,17 @@ def of_states(problem: Problem, graph: StateGraph, grid: int, cost: float) -> Ru
     network = network_of(problem, visits, first_stops(problem)["charge"].copy())
     network = with_breaks(network, problem, grid)
     # Rounds on states are so long that there may be time for only one grid.
-    if grid > 1 and cell_counts(network, grid // 2).sum() < 0.6 * MOST_CELLS:
+    if grid > 1 and grid_size(network, grid // 2) < 0.6 * MOST_CELLS:
         grid //= 2
     added, worth = max(cost - float(network.vehicles @ network.idle_costs), 0.0), worth_of(problem)
     prices = FIRST_SHARE * added * worth / worth.sum()
-    return Rung("states", network, grid, ints(np.arange(count)), prices, np.zeros(count))
+
+    def paths_of(routes: Sequence[Route]) -> list[Paths]:
+        return [[(1, route)] for route in in_turn(listed, routes)]
+
+    return Rung(
+        Bound.STATES, network, grid, ints(np.arange(count)), prices, np.zeros(count), paths_of
+    )
 
 
 def common_grid(problem: Problem, plan: Plan) -> int:

@@ -4,6 +4,7 @@ This is the paper's splitting of variables. The pairs still rule out links, and 
 """
 
 import itertools
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from vrplite_batch.model.stops import (
     agent_of,
     partner_of,
 )
+from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
 from vrplite_batch.solving.bounds.rungs.rung import (
     STEPS_PER_LEG,
@@ -26,6 +28,7 @@ from vrplite_batch.solving.bounds.rungs.rung import (
     spaced_out,
     stop_penalties,
     usual_leg,
+    visiting,
     visiting_costs,
 )
 from vrplite_batch.solving.routes.plan import Plan
@@ -44,17 +47,29 @@ def unpaired(problem: Problem, plan: Plan) -> Rung:
     stops, kinds = ints(some[kept]), problem.stops["kind"].copy()
     kinds[stops[~np.isin(partner_of(stops), stops)]] = BACK_HAUL  # now alone, like a haul
     rows = ints(np.arange(len(stops)))
-    legs = links_where(
-        _may_follow(problem, stops, kinds), ticks[np.ix_(kept, kept)], rows, rows, len(rows)
-    )
+    own = own[kept]
+    own["kind"] = kinds[stops]
+    swaps, row_of = out_of_order(own), {stop: row for row, stop in enumerate(stops.tolist())}
+    follows = _may_follow(problem, stops, kinds) & ~swaps
+    legs = links_where(follows, ticks[np.ix_(kept, kept)], rows, rows, len(rows))
     ends = kinds[stops] != DELIVERY, kinds[stops] != PICKUP
-    visits = Visits(stops, stops, ints(own["opens"][kept]), rows, *ends, legs)
+    visits = Visits(stops, stops, ints(own["opens"]), rows, *ends, legs)
     penalties, skipped = stop_penalties(problem), np.setdiff1d(every, stops)
     saved = np.minimum(visiting_costs(problem), penalties)[skipped]
     beyond = np.bincount(agent_of(skipped), saved, problem.passengers).astype(np.float64)
     prices = np.full(len(stops), FIRST_SHARE * plan.routing_cost / len(every))
     network = network_of(problem, visits, penalties[stops])
-    return Rung("unpaired", network, grid, agent_of(stops), prices, beyond, counts_vehicles=True)
+    paths_of = partial(map, partial(visiting, stops, row_of, swaps))
+    return Rung(
+        Bound.UNPAIRED,
+        network,
+        grid,
+        agent_of(stops),
+        prices,
+        beyond,
+        paths_of,
+        counts_vehicles=True,
+    )
 
 
 def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
@@ -85,6 +100,5 @@ def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
     seats = np.abs(problem.stops["seats"].astype(np.int64))
     together = (kinds[tails] == PICKUP) | (kinds[heads] == DELIVERY)
     follows &= ~together | (seats[tails] + seats[heads] <= most_seats(problem))
-    follows &= ~out_of_order(problem, stops)
     own = agent_of(tails) == agent_of(heads)
     return np.where(own, (kinds[tails] == PICKUP) & (kinds[heads] == DELIVERY), follows)

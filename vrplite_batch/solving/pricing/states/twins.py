@@ -3,6 +3,8 @@
 Any plan can be renamed so that each vehicle serves a run of them, first in and first out.
 """
 
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +12,9 @@ import numpy as np
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.problem import Problem, first_stops, second_stops
-from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.model.stops import agent_of, first_stop, is_first, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.routes.packed import Route
 from vrplite_batch.solving.rules.groups import has_alternatives
 
 TRAITS = [
@@ -47,6 +50,22 @@ def find_twins(problem: Problem) -> Twins:
             eldest[passenger], previous[passenger] = eldest[latest[traits]], latest[traits]
         latest[traits] = passenger
     return Twins(ints(eldest), ints(previous))
+
+
+def in_turn(problem: Problem, routes: Sequence[Route]) -> list[Route]:
+    """Each route by itself, renamed to take the first twins, first in and first out."""
+    eldest, families = find_twins(problem).eldest.tolist(), defaultdict(list)
+    for passenger, family in enumerate(eldest):
+        families[family].append(passenger)
+
+    def renamed(route: Route) -> Iterator[int]:
+        seen = Counter[tuple[int, bool]]()
+        for stop in route:
+            family, first = key = eldest[agent_of(stop)], is_first(stop)
+            yield (first_stop if first else second_stop)(families[family][seen[key]])
+            seen[key] += 1
+
+    return [tuple(renamed(route)) for route in routes]
 
 
 @inline
