@@ -22,7 +22,8 @@ from vrplite_batch.tracks.standing import Standing
 from vrplite_batch.tracks.track import Track
 
 FIRST_EPOCH, LONGEST_EPOCH = 0.01, 0.5  # seconds
-FIRST_PLAN_SHARE = 0.2  # of the time left; the bound then helps, and may show that there is none
+# Of the time left, without progress. The bound then helps, and may show that there is no plan.
+FIRST_PLAN_SHARE = 0.2
 # Rounds of the search. All but the last are for each agent.
 FIRST_ROUNDS, FOLLOWING_ROUNDS, FRUITLESS_ROUNDS, COUNTED_EPOCH = 50, 500, 20_000, 500
 FIRST_LPS = 40  # for the prices that guide the lockstep
@@ -51,10 +52,14 @@ class TrackSolver:
         """Makes these orders conflict-free, giving up requests if it must."""
         standing, crew, budget = self.standing, self._crew, self.standing.budget
         crew.begin(orders)
-        crew.fruitless, until = 0, budget.elapsed + FIRST_PLAN_SHARE * budget.remaining
+        crew.fruitless, fewest, until = 0, np.inf, np.inf
         while not (crew.is_clear or standing.finished):
+            if crew.closest.suspects < fewest:
+                fewest = crew.closest.suspects
+                until = budget.elapsed + FIRST_PLAN_SHARE * budget.remaining
             crew.work(np.inf if standing.settings.counted else self._epoch_seconds(), COUNTED_EPOCH)
-            late = budget.elapsed > until and not standing.settings.counted
+            stuck = crew.closest.suspects >= fewest and not standing.settings.counted
+            late = stuck and budget.elapsed > until
             if not crew.is_clear and (late or crew.fruitless > FIRST_ROUNDS * self._agents):
                 self._look_for_impasse()
                 return
