@@ -3,6 +3,7 @@ from support.cases import agents, read_rows, solved, write_case
 
 from vrplite_batch import InputError, evaluate, read_case, solve, write_results
 from vrplite_batch.cli import main
+from vrplite_batch.planning.given import breaches
 
 HEADER = "vehicle_id,event,passenger_id\n"
 RIDERS = "p,0,2,3,450,30,,,1", "q,0,2,3,450,30,,,1"
@@ -117,3 +118,9 @@ def test_a_plan_goes_with_one_run_and_must_exist(two):
     assert main([str(two), "--start-from", str(two / "absent.csv")]) == 2
     with pytest.raises(SystemExit, match="2"):
         main([str(two), "--evaluate", "mine.csv", "--sweep", "seed=1,2"])
+
+
+def test_a_route_that_the_solver_refuses_is_refused_though_the_rule_has_no_words(two, monkeypatch):
+    monkeypatch.setattr(breaches, "overloads", lambda *_: ())
+    both = "w,pickup,p\nw,pickup,q\nw,delivery,p\nw,delivery,q\n"
+    assert "vehicle w, end: the route breaks one of the operating rules" in faults_of(two, both)[0]

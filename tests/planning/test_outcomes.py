@@ -47,3 +47,11 @@ def test_a_gap_tolerance_stops_early(tmp_path):
     solution = solved(write_case(tmp_path), gap_tolerance=5).solution
     assert solution.stopped_by in ("gap_tolerance", "proof")
     assert solution.gap <= 5
+
+
+def test_requests_after_the_last_shift_are_told_so_at_once(tmp_path):
+    result = solved(write_case(tmp_path, agent=agents("p,0,2,3,840,10,,,1", VAN)))
+    assert result.solution.status == "optimal"
+    assert (
+        "cannot start before 14:00, and the last shift ends at 09:20" in result.passengers.reason[0]
+    )

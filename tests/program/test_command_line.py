@@ -6,12 +6,15 @@ import time
 from pathlib import Path
 
 import pytest
+import scipy.optimize
 from support.cases import LEGACY_FILES, ROOT, random_case, read_rows, solved, write_case
 from threadpoolctl import threadpool_info, threadpool_limits
 
+import run
 from vrplite_batch import __version__, read_case, runner
 from vrplite_batch.cli import main
 from vrplite_batch.console import Console
+from vrplite_batch.highs import new_highs
 from vrplite_batch.model.solution import BoundRecord
 from vrplite_batch.planning import road_run
 
@@ -70,7 +73,8 @@ def test_version(tmp_path):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-def test_ctrl_c_writes_the_best_plan(tmp_path, compiled):
+@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
+def test_ctrl_c_writes_the_best_plan(tmp_path, compiled, number):
     folder = random_case(tmp_path, 1, passengers=400, vehicles=30)
     with subprocess.Popen(
         [*PROGRAM, str(folder), "--set", "method=search", "--time-limit", "600"]
@@ -78,17 +82,45 @@ def test_ctrl_c_writes_the_best_plan(tmp_path, compiled):
         while not (folder / "output").exists() and process.poll() is None:
             time.sleep(0.05)
         time.sleep(2)
-        process.send_signal(signal.SIGINT)
+        process.send_signal(number)
         assert process.wait(60) == 130
     assert read_rows(folder / "output" / "summary.csv")[0]["stopped_by"] == "interrupt"
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-def test_ctrl_c_while_starting_prints_no_traceback(folder):
-    with subprocess.Popen([*PROGRAM, str(folder)], stderr=subprocess.PIPE, text=True) as process:
-        time.sleep(0.3)
-        process.send_signal(signal.SIGINT)
-        assert "Traceback" not in process.stderr.read() and process.wait(60) == 130
+@pytest.mark.parametrize("module", ["signal", "configparser", "argparse", "numpy"])
+def test_ctrl_c_while_starting_prints_no_traceback(folder, tmp_path, module):
+    (tmp_path / "sitecustomize.py").write_text(
+        "import os, sys\n"
+        f"sys.addaudithook(lambda event, given: event == 'import' and given[0] == {module!r}"
+        " and os.kill(os.getpid(), 2))"
+    )
+    environment = os.environ | {"PYTHONPATH": str(tmp_path)}
+    ended = subprocess.run([*PROGRAM, str(folder)], capture_output=True, env=environment)
+    assert b"Traceback" not in ended.stderr and ended.returncode == 130
+
+
+@pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
+def test_sigterm_to_a_whole_batch_keeps_the_plans_in_hand(tmp_path, compiled):
+    folder, out = random_case(tmp_path, 1, passengers=400, vehicles=30), tmp_path / "out"
+    options = [
+        "--set",
+        "method=search",
+        "--time-limit",
+        "600",
+        "--sweep",
+        "seed=1,2",
+        "--jobs",
+        "2",
+        "--out",
+    ]
+    with subprocess.Popen([*PROGRAM, folder, *options, out], start_new_session=True) as process:
+        while not list(out.glob("*/seed=1")) and process.poll() is None:
+            time.sleep(0.05)
+        time.sleep(3)
+        os.killpg(process.pid, signal.SIGTERM)
+        assert process.wait(60) == 130
+    assert read_rows(out / "batch_summary.csv")[0]["stopped_by"] == "interrupt"
 
 
 def test_ctrl_c_before_there_is_a_plan_leaves_the_old_results(folder, monkeypatch, capsys):
@@ -142,3 +174,21 @@ def test_on_a_terminal_progress_shows_at_once_and_counts_the_served(folder, monk
     console.show_progress(60, 3, BoundRecord("search", 3, 90, 100, 0.1, served=1))
     assert "1/1 served, cost 100, gap 10.0%. Ctrl-C keeps" in capsys.readouterr().err
     console.end_progress()
+
+
+def test_highs_starts_no_threads_of_its_own(tmp_path, monkeypatch):
+    asked, linprog = [], scipy.optimize.linprog
+
+    def watched(*problem, options, **more):
+        asked.append(options["threads"])
+        return linprog(*problem, options=options, **more)
+
+    monkeypatch.setattr(scipy.optimize, "linprog", watched)
+    solved(random_case(tmp_path, 1), method="column_generation")
+    assert set(asked) == {1} == {new_highs().getOptionValue("threads")[1]}
+
+
+@pytest.mark.parametrize(("installed", "met"), [("0.62.1", False), ("0.66.0", True), ("1.0", True)])
+def test_the_launcher_passes_over_a_numba_that_is_too_old(monkeypatch, installed, met):
+    monkeypatch.setattr(run.metadata, "version", lambda _: installed)
+    assert run.is_met(next(line for line in run.requirements([]) if "numba" in line)) == met

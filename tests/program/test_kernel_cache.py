@@ -1,6 +1,9 @@
+import os
+import subprocess
 import sys
 
 import pytest
+from support.cases import ROOT
 
 from vrplite_batch.kernels import cache
 from vrplite_batch.kernels.second_process import compiling_backwards
@@ -63,3 +66,20 @@ def test_numbas_own_names_are_as_short_as_is_allowed_for(compiled):
     folder = cache.cache_folder("vrplite_batch.network.paths").parent
     lengths = [len(str(file.relative_to(file.parents[1]))) for file in folder.rglob("*.nbc")]
     assert max(lengths) + len("/.tmp.0123456789abcdef") <= cache.NUMBAS_SHARE
+
+
+def test_an_untested_numba_compiles_through_its_public_interface(folder, tmp_path):
+    program = f"""
+import sys, numba
+numba.version_info = numba.version_info._replace(short=(99, 0))
+from vrplite_batch import read_case
+from vrplite_batch.network.joints import joints_of
+from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.roads import build_roads
+case = read_case({str(folder)!r})
+print(PathFinder(build_roads(case.network), joints_of(case)).ticks(0, 2, 0))
+print("vrplite_batch.kernels.linking" in sys.modules)
+"""
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    said = subprocess.check_output([sys.executable, "-c", program], cwd=ROOT, env=environment)
+    assert said.split() == [b"480", b"False"]

@@ -6,7 +6,9 @@ from support.tracks import judge, track_case
 
 from vrplite_batch import read_case, write_results
 from vrplite_batch.cli import main
+from vrplite_batch.planning import solver
 from vrplite_batch.planning.solver import Watcher, find_solution
+from vrplite_batch.tracks.standing import Standing
 from vrplite_batch.writing.result import Result
 
 LINE = ["a,b,0,2", "b,c,0,3"]
@@ -110,3 +112,18 @@ def test_ctrl_c_keeps_a_conflict_free_plan(crowd):
     solution = find_solution(case, Watcher(interrupt=interrupt, on_progress=stop_at_the_first_plan))
     assert solution.stopped_by == "interrupt"
     judge(Result(case, solution))
+
+
+def test_no_time_is_kept_for_writing_until_there_is_a_plan(siding, monkeypatch, compiled):
+    left, offer = [], Standing.offer
+
+    def watched(standing, *plan):
+        left.append(standing.budget.remaining)
+        better = offer(standing, *plan)
+        left.append(standing.budget.remaining)
+        return better
+
+    monkeypatch.setattr(solver, "_closing_seconds", lambda _: 500)
+    monkeypatch.setattr(Standing, "offer", watched)
+    solved(siding, time_limit_seconds=1000)
+    assert left[0] > 900 and left[1] < 500
