@@ -34,10 +34,16 @@ def run_batch(
         load_kernels(lambda: console.announce(COMPILING), cores=jobs or usable_cores())
         ended = run_locally(runs, jobs, interrupt)
     outcomes: dict[int, Outcome] = {}
+    told: set[tuple[Path, str]] = set()  # the runs of a sweep share most warnings
     try:
         for index, outcome in ended:
             outcomes[index] = outcome
-            _tell(console, f"[{len(outcomes)}/{len(runs)}]", runs[index].name, outcome)
+            run = runs[index]
+            console.warn(
+                f"{run.name}: {w}" for w in outcome.warnings if (run.folder, w) not in told
+            )
+            told.update((run.folder, warning) for warning in outcome.warnings)
+            _tell(console, f"[{len(outcomes)}/{len(runs)}]", run.name, outcome)
     finally:
         if outcomes:
             console.say(f"The summary is {write_summary(folder, runs, outcomes)}")
@@ -45,11 +51,10 @@ def run_batch(
 
 
 def _tell(console: Console, count: str, name: str, outcome: Outcome) -> None:
-    console.warn(f"{name}: {warning}" for warning in outcome.warnings)
     if not outcome.message:
-        figures = (
-            "{status}, cost {upper_bound:,.2f}, gap {gap:.2%}, {served} served, {unserved} unserved"
+        figures = "{status}, cost {upper_bound:,.2f}, {gap}, {served} served, {unserved} unserved"
+        console.say(
+            f"{count} {name}: {figures.format_map({**outcome.summary, 'gap': outcome.gap})}"
         )
-        console.say(f"{count} {name}: {figures.format_map(outcome.summary)}")
     else:
         console.error([f"{name}: {outcome.message}"])

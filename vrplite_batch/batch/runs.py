@@ -32,6 +32,7 @@ class Outcome:
     folder: Path | None = None
     message: str = ""
     warnings: tuple[str, ...] = ()
+    gap: str = ""  # in words
 
 
 def list_runs(

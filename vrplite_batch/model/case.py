@@ -1,11 +1,11 @@
 """A case as read and checked. Times are in ticks and nodes are indices into the network."""
 
 import math
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.settings import Settings
@@ -18,12 +18,13 @@ from vrplite_batch.model.stops import (
     ORIGIN,
     PICKUP,
 )
-from vrplite_batch.model.ticks import NO_LIMIT, Clock, clock_text
+from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT, Clock, clock_text
+from vrplite_batch.model.timeline import Timeline
 
 LOAD_DECIMALS = 3
 
 NO_NODE = -1
-"""Where an open end of a route, or a break, hangs on the network."""
+"""Where an open end of a route, a break, or an unreadable place hangs on the network."""
 
 PassengerKind = Literal["passenger", "line_haul", "back_haul"]
 STOP_KINDS = {
@@ -31,6 +32,12 @@ STOP_KINDS = {
     "line_haul": (ABSENT, LINE_HAUL),
     "back_haul": (BACK_HAUL, ABSENT),
 }
+
+
+class Point(NamedTuple):
+    x: float
+    y: float
+    in_degrees: bool  # a longitude and a latitude, else like the nodes' coordinates
 
 
 @dataclass(frozen=True)
@@ -42,6 +49,8 @@ class Stop:
     closes: int = NO_LIMIT
     service: int = 0
     moved: float | None = None  # meters from the coordinates given to the node
+    address: str = field(default="", compare=False)
+    booked: Point | None = field(default=None, compare=False)  # the coordinates given
 
 
 @dataclass(frozen=True)
@@ -62,11 +71,17 @@ class Passenger:
     max_late: int = 0  # after each window closes
     late_cost: float = 1.0
     delay_counts: bool = False  # one of its windows has a stated start
-    off_network: str = ""  # why it cannot be served, where a place is too far from any node
+    off_network: str = ""  # why it cannot be served: a place far from any node, or a bad row
+    kept: Mapping[str, str] = field(default_factory=dict, compare=False)  # by keep_columns
 
     @property
     def first_visit(self) -> Stop:
         return self.delivery if self.kind == "line_haul" else self.pickup
+
+    @property
+    def is_timed(self) -> bool:
+        stops = self.pickup, self.delivery
+        return self.waiting_counts or any(s.opens or s.closes < NO_LIMIT for s in stops)
 
 
 @dataclass(frozen=True)
@@ -82,6 +97,7 @@ class Vehicle:
     rest: Stop | None = None  # its break
     distance_cost: float = 0.0
     max_distance: float = math.inf
+    kept: Mapping[str, str] = field(default_factory=dict, compare=False)
 
     @property
     def is_measured(self) -> bool:
@@ -113,6 +129,10 @@ class Case:
         return Clock(self.settings.time_step_seconds)
 
     @property
+    def timeline(self) -> Timeline:
+        return Timeline(self.first_date, self.settings.time_zone)
+
+    @property
     def dummy_ticks(self) -> int:
         return self.clock.ticks(self.settings.dummy_link_minutes)
 
@@ -126,13 +146,23 @@ class Case:
         return {p.kind == "passenger" for p in self.passengers} == {False}
 
     @property
+    def carries_people(self) -> bool:
+        """Freight, whose waiting is free, does not mind when it travels."""
+        return self.settings.passenger_wait_cost > 0 and not self.only_hauls
+
+    @property
     def is_measured(self) -> bool:
         """Whether distance has a say in the plan."""
         return any(vehicle.is_measured for vehicle in self.vehicles)
 
     def time_text(self, ticks: float) -> str:
         """A time of day, for a message."""
-        return clock_text(self.clock.minutes(ticks), self.first_date)
+        return self.timeline.text(self.clock.minutes(ticks))
+
+    def next_day_advice(self, ticks: float) -> str:
+        """For a time that may be meant for the night after."""
+        later = self.timeline.shown(self.clock.minutes(ticks)) + DAY_MINUTES
+        return f"If it is after midnight, write {clock_text(later, self.first_date)}"
 
     def minutes_text(self, ticks: float) -> str:
         return f"{round(self.clock.minutes(ticks), 2):g}"

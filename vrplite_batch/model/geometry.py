@@ -13,6 +13,7 @@ from vrplite_batch.model.network import Links, Nodes
 EARTH_RADIUS_METERS = 6_371_008.8
 WGS84 = "EPSG:4326"
 LOCAL = "local"  # the crs of a floor plan, which lies nowhere on the earth
+AREA_MARGIN = 3.5  # degrees: a country may keep to one UTM zone well beyond its edge
 
 _LINE = re.compile(r"\s*(?:SRID=\d+;)?(?:MULTI)?LINESTRING[ ZM]*\((.*)\)\s*", re.I | re.S)
 
@@ -85,3 +86,19 @@ def is_known(crs: str | None) -> bool:
 def to_degrees(crs: str | None, points: NDArray[np.float64]) -> NDArray[np.float64]:
     """Longitude and latitude, from a system that is known."""
     return points if crs == WGS84 else np.column_stack(_transformer(crs).transform(*points.T))
+
+
+def outside_area(crs: str | None, points: NDArray[np.float64]) -> str:
+    """Where the points lie, if that is well outside what their system is made for."""
+    points = points[np.isfinite(points).all(axis=1)]
+    if crs == WGS84 or not is_known(crs) or not len(points):
+        return ""
+    import pyproj
+
+    lon, lat = to_degrees(crs, np.median(points, axis=0, keepdims=True))[0]
+    if (area := pyproj.CRS(crs).area_of_use) is None or not np.isfinite(lon + lat):
+        return ""
+    width = (area.east - area.west) % 360 or 360
+    across = (lon - area.west + AREA_MARGIN) % 360 <= width + 2 * AREA_MARGIN
+    inside = across and area.south - AREA_MARGIN <= lat <= area.north + AREA_MARGIN
+    return "" if inside else f"at longitude {lon:.1f} and latitude {lat:.1f}"

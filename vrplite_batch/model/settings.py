@@ -10,6 +10,7 @@ Method = Literal[
 Day = Literal[
     "sunday", "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "holiday"
 ]
+Cells = Mapping[str, str]  # by column
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +34,7 @@ class Settings:
     time_step_seconds: float = 1.0
     dummy_link_minutes: float = 1.0
     length_unit: Literal["mile", "km", "meter", "foot"] | None = None
-    speed_unit: Literal["mph", "kph"] | None = None
+    speed_unit: Literal["mph", "kph", "mps"] | None = None
     default_speed: float | None = None
     allowed_use: str = "auto"
     flexible_departure: bool = True
@@ -54,7 +55,7 @@ class Settings:
     max_ride_factor: float | None = None
     max_ride_extra: float | None = None
     columns: Mapping[str, tuple[str, ...]] = field(default_factory=dict, hash=False)
-    time_format: Literal["minutes", "seconds", "hhmm", "day_fraction"] = "minutes"
+    time_format: Literal["minutes", "seconds", "hhmm", "day_fraction", "hours", "unix"] = "minutes"
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     pickup_window_minutes: float | None = None
     max_snap_meters: float = 1000.0
@@ -63,6 +64,14 @@ class Settings:
     conflicts: bool = False
     headway_seconds: float | None = None
     depots: Literal["on_track", "off_track"] = "on_track"
+    keep_columns: tuple[str, ...] = ()
+    defaults: Mapping[str, Cells] = field(default_factory=dict, hash=False)  # by role
+    values: Mapping[str, Mapping[str, Cells]] = field(default_factory=dict, hash=False)
+    date_column: str | None = None
+    arrival_window_minutes: float | None = None
+    time_zone: str | None = None
+    travel_time_unit: Literal["minutes", "seconds"] = "minutes"
+    bad_rows: Literal["stop", "skip"] = "stop"
 
     @property
     def limits_detours(self) -> bool:

@@ -7,7 +7,6 @@ from vrplite_batch.model.case import Case, Vehicle
 from vrplite_batch.model.solution import PassengerOutcome, Trip
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.planning.impossible import next_day
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.planning.sampling import is_coarse
 
@@ -17,8 +16,8 @@ LONG_RIDE_FACTOR, LONG_RIDE_MINUTES = 2, 30
 def long_rides(
     case: Case, trips: Sequence[Trip], outcomes: Sequence[PassengerOutcome]
 ) -> Iterator[str]:
-    """Where nothing limits them. Freight, whose waiting is free, does not mind."""
-    if case.legacy or case.settings.limits_detours or not case.settings.passenger_wait_cost:
+    """Where nothing limits them."""
+    if case.legacy or case.settings.limits_detours or not case.carries_people:
         return
     boarded, rides = {}, []
     for visit in (visit for trip in trips for visit in trip.visits[1:-1]):
@@ -66,7 +65,7 @@ def _overnight(case: Case, vehicle: Vehicle) -> str:
     closes = vehicle.destination.closes
     if closes >= vehicle.origin.opens:
         return ""
-    return f" Its arrival is due before it leaves. {next_day(case, closes)}."
+    return f" Its arrival is due before it leaves. {case.next_day_advice(closes)}."
 
 
 def _within(vehicle: Vehicle) -> str:

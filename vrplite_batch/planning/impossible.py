@@ -1,6 +1,7 @@
 """Why no vehicle could serve a passenger, even with nobody else to serve."""
 
 from dataclasses import replace
+from difflib import get_close_matches
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case, Passenger, Vehicle
 from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, restrict
 from vrplite_batch.model.stops import first_stop
-from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT, clock_text
+from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
 from vrplite_batch.planning.cut_off import Reach
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.planning.windows import can_be_served, tighten_windows
@@ -42,6 +43,12 @@ def why_impossible(
         replace(s, closes=s.closes + passenger.max_late) for s in (pickup, delivery)
     )
     allowed = delivery.closes - pickup.opens - pickup.service
+    if delivery.closes < pickup.opens:
+        due = passenger.delivery.closes
+        return (
+            f"its delivery is due by {case.time_text(due)}, before its pickup at "
+            f"{case.time_text(pickup.opens)}. {case.next_day_advice(due)}"
+        )
     if direct > allowed:
         return (
             f"windows too tight for the direct ride: it takes {case.minutes_text(direct)} minutes "
@@ -53,6 +60,12 @@ def why_impossible(
         return (
             f"{name} too tight: the ride takes at least {case.minutes_text(shortest)} minutes "
             f"and the limit is {case.minutes_text(max_ride)}"
+            + (
+                f", as its delivery cannot start before {case.time_text(delivery.opens)}"
+                + " (see arrival_window_minutes)"
+                * (case.settings.arrival_window_minutes is not None)
+            )
+            * (shortest > direct)
         )
     return _out_of_reach(
         case,
@@ -71,7 +84,11 @@ def _unfit(case: Case, passenger: Passenger) -> str:
         if not fleet:
             return f"its vehicle_id names no vehicle of the fleet: {', '.join(sorted(named))}"
     if lacking := passenger.skills.difference(*(vehicle.skills for vehicle in fleet)):
-        return f"no {which} has the skill {min(lacking)}"
+        offered = sorted(
+            frozenset().union(*(vehicle.skills for vehicle in case.vehicles)) - lacking
+        )
+        hints = [f". Did you mean {s}?" for s in get_close_matches(min(lacking), offered, 1)]
+        return f"no {which} has the skill {min(lacking)}{''.join(hints)}"
     if not (fleet := tuple(vehicle for vehicle in fleet if vehicle.may_serve(passenger))):
         return f"no {which} has all of the skills {', '.join(sorted(passenger.skills))}"
     which = "vehicle" if len(fleet) == len(case.vehicles) else "vehicle that may serve it"
@@ -90,19 +107,15 @@ def _takes(vehicle: Vehicle, passenger: Passenger) -> bool:
     return vehicle.may_serve(passenger) and all(needed <= room for needed, room in needs)
 
 
-def next_day(case: Case, ticks: int) -> str:
-    """Advice for a time that may be meant for the night after."""
-    later = clock_text(case.clock.minutes(ticks) + DAY_MINUTES, case.first_date)
-    return f"If it is after midnight, write {later}"
-
-
 def _after_midnight(case: Case, passenger: Passenger, arrival: int) -> str:
     stop = passenger.first_visit
     stated = stop.opens or min(stop.closes, passenger.delivery.closes)
     tomorrow = stated + case.clock.ticks(DAY_MINUTES)
     on_shift = any(v.origin.opens <= tomorrow <= v.destination.closes for v in case.vehicles)
     return (
-        f". {next_day(case, stated)}" if on_shift and tomorrow - arrival < arrival - stated else ""
+        f". {case.next_day_advice(stated)}"
+        if on_shift and tomorrow - arrival < arrival - stated
+        else ""
     )
 
 

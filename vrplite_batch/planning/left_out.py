@@ -9,6 +9,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.model.case import Case, Passenger
 from vrplite_batch.model.problem import Problem, destinations, passenger_stops, restrict, shifts
 from vrplite_batch.model.stops import ABSENT
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.planning.impossible import first_event
 from vrplite_batch.planning.preparing import Prepared
 from vrplite_batch.solving.progress import Progress
@@ -27,7 +28,7 @@ OBSTACLES = {
     relaxing.without_further_loads: "no route that has time for it has room for its {loads}",
     relaxing.without_range: "it would take any vehicle that has room beyond its max_distance",
     relaxing.without_duration: "it would keep any vehicle that has room beyond its max_duration",
-    relaxing.without_breaks: "it would make any vehicle that has room miss its break",
+    relaxing.without_breaks: "it would make any vehicle that has room miss its break{night}",
 }
 
 
@@ -58,18 +59,41 @@ def why_left_out(case: Case, prepared: Prepared, progress: Progress) -> dict[int
             )
             reasons[number] = dearer if added >= penalty else OUT_OF_TIME
         elif words := next((w for w in lenient if lenient[w].added_cost(own) < np.inf), None):
-            reasons[number] = words.format(loads=_further_loads(case, passenger))
+            reasons[number] = words.format(
+                loads=_further_loads(case, passenger), night=_night_break(case)
+            )
         elif problem.sample_step and alone.added_cost(own) == np.inf:
             del reasons[number]  # slow periods rule out what the best speeds would allow
         else:
-            reasons[number] = (
-                f"the fleet is busy: no route of this plan has time and room for a load of "
-                f"{passenger.seats} with a {first_event(passenger)} from "
-                f"{case.time_text(passenger.first_visit.opens)}"
-            )
+            reasons[number] = _busy(case, passenger)
         if time.monotonic() > until:
             break
     return reasons
+
+
+def _busy(case: Case, passenger: Passenger) -> str:
+    further = _further_loads(case, passenger)
+    text = "the fleet is busy: no route of this plan has time and room for "
+    text += (
+        " and ".join(
+            filter(None, (f"a load of {passenger.seats}" * bool(passenger.seats), further))
+        )
+        or "it"
+    )
+    if opens := passenger.first_visit.opens:
+        text += f" with a {first_event(passenger)} from {case.time_text(opens)}"
+    elif (closes := passenger.delivery.closes) < NO_LIMIT:
+        text += f" with a delivery by {case.time_text(closes)}"
+    if passenger.seats and all(vehicle.seats == 1 for vehicle in case.vehicles):
+        text += ". Each vehicle takes one request at a time: its capacity is 1, as a blank is"
+    return text
+
+
+def _night_break(case: Case) -> str:
+    early = (v.rest for v in case.vehicles if v.rest and v.rest.closes < v.origin.opens)
+    if (rest := next(early, None)) is None:
+        return ""
+    return f", due before it leaves. {case.next_day_advice(rest.opens or rest.closes)}"
 
 
 def _obstacles(case: Case, prepared: Prepared) -> Iterator[tuple[Problem, str]]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import UNREACHABLE, first_stops, second_stops
+from vrplite_batch.model.remoteness import remote_places
 from vrplite_batch.model.solution import PassengerOutcome, Trip
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.network.paths import PathFinder
@@ -40,6 +41,7 @@ def passenger_outcomes(
     prices = case_prices(case, prepared, progress.prices) if progress.prices is not None else None
     tabled = dict(zip(prepared.passengers.tolist(), _tabled_rides(prepared), strict=True))
     outcomes, reach, until = [], Reach(case), explaining_deadline(progress.budget)
+    remote = remote_places(case)
     for number, passenger in enumerate(case.passengers):
         direct, pickup = tabled.get(number), passenger.pickup
         overdue = number not in tabled and time.monotonic() > until
@@ -64,6 +66,8 @@ def passenger_outcomes(
             reason = UNEXPLAINED
         else:
             reason = why_impossible(case, prepared, reach, number, direct)
+        if reason and not replaced and number in remote:
+            reason = f"{remote[number]} ({reason})"
         price, paid = None if prices is None else float(prices[number]), charges[number]
         extras = paid.late, paid.late_cost, paid.delay_cost, replaced
         outcomes.append(

@@ -62,6 +62,7 @@ def _stop_records(case: Case, seats: Ints) -> Stops:
     stops["kind"][absent] = ABSENT
     stops["ready"], stops["max_ride"], stops["due"] = stops["opens"], NO_LIMIT, NO_LIMIT
     riders, origin = stops[: first_stop(count)], stops[first_stop(count) :: 2]
+    riders["place"] = np.maximum(riders["place"], 0)  # an unreadable one is never visited
     late = np.repeat([passenger.max_late for passenger in case.passengers], 2)
     riders["due"] = riders["closes"]
     riders["closes"] = np.minimum(riders["closes"] + late, NO_LIMIT)

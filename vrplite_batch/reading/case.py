@@ -11,9 +11,12 @@ import numpy as np
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.ticks import Clock
+from vrplite_batch.model.timeline import Timeline
 from vrplite_batch.reading.bookings.agents import Sheet, read_agents
 from vrplite_batch.reading.bookings.calendar import Calendar
-from vrplite_batch.reading.bookings.columns import check_renames, schema_for
+from vrplite_batch.reading.bookings.columns import schema_for
+from vrplite_batch.reading.bookings.doubts import doubt_bookings, doubt_short_shifts
+from vrplite_batch.reading.bookings.headers import check_headers
 from vrplite_batch.reading.bookings.operating import check_distances
 from vrplite_batch.reading.bookings.places import read_places
 from vrplite_batch.reading.bookings.roster import Roster
@@ -26,12 +29,24 @@ from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.folder import CaseFolder
 from vrplite_batch.reading.overview import describe
 from vrplite_batch.reading.roads.closures import close_links
-from vrplite_batch.reading.roads.gmns_links import GMNS_LINK_SCHEMA, read_gmns_links
-from vrplite_batch.reading.roads.legacy_links import LEGACY_LINK_SCHEMA, read_legacy_links
+from vrplite_batch.reading.roads.gmns_links import read_gmns_links
+from vrplite_batch.reading.roads.legacy_links import read_legacy_links
+from vrplite_batch.reading.roads.link_doubts import (
+    doubt_crs,
+    doubt_free_flow_times,
+    doubt_legacy_times,
+    doubt_stated_times,
+)
 from vrplite_batch.reading.roads.matrix import refuse_matrix
-from vrplite_batch.reading.roads.nodes import NODE_SCHEMA, NodeIndex
-from vrplite_batch.reading.roads.periods import DAYS, TOD_SCHEMA, read_periods
+from vrplite_batch.reading.roads.nodes import NodeIndex
+from vrplite_batch.reading.roads.periods import DAYS, TOD_SCHEMA, Week, read_periods
 from vrplite_batch.reading.roads.plausibility import refuse_absurd_trips
+from vrplite_batch.reading.roads.schemas import (
+    GMNS_LINK_SCHEMA,
+    LEGACY_LINK_SCHEMA,
+    NODE_SCHEMA,
+    renamed,
+)
 from vrplite_batch.reading.roads.sections import doubt_sections, read_sections
 from vrplite_batch.reading.roads.units import Units
 from vrplite_batch.reading.roads.uses import USE_GROUP_SCHEMA, Uses
@@ -82,11 +97,13 @@ class _CaseReader:
     def read(self) -> Case:
         files, findings, on_roads = self.files, self.findings, self.settings.network == "links"
         has_nodes = on_roads or files.has("node.csv", "input_node.csv")
-        nodes = (
-            self._table(lambda: files.network_file("node.csv"), NODE_SCHEMA) if has_nodes else None
-        )
+        schema = renamed(NODE_SCHEMA, self.settings.columns)
+        nodes = self._table(lambda: files.network_file("node.csv"), schema) if has_nodes else None
         links = self._link_table() if on_roads else None
         rosters = self._rosters()
+        if rosters and not findings.errors:
+            network_tables = [table for table in (nodes, links) if table is not None]
+            check_headers([r.table for r in rosters], network_tables, self.settings, findings)
         if has_nodes and nodes is None:
             findings.raise_errors()
         index, times = NodeIndex(nodes), self._times([roster.table for roster in rosters])
@@ -97,7 +114,7 @@ class _CaseReader:
         ends = [places for sheet in sheets for places in sheet.places]
         with findings.collecting():
             if links is not None:
-                network = self._network(links, index, sheets)
+                network = self._network(links, index, sheets, times.timeline)
                 if not findings.errors:
                     network = self._with_sections(network, nodes, links)
                     snap(ends, network, self.settings, findings)
@@ -119,22 +136,26 @@ class _CaseReader:
             legacy=files.legacy,
             folder=files.path,
             input_files=tuple(file for file in files.used if files.source(file) is file),
-            warnings=tuple(findings.warnings),
             load_names=load_names,
-            first_date=times.first_date,
+            first_date=times.timeline.first_date,
         )
+        doubt_crs(network.nodes, self.settings.crs, findings)
+        doubt_bookings(case, rosters[0], rosters[-1])
+        if "time_format" not in self._stated:
+            doubt_short_shifts(case, rosters[-1])
         if self.settings.conflicts:
             refuse_other_rules(case, findings)
             findings.raise_errors()
         read = [files.source(file).name for file in files.used]
         lines = describe(case, times.span(), read, [*self._tables.values()], files.unused_tables())
-        return replace(case, overview=tuple(lines))
+        return replace(case, warnings=tuple(findings.warnings), overview=tuple(lines))
 
     def _link_table(self) -> Table | None:
         with self.findings.collecting():
             path, legacy = self.files.network_file("link.csv"), self.files.legacy
             try:
-                table = self._open(path, LEGACY_LINK_SCHEMA if legacy else GMNS_LINK_SCHEMA)
+                schema = LEGACY_LINK_SCHEMA if legacy else GMNS_LINK_SCHEMA
+                table = self._open(path, renamed(schema, self.settings.columns))
             except HeaderError:
                 if self.files.source(path) is path:
                     refuse_matrix(path, self.settings.encoding)
@@ -155,44 +176,48 @@ class _CaseReader:
         rosters = []
         for role, path in paths.items():
             with self.findings.collecting():
-                table = self._open(path, schema_for(role, self.settings.columns))
-                rosters.append(Roster(table, role, self.files.legacy))
-        if not rosters or len(rosters) < len(paths):
-            return []
-        check_renames([roster.table for roster in rosters], self.settings.columns, self.findings)
-        return rosters
+                table = self._open(path, schema_for(role, self.settings))
+                rosters.append(Roster(table, role, self.files.legacy, self.settings))
+        return rosters if len(rosters) == len(paths) else []
 
     def _times(self, tables: list[Table]) -> Times:
         """The first date also gives the day of the week, unless that is stated."""
         by_date = "day" not in self._stated
         calendar = Calendar(tables, self.settings, by_date and self.files.has("link_tod.csv"))
-        times = Times(tables, calendar, self.settings.time_format)
+        times = Times(tables, calendar, self.settings)
         if "time_format" not in self._stated:
             times.doubt_format(self.findings)
-        if times.first_date and by_date:
-            self.settings = replace(self.settings, day=DAYS[times.first_date.isoweekday() % 7])
+        if by_date and (first := times.timeline.first_date):
+            self.settings = replace(self.settings, day=DAYS[first.isoweekday() % 7])
         return times
 
-    def _network(self, table: Table, index: NodeIndex, sheets: list[Sheet]) -> Network:
+    def _network(
+        self, table: Table, index: NodeIndex, sheets: list[Sheet], timeline: Timeline
+    ) -> Network:
         settings, side_table, legacy = self.settings, self._side_table, self.files.legacy
         groups = None if legacy else side_table("use_group.csv", USE_GROUP_SCHEMA)
         uses, periods = Uses(groups, settings.allowed_use), None
         if legacy:
             links = read_legacy_links(table, index, settings)
+            doubt_legacy_times(links)
         else:
             links = read_gmns_links(table, index, side_table, uses, settings)
+            doubt_free_flow_times(links)
+            if not self.findings.errors:
+                slow = settings.conflicts or "travel_time_unit" in self._stated
+                doubt_stated_times(links, index.nodes, may_be_slow=slow)
+        clock = Clock(settings.time_step_seconds)
         if hours := side_table("link_tod.csv", TOD_SCHEMA):
             shifts = sheets[-1].shifts()[: settings.fleet_size] if sheets else np.empty((0, 2), int)
-            links = close_links(hours, links, uses, shifts, side_table, settings)
-            periods = read_periods(hours, links, side_table, settings)
+            week = Week(settings.day, clock, timeline)
+            links = close_links(hours, links, uses, shifts, side_table, week)
+            periods = read_periods(hours, links, side_table, week)
         settled: dict[str, Any] = {
             "length_unit": links.units.length,
             "speed_unit": links.units.speed,
         }
         self.settings, self._units = replace(settings, crs=links.crs, **settled), links.units
-        return replace(
-            links.network(index.nodes, Clock(settings.time_step_seconds)), periods=periods
-        )
+        return replace(links.network(index.nodes, clock), periods=periods)
 
     def _with_sections(self, network: Network, nodes: Table | None, links: Table) -> Network:
         assert nodes is not None

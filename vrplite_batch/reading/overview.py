@@ -24,8 +24,11 @@ def describe(
     yield f"{_agents(case)}, on {_network(case)}."
     settings = case.settings
     day = f" on a {settings.day.title()}" * bool(case.first_date or case.network.periods)
+    zone = f" in {settings.time_zone}" * bool(settings.time_zone and case.first_date)
     times = (
-        f"Times run {span}" + day.replace(" on", ", beginning on") if span else "No times are given"
+        f"Times run {span}" + zone + day.replace(" on", ", beginning on")
+        if span
+        else "No times are given"
     )
     yield f"{times}. Lengths are in {settings.length_unit}, speeds in {settings.speed_unit}."
     if settings.conflicts:
@@ -48,6 +51,10 @@ def _agents(case: Case) -> str:
     counts = [_count(count, kind) for kind, count in kinds.items()] or ["No passengers"]
     ends = sum(stop.node == NO_NODE for v in case.vehicles for stop in (v.origin, v.destination))
     fleet = _count(len(case.vehicles), "vehicle") + f" ({_count(ends, 'open end')})" * bool(ends)
+    if (requests := case.group_count()) < len(case.passengers):
+        counts[-1] += (
+            f" (alternatives for {_count(requests, 'request')}: one row of each is served)"
+        )
     return _listed([*counts, fleet])
 
 

@@ -159,7 +159,7 @@ class _PlanReader:
                     minutes = parse_minutes(time, "point")
                     if day and case.first_date:
                         minutes += DAY_MINUTES * (date.fromisoformat(day) - case.first_date).days
-                    yield self._vehicles[row], case.clock.ticks(minutes)
+                    yield self._vehicles[row], case.clock.ticks(case.timeline.elapsed(minutes))
 
     def _steps(self, stops: dict[int, int]) -> dict[int, list[Step]]:
         table, clock = self._table, self._case.clock

@@ -1,27 +1,29 @@
 """Settings from the case's file and from overrides, checked key by key."""
 
 import difflib
+import zoneinfo
 from collections.abc import Collection, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
 from vrplite_batch.model.settings import Settings
-from vrplite_batch.reading import limits
-from vrplite_batch.reading.bookings.columns import is_column, nearest_column
+from vrplite_batch.reading import limits, setting_maps
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.units import UNIT_SPELLINGS
-from vrplite_batch.reading.settings_file import Entry, entry_of, read_entries
+from vrplite_batch.reading.settings_file import Entry, Tree, entry_of, read_entries
 from vrplite_batch.reading.tables.header import tidy_name
-from vrplite_batch.reading.tables.numbers import UnreadableError, parse_number, unit_key
-
-LEGACY_DEFAULTS = Settings(time_step_seconds=60, flexible_departure=False)
-TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
-    ("false", "no", "off", "0"), False
+from vrplite_batch.reading.tables.numbers import (
+    TRUTH,
+    UnreadableError,
+    parse_as_setting,
+    parse_number,
+    unit_key,
 )
 
+LEGACY_DEFAULTS = Settings(time_step_seconds=60, flexible_departure=False)
+
 _TYPES = get_type_hints(Settings)
-_COLUMNS_EXAMPLE = "a mapping such as {departure_time_start: Pickup Time}"
 _UNSET = ("", "~", "null")
 _AUTOMATIC = ("auto", "automatic", "all", "none")
 _RANGES: dict[str, tuple[float, float]] = {
@@ -36,6 +38,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "max_ride_factor": (0, 1e4),
     "max_ride_extra": (0, 1e6),
     "pickup_window_minutes": (0, 1e6),
+    "arrival_window_minutes": (0, 1e6),
     "detour_factor": (0.1, 100),
 }
 # Other tools have keys such as `vehicles` and `distance`, which are no slips for these.
@@ -48,7 +51,15 @@ _WHOLE_ONLY = (
     "headway_seconds",
 )
 # Keys that other tools have too. They are ours only where the value looks like one of ours.
-_SHARED_KEYS = ("network", "columns", "time_format", "conflicts", "depots")
+_SHARED_KEYS = (
+    *("network", "columns", "time_format", "conflicts", "depots"),
+    *("defaults", "values", "time_zone"),
+)
+# Stored cases may hold other tools' keys that are near these, so a slip is only a warning.
+_LATER_KEYS = (
+    *("keep_columns", "defaults", "values", "date_column", "arrival_window_minutes"),
+    *("time_zone", "travel_time_unit", "bad_rows"),
+)
 
 
 def read_settings(
@@ -65,22 +76,21 @@ def read_settings(
             findings.error(f"{entry.place}: {entry.key} is set twice. Remove one.")
         elif (key := _nearest_key(entry.key)) is None:
             foreign.append(entry.key)
+        elif key in _LATER_KEYS and key != entry.key:
+            findings.warn(f"{entry.place}: {quoted(entry.key)} is ignored. Did you mean {key}?")
         elif key not in _SHARED_KEYS or _looks_ours(key, entry):
             values |= _checked(entry, findings)
         else:
-            choices = ", ".join(_choices(key)) if key != "columns" else _COLUMNS_EXAMPLE
             findings.warn(
                 f"{entry.place}: {entry.key} is ignored as another program's. The setting {key} "
-                f"takes {choices}."
+                f"takes {_expected(key)}."
             )
     if path and foreign:
         names = ", ".join(map(quoted, foreign[:10]))
         findings.warn(f"{path.name}: ignored keys that are not settings of this program: {names}.")
     for key, value in overrides.items():
         new = _checked(entry_of("--set", key, value), findings)
-        if key.startswith("columns.") and new:
-            new = {"columns": values.get("columns", {}) | new["columns"]}
-        values |= new
+        values = _merged(values, new) if "." in key else values | new
     settings = replace(LEGACY_DEFAULTS if legacy else Settings(), **values)
     if settings.vehicle_wait_cost > settings.travel_cost:
         findings.error(
@@ -111,14 +121,25 @@ def _nearest_key(key: str) -> str | None:
     return close[0] if close else None
 
 
+def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
+    return old | {
+        key: _merged(old.get(key, {}), value) if isinstance(value, dict) else value
+        for key, value in new.items()
+    }
+
+
+def _is_unset(value: Tree) -> bool:
+    return isinstance(value, str) and value.lower() in _UNSET
+
+
 def _looks_ours(key: str, entry: Entry) -> bool:
-    if entry.value is not None and entry.value.lower() in _UNSET:
+    if _is_unset(entry.value):
         return entry.key == key
-    if key == "columns":
-        return entry.pairs == () or any(
-            is_column(name) or nearest_column(name) for name, _ in entry.pairs or ()
-        )
-    value = tidy_name(entry.value or "")
+    if key in setting_maps.READERS:
+        return setting_maps.looks_ours(key, entry.value)
+    value = tidy_name(entry.value) if isinstance(entry.value, str) else ""
+    if key == "time_zone":
+        return "/" in value or value in (*_AUTOMATIC, "utc", "gmt")
     if _TYPES[key] is bool and value in TRUTH:
         return True
     return bool(difflib.get_close_matches(value, _choices(key), 1))
@@ -128,19 +149,10 @@ def _choices(key: str) -> tuple[str, ...]:
     return get_args(_TYPES[key]) or ("true", "false")
 
 
-def _columns(entry: Entry, findings: Findings) -> dict[str, tuple[str, ...]]:
-    columns: dict[str, tuple[str, ...]] = {}
-    for key, headers in entry.pairs or ():
-        where, name = f"{entry.place}, columns: {quoted(key)}", tidy_name(key)
-        if not is_column(name):
-            advice = f"Did you mean {close}?" if (close := nearest_column(name)) else ""
-            advice = advice or "Ours comes first and yours second; docs/inputs.md lists ours."
-            findings.error(f"{where} is not a column of the agents. {advice}")
-        elif name in columns:
-            findings.error(f"{where} is set twice. List both headers once, as in [Seats, Party].")
-        elif any(headers):
-            columns[name] = tuple(filter(None, headers))
-    return columns
+def _expected(key: str) -> str:
+    if key in setting_maps.EXAMPLES:
+        return f"a mapping such as {setting_maps.EXAMPLES[key]}"
+    return "a name such as Europe/Berlin" if key == "time_zone" else ", ".join(_choices(key))
 
 
 def _checked(entry: Entry, findings: Findings) -> dict[str, Any]:
@@ -148,11 +160,14 @@ def _checked(entry: Entry, findings: Findings) -> dict[str, Any]:
         nearest = _nearest_key(entry.key)
         advice = f"Did you mean {nearest}?" if nearest else "See docs/settings.md for the keys."
         findings.error(f"{entry.place}: {quoted(entry.key)} is not a setting. {advice}")
-    elif entry.key == "columns" and entry.pairs is not None:
-        return {"columns": _columns(entry, findings)}
-    elif entry.value is None:
+    elif _is_unset(entry.value):
+        pass
+    elif read := setting_maps.READERS.get(entry.key):
+        reading = setting_maps.Reading(f"{entry.place}, {entry.key}", findings)
+        return {entry.key: read(entry.value, reading)}
+    elif not isinstance(entry.value, str):
         findings.error(f"{entry.place}: {entry.key} holds a list or mapping. Give one value.")
-    elif entry.value.lower() not in _UNSET:
+    else:
         try:
             return {entry.key: _parse(entry.key, entry.value.strip())}
         except UnreadableError as error:
@@ -162,8 +177,6 @@ def _checked(entry: Entry, findings: Findings) -> dict[str, Any]:
 
 def _parse(key: str, text: str) -> object:
     kind = _TYPES[key]
-    if key == "columns":
-        raise UnreadableError(f"is not {_COLUMNS_EXAMPLE}")
     if type(None) in get_args(kind):
         if text.lower() in _AUTOMATIC:
             return None
@@ -173,8 +186,8 @@ def _parse(key: str, text: str) -> object:
     if get_origin(kind) is Literal:
         return _one_of(UNIT_SPELLINGS.get(unit_key(text), tidy_name(text)), get_args(kind))
     if kind is str:
-        return _encoding(text) if key == "encoding" else text
-    number = parse_number(text.replace("_", ""), None if "," in text else "point")
+        return {"encoding": _encoding, "time_zone": _time_zone}.get(key, str)(text)
+    number = parse_as_setting(parse_number, text.replace("_", ""))
     least, most = _RANGES.get(key, (0, limits.COST))
     if not least <= number <= most:
         raise UnreadableError(f"is out of range. Give a number from {least:g} to {most:g}")
@@ -195,3 +208,11 @@ def _encoding(name: str) -> str:
     except (LookupError, ValueError):
         raise UnreadableError("is not a known encoding. Use a name such as cp1250 or gbk") from None
     return name
+
+
+def _time_zone(name: str) -> str:
+    known = {zone.lower(): zone for zone in zoneinfo.available_timezones()}
+    if zone := known.get(name.lower().replace(" ", "_")):
+        return zone
+    close = [known[near] for near in difflib.get_close_matches(name.lower(), known, 1)]
+    raise UnreadableError(f"is no time zone. Use a name such as {[*close, 'Europe/Berlin'][0]}")

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
+from typing import TypeAlias
 
 import yaml
 
@@ -16,11 +17,21 @@ _ADVICE = "Write one `key: value` a line, with a space after the colon."
 
 
 @dataclass(frozen=True)
+class Pairs:
+    """A mapping in which a key may repeat."""
+
+    items: list[tuple[str, "Tree"]]
+
+
+Tree: TypeAlias = "str | list[Tree] | Pairs"
+NESTED_KEYS = ("columns", "keep_columns", "defaults", "values")
+
+
+@dataclass(frozen=True)
 class Entry:
     place: str
     key: str
-    value: str | None  # None for a list or a mapping
-    pairs: tuple[tuple[str, tuple[str, ...]], ...] | None = None  # a mapping's texts, by key
+    value: Tree
 
 
 def read_entries(path: Path) -> list[Entry]:
@@ -39,7 +50,7 @@ def read_entries(path: Path) -> list[Entry]:
         if isinstance(document, yaml.MappingNode):
             for key, value in document.value:
                 place = f"{path.name}, line {key.start_mark.line + 1}"
-                entries.append(Entry(place, _scalar(key) or "", _scalar(value), _pairs(value)))
+                entries.append(Entry(place, _key(key), _tree(value)))
         elif document.value:
             line = document.start_mark.line + 1
             raise InputError(f"{path.name}, line {line}: is not a setting. {_ADVICE}")
@@ -47,28 +58,38 @@ def read_entries(path: Path) -> list[Entry]:
 
 
 def entry_of(place: str, key: str, value: object) -> Entry:
-    """An override. `columns` takes a mapping, or one in YAML; `columns.NAME` takes a header."""
-    if key.startswith("columns."):
-        key, value = "columns", {key.removeprefix("columns."): value}
-    if key == "columns" and isinstance(value, str) and len(value) < limits.SETTINGS_BYTES:
+    """An override. A nested setting takes YAML too, and `defaults.vehicles.capacity` a part."""
+    head, *parts = key.split(".")
+    if head not in NESTED_KEYS:
+        return Entry(place, key, _as_tree(value))
+    tree = _as_tree(value)
+    if not parts and isinstance(value, str) and len(value) < limits.SETTINGS_BYTES:
         with suppress(yaml.YAMLError):
             _refuse_bombs(place, value)
-            return Entry(place, key, value, _pairs(yaml.compose(value, _LOADER)))
-    if not isinstance(value, Mapping):
-        return Entry(place, key, "" if value is None else str(value))
-    lists = ((k, v if isinstance(v, list | tuple) else [v]) for k, v in value.items())
-    return Entry(place, key, None, tuple((str(k), tuple(map(str, v))) for k, v in lists))
+            tree = _tree(yaml.compose(value, _LOADER))
+    for part in reversed(parts):
+        tree = Pairs([(part, tree)])
+    return Entry(place, head, tree)
 
 
-def _pairs(node: yaml.Node | None) -> tuple[tuple[str, tuple[str, ...]], ...] | None:
-    if not isinstance(node, yaml.MappingNode):
-        return None
-    lists = ((k, v.value if isinstance(v, yaml.SequenceNode) else [v]) for k, v in node.value)
-    return tuple((_scalar(k) or "", tuple(_scalar(v) or "" for v in items)) for k, items in lists)
+def _as_tree(value: object) -> Tree:
+    if isinstance(value, Mapping):
+        return Pairs([(str(key), _as_tree(own)) for key, own in value.items()])
+    if isinstance(value, list | tuple):
+        return [*map(_as_tree, value)]
+    return "" if value is None else str(value)
 
 
-def _scalar(node: yaml.Node) -> str | None:
-    return node.value.strip() if isinstance(node, yaml.ScalarNode) else None
+def _tree(node: yaml.Node | None) -> Tree:
+    if isinstance(node, yaml.ScalarNode) or node is None:
+        return _key(node)
+    if isinstance(node, yaml.MappingNode):
+        return Pairs([(_key(key), _tree(value)) for key, value in node.value])
+    return [_tree(item) for item in node.value]
+
+
+def _key(node: yaml.Node | None) -> str:
+    return node.value.strip() if isinstance(node, yaml.ScalarNode) else ""
 
 
 def _refuse_bombs(file: str, content: str) -> None:
@@ -81,6 +102,8 @@ def _refuse_bombs(file: str, content: str) -> None:
         elif isinstance(event, yaml.CollectionEndEvent):
             anchor, values_before = unclosed.pop()
             sizes[anchor] = values - values_before
+        if isinstance(event, yaml.AliasEvent) and event.anchor in dict(unclosed):
+            raise InputError(f"{file}: the alias {event.anchor} holds itself. {_ADVICE}")
         values += sizes.get(event.anchor, 1) if isinstance(event, yaml.AliasEvent) else 1
         if values > limits.SETTINGS_VALUES or len(unclosed) > limits.SETTINGS_DEPTH:
             raise InputError(

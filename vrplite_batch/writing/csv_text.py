@@ -44,7 +44,7 @@ def csv_chunks(table: Columns) -> Iterator[str]:
 
 
 def column_types(table: Columns) -> str:
-    """A .csvt file, from which GDAL and QGIS know that ids are text and geometry is WKT."""
+    """A .csvt file, from which GDAL and QGIS know that ids are text, and where the shapes are."""
     kinds = {"f": "Real", "i": "Integer", "O": "String"}
-    types = ("WKT" if name == "geometry" else kinds[c.dtype.kind] for name, c in table.items())
-    return ",".join(types) + "\n"
+    shapes = {"geometry": "WKT", "x_coord": "CoordX", "y_coord": "CoordY"}
+    return ",".join(shapes.get(name) or kinds[c.dtype.kind] for name, c in table.items()) + "\n"

@@ -17,7 +17,8 @@ from vrplite_batch.writing.report.page import report_page
 from vrplite_batch.writing.result import TABLES, TRACK_TABLES, Result
 from vrplite_batch.writing.staging import Files, check_writable, replace_files
 
-SIDECARS = ("vehicle.csvt", "passenger.csvt", "vehicle.prj", "passenger.prj")
+MAPPED = ("vehicle.csv", "passenger.csv", "itinerary.csv")
+SIDECARS = tuple(name.replace("csv", ending) for ending in ("csvt", "prj") for name in MAPPED)
 PICTURES = ("routes.geojson", "stops.geojson", "report.html")
 GIVEN = "given_plan.csv"  # a copy, since the plan's own file may be among those replaced
 RESULT_NAMES: tuple[str, ...] = (*TABLES, *TRACK_TABLES, *SIDECARS, *PICTURES, GIVEN, *LEGACY_NAMES)
@@ -66,7 +67,7 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
     for name in TABLES | TRACK_TABLES if result.case.settings.conflicts else TABLES:
         table = result.table(name)
         files[name] = csv_chunks(table)
-        if "geometry" in table:
+        if name in MAPPED:
             files[f"{name}t"] = [column_types(table)]
             if not coordinates.obstacle and (system := coordinates.prj()):
                 files[name.replace(".csv", ".prj")] = [system]

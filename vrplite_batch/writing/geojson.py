@@ -1,7 +1,8 @@
 """routes.geojson and stops.geojson, by RFC 7946."""
 
 import json
-from collections.abc import Iterable, Iterator
+import math
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from itertools import chain
 
@@ -12,6 +13,7 @@ from vrplite_batch.model.solution import Trip, Visit
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.coordinates import Coordinates
+from vrplite_batch.writing.kept import kept_names
 from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.result import Result
 
@@ -34,7 +36,24 @@ def _routes(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, 
         arcs = driven(passage)
         if len(arcs) or trip.is_used:
             line = degrees[layout.shapes.line(passage.node[0], arcs)]
-            yield _geometry("LineString", line), rows[trip.vehicle]
+            parts = _cut_at_antimeridian(line)
+            shape = _geometry("LineString", line)
+            if shape and len(parts) > 1:
+                shape = {"type": "MultiLineString", "coordinates": parts}
+            yield shape, rows[trip.vehicle]
+
+
+def _cut_at_antimeridian(line: np.ndarray) -> list[list[list[float]]]:
+    """Uncut, a GIS would draw the step across it the long way round."""
+    parts, entry, first = [], list[list[float]](), 0
+    for at in np.flatnonzero(np.abs(np.diff(line[:, 0])) > 180).tolist():
+        (lon, lat), (next_lon, next_lat) = line[at : at + 2].tolist()
+        edge = math.copysign(180, lon)
+        share = (edge - lon) / ((next_lon + 2 * edge - lon) or 1)
+        crossing = round(lat + share * (next_lat - lat), DECIMALS)
+        parts.append([*entry, *line[first : at + 1].tolist(), [edge, crossing]])
+        entry, first = [[-edge, crossing]], at + 1
+    return [*parts, entry + line[first:].tolist()] if parts else []
 
 
 def _stops(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
@@ -51,22 +70,34 @@ def _stops(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, d
         own = {"event": layout.event(stop), "passenger_id": passenger_id}
         yield (
             _geometry("Point", degrees[node]),
-            own | _visited(layout, stop, trip, visit) | {"reason": reason},
+            _with_particulars(
+                layout,
+                own | _visited(layout, stop, trip, visit) | {"reason": reason},
+                stop,
+                layout.kept_at(stop, trip.vehicle if trip else None),
+            ),
         )
 
 
 def _breaks(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
     for trip in result.solution.trips:
         if rest := trip.rest:
-            after = trip.visits[rest.after]
+            after, kept = trip.visits[rest.after], result.case.vehicles[trip.vehicle].kept
             pause = replace(after, arrival=after.departure, start=rest.start, departure=rest.end)
             own = {"event": "break", "passenger_id": None} | _visited(
                 result.layout, after.stop, trip, pause
             )
             yield (
                 _geometry("Point", degrees[result.layout.stop_nodes[after.stop]]),
-                own | {"reason": None},
+                _with_particulars(result.layout, own | {"reason": None}, after.stop, kept),
             )
+
+
+def _with_particulars(layout: Layout, own: dict, stop: int, kept: Mapping[str, str]) -> dict:
+    if layout.has_addresses:
+        own["address"] = layout.stops[stop].address or None
+    names = kept_names(layout.kept_headers, own).items()
+    return own | {name: kept.get(header) or None for header, name in names}
 
 
 def _visited(layout: Layout, stop: int, trip: Trip | None, visit: Visit | None) -> dict:

@@ -6,6 +6,7 @@ from vrplite_batch.writing.result import Result
 from vrplite_batch.writing.track_tables import contested_places
 
 NOTICEABLE = 0.005
+DWARFING = 10  # a penalty is so many times what serving a passenger costs
 ENDINGS = {
     "proof": "Solved in",
     "gap_tolerance": "Reached the gap tolerance in",
@@ -52,7 +53,14 @@ def _comparison(result: Result) -> Iterator[str]:
     saved, more = both.given_cost - both.found_cost, both.found_served - both.given_served
     gain = f"{saved:,.2f} less ({saved / (both.given_cost or 1):.1%})"
     gain += f" and serves {abs(more):,} {'more' if more > 0 else 'fewer'}" * bool(more)
-    if not result.given.evaluated:
+    if more > 0 and 2 * more * _least_penalty(result) > saved > 0:  # the saving is penalties
+        gain = f"{more:,} more passenger{'s' * (more > 1)}"
+        yield (
+            f"The best plan found serves {gain}, and costs {both.found_cost:,.2f}."
+            if result.given.evaluated
+            else f"It serves {gain} than the starting plan, which cost {both.given_cost:,.2f}."
+        )
+    elif not result.given.evaluated:
         start = f"the starting plan, which cost {both.given_cost:,.2f}"
         yield (
             f"It costs {gain} than {start}." if saved > NOTICEABLE else f"It is as good as {start}."
@@ -71,6 +79,24 @@ def _hold_ups(result: Result) -> Iterator[str]:
 
 
 def penalties_make_the_gap(result: Result) -> bool:
-    """The bound is then below the penalties alone, and the gap in percent says nothing."""
+    """The gap in percent then says nothing."""
     solution = result.solution
-    return solution.most_served is not None and solution.gap > 1
+    if solution.most_served is None or solution.status != "feasible":
+        return False
+    penalty, doubt = _least_penalty(result), solution.upper_bound - solution.lower_bound
+    dwarfs = penalty * solution.served > DWARFING * solution.routing_cost
+    return solution.gap > 1 or (
+        dwarfs and solution.most_served > solution.served and doubt > penalty / 2
+    )
+
+
+def gap_words(result: Result) -> str:
+    solution = result.solution
+    if not penalties_make_the_gap(result):
+        return f"gap {solution.gap:.2%}"
+    spare = (solution.most_served or 0) - solution.served
+    return f"up to {spare:,} more might be served" if spare else "no plan serves more"
+
+
+def _least_penalty(result: Result) -> float:
+    return min((passenger.penalty for passenger in result.case.passengers), default=0.0)

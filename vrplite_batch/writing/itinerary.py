@@ -1,6 +1,6 @@
 """itinerary.csv: each vehicle's stops in order, with clock times, as a driver reads them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from vrplite_batch.model.case import Stop
 from vrplite_batch.model.solution import Trip, Visit
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import Columns, texts
+from vrplite_batch.writing.kept import with_kept
 from vrplite_batch.writing.layout import Layout
 
 DISTANCE_DECIMALS = 6
@@ -52,7 +53,7 @@ def itinerary_table(layout: Layout) -> Columns:
     case, halts = layout.case, list_halts(layout)
     visits, windows = [halt.visit for halt in halts], [halt.window for halt in halts]
     ids, x, y = layout.places(np.array([layout.stop_nodes[v.stop] for v in visits], np.int64))
-    return {
+    table = {
         "vehicle_id": texts(case.vehicles[halt.vehicle].id for halt in halts),
         "sequence": np.array([halt.sequence for halt in halts], np.int64),
         "event": texts(halt.event for halt in halts),
@@ -75,3 +76,16 @@ def itinerary_table(layout: Layout) -> Columns:
             for kind, name in enumerate(case.load_names)
         },
     }
+    stops = [layout.stops[visit.stop] for visit in visits]
+    if layout.has_addresses:
+        table["address"] = texts(stop.address or None for stop in stops)
+    if any(stop.booked for stop in layout.stops):
+        points = [stop.booked[:2] if stop.booked else (np.nan, np.nan) for stop in stops]
+        table["booked_x"], table["booked_y"] = np.reshape(points, (-1, 2)).T
+    return with_kept(table, layout.kept_headers, [kept_at(layout, halt) for halt in halts])
+
+
+def kept_at(layout: Layout, halt: Halt) -> Mapping[str, str]:
+    if halt.is_break:
+        return layout.case.vehicles[halt.vehicle].kept
+    return layout.kept_at(halt.visit.stop, halt.vehicle)

@@ -1,6 +1,7 @@
 """A solution laid out on its case: what every table, map and report is drawn from."""
 
 import math
+from collections.abc import Mapping
 from functools import cached_property
 from typing import Any
 
@@ -19,8 +20,8 @@ from vrplite_batch.model.stops import (
     PICKUP,
     agent_of,
 )
-from vrplite_batch.model.ticks import clock_text
 from vrplite_batch.writing.columns import texts
+from vrplite_batch.writing.kept import kept_headers
 from vrplite_batch.writing.shapes import Shapes
 from vrplite_batch.writing.walk import NONE, Walk, walk
 
@@ -38,6 +39,7 @@ EVENTS = {
 class Layout:
     def __init__(self, case: Case, solution: Solution) -> None:
         self.case, self.solution = case, solution
+        self.timeline = case.timeline
         self.stops, self.kinds = case.stops(), case.stop_kinds()
         self._agents = case.passengers + case.vehicles
         self.stop_nodes = [stop.node for stop in self.stops]
@@ -58,7 +60,7 @@ class Layout:
 
     def clock(self, ticks: float) -> str:
         with_seconds = self.case.settings.time_step_seconds % 60 > 0
-        return clock_text(self.case.clock.minutes(ticks), self.case.first_date, with_seconds)
+        return self.timeline.text(self.case.clock.minutes(ticks), with_seconds)
 
     def places(
         self, nodes: Any
@@ -100,6 +102,19 @@ class Layout:
     def passenger_ids(self, trip: Trip) -> list[str]:
         """In the order of their first stops."""
         return list(dict.fromkeys(self.agent_id(visit.stop) for visit in trip.visits[1:-1]))
+
+    def kept_at(self, stop: int, vehicle: int | None) -> Mapping[str, str]:
+        """Where both have a column of one name, a passenger's stop shows the passenger's."""
+        driver = {} if vehicle is None else self.case.vehicles[vehicle].kept
+        return {**driver, **self._agents[agent_of(stop)].kept}
+
+    @cached_property
+    def kept_headers(self) -> list[str]:
+        return kept_headers(self.case.settings.keep_columns, self._agents)
+
+    @cached_property
+    def has_addresses(self) -> bool:
+        return any(stop.address for stop in self.stops)
 
     def agent_id(self, stop: int) -> str:
         return self._agents[agent_of(stop)].id

@@ -6,10 +6,11 @@ from dataclasses import fields
 
 import numpy as np
 
-from vrplite_batch.model.case import NO_NODE, Stop
+from vrplite_batch.model.case import NO_NODE, Passenger, Stop, Vehicle
 from vrplite_batch.model.stops import ABSENT, agent_of, first_stop, second_stop
 from vrplite_batch.writing.columns import Columns, from_rows, texts
 from vrplite_batch.writing.csv_text import cells
+from vrplite_batch.writing.kept import kept_headers, with_kept
 from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.service import SERVICE_COLUMNS, list_rides, service_figures
 from vrplite_batch.writing.walk import NONE, Walk
@@ -138,7 +139,18 @@ def vehicle_table(layout: Layout) -> Columns:
     depots = slice(first_stop(len(case.passengers)), None)
     nodes = layout.places(layout.stop_nodes[depots])[0]
     ends = {"from_node_id": nodes[::2], "to_node_id": nodes[1::2]}
-    return from_rows(rows, VEHICLE_COLUMNS) | ends | _snaps(layout.stops[depots])
+    table = from_rows(rows, VEHICLE_COLUMNS) | ends | _snaps(layout.stops[depots])
+    return _with_particulars(layout, table, case.vehicles, layout.stops[depots])
+
+
+def _with_particulars(
+    layout: Layout, table: Columns, agents: Sequence[Passenger | Vehicle], stops: Sequence[Stop]
+) -> Columns:
+    if any(stop.address for stop in stops):
+        addresses = texts(stop.address or None for stop in stops)
+        table |= {"from_address": addresses[::2], "to_address": addresses[1::2]}
+    headers = kept_headers(layout.kept_headers, agents)
+    return with_kept(table, headers, [agent.kept for agent in agents])
 
 
 def _snaps(stops: Sequence[Stop]) -> Columns:
@@ -163,7 +175,7 @@ def passenger_table(layout: Layout) -> Columns:
             distance[rider] = case.network.length_of(arcs)
     nodes = layout.places(layout.stop_nodes)[0]
     nodes[np.equal(layout.kinds, ABSENT)] = None
-    return {
+    table = {
         "passenger_id": texts([passenger.id for passenger in case.passengers]),
         "vehicle_id": texts(
             [None if o.vehicle is None else case.vehicles[o.vehicle].id for o in outcomes]
@@ -188,3 +200,4 @@ def passenger_table(layout: Layout) -> Columns:
         "pickup_clock": layout.clocks(rides.pickup),
         "delivery_clock": layout.clocks(rides.delivery),
     }
+    return _with_particulars(layout, table, case.passengers, layout.stops[:stops])

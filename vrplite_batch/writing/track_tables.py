@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.network import Network
 from vrplite_batch.model.solution import TURN
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import Columns, texts
@@ -58,5 +59,17 @@ def contested_places(layout: Layout, most: int) -> list[tuple[str, float, int]]:
     numbers, where, counts = np.unique(turns["section"], return_inverse=True, return_counts=True)
     waited = layout.minutes(np.bincount(where, turns["waited"], len(numbers)))
     worst = np.argsort(-waited, kind="stable")[: min(most, np.count_nonzero(waited))]
-    names = map(" ".join, zip(*_places(layout, numbers[worst]).values(), strict=True))
+    names = (_place_name(layout.case.network, number) for number in numbers[worst].tolist())
     return list(zip(names, waited[worst].tolist(), counts[worst].tolist(), strict=True))
+
+
+def _place_name(network: Network, section: int) -> str:
+    """A link goes by its ends, where those have names and it has a number."""
+    assert network.sections is not None
+    kind, name = network.sections.kinds[section], network.sections.ids[section]
+    if kind == "link" and name.isdecimal():
+        arc = np.argmax(network.arcs.link == section - len(network.nodes.ids))
+        ends = [network.nodes.ids[end[arc]] for end in (network.arcs.tail, network.arcs.head)]
+        if not all(map(str.isdecimal, ends)):
+            return " to ".join(ends[::-1] if network.arcs.backward[arc] else ends)
+    return f"{kind} {name}"

@@ -1,6 +1,7 @@
 """Tells a benchmark file's format by its content, and states it as the tables of a case."""
 
 import math
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import combinations
 from pathlib import Path
@@ -102,4 +103,9 @@ def _read_instance(path: Path, lines: dict[int, str]) -> Instance:
         return read_addresses(path, lines)
     if any("_SECTION" in line.upper() for line in lines.values()):
         return read_vrplib(path, lines)
+    if not re.match(r"[\d.]", next(iter(lines.values()), "0")):
+        raise InputError(
+            f"{path.name}: its format is not known. --import reads Li and Lim, Ropke-Cordeau, "
+            "Cordeau, Sartori-Buriol, Solomon and VRPLIB files, and Moving AI maps."
+        )
     return read_pairs(path, lines)

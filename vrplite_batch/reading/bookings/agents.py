@@ -8,7 +8,7 @@ import numpy as np
 
 from vrplite_batch.model.case import Passenger, PassengerKind, Stop, Vehicle
 from vrplite_batch.model.settings import Settings
-from vrplite_batch.model.ticks import NO_LIMIT, Clock, clock_text
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.reading import limits
 from vrplite_batch.reading.bookings.columns import DEPARTURE, LOAD_PREFIX, SERVICE
 from vrplite_batch.reading.bookings.costs import read_costs
@@ -17,8 +17,6 @@ from vrplite_batch.reading.bookings.operating import passenger_rules, vehicle_ru
 from vrplite_batch.reading.bookings.places import Places
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.windows import Window, Windows, read_duration
-
-LONG_STAND_MINUTES = 120
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,7 @@ def read_agents(
         table.findings.error(f"{table.file}: has no vehicles. {advice}.")
     _check_count(requests.roster, len(passengers), limits.PASSENGERS, "passengers")
     _check_count(fleet.roster, len(vehicles), limits.VEHICLES, "vehicles")
-    _doubt_early_starts(fleet, passengers, settings)
+    _tell_of_skipped(requests.roster)
     if settings.fleet_size and settings.fleet_size > len(vehicles):
         table.findings.warn(
             f"fleet_size is {settings.fleet_size}, but {table.file} has only "
@@ -81,17 +79,21 @@ def _passengers(
         "max_ride": read_duration(table, "max_ride_time", riders, settings, NO_LIMIT).tolist(),
         "base_profit": read_costs(table, "base_profit", riders, 0.0),
         **passenger_rules(roster, fleet, settings),
+        "kept": roster.kept_rows(),
     }
+    names = roster.rider_ids
+    unreadable = {row: f"its row cannot be read: {fault}" for row, fault in table.excused.items()}
+    reasons = ends.too_far | starts.too_far | unreadable
     return tuple(
         Passenger(
             name,
             pickups[row],
             deliveries[row],
             kind=cast(PassengerKind, roster.kinds[row]),
-            off_network=starts.too_far.get(row) or ends.too_far.get(row, ""),
+            off_network=reasons.get(row, ""),
             **{field: values[row] for field, values in fields.items()},
         )
-        for row, name in roster.rider_ids.items()
+        for row, name in names.items()
     )
 
 
@@ -105,6 +107,7 @@ def _vehicles(sheet: Sheet, columns: list[str], settings: Settings) -> tuple[Veh
         **_loads(roster, columns),
         "fixed_cost": read_costs(table, "fixed_cost", roster.fleet, settings.fixed_cost),
         **vehicle_rules(roster, sheet.windows.rest, settings),
+        "kept": roster.kept_rows(),
     }
     vehicles = []
     for row, names in roster.copies.items():
@@ -115,11 +118,14 @@ def _vehicles(sheet: Sheet, columns: list[str], settings: Settings) -> tuple[Veh
 
 
 def _stops(places: Places, window: Window, service: np.ndarray) -> list[Stop]:
-    rows = np.column_stack((places.node, *window, service)).tolist()
+    opens, closes = window  # in the wrong order only in a row that is left out
+    rows = np.column_stack((places.node, opens, np.maximum(opens, closes), service)).tolist()
     moved = [None if meters != meters else meters for meters in places.moved.tolist()]
     return [
-        Stop(row[0], row[1], row[2], row[3], meters)
-        for row, meters in zip(rows, moved, strict=True)
+        Stop(row[0], row[1], row[2], row[3], meters, address, point)
+        for row, meters, address, point in zip(
+            rows, moved, places.addresses(), places.booked(), strict=True
+        )
     ]
 
 
@@ -139,13 +145,9 @@ def _check_count(roster: Roster, count: int, most: int, kind: str) -> None:
         )
 
 
-def _doubt_early_starts(sheet: Sheet, passengers: Sequence[Passenger], settings: Settings) -> None:
-    table, clock = sheet.roster.table, Clock(settings.time_step_seconds)
-    timeless = sheet.roster.fleet & ~np.any([table.filled(column) for column in DEPARTURE], axis=0)
-    first = clock.minutes(min((p.first_visit.opens for p in passengers), default=0))
-    if timeless.any() and settings.vehicle_wait_cost and first >= LONG_STAND_MINUTES:
-        table.findings.warn(
-            f"{table.file}: {timeless.sum():,} of the vehicles' rows have no departure times, so "
-            f"they leave at midnight and pay for standing until {clock_text(first)} or later. Give "
-            "departure_time_end, the latest departure, to let them leave when they are needed."
+def _tell_of_skipped(roster: Roster) -> None:
+    if faults := roster.table.excused:
+        roster.table.findings.warn(
+            f"{len(faults):,} of the requests cannot be read, and `bad_rows: skip` leaves them "
+            f"unserved. The first: {faults[min(faults)]}"
         )

@@ -1,20 +1,30 @@
 """The dates among the agents' times: which way round they are written, and which is the first."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import UTC, date, datetime, time
+from zoneinfo import ZoneInfo
 
 import numpy as np
-from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import DAY_MINUTES
-from vrplite_batch.reading.bookings.columns import TIMES_OF_DAY
-from vrplite_batch.reading.tables.dates import ORDERS, Dated, readings, split_date, split_serial
+from vrplite_batch.model.timeline import MINUTE, Timeline, utc_offset
+from vrplite_batch.reading.bookings.columns import DATE, TIMES_OF_DAY
+from vrplite_batch.reading.tables.dates import (
+    ORDERS,
+    Dated,
+    readings,
+    split_date,
+    split_serial,
+    split_unix,
+)
 from vrplite_batch.reading.tables.numbers import UnreadableError
 from vrplite_batch.reading.tables.table import Table
 
 ADVICE = "Set `date_order` to dmy, mdy or ymd, or write dates like 2024-05-06"
+ZONE_ADVICE = "Set `time_zone`, such as Europe/Berlin, for local times throughout"
 
 
 @dataclass
@@ -27,26 +37,46 @@ class _Column:
 
 class Calendar:
     def __init__(self, tables: Sequence[Table], settings: Settings, weekday_matters: bool) -> None:
-        self._stated, self._serials = settings.date_order, settings.time_format == "day_fraction"
-        columns = [self._column(t, name) for t in tables for name in TIMES_OF_DAY if name in t]
+        self._stated, self._format = settings.date_order, settings.time_format
+        self._zone = ZoneInfo(settings.time_zone) if settings.time_zone else None
+        columns = [self._column(t, n) for t in tables for n in (*TIMES_OF_DAY, DATE) if n in t]
         columns = [column for column in columns if column.cells]
         self._settle_orders(columns, weekday_matters)
         self._offset = self._common_offset(columns)
         self._moments = {(c.table, c.name): self._read(c) for c in columns}
-        known = [m for moments in self._moments.values() for m in moments.values() if m == m]
+        known = [m for own in self._moments.values() for m, _ in own.values() if m == m]
         self._first_day = int(min(known) // DAY_MINUTES) if known else 0
-        self.first_date = date.fromordinal(self._first_day) if known else None
+        first_date = date.fromordinal(self._first_day) if known else None
+        self.timeline = Timeline(first_date, settings.time_zone)
+        self.first_zoned = next(self._zoned(columns), None)
 
-    def minutes(self, table: Table, column: str) -> tuple[NDArray[np.bool_], NDArray[np.float64]]:
-        """Which cells have a date, and their minutes from the first midnight."""
+    def minutes(self, table: Table, column: str) -> tuple[Flags, Floats, Floats]:
+        """Which cells have a date, and the minutes from the first midnight by the clocks. For
+        those that name their zone, also the minutes that have passed."""
         moments = self._moments.get((table, column), {})
-        dated, minutes = np.zeros(len(table), dtype=np.bool_), np.full(len(table), np.nan)
-        dated[list(moments)], minutes[list(moments)] = True, list(moments.values())
+        dated, both = np.zeros(len(table), dtype=np.bool_), np.full((len(table), 2), np.nan)
+        dated[list(moments)], both[list(moments)] = True, np.reshape([*moments.values()], (-1, 2))
         # Rounded, since a count of days has left little room for the fraction.
-        return dated, np.round(60 * (minutes - self._first_day * DAY_MINUTES), 4) / 60
+        shown = np.round(60 * (both[:, 0] - self._first_day * DAY_MINUTES), 4) / 60
+        elapsed = np.full(len(table), np.nan)
+        for row in np.flatnonzero(~np.isnan(both).any(axis=1)).tolist():
+            elapsed[row] = self.timeline.elapsed(shown[row], int(both[row, 1]))
+        return dated, shown, elapsed
+
+    def _split(self, text: str, name: str) -> Dated | None:
+        if name == DATE:
+            return split_date(text) or split_serial(text) or split_date(f"{text} 0:00")
+        other = {"day_fraction": split_serial, "unix": split_unix}.get(self._format)
+        return split_date(text) or (other(text) if other else None)
 
     def _column(self, table: Table, name: str) -> _Column:
-        split = (split_date(t) or (self._serials and split_serial(t)) for t in table.text(name))
+        split = [self._split(text, name) for text in table.text(name)]
+        if name == DATE:
+            undated = table.filled(name) & np.array([not cell for cell in split], np.bool_)
+            table.faults(undated, name, "is no date. Write it like 2024-05-06")
+            timed = np.array([bool(cell and cell.has_time) for cell in split], np.bool_)
+            table.doubt(timed, name, "gives only its date: the time in it is not used")
+            split = [cell and Dated(cell.day, "0:00", None) for cell in split]
         cells = {row: cell for row, cell in enumerate(split) if cell}
         orders = list(ORDERS)
         for day, row in {cell.day: row for row, cell in cells.items()}.items():
@@ -55,7 +85,7 @@ class Calendar:
                 stated = f" in the order {self._stated}" * bool(self._stated)
                 table.fault(row, name, f"is no date{stated}. Write it like 2024-05-06 07:30")
             elif not (agreeing := [order for order in orders if order in possible]):
-                table.fault(row, name, f"has its day and month unlike other rows. {ADVICE}")
+                table.refuse(row, name, f"has its day and month unlike other rows. {ADVICE}")
             else:
                 orders = agreeing
         return _Column(table, name, cells, orders)
@@ -77,41 +107,45 @@ class Calendar:
                     break
                 either = " or ".join(f"{day.day} {day:%B %Y}" for day in days)
                 problem = f"could be {either}, as day and month can be either way round"
+                joining = "" if cell.time else ". Dates beside their times go in `date_column`"
                 if one_day and not weekday_matters:
                     problem += f". The first is taken, which changes no plan. {ADVICE}"
                     column.table.doubt_row(row, column.name, problem)
                 else:
-                    column.table.fault(row, column.name, f"{problem}. {ADVICE}")
+                    column.table.refuse(row, column.name, f"{problem}. {ADVICE}{joining}")
                 return
 
     def _days(self, column: _Column) -> list[set[date]]:
         texts = {cell.day for cell in column.cells.values()}
         return [set(readings(text, self._stated).values()) for text in texts]
 
-    def _common_offset(self, columns: list[_Column]) -> int:
-        """Times keep the clock that they were written in; of several, the first one's."""
-        zoned = [(c, row, cell.offset) for c in columns for row, cell in c.cells.items()]
-        zoned = [entry for entry in zoned if entry[2] is not None]
-        for column, row, offset in zoned:
-            if offset != zoned[0][2]:
-                column.table.doubt_row(
-                    row,
-                    column.name,
-                    "is in another time zone. All times are given by the clock of "
-                    + zoned[0][0].table.place(zoned[0][1], zoned[0][0].name),
-                )
-                break
-        return zoned[0][2] or 0 if zoned else 0
+    def _zoned(self, columns: list[_Column]) -> Iterator[tuple[str, int]]:
+        """The place and the offset of each time that names its zone."""
+        for column in columns:
+            for row, cell in column.cells.items():
+                if cell.offset is not None:
+                    yield column.table.place(row, column.name), cell.offset
 
-    def _read(self, column: _Column) -> dict[int, float]:
-        """Minutes from the calendar's beginning; NaN for a faulty cell."""
-        moments = dict.fromkeys(column.cells, np.nan)
+    def _common_offset(self, columns: list[_Column]) -> int:
+        """Without `time_zone`, times keep the clock that the first of them was written in."""
+        zoned = self._zoned(columns)
+        first, offset = next(zoned, ("", 0))
+        if not self._zone and (other := next((p for p, own in zoned if own != offset), None)):
+            columns[0].table.findings.warn(
+                f"{other}: is in another time zone, or after a clock change. All times are given "
+                f"by the clock of {first}. {ZONE_ADVICE}."
+            )
+        return offset
+
+    def _read(self, column: _Column) -> dict[int, tuple[float, float]]:
+        """Minutes from the calendar's beginning, NaN for a faulty cell; and for a time with a
+        zone, 1 in the second run of an hour that the clocks repeat and else 0."""
+        moments = dict.fromkeys(column.cells, (np.nan, np.nan))
         for row, cell in column.cells.items():
             day = readings(cell.day, self._stated).get(column.orders[0])
-            shift = 0 if cell.offset is None else self._offset - cell.offset
             try:
                 if day:
-                    moments[row] = day.toordinal() * DAY_MINUTES + cell.minutes + shift
+                    moments[row] = self._local(day, cell)
             except UnreadableError:
                 problem = "has no time after its date. Write it like 2024-05-06 07:30"
                 column.table.fault(row, column.name, problem)
@@ -119,6 +153,17 @@ class Calendar:
         column.table.doubt(
             np.isin(np.arange(len(column.table)), timeless),
             column.name,
-            "has no time of day, and is read as the midnight that begins it",
+            "has no time of day, and is read as the midnight that begins it. If the times have a "
+            "column of their own, map that, and name this one in `date_column`",
         )
         return moments
+
+    def _local(self, day: date, cell: Dated) -> tuple[float, float]:
+        written = day.toordinal() * DAY_MINUTES + cell.minutes
+        if cell.offset is None:
+            return written, np.nan
+        if self._zone is None:
+            return written + self._offset - cell.offset, 0
+        moment = datetime.combine(day, time(), UTC) + (cell.minutes - cell.offset) * MINUTE
+        local = moment.astimezone(self._zone)
+        return written + utc_offset(local) / MINUTE - cell.offset, local.fold

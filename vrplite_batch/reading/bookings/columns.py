@@ -1,13 +1,14 @@
 """The columns of the agents' files, and a word on each value there that is not used."""
 
 import difflib
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits
-from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.tables.header import Schema, tidy_name
+from vrplite_batch.reading.tables.numbers import parse_as_setting, parse_minutes, parse_number
 from vrplite_batch.reading.tables.table import Table
 
 LOAD_PREFIX = "capacity_"
@@ -25,7 +26,8 @@ PASSENGER_RULES = ("vehicle_id", "group", "max_late", "late_cost")
 VEHICLE_RULES = ("max_duration", "break_minutes", *BREAK, "distance_cost", "max_distance", "count")
 FOR_PASSENGERS = (*SERVICE, "max_ride_time", "unserved_penalty", "base_profit", *PASSENGER_RULES)
 FOR_VEHICLES = ("fixed_cost", *VEHICLE_RULES)
-ORIGINALS_OWN = ("voivtt_per_hour", "vowt_per_hour")
+ADDRESSES = ("from_address", "to_address")
+DATE = "date_column"  # no header is read by this name: the setting gives one
 
 AGENT_SCHEMA = Schema(
     ("agent_id", "agent_type"),
@@ -34,7 +36,10 @@ AGENT_SCHEMA = Schema(
         *("max_ride_time", "unserved_penalty", "base_profit", "fixed_cost"),
     ),
     most_rows=limits.PASSENGERS + limits.VEHICLES,
-    exact=("skills", *PASSENGER_RULES, *VEHICLE_RULES, *PLACES["from"][1:], *PLACES["to"][1:]),
+    exact=(
+        *("skills", *PASSENGER_RULES, *VEHICLE_RULES),
+        *(*PLACES["from"][1:], *PLACES["to"][1:], *ADDRESSES),
+    ),
     prefix=LOAD_PREFIX,
     audited=True,
     advice="Add it, or name the column that holds it in the setting `columns`.",
@@ -49,13 +54,24 @@ COMMON_NAMES = {
     "arrival_time": "arrival_time_end",
     "dropoff_time": "arrival_time_end",
     "latest_dropoff": "arrival_time_end",
+    "appointment": "arrival_time_end",
+    "appt": "arrival_time_end",
+    "address": "to_address",
     "service_time": "pickup_service_time",
 } | dict.fromkeys(("seats", "passengers", "load", "demand", "quantity"), "capacity")
 
 
-def schema_for(stem: str, renames: Mapping[str, tuple[str, ...]]) -> Schema:
+def schema_for(stem: str, settings: Settings) -> Schema:
     """`stem` is the file's name without its ending."""
-    schema = replace(AGENT_SCHEMA, renames=renames)
+    date = tidy_name(settings.date_column or "")
+    renames = {
+        column: tuple(header for header in headers if tidy_name(header) != date) or headers
+        for column, headers in settings.columns.items()
+        if is_column(column)
+    }
+    schema = replace(AGENT_SCHEMA, renames=renames | ({DATE: (date,)} if date else {}))
+    if any("agent_type" in cells for codes in settings.values.values() for cells in codes.values()):
+        schema = replace(schema, required=("agent_id",), optional=("agent_type", *schema.optional))
     if stem not in ID_NAMES:
         return schema
     aliases = dict.fromkeys(ID_NAMES[stem], "agent_id")
@@ -72,31 +88,23 @@ def nearest_column(name: str, among: Sequence[str] = KNOWN) -> str | None:
     return next(iter(difflib.get_close_matches(name, among, 1, 0.8)), None)
 
 
-def check_renames(
-    tables: Sequence[Table], renames: Mapping[str, tuple[str, ...]], findings: Findings
-) -> None:
-    names = [name for table in tables for name in table.header.names]
-    for column, headers in renames.items():
-        if not any(tidy_name(header) in names for header in headers):
-            close = difflib.get_close_matches(tidy_name(headers[0]), names, 1)
-            findings.error(
-                f"The setting `columns` reads {column} from {quoted(headers[0])}, which is no "
-                f"column of {' or '.join(table.file for table in tables)}. "
-                + (f"Did you mean {close[0]}?" if close else "Correct it, or remove that line.")
-            )
+def adds_up(column: str) -> bool:
+    return column in ("capacity", *SERVICE) or column.startswith(LOAD_PREFIX)
 
 
-def doubt_unused_columns(table: Table) -> None:
-    if not (names := [name for name in table.unused if name not in ORIGINALS_OWN]):
-        return
-    absent = [column for column in KNOWN if column not in table]
-    hints = {name: nearest_column(name, absent) for name in names}
-    listed = ", ".join(f"{n} (did you mean {hint}?)" if hint else n for n, hint in hints.items())
-    name = next((name for name in names if hints[name]), names[0])
-    table.findings.warn(
-        f"{table.file}: the values of these columns are ignored: {listed}. To use one, rename it "
-        f"or set `columns`, as in `columns: {{{hints[name] or 'COLUMN'}: {name}}}`."
-    )
+def amount_of(column: str, text: str) -> float:
+    """Of a column that adds up, as a setting has it. Raises UnreadableError."""
+    return parse_as_setting(parse_minutes if column in SERVICE else parse_number, text)
+
+
+def rivals_of(column: str) -> tuple[str, ...]:
+    """The columns that say the same in another way."""
+    for ways in PLACES.values():
+        if column in ways:
+            own = next((pair for pair in (ways[1:3], ways[3:5]) if column in pair), (column,))
+            return tuple(way for way in ways if way not in own)
+    closings = (side[1:] for side in (DEPARTURE, ARRIVAL, BREAK) if column in side[1:])
+    return tuple(other for pair in closings for other in pair if other != column)
 
 
 def doubt_misplaced_cells(table: Table, riders: Flags, fleet: Flags) -> None:

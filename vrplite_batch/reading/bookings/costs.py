@@ -10,4 +10,4 @@ from vrplite_batch.reading.tables.table import Table
 def read_costs(table: Table, column: str, rows: Flags, default: float) -> list[float]:
     costs = np.nan_to_num(table.money(column, rows), nan=default)
     table.faults(costs > limits.COST, column, f"is above the limit of {limits.COST:g}. Lower it")
-    return costs.tolist()
+    return np.minimum(costs, limits.COST).tolist()

@@ -5,12 +5,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints
-from vrplite_batch.model.case import NO_NODE
+from vrplite_batch.model.case import NO_NODE, Point
 from vrplite_batch.model.geometry import in_degree_range
 from vrplite_batch.reading.bookings.columns import PLACES
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.findings import quoted
 from vrplite_batch.reading.roads.nodes import NodeIndex
+from vrplite_batch.reading.tables.numbers import BLANKS
 
 
 @dataclass(eq=False)
@@ -24,10 +25,20 @@ class Places:
     in_degrees: Flags  # the point is a longitude and a latitude, and not an x and a y
     moved: Floats  # meters from the point to the node
     too_far: dict[int, str] = field(default_factory=dict)  # the passengers' reasons, by row
+    zones: dict[int, Ints] = field(default_factory=dict)  # the nodes to choose among, by row
 
     @property
     def by_point(self) -> Flags:
         return np.asarray(~np.isnan(self.points).any(axis=1))
+
+    def addresses(self) -> list[str]:
+        cells = self.roster.table.text(f"{self.side}_address")
+        absent = self.roster.line if self.side == "from" else self.roster.back
+        return ["" if c in BLANKS or a else c for c, a in zip(cells, absent, strict=True)]
+
+    def booked(self) -> list[Point | None]:
+        rows = zip(self.points.tolist(), self.in_degrees.tolist(), self.by_point, strict=True)
+        return [Point(x, y, degrees) if given else None for (x, y), degrees, given in rows]
 
     def columns(self, row: int) -> tuple[str, ...]:
         return PLACES[self.side][1:3] if self.in_degrees[row] else PLACES[self.side][3:5]
@@ -60,13 +71,14 @@ def _read_side(roster: Roster, index: NodeIndex, side: str, rows: Flags) -> tupl
         table.doubt(rows & ~left & table.filled(way[0]), way[0], problem)
         given, left = given & left, left & ~given
         if way == (zone_id,):
-            node[given] = index.look_up_zones(table, zone_id, given)[given]
+            zones = index.look_up_zones(table, zone_id, given)
+            node[list(zones)] = [nodes[0] for nodes in zones.values()]
         elif given.any():
             for axis, column in enumerate(way):
                 points[given, axis] = table.numbers(column, given, signed=True)[given]
                 problem = f"leaves half a place. Give both {' and '.join(map(table.name, way))}"
                 table.faults(given & ~table.filled(column), column, problem)
-    places = Places(roster, side, node, points, in_degrees, np.full(len(table), np.nan))
+    places = Places(roster, side, node, points, in_degrees, np.full(len(table), np.nan), {}, zones)
     _check_degrees(places)
     _refuse_missing(roster, side, left)
     return places, left & roster.fleet & any(column in table for column in PLACES[side])
@@ -97,7 +109,9 @@ def _refuse_missing(roster: Roster, side: str, rows: Flags) -> None:
     present = [column for column in PLACES[side] if column in table]
     haul = "line_haul" if side == "from" else "back_haul"
     if present:
-        problem = f"is no place. Give one, or make the row a {haul}, which has one stop"
+        problem = "is no place. Give one"
+        if 2 * (rows & roster.riders).sum() > roster.riders.sum():
+            problem += f", or make the row a {haul}, which has one stop"
         table.faults(rows & roster.riders, present[0], problem)
     elif (rows & roster.riders).any():
         table.findings.error(

@@ -7,9 +7,12 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.case import STOP_KINDS
+from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits
 from vrplite_batch.reading.bookings import columns
 from vrplite_batch.reading.bookings.columns import ARRIVAL, DEPARTURE, PLACES, SERVICE
+from vrplite_batch.reading.bookings.filling import Filler
+from vrplite_batch.reading.bookings.headers import doubt_unused_columns
 from vrplite_batch.reading.tables.table import Table
 
 REQUEST_KINDS = {"0": "passenger", "passenger": "passenger"} | {
@@ -27,31 +30,53 @@ KINDS = {
     ),
     "vehicles": (VEHICLE_KINDS | {"": "vehicle"}, "This file holds vehicles only"),
 }
+NOT_FOR_HAULS = (
+    (
+        (*PLACES["from"], *DEPARTURE, SERVICE[0], "max_ride_time"),
+        "line_haul, which is loaded at its vehicle's origin",
+    ),
+    (
+        (*PLACES["to"], *ARRIVAL, SERVICE[1], "max_ride_time"),
+        "back_haul, which stays on board to its vehicle's destination",
+    ),
+)
 
 
 class Roster:
-    def __init__(self, table: Table, role: str, legacy: bool) -> None:
+    def __init__(self, table: Table, role: str, legacy: bool, settings: Settings) -> None:
         """`role` is agent, requests or vehicles."""
         self.table, self.role, self.legacy = table, role, legacy
-        self.kinds = table.choices("agent_type", *KINDS[role])
+        everyone, filler = np.ones(len(table), np.bool_), Filler(table, settings)
+        filler.fill({"vehicles" if role == "vehicles" else "requests": everyone}, {}, kinds=True)
+        if role == "requests":
+            table.holds_requests(everyone)
+        kinds = table.choices("agent_type", *KINDS[role])
+        self.kinds = [kind or ("passenger" if table.excused else None) for kind in kinds]
         pairs, self.line, self.back, self.fleet = (
             np.array([k == kind for k in self.kinds], np.bool_) for kind in (*STOP_KINDS, "vehicle")
         )
         self.riders = pairs | self.line | self.back
-        self._refuse_cells(
-            self.line,
-            (*PLACES["from"], *DEPARTURE, SERVICE[0], "max_ride_time"),
-            "line_haul, which is loaded at its vehicle's origin",
-        )
-        self._refuse_cells(
-            self.back,
-            (*PLACES["to"], *ARRIVAL, SERVICE[1], "max_ride_time"),
-            "back_haul, which stays on board to its vehicle's destination",
-        )
+        table.holds_requests(self.riders)
+        hauls = list(zip((self.line, self.back), NOT_FOR_HAULS, strict=True))
+        unfit = {column: rows for rows, (names, _) in hauls for column in names}
+        unfit["max_ride_time"] = self.line | self.back
+        unfit |= dict.fromkeys(columns.FOR_VEHICLES, self.riders)
+        filler.fill({"requests": self.riders, "vehicles": self.fleet}, unfit, kinds=False)
+        for rows, (names, kind) in hauls:
+            self._refuse_cells(rows, names, kind)
+        for rows, column in zip((self.line, self.back), columns.ADDRESSES, strict=True):
+            table.doubt(rows & table.filled(column), column, "is ignored: a haul has no such stop")
         if role != "agent":  # where a row needs no more than one cell
             self._refuse_totals()
-        columns.doubt_unused_columns(table)
+        self.kept = {
+            h: cells for h in settings.keep_columns if (cells := table.take(h)) is not None
+        }
+        doubt_unused_columns(table, settings)
         columns.doubt_misplaced_cells(table, self.riders, self.fleet)
+
+    def kept_rows(self) -> list[dict[str, str]]:
+        rows = range(len(self.table))
+        return [{header: cells[row] for header, cells in self.kept.items()} for row in rows]
 
     @cached_property
     def rider_ids(self) -> dict[int, str]:
@@ -104,9 +129,10 @@ class Roster:
         first_row: dict[str, int] = {}
         copies: dict[str, int] = {}
         for row, name in given.items():
+            first = first_row.setdefault(name, row)
             if not name:
                 table.fault(row, "agent_id", "is not an id. Give every agent one")
-            elif (first := first_row.setdefault(name, row)) == row:
+            elif first == row:
                 continue
             elif self.legacy:
                 while given[row] in taken:
@@ -120,4 +146,6 @@ class Roster:
             else:
                 problem = f"repeats line {table.lines[first]}. Give it its own id"
                 table.fault(row, "agent_id", problem)
+            if not name or (first != row and not self.legacy):  # it may be left unserved
+                given[row] = f"{name} (line {table.lines[row]})".strip()
         return given

@@ -1,4 +1,4 @@
-"""Moves the places that are given by coordinates to their nearest nodes."""
+"""Finds the nodes of the places that are given by coordinates or by zone."""
 
 from collections.abc import Sequence
 
@@ -20,9 +20,15 @@ FAR = 1e9  # meters: where a point that is nowhere on the earth is put
 
 def snap(ends: Sequence[Places], network: Network, settings: Settings, findings: Findings) -> None:
     """`settings` has the units and the crs that reading settled on."""
+    if not any(places.zones or places.by_point.any() for places in ends):
+        return
+    usable = _largest_part(network)
+    for places in ends:
+        _choose_in_zones(places, usable)
     if not (ends := [places for places in ends if places.by_point.any()]):
         return
-    finder = _Finder(network, settings, findings)
+    _doubt_part(network, usable, findings)
+    finder = _Finder(network, usable, settings, findings)
     for places in ends:
         rows = np.flatnonzero(places.by_point)
         points, in_degrees = places.points[rows], places.in_degrees[rows]
@@ -41,9 +47,21 @@ def snap(ends: Sequence[Places], network: Network, settings: Settings, findings:
             places.roster.table.doubt(rider, places.columns(first)[0], problem)
 
 
+def _choose_in_zones(places: Places, usable: Flags) -> None:
+    stranded = np.zeros(len(places.node), np.bool_)
+    for row, nodes in places.zones.items():
+        places.node[row], stranded[row] = nodes[usable[nodes].argmax()], not usable[nodes].any()
+    places.roster.table.doubt(
+        stranded,
+        f"{places.side}_zone_id",
+        "has no node in the largest part of the network in which every node reaches every other, "
+        "so its first node is taken",
+    )
+
+
 def _refuse_swapped(places: Places, row: int) -> None:
     table, columns = places.roster.table, places.columns(row)
-    table.fault(
+    table.refuse(
         row,
         columns[0],
         f"is on the network only when exchanged with {table.name(columns[1])}, as are most rows: "
@@ -69,11 +87,13 @@ def _leave_out(
 class _Finder:
     """Works in meters: in space where the network can be put on the earth, else on its plane."""
 
-    def __init__(self, network: Network, settings: Settings, findings: Findings) -> None:
+    def __init__(
+        self, network: Network, usable: Flags, settings: Settings, findings: Findings
+    ) -> None:
         from scipy.spatial import KDTree
 
         self._all = np.column_stack((network.nodes.x, network.nodes.y))
-        usable, blank = _largest_part(network, findings), np.isnan(self._all).any(axis=1)
+        blank = np.isnan(self._all).any(axis=1)
         self._nodes = np.flatnonzero(usable & ~blank)
         if count := int((usable & blank).sum()):
             findings.warn(
@@ -132,18 +152,21 @@ class _Finder:
         )
 
 
-def _largest_part(network: Network, findings: Findings) -> Flags:
+def _largest_part(network: Network) -> Flags:
     """In which every node reaches every other."""
     arcs, size = network.arcs, len(network.nodes.ids)
     graph = csr_array(
         (np.ones(len(arcs.tail), dtype=np.bool_), (arcs.tail, arcs.head)), (size, size)
     )
     part = connected_components(graph, connection="strong")[1]
-    largest = part == np.bincount(part, minlength=1).argmax()
+    return np.asarray(part == np.bincount(part, minlength=1).argmax())
+
+
+def _doubt_part(network: Network, largest: Flags, findings: Findings) -> None:
+    arcs = network.arcs
     if 2 * largest.sum() < (linked := len(np.union1d(arcs.tail, arcs.head))):
         findings.warn(
             f"Places are moved to the largest part of the network in which every node reaches "
             f"every other, and that has only {largest.sum():,} of {linked:,} nodes. If links run "
             "both ways, write 0 in their column `directed`."
         )
-    return largest

@@ -33,7 +33,9 @@ def join_places(
     ends: Sequence[Places], nodes: Nodes, settings: Settings, findings: Findings
 ) -> tuple[Network, Settings]:
     """Each point becomes a node. Also the settings with the units and the crs settled."""
-    length = settings.length_unit or ("km" if settings.speed_unit == "kph" else "mile")
+    length = settings.length_unit or {"kph": "km", "mps": "meter"}.get(
+        settings.speed_unit or "", "mile"
+    )
     units = Units(length, settings.speed_unit or implied_speed_unit(length))
     if settings.default_speed is None:
         raise InputError(

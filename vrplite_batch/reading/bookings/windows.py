@@ -34,8 +34,23 @@ def read_windows(roster: Roster, times: Times, settings: Settings) -> Windows:
     widths = np.where(fleet | roster.legacy, 0.0, np.nan)
     if settings.pickup_window_minutes is not None:
         widths[roster.riders & table.filled(DEPARTURE[0])] = settings.pickup_window_minutes
-    departure = _window(table, times, DEPARTURE, settings, widths)
-    arrival, rest = (_window(table, times, side, settings, np.nan) for side in (ARRIVAL, BREAK))
+    departs, arrives, rests = (
+        times.minutes(table, side[0]) for side in (DEPARTURE, ARRIVAL, BREAK)
+    )
+    if settings.arrival_window_minutes is not None:
+        booked = np.maximum(times.minutes(table, ARRIVAL[2]) - settings.arrival_window_minutes, 0)
+        arrives = np.where(roster.riders & np.isnan(arrives), booked, arrives)
+    begins, ends = times.days(table)
+    untimed = roster.riders & ~np.any([table.filled(c) for c in (*DEPARTURE, *ARRIVAL)], axis=0)
+    # A row that has its own date keeps to it.
+    first_widths = np.where(untimed, ends - begins, np.nan)
+    departs = np.where(np.isnan(departs) & ~roster.line, begins, departs)
+    arrives = np.where(np.isnan(arrives) & roster.line, begins, arrives)
+    widths = np.where(np.isnan(first_widths) | roster.line, widths, first_widths)
+    departure = _window(table, times, DEPARTURE, settings, departs, widths)
+    last_widths = np.where(roster.line, first_widths, np.nan)
+    arrival = _window(table, times, ARRIVAL, settings, arrives, last_widths)
+    rest = _window(table, times, BREAK, settings, rests, np.nan)
     if roster.legacy:
         clock = Clock(settings.time_step_seconds)
         arrival = arrival[0], _legacy_arrival_closes(table, fleet, departure[0], arrival, clock)
@@ -50,8 +65,10 @@ def read_duration(table: Table, column: str, rows: Flags, settings: Settings, bl
 def _duration(table: Table, column: str, rows: Flags | None, settings: Settings) -> Floats:
     hours = USUAL_HOURS.get(column, LONGEST_USUAL_HOURS)
     minutes = table.duration(column, rows, hours)
-    if settings.time_format in ("seconds", "day_fraction") and column in table:
-        odd = minutes >= min(60 * hours, 300) if settings.time_format == "seconds" else minutes < 1
+    if settings.time_format in ("seconds", "unix", "day_fraction", "hours") and column in table:
+        in_seconds = settings.time_format in ("seconds", "unix")
+        least = 24 if (settings.time_format, column) == ("hours", "max_duration") else 1
+        odd = minutes >= min(60 * hours, 300) if in_seconds else minutes < least
         table.doubt(
             odd & (minutes > 0) & table.where(column, lambda cell: ":" not in cell),
             column,
@@ -65,15 +82,16 @@ def _window(
     times: Times,
     columns: tuple[str, ...],
     settings: Settings,
+    start: Floats,
     blank_width: Floats | float,
 ) -> Window:
     """A `blank_width` of NaN leaves the window open."""
     (start_column, width_column, end_column), clock = columns, Clock(settings.time_step_seconds)
-    start = np.nan_to_num(times.minutes(table, start_column))
+    start = np.nan_to_num(start)
     opens = _ticks(table, start_column, start, clock, 0)
     start = np.minimum(start, clock.minutes(LAST_TICK))
     end, width = times.minutes(table, end_column), _duration(table, width_column, None, settings)
-    later = "needs its date" if times.first_date else "is written like 25:10"
+    later = "needs its date" if times.timeline.first_date else "is written like 25:10"
     table.faults(
         end < start,
         end_column,

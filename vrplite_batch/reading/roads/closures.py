@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading.roads.links import LinkRows
-from vrplite_batch.reading.roads.periods import links_named, read_hours
+from vrplite_batch.reading.roads.periods import Week, links_named, read_hours
 from vrplite_batch.reading.roads.uses import Uses
 from vrplite_batch.reading.tables.table import SideTables, Table
 
@@ -18,7 +17,7 @@ def close_links(
     uses: Uses,
     shifts: NDArray[np.int64],
     side_table: SideTables,
-    settings: Settings,
+    week: Week,
 ) -> LinkRows:
     """A link that is closed at any time in `shifts`, rows of first and last tick, is closed for
     the run. No link is opened."""
@@ -33,7 +32,7 @@ def close_links(
         table.doubt_row(row, column, f"{problem}. The row is not applied")
 
     rows = np.flatnonzero(closing | opening).tolist()
-    hours = read_hours(table, rows, side_table, settings, complain)
+    hours = read_hours(table, rows, side_table, week, complain)
     while_out = np.zeros(len(table), dtype=np.bool_)
     for row, periods in hours.items():
         while_out[row] = any(

@@ -10,9 +10,8 @@ from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.geometry import LOCAL, WGS84, parse_line
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading.roads.ground import Ground
-from vrplite_batch.reading.roads.links import LinkRows
+from vrplite_batch.reading.roads.links import LinkRows, in_minutes
 from vrplite_batch.reading.roads.nodes import NodeIndex
-from vrplite_batch.reading.roads.sections import SHARING
 from vrplite_batch.reading.roads.units import (
     CONFIG_SCHEMA,
     METERS,
@@ -23,20 +22,10 @@ from vrplite_batch.reading.roads.units import (
     settle_units,
 )
 from vrplite_batch.reading.roads.uses import Uses
-from vrplite_batch.reading.settings import TRUTH
 from vrplite_batch.reading.tables.header import Schema
-from vrplite_batch.reading.tables.numbers import BLANKS
+from vrplite_batch.reading.tables.numbers import BLANKS, TRUTH
 from vrplite_batch.reading.tables.table import SideTables, Table
 
-GMNS_LINK_SCHEMA = Schema(
-    ("from_node_id", "to_node_id"),
-    (
-        *("link_id", "travel_time", "length", "free_speed", "directed", "allowed_uses"),
-        *("geometry", "geometry_id", "dir_flag", *SHARING),
-    ),
-    {"wkt": "geometry"},
-    exact=("oneway", "one_way"),
-)
 GEOMETRY_SCHEMA = Schema(("geometry_id", "geometry"), aliases={"wkt": "geometry"})
 
 
@@ -49,7 +38,7 @@ def read_gmns_links(
     directed = table.choices(
         "directed", TRUTH | {"": True}, "Write 1 for one way or 0 for both ways"
     )
-    travel_time = table.duration("travel_time", is_open, most_hours=1)
+    travel_time = in_minutes(table, table.duration("travel_time", is_open, 1), settings)
     _doubt_directions(table, tail, head, placed)
     untimed = placed & np.isnan(travel_time)
     length = table.numbers("length", placed)
@@ -65,6 +54,9 @@ def read_gmns_links(
         ground = replace(ground, crs=WGS84)
     if ground.crs and len(blank := np.flatnonzero(placed & np.isnan(length))):
         length[blank] = ground.meters(blank) / METERS[units.length]
+    if "free_speed" not in table and "travel_time" in table:
+        _doubt_gaps(table, untimed, settings)
+        untimed &= settings.default_speed is not None
     table.faults(
         untimed & np.isnan(length),
         "length",
@@ -129,14 +121,26 @@ def _doubt_geometry(table: Table, geometry: list[str], placed: Flags) -> None:
     table.doubt(unread & ~inline, "geometry_id", problem)
 
 
+def _doubt_gaps(table: Table, untimed: Flags, settings: Settings) -> None:
+    """In a table of times, a blank is more often no route than a road of unknown speed."""
+    advice = "If there is no route, delete the row"
+    if settings.default_speed is None:
+        problem = f"is no time. {advice}; else give the time, or a length and `default_speed`"
+        table.faults(untimed, "travel_time", problem)
+    elif "length" not in table:
+        problem = f"is no time, so the link is a straight road at `default_speed`. {advice}"
+        table.doubt(untimed, "travel_time", problem)
+
+
 def _speeds(
     table: Table, is_open: Flags, untimed: Flags, units: Units, settings: Settings
 ) -> NDArray[np.float64]:
-    speed = table.quantities("free_speed", is_open, units.speeds)
-    table.faults(
-        untimed & (speed == 0),
+    speed = table.legible("free_speed", is_open, units.speeds)
+    table.doubt(
+        untimed & table.filled("free_speed") & ~(speed > 0),
         "free_speed",
-        "is no speed. Give one above zero, leave it blank, or close the link with allowed_uses",
+        "is no speed, so the link is open at the usual one. Give a speed above zero, or close the "
+        "link with allowed_uses",
     )
     speed[speed == 0] = np.nan
     stated, blank = speed[speed > 0], untimed & np.isnan(speed)

@@ -11,6 +11,7 @@ from vrplite_batch.model.geometry import (
     WGS84,
     great_circle_meters,
     is_known,
+    outside_area,
     parse_line,
     to_degrees,
 )
@@ -47,7 +48,7 @@ class Ground:
     def meters_per_length(self, length: NDArray[np.float64]) -> NDArray[np.float64]:
         """Over a sample of the longer links, on which rounded coordinates matter least."""
         stated = np.flatnonzero(length > 0)
-        if not len(stated) or not self._may_be_degrees():
+        if not len(stated) or outside_area(self.crs, self._points(slice(None))):
             return np.empty(0)
         longer = stated[length[stated] >= np.median(length[stated])]
         sample = longer[:: max(1, len(longer) // SAMPLE_SIZE)]
@@ -62,7 +63,7 @@ class Ground:
         lengths = lengths[lengths > 0]
         return len(lengths) > 0 and bool(np.median(lengths) < LONGEST_USUAL_LINK_METERS)
 
-    def _points(self, nodes: NDArray[np.int32]) -> NDArray[np.float64]:
+    def _points(self, nodes: NDArray[np.int32] | slice) -> NDArray[np.float64]:
         return np.column_stack((self.nodes.x[nodes], self.nodes.y[nodes]))
 
     def _may_be_degrees(self) -> bool:

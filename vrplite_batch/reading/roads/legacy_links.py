@@ -6,20 +6,11 @@ from numpy.typing import NDArray
 from vrplite_batch.model.geometry import WGS84
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading.roads.ground import Ground
-from vrplite_batch.reading.roads.links import LinkRows
+from vrplite_batch.reading.roads.links import LinkRows, in_minutes
 from vrplite_batch.reading.roads.nodes import NodeIndex
-from vrplite_batch.reading.roads.sections import SHARING
 from vrplite_batch.reading.roads.units import Units
-from vrplite_batch.reading.tables.header import Schema
 from vrplite_batch.reading.tables.table import Table
 
-LEGACY_LINK_SCHEMA = Schema(
-    ("from_node_id", "to_node_id"),
-    (
-        *("link_id", "direction", "travel_time", "length", "length_in_mile"),
-        *("speed_limit_in_mph", "speed_limit", *SHARING),
-    ),
-)
 SLOWEST_MPH, FASTEST_MPH = 25.0, 70.0
 DIRECTIONS = {"": 1, "1": 1, "0": 0, "-1": -1}
 
@@ -41,7 +32,7 @@ def read_legacy_links(table: Table, index: NodeIndex, settings: Settings) -> Lin
         backward=placed & (direction <= 0),
         length=_first_given(table, ("length", "length_in_mile"), {}, 1.0),
         speed=np.clip(speed, SLOWEST_MPH, FASTEST_MPH),
-        travel_time=table.numbers("travel_time"),
+        travel_time=in_minutes(table, table.numbers("travel_time"), settings),
         geometry=geometry,
         geometry_reversed=np.zeros(len(table), dtype=np.bool_),
         units=units,

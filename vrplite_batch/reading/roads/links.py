@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.network import Arcs, Links, Network, Nodes
+from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import LAST_TICK, Clock
 from vrplite_batch.reading.roads.units import Units
 from vrplite_batch.reading.tables.table import Table
@@ -42,11 +43,15 @@ class LinkRows:
         ids = [name or str(row) for row, name in enumerate(self.table.ids("link_id"), start=1)]
         return Network(nodes, Links(ids, self.length, self.geometry, self.geometry_reversed), arcs)
 
-    def _ticks(self, clock: Clock) -> NDArray[np.int64]:
-        timed = ~np.isnan(self.travel_time)
+    def minutes_by_speed(self) -> NDArray[np.float64]:
         with np.errstate(all="ignore"):
-            driven = 60 * self.units.hours_per_length_at_unit_speed * self.length / self.speed
-        minutes = np.nan_to_num(np.where(timed, self.travel_time, driven))
+            return 60 * self.units.hours_per_length_at_unit_speed * self.length / self.speed
+
+    def minutes(self) -> NDArray[np.float64]:
+        return np.where(np.isnan(self.travel_time), self.minutes_by_speed(), self.travel_time)
+
+    def _ticks(self, clock: Clock) -> NDArray[np.int64]:
+        timed, minutes = ~np.isnan(self.travel_time), np.nan_to_num(self.minutes())
         most = clock.minutes(LAST_TICK)
         too_long = (minutes > most) & (self.forward | self.backward)
         problem = (
@@ -56,3 +61,11 @@ class LinkRows:
         self.table.faults(too_long & timed, "travel_time", problem)
         self.table.faults(too_long & ~timed, "length", problem)
         return np.maximum(1, clock.tick_array(np.minimum(minutes, most)))
+
+
+def in_minutes(table: Table, times: NDArray[np.float64], settings: Settings) -> NDArray[np.float64]:
+    """Of the column travel_time, in which 7:30 and 5 min say their own unit."""
+    if settings.travel_time_unit == "minutes":
+        return times
+    named = table.where("travel_time", lambda cell: ":" in cell or "m" in cell.lower())
+    return np.where(named, times, times / 60)

@@ -5,19 +5,10 @@ import re
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.network import Nodes
-from vrplite_batch.reading.roads.sections import SHARING
-from vrplite_batch.reading.tables.header import Schema
 from vrplite_batch.reading.tables.numbers import BLANKS
 from vrplite_batch.reading.tables.table import Table
-
-NODE_SCHEMA = Schema(
-    ("node_id",),
-    ("x_coord", "y_coord", *SHARING),
-    {"x": "x_coord", "y": "y_coord"},
-    exact=("zone_id",),
-)
 
 _ROUNDED_BY_SPREADSHEET = re.compile(r"\d[.,]\d+E\+\d+")
 
@@ -27,7 +18,7 @@ class NodeIndex:
         """A case of straight lines may have no table."""
         self._file = table.file if table else "node.csv"
         self._index: dict[str, int] = {}
-        self._zones: dict[str, int] = {}
+        self._zones: dict[str, list[int]] = {}
         self.nodes = Nodes([], np.empty(0), np.empty(0))
         if table is not None:
             self._read(table)
@@ -43,7 +34,7 @@ class NodeIndex:
         x, y = (table.numbers(column, signed=True) for column in ("x_coord", "y_coord"))
         self.nodes = Nodes(ids, x, y)
         for row, zone in enumerate(table.ids("zone_id") if "zone_id" in table else ()):
-            self._zones.setdefault(zone, row)
+            self._zones.setdefault(zone, []).append(row)
 
     def is_blank(self, table: Table, column: str) -> Flags:
         return np.array([n in BLANKS and n not in self._index for n in table.ids(column)], np.bool_)
@@ -58,12 +49,14 @@ class NodeIndex:
             table.fault(row, column, f"is not a node of {self._file}. {advice}")
         return found
 
-    def look_up_zones(self, table: Table, column: str, rows: Flags) -> NDArray[np.int32]:
-        """The first node of each."""
-        found = np.array([self._zones.get(name, -1) for name in table.ids(column)], dtype=np.int32)
+    def look_up_zones(self, table: Table, column: str, rows: Flags) -> dict[int, Ints]:
+        """The nodes of each row's zone."""
+        names = table.ids(column)
+        nodes = {name: ints(self._zones[name]) for name in set(names) if name in self._zones}
         problem = f"is the zone_id of no node in {self._file}. Correct it, or give a node that zone"
-        table.faults(rows & (found < 0), column, problem)
-        return found
+        known = np.array([name in nodes for name in names], np.bool_)
+        table.faults(rows & ~known, column, problem)
+        return {row: nodes[names[row]] for row in np.flatnonzero(rows & known).tolist()}
 
 
 def _rounding_advice(name: str) -> str | None:

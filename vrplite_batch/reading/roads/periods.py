@@ -8,12 +8,12 @@ from typing import NamedTuple, get_args
 import numpy as np
 
 from vrplite_batch.model.network import Periods
-from vrplite_batch.model.settings import Day, Settings
+from vrplite_batch.model.settings import Day
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT, Clock
+from vrplite_batch.model.timeline import Timeline
 from vrplite_batch.reading.roads.links import LinkRows
-from vrplite_batch.reading.settings import TRUTH
 from vrplite_batch.reading.tables.header import Schema
-from vrplite_batch.reading.tables.numbers import BLANKS
+from vrplite_batch.reading.tables.numbers import BLANKS, TRUTH
 from vrplite_batch.reading.tables.table import SideTables, Table
 
 DAYS = get_args(Day)  # in the order of the GMNS bitmap
@@ -33,6 +33,12 @@ Complaint = Callable[[int, str, str], None]
 """Of a row, a column and a problem."""
 
 
+class Week(NamedTuple):
+    first_day: Day
+    clock: Clock
+    timeline: Timeline
+
+
 class Span(NamedTuple):
     days: tuple[bool, ...]  # on which it begins
     begin: float
@@ -40,7 +46,7 @@ class Span(NamedTuple):
 
 
 def read_periods(
-    table: Table, links: LinkRows, side_table: SideTables, settings: Settings
+    table: Table, links: LinkRows, side_table: SideTables, week: Week
 ) -> Periods | None:
     """None where no row changes a speed on the days that matter."""
     link = links_named(table, links)
@@ -62,7 +68,7 @@ def read_periods(
         absurd, "free_speed", "differs a thousandfold from the link's usual speed. Check its unit"
     )
     rows = np.flatnonzero(stated & ~absurd & (np.abs(pace - 1) > 1e-12)).tolist()
-    hours = read_hours(table, rows, side_table, settings, table.fault)
+    hours = read_hours(table, rows, side_table, week, table.fault)
     periods = [(link[row], *times, row) for row in hours for times in hours[row]]
     if not periods:
         return None
@@ -78,13 +84,12 @@ def read_hours(
     table: Table,
     rows: Sequence[int],
     side_table: SideTables,
-    settings: Settings,
+    week: Week,
     complain: Complaint,
 ) -> dict[int, list[tuple[int, int]]]:
     """When each of these rows applies, in ticks."""
     spans = _spans(table, rows, side_table, complain)
-    clock, today = Clock(settings.time_step_seconds), DAYS.index(settings.day)
-    ticks = {span: _occurrences(span, today, clock) for span in set(spans.values())}
+    ticks = {span: _occurrences(span, week) for span in set(spans.values())}
     return {row: ticks[span] for row, span in spans.items()}
 
 
@@ -149,12 +154,13 @@ def _time_sets(table: Table) -> dict[str, Span]:
     return sets
 
 
-def _occurrences(span: Span, today: int, clock: Clock) -> list[tuple[int, int]]:
+def _occurrences(span: Span, week: Week) -> list[tuple[int, int]]:
     """From yesterday, whose night may reach into today. A holiday is followed by holidays."""
     end = span.end if span.end > span.begin else span.end + DAY_MINUTES
-    found = []
+    found, today = [], DAYS.index(week.first_day)
     for day in range(-1, MOST_DAYS):
-        first, last = (max(clock.ticks(day * DAY_MINUTES + time), 0) for time in (span.begin, end))
+        minutes = (week.timeline.elapsed(day * DAY_MINUTES + time) for time in (span.begin, end))
+        first, last = (max(week.clock.ticks(time), 0) for time in minutes)
         if span.days[today if today == HOLIDAY else (today + day) % 7] and first < min(
             last, NO_LIMIT
         ):

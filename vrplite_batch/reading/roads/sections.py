@@ -5,10 +5,9 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.network import Network, Sections
+from vrplite_batch.reading.roads.schemas import SHARING
 from vrplite_batch.reading.tables.numbers import BLANKS
 from vrplite_batch.reading.tables.table import Table
-
-SHARING = ("vehicle_limit", "block_id")
 
 
 def read_sections(nodes: Table, links: Table, network: Network) -> Sections:

@@ -12,7 +12,7 @@ from vrplite_batch.reading.tables.numbers import unit_key
 from vrplite_batch.reading.tables.table import Table
 
 METERS = {"mile": 1609.344, "km": 1000.0, "meter": 1.0, "foot": 0.3048}
-METERS_PER_HOUR = {"mph": 1609.344, "kph": 1000.0}
+METERS_PER_HOUR = {"mph": 1609.344, "kph": 1000.0, "mps": 3600.0}
 METRIC = ("km", "meter")
 _KILOMETERS = ("kms", "kilometer", "kilometers", "kilometre", "kilometres")
 UNIT_SPELLINGS = {  # by unit_key
@@ -24,6 +24,7 @@ UNIT_SPELLINGS = {  # by unit_key
         "foot": ("feet", "ft"),
         "mph": ("mi/h", "mile/h", "miles/h"),
         "kph": ("km/h", "kmh", "kmph", *(f"{km}/h" for km in _KILOMETERS)),
+        "mps": ("m/s", "m/sec", "meter/second", "meters/second", "metres/second"),
     }.items()
     for spelling in (unit, *spellings)
 }
@@ -90,7 +91,7 @@ def read_declared(table: Table, settings: Settings) -> Declared:
 
 
 def measured_unit(meters_per_length: NDArray[np.float64]) -> str | None:
-    """The unit in which stated lengths agree with longitude and latitude, if there is one."""
+    """The unit in which stated lengths agree with the coordinates, if there is one."""
     shortest, longest = AGREEING_RATIOS
     for unit, meters in METERS.items() if len(meters_per_length) else ():
         ratios = meters / meters_per_length

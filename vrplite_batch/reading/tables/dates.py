@@ -20,6 +20,7 @@ _DATED = re.compile(
     re.IGNORECASE,
 )
 _SERIAL = re.compile(r"[3-7]\d{4}([.,]\d*)?")
+_UNIX = re.compile(r"([1-4]\d{9})(\d{3})?(?:[.,](\d*))?")
 _PACKED_TIME = re.compile(r"(\d\d?)\.?([0-5]\d)(?:\.?([0-5]\d))?")
 
 
@@ -27,6 +28,11 @@ class Dated(NamedTuple):
     day: str  # as written
     time: str  # "" where there is none
     offset: int | None  # minutes ahead of UTC
+
+    @property
+    def has_time(self) -> bool:
+        """A workbook's date comes with the midnight that begins it."""
+        return bool(self.time.strip("0:.") and not re.fullmatch(r"(?i)12[:0]* ?am", self.time))
 
     @property
     def minutes(self) -> float:
@@ -55,6 +61,15 @@ def split_serial(text: str) -> Dated | None:
         seconds=round(86_400 * float(text.replace(",", ".")))
     )
     return Dated(f"{moment:%Y-%m-%d}", f"{moment:%H:%M:%S}", None)
+
+
+def split_unix(text: str) -> Dated | None:
+    """Seconds or milliseconds since 1970."""
+    if not (match := _UNIX.fullmatch(text)):
+        return None
+    seconds = int(match[1]) + float(f"0.{match[2] or ''}{match[3] or ''}0")
+    moment = datetime(1970, 1, 1) + timedelta(seconds=seconds)
+    return Dated(f"{moment:%Y-%m-%d}", f"{moment:%H:%M:%S.%f}", 0)
 
 
 @lru_cache(maxsize=4096)

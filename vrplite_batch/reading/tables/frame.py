@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.reading.tables.header import Header, Schema, find_header
 from vrplite_batch.reading.tables.rows import Rows
-from vrplite_batch.reading.tables.values import as_texts
+from vrplite_batch.reading.tables.values import as_texts, text_marks
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -39,4 +39,4 @@ def read_frame(frame: Frame, schema: Schema, decimal_mark: str | None) -> tuple[
     header = find_header(frame.name, [(0, ",", names)], schema)
     header = replace(header, names=header.names + [""] * (len(names) - len(header.names)))
     values = data.astype(object).where(data.notna(), "").to_numpy().tolist()
-    return header, enumerate(as_texts(values, decimal_mark))
+    return replace(header, text_marks=text_marks(values)), enumerate(as_texts(values, decimal_mark))

@@ -33,6 +33,7 @@ class Schema:
     prefix: str = ""  # of a family of further columns
     renames: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the user's own headers
     audited: bool = False  # the table notes which of its other columns hold values
+    watched: tuple[str, ...] = ()  # other columns whose cells are at hand even without an audit
     advice: str = "Add it, or rename the column that holds it."
 
     @property
@@ -46,6 +47,7 @@ class Header:
     separator: str
     names: list[str]  # tidied, without the blanks of trailing separators
     positions: dict[str, int]  # of the schema's columns
+    text_marks: Mapping[int, str] = field(default_factory=dict)  # of a typed table's text cells
 
     def others(self) -> dict[str, int]:
         """The columns that the schema does not know."""

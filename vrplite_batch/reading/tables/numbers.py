@@ -2,9 +2,13 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 
 BLANKS = frozenset({"", "NA", "N/A", "n/a", "NULL", "null", "None", "NaN", "nan", "NaT"})
+TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
+    ("false", "no", "off", "0"), False
+)
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}([ \u00a0\u2009\u202f'\u2019]\d{3})+([.,]\d*)?")
@@ -27,6 +31,10 @@ class UnreadableError(ValueError):
     """Says what is wrong with a value and how to mend it."""
 
 
+class NoNumberError(UnreadableError):
+    """Where a value is not even a doubtful number."""
+
+
 def parse_number(text: str, decimal_mark: str | None) -> float:
     """`decimal_mark` ("point" or "comma") settles forms such as 1,234 that read either way."""
     text = _without_spacing(text)
@@ -40,8 +48,13 @@ def parse_number(text: str, decimal_mark: str | None) -> float:
         text = text.replace("," if mark == "point" else ".", "")
     text = text.replace(",", ".")
     if not _PLAIN.fullmatch(text) or not math.isfinite(value := float(text)):
-        raise UnreadableError("is not a finite number. Write digits only, such as 12.5")
+        raise NoNumberError("is not a finite number. Write digits only, such as 12.5")
     return value
+
+
+def parse_as_setting(parse: Callable[[str, str | None], float], text: str) -> float:
+    """In settings.yml a point is always decimal, whatever the tables have."""
+    return parse(text, None if "," in text else "point")
 
 
 def parse_quantity(text: str, decimal_mark: str | None, units: Mapping[str, float]) -> float:
@@ -70,7 +83,8 @@ def parse_minutes(text: str, decimal_mark: str | None) -> float:
         )
     clock = _CLOCK.fullmatch(text)
     if not clock and not re.search(r":|\d[-/]\d", text):
-        return parse_quantity(text, decimal_mark, _MINUTE_WORDS)
+        with suppress(NoNumberError):
+            return parse_quantity(text, decimal_mark, _MINUTE_WORDS)
     if clock:
         hours = int(clock["hours"] or clock["packed_hours"])
         minutes = int(clock["minutes"] or clock["packed_minutes"] or 0)
@@ -98,6 +112,10 @@ def _evident_mark(text: str) -> str | None:
     if _PLAIN.fullmatch(text.replace(",", ".")):
         return "comma" if "," in text else "point" if "." in text else None
     return None
+
+
+def reads_either_way(text: str) -> bool:
+    return bool(_EITHER_WAY.fullmatch(text))
 
 
 def _without_spacing(text: str) -> str:

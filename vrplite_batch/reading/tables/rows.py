@@ -3,11 +3,11 @@
 import csv
 import io
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Callable, Collection, Iterable
 from operator import itemgetter
 
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.reading.findings import Findings, quoted
+from vrplite_batch.reading.findings import quoted
 from vrplite_batch.reading.tables.header import Header, tidy_name
 
 csv.field_size_limit(2**31 - 1)  # a geometry can be long
@@ -17,7 +17,8 @@ Rows = Iterable[tuple[int, list[str]]]
 """Each with its line number, and at least as many cells as the header."""
 
 
-def split_rows(file: str, content: str, header: Header, findings: Findings) -> Rows:
+def split_rows(file: str, content: str, header: Header, refuse: Callable[[int, str], bool]) -> Rows:
+    """`refuse` takes the line and the fault of a row that is too long, and says if it stays."""
     body = "".join(content.split("\n", header.line)[header.line :])
     separator = re.escape(header.separator)
     if '" ' in body:
@@ -34,12 +35,13 @@ def split_rows(file: str, content: str, header: Header, findings: Findings) -> R
             if len(row) < width:
                 row += [""] * (width - len(row))
             elif len(row) > width and (extra := "".join(row[width:]).strip()):
-                findings.error(
+                fault = (
                     f"{file}, line {line}: has more values than the header's {width} columns "
                     f"({quoted(extra)} is left over). Put quotes around any value that holds "
                     f"{header.separator!r}, or name the extra column."
                 )
-                continue
+                if not refuse(line, fault):
+                    continue
             yield line, row
     except csv.Error:
         raise _stray_quote(file, last_line + 1) from None

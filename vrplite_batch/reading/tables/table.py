@@ -23,15 +23,19 @@ from vrplite_batch.reading.tables.header import (
     near_misses,
     refuse_ambiguous_names,
     text_lines,
+    tidy_name,
 )
 from vrplite_batch.reading.tables.numbers import (
     BLANKS,
+    NoNumberError,
     UnreadableError,
     evident_decimal_mark,
+    parse_as_setting,
     parse_minutes,
     parse_money,
     parse_number,
     parse_quantity,
+    reads_either_way,
 )
 from vrplite_batch.reading.tables.rows import pick_columns, split_rows
 from vrplite_batch.reading.tables.text import read_text
@@ -39,7 +43,10 @@ from vrplite_batch.reading.tables.workbook import read_sheet
 
 Choice = TypeVar("Choice")
 
+SKIPPING = "With `bad_rows: skip`, such a request is left unserved instead."
+
 _SAVED_AS_FLOAT = re.compile(r"(-?\d+)[.,]0{1,2}")
+_DECIMAL_COMMA = re.compile(r"^-?\d+,(\d\d?|\d{4,})$", re.MULTILINE)
 _SCIENTIFIC_DIGIT = re.compile(r"(-?\d)(?:[.,]0*)?[eE]\+?0+")
 
 
@@ -51,6 +58,11 @@ class Table:
     ) -> None:
         self.file, self.findings, self._row_word = source.name, findings, "row"
         self._stated_mark, code_page = settings.decimal_mark, None
+        self.excused: dict[int, str] = {}  # the first fault of each row that may be left out
+        self._excusable: set[int] = set()
+        self._skipping = schema.audited and settings.bad_rows == "skip"
+        self._overlong: dict[int, str] = {}
+        self._sources: dict[tuple[int, str], str] = {}  # of the cells that settings filled
         if isinstance(source, Frame):
             self.header, rows = read_frame(source, schema, self._stated_mark)
         elif source.suffix.lower() == ".xlsx":
@@ -59,12 +71,15 @@ class Table:
             text = read_text(source, limits.TABLE_BYTES, settings.encoding)
             _refuse_too_many_rows(self.file, text.content, schema)
             self.header = find_header(self.file, text_lines(text.content), schema)
-            rows = split_rows(self.file, text.content, self.header, findings)
+            rows = split_rows(self.file, text.content, self.header, self._refuse_overlong)
             code_page, self._row_word = text.guessed_encoding, "line"
         refuse_ambiguous_names(self.file, self.header, schema)
         used, others = self.header.positions, self.header.others()
-        wanted = {*used.values(), *(others.values() if schema.audited else ())}
-        self.lines, cells = pick_columns(rows, self.header, wanted)
+        at_hand = (at for name, at in others.items() if schema.audited or name in schema.watched)
+        self.lines, cells = pick_columns(rows, self.header, {*used.values(), *at_hand})
+        self._as_written = cells
+        if {*map(self.header.text_marks.get, used.values())} - {None} == {"comma"}:
+            self._stated_mark = self._stated_mark or "comma"
         self._cells = {column: cells[position] for column, position in used.items()}
         self._faulty: set[tuple[int, str]] = set()
         self.unused = [
@@ -72,10 +87,11 @@ class Table:
         ]
         for name, column in () if schema.audited else near_misses(self.header, schema).items():
             findings.warn(f"{self.file}: column {name} is ignored. Did you mean {column}?")
-        if code_page and not all("".join(c).isascii() for c in self._cells.values()):
+        shown = [*self._cells.values(), *filter(None, map(self.own, settings.keep_columns))]
+        if code_page and not all("".join(column).isascii() for column in shown):
             findings.warn(
                 f"{self.file}: is not Unicode and was read as {code_page}. "
-                "If its ids look wrong, set `encoding` or save it as UTF-8."
+                "If its names look wrong, set `encoding` or save it as UTF-8."
             )
 
     def __len__(self) -> int:
@@ -86,6 +102,28 @@ class Table:
 
     def columns(self) -> list[str]:
         return list(self._cells)
+
+    def own(self, header: str) -> list[str] | None:
+        """The cells under one of the user's headers, as written."""
+        name, names = tidy_name(header), self.header.names
+        return self._as_written.get(names.index(name)) if name in names else None
+
+    def take(self, header: str) -> list[str] | None:
+        """The same, for a column that counts as used from now on."""
+        self.unused = [name for name in self.unused if name != tidy_name(header)]
+        if (count := self.header.names.count(tidy_name(header))) > 1:
+            raise InputError(f"{self.file}: has {count} columns {header}. Remove or rename one.")
+        return self.own(header)
+
+    def fill(self, column: str, cells: Mapping[int, tuple[str, str]]) -> None:
+        """With a text by row, and the setting that it comes from."""
+        if cells:
+            self._cells[column] = list(self.text(column))
+        for row, (text, source) in cells.items():
+            self._cells[column][row], self._sources[row, column] = text, source
+
+    def is_filled_in(self, row: int, column: str) -> bool:
+        return (row, column) in self._sources
 
     def filled(self, column: str) -> Flags:
         if column not in self:
@@ -105,7 +143,7 @@ class Table:
         cells = self.text(column)
         if not re.search("[.,]0", "".join(cells)):
             return cells
-        return [match[1] if (match := _SAVED_AS_FLOAT.fullmatch(cell)) else cell for cell in cells]
+        return [*map(as_id, cells)]
 
     def numbers(
         self, column: str, rows: Flags | None = None, *, signed: bool = False
@@ -118,6 +156,17 @@ class Table:
     ) -> NDArray[np.float64]:
         """Numbers that may name their unit. `units` has what one of each is worth."""
         return self._parsed(column, partial(parse_quantity, units=units), rows, signed)
+
+    def legible(self, column: str, rows: Flags, units: Mapping[str, float]) -> NDArray[np.float64]:
+        """Quantities, with NaN and no fault for a cell that holds no number."""
+
+        def parse(text: str, decimal_mark: str | None) -> float:
+            try:
+                return parse_quantity(text, decimal_mark, units)
+            except NoNumberError:
+                return math.nan
+
+        return self._parsed(column, parse, rows, signed=False)
 
     def money(self, column: str, rows: Flags) -> NDArray[np.float64]:
         return self._parsed(column, parse_money, rows, signed=False)
@@ -155,15 +204,47 @@ class Table:
         return f"{self.file}, {self._row_word} {self.lines[row]}"
 
     def place(self, row: int, column: str) -> str:
-        return f"{self.row_place(row)}, column {self.name(column)}"
+        source = self._sources.get((row, column))
+        return f"{self.row_place(row)}, column {self.name(column)}" + f" (by {source})" * bool(
+            source
+        )
+
+    def holds_requests(self, rows: Flags) -> None:
+        """With `bad_rows: skip`, a fault in one of these leaves the case readable."""
+        self._excusable = set(np.flatnonzero(rows).tolist())
+        for row, line in enumerate(self.lines if self._overlong else ()):
+            if line in self._overlong:
+                self._note(row, self._overlong.pop(line))
 
     def fault(self, row: int, column: str, problem: str) -> None:
         """Only the first fault of a cell is reported: the others follow from it."""
         if (row, column) not in self._faulty:
             self._faulty.add((row, column))
-            value = self._cells[column][row] if column in self else ""
-            shown = quoted(value) if value else "a blank"
-            self.findings.error(f"{self.place(row, column)}: {shown} {problem}.")
+            self._note(row, self._message(row, column, problem))
+
+    def refuse(self, row: int, column: str, problem: str) -> None:
+        """A fault that shows in this cell and concerns the whole file."""
+        self._faulty.add((row, column))
+        self.findings.error(self._message(row, column, problem))
+
+    def _message(self, row: int, column: str, problem: str) -> str:
+        value = self._cells[column][row] if column in self else ""
+        return f"{self.place(row, column)}: {quoted(value) if value else 'a blank'} {problem}."
+
+    def _note(self, row: int, fault: str) -> None:
+        if row in self._excusable and self._skipping:
+            self.excused.setdefault(row, fault)
+        elif row in self._excusable and not any(SKIPPING in e for e in self.findings.errors):
+            self.findings.error(f"{fault} {SKIPPING}")
+        else:
+            self.findings.error(fault)
+
+    def _refuse_overlong(self, line: int, fault: str) -> bool:
+        if self._skipping:
+            self._overlong[line] = fault
+        else:
+            self.findings.error(fault)
+        return self._skipping
 
     def faults(self, rows: Flags, column: str, problem: str) -> None:
         for row in np.flatnonzero(rows).tolist():
@@ -174,8 +255,7 @@ class Table:
         if rows.any():
             first, more = int(rows.argmax()), int(rows.sum()) - 1
             others = f" The same goes for {more:,} more." if more else ""
-            value = quoted(self.text(column)[first])
-            self.findings.warn(f"{self.place(first, column)}: {value} {problem}.{others}")
+            self.findings.warn(self._message(first, column, problem) + others)
 
     def doubt_row(self, row: int, column: str, problem: str) -> None:
         self.doubt(np.arange(len(self)) == row, column, problem)
@@ -183,7 +263,7 @@ class Table:
     def _parsed(
         self,
         column: str,
-        parse: Callable[[str, str | None], float],
+        parse: Callable[..., float],
         rows: Flags | None,
         signed: bool,
     ) -> NDArray[np.float64]:
@@ -192,9 +272,18 @@ class Table:
         cells = self._cells[column]
         if rows is not None:
             cells = [cell if used else "" for cell, used in zip(cells, rows.tolist(), strict=True)]
+        set_rows = [row for row, own in self._sources if own == column]
+        set_cells, cells = {row: cells[row] for row in set_rows}, cells.copy()
+        for row in set_rows:
+            cells[row] = ""
         values = self._plain_numbers(cells)
         if values is None:
-            values = self._parse_each(column, cells, parse)
+            mark = self._decimal_mark(set(cells) - BLANKS)
+            values = self._parse_each(
+                column, dict(enumerate(cells)), partial(parse, decimal_mark=mark)
+            )
+        values[set_rows] = self._parse_each(column, set_cells, partial(parse_as_setting, parse))
+        self._doubt_points(column, cells)
         if not signed:
             self.faults(values < 0, column, "is negative. Write zero or more")
             values[values < 0] = np.nan
@@ -213,20 +302,18 @@ class Table:
         return None if np.isinf(values).any() else values
 
     def _parse_each(
-        self, column: str, cells: list[str], parse: Callable[[str, str | None], float]
+        self, column: str, cells: Mapping[int, str], parse: Callable[[str], float]
     ) -> NDArray[np.float64]:
-        distinct = set(cells) - BLANKS
-        mark = self._decimal_mark(distinct)
         parsed, problems = {}, {}
-        for cell in distinct:
+        for cell in set(cells.values()) - BLANKS:
             try:
-                parsed[cell] = parse(cell, mark)
+                parsed[cell] = parse(cell)
             except UnreadableError as error:
                 problems[cell] = str(error)
-        for row, cell in enumerate(cells if problems else ()):
+        for row, cell in cells.items() if problems else ():
             if cell in problems:
                 self.fault(row, column, problems[cell])
-        return np.array([parsed.get(cell, math.nan) for cell in cells], dtype=np.float64)
+        return np.array([parsed.get(cell, math.nan) for cell in cells.values()], dtype=np.float64)
 
     def _decimal_mark(self, cells: set[str]) -> str | None:
         """From the settings, else the column, else the rest of the table, else the separator."""
@@ -243,11 +330,35 @@ class Table:
 
     @cached_property
     def _table_mark(self) -> str | None:
-        return evident_decimal_mark({cell for cells in self._cells.values() for cell in cells})
+        return evident_decimal_mark({cell for cells in self._read_columns() for cell in cells})
+
+    def _read_columns(self) -> list[list[str]]:
+        return [self._as_written[position] for position in self.header.positions.values()]
+
+    def _doubt_points(self, column: str, cells: list[str]) -> None:
+        """Where commas separate the cells, 1.500 is taken for one and a half."""
+        if self._stated_mark or self.header.separator != "," or not self._has_decimal_commas:
+            return
+        if not evident_decimal_mark(cells):
+            self.doubt(
+                np.array(["." in cell and reads_either_way(cell) for cell in cells], np.bool_),
+                column,
+                "is read with a decimal point, though other cells have decimal commas. Set "
+                "`decimal_mark` to point or comma",
+            )
+
+    @cached_property
+    def _has_decimal_commas(self) -> bool:
+        texts = map("\n".join, self._read_columns())
+        return any("," in text and _DECIMAL_COMMA.search(text) for text in texts)
 
 
 SideTables = Callable[[str, Schema], Table | None]
 """Opens an optional table of the case by its file name."""
+
+
+def as_id(cell: str) -> str:
+    return match[1] if (match := _SAVED_AS_FLOAT.fullmatch(cell)) else cell
 
 
 def _as_choice(cell: str) -> str:

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 ASSETS = Path(__file__).with_name("assets")
-STYLES = ("page.css", "map.css", "timeline.css", "media.css")
+STYLES = ("page.css", "map.css", "timeline.css", "media.css", "sheets.css")
 TILES = "https://tile.openstreetmap.org"
 
 _IMPORT = re.compile(r'^import [^;]*? from "\./([\w.]+)";\n', re.MULTILINE)

@@ -15,6 +15,7 @@ SURROUNDINGS = 0.3  # of the plan's width, on each side
 MOST_STREETS, MOST_CURVED_STREETS = 60_000, 8_000
 COMPLETE_NETWORK = 10  # links for each node, from which they would bury the map
 MOST_NAMED_NODES = 40
+WIDEST_PLAN = 300  # degrees across; such a plan lies on both sides of the antimeridian
 
 
 def map_data(layout: Layout, roads: Longs, places: Longs) -> dict[str, Any] | None:
@@ -27,7 +28,14 @@ def map_data(layout: Layout, roads: Longs, places: Longs) -> dict[str, Any] | No
     streets = _streets(layout, shown)
     curves = Shapes(network, streets if len(streets) <= MOST_CURVED_STREETS else streets[:0])
     on_earth = coordinates.obstacle is None
-    flat = coordinates.degrees if on_earth else np.asarray
+    straddles = on_earth and np.ptp(coordinates.degrees(shown)[:, 0]) > WIDEST_PLAN
+
+    def flat(points: Points) -> Points:
+        if not on_earth:
+            return points
+        degrees = coordinates.degrees(points)
+        return np.column_stack((degrees[:, 0] % 360, degrees[:, 1])) if straddles else degrees
+
     corner, step = flat(shown).min(axis=0), (np.ptp(flat(shown), axis=0).max() or 1.0) / GRID
 
     def packed(own: Shapes, sizes: Longs, points: Longs) -> dict[str, list[int]]:

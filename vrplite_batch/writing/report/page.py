@@ -4,6 +4,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from string import Template
 
+from vrplite_batch.model.case import Case, Stop
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.headline import headline
 from vrplite_batch.writing.report.bundle import ASSETS, bundle, inert_json, read
 from vrplite_batch.writing.report.figures import Figure, cost_figures, service_figures
@@ -78,18 +80,30 @@ def _hold_ups(result: Result) -> str:
 
 
 def _unserved(result: Result) -> str:
-    columns = ("passenger_id", "from_node_id", "to_node_id", "reason")
-    table, outcomes = result.table("passenger.csv"), result.solution.outcomes
+    case, places = result.case, result.table("passenger.csv")
     rows = [
-        [table[column][row] or "" for column in columns]
-        for row, o in enumerate(outcomes)
-        if o.is_left_out
+        [
+            passenger.id,
+            _booked(case, passenger.pickup, places["from_node_id"][row]),
+            _booked(case, passenger.delivery, places["to_node_id"][row]),
+            outcome.reason,
+        ]
+        for row, (passenger, outcome) in enumerate(
+            zip(case.passengers, result.solution.outcomes, strict=True)
+        )
+        if outcome.is_left_out
     ]
     if not rows:
         return ""
     listed = _table(("Request", "From", "To", "Why"), rows[:MOST_LISTED])
     more = f'<p class="note">passenger.csv has all {len(rows):,}.</p>' * (len(rows) > MOST_LISTED)
     return f'<h2>Not served</h2><div class="long" id="unserved">{listed}</div>{more}\n'
+
+
+def _booked(case: Case, stop: Stop, node: str | None) -> str:
+    opens = f"from {case.time_text(stop.opens)}" * bool(stop.opens)
+    closes = f"by {case.time_text(stop.closes)}" if stop.closes < NO_LIMIT else ""
+    return ", ".join(filter(None, (stop.address or node, opens, closes)))
 
 
 def _warnings(result: Result) -> str:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vrplite_batch.model.arrays import Longs
-from vrplite_batch.model.case import NO_NODE
+from vrplite_batch.model.case import NO_NODE, Passenger, Stop, Vehicle
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.model.ticks import NO_LIMIT
@@ -14,8 +14,9 @@ from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.itinerary import Halt, list_halts
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.report.map_data import map_data
-from vrplite_batch.writing.report.svg import COLOURS
+from vrplite_batch.writing.report.svg import colour
 from vrplite_batch.writing.service import list_rides, requests_aboard
+from vrplite_batch.writing.waits import Wait, list_waits
 from vrplite_batch.writing.walk import NONE, Walk
 
 STOP_FIELDS = (
@@ -33,23 +34,36 @@ def plan_data(layout: Layout) -> dict[str, Any]:
         for n, p in zip(nodes, known.searchsorted(nodes).tolist(), strict=True)
     ]
     halts = groupby(list_halts(layout), lambda halt: halt.vehicle)
+    waits = list_waits(layout)
     vehicles = [
         _vehicle(layout, trip, [_stop(layout, halt, places) for halt in own])
         | _moves(passage, roads)
+        | {"waits": [_wait(layout, wait) for wait in waits[trip.vehicle]]}
         for trip, passage, (_, own) in zip(layout.solution.trips, layout.walks, halts, strict=True)
         if trip.is_used or settings.conflicts or (passage.arc != NONE).any()
     ]
+    shown = {vehicle["number"] for vehicle in vehicles}
+    ends = [trip.visits[-1].departure for trip in layout.solution.trips]
+    ends += [tick for stop in layout.stops for tick in (stop.opens, stop.closes % NO_LIMIT)]
+    changes = layout.timeline.changes(case.clock.minutes(max(ends)))
     return {
         "tickSeconds": settings.time_step_seconds,
         "firstDate": case.first_date and case.first_date.isoformat(),
         "lengthUnit": settings.length_unit,
         "loadNames": case.load_names,
+        "carriesPeople": case.carries_people and not settings.conflicts,
         "conflicts": settings.conflicts,
         "parked": settings.conflicts and settings.depots == "on_track",
-        "colours": COLOURS,
+        "clockChanges": [(60 * minute, 60 * gain) for minute, gain in changes],
+        "weekday": settings.day if case.network.periods else None,
         "placeIds": layout.node_ids[known].tolist(),
         "stopFields": STOP_FIELDS,
         "vehicles": vehicles,
+        "idle": [
+            {"id": vehicle.id, "kept": _kept(vehicle)}
+            for number, vehicle in enumerate(case.vehicles)
+            if number not in shown
+        ],
         "passengers": _passengers(layout, places),
         "map": map_data(layout, roads, known),
     }
@@ -75,12 +89,30 @@ def _vehicle(layout: Layout, trip: Trip, stops: list[tuple[object, ...]]) -> dic
     return {
         "id": vehicle.id,
         "number": trip.vehicle,
+        "colour": colour(trip.vehicle),
+        "kept": _kept(vehicle),
+        "depots": [_booking(vehicle.origin), _booking(vehicle.destination)],
         "seats": vehicle.seats,
         "cost": round(trip.cost, 2),
         "heldUp": trip.held_up,
         "stops": stops,
         "aboard": aboard,
     }
+
+
+def _kept(agent: Passenger | Vehicle) -> list[tuple[str, str]]:
+    return [(header, text) for header, text in agent.kept.items() if text]
+
+
+def _booking(stop: Stop) -> dict[str, object]:
+    closes = stop.closes if stop.closes < NO_LIMIT else None
+    own = {"address": stop.address, "booked": stop.booked, "opens": stop.opens}
+    return {name: value for name, value in own.items() if value} | {"closes": closes}
+
+
+def _wait(layout: Layout, wait: Wait) -> dict[str, object]:
+    other = None if wait.other is None else layout.case.vehicles[wait.other].id
+    return wait._asdict() | {"node": layout.node_ids[wait.node], "other": other}
 
 
 def _moves(passage: Walk, roads: Longs) -> dict[str, list[int]]:
@@ -104,6 +136,10 @@ def _passengers(layout: Layout, places: list[int | None]) -> list[dict[str, Any]
             "id": rider.id,
             "from": places[2 * number],
             "to": places[2 * number + 1],
+            "bookings": [_booking(rider.pickup), _booking(rider.delivery)],
+            "loads": (rider.seats, *rider.loads),
+            "skills": sorted(rider.skills),
+            "kept": _kept(rider),
             "reason": outcome.reason,
             "leftOut": outcome.is_left_out,
             **own,

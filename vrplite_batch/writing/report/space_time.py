@@ -43,7 +43,8 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
         up = number_axis(title, 0, max(float(height[-1]) for height in heights))
         caption = "How far each vehicle has driven, and when."
     across = time_axis(
-        *layout.minutes((min(w.departure[0] for w in walks), max(w.departure[-1] for w in walks)))
+        layout.timeline,
+        *layout.minutes((min(w.departure[0] for w in walks), max(w.departure[-1] for w in walks))),
     )
     chart = Chart("Space-time diagram", across, up, max(320, 14 * len(up.ticks) + TOP + BOTTOM))
     everyone = sum(trip.is_used or case.settings.conflicts for trip in trips) <= len(shown)
@@ -58,7 +59,8 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
         )
         for entry in passage.visits().tolist():
             stop, minute = int(passage.stop[entry]), float(layout.minutes(passage.start[entry]))
-            tip = f"{layout.event(stop)} of {layout.agent_id(stop)} at {clock(minute)}"
+            time = clock(layout.timeline.shown(minute))
+            tip = f"{layout.event(stop)} of {layout.agent_id(stop)} at {time}"
             fill = stroke if layout.event(stop) == "pickup" else "#fff"
             chart.dot(minute, height[entry], fill, tip, 3.5, stroke)
     caption += " Filled dots are pickups, open dots deliveries; a level line is time at a stop."

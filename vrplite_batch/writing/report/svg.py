@@ -4,6 +4,7 @@ Written directly because importing Matplotlib alone would take half of a small r
 because this keeps every mark's tooltip and every label as text.
 """
 
+import colorsys
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -11,6 +12,8 @@ from html import escape
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
+
+from vrplite_batch.model.timeline import Timeline
 
 WIDTH = 900
 LEFT, RIGHT, TOP, BOTTOM = 92, 24, 20, 46
@@ -25,7 +28,11 @@ Ticks = Sequence[tuple[float, str]]
 
 
 def colour(index: int) -> str:
-    return COLOURS[index % len(COLOURS)]
+    if index < len(COLOURS):
+        return COLOURS[index]
+    # The golden angle keeps each hue far from those just before it.
+    shades = colorsys.hls_to_rgb(index * 0.381966 % 1, (0.3, 0.46, 0.38)[index % 3], 0.72)
+    return "#" + "".join(f"{round(255 * shade):02x}" for shade in shades)
 
 
 def element(tag: str, tip: str = "", text: str = "", **attributes: object) -> str:
@@ -96,9 +103,10 @@ def number_axis(title: str, low: float, high: float, whole: bool = False) -> Axi
     return Axis(title, low, high, number_ticks(low, high, whole))
 
 
-def time_axis(low: float, high: float) -> Axis:
+def time_axis(timeline: Timeline, low: float, high: float) -> Axis:
     margin = 0.01 * max(high - low, 1.0)
-    ticks = clock_ticks(max(low - margin, 0), high + margin)
+    minutes = (minute for minute, _ in clock_ticks(max(low - margin, 0), high + margin))
+    ticks = [(minute, clock(timeline.shown(minute))) for minute in minutes]
     return Axis("Time of day", low - margin, high + margin, ticks)
 
 

@@ -6,7 +6,7 @@ import scipy
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.network import Network
 from vrplite_batch.writing.layout import Layout
-from vrplite_batch.writing.report.svg import Axis, Chart, colour, time_axis
+from vrplite_batch.writing.report.svg import Axis, Chart, colour, element, shortened, time_axis
 
 HEIGHT, MOST_NAMES = 480, 24
 MOST_NODES = 2000
@@ -24,13 +24,19 @@ def train_graph(layout: Layout) -> tuple[str, str] | None:
         if all(abs(along[node] - taken) > along.max() / MOST_NAMES / 1.5 for taken, _ in names):
             names.append((along[node], network.nodes.ids[node]))
     span = min(t.visits[0].departure for t in trips), max(t.visits[-1].departure for t in trips)
-    up = Axis("Node", -0.02 * along.max(), 1.02 * along.max(), names)
-    chart = Chart("Train graph", time_axis(*layout.minutes(span)), up, HEIGHT)
+    up = Axis("Node", -0.06 * along.max(), 1.06 * along.max(), names)
+    chart = Chart("Train graph", time_axis(layout.timeline, *layout.minutes(span)), up, HEIGHT)
     for trip, passage in zip(trips, layout.walks, strict=True):
         entries, times = passage.with_waits()
         held_up = float(layout.minutes(trip.held_up))
-        tip = f"{layout.case.vehicles[trip.vehicle].id}: held up {held_up:g} minutes"
-        chart.line(layout.minutes(times), along[passage.node[entries]], colour(trip.vehicle), tip)
+        name, stroke = layout.case.vehicles[trip.vehicle].id, colour(trip.vehicle)
+        minutes, heights = layout.minutes(times), along[passage.node[entries]]
+        chart.marks.append(f'<g class="train" data-vehicle="{trip.vehicle}">')
+        chart.line(minutes, heights, stroke, f"{name}: held up {held_up:g} minutes")
+        x, y = float(chart.x(minutes[0])), float(chart.y(heights[0]))
+        y += 14 if heights[0] < along.max() / 2 else -6
+        label = {"x": x, "y": y, "fill": stroke, "text_anchor": "middle"}
+        chart.marks += [element("text", name, shortened(name), **label), "</g>"]
     caption = (
         "A train graph: the nodes stand by their running time along the line. "
         "Vehicles pass where their lines cross, and wait where a line is level."

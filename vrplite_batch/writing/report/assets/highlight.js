@@ -8,6 +8,7 @@ import { clockText, stopText } from "./words.js";
 
 const ARROW_GAP = 80; // pixels
 const BADGE_SIZE = { x: 38, y: 20 };
+const SPACING = { x: 27, y: 22 };
 const MOST_ARROWS = 300;
 const MOST_TOLD = 8;
 
@@ -82,12 +83,28 @@ function badges(map, stops) {
     if (near) near.members.push(stop);
     else groups.push({ where, members: [stop] });
   }
-  return groups.map(({ members }) => badge(members));
+  return groups.flatMap(({ members }) => {
+    const isOnePlace = members.every(({ place }) => place === members[0].place);
+    return isOnePlace ? sideBySide(members) : badge(members);
+  });
+}
+
+// No zoom would part the stops on one node.
+function sideBySide(members) {
+  const across = Math.ceil(Math.sqrt(members.length));
+  const down = Math.ceil(members.length / across);
+  return members.map((stop, at) => {
+    const [column, row] = [
+      (at % across) - (across - 1) / 2,
+      Math.floor(at / across) - (down - 1) / 2,
+    ];
+    return badge([stop], `${row * SPACING.y}px 0 0 ${column * SPACING.x}px`);
+  });
 }
 
 export const orderText = ({ event, order }) => ({ start: "S", end: "E" })[event] ?? `${order}`;
 
-function badge(members) {
+function badge(members, margin = "0") {
   const [first, last] = [members[0], members.at(-1)];
   const isRun = last.order - first.order === members.length - 1;
   let text = members.map(orderText).join(",");
@@ -95,6 +112,7 @@ function badge(members) {
     text = `${orderText(first)}${isRun ? `–${orderText(last)}` : ",…"}`;
   const label = make("b", { className: `badge ${first.event}` }, text);
   label.style.setProperty("--colour", first.vehicle.colour);
+  label.style.margin = margin;
   const told = members
     .slice(0, MOST_TOLD)
     .map((stop) =>

@@ -11,6 +11,7 @@ import { offerSearch } from "./search.js";
 import { offerSheets } from "./sheets.js";
 import { drawTables } from "./tables.js";
 import { drawTimeline } from "./timeline.js";
+import { followOnTrainGraph } from "./trains.js";
 
 const mainMap = plan.map && drawMap();
 if (mainMap) {
@@ -22,6 +23,7 @@ if (mainMap) {
 }
 startPlayer(mainMap, drawTimeline());
 followInPanel();
+followOnTrainGraph();
 drawTables();
 offerSearch();
 offerSheets();

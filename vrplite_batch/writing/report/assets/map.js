@@ -9,6 +9,7 @@ const TILE_CREDIT =
   '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
 const PANES = ["streets", "routes", "chosen", "fleet"];
 const SCALE_PIXELS = 120;
+const PAPER_PIXELS = 660;
 
 export function drawMap() {
   const { onEarth } = plan.map;
@@ -26,7 +27,21 @@ export function drawMap() {
   addControl(map, "topleft", homeButton(map, everything));
   addControl(map, "bottomleft", scaleBar(map));
   if (onEarth) offerTiles(map);
+  keepForPrint(map);
   return map;
+}
+
+// On paper the map keeps its size in pixels, and is scaled to the page. Else it would be cropped.
+function keepForPrint(map) {
+  const note = () => {
+    const { x, y } = map.getSize();
+    const sizes = { width: `${x}px`, height: `${y}px`, zoom: Math.min(PAPER_PIXELS / x, 1) };
+    for (const [name, size] of Object.entries(sizes)) {
+      map.getContainer().style.setProperty(`--map-${name}`, size);
+    }
+  };
+  map.on("resize", () => matchMedia("print").matches || note());
+  note();
 }
 
 export function showAll(map, bounds) {
@@ -63,8 +78,12 @@ function offerTiles(map) {
   byId("tiles").checked = false;
   byId("tiles").onchange = ({ target }) => {
     map[target.checked ? "addLayer" : "removeLayer"](tiles);
-    map.getPane("streets").hidden = target.checked;
+    byId("tiles-fault").hidden = true;
   };
+  // Our own streets stay on top, since a refusal may come as a picture and not as an error.
+  tiles.on("tileerror", () => {
+    byId("tiles-fault").hidden = !byId("tiles").checked;
+  });
 }
 
 function measure(mapDistance) {

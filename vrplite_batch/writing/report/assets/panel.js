@@ -1,21 +1,35 @@
 // Beside the map: the chosen vehicle's stops, or the chosen passenger's trip.
 
 import { choose, onChoice } from "./choice.js";
-import { button, byId, make, reveal, rowOf, swatch, tableOf } from "./dom.js";
+import { button, byId, make, pickable, redraw, reveal, rowOf, swatch, tableOf } from "./dom.js";
 import { orderText } from "./highlight.js";
-import { passengers } from "./plan.js";
+import { passengers, ridersWith, stopsAndWaits } from "./plan.js";
 import { printSheets } from "./sheets.js";
-import { clockText, durationText, lengthText, loadText, stopText, windowText } from "./words.js";
+import {
+  clockText,
+  durationText,
+  lateText,
+  lengthText,
+  loadText,
+  needsText,
+  placeText,
+  stopText,
+  waitText,
+  windowText,
+} from "./words.js";
+
+const MOST_FELLOWS = 12;
 
 export function followInPanel() {
   const panel = byId("panel");
-  const show = ({ vehicle, passenger }) => {
+  const show = ({ vehicle, passenger, idle }) => {
     const parts = [
       ...(passenger ? aboutPassenger(passenger) : []),
       ...(vehicle ? aboutVehicle(vehicle, passenger) : []),
+      ...(idle ? aboutIdle(idle) : []),
     ];
     const close = button("Show all", () => choose(), "close");
-    panel.replaceChildren(...(parts.length ? [close, ...parts] : legend()));
+    redraw(panel, ...(parts.length ? [close, ...parts] : legend()));
     panel.scrollTop = 0;
     const first = panel.querySelector(".picked");
     if (first) reveal(first, panel.querySelector(".stops"));
@@ -29,7 +43,7 @@ function legend() {
   const hasRequests = passengers.length > 0;
   return [
     make("h3", {}, "Pick one out"),
-    make("p", {}, "Click a route, a stop, a vehicle or a row, or search by id."),
+    make("p", {}, "Click a route, a stop, a vehicle or a row, or search."),
     make(
       "ul",
       { className: "legend" },
@@ -46,7 +60,7 @@ function legend() {
 }
 
 function facts(entries) {
-  const known = Object.entries(entries).filter(([, value]) => value);
+  const known = entries.filter(([, value]) => value);
   return make(
     "dl",
     {},
@@ -54,34 +68,60 @@ function facts(entries) {
   );
 }
 
-function visitText(stop, place) {
-  if (!stop) return place && `node ${place.id}`;
-  const asked = windowText(stop);
-  return `${clockText(stop.start)} at node ${place.id}${asked && ` (${asked})`}`;
+function visitText(stop, booking, place) {
+  if (!place && !booking.address) return "";
+  const [where, asked] = [placeText(booking, place, "node "), windowText(booking)];
+  const notes = [asked && `booked ${asked}`, stop && lateText(stop)].filter(Boolean).join(", ");
+  return `${stop ? `${clockText(stop.start)} at ` : ""}${where}${notes && ` (${notes})`}`;
 }
 
-function aboutPassenger({ id, from, to, pickup, delivery, wait, ride, direct, reason }) {
+function fellows(passenger) {
+  const others = ridersWith(passenger);
+  const links = others
+    .slice(0, MOST_FELLOWS)
+    .flatMap((other) => [", ", button(other.id, () => choose(other), "plain link")]);
+  const more = others.length > MOST_FELLOWS && ` and ${others.length - MOST_FELLOWS} more`;
+  return others.length ? make("span", {}, ...links.slice(1), more) : "nobody";
+}
+
+function aboutPassenger(passenger) {
+  const { id, from, to, bookings, pickup, delivery, wait, ride, direct, reason } = passenger;
   return [
     make("h3", {}, `Request ${id}`),
-    facts({
-      From: visitText(pickup, from),
-      To: visitText(delivery, to),
-      Wait: durationText(wait),
-      Ride: ride !== null && `${durationText(ride)}, direct ${durationText(direct)}`,
-      "Not served": reason,
-    }),
+    facts([
+      ["Not served", reason],
+      ...passenger.kept,
+      ["From", visitText(pickup, bookings[0], from)],
+      ["To", visitText(delivery, bookings[1], to)],
+      ["Needs", needsText(passenger)],
+      ["Wait", durationText(wait)],
+      ["Ride", ride !== null && `${durationText(ride)}, direct ${durationText(direct)}`],
+      ["Rides with", passenger.vehicle && fellows(passenger)],
+    ]),
   ];
 }
 
+function aboutIdle({ id, kept }) {
+  return [make("h3", {}, `Vehicle ${id}`), make("p", {}, "It serves nobody."), facts(kept)];
+}
+
+function waitRow(wait) {
+  const text = `${waitText(wait)} at ${wait.node}, until ${clockText(wait.ends)}`;
+  return rowOf(["", clockText(wait.begins), text, ""], { className: "wait" });
+}
+
 function aboutVehicle(vehicle, passenger) {
-  const { id, colour, begins, ends, distance, served, heldUp, stops } = vehicle;
-  const rows = stops.map((stop) =>
-    rowOf([orderText(stop), clockText(stop.start), stopText(stop), loadText(stop)], {
+  const { id, colour, begins, ends, distance, served, heldUp, kept } = vehicle;
+  const stopRow = (stop) => {
+    const row = rowOf([orderText(stop), clockText(stop.start), stopText(stop), loadText(stop)], {
       className: passenger && stop.passenger === passenger ? "picked" : "",
-      onclick: () => choose(stop.passenger ?? vehicle),
-    }),
-  );
+      name: `stop ${stop.order}`,
+    });
+    return pickable(row, () => choose(stop.passenger ?? vehicle));
+  };
+  const rows = stopsAndWaits(vehicle).map((each) => (each.event ? stopRow(each) : waitRow(each)));
   const summary = [
+    ...kept.map(([, text]) => text),
     `${clockText(begins)}–${clockText(ends)}`,
     lengthText(distance),
     served && `${served} served`,

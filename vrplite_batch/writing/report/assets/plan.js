@@ -47,6 +47,8 @@ function readStop(cells, order, vehicle) {
     aboard: vehicle.aboard[order],
     roadsBefore: vehicle.roadsBefore[order],
   });
+  const bookings = stop.passenger?.bookings ?? vehicle.depots;
+  stop.booking = bookings[Number(stop.event === "delivery" || stop.event === "end")];
   if (stop.passenger) {
     Object.assign(stop.passenger, { vehicle, [stop.event]: stop }).stops.push(stop);
   }
@@ -54,9 +56,11 @@ function readStop(cells, order, vehicle) {
 }
 
 function readVehicle(row) {
-  const colour = plan.colours[row.number % plan.colours.length];
-  const vehicle = { ...row, kind: "Vehicle", colour };
+  const vehicle = { ...row, kind: "Vehicle" };
   const stops = row.stops.map((cells, order) => readStop(cells, order, vehicle));
+  for (const stop of stops) {
+    if (stop.event === "break") stop.booking = stops[stop.order - 1].booking;
+  }
   let time = 0;
   const times = Float64Array.from(row.ticks, (ticks) => {
     time += ticks;
@@ -73,6 +77,7 @@ function readVehicle(row) {
 }
 
 export const vehicles = plan.vehicles.map(readVehicle);
+export const idleVehicles = plan.idle.map((row) => ({ ...row, kind: "Vehicle", isIdle: true }));
 
 const firstTick = vehicles.reduce((t, v) => Math.min(t, v.begins), vehicles[0]?.begins ?? 0);
 const lastTick = vehicles.reduce((t, v) => Math.max(t, v.ends), firstTick + 1);
@@ -81,6 +86,19 @@ export const day = { begins: firstTick, ends: lastTick, length: lastTick - first
 // The first and last stop of a ride. A haul's begins or ends at the depot.
 export function rideOf({ vehicle, pickup, delivery }) {
   return [pickup ?? vehicle.stops[0], delivery ?? vehicle.stops.at(-1)];
+}
+
+// The others who are on board at any time of a ride.
+export function ridersWith(passenger) {
+  const [from, to] = rideOf(passenger);
+  const shares = ([boards, alights]) => boards.order < to.order && alights.order > from.order;
+  const all = new Set(passenger.vehicle.stops.map((stop) => stop.passenger));
+  return [...all].filter((other) => other && other !== passenger && shares(rideOf(other)));
+}
+
+// Its stops, and after each the waits on the way to the next.
+export function stopsAndWaits({ stops, waits }) {
+  return stops.flatMap((stop) => [stop, ...waits.filter(({ after }) => after === stop.order)]);
 }
 
 export function lineOf(vehicle, from = vehicle.stops[0], to = vehicle.stops.at(-1)) {

@@ -48,13 +48,17 @@ export function startPlayer(map, onTime) {
 
 const isOut = (vehicle, time) => vehicle.begins <= time && time <= vehicle.ends;
 
+// As Load counts, unless no request takes a seat.
+const takesSeats = plan.passengers.some(({ loads }) => loads[0]);
+
 function aboardAt({ stops }, time) {
-  return stops[countUpTo(stops, time, (stop) => stop.start) - 1]?.aboard ?? 0;
+  const last = stops[countUpTo(stops, time, (stop) => stop.start) - 1];
+  return (takesSeats ? last?.loads[0] : last?.aboard) ?? 0;
 }
 
 function activity(time) {
   const out = vehicles.filter((vehicle) => isOut(vehicle, time));
-  const aboard = out.reduce((sum, vehicle) => sum + aboardAt(vehicle, time), 0);
+  const aboard = +out.reduce((sum, vehicle) => sum + aboardAt(vehicle, time), 0).toFixed(3);
   return `${out.length} under way${plan.passengers.length ? `, ${aboard} on board` : ""}`;
 }
 

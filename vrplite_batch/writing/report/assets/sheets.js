@@ -2,10 +2,30 @@
 
 import { byId, make, rowOf, tableOf } from "./dom.js";
 import { orderText } from "./highlight.js";
-import { plan, vehicles } from "./plan.js";
-import { clockText, dateText, lengthText, loadText, stopText, windowText } from "./words.js";
+import { passengers, stopsAndWaits, vehicles } from "./plan.js";
+import {
+  clockText,
+  dayText,
+  durationText,
+  lateText,
+  lengthText,
+  loadText,
+  needsText,
+  placeText,
+  pointText,
+  stopText,
+  waitText,
+  windowText,
+} from "./words.js";
 
-const SHEET_HEADINGS = ["", "Time", "Stop", "Place", "Window", "Load", "Distance", "Done"];
+const SHEET_HEADINGS = ["", "Arrive", "Leave", "Stop", "Where", "Booked", "On board", "Done"];
+
+const isTimed = ({ bookings }) => bookings.some((booking) => windowText(booking));
+const mostAreTimed = 2 * passengers.filter(isTimed).length > passengers.length;
+
+const small = (text) => text && make("small", {}, text);
+const strong = (text) => text && make("strong", {}, text);
+const lines = (...parts) => make("div", {}, ...parts);
 
 export function offerSheets() {
   byId("print-all").onclick = () => printSheets(vehicles);
@@ -17,34 +37,74 @@ export function printSheets(chosen) {
   window.print();
 }
 
-function placeText(place) {
-  const point = plan.map?.onEarth && place?.point;
-  return `${place?.id ?? ""}${point ? ` (${point.lat.toFixed(5)}, ${point.lng.toFixed(5)})` : ""}`;
+function whoCell(stop) {
+  const { passenger, event, start, departure, aboard } = stop;
+  const title = make("b", {}, stopText(stop));
+  if (event === "break") return lines(title, ` of ${durationText(departure - start)}`);
+  if (!passenger)
+    return lines(title, event === "start" && small(aboard ? `Load ${aboard} deliveries` : ""));
+  const kept = passenger.kept.flatMap(([header, text]) => [
+    " · ",
+    make("i", {}, `${header}: `),
+    text,
+  ]);
+  return lines(lines(title, ` (${needsText(passenger) || "no load"})`), ...kept.slice(1));
 }
 
-function sheetOf({ id, begins, ends, distance, stops }) {
-  const rows = stops.map((stop) => {
-    const what = [orderText(stop), clockText(stop.start), stopText(stop), placeText(stop.place)];
-    return rowOf([
-      ...what,
-      windowText(stop),
+function whereCell({ booking, place, passenger, event }) {
+  const [name, point] = [placeText(booking, place), pointText(booking, place)];
+  const goal = event === "pickup" && passenger.bookings[1].address;
+  return lines(name, small(point !== name && point), small(goal && `Going to ${goal}`));
+}
+
+function bookedCell(stop) {
+  if (!stop.passenger) return "";
+  const untimed = mostAreTimed && !isTimed(stop.passenger) && "No time booked";
+  const late = lateText(stop);
+  return lines(windowText(stop), strong(late || untimed));
+}
+
+function stopRow(stop) {
+  const { event, arrival, start, departure, distance } = stop;
+  const comes = clockText(event === "break" ? start : arrival);
+  const waits = clockText(start) !== comes && `wait to ${clockText(start)}`;
+  return rowOf(
+    [
+      orderText(stop),
+      event === "start" ? "" : lines(comes, strong(waits), small(lengthText(distance || null))),
+      event === "end" ? "" : clockText(departure),
+      whoCell(stop),
+      whereCell(stop),
+      bookedCell(stop),
       loadText(stop),
-      lengthText(stop.distance || null),
       "☐",
-    ]);
-  });
-  const name = document.querySelector("h1").textContent;
+    ],
+    { className: event },
+  );
+}
+
+function plannedWaitRow(wait) {
+  const what = [clockText(wait.begins), clockText(wait.ends), waitText(wait), wait.node];
+  return rowOf(["", ...what, "", "", "☐"], { className: "wait" });
+}
+
+// The title is in the table's head, which a browser repeats on every page.
+function sheetOf(vehicle) {
+  const { id, begins, ends, distance, kept } = vehicle;
   const about = [
-    name,
-    dateText(begins),
+    ...kept.map((entry) => entry.join(": ")),
     `${clockText(begins)}–${clockText(ends)}`,
     lengthText(distance),
+    document.querySelector("h1").textContent,
   ];
-  return make(
-    "section",
-    {},
-    make("h2", {}, `Vehicle ${id}`),
+  const title = make(
+    "th",
+    { colSpan: SHEET_HEADINGS.length },
+    make("h2", {}, `Vehicle ${id} · ${dayText(begins)}`),
     make("p", {}, about.filter(Boolean).join(" · ")),
-    tableOf(SHEET_HEADINGS, rows),
   );
+  const rows = stopsAndWaits(vehicle).map((row) => (row.event ? stopRow : plannedWaitRow)(row));
+  const table = tableOf(SHEET_HEADINGS, rows);
+  table.tHead.prepend(make("tr", {}, title));
+  return make("section", {}, table);
 }

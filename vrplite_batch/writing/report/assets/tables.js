@@ -1,9 +1,9 @@
 // The vehicles and the passengers, a page at a time. A heading sorts, and a row picks out.
 
-import { choose, onChoice } from "./choice.js";
-import { button, byId, make, rowOf, tableOf } from "./dom.js";
-import { passengers, plan, vehicles } from "./plan.js";
-import { clockText, durationText, lengthText, numberText } from "./words.js";
+import { chooseAndShow, onChoice } from "./choice.js";
+import { button, byId, make, pickable, redraw, rowOf, tableOf } from "./dom.js";
+import { passengers, vehicles } from "./plan.js";
+import { clockText, durationText, lengthText, numberText, placeText } from "./words.js";
 
 const PAGE_ROWS = 12;
 const collator = new Intl.Collator("en", { numeric: true });
@@ -21,8 +21,8 @@ const VEHICLE_COLUMNS = [
 const PASSENGER_COLUMNS = [
   ["Request", (p) => p.id],
   ["Vehicle", (p) => p.vehicle?.id ?? (p.leftOut ? "not served" : "alternative served")],
-  ["From", (p) => p.from?.id],
-  ["To", (p) => p.to?.id],
+  ["From", (p) => p.from && placeText(p.bookings[0], p.from)],
+  ["To", (p) => p.to && placeText(p.bookings[1], p.to)],
   ["Pickup", (p) => p.pickup?.start, clockText],
   ["Drop-off", (p) => p.delivery?.start, clockText],
   ["Wait", (p) => p.wait, durationText],
@@ -41,13 +41,8 @@ export function drawTables() {
   });
   const unserved = passengers.filter(({ leftOut }) => leftOut);
   for (const [at, row] of document.querySelectorAll("#unserved tbody tr").entries()) {
-    row.onclick = () => showOnMap(unserved[at]);
+    pickable(row, () => chooseAndShow(unserved[at]));
   }
-}
-
-function showOnMap(chosen) {
-  choose(chosen);
-  if (plan.map) byId("explorer").scrollIntoView({ behavior: "smooth" });
 }
 
 function comparing(value, sign) {
@@ -73,28 +68,24 @@ function pagedTable(id, title, items, allColumns) {
   };
   const heading = (column) => {
     const mark = sorted === column ? (sign > 0 ? " ▲" : " ▼") : "";
-    return button(column[0] + mark, () => sortBy(column), "plain");
+    return button(column[0] + mark, () => sortBy(column), "plain", column[0]);
   };
   const row = (item) => {
     const cells = columns.map(([, value, text = String]) =>
       isBlank(value(item)) ? "" : text(value(item)),
     );
-    return rowOf(cells, {
-      className: isPicked(item) ? "picked" : "",
-      onclick: () => showOnMap(item),
-    });
+    const properties = { className: isPicked(item) ? "picked" : "", name: `row ${item.id}` };
+    return pickable(rowOf(cells, properties), () => chooseAndShow(item));
   };
-  const draw = () => {
-    const table = tableOf(columns.map(heading), shown.slice(first, first + PAGE_ROWS).map(row));
+  const draw = (rows = shown.slice(first, first + PAGE_ROWS)) => {
+    const table = tableOf(columns.map(heading), rows.map(row));
     const pages = pager(first, items.length, turnTo);
-    byId(id).replaceChildren(
-      make("h2", {}, title),
-      make("div", { className: "wide" }, table),
-      pages,
-    );
+    redraw(byId(id), make("h2", {}, title), make("div", { className: "wide" }, table), pages);
   };
   if (!items.length) return () => {};
   draw();
+  window.addEventListener("beforeprint", () => byId("sheets").firstChild || draw(shown));
+  window.addEventListener("afterprint", () => draw());
   return (test) => {
     const picked = items.filter(test);
     isPicked = test;

@@ -3,7 +3,7 @@
 import { choose, onChoice } from "./choice.js";
 import { button, byId, make, reveal, swatch } from "./dom.js";
 import { day, plan, rideOf, vehicles } from "./plan.js";
-import { clockText, loadText, stopText } from "./words.js";
+import { clockText, loadText, stopText, waitText } from "./words.js";
 
 const AXIS_SECONDS = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
 const MOST_AXIS_MARKS = 10;
@@ -16,18 +16,23 @@ export function drawTimeline() {
   const box = byId("timeline");
   const cursor = make("i", { className: "cursor" });
   const lanes = new Map();
+  const fill = (some) => {
+    for (const lane of some.filter(({ isFilled }) => !isFilled)) {
+      lane.prepend(...bars(lane.vehicle));
+      lane.isFilled = true;
+    }
+  };
+  window.addEventListener(
+    "beforeprint",
+    () => byId("sheets").firstChild || fill([...lanes.values()]),
+  );
   const watcher = new IntersectionObserver(
-    (entries) => {
-      for (const { target } of entries.filter((entry) => entry.isIntersecting)) {
-        watcher.unobserve(target);
-        target.prepend(...bars(target.vehicle));
-      }
-    },
+    (entries) => fill(entries.filter((entry) => entry.isIntersecting).map(({ target }) => target)),
     { root: box, rootMargin: "200px" },
   );
   const rows = vehicles.map((vehicle) => {
     const lane = make("div", { className: "lane", vehicle });
-    const name = button(swatch(vehicle.colour), null, "name");
+    const name = button(swatch(vehicle.colour), null, "name", "");
     name.append(vehicle.id);
     lanes.set(vehicle, lane);
     watcher.observe(lane);
@@ -80,7 +85,7 @@ function bar(begins, ends, className, title, passenger) {
   return element;
 }
 
-function bars({ stops, seats, times }) {
+function bars({ stops, seats, waits }) {
   const [driving, standing] = [[], []];
   for (const [before, stop] of stops.slice(1).map((each, at) => [stops[at], each])) {
     const full = Math.ceil((LOAD_LEVELS * before.loads[0]) / (seats || 1));
@@ -94,10 +99,6 @@ function bars({ stops, seats, times }) {
     const title = `${clockText(stop.start)} ${stopText(stop)}`;
     standing.push(bar(stop.start, stop.departure, `stop ${stop.event}`, title, stop.passenger));
   }
-  // With conflicts a vehicle may also wait between its stops.
-  for (let at = 2; plan.conflicts && at < times.length; at += 2) {
-    if (times[at] > times[at - 1])
-      driving.push(bar(times[at - 1], times[at], "standing", "Waiting"));
-  }
+  for (const wait of waits) standing.push(bar(wait.begins, wait.ends, "standing", waitText(wait)));
   return [...driving, ...standing];
 }

@@ -9,12 +9,29 @@ const VERBS = { pickup: "Pick up", delivery: "Drop off", start: "Start", end: "E
 
 const isBrief = plan.conflicts || day.length * plan.tickSeconds < 1800;
 const showsSeconds = isBrief && plan.tickSeconds % 60 > 0;
-const secondsOf = (ticks) => Math.floor(ticks * plan.tickSeconds + 1e-6);
+const numberFormats = [0, 1, 2].map(
+  (digits) =>
+    new Intl.NumberFormat("en", { minimumFractionDigits: digits, maximumFractionDigits: digits }),
+);
+
+// By the clocks, which may have changed since the first midnight.
+function secondsOf(ticks) {
+  const elapsed = Math.floor(ticks * plan.tickSeconds + 1e-6);
+  return elapsed + (plan.clockChanges.findLast(([from]) => from <= elapsed)?.[1] ?? 0);
+}
+
 const daysOf = (ticks) => Math.floor(secondsOf(ticks) / DAY_SECONDS);
 
 export function dateText(ticks) {
   const date = new Date(Date.parse(plan.firstDate) + daysOf(ticks) * DAY_SECONDS * 1000);
   return date.toJSON()?.slice(0, 10) ?? "";
+}
+
+// Without dates, a line to write it on.
+export function dayText(ticks) {
+  const date = dateText(ticks);
+  if (!date) return `${plan.weekday ?? "Date"} ____________`;
+  return `${new Date(date).toLocaleDateString("en", { weekday: "long", timeZone: "UTC" })} ${date}`;
 }
 
 // With dates, a time on another day than the first says which. Without, it counts on: 25:10.
@@ -28,8 +45,7 @@ export function clockText(ticks) {
 }
 
 export function numberText(value, decimals = 1) {
-  const digits = { minimumFractionDigits: decimals, maximumFractionDigits: decimals };
-  return Number.isFinite(value) ? value.toLocaleString("en", digits) : "";
+  return Number.isFinite(value) ? numberFormats[decimals].format(value) : "";
 }
 
 export function durationText(ticks) {
@@ -55,7 +71,35 @@ export function stopText({ event, passenger }) {
   return `${VERBS[event] ?? "Break"} ${passenger?.id ?? ""}`.trim();
 }
 
-export function windowText({ opens, closes }) {
+export function waitText({ other }) {
+  return other === null ? "Wait" : `Wait for ${other}`;
+}
+
+export function lateText({ event, start, closes }) {
+  const isLate = event !== "break" && closes !== null && start > closes;
+  return isLate ? `${Math.ceil(((start - closes) * plan.tickSeconds) / 60)} min late` : "";
+}
+
+// Latitude first, as a navigation app takes it.
+export function pointText({ booked } = {}, place = undefined) {
+  const degrees = (lat, lon) => `${lat.toFixed(5)}, ${lon.toFixed(5)}`;
+  if (booked) return booked[2] ? degrees(booked[1], booked[0]) : `${booked[0]}, ${booked[1]}`;
+  const point = plan.map?.onEarth && place?.point?.wrap();
+  return point ? degrees(point.lat, point.lng) : "";
+}
+
+// The address, else the place as it was booked.
+export function placeText(booking, place, node = "") {
+  return booking?.address ?? (booking?.booked ? pointText(booking) : place ? node + place.id : "");
+}
+
+export function needsText({ loads: [seats, ...further], skills }) {
+  const kinds = further.map((load, kind) => load && `${load} ${plan.loadNames[kind]}`);
+  const room = plan.carriesPeople ? `${seats} seat${seats === 1 ? "" : "s"}` : `load ${seats}`;
+  return [seats && room, ...kinds, ...skills].filter(Boolean).join(", ");
+}
+
+export function windowText({ opens = null, closes }) {
   if (opens === null) return closes === null ? "" : `by ${clockText(closes)}`;
   return closes === null ? `from ${clockText(opens)}` : `${clockText(opens)}–${clockText(closes)}`;
 }
