@@ -124,3 +124,8 @@ def test_a_route_that_the_solver_refuses_is_refused_though_the_rule_has_no_words
     monkeypatch.setattr(breaches, "overloads", lambda *_: ())
     both = "w,pickup,p\nw,pickup,q\nw,delivery,p\nw,delivery,q\n"
     assert "vehicle w, end: the route breaks one of the operating rules" in faults_of(two, both)[0]
+
+
+def test_a_saving_of_penalties_is_told_in_passengers(two, capsys):
+    assert main([str(two), "--start-from", str(plan_in(two, ""))]) == 0
+    assert "It serves 2 more passengers than the starting plan" in capsys.readouterr().out

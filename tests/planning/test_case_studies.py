@@ -42,14 +42,14 @@ def test_the_branching_example_shows_its_fractional_root_and_branches():
     "name",
     [
         *("line_haul_back_haul", "morning_peak", "dial_a_ride", "town", "paratransit_day"),
-        *("school_bus", "single_track", "warehouse"),
+        *("school_bus", "single_track", "warehouse", "paratransit_export", "order_list"),
     ],
 )
 def test_a_study_gives_the_cost_that_it_promises(name):
     solution = solved(STUDIES / name, time_limit_seconds=300).solution
     assert solution.status == "optimal"
     assert f"{solution.upper_bound:.2f}" in re.findall(
-        r"\d+\.\d\d", (STUDIES / name / "README.md").read_text()
+        r"\d+\.\d\d", (STUDIES / name / "README.md").read_text().replace(",", "")
     )
 
 

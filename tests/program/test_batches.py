@@ -1,7 +1,7 @@
 from xml.etree import ElementTree
 
 import pytest
-from support.cases import read_rows, write_case
+from support.cases import agents, read_rows, write_case
 
 from vrplite_batch.batch import worker
 from vrplite_batch.budget import usable_cores
@@ -54,3 +54,22 @@ def test_a_run_gets_no_more_threads_than_its_share(folder, tmp_path, monkeypatch
     monkeypatch.setattr(worker, "run_job", spy)
     main([str(folder), "--sweep", "threads=1,999", "--out", str(tmp_path / "out")])
     assert threads == [1, usable_cores()]
+
+
+def test_a_sweep_reaches_a_default_and_gives_each_warning_once(folder, capsys):
+    rows = "p,0,2,3,,,,,2,x", "v,1,1,1,0,0,,,,x"
+    write_case(folder, agent=agents(*rows, extra=",colour"))
+    assert (
+        main(
+            [
+                str(folder),
+                "--sweep",
+                "defaults.vehicles.capacity=1,2",
+                "--out",
+                str(folder / "output"),
+            ]
+        )
+        == 0
+    )
+    served = [row["served"] for row in read_rows(folder / "output" / "batch_summary.csv")]
+    assert served == ["0", "1"] and capsys.readouterr().err.count("ignored: colour") == 1

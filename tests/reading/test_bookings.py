@@ -183,7 +183,9 @@ def test_dates_count_from_the_first_midnight(tmp_path, form, seed):
     case = read_case(timed(tmp_path, [f"{first + timedelta(seconds=s):{form}}" for s in seconds]))
     assert [passenger.pickup.opens for passenger in case.passengers] == seconds
     assert (case.first_date, case.settings.day) == (first.date(), f"{first:%A}".lower())
-    assert minutes(case.vehicles[0].origin.opens) == [420] and not case.warnings
+    assert minutes(case.vehicles[0].origin.opens) == [420]
+    zoned = form.endswith(("+02:00", "Z", "GMT"))  # and the vehicle's time is not
+    assert ["`time_zone`" in warning for warning in case.warnings] == [True] * zoned
 
 
 def test_a_date_that_reads_either_way_is_never_guessed_silently(tmp_path):

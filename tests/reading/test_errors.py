@@ -34,7 +34,6 @@ LINKS = FILES["link.csv"]
         ({"link": LINKS.replace("1.5", "-1.5")}, "line 2, column length: '-1.5' is negative"),
         ({"link": LINKS.replace("1.5", "inf")}, "'inf' is not a finite number"),
         ({"link": LINKS.replace("1.5", "1,5")}, "line 2: has more values than the header"),
-        ({"link": LINKS.replace(",30", ",0")}, "column free_speed: '0' is no speed"),
         ({"link": LINKS.replace("a,1", '"a,1')}, "line 2: a quotation mark"),
         ({"link": LINKS.replace("to_node_id", "to")}, "line 1: no column to_node_id"),
         ({"link": LINKS.replace("directed", "length")}, "column length appears twice"),

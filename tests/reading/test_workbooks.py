@@ -1,9 +1,11 @@
 import random
+import re
 import zipfile
 from datetime import datetime, time, timedelta
 
 import pytest
 from openpyxl import Workbook
+from openpyxl.chart import BarChart
 from support.bookings import booked, minutes
 from support.cases import errors_of
 
@@ -36,7 +38,7 @@ def test_a_workbook_reads_like_its_csv(tmp_path, seed):
     as_text = read_case(booked(tmp_path / "csv", text))
     as_cells = read_case(with_workbook(tmp_path / "xlsx", [["Bookings"], [], *rows]))
     assert as_cells.passengers == as_text.passengers and len(as_cells.passengers) == 20
-    assert (as_cells.first_date, as_cells.warnings) == (as_text.first_date, ())
+    assert (as_cells.first_date, as_cells.warnings) == (as_text.first_date, as_text.warnings)
 
 
 def test_times_after_midnight_and_numbers_among_decimal_commas(tmp_path):
@@ -95,3 +97,63 @@ def test_a_damaged_workbook_is_read_or_explained(tmp_path, seed, capfd):
     except InputError as error:
         assert "requests.xlsx" in str(error)
     assert not capfd.readouterr().err
+
+
+def rewritten(folder, part, old, new):
+    path = folder / "requests.xlsx"
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name) for name in archive.namelist()}
+    parts[part], count = re.subn(old, new, parts[part])
+    assert count
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, content in parts.items():
+            archive.writestr(name, content)
+    return folder
+
+
+def as_clocks(book):
+    for cell in book.active["D"]:
+        cell.number_format = "h:mm"
+
+
+def test_text_with_a_thousands_point_follows_the_decimal_commas_beside_it(tmp_path):
+    rows = [
+        [*HEADER, "unserved_penalty"],
+        [1, "b", "c", 450, "0,5", "1.500"],
+        [2, "b", "c", 450, 1, 2.125],
+    ]
+    riders = read_case(with_workbook(tmp_path, rows)).passengers
+    assert [rider.penalty for rider in riders] == [1500, 2.125]
+
+
+def test_a_chart_sheet_hides_no_error(tmp_path):
+    def with_chart(book):
+        book.create_chartsheet().add_chart(BarChart())
+
+    assert "'#ERROR'" in errors_of(
+        with_workbook(tmp_path, [HEADER, [1, "b", "c", 450, "#N/A"]], with_chart)
+    )
+
+
+def test_a_formula_that_was_stored_as_zero_for_later_is_a_fault(tmp_path):
+    folder = with_workbook(tmp_path, [HEADER, [1, "b", "c", "=450", 1]])
+    rewritten(folder, "xl/worksheets/sheet1.xml", rb"<v ?/>|<v></v>", b"<v>0</v>")
+    assert "#FORMULA" in errors_of(folder)
+    rewritten(folder, "xl/workbook.xml", rb'fullCalcOnLoad="1"', b"")
+    assert read_case(folder).passengers[0].pickup.opens == 0
+
+
+def test_an_old_macs_times_after_midnight(tmp_path):
+    def from_1904(book):
+        book.epoch = datetime(1904, 1, 1)
+        as_clocks(book)
+
+    rows = [HEADER, [1, "b", "c", 1410 / 1440, 1], [2, "b", "c", 1510 / 1440, 1]]
+    riders = read_case(with_workbook(tmp_path, rows, from_1904)).passengers
+    assert minutes(*(rider.pickup.opens for rider in riders)) == [1410, 1510]
+
+
+def test_dates_that_a_clock_format_hides_get_a_warning(tmp_path):
+    rows = [HEADER, *([day, "b", "c", datetime(2024, 5, day, 8), 1] for day in (2, 20))]
+    assert not read_case(with_workbook(tmp_path, rows)).warnings
+    assert "18 days apart" in read_case(with_workbook(tmp_path, rows, as_clocks)).warnings[0]

@@ -37,7 +37,7 @@ def with_a_plan(folder, **settings):
     return progress
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [*range(8), 1230])  # the last has idle vans of a billion seats
 def test_no_relaxation_passes_the_best_plan_of_an_odd_case(tmp_path, compiled, seed):
     folder = odd_case(tmp_path, seed, random.Random(seed).randint(30, 150))
     assert "first" in every_bound.claims_against_the_best_plan(folder, 0.15)
@@ -163,4 +163,4 @@ def test_under_a_rule_that_nobody_has_declared_no_bound_is_taken(tmp_path, monke
 def test_whoever_adds_a_field_must_say_whether_it_is_a_rule():
     """If it changes which plans are allowed or what they cost, it needs a Rule in model/rules.py,
     and a place in model/validity.py. Then count it here."""
-    assert [len(fields(kind)) for kind in (Passenger, Vehicle, Settings)] == [17, 11, 47]
+    assert [len(fields(kind)) for kind in (Passenger, Vehicle, Settings)] == [18, 12, 55]

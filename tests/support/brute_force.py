@@ -107,6 +107,8 @@ class Judge:
         """`rest` is the position that the break follows."""
         case, van, origin = self.case, self.case.vehicles[vehicle], 2 * (self.riders + vehicle)
         earliest = {stop: self.stops[stop].opens for stop in (*route, origin + 1)}
+        # A ride limit that no hold can meet would put the pickup off for ever.
+        horizon = max(leave, *earliest.values()) + case.clock.ticks(600)
         while True:
             starts, here, time, moving = {}, origin, leave, 0
             for place, stop in enumerate(earliest):
@@ -125,6 +127,8 @@ class Judge:
             if not too_long:
                 break
             earliest[too_long[0]] = starts[too_long[0]] + self.excess(too_long[0], starts)
+            if earliest[too_long[0]] > horizon:
+                return math.inf
         distance = sum(
             self._direct(*leg)[1] for leg in pairwise([origin, *earliest]) if van.is_measured
         )

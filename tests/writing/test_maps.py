@@ -3,7 +3,7 @@ import json
 import pyogrio
 import pyproj
 import pytest
-from support.cases import ROOT, agents, solved, write_case
+from support.cases import ROOT, STUDIES, agents, solved, write_case
 
 from vrplite_batch import write_results
 
@@ -15,7 +15,7 @@ def written(folder, out=None, **settings):
 
 
 @pytest.mark.parametrize(
-    "name", ["routes.geojson", "stops.geojson", "vehicle.csv", "passenger.csv"]
+    "name", ["routes.geojson", "stops.geojson", "vehicle.csv", "passenger.csv", "itinerary.csv"]
 )
 def test_gdal_opens_the_file_in_the_right_place(tmp_path, name):
     info = pyogrio.read_info(
@@ -61,3 +61,20 @@ def test_lines_follow_the_geometry_in_the_direction_driven(folder):
     routes = json.loads((written(folder).folder / "routes.geojson").read_text())
     there = [[10, 50], [10.005, 50.002], [10.01, 50]]
     assert routes["features"][0]["geometry"]["coordinates"] == there + there[-2::-1]
+
+
+def test_the_itinerary_is_points_whose_ids_and_kept_columns_are_text(tmp_path):
+    out = written(STUDIES / "order_list", tmp_path, method="search", search_iterations=5).folder
+    info = pyogrio.read_info(out / "itinerary.csv")
+    types = dict(zip(info["fields"], info["dtypes"], strict=True))
+    assert info["geometry_type"] == "Point" and types["sequence"].startswith("int")
+    assert types["passenger_id"] == types["Phone"] == types["time"] == "object"
+
+
+def test_a_route_is_cut_at_the_antimeridian(folder):
+    node = "node_id,x_coord,y_coord\n1,179.98,-16\n2,179.99,-16\n3,-179.99,-16.02\n"
+    out = written(write_case(folder, node=node), crs="EPSG:4326").folder
+    shape = json.loads((out / "routes.geojson").read_text())["features"][0]["geometry"]
+    there, across, back = shape["coordinates"]
+    assert shape["type"] == "MultiLineString"
+    assert there[-1] == back[0] == [180, -16.01] and across[0] == across[-1] == [-180, -16.01]

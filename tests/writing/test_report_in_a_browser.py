@@ -4,6 +4,7 @@ import os
 import re
 import shutil
 
+import pandas as pd
 import pytest
 from playwright.sync_api import expect, sync_playwright
 from support.bookings import booked
@@ -194,3 +195,138 @@ def test_odd_cases_work_too(show, folder, changes):
     expect(page.locator("#panel h3").first).to_have_text("Request p")
     page.fill("#time", page.get_attribute("#time", "max"))
     assert "NaN" not in page.inner_text("main") and "undefined" not in page.inner_text("main")
+
+
+def test_a_tile_that_fails_leaves_our_streets_and_says_why(show, town):
+    page = show(town)
+    page.route(re.compile("^http"), lambda route: route.fulfill(content_type="image/png", body=""))
+    page.check("#tiles")
+    expect(page.locator("#tiles-fault")).to_contain_text("did not load")
+    expect(page.locator(".leaflet-streets-pane canvas").first).to_be_visible()
+
+
+def test_a_request_names_its_fellows_and_an_unserved_one_its_times(show, tmp_path):
+    requests = "id,from_node_id,to_node_id,departure_time_start,departure_time_end,capacity\n"
+    requests += "p,b,c,7:10,7:20,2\nq,b,c,7:10,7:20,1\nbig,b,c,8:00,8:15,9\n"
+    page = show(solved(booked(tmp_path, requests, settings="shared_stops: true")))
+    page.fill("#time", str(432 * 60))
+    expect(page.locator("#now")).to_contain_text("3 on board")
+    find(page, "big")
+    expect(page.locator("#panel")).to_contain_text("booked 08:00")
+    expect(page.locator("#unserved")).to_contain_text("from 08:00, by 08:15")
+    find(page, "p")
+    page.click("#panel dd >> text=q")
+    expect(page.locator("#panel h3").first).to_have_text("Request q")
+    page.click("#timeline .name")
+    spots = {middle(badge) for badge in page.locator(".badge").all()}
+    assert len(spots) == 6  # two on each of three nodes
+
+
+def test_search_finds_the_idle_and_says_how_many_it_hides(show, tmp_path):
+    vehicles = "id,count,from_node_id,to_node_id,departure_time_start\nvan,11,a,a,7:00\n"
+    case = booked(tmp_path, "from_node_id,to_node_id\nb,c\n", vehicles, "unused_vehicles: stay")
+    page = show(solved(case))
+    page.fill("#search", "van")
+    expect(page.locator("#matches")).to_contain_text("3 more")
+    page.locator("#matches button", has_text="idle").first.click()
+    expect(page.locator("#panel")).to_contain_text("It serves nobody")
+
+
+def test_a_long_id_keeps_the_columns_in_the_panel(show, tmp_path):
+    page = show(solved(booked(tmp_path, f"id,from_node_id,to_node_id\n{'x' * 80},b,c\n")))
+    find(page, "xx")
+    assert page.locator(".stops").evaluate("box => box.scrollWidth <= box.clientWidth")
+
+
+def test_the_keyboard_reaches_results_and_rows_and_keeps_its_place(show, town):
+    page, focused = show(town), ":focus"
+    page.fill("#search", town.passengers.passenger_id[0][:1])
+    for _ in range(2):
+        page.keyboard.press("ArrowDown")
+    name = page.inner_text(focused)
+    assert name == page.locator("#matches button").nth(1).inner_text()
+    page.keyboard.press("Enter")
+    expect(page.locator("#panel h3").first).to_have_text(name)
+    page.keyboard.press("Escape")
+    for control, after in (("th >> text=Direct", "Direct \u25b2"), ("text=Next", "Next")):
+        page.locator("#passengers").locator(control).focus()
+        page.keyboard.press("Enter")
+        expect(page.locator(focused)).to_have_text(after)
+    for _ in range(3):  # to the last page, where Next is disabled
+        page.keyboard.press("Enter")
+    expect(page.locator(focused)).to_have_text("Previous")
+    page.keyboard.press("Shift+Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("#passengers .picked")).to_be_focused()
+
+
+def test_on_a_phone_charts_are_legible_and_a_result_comes_into_view(show, town):
+    page = show(town)
+    page.set_viewport_size({"width": 375, "height": 667})
+    assert page.evaluate("document.documentElement.scrollWidth") <= 375
+    assert page.locator(".chart text").first.bounding_box()["height"] >= 11
+    page.fill("#search", town.passengers.passenger_id[0])
+    page.locator("#matches button").first.click()
+    expect(page.locator("#panel h3").first).to_be_in_viewport()
+    expect(page.locator(".badge").first).to_be_in_viewport()
+
+
+def test_on_paper_the_map_and_the_tables_are_whole(show, town):
+    page = show(town)
+    width = page.locator("#map").evaluate("map => map.clientWidth")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    page.emulate_media(media="print")
+    expect(page.locator("#passengers tbody tr")).to_have_count(60)
+    assert page.locator("#map").evaluate("map => map.clientWidth") == pytest.approx(width, abs=2)
+    assert page.locator("#map").bounding_box()["width"] < 700
+
+
+def sheet_rows(page):
+    page.evaluate("() => { window.print = () => {}; }")
+    page.click("#print-all")
+    page.emulate_media(media="print")
+    rows = page.locator("#sheets tbody tr").all()
+    return [[" ".join(c.split()) for c in row.locator("td").all_inner_texts()] for row in rows]
+
+
+def test_a_sheet_says_who_where_what_and_when(show, tmp_path):
+    requests = "id,Name,Secret,from_lon,from_lat,to_node_id,to_address,departure_time_start,"
+    requests += "departure_time_end,pickup_service_time,capacity,capacity_wheelchair,max_late\n"
+    requests += f'p,"{HOSTILE}",hush,10.0101,60.0012,c,1 Clinic Way,2027-05-11 7:00,7:01,5,2,1,9\n'
+    vehicles = "id,Driver,from_node_id,to_node_id,departure_time_start,capacity,"
+    vehicles += "capacity_wheelchair,break_minutes,break_time_start,break_time_end\n"
+    vehicles += "van,D7,a,a,7:00,4,1,45,7:10,7:12\n"
+    settings = "keep_columns: [Name, Driver]\ndummy_link_minutes: 0"
+    page = show(solved(booked(tmp_path, requests, vehicles, settings)))
+    start, pickup, delivery, rest, _ = sheet_rows(page)
+    assert start[1:3] == ["", "07:00"] and pickup[1].startswith("07:02") and pickup[2] == "07:07"
+    assert pickup[3] == f"Pick up p (2 seats, 1 wheelchair) Name: {HOSTILE}"
+    assert pickup[4].startswith("60.00120, 10.01010") and pickup[5].endswith("1 min late")
+    assert delivery[4].startswith("1 Clinic Way") and rest[1:3] == ["07:10", "07:55"]
+    head = page.inner_text("#sheets thead")  # which is on every page
+    assert "van" in head and "Tuesday 2027-05-11" in head and "Driver: D7" in head
+    assert page.locator("img").count() == 0 and "hush" not in page.content()
+
+
+def test_times_on_a_sheet_follow_a_clock_change(show, tmp_path):
+    requests = "from_node_id,to_node_id,departure_time_start\nb,c,2025-03-30 8:00\n"
+    page = show(solved(booked(tmp_path, requests, settings="time_zone: Europe/Oslo")))
+    start, pickup, *_ = sheet_rows(page)
+    assert (start[2], pickup[2]) == ("07:00", "08:00")
+
+
+def test_a_train_is_named_and_marked_and_its_waits_say_for_whom(show):
+    result = solved(STUDIES / "single_track", **QUICK)
+    page, trains = show(result), result.vehicles.set_index("vehicle_id")
+    assert page.locator(".train text").evaluate_all(
+        "all => all.map(text => text.lastChild.data)"
+    ) == list(trains.index)
+    find(page, held := trains.held_up_time.idxmax())
+    expect(page.locator(".train.marked text")).to_contain_text(held)
+    expect(page.locator("#panel .wait").first).to_contain_text("Wait for")
+    drawn = page.locator("#timeline .standing").count()
+    waits = [row for row in sheet_rows(page) if row[3].startswith("Wait")]
+    minutes = (pd.Timedelta(f"{row[2]}:00") - pd.Timedelta(f"{row[1]}:00") for row in waits)
+    assert sum(minutes, pd.Timedelta(0)) == pd.Timedelta(minutes=trains.held_up_time.sum())
+    assert {row[3].removeprefix("Wait for ") for row in waits} <= set(trains.index)
+    assert drawn == len(waits)

@@ -3,11 +3,11 @@
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.reading.bookings import columns
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.schemas import NETWORK_COLUMNS
 from vrplite_batch.reading.settings_file import Pairs, Tree
-from vrplite_batch.reading.tables.header import tidy_name
 from vrplite_batch.reading.tables.numbers import UnreadableError
 
 ROLES = ("requests", "vehicles")

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, Literal, get_args, get_origin, get_type_hints
 
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits, setting_maps
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.units import UNIT_SPELLINGS
 from vrplite_batch.reading.settings_file import Entry, Tree, entry_of, read_entries
-from vrplite_batch.reading.tables.header import tidy_name
 from vrplite_batch.reading.tables.numbers import (
     TRUTH,
     UnreadableError,

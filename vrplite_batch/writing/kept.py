@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping, Sequence
 
 from vrplite_batch.model.case import Passenger, Vehicle
-from vrplite_batch.reading.tables.header import tidy_name
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.writing.columns import Columns, texts
 
 SHAPES = (

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits
-from vrplite_batch.reading.tables.header import Schema, tidy_name
+from vrplite_batch.reading.tables.header import Schema
 from vrplite_batch.reading.tables.numbers import parse_as_setting, parse_minutes, parse_number
 from vrplite_batch.reading.tables.table import Table
 

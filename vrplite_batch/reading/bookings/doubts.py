@@ -138,6 +138,5 @@ def _breaks(case: Case) -> Iterator[str]:
 
 
 def _named(passengers: Sequence[Passenger]) -> str:
-    return ", ".join(p.id for p in passengers[:MOST_NAMED]) + " ..." * (
-        len(passengers) > MOST_NAMED
-    )
+    names = ", ".join(passenger.id for passenger in passengers[:MOST_NAMED])
+    return names + " and others" * (len(passengers) > MOST_NAMED)

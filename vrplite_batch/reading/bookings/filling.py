@@ -6,10 +6,10 @@ from collections.abc import Mapping
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.model.settings import Cells, Settings
 from vrplite_batch.reading.bookings.columns import adds_up, amount_of, rivals_of
 from vrplite_batch.reading.findings import quoted
-from vrplite_batch.reading.tables.header import tidy_name
 from vrplite_batch.reading.tables.numbers import BLANKS
 from vrplite_batch.reading.tables.table import Table, as_id
 

@@ -4,12 +4,12 @@ import difflib
 import re
 from collections.abc import Iterator, Sequence
 
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading.bookings.columns import KNOWN, is_column, nearest_column
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.schemas import NETWORK_COLUMNS
 from vrplite_batch.reading.tables.dates import split_date
-from vrplite_batch.reading.tables.header import tidy_name
 from vrplite_batch.reading.tables.numbers import BLANKS
 from vrplite_batch.reading.tables.table import Table
 

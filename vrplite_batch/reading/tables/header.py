@@ -3,11 +3,11 @@
 import csv
 import difflib
 import re
-import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
 from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.reading import limits
 from vrplite_batch.reading.findings import quoted
 
@@ -59,11 +59,6 @@ class Header:
             for position, name in enumerate(self.names)
             if position not in used
         }
-
-
-def tidy_name(name: str) -> str:
-    name = unicodedata.normalize("NFC", name)
-    return re.sub(r"[\s-]+", "_", name.strip().strip("\"'\ufeff\u200b#").strip().lower())
 
 
 def text_lines(content: str) -> Iterator[Line]:

@@ -7,8 +7,9 @@ from collections.abc import Callable, Collection, Iterable
 from operator import itemgetter
 
 from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.reading.findings import quoted
-from vrplite_batch.reading.tables.header import Header, tidy_name
+from vrplite_batch.reading.tables.header import Header
 
 csv.field_size_limit(2**31 - 1)  # a geometry can be long
 

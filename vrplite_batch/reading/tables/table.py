@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.names import tidy_name
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits
 from vrplite_batch.reading.findings import Findings, quoted
@@ -23,7 +24,6 @@ from vrplite_batch.reading.tables.header import (
     near_misses,
     refuse_ambiguous_names,
     text_lines,
-    tidy_name,
 )
 from vrplite_batch.reading.tables.numbers import (
     BLANKS,

@@ -22,6 +22,7 @@ from vrplite_batch.solving.bounds.rungs.rung import (
     passenger_visiting_costs,
     spaced_out,
 )
+from vrplite_batch.solving.routes.fleet import steady_fleet
 from vrplite_batch.solving.routes.packed import Route
 from vrplite_batch.solving.routes.plan import Plan
 
@@ -67,7 +68,13 @@ def by_seats(problem: Problem, plan: Plan) -> Rung | None:
     network = network_of(_of_one_seat(problem), visits, (own["charge"] - beyond[riders]) / seats)
     # Vehicles of a kind have the same seats, and the kinds are those of the whole vehicles.
     vehicles = network.vehicles * problem.stops["seats"][network.nodes["stop"][: network.kinds]]
-    network = replace(network, vehicles=vehicles, needed=np.append(seats, vehicles).astype(float))
+    network = replace(
+        network,
+        vehicles=vehicles,
+        needed=np.append(seats, vehicles).astype(float),
+        # Timed whole: among a billion seats, one's share is too small to tell departures apart.
+        idle_costs=steady_fleet(problem).idle_cost / most,
+    )
     prices = problem.travel_rate * (_rides(problem)[riders] + np.median(legs.min(axis=1))) / most
     seated = partial(_seat_paths, problem, dict(zip(riders.tolist(), seats.tolist(), strict=True)))
     paths_of = partial(map, seated, origins(problem)["seats"].tolist())

@@ -1,6 +1,7 @@
 // The map itself: its streets, its tiles and its scale bar.
 
 import { byId, make } from "./dom.js";
+import { meshLayer } from "./mesh.js";
 import { PLANE_STEPS, plan, roads, unpackLines } from "./plan.js";
 import { inReadableUnit } from "./words.js";
 
@@ -18,6 +19,7 @@ export function drawMap() {
     minZoom: onEarth ? 1 : -4,
     maxZoom: onEarth ? 22 : 9,
     zoomSnap: 0.1,
+    fadeAnimation: false,
   });
   map.attributionControl.setPrefix("Leaflet");
   for (const [level, name] of PANES.entries()) map.createPane(name).style.zIndex = 400 + level;
@@ -49,10 +51,9 @@ export function showAll(map, bounds) {
 }
 
 function addStreets(map) {
-  const streets = unpackLines("streets").filter((line) => line.length);
+  const streets = unpackLines("streets");
   const weight = streets.length > 5000 ? 0.7 : streets.length > 300 ? 1.2 : 3;
-  const renderer = L.canvas({ pane: "streets" });
-  L.polyline(streets, { renderer, color: "#ccd2d9", weight, interactive: false }).addTo(map);
+  meshLayer(map, "streets", [{ lines: streets, color: "#ccd2d9", weight }]).addTo(map);
   for (const [node, [point]] of unpackLines("nodes").entries()) {
     const html = make("span", {}, plan.map.nodeIds[node]);
     const icon = L.divIcon({ html, className: "node-name", iconSize: [0, 0] });

@@ -2,7 +2,8 @@
 
 import { choose, onChoice } from "./choice.js";
 import { byId, make } from "./dom.js";
-import { lineOf, passengers, roads, vehicles } from "./plan.js";
+import { meshLayer } from "./mesh.js";
+import { passengers, roads, vehicles } from "./plan.js";
 import { clockText, stopText } from "./words.js";
 
 const FEW_VEHICLES = 12;
@@ -18,9 +19,9 @@ export function drawRoutes(map) {
   const total = passes.reduce((sum, count) => sum + count, 0);
   let shown;
   const update = () => {
-    const draw = byId("traffic").checked ? trafficLines : routeLines;
     shown?.remove();
-    shown = L.featureGroup(draw(renderer, passes)).addTo(map).bringToBack();
+    shown = meshLayer(map, "routes", byId("traffic").checked ? traffic(passes) : routes());
+    shown.addTo(map);
   };
   byId("traffic-choice").hidden = false;
   byId("traffic").checked = vehicles.length > FEW_VEHICLES && total > KNOT * roads.length;
@@ -29,7 +30,12 @@ export function drawRoutes(map) {
   const dots = stopDots(renderer);
   growWithZoom(map, dots);
   L.layerGroup([...dots, ...unservedDots(renderer)]).addTo(map);
-  map.on("click", () => choose());
+  map.on("click", ({ latlng }) => choose(shown.strandAt(latlng)?.vehicle));
+  map.on("mousemove", ({ latlng }) => {
+    const vehicle = shown.strandAt(latlng)?.vehicle;
+    map.getContainer().title = vehicle ? `Vehicle ${vehicle.id}` : "";
+    map.getContainer().style.cursor = vehicle ? "pointer" : "";
+  });
   onChoice(({ vehicle, passenger }) =>
     map.getPane("routes").classList.toggle("dimmed", Boolean(vehicle ?? passenger)),
   );
@@ -41,22 +47,21 @@ export function clickable(layer, chosen, describe) {
   return layer.on("click", () => choose(chosen));
 }
 
-function routeLines(renderer) {
+function routes() {
   const weight = vehicles.length > FEW_VEHICLES ? 1.8 : 3;
   return vehicles.map((vehicle) => {
-    const style = { renderer, color: vehicle.colour, weight, opacity: 0.75 };
-    return clickable(L.polyline(lineOf(vehicle), style), vehicle, () => `Vehicle ${vehicle.id}`);
+    const lines = vehicle.roads.map((road) => roads[road]);
+    return { vehicle, lines, color: `${vehicle.colour}c0`, weight };
   });
 }
 
-function trafficLines(renderer, passes) {
+function traffic(passes) {
   const most = Math.log(passes.reduce((a, b) => Math.max(a, b), 1) + 1);
   const levelOf = (road) => Math.floor((TRAFFIC_COLOURS.length * Math.log(passes[road])) / most);
-  const levels = TRAFFIC_COLOURS.map((color, level) => {
-    const lines = roads.filter((line, road) => line.length && levelOf(road) === level);
-    return L.polyline(lines, { renderer, color, weight: 0.9 + 0.7 * level, interactive: false });
+  return TRAFFIC_COLOURS.map((color, level) => {
+    const lines = roads.filter((_, road) => levelOf(road) === level);
+    return { lines, color, weight: 0.9 + 0.7 * level };
   });
-  return levels.reverse(); // bringToBack turns them round
 }
 
 // Many stops begin as specks, which leave the roads to be seen.

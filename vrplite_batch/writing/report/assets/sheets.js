@@ -67,11 +67,18 @@ function bookedCell(stop) {
 function stopRow(stop) {
   const { event, arrival, start, departure, distance } = stop;
   const comes = clockText(event === "break" ? start : arrival);
-  const waits = clockText(start) !== comes && `wait to ${clockText(start)}`;
+  const waits = clockText(start) !== comes && clockText(start);
   return rowOf(
     [
       orderText(stop),
-      event === "start" ? "" : lines(comes, strong(waits), small(lengthText(distance || null))),
+      event === "start"
+        ? ""
+        : lines(
+            comes,
+            small(waits && "wait until"),
+            strong(waits),
+            small(lengthText(distance || null)),
+          ),
       event === "end" ? "" : clockText(departure),
       whoCell(stop),
       whereCell(stop),

@@ -93,10 +93,11 @@ export function placeText(booking, place, node = "") {
   return booking?.address ?? (booking?.booked ? pointText(booking) : place ? node + place.id : "");
 }
 
+const furtherTexts = (loads) => loads.map((load, at) => load && `${load} ${plan.loadNames[at]}`);
+
 export function needsText({ loads: [seats, ...further], skills }) {
-  const kinds = further.map((load, kind) => load && `${load} ${plan.loadNames[kind]}`);
   const room = plan.carriesPeople ? `${seats} seat${seats === 1 ? "" : "s"}` : `load ${seats}`;
-  return [seats && room, ...kinds, ...skills].filter(Boolean).join(", ");
+  return [seats && room, ...furtherTexts(further), ...skills].filter(Boolean).join(", ");
 }
 
 export function windowText({ opens = null, closes }) {
@@ -105,6 +106,5 @@ export function windowText({ opens = null, closes }) {
 }
 
 export function loadText({ loads: [seats, ...further] }) {
-  const others = further.map((load, kind) => (load ? `, ${plan.loadNames[kind]} ${load}` : ""));
-  return seats + others.join("");
+  return [seats, ...furtherTexts(further)].filter(Boolean).join(", ") || "0";
 }
