@@ -51,10 +51,11 @@ function whoCell(stop) {
   return lines(lines(title, ` (${needsText(passenger) || "no load"})`), ...kept.slice(1));
 }
 
-function whereCell({ booking, place, passenger, event }) {
+function whereCell({ booking, place, passenger, event, distance }) {
   const [name, point] = [placeText(booking, place), pointText(booking, place)];
   const goal = event === "pickup" && passenger.bookings[1].address;
-  return lines(name, small(point !== name && point), small(goal && `Going to ${goal}`));
+  const notes = [point !== name && point, lengthText(distance || null)].filter(Boolean);
+  return lines(name, small(notes.join(" · ")), small(goal && `Going to ${goal}`));
 }
 
 function bookedCell(stop) {
@@ -65,7 +66,7 @@ function bookedCell(stop) {
 }
 
 function stopRow(stop) {
-  const { event, arrival, start, departure, distance } = stop;
+  const { event, arrival, start, departure } = stop;
   const comes = clockText(event === "break" ? start : arrival);
   const waits = clockText(start) !== comes && clockText(start);
   return rowOf(
@@ -73,12 +74,7 @@ function stopRow(stop) {
       orderText(stop),
       event === "start"
         ? ""
-        : lines(
-            comes,
-            small(waits && "wait until"),
-            strong(waits),
-            small(lengthText(distance || null)),
-          ),
+        : lines(comes, waits && make("small", {}, "wait to ", make("b", {}, waits))),
       event === "end" ? "" : clockText(departure),
       whoCell(stop),
       whereCell(stop),
