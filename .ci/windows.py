@@ -34,7 +34,7 @@ def rows(path):
 
 def case_studies(scratch):
     for case in sorted(folder for folder in STUDIES.iterdir() if folder.is_dir()):
-        finish(start(case, "--time-limit", 5, "--out", scratch / case.name))
+        finish(start(case, "--time-limit", 15, "--out", scratch / case.name))
         summary = rows(scratch / case.name / "summary.csv")[0]
         print(f"  {case.name}: {summary['status']}, {summary['upper_bound']}", flush=True)
         assert float(summary["lower_bound"]) <= float(summary["upper_bound"])

@@ -6,7 +6,7 @@ from difflib import get_close_matches
 import numpy as np
 
 from vrplite_batch.model.arrays import ints
-from vrplite_batch.model.case import Case, Passenger, Vehicle
+from vrplite_batch.model.case import Case, Passenger, Stop, Vehicle
 from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, restrict
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
@@ -60,11 +60,7 @@ def why_impossible(
         return (
             f"{name} too tight: the ride takes at least {case.minutes_text(shortest)} minutes "
             f"and the limit is {case.minutes_text(max_ride)}"
-            + (
-                f", as its delivery cannot start before {case.time_text(delivery.opens)}"
-                + " (see arrival_window_minutes)"
-                * (case.settings.arrival_window_minutes is not None)
-            )
+            + _held_on_board(case, delivery)
             * (shortest > direct)
         )
     return _out_of_reach(
@@ -76,6 +72,11 @@ def why_impossible(
     )
 
 
+def _held_on_board(case: Case, delivery: Stop) -> str:
+    setting = " (see arrival_window_minutes)" * (case.settings.arrival_window_minutes is not None)
+    return f", as its delivery cannot start before {case.time_text(delivery.opens)}{setting}"
+
+
 def _unfit(case: Case, passenger: Passenger) -> str:
     """Why no vehicle may take them or has the room; "" if one does."""
     fleet, which = case.vehicles, "vehicle"
@@ -84,9 +85,7 @@ def _unfit(case: Case, passenger: Passenger) -> str:
         if not fleet:
             return f"its vehicle_id names no vehicle of the fleet: {', '.join(sorted(named))}"
     if lacking := passenger.skills.difference(*(vehicle.skills for vehicle in fleet)):
-        offered = sorted(
-            frozenset().union(*(vehicle.skills for vehicle in case.vehicles)) - lacking
-        )
+        offered = {skill for vehicle in case.vehicles for skill in vehicle.skills} - lacking
         hints = [f". Did you mean {s}?" for s in get_close_matches(min(lacking), offered, 1)]
         return f"no {which} has the skill {min(lacking)}{''.join(hints)}"
     if not (fleet := tuple(vehicle for vehicle in fleet if vehicle.may_serve(passenger))):

@@ -72,14 +72,9 @@ def why_left_out(case: Case, prepared: Prepared, progress: Progress) -> dict[int
 
 
 def _busy(case: Case, passenger: Passenger) -> str:
-    further = _further_loads(case, passenger)
-    text = "the fleet is busy: no route of this plan has time and room for "
-    text += (
-        " and ".join(
-            filter(None, (f"a load of {passenger.seats}" * bool(passenger.seats), further))
-        )
-        or "it"
-    )
+    loads = f"a load of {passenger.seats}" * bool(passenger.seats), _further_loads(case, passenger)
+    load = " and ".join(filter(None, loads)) or "it"
+    text = f"the fleet is busy: no route of this plan has time and room for {load}"
     if opens := passenger.first_visit.opens:
         text += f" with a {first_event(passenger)} from {case.time_text(opens)}"
     elif (closes := passenger.delivery.closes) < NO_LIMIT:

@@ -12,7 +12,7 @@ from vrplite_batch.reading.bookings.roster import Roster
 LONG_STAND_MINUTES = 120
 MOST_NAMED = 5
 
-_AN_HOUR = re.compile(r"(1?\d|2[0-4])([.,]\d+)?")
+_AN_HOUR = re.compile(r"(?!0[.,])(1?\d|2[0-4])([.,]\d+)?")
 
 
 def doubt_bookings(case: Case, requests: Roster, fleet: Roster) -> None:

@@ -11,7 +11,8 @@ from vrplite_batch.model.settings import Cells, Settings
 from vrplite_batch.reading.bookings.columns import adds_up, amount_of, rivals_of
 from vrplite_batch.reading.findings import quoted
 from vrplite_batch.reading.tables.numbers import BLANKS
-from vrplite_batch.reading.tables.table import Table, as_id
+from vrplite_batch.reading.tables.table import Table
+from vrplite_batch.reading.tables.text_table import as_id
 
 Offers = dict[int, list[tuple[str, str]]]
 """By row: the texts for one column, each with the header whose code gives it."""

@@ -161,8 +161,6 @@ def _likely_format(numbers: NDArray[np.float64], texts: set[str]) -> tuple[str, 
         return None
     as_clock, as_minutes = (int((n % 15 == 0).sum()) for n in (numbers % 100, numbers))
     rounder = as_clock >= max(as_minutes + 2, 0.75 * len(numbers))
-    # Four in ten true minutes end in 60 to 99, so a list without any is no accident if it is long,
-    # or if it leaps over those minutes.
-    hours = len(np.unique(numbers // 100))
-    gapless = (len(numbers) >= 12 and hours >= 3) or (len(numbers) >= 8 and hours >= 2)
+    # Four in ten true minutes end in 60 to 99, so a list that leaps over those is no accident.
+    gapless = len(numbers) >= 8 and len(np.unique(numbers // 100)) >= 2
     return ("hhmm", "clock times such as 730") if rounder or gapless else None
