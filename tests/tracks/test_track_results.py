@@ -40,7 +40,7 @@ def test_the_passing_order_says_who_holds_each_place_when(siding):
 
 def test_the_closing_words_name_the_contested_places(siding, capsys):
     assert main([str(siding)]) == 0
-    assert "for 2.0 minutes. They wait longest for link 2." in capsys.readouterr().out
+    assert "for 2.0 minutes. They wait longest for b to c." in capsys.readouterr().out
     assert len(read_rows(siding / "output" / "passing_order.csv")) == 10
 
 
@@ -115,15 +115,15 @@ def test_ctrl_c_keeps_a_conflict_free_plan(crowd):
 
 
 def test_no_time_is_kept_for_writing_until_there_is_a_plan(siding, monkeypatch, compiled):
-    left, offer = [], Standing.offer
+    lent, offer = [], Standing.offer
 
     def watched(standing, *plan):
-        left.append(standing.budget.remaining)
+        lent.append(standing.budget._lent)
         better = offer(standing, *plan)
-        left.append(standing.budget.remaining)
+        lent.append(standing.budget._lent)
         return better
 
     monkeypatch.setattr(solver, "_closing_seconds", lambda _: 500)
     monkeypatch.setattr(Standing, "offer", watched)
     solved(siding, time_limit_seconds=1000)
-    assert left[0] > 900 and left[1] < 500
+    assert lent[:2] == [500, 0]
