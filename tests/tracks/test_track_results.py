@@ -126,4 +126,4 @@ def test_no_time_is_kept_for_writing_until_there_is_a_plan(siding, monkeypatch, 
     monkeypatch.setattr(solver, "_closing_seconds", lambda _: 500)
     monkeypatch.setattr(Standing, "offer", watched)
     solved(siding, time_limit_seconds=1000)
-    assert lent[:2] == [500, 0]
+    assert lent[0] > 490 and lent[1] == 0

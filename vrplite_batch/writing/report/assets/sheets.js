@@ -45,7 +45,7 @@ function whoCell(stop) {
     return lines(title, event === "start" && small(aboard ? `Load ${aboard} deliveries` : ""));
   const kept = passenger.kept.flatMap(([header, text]) => [
     " · ",
-    make("i", {}, `${header}: `),
+    make("i", {}, `${header}:\u00a0`),
     text,
   ]);
   return lines(lines(title, ` (${needsText(passenger) || "no load"})`), ...kept.slice(1));
