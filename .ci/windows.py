@@ -89,7 +89,8 @@ def ctrl_c_in_a_batch(scratch):
 
 
 if __name__ == "__main__":
-    ctypes.windll.kernel32.AllocConsole()  # under wine's pipes there is none to press Ctrl-C on
+    ctypes.windll.kernel32.FreeConsole()  # wine gives pipes one on which Ctrl-C cannot be pressed
+    ctypes.windll.kernel32.AllocConsole()
     ctypes.windll.kernel32.SetConsoleCtrlHandler(None, False)  # a shell may have turned it off
     trials = a_folder_with_spaces_and_accents, case_studies, a_batch, a_locked_file
     for trial in (*trials, ctrl_c, ctrl_c_in_a_batch):
