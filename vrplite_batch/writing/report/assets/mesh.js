@@ -1,5 +1,6 @@
-// Many lines as canvas tiles. Leaflet's polylines would be projected anew at each zoom.
+// Many lines on one canvas. Leaflet's polylines would be projected anew at each zoom.
 
+const MARGIN = 0.1; // of the view, drawn on each side for a drag to uncover
 const REACH = 6; // pixels from a line, within which the pointer is on it
 
 const projected = new WeakMap();
@@ -29,23 +30,24 @@ function passesNear({ row }, point, reach) {
   return false;
 }
 
-function drawTile(canvas, { x, y, z }, size, strands) {
-  const [pen, scale] = [canvas.getContext("2d"), 2 ** z];
-  pen.scale(canvas.width / size, canvas.width / size);
+// `corner` is the canvas's top left in pixels, of which `scale` make one at zoom 0.
+function drawStrands(canvas, corner, size, scale, strands) {
+  [canvas.width, canvas.height] = [size.x * devicePixelRatio, size.y * devicePixelRatio];
+  const pen = canvas.getContext("2d");
+  pen.scale(devicePixelRatio, devicePixelRatio);
+  const [low, high] = [corner, corner.add(size)].map((point) => point.divideBy(scale));
   for (const { lines, color, weight } of strands) {
-    const [left, top] = [x, y].map((index) => (index * size - weight) / scale);
-    const [right, bottom] = [x, y].map((index) => ((index + 1) * size + weight) / scale);
     let last;
     pen.beginPath();
-    for (const { row } of within(lines, left, top, right, bottom)) {
+    for (const { row } of within(lines, low.x, low.y, high.x, high.y)) {
       // Lines that meet are joined, which is quicker to draw and leaves no notch.
       if (last?.at(-2) !== row[0] || last?.at(-1) !== row[1]) {
-        pen.moveTo(row[0] * scale - x * size, row[1] * scale - y * size);
+        pen.moveTo(row[0] * scale - corner.x, row[1] * scale - corner.y);
+      }
+      for (let next = 2; next < row.length; next += 2) {
+        pen.lineTo(row[next] * scale - corner.x, row[next + 1] * scale - corner.y);
       }
       last = row;
-      for (let next = 2; next < row.length; next += 2) {
-        pen.lineTo(row[next] * scale - x * size, row[next + 1] * scale - y * size);
-      }
     }
     Object.assign(pen, { strokeStyle: color, lineWidth: weight, lineJoin: "bevel" }).stroke();
   }
@@ -58,14 +60,21 @@ export function meshLayer(map, pane, strands) {
     const lines = strand.lines.filter((line) => line.length).map((line) => project(crs, line));
     return { ...strand, lines };
   });
-  const zooms = { minZoom: map.getMinZoom(), maxZoom: map.getMaxZoom() };
-  const layer = L.gridLayer({ pane, noWrap: true, ...zooms });
-  layer.createTile = (coords) => {
-    const [canvas, size] = [document.createElement("canvas"), layer.getTileSize().x];
-    canvas.width = canvas.height = Math.round(size * devicePixelRatio);
-    drawTile(canvas, coords, size, flat);
-    return canvas;
+  const canvas = document.createElement("canvas");
+  const layer = L.svgOverlay(canvas, map.getBounds(), { pane }); // which takes any element
+  const draw = () => {
+    const margin = map.getSize().multiplyBy(MARGIN).round();
+    const corner = map.getPixelBounds().min.round().subtract(margin);
+    const size = map.getSize().add(margin.multiplyBy(2));
+    layer.setBounds(L.latLngBounds([corner, corner.add(size)].map((p) => map.unproject(p))));
+    drawStrands(canvas, corner, size, 2 ** map.getZoom(), flat);
   };
+  layer.on("add", () => {
+    layer.bringToBack();
+    map.on("moveend", draw);
+    draw();
+  });
+  layer.on("remove", () => map.off("moveend", draw));
   layer.strandAt = (latLng) => {
     const [point, reach] = [crs.latLngToPoint(latLng, 0), REACH / 2 ** map.getZoom()];
     const box = [point.x - reach, point.y - reach, point.x + reach, point.y + reach];
