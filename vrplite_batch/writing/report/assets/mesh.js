@@ -1,4 +1,5 @@
-// Many lines on one canvas. Leaflet's polylines would be projected anew at each zoom.
+// Many lines on one canvas. Leaflet's polylines would be projected anew at each zoom, and
+// its tiles would slow the player.
 
 const MARGIN = 0.1; // of the view, drawn on each side for a drag to uncover
 const REACH = 6; // pixels from a line, within which the pointer is on it
