@@ -96,7 +96,14 @@ def test_ctrl_c_while_starting_prints_no_traceback(folder, tmp_path, module):
         " and os.kill(os.getpid(), 2))"
     )
     environment = os.environ | {"PYTHONPATH": str(tmp_path)}
-    ended = subprocess.run([*PROGRAM, str(folder)], capture_output=True, env=environment)
+    ended = subprocess.run(
+        [*PROGRAM, str(folder)],
+        capture_output=True,
+        env=environment,
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # a background job's is off
+    )
     assert b"Traceback" not in ended.stderr and ended.returncode == 130
 
 
