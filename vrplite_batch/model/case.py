@@ -103,6 +103,13 @@ class Vehicle:
     def is_measured(self) -> bool:
         return self.distance_cost > 0 or self.max_distance < math.inf
 
+    @property
+    def stranded_break(self) -> int | None:
+        """The time of a break that is due before the vehicle leaves."""
+        if self.rest is None or self.rest.closes >= self.origin.opens:
+            return None
+        return self.rest.opens or self.rest.closes
+
     def may_serve(self, passenger: Passenger) -> bool:
         named = not passenger.vehicle_ids or self.id in passenger.vehicle_ids
         return named and passenger.skills <= self.skills

@@ -43,7 +43,7 @@ def why_left_out(case: Case, prepared: Prepared, progress: Progress) -> dict[int
     reasons = dict.fromkeys(prepared.passengers[unserved].tolist(), OUT_OF_TIME)
     if not unserved:
         return reasons
-    until = explaining_deadline(progress.budget)
+    until, night = explaining_deadline(progress.budget), _night_break(case)
     inserter = Inserter(problem, progress.plan.routes)
     alone = Inserter(problem, [()] * problem.vehicles)
     lenient = {
@@ -59,9 +59,7 @@ def why_left_out(case: Case, prepared: Prepared, progress: Progress) -> dict[int
             )
             reasons[number] = dearer if added >= penalty else OUT_OF_TIME
         elif words := next((w for w in lenient if lenient[w].added_cost(own) < np.inf), None):
-            reasons[number] = words.format(
-                loads=_further_loads(case, passenger), night=_night_break(case)
-            )
+            reasons[number] = words.format(loads=_further_loads(case, passenger), night=night)
         elif problem.sample_step and alone.added_cost(own) == np.inf:
             del reasons[number]  # slow periods rule out what the best speeds would allow
         else:
@@ -85,10 +83,8 @@ def _busy(case: Case, passenger: Passenger) -> str:
 
 
 def _night_break(case: Case) -> str:
-    early = (v.rest for v in case.vehicles if v.rest and v.rest.closes < v.origin.opens)
-    if (rest := next(early, None)) is None:
-        return ""
-    return f", due before it leaves. {case.next_day_advice(rest.opens or rest.closes)}"
+    time = next((v.stranded_break for v in case.vehicles if v.stranded_break is not None), None)
+    return "" if time is None else f", due before it leaves. {case.next_day_advice(time)}"
 
 
 def _obstacles(case: Case, prepared: Prepared) -> Iterator[tuple[Problem, str]]:

@@ -7,7 +7,7 @@ from vrplite_batch.model.names import tidy_name
 from vrplite_batch.reading.bookings import columns
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.schemas import NETWORK_COLUMNS
-from vrplite_batch.reading.settings_file import Pairs, Tree
+from vrplite_batch.reading.settings_file import UNSET, Pairs, Tree
 from vrplite_batch.reading.tables.numbers import UnreadableError
 
 ROLES = ("requests", "vehicles")
@@ -28,7 +28,7 @@ class Reading(NamedTuple):
 
     def entries(self, tree: Tree, example: str) -> Iterator[tuple[str, Tree, "Reading"]]:
         if not isinstance(tree, Pairs):
-            if tree not in ("", "~", "null"):
+            if tree not in UNSET:
                 self.refuse(f"is not a mapping such as {example}")
             return
         seen = set()

@@ -12,7 +12,7 @@ from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits, setting_maps
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.units import UNIT_SPELLINGS
-from vrplite_batch.reading.settings_file import Entry, Tree, entry_of, read_entries
+from vrplite_batch.reading.settings_file import UNSET, Entry, Tree, entry_of, read_entries
 from vrplite_batch.reading.tables.numbers import (
     TRUTH,
     UnreadableError,
@@ -24,7 +24,6 @@ from vrplite_batch.reading.tables.numbers import (
 LEGACY_DEFAULTS = Settings(time_step_seconds=60, flexible_departure=False)
 
 _TYPES = get_type_hints(Settings)
-_UNSET = ("", "~", "null")
 _AUTOMATIC = ("auto", "automatic", "all", "none")
 _RANGES: dict[str, tuple[float, float]] = {
     "time_limit_seconds": (0, 1e7),
@@ -129,7 +128,7 @@ def _merged(old: dict[str, Any], new: dict[str, Any]) -> dict[str, Any]:
 
 
 def _is_unset(value: Tree) -> bool:
-    return isinstance(value, str) and value.lower() in _UNSET
+    return isinstance(value, str) and value.lower() in UNSET
 
 
 def _looks_ours(key: str, entry: Entry) -> bool:

@@ -24,6 +24,7 @@ class Pairs:
 
 
 Tree: TypeAlias = "str | list[Tree] | Pairs"
+UNSET = ("", "~", "null")
 NESTED_KEYS = ("columns", "keep_columns", "defaults", "values")
 
 

@@ -81,7 +81,7 @@ def _passengers(
         **passenger_rules(roster, fleet, settings),
         "kept": roster.kept_rows(),
     }
-    names = roster.rider_ids
+    names = roster.rider_ids  # first, since a faulty id excuses its row too
     unreadable = {row: f"its row cannot be read: {fault}" for row, fault in table.excused.items()}
     reasons = ends.too_far | starts.too_far | unreadable
     return tuple(

@@ -129,10 +129,10 @@ def _remote(case: Case) -> Iterator[str]:
 
 def _breaks(case: Case) -> Iterator[str]:
     for vehicle in case.vehicles:
-        if vehicle.rest and vehicle.rest.closes < vehicle.origin.opens:
+        if (time := vehicle.stranded_break) is not None:
             yield (
                 f"Vehicle {vehicle.id} must start its break before it leaves. "
-                f"{case.next_day_advice(vehicle.rest.opens or vehicle.rest.closes)}."
+                f"{case.next_day_advice(time)}."
             )
             return
 

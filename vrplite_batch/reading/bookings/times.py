@@ -88,9 +88,10 @@ class Times:
         dated, shown, zoned = self._calendar.minutes(table, column)
         shown = np.where(dated, shown, undated + np.nan_to_num(midnights))
         plain = ~np.isnan(shown) & np.isnan(zoned)
-        self._minutes[table, column] = np.where(plain, self._elapsed(shown), zoned)
+        elapsed = self._elapsed(shown)
+        self._minutes[table, column] = np.where(plain, elapsed, zoned)
         table.doubt(
-            plain & (self._elapsed(shown) != self._elapsed(shown, fold=1)),
+            plain & (elapsed != self._elapsed(shown, fold=1)),
             column,
             "falls in the hour in which the clocks change, and is read by the clock before that",
         )
