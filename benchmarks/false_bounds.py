@@ -32,7 +32,7 @@ CASES_PER_PROCESS = 100
 
 def prepare_process() -> None:
     import vrplite_batch.api
-    import vrplite_batch.solving.bounds.flow.rising  # noqa: F401
+    import vrplite_batch.solving.bounds.flow.stages  # noqa: F401
     from vrplite_batch.kernels.decorators import load_kernels
 
     resource.setrlimit(resource.RLIMIT_AS, (ADDRESS_SPACE, ADDRESS_SPACE))

@@ -16,9 +16,10 @@ from scipy.sparse.csgraph import dijkstra
 sys.path.insert(0, str(ROOT))
 from vrplite_batch import Case, read_case
 from vrplite_batch.model.case import Stop
+from vrplite_batch.model.rules import Rule, rules_of
 from vrplite_batch.model.stops import ABSENT, BACK_HAUL, LINE_HAUL, is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.planning.streets import operating_rules
+from vrplite_batch.model.validity import outside
 
 Plan = dict[int, list[int]]
 """Each vehicle's passenger stops: 2p is a pickup and 2p+1 its delivery."""
@@ -87,7 +88,7 @@ def load_instance(folder: Path) -> Instance:
     waiting = case.settings.vehicle_wait_cost or case.settings.passenger_wait_cost
     if waiting or case.network.periods or any(p.max_ride < NO_LIMIT for p in case.passengers):
         sys.exit(f"{folder}: the peers cannot state waiting costs, ride limits or link_tod.csv.")
-    if rule := next((name for name, used in operating_rules(case).items() if used), None):
+    if rule := next(iter(outside(frozenset({Rule.HAULS, Rule.RIDE_LIMITS}), rules_of(case))), None):
         sys.exit(f"{folder}: this script does not state {rule} for the peers.")
     arcs, size = case.network.arcs, len(case.network.nodes.ids)
     fastest_first = np.argsort(arcs.ticks, kind="stable")

@@ -11,10 +11,10 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.settings import Settings
-from vrplite_batch.planning.solver import Watcher, find_solution
 from vrplite_batch.reading.case import read_case
 from vrplite_batch.reading.plan_file import read_plan
 from vrplite_batch.reading.tables.frame import Frame
+from vrplite_batch.runs.solver import Watcher, find_solution
 from vrplite_batch.writing.files import write_results
 from vrplite_batch.writing.result import Result
 

@@ -8,10 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from vrplite_batch.console import Console
-from vrplite_batch.planning.solver import Watcher, find_solution
 from vrplite_batch.reading.case import read_files
 from vrplite_batch.reading.folder import CaseFolder
 from vrplite_batch.reading.plan_file import read_plan
+from vrplite_batch.runs.solver import Watcher, find_solution
 from vrplite_batch.writing.files import Written, prepare_destination, write_results
 from vrplite_batch.writing.result import Result
 

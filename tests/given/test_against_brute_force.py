@@ -9,8 +9,8 @@ from support.brute_force import Judge
 from support.rules import random_mix, ruled_case
 
 from vrplite_batch import InputError, evaluate, read_case, solve
-from vrplite_batch.planning import preparing, sampling
-from vrplite_batch.planning.given import review
+from vrplite_batch.compile import preparing, sampling
+from vrplite_batch.explain.given import review
 
 QUICK = {"method": "search", "search_iterations": 0, "threads": 1}
 

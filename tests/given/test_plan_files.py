@@ -3,7 +3,7 @@ from support.cases import agents, read_rows, solved, write_case
 
 from vrplite_batch import InputError, evaluate, read_case, solve, write_results
 from vrplite_batch.cli import main
-from vrplite_batch.planning.given import breaches
+from vrplite_batch.explain.given import breaches
 
 HEADER = "vehicle_id,event,passenger_id\n"
 RIDERS = "p,0,2,3,450,30,,,1", "q,0,2,3,450,30,,,1"

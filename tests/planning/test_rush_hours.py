@@ -5,15 +5,15 @@ import random
 import numpy as np
 import pytest
 from support.brute_force import Judge
-from support.cases import progress_of, random_case, solved
+from support.cases import incumbent_of, random_case, solved
 from support.rules import ruled_case
 
+from vrplite_batch.compile import sampling
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import ABSENT, DESTINATION
-from vrplite_batch.planning import sampling
-from vrplite_batch.solving.rules.timing import leg_ticks
+from vrplite_batch.solving.route.timing import leg_ticks
 
 # For every slice, for some, and for none: the others are then worked out at fixed speeds.
 SPEEDS = [12e6, 200, 1e-3]
@@ -35,7 +35,7 @@ def test_plans_are_never_too_hopeful_and_bounds_never_too_cautious(
 ):
     monkeypatch.setattr(sampling, "MOST_SAMPLES", [60, 150][seed % 2])
     monkeypatch.setattr(sampling, "ROADS_PER_SECOND", SPEEDS[seed % 3])
-    case, prepared, _ = progress_of(random_case(tmp_path, seed, ("tod", "flex"), step=20))
+    case, prepared, _ = incumbent_of(random_case(tmp_path, seed, ("tod", "flex"), step=20))
     judge, stops, rng = Judge(case), prepared.problem.stops, random.Random(seed)
     assert prepared.problem.sample_step > 1
     for here in np.flatnonzero(~np.isin(stops["kind"], (ABSENT, DESTINATION))).tolist():

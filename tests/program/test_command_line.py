@@ -16,7 +16,7 @@ from vrplite_batch.cli import main
 from vrplite_batch.console import Console
 from vrplite_batch.highs import new_highs
 from vrplite_batch.model.solution import BoundRecord
-from vrplite_batch.planning import road_run
+from vrplite_batch.runs import road_run
 
 PROGRAM = [sys.executable, str(ROOT / "run.py")]
 

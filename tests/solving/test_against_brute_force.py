@@ -4,8 +4,8 @@ import pytest
 from support.brute_force import Judge
 from support.cases import (
     delivery_case,
+    incumbent_of,
     pooling_case,
-    progress_of,
     random_case,
     read_rows,
     solved,
@@ -13,16 +13,16 @@ from support.cases import (
 )
 from support.judging import assert_proven, judged
 
-from vrplite_batch.planning import sampling
-from vrplite_batch.solving.bounds.climb import FIRST_MARGIN, RETREAT, Climb
+from vrplite_batch.compile import sampling
+from vrplite_batch.solving.bounds.haul_ascent import FIRST_MARGIN, RETREAT, HaulAscent
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import bound_without_times
 from vrplite_batch.solving.master import tightening, tree
 from vrplite_batch.solving.methods import named
-from vrplite_batch.solving.pricing.hauls import memory
-from vrplite_batch.solving.pricing.hauls.graph import haul_graph
-from vrplite_batch.solving.pricing.hauls.pricer import EXACT, ROUGH, HaulPricer
-from vrplite_batch.solving.pricing.states import exploring, pricer, workspace
+from vrplite_batch.solving.pricing.ng import memory
+from vrplite_batch.solving.pricing.ng.graph import haul_graph
+from vrplite_batch.solving.pricing.ng.pricer import EXACT, ROUGH, HaulPricer
+from vrplite_batch.solving.pricing.pickup_delivery import exploring, pricer, workspace
 from vrplite_batch.solving.search.search import Search
 
 RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
@@ -56,8 +56,8 @@ def test_vast_penalties_do_not_blur_the_bound(tmp_path, no_first_plan, seed, met
 def test_cuts_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed):
     monkeypatch.setattr(tree, "PLAIN_BRANCHING_PASSENGERS", 0)
     limits = {
-        "LISTABLE_PRICES": 1e9,
-        "LISTED_ROUTES": listed,
+        "ENUMERABLE_PRICES": 1e9,
+        "ENUMERATED_ROUTES": listed,
         "SAMPLED_ROUTES": 1,
         "MILP_COLUMNS": 0,
     }
@@ -71,7 +71,11 @@ def test_cuts_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed
 def test_hauls_are_proven_from_a_short_memory(tmp_path, monkeypatch, no_first_plan, seed, listed):
     monkeypatch.setattr(memory, "FIRST_NEIGHBOURS", 1)
     monkeypatch.setattr(tree, "PLAIN_BRANCHING_PASSENGERS", 0)
-    for name, value in {"LISTED_ROUTES": listed, "SAMPLED_ROUTES": 1, "MILP_COLUMNS": 0}.items():
+    for name, value in {
+        "ENUMERATED_ROUTES": listed,
+        "SAMPLED_ROUTES": 1,
+        "MILP_COLUMNS": 0,
+    }.items():
         monkeypatch.setattr(tightening, name, value)
     assert_proven(delivery_case(tmp_path, seed, windows=seed % 2), method="branch_and_price")
 
@@ -84,44 +88,44 @@ def test_the_master_takes_over_from_the_climb(tmp_path, monkeypatch, seed, metho
     assert solution.lower_bound > 0.8 * optimum
 
 
-def climb_to_the_end(progress):
-    graph = haul_graph(progress.relaxed)
-    climb = Climb(HaulPricer(progress, graph), graph)
-    assert climb.begin()
-    climb.finish()
+def ascend_to_the_end(incumbent):
+    graph = haul_graph(incumbent.relaxed)
+    haul_ascent = HaulAscent(HaulPricer(incumbent, graph), graph)
+    assert haul_ascent.begin()
+    haul_ascent.finish()
 
 
-def climb_without_times(progress):
-    bound_without_times(progress, haul_graph(progress.relaxed))
+def ascend_without_times(incumbent):
+    bound_without_times(incumbent, haul_graph(incumbent.relaxed))
 
 
-@pytest.mark.parametrize("bound", [climb_to_the_end, climb_without_times, bound_by_successors])
+@pytest.mark.parametrize("bound", [ascend_to_the_end, ascend_without_times, bound_by_successors])
 @pytest.mark.parametrize("seed", range(8))
 def test_each_bound_on_hauls_is_true_beside_a_poor_plan(tmp_path, monkeypatch, seed, bound):
     monkeypatch.setattr(memory, "FIRST_NEIGHBOURS", 2)
-    case, _, progress = progress_of(delivery_case(tmp_path, seed, 7, windows=seed % 3))
-    progress.offer(Search(progress).complete(progress.plan))
-    progress.plan = replace(progress.plan, cost=progress.plan.cost + 50)
-    bound(progress)
-    assert 0 < progress.lower_bound + progress.offset <= Judge(case).optimum() + 1e-5
+    case, _, incumbent = incumbent_of(delivery_case(tmp_path, seed, 7, windows=seed % 3))
+    incumbent.offer(Search(incumbent).complete(incumbent.plan))
+    incumbent.plan = replace(incumbent.plan, cost=incumbent.plan.cost + 50)
+    bound(incumbent)
+    assert 0 < incumbent.lower_bound + incumbent.offset <= Judge(case).optimum() + 1e-5
 
 
 def test_the_climb_lowers_its_prices_until_an_exact_round_fits(tmp_path, monkeypatch):
-    case, _, progress = progress_of(delivery_case(tmp_path, 0, 7))
-    progress.offer(Search(progress).complete(progress.plan))
+    case, _, incumbent = incumbent_of(delivery_case(tmp_path, 0, 7))
+    incumbent.offer(Search(incumbent).complete(incumbent.plan))
     price_at, tried = HaulPricer.price_at, []
 
-    def overflow_at_first(pricer, market, level):
+    def overflow_at_first(pricer, subproblem, level):
         if level == EXACT:
-            tried.append(market.prices.sum())
-        return price_at(pricer, market, ROUGH if len(tried) < 3 else level)
+            tried.append(subproblem.prices.sum())
+        return price_at(pricer, subproblem, ROUGH if len(tried) < 3 else level)
 
     monkeypatch.setattr(HaulPricer, "price_at", overflow_at_first)
-    graph = haul_graph(progress.relaxed)
-    assert Climb(HaulPricer(progress, graph), graph).begin()
+    graph = haul_graph(incumbent.relaxed)
+    assert HaulAscent(HaulPricer(incumbent, graph), graph).begin()
     assert tried[0] > tried[1] > tried[2]
     assert tried[1] == pytest.approx(tried[0] * FIRST_MARGIN * RETREAT)
-    assert 0 < progress.lower_bound + progress.offset <= Judge(case).optimum() + 1e-5
+    assert 0 < incumbent.lower_bound + incumbent.offset <= Judge(case).optimum() + 1e-5
 
 
 @pytest.mark.parametrize("beam_width", [None, 1])
@@ -149,7 +153,7 @@ def test_the_search_finds_the_optimum(tmp_path, seed, rules):
 
 @pytest.mark.parametrize(
     ("module", "name", "value"),
-    [(pricer, "MOST_LABELS", 3), (workspace, "ALL_TAILS", 40), (exploring, "MOST_STATES", 5)],
+    [(pricer, "MOST_LABELS", 3), (workspace, "ALL_COMPLETIONS", 40), (exploring, "MOST_STATES", 5)],
 )
 @pytest.mark.parametrize("seed", range(80, 86))
 def test_bounds_stay_true_when_memory_runs_out(

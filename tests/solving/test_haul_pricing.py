@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.brute_force import Judge
-from support.cases import delivery_case, progress_of, random_case
+from support.cases import delivery_case, incumbent_of, random_case
 
 from vrplite_batch.solving.master.cuts import Cuts
 from vrplite_batch.solving.master.lp import Duals, plain_master
-from vrplite_batch.solving.pricing.hauls import memory, pricer, sweep
-from vrplite_batch.solving.pricing.hauls.graph import haul_graph
-from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
-from vrplite_batch.solving.routes.packed import costed, passengers_on
+from vrplite_batch.solving.pricing.ng import memory, pricer, rounds
+from vrplite_batch.solving.pricing.ng.graph import haul_graph
+from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
+from vrplite_batch.solving.route.packed import costed, passengers_on
 
 CASES = {
     "windows": lambda folder, seed: delivery_case(folder, seed, 7),
@@ -21,34 +21,36 @@ CASES = {
     "flex": lambda folder, seed: random_case(folder, seed, ("hauls", "flex"), 6),
     "tod": lambda folder, seed: random_case(folder, seed, ("hauls", "tod", "flex"), 5),
 }
-pytestmark = [pytest.mark.parametrize("name", CASES), pytest.mark.parametrize("seed", range(6))]
+pytestmark = [pytest.mark.parametrize("name", CASES), pytest.extra.parametrize("seed", range(6))]
 
 
 class Trial:
     """With three cuts that remember everyone, so that a set of hauls has one fine."""
 
     def __init__(self, folder, name, seed):
-        case, prepared, self.progress = progress_of(CASES[name](folder, seed))
-        rng, fleet = np.random.default_rng(seed), self.progress.fleet
+        case, prepared, self.incumbent = incumbent_of(CASES[name](folder, seed))
+        rng, fleet = np.random.default_rng(seed), self.incumbent.fleet
         numbers = prepared.passengers.tolist()
         member = np.array([rng.permutation(len(numbers)) < 3 for _ in range(3)])
         duals = Duals(rng.uniform(2, 22, len(numbers)), np.zeros(fleet.kinds), rng.uniform(0, 5, 3))
-        self.master = replace(plain_master(self.progress), cuts=Cuts(member, member | True))
+        self.master = replace(plain_master(self.incumbent), cuts=Cuts(member, member | True))
         self.graph, self.duals = haul_graph(prepared.relaxed), duals
-        self.market, self.reduced = self.master.market(self.graph, duals), {}
+        self.subproblem, self.reduced = self.master.subproblem(self.graph, duals), {}
         for kind, vehicle in enumerate(prepared.vehicles[fleet.leader]):
             costs = Judge(case).best_routes(vehicle)
             idle = costs.pop(frozenset())
             for riders, cost in costs.items():
                 own = [numbers.index(rider) for rider in riders]
-                fines = duals.fines @ (member[:, own].sum(axis=1) // 2)
-                self.reduced[kind, frozenset(own)] = cost - idle - duals.prices[own].sum() + fines
+                cut_duals = duals.cut_duals @ (member[:, own].sum(axis=1) // 2)
+                self.reduced[kind, frozenset(own)] = (
+                    cost - idle - duals.prices[own].sum() + cut_duals
+                )
         self.least = np.zeros(fleet.kinds)
         for (kind, _), cost in self.reduced.items():
             self.least[kind] = min(self.least[kind], cost)
 
     def pricer(self, half=0.5):
-        made = HaulPricer(self.progress, self.graph)
+        made = HaulPricer(self.incumbent, self.graph)
         made._half = half
         return made
 
@@ -58,10 +60,10 @@ def test_with_full_memory_and_loads_it_finds_the_best_real_route(
     tmp_path, monkeypatch, name, seed, half
 ):
     monkeypatch.setattr(pricer, "FULL", -1)
-    monkeypatch.setattr(sweep, "FIRST_ROOM", 2)
+    monkeypatch.setattr(rounds, "FIRST_ROOM", 2)
     trial = Trial(tmp_path, name, seed)
     made = trial.pricer(half)
-    priced = made.price(trial.market, exact=True)
+    priced = made.price(trial.subproblem, exact=True)
     assert priced.bounds == pytest.approx(trial.least, abs=1e-6)
     reduced = trial.master.reduced_costs(priced.routes, trial.duals)
     assert trial.master.least_by_kind(priced.routes, reduced) == pytest.approx(trial.least)
@@ -69,17 +71,17 @@ def test_with_full_memory_and_loads_it_finds_the_best_real_route(
 
 @pytest.mark.parametrize(
     ("module", "key", "value"),
-    [(memory, "FIRST_NEIGHBOURS", 1), (pricer, "FULL", 9), (sweep, "MOST_LABELS", 20)],
+    [(memory, "FIRST_NEIGHBOURS", 1), (pricer, "FULL", 9), (rounds, "MOST_LABELS", 20)],
 )
 def test_no_relaxation_or_shortage_overstates_the_bound(
     tmp_path, monkeypatch, name, seed, module, key, value
 ):
-    monkeypatch.setattr(sweep, "FIRST_ROOM", 2)
+    monkeypatch.setattr(rounds, "FIRST_ROOM", 2)
     monkeypatch.setattr(module, key, value)
     trial = Trial(tmp_path, name, seed)
     for level in range(pricer.EXACT + 1):
         for beam_width in (None, 1):
-            bounds = trial.pricer().price_at(trial.market, level, beam_width).bounds
+            bounds = trial.pricer().price_at(trial.subproblem, level, beam_width).bounds
             assert (bounds <= trial.least + 1e-9).all()
 
 
@@ -87,11 +89,11 @@ def test_narrowing_and_listing_keep_every_set_within_the_gap(tmp_path, monkeypat
     monkeypatch.setattr(memory, "FIRST_NEIGHBOURS", 2)
     trial = Trial(tmp_path, name, seed)
     made, gap = trial.pricer(), trial.least.min() + 12
-    market = replace(trial.market, graph=made.narrow(trial.market, gap))
-    routes, reach = made.list_routes(market, gap, 10_000)
-    kinds = trial.progress.fleet.kind[routes.vehicle].tolist()
+    subproblem = replace(trial.subproblem, graph=made.fix_arcs(trial.subproblem, gap))
+    routes, reach = made.enumerate_routes(subproblem, gap, 10_000)
+    kinds = trial.incumbent.fleet.kind[routes.vehicle].tolist()
     sets = [(kind, frozenset(passengers_on(routes.route(i)))) for i, kind in enumerate(kinds)]
     listed = dict(zip(sets, trial.master.reduced_costs(routes, trial.duals), strict=True))
     assert reach == gap
     assert listed == pytest.approx({key: cost for key, cost in trial.reduced.items() if cost < gap})
-    assert (costed(trial.progress.relaxed, routes).cost < np.inf).all()
+    assert (costed(trial.incumbent.relaxed, routes).cost < np.inf).all()

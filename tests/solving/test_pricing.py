@@ -1,12 +1,12 @@
 import numpy as np
 import pytest
 from support.brute_force import Judge
-from support.cases import progress_of, random_case
+from support.cases import incumbent_of, random_case
 
 from vrplite_batch.solving.master.lp import Duals, plain_master
-from vrplite_batch.solving.pricing.states.exploring import complete_graph
-from vrplite_batch.solving.pricing.states.pricer import StatePricer
-from vrplite_batch.solving.routes.packed import costed
+from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
+from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer
+from vrplite_batch.solving.route.packed import costed
 
 
 class Priced:
@@ -14,11 +14,11 @@ class Priced:
 
     def __init__(self, folder, seed, rules, **settings):
         folder = random_case(folder, seed, rules, passengers=5)
-        case, prepared, self.progress = progress_of(folder, **settings)
-        fleet, numbers = self.progress.fleet, prepared.passengers.tolist()
+        case, prepared, self.incumbent = incumbent_of(folder, **settings)
+        fleet, numbers = self.incumbent.fleet, prepared.passengers.tolist()
         prices = np.random.default_rng(seed).uniform(0, 90, len(numbers))
-        graph = complete_graph(prepared.relaxed, self.progress.budget)
-        self.market = plain_master(self.progress).market(
+        graph = complete_graph(prepared.relaxed, self.incumbent.budget)
+        self.subproblem = plain_master(self.incumbent).subproblem(
             graph, Duals(prices, np.zeros(fleet.kinds))
         )
         self.reduced = []
@@ -40,16 +40,16 @@ class Priced:
 @pytest.mark.parametrize("seed", range(10))
 def test_the_exact_dp_finds_each_vehicles_best_route(tmp_path, seed, rules):
     case = Priced(tmp_path, seed, rules)
-    priced = StatePricer(case.progress).price(case.market, exact=True)
+    priced = StatePricer(case.incumbent).price(case.subproblem, exact=True)
     assert priced.best == pytest.approx(case.least)
     assert priced.bounds == pytest.approx(case.least, abs=1e-6)
-    assert (costed(case.progress.relaxed, priced.routes).cost <= priced.routes.cost + 1e-9).all()
+    assert (costed(case.incumbent.relaxed, priced.routes).cost <= priced.routes.cost + 1e-9).all()
 
 
 @pytest.mark.parametrize("seed", range(15))
 def test_a_beam_of_one_claims_no_false_bound(tmp_path, seed):
     case = Priced(tmp_path, seed, (), beam_width=1)
-    priced = StatePricer(case.progress).price(case.market, exact=False)
+    priced = StatePricer(case.incumbent).price(case.subproblem, exact=False)
     assert (priced.bounds <= case.least + 1e-9).all()
     assert (priced.best >= case.least - 1e-9).all()
 
@@ -58,8 +58,8 @@ def test_a_beam_of_one_claims_no_false_bound(tmp_path, seed):
 @pytest.mark.parametrize("seed", range(15))
 def test_listing_gives_every_set_of_passengers_within_the_gap(tmp_path, seed, rules):
     case, gap = Priced(tmp_path, seed, rules), 5.0
-    routes, reach = StatePricer(case.progress).list_routes(case.market, gap, 10_000)
-    kinds = case.progress.fleet.kind[routes.vehicle].tolist()
+    routes, reach = StatePricer(case.incumbent).enumerate_routes(case.subproblem, gap, 10_000)
+    kinds = case.incumbent.fleet.kind[routes.vehicle].tolist()
     listed = {(kind, frozenset(s >> 1 for s in routes.route(i))) for i, kind in enumerate(kinds)}
     wanted = {
         (k, s) for k, by_set in enumerate(case.reduced) for s, cost in by_set.items() if cost < gap

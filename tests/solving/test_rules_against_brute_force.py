@@ -3,18 +3,18 @@ from functools import partial
 
 import pytest
 from support.brute_force import Judge
-from support.cases import progress_of
+from support.cases import incumbent_of
 from support.judging import assert_proven, judged
 from support.rules import CHOICES, random_mix, ruled_case
 
-from vrplite_batch.planning import preparing, sampling
+from vrplite_batch.compile import preparing, sampling
 from vrplite_batch.solving.bounds.first import bound_at_once
-from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
-from vrplite_batch.solving.bounds.rungs.seats import by_seats
-from vrplite_batch.solving.bounds.rungs.states import whole_states
-from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
+from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
+from vrplite_batch.solving.bounds.relaxations.seats import by_seats
+from vrplite_batch.solving.bounds.relaxations.states import whole_states
+from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
 from vrplite_batch.solving.bounds.successors import bound_by_successors
-from vrplite_batch.solving.pricing.states.exploring import complete_graph
+from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.search.search import Search
 
 
@@ -64,10 +64,12 @@ def test_sampled_legs_keep_the_rules(tmp_path, monkeypatch, seed):
     assert solution.upper_bound >= optimum - 1e-5
 
 
-def by_states(progress):
+def by_states(incumbent):
     bound_by_flow(
-        progress,
-        partial(whole_states, complete_graph(progress.relaxed, progress.budget), progress.relaxed),
+        incumbent,
+        partial(
+            whole_states, complete_graph(incumbent.relaxed, incumbent.budget), incumbent.relaxed
+        ),
     )
 
 
@@ -78,10 +80,10 @@ BOUNDS += [partial(bound_by_flow, build=build) for build in (unpaired, by_seats)
 @pytest.mark.parametrize("seed", range(70, 98))
 def test_each_relaxation_is_true_beside_a_poor_plan(tmp_path, seed):
     rules = random_mix(seed) if seed < 90 else ["break", "soft", "delay", *random_mix(seed)[-1:]]
-    case, prepared, progress = progress_of(ruled_case(tmp_path, seed, rules))
-    progress.offer(Search(progress).complete(progress.plan))
-    progress.plan = replace(progress.plan, cost=progress.plan.cost + 50)
+    case, prepared, incumbent = incumbent_of(ruled_case(tmp_path, seed, rules))
+    incumbent.offer(Search(incumbent).complete(incumbent.plan))
+    incumbent.plan = replace(incumbent.plan, cost=incumbent.plan.cost + 50)
     for bound in BOUNDS:
-        bound(progress)
+        bound(incumbent)
     hopeless = sum(case.penalties_beside(prepared.passengers.tolist()))
-    assert progress.lower_bound + hopeless <= Judge(case).optimum() + 1e-5
+    assert incumbent.lower_bound + hopeless <= Judge(case).optimum() + 1e-5

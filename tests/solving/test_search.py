@@ -1,15 +1,15 @@
 import pytest
 from support.brute_force import Judge
-from support.cases import STUDIES, agents, progress_of, random_case, solved, write_case
+from support.cases import STUDIES, agents, incumbent_of, random_case, solved, write_case
 
 from vrplite_batch import read_case
 from vrplite_batch.budget import Budget
+from vrplite_batch.compile.preparing import prepare
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.network.roads import build_roads
-from vrplite_batch.planning.preparing import prepare
 from vrplite_batch.solving.methods.improver import Improver
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.plan import make_plan
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.plan import make_plan
 from vrplite_batch.solving.search import search, tuning
 from vrplite_batch.solving.search.insertion import Inserter
 
@@ -21,8 +21,8 @@ from vrplite_batch.solving.search.insertion import Inserter
 def test_an_insertions_predicted_cost_is_the_least_real_cost(tmp_path, seed, rules):
     case, budget = read_case(random_case(tmp_path, seed, rules, passengers=9)), Budget(60, 1)
     problem = prepare(case, build_roads(case.network), budget).problem
-    progress = Progress(problem, case.settings, budget)
-    full = search.Search(progress).complete(progress.plan)
+    incumbent = RoadIncumbent(problem, case.settings, budget)
+    full = search.Search(incumbent).complete(incumbent.plan)
     for rider in range(problem.passengers):
         plan = make_plan(
             problem, [tuple(s for s in route if s >> 1 != rider) for route in full.routes]
@@ -72,13 +72,13 @@ def test_a_plan_searched_in_parts_is_valid(tmp_path, monkeypatch, rules):
 
 def test_a_long_chase_gives_up_where_no_vehicle_can_be_spared(tmp_path):
     rows = "a,0,1,2,0,5,,,1", "b,0,3,2,0,5,,,1", "u,1,1,1,0,0,,,1", "v,1,3,3,0,0,,,1"
-    _, _, progress = progress_of(write_case(tmp_path, agent=agents(*rows)), fixed_cost=100)
-    improver = Improver(progress)
+    _, _, incumbent = incumbent_of(write_case(tmp_path, agent=agents(*rows)), fixed_cost=100)
+    improver = Improver(incumbent)
     improver.first_plan()
-    progress.lower_bound = 0.0
+    incumbent.lower_bound = 0.0
     improver.save_vehicles()
-    assert len(progress.plan.used) == 2
-    assert not progress.budget.spent
+    assert len(incumbent.plan.used) == 2
+    assert not incumbent.budget.spent
 
 
 def test_a_fixed_cost_empties_a_vehicle(tmp_path):

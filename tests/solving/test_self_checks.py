@@ -6,7 +6,7 @@ from dataclasses import fields, replace
 import numpy as np
 import pytest
 from support import every_bound
-from support.cases import agents, bus_case, pooling_case, progress_of, solved, table, write_case
+from support.cases import agents, bus_case, incumbent_of, pooling_case, solved, table, write_case
 from support.odd_cases import odd_case
 
 from vrplite_batch import InputError, Settings
@@ -15,14 +15,14 @@ from vrplite_batch.model.case import Passenger, Vehicle
 from vrplite_batch.model.rules import Rule
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds import first
-from vrplite_batch.solving.bounds.rungs import unpaired
-from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
-from vrplite_batch.solving.bounds.rungs.seats import by_seats
-from vrplite_batch.solving.checking import STRICT, FalseBoundError
+from vrplite_batch.solving.bounds.relaxations import unpaired
+from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
+from vrplite_batch.solving.bounds.relaxations.seats import by_seats
+from vrplite_batch.solving.incumbent import STRICT, FalseBoundError
 from vrplite_batch.solving.master.lp import Master
-from vrplite_batch.solving.pricing.states.exploring import complete_graph
-from vrplite_batch.solving.pricing.trial import try_graph
-from vrplite_batch.solving.routes.plan import make_plan
+from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
+from vrplite_batch.solving.pricing.self_check import check_graph
+from vrplite_batch.solving.route.plan import make_plan
 from vrplite_batch.solving.search.search import Search
 
 
@@ -32,9 +32,9 @@ def as_for_users(monkeypatch):
 
 
 def with_a_plan(folder, **settings):
-    _, _, progress = progress_of(folder, **settings)
-    progress.offer(Search(progress).complete(progress.plan))
-    return progress
+    _, _, incumbent = incumbent_of(folder, **settings)
+    incumbent.offer(Search(incumbent).complete(incumbent.plan))
+    return incumbent
 
 
 @pytest.mark.parametrize("seed", [*range(8), 1230])  # the last has idle vans of a billion seats
@@ -50,21 +50,21 @@ def test_nor_the_optimum_of_a_tiny_one(tmp_path, compiled, seed):
 
 
 def test_a_bound_above_the_plan_is_dropped_with_all_it_claimed(tmp_path, as_for_users):
-    progress = with_a_plan(pooling_case(tmp_path, 1))
-    progress.raise_bound(Bound.VISITS, 5)
-    progress.raise_bound(Bound.SEATS, progress.plan.cost - 1)
-    progress.record("seats")
-    progress.raise_bound(Bound.SEATS, progress.plan.cost + 1)
-    progress.raise_bound(Bound.SEATS, 6)
-    assert not progress.proven and progress.lower_bound == progress.log[-1].lower_bound == 5
-    assert len(progress.warnings) == 1 and "`seats` failed its check" in progress.warnings[0]
+    incumbent = with_a_plan(pooling_case(tmp_path, 1))
+    incumbent.raise_bound(Bound.VISITS, 5)
+    incumbent.raise_bound(Bound.SEATS, incumbent.plan.cost - 1)
+    incumbent.record("seats")
+    incumbent.raise_bound(Bound.SEATS, incumbent.plan.cost + 1)
+    incumbent.raise_bound(Bound.SEATS, 6)
+    assert not incumbent.proven and incumbent.lower_bound == incumbent.log[-1].lower_bound == 5
+    assert len(incumbent.warnings) == 1 and "`seats` failed its check" in incumbent.warnings[0]
 
 
 def test_so_is_one_that_a_later_plan_beats(tmp_path, as_for_users):
-    _, _, progress = progress_of(pooling_case(tmp_path, 1))
-    progress.raise_bound(Bound.UNPAIRED, progress.plan.cost - 1)
-    progress.offer(Search(progress).complete(progress.plan))
-    assert progress.lower_bound == 0 and progress.dropped == {Bound.UNPAIRED}
+    _, _, incumbent = incumbent_of(pooling_case(tmp_path, 1))
+    incumbent.raise_bound(Bound.UNPAIRED, incumbent.plan.cost - 1)
+    incumbent.offer(Search(incumbent).complete(incumbent.plan))
+    assert incumbent.lower_bound == 0 and incumbent.dropped == {Bound.UNPAIRED}
 
 
 def test_in_tests_it_fails(tmp_path):
@@ -84,23 +84,23 @@ def test_a_run_with_a_faulty_dp_goes_on_and_says_so(tmp_path, monkeypatch, as_fo
 def test_a_relaxation_that_overcharges_a_route_is_never_believed(
     tmp_path, monkeypatch, as_for_users
 ):
-    progress = with_a_plan(pooling_case(tmp_path, 1))
-    dearer = np.zeros(progress.problem.passengers)
-    dearer[progress.plan.routes[progress.plan.used[0]][0] // 2] = 999
+    incumbent = with_a_plan(pooling_case(tmp_path, 1))
+    dearer = np.zeros(incumbent.problem.passengers)
+    dearer[incumbent.plan.routes[incumbent.plan.used[0]][0] // 2] = 999
     monkeypatch.setattr(first, "passenger_visiting_costs", lambda _: dearer)
-    first.bound_at_once(progress)
-    assert progress.dropped == {Bound.VISITS} and "a route of the plan" in progress.warnings[0]
+    first.bound_at_once(incumbent)
+    assert incumbent.dropped == {Bound.VISITS} and "a route of the plan" in incumbent.warnings[0]
 
 
 def test_nor_is_a_graph_that_lacks_a_link_of_the_plan(tmp_path, as_for_users):
-    progress = with_a_plan(pooling_case(tmp_path, 1))
-    graph = complete_graph(progress.relaxed, progress.budget)
-    try_graph(progress, graph)
-    assert not progress.dropped
-    permitted = np.ones((2 * progress.problem.passengers,) * 2, np.bool_)
-    permitted[progress.plan.routes[progress.plan.used[0]][:2]] = False
-    try_graph(progress, graph.keeping(permitted))
-    assert "has no path" in progress.warnings[0]
+    incumbent = with_a_plan(pooling_case(tmp_path, 1))
+    graph = complete_graph(incumbent.relaxed, incumbent.budget)
+    check_graph(incumbent, graph)
+    assert not incumbent.dropped
+    permitted = np.ones((2 * incumbent.problem.passengers,) * 2, np.bool_)
+    permitted[incumbent.plan.routes[incumbent.plan.used[0]][:2]] = False
+    check_graph(incumbent, graph.keeping(permitted))
+    assert "has no path" in incumbent.warnings[0]
 
 
 def freight(folder, trucks):
@@ -112,20 +112,20 @@ def freight(folder, trucks):
 
 @pytest.mark.parametrize("trucks", [20, 100, 179])
 def test_seats_are_counted_in_64_bits_and_never_listed(tmp_path, trucks):
-    progress = with_a_plan(freight(tmp_path, trucks))
-    with progress.budget.at_most(0.5):
-        bound_by_flow(progress, by_seats)
-    assert 0.3 * progress.plan.cost < progress.claims[Bound.SEATS] <= progress.plan.cost
+    incumbent = with_a_plan(freight(tmp_path, trucks))
+    with incumbent.budget.at_most(0.5):
+        bound_by_flow(incumbent, by_seats)
+    assert 0.3 * incumbent.plan.cost < incumbent.claims[Bound.SEATS] <= incumbent.plan.cost
 
 
 def test_seats_that_overflowed_would_be_caught(tmp_path, as_for_users):
     def overflowing(problem, plan):
-        rung = by_seats(problem, plan)
-        vehicles = rung.network.vehicles.astype(np.int32)
-        return replace(rung, network=replace(rung.network, vehicles=vehicles))
+        relaxation = by_seats(problem, plan)
+        vehicles = relaxation.network.vehicles.astype(np.int32)
+        return replace(relaxation, network=replace(relaxation.network, vehicles=vehicles))
 
-    bound_by_flow(progress := with_a_plan(freight(tmp_path, 179)), overflowing)
-    assert progress.dropped == {Bound.SEATS} and not progress.claims
+    bound_by_flow(incumbent := with_a_plan(freight(tmp_path, 179)), overflowing)
+    assert incumbent.dropped == {Bound.SEATS} and not incumbent.claims
 
 
 @pytest.mark.parametrize("faulty", [False, True])
@@ -133,14 +133,14 @@ def test_a_pickup_whose_delivery_is_skipped_does_not_swap_with_one_that_loads(
     tmp_path, monkeypatch, as_for_users, faulty
 ):
     rows = "b,0,1,3,0,50,,,3", "a,0,1,2,1,50,,,3", "v,1,1,1,0,0,,,4"
-    _, _, progress = progress_of(write_case(tmp_path, agent=agents(*rows)))
-    progress.offer(make_plan(progress.problem, [(2, 3, 0, 1)]))
+    _, _, incumbent = incumbent_of(write_case(tmp_path, agent=agents(*rows)))
+    incumbent.offer(make_plan(incumbent.problem, [(2, 3, 0, 1)]))
     kept, swaps = np.array([True, True, True, False]), unpaired.out_of_order
     monkeypatch.setattr(unpaired, "spaced_out", lambda *_: (60, kept))
     if faulty:
-        monkeypatch.setattr(unpaired, "out_of_order", lambda _: swaps(progress.basic.stops[:3]))
-    bound_by_flow(progress, unpaired.unpaired)
-    assert (Bound.UNPAIRED in progress.claims, bool(progress.dropped)) == (not faulty, faulty)
+        monkeypatch.setattr(unpaired, "out_of_order", lambda _: swaps(incumbent.basic.stops[:3]))
+    bound_by_flow(incumbent, unpaired.unpaired)
+    assert (Bound.UNPAIRED in incumbent.claims, bool(incumbent.dropped)) == (not faulty, faulty)
 
 
 def test_a_stop_at_the_very_end_of_an_open_route_costs_only_its_dummy_links(tmp_path):

@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import pytest
 from support.brute_force import Judge
-from support.cases import progress_of, random_case, read_rows, solved, table
+from support.cases import incumbent_of, random_case, read_rows, solved, table
 
 from vrplite_batch.solving.bounds import subsets
 
@@ -21,11 +21,11 @@ def without_windows(folder, seed, passengers, **fleet):
 def bound_and_optimum(folder, monkeypatch):
     """With the plan withheld, since the bound is clipped to it."""
     monkeypatch.setattr(subsets, "offer_columns", lambda *_: None)
-    case, prepared, progress = progress_of(folder)
-    progress.plan = replace(progress.plan, cost=1e9)
-    subsets.bound_by_subsets(progress)
+    case, prepared, incumbent = incumbent_of(folder)
+    incumbent.plan = replace(incumbent.plan, cost=1e9)
+    subsets.bound_by_subsets(incumbent)
     judge = Judge(case)
-    return progress.lower_bound, judge.optimum() - judge.penalties(prepared.passengers.tolist())
+    return incumbent.lower_bound, judge.optimum() - judge.penalties(prepared.passengers.tolist())
 
 
 @pytest.mark.parametrize("seed", range(20))

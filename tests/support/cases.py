@@ -10,9 +10,9 @@ import pytest
 
 from vrplite_batch import InputError, read_case, solve
 from vrplite_batch.budget import Budget
+from vrplite_batch.compile.preparing import prepare
 from vrplite_batch.network.roads import build_roads
-from vrplite_batch.planning.preparing import prepare
-from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
 
 ROOT = Path(__file__).resolve().parents[2]
 STUDIES = ROOT / "case_studies"
@@ -57,7 +57,7 @@ def solved(folder, **settings):
     return solve(read_case(folder, settings))
 
 
-def progress_of(folder, **settings):
+def incumbent_of(folder, **settings):
     """The case, as prepared, and a Progress with nobody served."""
     case, budget = read_case(folder, settings), Budget(60, 2)
     prepared = prepare(case, build_roads(case.network, case.is_measured), budget)
@@ -66,7 +66,9 @@ def progress_of(folder, **settings):
     return (
         case,
         prepared,
-        Progress(prepared.problem, case.settings, budget, 0.0, prepared.relaxed, prepared.rules),
+        RoadIncumbent(
+            prepared.problem, case.settings, budget, 0.0, prepared.relaxed, prepared.rules
+        ),
     )
 
 

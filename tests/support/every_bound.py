@@ -9,73 +9,73 @@ from support.brute_force import Judge
 from vrplite_batch import read_case
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.validity import Bound
-from vrplite_batch.planning.road_run import RoadRun
+from vrplite_batch.runs.road_run import RoadRun
 from vrplite_batch.solving.bounds.bounder import Bounder
-from vrplite_batch.solving.bounds.climb import least_vehicles
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
-from vrplite_batch.solving.bounds.rungs.goals import MOST_GOALS, Goals
-from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
-from vrplite_batch.solving.bounds.rungs.owed import by_goals
-from vrplite_batch.solving.bounds.rungs.sample import Sample
-from vrplite_batch.solving.bounds.rungs.seats import by_seats
-from vrplite_batch.solving.bounds.rungs.states import whole_states
-from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
+from vrplite_batch.solving.bounds.haul_ascent import least_vehicles
+from vrplite_batch.solving.bounds.relaxations.goals import MOST_GOALS, Goals
+from vrplite_batch.solving.bounds.relaxations.owed import by_goals
+from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
+from vrplite_batch.solving.bounds.relaxations.sample import Sample
+from vrplite_batch.solving.bounds.relaxations.seats import by_seats
+from vrplite_batch.solving.bounds.relaxations.states import whole_states
+from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
 from vrplite_batch.solving.bounds.subsets import MOST_PASSENGERS, bound_by_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import bound_without_times, can_be_simplified
-from vrplite_batch.solving.checking import STRICT
+from vrplite_batch.solving.incumbent import STRICT
 from vrplite_batch.solving.pricing.choosing import suits_haul_dp
-from vrplite_batch.solving.pricing.hauls.graph import haul_graph
-from vrplite_batch.solving.pricing.states.exploring import complete_graph
-from vrplite_batch.solving.progress import Progress
+from vrplite_batch.solving.pricing.ng.graph import haul_graph
+from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.search.search import Search
 
 STATES = 30_000
 
 
-def _unpaired(progress):
-    bound_by_flow(progress, unpaired, least_vehicles(progress) * progress.problem.only_hauls)
+def _unpaired(incumbent):
+    bound_by_flow(incumbent, unpaired, least_vehicles(incumbent) * incumbent.problem.only_hauls)
 
 
-def _goals(progress):
-    if progress.trusts(Bound.GOALS) and Goals(progress.basic).size <= MOST_GOALS:
-        bound_by_flow(progress, partial(by_goals, progress.budget))
+def _goals(incumbent):
+    if incumbent.trusts(Bound.GOALS) and Goals(incumbent.basic).size <= MOST_GOALS:
+        bound_by_flow(incumbent, partial(by_goals, incumbent.budget))
 
 
-def _sample(progress):
+def _sample(incumbent):
     def build(problem, plan):
-        sample = Sample(problem, plan, progress.budget, STATES // 5)
+        sample = Sample(problem, plan, incumbent.budget, STATES // 5)
         sample.size = min(sample.size, 3 * problem.passengers // 4 + 1)
-        return sample.rung()
+        return sample.relaxation()
 
-    bound_by_flow(progress, build)
-
-
-def _states(progress):
-    if graph := complete_graph(progress.relaxed, progress.budget, STATES):
-        bound_by_flow(progress, partial(whole_states, graph, progress.relaxed))
+    bound_by_flow(incumbent, build)
 
 
-def _dp(progress):
-    problem, budget = progress.relaxed, progress.budget
+def _states(incumbent):
+    if graph := complete_graph(incumbent.relaxed, incumbent.budget, STATES):
+        bound_by_flow(incumbent, partial(whole_states, graph, incumbent.relaxed))
+
+
+def _dp(incumbent):
+    problem, budget = incumbent.relaxed, incumbent.budget
     hauls = suits_haul_dp(problem)
     if graph := haul_graph(problem) if hauls else complete_graph(problem, budget, STATES):
         with budget.at_most(budget.remaining / 2):
-            (bounder := Bounder(progress, graph)).ascend()
+            (bounder := Bounder(incumbent, graph)).ascend()
         tree = bounder.tree()
-        while not (progress.finished or tree.exhausted):
+        while not (incumbent.finished or tree.exhausted):
             tree.advance()
 
 
-def _subsets(progress):
-    if progress.problem.passengers <= MOST_PASSENGERS // 2:
-        bound_by_subsets(progress)
+def _subsets(incumbent):
+    if incumbent.problem.passengers <= MOST_PASSENGERS // 2:
+        bound_by_subsets(incumbent)
 
 
-def _timeless(progress):
-    if suits_haul_dp(progress.relaxed) and can_be_simplified(progress.relaxed):
-        bound_without_times(progress, haul_graph(progress.relaxed))
+def _timeless(incumbent):
+    if suits_haul_dp(incumbent.relaxed) and can_be_simplified(incumbent.relaxed):
+        bound_without_times(incumbent, haul_graph(incumbent.relaxed))
 
 
 RELAXATIONS = {
@@ -97,21 +97,21 @@ def claims_against_the_best_plan(folder, seconds):
     """That of a whole run, which has three times the seconds of each relaxation."""
     with _Run(folder, 4 * seconds) as run:
         run.budget.lend(60)  # for the travel times
-        progress = run.road.progress
+        incumbent = run.road.incumbent
         run.budget.recall_loan()
         run.budget.excuse(run.budget.elapsed - seconds)
-        cost = run.road.solve().upper_bound - progress.offset
-        return run.claims(progress.plan, cost, seconds) | {"auto": progress.claims}
+        cost = run.road.solve().upper_bound - incumbent.offset
+        return run.claims(incumbent.plan, cost, seconds) | {"auto": incumbent.claims}
 
 
 def claims_against_the_optimum(folder, seconds):
     """The plan in hand is a first one, which a false bound could hide behind."""
     with _Run(folder, 60) as run:
-        progress = run.road.progress
-        if not progress.problem.passengers:
+        incumbent = run.road.incumbent
+        if not incumbent.problem.passengers:
             return {}
-        plan = Search(progress).complete(progress.plan)
-        return run.claims(plan, Judge(run.case).optimum() - progress.offset, seconds)
+        plan = Search(incumbent).complete(incumbent.plan)
+        return run.claims(plan, Judge(run.case).optimum() - incumbent.offset, seconds)
 
 
 class _Run:
@@ -132,14 +132,14 @@ class _Run:
         settings = replace(self.case.settings, gap_tolerance=-1)
         for name, bound in RELAXATIONS.items() if prepared.problem.passengers else ():
             budget = Budget(seconds, 1)
-            progress = Progress(
+            incumbent = RoadIncumbent(
                 prepared.problem, settings, budget, 0.0, prepared.relaxed, prepared.rules
             )
-            progress.offer(plan)
-            progress.witness(cost)
+            incumbent.offer(plan)
+            incumbent.witness(cost)
             try:
-                bound(progress)
+                bound(incumbent)
             finally:
                 budget.close()
-            claims |= {name: progress.claims} if progress.claims else {}
+            claims |= {name: incumbent.claims} if incumbent.claims else {}
         return claims

@@ -11,8 +11,8 @@ from vrplite_batch.batch.summary import write_summary
 from vrplite_batch.budget import usable_cores
 from vrplite_batch.console import Console
 from vrplite_batch.kernels.decorators import load_kernels
-from vrplite_batch.planning.solver import COMPILING
 from vrplite_batch.reading.settings import check_overrides
+from vrplite_batch.runs.solver import COMPILING
 from vrplite_batch.writing.staging import check_writable
 
 

@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.reading.tables.header import (
-    Schema,
-)
+from vrplite_batch.reading.tables.header import Schema
 from vrplite_batch.reading.tables.numbers import (
     BLANKS,
     NoNumberError,

@@ -21,9 +21,7 @@ from vrplite_batch.reading.tables.header import (
     refuse_ambiguous_names,
     text_lines,
 )
-from vrplite_batch.reading.tables.numbers import (
-    BLANKS,
-)
+from vrplite_batch.reading.tables.numbers import BLANKS
 from vrplite_batch.reading.tables.rows import pick_columns, split_rows
 from vrplite_batch.reading.tables.text import read_text
 from vrplite_batch.reading.tables.workbook import read_sheet

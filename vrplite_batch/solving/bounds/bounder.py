@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.validity import Bound
-from vrplite_batch.solving.bounds.ascent import Ascent
-from vrplite_batch.solving.bounds.climb import Climb, least_vehicles
-from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow
-from vrplite_batch.solving.bounds.rungs.unpaired import unpaired
+from vrplite_batch.solving.bounds.haul_ascent import HaulAscent, least_vehicles
+from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
+from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
+from vrplite_batch.solving.bounds.smoothed_dual import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
 from vrplite_batch.solving.bounds.timeless import (
     bound_without_times,
@@ -20,16 +20,16 @@ from vrplite_batch.solving.master.lp import Duals, plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.choosing import new_pricer
-from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
-from vrplite_batch.solving.pricing.hauls.pricer import FEW_LINKS, HaulPricer
-from vrplite_batch.solving.pricing.market import Graph
-from vrplite_batch.solving.pricing.states.dump import dump_states
-from vrplite_batch.solving.pricing.states.exploring import thinned_graph
-from vrplite_batch.solving.pricing.states.graph import StateGraph
-from vrplite_batch.solving.pricing.states.pricer import StatePricer
-from vrplite_batch.solving.pricing.trial import try_graph
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.plan import vehicles_come_first
+from vrplite_batch.solving.pricing.ng.graph import HaulGraph
+from vrplite_batch.solving.pricing.ng.pricer import FEW_LINKS, HaulPricer
+from vrplite_batch.solving.pricing.pickup_delivery.dump import dump_states
+from vrplite_batch.solving.pricing.pickup_delivery.exploring import thinned_graph
+from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
+from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer
+from vrplite_batch.solving.pricing.self_check import check_graph
+from vrplite_batch.solving.pricing.subproblem import Graph
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.plan import vehicles_come_first
 
 POOL_COLUMNS = 20_000
 MOST_ROUNDS = 150
@@ -40,36 +40,36 @@ GUESS_SCALE, THINNED_SCALE = 0.8, 0.95
 
 
 class Bounder:
-    def __init__(self, progress: Progress, graph: Graph) -> None:
-        self.progress, self.graph, self.pricer = progress, graph, new_pricer(progress, graph)
-        try_graph(progress, graph)
-        prices, self._fixed_cost = guess_prices(progress)
-        used, self._penalties = len(progress.plan.used), plain_master(progress).penalties
+    def __init__(self, incumbent: RoadIncumbent, graph: Graph) -> None:
+        self.incumbent, self.graph, self.pricer = incumbent, graph, new_pricer(incumbent, graph)
+        check_graph(incumbent, graph)
+        prices, self._fixed_cost = guess_prices(incumbent)
+        used, self._penalties = len(incumbent.plan.used), plain_master(incumbent).penalties
         # Where fixed costs dominate, the number of vehicles is settled first, by branching.
-        dominant = used > 1 and vehicles_come_first(progress.problem, progress.plan)
-        self.counts_first = dominant and not progress.problem.only_hauls
-        self._split_guess = Duals(prices, np.zeros(progress.fleet.kinds))
+        dominant = used > 1 and vehicles_come_first(incumbent.problem, incumbent.plan)
+        self.counts_first = dominant and not incumbent.problem.only_hauls
+        self._split_guess = Duals(prices, np.zeros(incumbent.fleet.kinds))
         shared_out = prices + self._fixed_cost * used / len(prices)
         self._guess = replace(self._split_guess, prices=np.minimum(shared_out, self._penalties))
-        self._columns = progress.pool.latest(progress.relaxed, POOL_COLUMNS)
+        self._columns = incumbent.pool.latest(incumbent.relaxed, POOL_COLUMNS)
         self._ascent: Ascent | None = None
         self.for_diving: Ascent | None = None  # a settled ascent on the lightest graph
         self._flowed = False
 
     def ascend(self) -> None:
         """Raises the bound by smoothed ascent until it settles or time runs out."""
-        progress, budget = self.progress, self.progress.budget
+        incumbent, budget = self.incumbent, self.incumbent.budget
         if isinstance(self.graph, HaulGraph):
-            self.climb()
+            self.haul_ascent()
             return
         everyone = np.ones(len(self._penalties), dtype=np.bool_)
         prices = self._scaled(self._guess.prices, GUESS_SCALE)
         ascent = Ascent(
-            self.pricer, self.graph, self._columns, prices, everyone, progress.fleet.count.copy()
+            self.pricer, self.graph, self._columns, prices, everyone, incumbent.fleet.count.copy()
         )
         heavy = isinstance(self.graph, StateGraph) and len(self.graph.out) > HEAVY_LINKS
-        if heavy and (light := thinned_graph(progress.relaxed, budget)):
-            rough = replace(ascent, pricer=StatePricer(progress), graph=light)
+        if heavy and (light := thinned_graph(incumbent.relaxed, budget)):
+            rough = replace(ascent, pricer=StatePricer(incumbent), graph=light)
             with budget.at_most(budget.remaining / 2):
                 self._rise(rough)
             prices = self._scaled(rough.prices, THINNED_SCALE)
@@ -77,27 +77,27 @@ class Bounder:
                 ascent,
                 columns=rough.columns,
                 prices=prices,
-                reach=rough.reach / 2,
-                softness=rough.softness,
+                radius=rough.radius / 2,
+                smoothing=rough.smoothing,
             )
         with budget.at_most(0.85 * budget.remaining):
             self._rise(ascent)
         self._ascent = ascent
-        if progress.lower_bound < 0.99 * (ascent.estimate + progress.fleet.total_idle_cost):
+        if incumbent.lower_bound < 0.99 * (ascent.estimate + incumbent.fleet.total_idle_cost):
             self._certify(ascent)
 
-    def climb(self) -> Climb | None:
+    def haul_ascent(self) -> HaulAscent | None:
         """A first bound for hauls. None where their DP is too slow, and a weaker one is taken."""
         assert isinstance(self.graph, HaulGraph) and isinstance(self.pricer, HaulPricer)
-        climb = Climb(self.pricer, self.graph)
-        self._ascent = climb.ascent
-        if not can_be_simplified(self.progress.relaxed):
-            return climb if climb.begin() else None
-        if (self.graph.size <= FEW_LINKS or climb.is_affordable()) and climb.begin():
-            return climb
+        haul_ascent = HaulAscent(self.pricer, self.graph)
+        self._ascent = haul_ascent.ascent
+        if not can_be_simplified(self.incumbent.relaxed):
+            return haul_ascent if haul_ascent.begin() else None
+        if (self.graph.size <= FEW_LINKS or haul_ascent.is_affordable()) and haul_ascent.begin():
+            return haul_ascent
         self.pricer.free_memory()
-        if loads_decide(self.progress):
-            bound_without_times(self.progress, self.graph)
+        if loads_decide(self.incumbent):
+            bound_without_times(self.incumbent, self.graph)
         else:
             self.flow()
         return None
@@ -106,19 +106,19 @@ class Bounder:
         """The bound by unpaired stops, unless it has been taken."""
         if not self._flowed:
             self._flowed = True
-            bound_by_flow(self.progress, unpaired, least_vehicles(self.progress))
+            bound_by_flow(self.incumbent, unpaired, least_vehicles(self.incumbent))
 
     def _rise(self, ascent: Ascent) -> None:
-        progress, budget, longest = self.progress, self.progress.budget, 0.0
+        incumbent, budget, longest = self.incumbent, self.incumbent.budget, 0.0
         for _ in range(MOST_ROUNDS):
-            if progress.finished or budget.remaining < longest / 2:
+            if incumbent.finished or budget.remaining < longest / 2:
                 return
             began = budget.elapsed
             duals, priced = ascent.step()
-            progress.raise_bound(Bound.DP, ascent.master.bound(duals, priced.bounds), duals.prices)
+            incumbent.raise_bound(Bound.DP, ascent.master.bound(duals, priced.bounds), duals.prices)
             if not budget.spent:
-                routes = by_vehicle(progress, ascent.favourites(duals))
-                log_iteration(progress, ascent.reach, duals.prices, routes)
+                routes = by_vehicle(incumbent, ascent.favourites(duals))
+                log_iteration(incumbent, ascent.radius, duals.prices, routes)
             longest = max(longest, budget.elapsed - began)
             if ascent.settled:
                 self.for_diving = self.for_diving or ascent
@@ -126,38 +126,38 @@ class Bounder:
 
     def _certify(self, ascent: Ascent) -> None:
         """One exact round, since quick ones may have proved nothing."""
-        if not self.progress.finished:
+        if not self.incumbent.finished:
             master, duals = ascent.master, ascent.duals()
-            priced = self.pricer.price(master.market(self.graph, duals), exact=True)
-            self.progress.raise_bound(Bound.DP, master.bound(duals, priced.bounds), duals.prices)
-            self.progress.record("lagrangian")
+            priced = self.pricer.price(master.subproblem(self.graph, duals), exact=True)
+            self.incumbent.raise_bound(Bound.DP, master.bound(duals, priced.bounds), duals.prices)
+            self.incumbent.record("lagrangian")
 
     def root(self) -> Node:
         if self._ascent is None:
-            return root_node(self.progress, self.graph, self._columns, self._guess)
-        ascent, tallies = self._ascent, self._ascent.master.restrictions.tallies
-        return root_node(self.progress, self.graph, ascent.columns, ascent.duals(), tallies)
+            return root_node(self.incumbent, self.graph, self._columns, self._guess)
+        ascent, route_limits = self._ascent, self._ascent.master.restrictions.route_limits
+        return root_node(self.incumbent, self.graph, ascent.columns, ascent.duals(), route_limits)
 
     def tree(self) -> Tree:
         tree = Tree(self.pricer)
         if self.counts_first:
-            root = root_node(self.progress, self.graph, self._columns, self._split_guess)
-            tree.plant_either_side(root, len(self.progress.plan.used), self._fixed_cost)
+            root = root_node(self.incumbent, self.graph, self._columns, self._split_guess)
+            tree.plant_either_side(root, len(self.incumbent.plan.used), self._fixed_cost)
         else:
             tree.plant(self.root())
         return tree
 
     def log_states(self) -> None:
         """The paper's states, for which a case of hauls alone takes the DP that has them."""
-        progress, prices = self.progress, self.progress.prices
-        if not progress.settings.path_log:
+        incumbent, prices = self.incumbent, self.incumbent.prices
+        if not incumbent.settings.path_log:
             return
         duals = self._guess if prices is None else replace(self._guess, prices=prices)
-        with progress.budget.overtime():
+        with incumbent.budget.overtime():
             hauls = isinstance(self.graph, HaulGraph)
-            if graph := thinned_graph(progress.relaxed, progress.budget) if hauls else self.graph:
-                market = plain_master(progress).market(graph, duals)
-                progress.dp_states = dump_states(StatePricer(progress), market)
+            if graph := thinned_graph(incumbent.relaxed, incumbent.budget) if hauls else self.graph:
+                subproblem = plain_master(incumbent).subproblem(graph, duals)
+                incumbent.dp_states = dump_states(StatePricer(incumbent), subproblem)
 
     def _scaled(self, prices: np.ndarray, scale: float) -> np.ndarray:
         return np.where(prices < self._penalties, scale * prices, prices)

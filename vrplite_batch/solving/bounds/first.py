@@ -12,28 +12,28 @@ from vrplite_batch.model.problem import (
 )
 from vrplite_batch.model.stops import LINE_HAUL
 from vrplite_batch.model.validity import Bound
-from vrplite_batch.solving.bounds.rungs.rung import passenger_visiting_costs
+from vrplite_batch.solving.bounds.relaxations.relaxation import passenger_visiting_costs
 from vrplite_batch.solving.bounds.successors import ROUNDS, bound_by_successors
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.fleet import steady_fleet
-from vrplite_batch.solving.routes.plan import route_sums
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.fleet import steady_fleet
+from vrplite_batch.solving.route.plan import route_sums
 
 SHARE = 0.05  # of the time left, for each try
 
 
-def bound_at_once(progress: Progress) -> None:
-    problem, budget = progress.basic, progress.budget
-    plan, fleet = progress.plan, steady_fleet(problem)
+def bound_at_once(incumbent: RoadIncumbent) -> None:
+    problem, budget = incumbent.basic, incumbent.budget
+    plan, fleet = incumbent.plan, steady_fleet(problem)
     visits = np.minimum(passenger_visiting_costs(problem), first_stops(problem)["charge"])
-    if progress.passes_trial(Bound.VISITS, fleet.idle_cost[fleet.kind] + route_sums(plan, visits)):
-        progress.raise_bound(Bound.VISITS, fleet.total_idle_cost + visits.sum())
+    if incumbent.passes_check(Bound.VISITS, fleet.idle_cost[fleet.kind] + route_sums(plan, visits)):
+        incumbent.raise_bound(Bound.VISITS, fleet.total_idle_cost + visits.sum())
     shares = _trip_shares(problem)
-    if shares.any() and progress.passes_trial(Bound.TRIP_SHARES, route_sums(plan, shares)):
-        progress.raise_bound(Bound.TRIP_SHARES, shares.sum())
+    if shares.any() and incumbent.passes_check(Bound.TRIP_SHARES, route_sums(plan, shares)):
+        incumbent.raise_bound(Bound.TRIP_SHARES, shares.sum())
     for rounds in (0, ROUNDS):
         with budget.at_most(SHARE * budget.remaining):
-            bound_by_successors(progress, rounds)
-        if progress.lower_bound > progress.fleet.total_idle_cost + progress.tolerance:
+            bound_by_successors(incumbent, rounds)
+        if incumbent.lower_bound > incumbent.fleet.total_idle_cost + incumbent.tolerance:
             return
 
 

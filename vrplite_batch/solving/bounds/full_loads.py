@@ -15,8 +15,8 @@ from vrplite_batch.model.problem import (
     second_stops,
 )
 from vrplite_batch.model.validity import Bound
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import passengers_on
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.packed import passengers_on
 
 LEAST_LOADS, LOOSE_WINDOW = 30, 10  # the window is in rides
 MOST_ASSIGNED = 3000
@@ -35,11 +35,11 @@ def _ride_alone(problem: Problem) -> bool:
     return 2 * int(first_stops(problem)["seats"].min()) > most_seats(problem)
 
 
-def bound_by_assignment(progress: Progress) -> None:
+def bound_by_assignment(incumbent: RoadIncumbent) -> None:
     """Each load and origin is followed by one load or destination, at any time. An unserved load
     follows itself."""
-    problem, count = progress.basic, progress.basic.passengers
-    valid = progress.trusts(Bound.ASSIGNMENT) and _ride_alone(problem)
+    problem, count = incumbent.basic, incumbent.basic.passengers
+    valid = incumbent.trusts(Bound.ASSIGNMENT) and _ride_alone(problem)
     if not valid or count + problem.vehicles > MOST_ASSIGNED:
         return
     first, second, fleet = first_stops(problem), second_stops(problem), origins(problem)
@@ -52,10 +52,10 @@ def bound_by_assignment(progress: Progress) -> None:
     np.fill_diagonal(costs[:count, :count], first["charge"])
     if problem.stays:
         np.fill_diagonal(costs[count:, count:], 0.0)
-    chains = [[count + v, *passengers_on(route)] for v, route in enumerate(progress.plan.routes)]
+    chains = [[count + v, *passengers_on(route)] for v, route in enumerate(incumbent.plan.routes)]
     planned = np.array([costs[chain, chain[1:] + chain[:1]].sum() for chain in chains])
-    if not progress.passes_trial(Bound.ASSIGNMENT, planned):
+    if not incumbent.passes_check(Bound.ASSIGNMENT, planned):
         return
-    if chosen := progress.budget.call(lambda: scipy.optimize.linear_sum_assignment(costs)):
-        progress.raise_bound(Bound.ASSIGNMENT, costs[chosen].sum())
-        progress.record("assignment")
+    if chosen := incumbent.budget.call(lambda: scipy.optimize.linear_sum_assignment(costs)):
+        incumbent.raise_bound(Bound.ASSIGNMENT, costs[chosen].sum())
+        incumbent.record("assignment")

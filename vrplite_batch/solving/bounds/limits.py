@@ -14,8 +14,8 @@ from vrplite_batch.model.problem import (
     shifts,
 )
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.rules.groups import one_of_each_group
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.groups import one_of_each_group
 
 
 def latest_end(problem: Problem, most_cost: float = math.inf) -> int:
@@ -31,15 +31,15 @@ def latest_end(problem: Problem, most_cost: float = math.inf) -> int:
     return min(int(begin) + int(driving) + standing, NO_LIMIT)
 
 
-def most_served(progress: Progress) -> int:
+def most_served(incumbent: RoadIncumbent) -> int:
     """A plan that served more would cost less than the bound, however it drove."""
-    problem = progress.problem
+    problem = incumbent.problem
     groups = one_of_each_group(problem, np.arange(problem.passengers))
-    if not len(progress.plan.unserved):
+    if not len(incumbent.plan.unserved):
         return len(groups)
     dearest_first = np.sort(problem.agents["penalty"][groups])[::-1]
     most_costs = _most_routing_cost(problem) + np.append(0, np.cumsum(dearest_first))
-    return len(groups) - int((most_costs < progress.lower_bound - progress.tolerance).sum())
+    return len(groups) - int((most_costs < incumbent.lower_bound - incumbent.tolerance).sum())
 
 
 def _most_routing_cost(problem: Problem) -> float:

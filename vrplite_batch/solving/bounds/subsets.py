@@ -22,8 +22,8 @@ from vrplite_batch.model.problem import (
 from vrplite_batch.model.stops import agent_of, first_stop
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.integer import offer_columns
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import pack, passengers_on
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.packed import pack, passengers_on
 
 LEAST_PASSENGERS, MOST_PASSENGERS = 9, 16  # the tree is quick on fewer
 MOST_ENTRIES, MOST_WORK = 120_000_000, 500_000_000  # for one kind of vehicle, and for all
@@ -55,10 +55,10 @@ def suits_subsets(problem: Problem) -> bool:
     return bool(on_hand.all() and np.median(deliveries["closes"]) > begin + rides.sum() / 2)
 
 
-def bound_by_subsets(progress: Progress) -> None:
+def bound_by_subsets(incumbent: RoadIncumbent) -> None:
     """Also offers the plan, which counts only if it keeps every rule."""
-    problem, fleet, budget = progress.basic, progress.fleet, progress.budget
-    if not progress.trusts(Bound.SUBSETS):
+    problem, fleet, budget = incumbent.basic, incumbent.fleet, incumbent.budget
+    if not incumbent.trusts(Bound.SUBSETS):
         return
     members = np.arange(1 << problem.passengers)[:, None] >> np.arange(problem.passengers) & 1
     seats = origins(problem)["seats"][fleet.leader]
@@ -67,7 +67,7 @@ def bound_by_subsets(progress: Progress) -> None:
         return
     budget.excuse(load_package(__name__))
     least, turns = members @ first_stops(problem)["charge"], []
-    planned = np.array([sum(1 << p for p in passengers_on(r)) for r in progress.plan.routes])
+    planned = np.array([sum(1 << p for p in passengers_on(r)) for r in incumbent.plan.routes])
     planned_costs = np.zeros(len(planned))
 
     def add_kind(kind: int) -> None:
@@ -85,16 +85,16 @@ def bound_by_subsets(progress: Progress) -> None:
         budget.map(add_kind, [kind])
         if budget.halt[0]:
             return
-    progress.passes_trial(Bound.SUBSETS, planned_costs)
+    incumbent.passes_check(Bound.SUBSETS, planned_costs)
     waiting, vehicles, routes = len(least) - 1, [], []
     for vehicle, taken, orders in reversed(turns):
         if served := int(taken[waiting]):
             vehicles.append(vehicle)
             routes.append(tuple(orders[served, : 2 * served.bit_count()].tolist()))
             waiting ^= served
-    offer_columns(progress, pack(vehicles, routes), "subsets")
-    progress.raise_bound(Bound.SUBSETS, least[-1] + fleet.total_idle_cost)
-    progress.record("subsets")
+    offer_columns(incumbent, pack(vehicles, routes), "subsets")
+    incumbent.raise_bound(Bound.SUBSETS, least[-1] + fleet.total_idle_cost)
+    incumbent.record("subsets")
 
 
 def _fitting(problem: Problem, members: IntTable, seats: int) -> Ints:

@@ -24,9 +24,9 @@ from vrplite_batch.model.stops import (
     partner_of,
 )
 from vrplite_batch.model.validity import Bound
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.fleet import steady_fleet
-from vrplite_batch.solving.rules.timing import earliest_leave, least_ticks, visit_cost
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.fleet import steady_fleet
+from vrplite_batch.solving.route.timing import earliest_leave, least_ticks, visit_cost
 
 CANDIDATES = 12
 ROUNDS = 4
@@ -40,16 +40,16 @@ class Links(NamedTuple):
     costs: Floats
 
 
-def bound_by_successors(progress: Progress, rounds: int = ROUNDS) -> None:
-    if not progress.trusts(Bound.SUCCESSORS):
+def bound_by_successors(incumbent: RoadIncumbent, rounds: int = ROUNDS) -> None:
+    if not incumbent.trusts(Bound.SUCCESSORS):
         return
-    problem, budget = progress.basic, progress.budget
+    problem, budget = incumbent.basic, incumbent.budget
     kinds = problem.stops["kind"]
     tails = ints(np.flatnonzero(~np.isin(kinds, (DESTINATION, ABSENT))))
     is_head = ~np.isin(kinds, (ORIGIN, ABSENT))
     heads = np.zeros((len(tails), CANDIDATES), dtype=np.int32)
     costs, prices = np.empty(heads.shape), np.zeros(len(kinds))
-    drivers, planned = _planned_links(progress)
+    drivers, planned = _planned_links(incumbent)
     tried = Links(ints(planned[tails]), np.zeros(len(tails)))
 
     def scan(share: int) -> None:
@@ -59,27 +59,27 @@ def bound_by_successors(progress: Progress, rounds: int = ROUNDS) -> None:
             problem, tails[rows], prices, heads[rows], costs[rows], own, budget.halt
         )
 
-    progress.raise_bound(Bound.VISITS, steady_fleet(problem).total_idle_cost)
+    incumbent.raise_bound(Bound.VISITS, steady_fleet(problem).total_idle_cost)
     for last_round in [False] * rounds + [True]:
         budget.map(scan, range(budget.threads))
         relaxed = np.bincount(drivers[tails], tried.costs, problem.vehicles).astype(np.float64)
-        if budget.halt[0] or not progress.passes_trial(Bound.SUCCESSORS, relaxed):
+        if budget.halt[0] or not incumbent.passes_check(Bound.SUCCESSORS, relaxed):
             break
         bound = prices.sum() + (costs[:, 0] - prices[heads[:, 0]]).sum()
-        progress.raise_bound(Bound.SUCCESSORS, bound)
+        incumbent.raise_bound(Bound.SUCCESSORS, bound)
         if not last_round:
-            prices = _tuned(prices, heads, costs, is_head, progress.plan.routing_cost)
-    progress.record("successors")
+            prices = _tuned(prices, heads, costs, is_head, incumbent.plan.routing_cost)
+    incumbent.record("successors")
 
 
-def _planned_links(progress: Progress) -> tuple[Ints, Ints]:
+def _planned_links(incumbent: RoadIncumbent) -> tuple[Ints, Ints]:
     """Each stop's vehicle and successor in the plan."""
-    problem = progress.problem
+    problem = incumbent.problem
     drivers, heads = (
         np.zeros(len(problem.stops), np.int32),
         np.full(len(problem.stops), -1, np.int32),
     )
-    for vehicle, route in enumerate(progress.plan.routes):
+    for vehicle, route in enumerate(incumbent.plan.routes):
         origin = first_stop(problem.passengers + vehicle)
         drivers[[origin, *route]], heads[[origin, *route]] = vehicle, [*route, partner_of(origin)]
     return drivers, heads

@@ -18,15 +18,15 @@ from vrplite_batch.model.problem import (
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.model.validity import Bound
-from vrplite_batch.solving.bounds.climb import Climb
-from vrplite_batch.solving.bounds.rungs.rung import dummy_ticks
-from vrplite_batch.solving.pricing.hauls.course import time_matters
-from vrplite_batch.solving.pricing.hauls.graph import HaulGraph
-from vrplite_batch.solving.pricing.hauls.pricer import HaulPricer
-from vrplite_batch.solving.pricing.trial import try_graph
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import Route, costed, pack, passengers_on
-from vrplite_batch.solving.routes.plan import Plan, make_plan, route_sums
+from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
+from vrplite_batch.solving.bounds.relaxations.relaxation import dummy_ticks
+from vrplite_batch.solving.pricing.ng.graph import HaulGraph
+from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
+from vrplite_batch.solving.pricing.ng.pricing_graph import time_matters
+from vrplite_batch.solving.pricing.self_check import check_graph
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_on
+from vrplite_batch.solving.route.plan import Plan, make_plan, route_sums
 
 POOL_ROUTES = 5000
 RADIAL_SHARE = 0.5
@@ -37,9 +37,9 @@ def can_be_simplified(problem: Problem) -> bool:
     return bool(kept.any()) and (time_matters(problem) or not kept.all())
 
 
-def loads_decide(progress: Progress) -> bool:
+def loads_decide(incumbent: RoadIncumbent) -> bool:
     """Whether the trips to the depot that the loads call for are most of the driving."""
-    problem, hauls = progress.basic, first_stops(progress.basic)
+    problem, hauls = incumbent.basic, first_stops(incumbent.basic)
     if not time_matters(problem):
         return True
     kept = _heavier_kind(problem)
@@ -48,7 +48,7 @@ def loads_decide(progress: Progress) -> bool:
         problem.travel_rate * (trips * np.abs(hauls["seats"]))[kept].sum() / most_seats(problem)
     )
     visits = _standing_costs(problem).sum()
-    return bool(radial > RADIAL_SHARE * (progress.plan.routing_cost - visits))
+    return bool(radial > RADIAL_SHARE * (incumbent.plan.routing_cost - visits))
 
 
 def _standing_costs(problem: Problem) -> Floats:
@@ -62,43 +62,43 @@ def _heavier_kind(problem: Problem) -> Flags:
     return seats < 0 if seats.sum(dtype=np.int64) <= 0 else seats > 0
 
 
-def bound_without_times(progress: Progress, graph: HaulGraph) -> None:
-    problem, hauls = progress.basic, first_stops(progress.basic)
+def bound_without_times(incumbent: RoadIncumbent, graph: HaulGraph) -> None:
+    problem, hauls = incumbent.basic, first_stops(incumbent.basic)
     kept = _heavier_kind(problem)
-    if progress.finished or not progress.trusts(Bound.TIMELESS):
+    if incumbent.finished or not incumbent.trusts(Bound.TIMELESS):
         return
     skipped = np.minimum(_standing_costs(problem), hauls["charge"])
-    inner, planned = _without_times(progress, kept)
-    if not progress.passes_trial(
-        Bound.TIMELESS, planned.route_costs + route_sums(progress.plan, skipped * ~kept)
+    inner, planned = _without_times(incumbent, kept)
+    if not incumbent.passes_check(
+        Bound.TIMELESS, planned.route_costs + route_sums(incumbent.plan, skipped * ~kept)
     ):
         return
-    try_graph(inner, links := HaulGraph(graph.follows[np.ix_(kept, kept)]))
-    if (climb := Climb(HaulPricer(inner, links), links)).begin():
-        climb.finish()
-    progress.warnings += inner.warnings
+    check_graph(inner, links := HaulGraph(graph.follows[np.ix_(kept, kept)]))
+    if (haul_ascent := HaulAscent(HaulPricer(inner, links), links)).begin():
+        haul_ascent.finish()
+    incumbent.warnings += inner.warnings
     if inner.prices is not None:
         prices = skipped.copy()
         prices[kept] = inner.prices
-        progress.raise_bound(Bound.TIMELESS, inner.lower_bound + skipped[~kept].sum(), prices)
-        progress.record("lagrangian")
+        incumbent.raise_bound(Bound.TIMELESS, inner.lower_bound + skipped[~kept].sum(), prices)
+        incumbent.record("lagrangian")
 
 
-def _without_times(progress: Progress, kept: Flags) -> tuple[Progress, Plan]:
+def _without_times(incumbent: RoadIncumbent, kept: Flags) -> tuple[RoadIncumbent, Plan]:
     """For the kept hauls alone, with the same plan and routes as far as they serve those."""
-    everyone = np.arange(progress.problem.vehicles, dtype=np.int32)
-    problem = restrict(progress.basic, ints(np.flatnonzero(kept)), everyone)
+    everyone = np.arange(incumbent.problem.vehicles, dtype=np.int32)
+    problem = restrict(incumbent.basic, ints(np.flatnonzero(kept)), everyone)
     problem.stops["opens"], problem.stops["closes"], problem.stops["wait_rate"] = 0, NO_LIMIT, 0
     origins(problem)["closes"] = 0
-    inner = Progress(problem._replace(sample_step=0), progress.settings, progress.budget)
+    inner = RoadIncumbent(problem._replace(sample_step=0), incumbent.settings, incumbent.budget)
     renumbered = first_stop(np.cumsum(kept) - 1).tolist()
 
     def shortened(route: Route) -> Route:
         return tuple(renumbered[haul] for haul in passengers_on(route) if kept[haul])
 
-    seen = progress.pool.latest(progress.relaxed, POOL_ROUTES)
+    seen = incumbent.pool.latest(incumbent.relaxed, POOL_ROUTES)
     routes = pack(seen.vehicle, [shortened(seen.route(index)) for index in range(seen.size)])
     inner.pool.add_routes(costed(inner.problem, routes))
-    plan = make_plan(inner.problem, [shortened(route) for route in progress.plan.routes])
+    plan = make_plan(inner.problem, [shortened(route) for route in incumbent.plan.routes])
     inner.offer(plan)
     return inner, plan

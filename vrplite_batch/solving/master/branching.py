@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem, second_stops
 from vrplite_batch.model.stops import agent_of, is_first
-from vrplite_batch.solving.master.restrictions import Restrictions, Tally
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.fleet import Fleet
-from vrplite_batch.solving.routes.packed import Routes
-from vrplite_batch.solving.rules.groups import with_alternatives
+from vrplite_batch.solving.master.restrictions import Restrictions, RouteLimit
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.fleet import Fleet
+from vrplite_batch.solving.route.groups import with_alternatives
+from vrplite_batch.solving.route.packed import Routes
 
 FRACTIONAL = 1e-5
-MOST_OF_A_SORT, MOST_LATE_TALLIES, MOST_ASSIGNMENTS = 40, 4, 3
-LEAST_PASSENGERS_FOR_LATE_TALLIES = 8
+MOST_OF_A_SORT, MOST_LATE_COUNTS, MOST_ASSIGNMENTS = 40, 4, 3
+LEAST_PASSENGERS_FOR_LATE_COUNTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,30 +29,30 @@ class Branch:
     sides: tuple[tuple[str, Restrictions], tuple[str, Restrictions]]
 
 
-def split_tally(rules: Restrictions, last: Flags, fewer: int) -> Branch:
+def split_on_count(rules: Restrictions, last: Flags, fewer: int) -> Branch:
     """On the number of routes that end with one of these passengers."""
-    more = replace(rules, tallies=(*rules.tallies, Tally(last, -1, -fewer - 1)))
-    less = replace(rules, tallies=(*rules.tallies, Tally(last, 1, fewer)))
+    more = replace(rules, route_limits=(*rules.route_limits, RouteLimit(last, -1, -fewer - 1)))
+    less = replace(rules, route_limits=(*rules.route_limits, RouteLimit(last, 1, fewer)))
     name = "vehicles" if last.all() else f"vehicles ending with the last {last.sum()} passengers"
     return Branch(name, ((f">= {fewer + 1}", more), (f"<= {fewer}", less)))
 
 
 def candidates(
-    progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray
+    incumbent: RoadIncumbent, rules: Restrictions, routes: Routes, amounts: NDArray
 ) -> list[Branch]:
     """The likeliest choices of each sort, in turns. There are none if the solution is a plan."""
-    fleet, passengers, used = progress.fleet, len(rules.must_serve), amounts.sum()
+    fleet, passengers, used = incumbent.fleet, len(rules.must_serve), amounts.sum()
     everyone = np.ones(passengers, dtype=np.bool_)
-    counts = [split_tally(rules, everyone, math.floor(used))] if _is_fractional(used) else []
+    counts = [split_on_count(rules, everyone, math.floor(used))] if _is_fractional(used) else []
     if counts and fleet.kinds == 1:
         return counts
-    if progress.relaxed.wait_rate and passengers > LEAST_PASSENGERS_FOR_LATE_TALLIES:
-        counts += _on_late_vehicles(progress, rules, routes, amounts)
+    if incumbent.relaxed.wait_rate and passengers > LEAST_PASSENGERS_FOR_LATE_COUNTS:
+        counts += _on_late_vehicles(incumbent, rules, routes, amounts)
     by_kind = np.zeros((routes.size, fleet.kinds))
     by_kind[np.arange(routes.size), fleet.kind[routes.vehicle]] = amounts
     assigned = (routes.incidence(passengers) @ by_kind).T
     served = [
-        _on_serving(progress.relaxed, rules, p) for p in _most_fractional(assigned.sum(axis=0))
+        _on_serving(incumbent.relaxed, rules, p) for p in _most_fractional(assigned.sum(axis=0))
     ]
     if served:
         return counts + served
@@ -60,19 +60,19 @@ def candidates(
     sorts = [
         counts,
         [
-            _on_assignment(progress.relaxed, rules, fleet, *pair)
+            _on_assignment(incumbent.relaxed, rules, fleet, *pair)
             for pair in pairs[:MOST_ASSIGNMENTS]
         ],
-        _on_arcs(progress.relaxed, rules, routes, amounts),
+        _on_arcs(incumbent.relaxed, rules, routes, amounts),
     ]
     return [branch for turn in itertools.zip_longest(*sorts) for branch in turn if branch]
 
 
 def _on_late_vehicles(
-    progress: Progress, rules: Restrictions, routes: Routes, amounts: NDArray
+    incumbent: RoadIncumbent, rules: Restrictions, routes: Routes, amounts: NDArray
 ) -> list[Branch]:
     """Where waiting is paid, the LP saves by keeping half a vehicle out late."""
-    due = second_stops(progress.relaxed)["opens"]
+    due = second_stops(incumbent.relaxed)["opens"]
     endings = np.bincount(routes.last_passengers(), amounts, len(due))
     last_times = np.unique(due[endings > 0])
     times, spans = last_times[1:], np.diff(last_times)
@@ -81,8 +81,8 @@ def _on_late_vehicles(
     chosen: dict[int, Branch] = {}
     for index in np.argsort(-doubt * np.sqrt(spans), kind="stable").tolist():
         fewer = math.floor(still_out[index])
-        if doubt[index] > 0.1 and len(chosen) < MOST_LATE_TALLIES and fewer not in chosen:
-            chosen[fewer] = split_tally(rules, due >= times[index], fewer)
+        if doubt[index] > 0.1 and len(chosen) < MOST_LATE_COUNTS and fewer not in chosen:
+            chosen[fewer] = split_on_count(rules, due >= times[index], fewer)
     return list(chosen.values())
 
 

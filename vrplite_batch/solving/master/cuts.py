@@ -13,8 +13,8 @@ from vrplite_batch.kernels.bits import WORD, hashes, lowest_bit, words_for
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import FlagTable, Floats, FloatTable, Longs, LongTable
 from vrplite_batch.model.stops import agent_of, is_first
-from vrplite_batch.solving.pricing.fines import Fines, pass_cuts
-from vrplite_batch.solving.routes.packed import Routes, passengers_on
+from vrplite_batch.solving.pricing.cut_duals import CutDuals, pass_cuts
+from vrplite_batch.solving.route.packed import Routes, passengers_on
 
 LEAST_VIOLATION = 0.03
 MOST_PER_PASSENGER = 5
@@ -53,16 +53,16 @@ class Cuts:
             np.vstack((remembered, new.remembered[fresh])),
         )
 
-    def fines(self, costs: Floats) -> Fines:
+    def cut_duals(self, costs: Floats) -> CutDuals:
         """Of the cuts that cost something."""
         paid = costs > 0
-        return Fines(_words(self.member[paid]), _words(self.remembered[paid]), costs[paid])
+        return CutDuals(_words(self.member[paid]), _words(self.remembered[paid]), costs[paid])
 
     def pairs_served(self, routes: Routes) -> FloatTable:
         """Routes by cuts: the coefficients."""
         counts = np.zeros((routes.size, len(self)))
-        fines = self.fines(np.ones(len(self)))
-        _count_pairs(routes, fines, np.empty(fines.member.shape[1], dtype=np.int64), counts)
+        cut_duals = self.cut_duals(np.ones(len(self)))
+        _count_pairs(routes, cut_duals, np.empty(cut_duals.member.shape[1], dtype=np.int64), counts)
         return counts
 
 
@@ -71,10 +71,12 @@ def no_cuts(passengers: int) -> Cuts:
     return Cuts(nobody, nobody)
 
 
-def route_credits(routes: Routes, prices: Floats, fines: Fines) -> Floats:
+def route_credits(routes: Routes, prices: Floats, cut_duals: CutDuals) -> Floats:
     """Each route's prices less its fines."""
     credits = np.zeros(routes.size)
-    _sum_credits(routes, prices, fines, np.empty(fines.member.shape[1], dtype=np.int64), credits)
+    _sum_credits(
+        routes, prices, cut_duals, np.empty(cut_duals.member.shape[1], dtype=np.int64), credits
+    )
     return credits
 
 
@@ -131,25 +133,27 @@ def _words(flags: FlagTable) -> LongTable:
 
 
 @kernel
-def _sum_credits(routes: Routes, prices: Floats, fines: Fines, odd: Longs, credits: Floats) -> None:
+def _sum_credits(
+    routes: Routes, prices: Floats, cut_duals: CutDuals, odd: Longs, credits: Floats
+) -> None:
     for route in range(len(credits)):
         for word in range(len(odd)):
             odd[word] = 0
         for stop in routes.stops[routes.offsets[route] : routes.offsets[route + 1]]:
             if is_first(stop):
-                credits[route] += prices[agent_of(stop)] - pass_cuts(fines, odd, agent_of(stop))
+                credits[route] += prices[agent_of(stop)] - pass_cuts(cut_duals, odd, agent_of(stop))
 
 
 @kernel
-def _count_pairs(routes: Routes, fines: Fines, odd: Longs, counts: FloatTable) -> None:
+def _count_pairs(routes: Routes, cut_duals: CutDuals, odd: Longs, counts: FloatTable) -> None:
     for route in range(len(counts)):
         for word in range(len(odd)):
             odd[word] = 0
         for stop in routes.stops[routes.offsets[route] : routes.offsets[route + 1]]:
             if is_first(stop):
                 for word in range(len(odd)):
-                    paired = odd[word] & fines.member[agent_of(stop), word]
+                    paired = odd[word] & cut_duals.member[agent_of(stop), word]
                     while paired:
                         counts[route, word * WORD + lowest_bit(paired)] += 1
                         paired &= paired - 1
-                pass_cuts(fines, odd, agent_of(stop))
+                pass_cuts(cut_duals, odd, agent_of(stop))

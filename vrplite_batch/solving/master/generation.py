@@ -13,11 +13,11 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.master.cuts import Cuts
-from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Master, Relaxation
+from vrplite_batch.solving.master.lp import ZERO, Box, Duals, LpSolution, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
 from vrplite_batch.solving.master.simplex import Basis
-from vrplite_batch.solving.pricing.market import NEGATIVE, Graph, Priced, Pricer
-from vrplite_batch.solving.routes.packed import Routes, join
+from vrplite_batch.solving.pricing.subproblem import NEGATIVE, Graph, Priced, Pricer
+from vrplite_batch.solving.route.packed import Routes, join
 
 GROW, GROW_ALL, SHRINK = 2.5, 1.5, 0.8  # factors on the box where it binds, and elsewhere
 TRUST = 0.5  # the share of the LP's promised gain that may fail to come
@@ -45,36 +45,36 @@ class Node:
     bound: float = 0.0
     basis: Basis | None = None  # of the last LP; None keeps the master on linprog
     branch: str = ""
-    relaxation: Relaxation | None = None
+    lp: LpSolution | None = None
     dual_bound: float = -np.inf  # what the relaxation's own duals prove
     weak_cut_rounds: int = 0
     value_before_cuts: float = -np.inf
-    listable_gap: float = np.inf  # a guess at the widest gap whose routes can be listed
+    enumerable_gap: float = np.inf  # a guess at the widest gap whose routes can be listed
 
 
 def generate_columns(
     pricer: Pricer, node: Node, on_round: Callable[[float, Duals], None]
 ) -> Ending:
     """Raises node.bound and leaves the last LP solution in node.relaxation."""
-    progress = pricer.progress
-    master = Master(progress, node.restrictions, node.cuts)
+    incumbent = pricer.incumbent
+    master = Master(incumbent, node.restrictions, node.cuts)
     graph = node.graph and node.restrictions.restrict_graph(node.graph)
     at_centre, usual_width = -np.inf, node.box.width
     _drop_barred(pricer, node)
     _refresh_active(node, master.reduced_costs(node.columns, node.box.centre))
-    while not progress.finished:
-        relaxation = progress.budget.call(
+    while not incumbent.finished:
+        lp = incumbent.budget.call(
             partial(master.solve, node.columns.take(node.active), node.box, node.basis)
         )
-        if relaxation is None:
-            return Ending.PAUSED if progress.budget.remaining < 0.1 else Ending.STALLED
-        node.relaxation, node.basis, duals = relaxation, relaxation.basis, relaxation.duals
+        if lp is None:
+            return Ending.PAUSED if incumbent.budget.remaining < 0.1 else Ending.STALLED
+        node.lp, node.basis, duals = lp, lp.basis, lp.duals
         reduced = master.reduced_costs(node.columns, duals)
         least = master.least_by_kind(node.columns, reduced)
         revived = _refresh_active(node, reduced)
         priced = Priced(node.columns.take(np.empty(0, dtype=int)), least, least)
         if graph is not None:
-            priced = _price(pricer, master, graph, relaxation, must_prove=not revived)
+            priced = _price(pricer, master, graph, lp, must_prove=not revived)
         fresh = priced.routes.take(_improving(master, priced, duals))
         node.columns = join([node.columns, fresh]) if fresh.size else node.columns
         node.active = np.concatenate((node.active, np.ones(fresh.size, dtype=np.bool_)))
@@ -82,27 +82,23 @@ def generate_columns(
         node.bound = max(node.bound, node.dual_bound)
         on_round(node.dual_bound, duals)
         estimate = master.bound(duals, np.minimum(least, priced.best))
-        if node.bound >= progress.cutoff:
+        if node.bound >= incumbent.cutoff:
             return Ending.CUT_OFF
         settled = not fresh.size and not revived
-        if settled and relaxation.within_box and not progress.budget.spent:
+        if settled and lp.within_box and not incumbent.budget.spent:
             node.box = Box(duals, usual_width)
-            if graph is not None and pricer.refine(
-                relaxation.columns.take(relaxation.amounts > ZERO)
-            ):
+            if graph is not None and pricer.refine(lp.columns.take(lp.amounts > ZERO)):
                 _drop_barred(pricer, node)
                 continue
             return Ending.SOLVED if priced.exact else Ending.STALLED
-        if settled and estimate > 1e3 * (progress.plan.cost + 1):
+        if settled and estimate > 1e3 * (incumbent.plan.cost + 1):
             return Ending.STALLED  # infeasible by all signs, but pricing cannot prove it
         # A trust region: widen it when the LP's promise comes true, narrow it when the step fails.
-        kept_promise = (
-            settled or relaxation.value - estimate < TRUST * (relaxation.value - at_centre) < np.inf
-        )
+        kept_promise = settled or lp.value - estimate < TRUST * (lp.value - at_centre) < np.inf
         if kept_promise or estimate > at_centre:
-            growth = np.where(relaxation.pressed, GROW, GROW_ALL) if kept_promise else 1.0
+            growth = np.where(lp.pressed, GROW, GROW_ALL) if kept_promise else 1.0
             node.box, at_centre = Box(duals, node.box.width * growth), estimate
-        elif at_centre - estimate > relaxation.value - at_centre:
+        elif at_centre - estimate > lp.value - at_centre:
             node.box = replace(node.box, width=np.maximum(node.box.width * SHRINK, usual_width / 2))
     return Ending.PAUSED
 
@@ -113,14 +109,16 @@ def _drop_barred(pricer: Pricer, node: Node) -> None:
 
 
 def _price(
-    pricer: Pricer, master: Master, graph: Graph, relaxation: Relaxation, must_prove: bool
+    pricer: Pricer, master: Master, graph: Graph, lp: LpSolution, must_prove: bool
 ) -> Priced:
     """Exact pricing follows the quick kind only where it could end the node."""
-    duals = relaxation.duals
-    priced = pricer.price(master.market(graph, duals), exact=False)
-    nothing = must_prove and relaxation.within_box and not _improving(master, priced, duals).any()
-    if not priced.exact and (nothing or master.bound(duals, priced.best) >= pricer.progress.cutoff):
-        return pricer.price(master.market(graph, duals), exact=True)
+    duals = lp.duals
+    priced = pricer.price(master.subproblem(graph, duals), exact=False)
+    nothing = must_prove and lp.within_box and not _improving(master, priced, duals).any()
+    if not priced.exact and (
+        nothing or master.bound(duals, priced.best) >= pricer.incumbent.cutoff
+    ):
+        return pricer.price(master.subproblem(graph, duals), exact=True)
     return priced
 
 

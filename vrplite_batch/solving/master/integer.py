@@ -5,22 +5,22 @@ from scipy.sparse import eye_array, hstack
 
 from vrplite_batch.solving.master.lp import Master
 from vrplite_batch.solving.master.mip import Program, solve_program
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import Routes
-from vrplite_batch.solving.routes.plan import deal_routes, make_plan
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.packed import Routes
+from vrplite_batch.solving.route.plan import deal_routes, make_plan
 
 
-def offer_columns(progress: Progress, columns: Routes, phase: str) -> None:
-    progress.offer(make_plan(progress.problem, deal_routes(progress.fleet, columns)), phase)
+def offer_columns(incumbent: RoadIncumbent, columns: Routes, phase: str) -> None:
+    incumbent.offer(make_plan(incumbent.problem, deal_routes(incumbent.fleet, columns)), phase)
 
 
 def solve_integer(
     master: Master, columns: Routes, phase: str, most_nodes: int | None = None
 ) -> float:
     """Offers the plan found. Returns a lower bound on the plans that these columns can make."""
-    progress, budget = master.progress, master.progress.budget
-    passengers, penalties = progress.relaxed.passengers, master.penalties
-    optional = penalties < progress.plan.cost
+    incumbent, budget = master.incumbent, master.incumbent.budget
+    passengers, penalties = incumbent.relaxed.passengers, master.penalties
+    optional = penalties < incumbent.plan.cost
     routes, highest = master.rows(columns)
     lowest = np.where(np.arange(len(highest)) < passengers, 1.0, -np.inf)
     matrix = hstack((routes, eye_array(len(highest), passengers)))
@@ -28,6 +28,6 @@ def solve_integer(
     most = np.concatenate((np.ones(columns.size), optional), dtype=np.float64)
     chosen, least = solve_program(Program(costs, most, matrix, lowest, highest), budget, most_nodes)
     if chosen is not None:
-        offer_columns(progress, columns.take(chosen[: columns.size]), phase)
+        offer_columns(incumbent, columns.take(chosen[: columns.size]), phase)
     # Plans that leave out a passenger who is not optional cost the present plan or more.
-    return min(least + progress.fleet.total_idle_cost, progress.plan.cost)
+    return min(least + incumbent.fleet.total_idle_cost, incumbent.plan.cost)

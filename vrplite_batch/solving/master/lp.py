@@ -18,10 +18,10 @@ from vrplite_batch.model.problem import first_stops
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
 from vrplite_batch.solving.master.simplex import Basis, solve_from
-from vrplite_batch.solving.pricing.market import Graph, Market
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import Routes
-from vrplite_batch.solving.rules.groups import covering, group_sums
+from vrplite_batch.solving.pricing.subproblem import Graph, Subproblem
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.groups import covering, group_sums
+from vrplite_batch.solving.route.packed import Routes
 
 ZERO = 1e-7
 
@@ -29,9 +29,11 @@ ZERO = 1e-7
 @dataclass(frozen=True, eq=False)
 class Duals:
     prices: Floats
-    rents: Floats  # of each kind; at most 0
-    fines: Floats = field(default_factory=lambda: np.empty(0))  # of each cut; at least 0
-    tolls: Floats = field(default_factory=lambda: np.empty(0))  # of each tally; at least 0
+    fleet_duals: Floats  # of each kind; at most 0
+    cut_duals: Floats = field(default_factory=lambda: np.empty(0))  # of each cut; at least 0
+    branching_duals: Floats = field(
+        default_factory=lambda: np.empty(0)
+    )  # of each tally; at least 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,7 +45,7 @@ class Box:
 
 
 @dataclass(frozen=True, eq=False)
-class Relaxation:
+class LpSolution:
     value: float
     columns: Routes
     amounts: Floats
@@ -59,26 +61,29 @@ class Relaxation:
 
 @dataclass(frozen=True, eq=False)
 class Master:
-    progress: Progress
+    incumbent: RoadIncumbent
     restrictions: Restrictions
     cuts: Cuts
 
     @property
     def penalties(self) -> Floats:
-        charges = first_stops(self.progress.relaxed)["charge"]
+        charges = first_stops(self.incumbent.relaxed)["charge"]
         return np.where(self.restrictions.must_serve, np.inf, charges)
 
     def added_costs(self, columns: Routes) -> Floats:
-        fleet = self.progress.fleet
+        fleet = self.incumbent.fleet
         return columns.cost - fleet.idle_cost[fleet.kind[columns.vehicle]]
 
     def rows(self, columns: Routes) -> tuple[csc_array, Floats]:
         """Each passenger (= 1); then upper limits on each kind, each cut and each tally."""
-        fleet, rules, passengers = self.progress.fleet, self.restrictions, len(self.penalties)
-        tallies, each = [tally.limit for tally in rules.tallies], np.arange(columns.size)
-        right_side = np.r_[np.ones(passengers), fleet.count, np.ones(len(self.cuts)), tallies]
-        covers = covering(self.progress.relaxed, columns.incidence(passengers))
-        counted = rules.tally_signs.T[columns.last_passengers()]
+        fleet, rules, passengers = self.incumbent.fleet, self.restrictions, len(self.penalties)
+        route_limits, each = (
+            [route_limit.limit for route_limit in rules.route_limits],
+            np.arange(columns.size),
+        )
+        right_side = np.r_[np.ones(passengers), fleet.count, np.ones(len(self.cuts)), route_limits]
+        covers = covering(self.incumbent.relaxed, columns.incidence(passengers))
+        counted = rules.limit_signs.T[columns.last_passengers()]
         pairs = np.hstack((self.cuts.pairs_served(columns), counted))
         holders, cuts = np.nonzero(pairs)
         entries = [
@@ -88,14 +93,17 @@ class Master:
         ]
         return _matrix(entries, (len(right_side), columns.size)), right_side
 
-    def solve(self, columns: Routes, box: Box, basis: Basis | None) -> Relaxation | None:
+    def solve(self, columns: Routes, box: Box, basis: Basis | None) -> LpSolution | None:
         """From `basis`, or without one on linprog. None if time runs out. Blocks its thread."""
-        fleet, centre, passengers = self.progress.fleet, box.centre, len(self.penalties)
+        fleet, centre, passengers = self.incumbent.fleet, box.centre, len(self.penalties)
         routes, right_side = self.rows(columns)
         # Beside the routes: a slack for each row, and a surplus for each passenger and tally.
         # Their costs are the walls of the box.
         size = len(right_side)
-        every, boxed = np.arange(size), np.r_[:passengers, size - len(centre.tolls) : size]
+        every, boxed = (
+            np.arange(size),
+            np.r_[:passengers, size - len(centre.branching_duals) : size],
+        )
         extras = [(every, every, 1.0), (boxed, size + np.arange(len(boxed)), -1.0)]
         matrix = hstack((routes, _matrix(extras, (size, size + len(boxed)))))
         highest = centre.prices + box.width[:-1]
@@ -105,19 +113,23 @@ class Master:
                 np.minimum(highest, self.penalties),
                 np.zeros(size - passengers),
                 box.width[:-1] - centre.prices,
-                centre.tolls + box.width[-1],
+                centre.branching_duals + box.width[-1],
             )
         )
         # linprog cannot be warm-started, but it begins from duals of zero. Measuring costs from
         # the centre makes those the centre's duals.
-        start = np.concatenate((centre.prices, centre.rents, -centre.fines, -centre.tolls))
+        start = np.concatenate(
+            (centre.prices, centre.fleet_duals, -centre.cut_duals, -centre.branching_duals)
+        )
         shifted, solved = costs - start @ matrix, None
         if basis is not None:
             slacks = np.r_[
-                : passengers + fleet.kinds, self.cuts.keys(), -1 - np.arange(len(centre.tolls))
+                : passengers + fleet.kinds,
+                self.cuts.keys(),
+                -1 - np.arange(len(centre.branching_duals)),
             ]
             keys = np.concatenate((columns.keys(), slacks, slacks[boxed] + 2**32))
-            seconds = self.progress.budget.remaining
+            seconds = self.incumbent.budget.remaining
             if warm := solve_from(basis.select(keys, slacks), shifted, matrix, right_side, seconds):
                 solved, basis = warm[:2], Basis(keys[warm[2]], slacks)
         if (solved := solved or self._linprog(shifted, matrix, right_side)) is None:
@@ -128,22 +140,24 @@ class Master:
         pressed = np.append(pressed, spare[passengers:].sum())
         prices, side = np.split(marginals + start, [passengers])
         side = np.where(side < -1e-9, side, 0.0)
-        fines, tolls = np.split(-side[fleet.kinds :], [len(self.cuts)])
-        duals = Duals(np.minimum(prices, self.penalties), side[: fleet.kinds], fines, tolls)
+        cut_duals, branching_duals = np.split(-side[fleet.kinds :], [len(self.cuts)])
+        duals = Duals(
+            np.minimum(prices, self.penalties), side[: fleet.kinds], cut_duals, branching_duals
+        )
         value = float(costs @ values) + fleet.total_idle_cost
-        return Relaxation(value, columns, amounts, duals, pressed > ZERO, basis)
+        return LpSolution(value, columns, amounts, duals, pressed > ZERO, basis)
 
     def _linprog(
         self, costs: Floats, matrix: csc_array, right_side: Floats
     ) -> tuple[Floats, Floats] | None:
         # Finite bounds spare the dual simplex its first phase. No solution comes near them.
-        bounds = 0, 1000 * len(self.progress.fleet.kind)
+        bounds = 0, 1000 * len(self.incumbent.fleet.kind)
         # It hands `threads` on to HiGHS, and says so each time.
         warnings.filterwarnings("ignore", "Unrecognized options detected: {'threads': 1}")
         for method, presolve in (("highs-ds", False), ("highs-ipm", True)):
             options = {
                 "presolve": presolve,
-                "time_limit": self.progress.budget.remaining,
+                "time_limit": self.incumbent.budget.remaining,
                 **ONE_THREAD,
             }
             result = scipy.optimize.linprog(
@@ -154,49 +168,53 @@ class Master:
         return None
 
     def reduced_costs(self, columns: Routes, duals: Duals) -> Floats:
-        prices = group_sums(self.progress.relaxed, duals.prices)
-        credits = route_credits(columns, prices, self.cuts.fines(duals.fines))
-        rents = duals.rents[self.progress.fleet.kind[columns.vehicle]]
-        tolls = (duals.tolls @ self.restrictions.tally_signs)[columns.last_passengers()]
-        return self.added_costs(columns) - credits - rents + tolls
+        prices = group_sums(self.incumbent.relaxed, duals.prices)
+        credits = route_credits(columns, prices, self.cuts.cut_duals(duals.cut_duals))
+        fleet_duals = duals.fleet_duals[self.incumbent.fleet.kind[columns.vehicle]]
+        branching_duals = (duals.branching_duals @ self.restrictions.limit_signs)[
+            columns.last_passengers()
+        ]
+        return self.added_costs(columns) - credits - fleet_duals + branching_duals
 
     def least_by_kind(self, columns: Routes, reduced: Floats) -> Floats:
-        least = np.zeros(self.progress.fleet.kinds)
+        least = np.zeros(self.incumbent.fleet.kinds)
         negative = reduced < 0
-        np.minimum.at(least, self.progress.fleet.kind[columns.vehicle[negative]], reduced[negative])
+        np.minimum.at(
+            least, self.incumbent.fleet.kind[columns.vehicle[negative]], reduced[negative]
+        )
         return least
 
     def bound(self, duals: Duals, least_reduced_costs: Floats) -> float:
         """Lagrange's bound. True for any duals, if no route of a kind is cheaper than stated."""
-        fleet, rules = self.progress.fleet, self.restrictions
+        fleet, rules = self.incumbent.fleet, self.restrictions
         gains = np.sort(np.repeat(np.minimum(least_reduced_costs, 0.0), fleet.count))
         return float(
             fleet.total_idle_cost
             + np.minimum(duals.prices, self.penalties).sum()
-            + duals.rents @ fleet.count
-            - duals.tolls @ [tally.limit for tally in rules.tallies]
-            - duals.fines.sum()
+            + duals.fleet_duals @ fleet.count
+            - duals.branching_duals @ [route_limit.limit for route_limit in rules.route_limits]
+            - duals.cut_duals.sum()
             + gains[: rules.most_vehicles].sum()
         )
 
-    def market(self, graph: Graph, duals: Duals) -> Market:
-        rules, fines = self.restrictions, self.cuts.fines(duals.fines)
-        return Market(
+    def subproblem(self, graph: Graph, duals: Duals) -> Subproblem:
+        rules, cut_duals = self.restrictions, self.cuts.cut_duals(duals.cut_duals)
+        return Subproblem(
             graph,
-            group_sums(self.progress.relaxed, duals.prices),
-            duals.rents,
-            fines,
+            group_sums(self.incumbent.relaxed, duals.prices),
+            duals.fleet_duals,
+            cut_duals,
             rules.allowed,
             rules.may_start,
-            np.where(rules.may_end, duals.tolls @ rules.tally_signs, np.inf),
+            np.where(rules.may_end, duals.branching_duals @ rules.limit_signs, np.inf),
             rules.endings,
         )
 
 
-def plain_master(progress: Progress) -> Master:
+def plain_master(incumbent: RoadIncumbent) -> Master:
     """Without branching or cuts."""
-    passengers = progress.relaxed.passengers
-    return Master(progress, unrestricted(progress.relaxed, progress.fleet), no_cuts(passengers))
+    passengers = incumbent.relaxed.passengers
+    return Master(incumbent, unrestricted(incumbent.relaxed, incumbent.fleet), no_cuts(passengers))
 
 
 def _matrix(entries: Sequence[tuple[Any, Any, Any]], shape: tuple[int, int]) -> csc_array:

@@ -7,15 +7,15 @@ import numpy as np
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, Longs, ints
 from vrplite_batch.model.problem import Problem, first_stops
 from vrplite_batch.model.stops import agent_of, first_stop, is_haul, second_stop
-from vrplite_batch.solving.pricing.market import Graph
-from vrplite_batch.solving.routes.fleet import Fleet
-from vrplite_batch.solving.routes.packed import Routes
+from vrplite_batch.solving.pricing.subproblem import Graph
+from vrplite_batch.solving.route.fleet import Fleet
+from vrplite_batch.solving.route.packed import Routes
 
 Arc = tuple[int, int]
 
 
 @dataclass(frozen=True, eq=False)
-class Tally:
+class RouteLimit:
     """Limits how many routes end with one of some passengers: sign x that number <= limit.
 
     With all passengers it counts the vehicles used; with the late ones, those still out late.
@@ -31,18 +31,20 @@ class Restrictions:
     allowed: FlagTable  # kinds by passengers
     must_serve: Flags
     last_stops: Ints  # each passenger's
-    tallies: tuple[Tally, ...] = ()
+    route_limits: tuple[RouteLimit, ...] = ()
     banned: tuple[Arc, ...] = ()  # the second stop never follows the first
     forced: tuple[Arc, ...] = ()  # neither stop is visited without the other beside it
 
     @property
     def most_vehicles(self) -> int | None:
-        return min((t.limit for t in self.tallies if t.sign > 0 and t.last.all()), default=None)
+        return min(
+            (t.limit for t in self.route_limits if t.sign > 0 and t.last.all()), default=None
+        )
 
     @property
-    def tally_signs(self) -> Floats:
+    def limit_signs(self) -> Floats:
         """Tallies by passengers: what a route that ends with each counts."""
-        signs = [tally.sign * tally.last for tally in self.tallies]
+        signs = [route_limit.sign * route_limit.last for route_limit in self.route_limits]
         return np.array(signs, dtype=np.float64).reshape(len(signs), len(self.must_serve))
 
     @property
@@ -58,7 +60,7 @@ class Restrictions:
     @property
     def endings(self) -> Longs:
         """A number for each passenger, shared by those who count in the same tallies."""
-        return np.unique(self.tally_signs.T, axis=0, return_inverse=True)[1].astype(np.int64)
+        return np.unique(self.limit_signs.T, axis=0, return_inverse=True)[1].astype(np.int64)
 
     def restrict_graph(self, graph: Graph) -> Graph:
         return graph.keeping(self._permitted()) if self.banned or self.forced else graph

@@ -10,40 +10,40 @@ from vrplite_batch.model.stops import agent_of, first_stop, second_stop
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box, Duals
-from vrplite_batch.solving.master.restrictions import Tally, unrestricted
+from vrplite_batch.solving.master.restrictions import RouteLimit, unrestricted
 from vrplite_batch.solving.master.simplex import Basis
-from vrplite_batch.solving.pricing.market import Graph
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import Route, Routes, costed, pack, passengers_on
-from vrplite_batch.solving.rules.groups import group_sums, with_alternatives
+from vrplite_batch.solving.pricing.subproblem import Graph
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.groups import group_sums, with_alternatives
+from vrplite_batch.solving.route.packed import Route, Routes, costed, pack, passengers_on
 
 BOX_SHARE = 0.1  # of the median price
 
 
 def root_node(
-    progress: Progress,
+    incumbent: RoadIncumbent,
     graph: Graph | None,
     columns: Routes,
     centre: Duals,
-    tallies: tuple[Tally, ...] = (),
+    route_limits: tuple[RouteLimit, ...] = (),
 ) -> Node:
-    problem = progress.relaxed
+    problem = incumbent.relaxed
     typical = max(float(np.median(centre.prices)), 1e-3)
     box = Box(centre, np.append(np.full(problem.passengers, BOX_SHARE * typical), typical))
     active = np.zeros(columns.size, dtype=np.bool_)
-    rules = replace(unrestricted(problem, progress.fleet), tallies=tallies)
-    usual = "linprog" if progress.settings.method == "column_generation" else "highspy"
-    warm = progress.settings.master_lp.replace("auto", usual) == "highspy"
+    rules = replace(unrestricted(problem, incumbent.fleet), route_limits=route_limits)
+    usual = "linprog" if incumbent.settings.method == "column_generation" else "highspy"
+    warm = incumbent.settings.master_lp.replace("auto", usual) == "highspy"
     cuts, basis = no_cuts(problem.passengers), Basis() if warm else None
-    return Node(rules, cuts, graph, columns, active, box, progress.lower_bound, basis)
+    return Node(rules, cuts, graph, columns, active, box, incumbent.lower_bound, basis)
 
 
-def guess_prices(progress: Progress) -> tuple[Floats, float]:
+def guess_prices(incumbent: RoadIncumbent) -> tuple[Floats, float]:
     """Shares out what the plan's routes cost. Also returns their mean fixed cost, left unshared.
 
     A passenger's share follows what leaving them out would save, and their direct ride.
     """
-    problem, plan, fleet = progress.problem, progress.plan, progress.fleet
+    problem, plan, fleet = incumbent.problem, incumbent.plan, incumbent.fleet
     prices = first_stops(problem)["charge"].copy()
     riders = [(v, rider) for v in plan.used for rider in passengers_on(plan.routes[v])]
     if not riders:
@@ -55,7 +55,7 @@ def guess_prices(progress: Progress) -> tuple[Floats, float]:
     saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
     places = problem.stops["place"]
     direct = (
-        progress.basic.travel_rate
+        incumbent.basic.travel_rate
         * problem.travel[places[first_stop(served)], places[second_stop(served)]]
     )
     weight = saving + direct / 2 + 1e-9

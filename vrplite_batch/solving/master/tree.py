@@ -7,13 +7,13 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.validity import Bound
-from vrplite_batch.solving.master.branching import Branch, candidates, split_tally
+from vrplite_batch.solving.master.branching import Branch, candidates, split_on_count
 from vrplite_batch.solving.master.generation import Ending, Node, generate_columns
 from vrplite_batch.solving.master.integer import offer_columns
-from vrplite_batch.solving.master.lp import ZERO, Box, Duals, Relaxation
+from vrplite_batch.solving.master.lp import ZERO, Box, Duals, LpSolution
+from vrplite_batch.solving.master.strong_branching import StrongBranching, box_for
 from vrplite_batch.solving.master.tightening import Tightener
-from vrplite_batch.solving.master.trials import Trials, box_for
-from vrplite_batch.solving.pricing.market import Pricer
+from vrplite_batch.solving.pricing.subproblem import Pricer
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
 # Trying a branch takes two LPs, so more are tried where nodes take many.
@@ -24,9 +24,12 @@ MOST_STORED_STOPS = 200_000_000
 
 class Tree:
     def __init__(self, pricer: Pricer) -> None:
-        self.progress, self.pricer = pricer.progress, pricer
+        self.incumbent, self.pricer = pricer.incumbent, pricer
         self.nodes = 1
-        self._tightener, self._trials = Tightener(pricer), Trials(pricer.progress)
+        self._tightener, self._strong_branching = (
+            Tightener(pricer),
+            StrongBranching(pricer.incumbent),
+        )
         self._first_nodes = 0
         self._solved = self._rounds = 0
         self._open: list[tuple[float, int, Node]] = []
@@ -40,19 +43,21 @@ class Tree:
 
     def plant_either_side(self, root: Node, vehicles: int, fixed_cost: float) -> None:
         """Splits at once into fewer than so many vehicles, and the rest."""
-        branch = split_tally(
+        branch = split_on_count(
             root.restrictions, np.ones_like(root.restrictions.must_serve), vehicles - 1
         )
         enough, fewer = self._children(root, branch)
         enough.box = Box(enough.box.centre, 2 * enough.box.width)
-        enough.box.centre.tolls[:] = fixed_cost
+        enough.box.centre.branching_duals[:] = fixed_cost
         # Too few vehicles show only at prices that dwarf the driving.
         centre = fewer.box.centre
         weights = centre.prices + centre.prices.mean() + 1e-9
         shares = SCARCITY * fixed_cost * vehicles * weights / weights.sum()
-        tolls = centre.tolls + (SCARCITY - 1) * fixed_cost
+        branching_duals = centre.branching_duals + (SCARCITY - 1) * fixed_cost
         width = np.append(shares, SCARCITY * fixed_cost) / 2
-        fewer.box = Box(replace(centre, prices=centre.prices + shares, tolls=tolls), width)
+        fewer.box = Box(
+            replace(centre, prices=centre.prices + shares, branching_duals=branching_duals), width
+        )
         self.plant(enough)
         self.plant(fewer)
 
@@ -67,9 +72,9 @@ class Tree:
 
     def advance(self) -> None:
         """Solves the LP of the node with the least bound, then closes, tightens or splits it."""
-        progress, node = self.progress, heapq.heappop(self._open)[2]
+        incumbent, node = self.incumbent, heapq.heappop(self._open)[2]
         ending = Ending.CUT_OFF
-        if node.bound < progress.cutoff:
+        if node.bound < incumbent.cutoff:
             ending = generate_columns(self.pricer, node, lambda b, d: self._on_round(node, b, d))
             self._solved += ending is not Ending.PAUSED
         if ending is Ending.PAUSED:
@@ -84,48 +89,48 @@ class Tree:
     def _on_round(self, node: Node, bound: float, duals: Duals) -> None:
         self._rounds += 1
         at_root = not self.rooted and node.restrictions.most_vehicles is None
-        if at_root and (self.progress.prices is None or bound >= node.bound):
-            self.progress.prices = duals.prices
+        if at_root and (self.incumbent.prices is None or bound >= node.bound):
+            self.incumbent.prices = duals.prices
         self._publish(node, always=False)
 
     def _publish(self, node: Node | None, always: bool) -> None:
-        progress, before = self.progress, self.progress.lower_bound
+        incumbent, before = self.incumbent, self.incumbent.lower_bound
         bounds = [self._ceiling, self._closed, *(entry[0] for entry in self._open[:1])]
-        progress.raise_bound(Bound.DP, min(*bounds, node.bound) if node else min(bounds))
-        if always or progress.lower_bound > before:
+        incumbent.raise_bound(Bound.DP, min(*bounds, node.bound) if node else min(bounds))
+        if always or incumbent.lower_bound > before:
             phase = "branch_and_price" if self.nodes > 1 else "column_generation"
             columns = node.columns.size if node else None
-            progress.record(
+            incumbent.record(
                 phase, columns=columns, nodes=self.nodes, branch=node.branch if node else ""
             )
 
     def _resolve(self, node: Node, solved: bool) -> None:
-        progress, relaxation = self.progress, node.relaxation
-        if relaxation is None or not relaxation.within_box:
+        incumbent, lp = self.incumbent, node.lp
+        if lp is None or not lp.within_box:
             return self._close(node)
-        used = relaxation.amounts > ZERO
-        routes, amounts = relaxation.columns.take(used), relaxation.amounts[used]
-        choices = candidates(progress, node.restrictions, routes, amounts)
+        used = lp.amounts > ZERO
+        routes, amounts = lp.columns.take(used), lp.amounts[used]
+        choices = candidates(incumbent, node.restrictions, routes, amounts)
         if not choices:
-            offer_columns(progress, routes.take(amounts > 0.5), "branch_and_price")
+            offer_columns(incumbent, routes.take(amounts > 0.5), "branch_and_price")
             return self._close(node)
-        progress.pool.add_routes(routes)
-        plain = progress.relaxed.passengers <= PLAIN_BRANCHING_PASSENGERS and self.nodes < 20
-        if solved and not plain and self._tighten(node, relaxation):
+        incumbent.pool.add_routes(routes)
+        plain = incumbent.relaxed.passengers <= PLAIN_BRANCHING_PASSENGERS and self.nodes < 20
+        if solved and not plain and self._tighten(node, lp):
             return self._push(node)
         if sum(len(entry[2].columns.stops) for entry in self._open) > MOST_STORED_STOPS:
             return self._close(node)
-        branch = self._trials.strongest(
+        branch = self._strong_branching.strongest(
             node, choices[:1] if plain else choices, self._affordable_trials()
         )
         for child in self._children(node, branch):
             self._push(child)
         return None
 
-    def _tighten(self, node: Node, relaxation: Relaxation) -> bool:
-        graph, again = node.graph, self._tightener.tighten(node, relaxation)
+    def _tighten(self, node: Node, lp: LpSolution) -> bool:
+        graph, again = node.graph, self._tightener.tighten(node, lp)
         if node.graph is None or node.graph is not graph:
-            self._ceiling = self.progress.plan.cost
+            self._ceiling = self.incumbent.plan.cost
         return again
 
     def _affordable_trials(self) -> int:
@@ -135,8 +140,8 @@ class Tree:
     def _children(self, node: Node, branch: Branch) -> list[Node]:
         children = []
         for side, rules in branch.sides:
-            kept = rules.admits(node.columns, self.progress.fleet)
-            child = replace(node, restrictions=rules, box=box_for(rules, node.box), relaxation=None)
+            kept = rules.admits(node.columns, self.incumbent.fleet)
+            child = replace(node, restrictions=rules, box=box_for(rules, node.box), lp=None)
             child.columns, child.active = node.columns.take(kept), node.active[kept]
             child.branch = f"{branch.name} {side}"
             child.weak_cut_rounds, child.value_before_cuts = 1, -np.inf

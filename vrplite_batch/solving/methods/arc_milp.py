@@ -15,9 +15,9 @@ from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.model.stops import agent_of, first_stop, is_first, partner_of, second_stop
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.mip import Program, solve_program
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import Route
-from vrplite_batch.solving.routes.plan import make_plan
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.packed import Route
+from vrplite_batch.solving.route.plan import make_plan
 
 MOST_ARCS = 300_000
 NO_STOP = -1
@@ -49,12 +49,12 @@ class Arc(NamedTuple):
 
 @dataclass(eq=False)
 class _Model:
-    progress: Progress
+    incumbent: RoadIncumbent
     streets: Streets
     arcs: list[Arc] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        problem = self.progress.problem
+        problem = self.incumbent.problem
         self.stops = problem.stops.view(np.recarray)
         self.opens, self.closes, self.service, self.seats = (
             problem.stops[name].tolist() for name in ("opens", "closes", "service", "seats")
@@ -65,13 +65,13 @@ class _Model:
         )
 
     def add_vehicle(self, vehicle: int) -> None:
-        problem, dummy = self.progress.problem, self.streets.dummy
+        problem, dummy = self.incumbent.problem, self.streets.dummy
         origin = first_stop(problem.passengers + vehicle)
         leaves = range(self.opens[origin], self.closes[origin] + 1, problem.departure_step)
         waiting = [Vertex(self.streets.node_of[origin], t + dummy, frozenset()) for t in leaves]
         self.arcs += [Arc(vehicle, None, first, problem.travel_rate * dummy) for first in waiting]
         seen = set(waiting)
-        while waiting and not self.progress.budget.spent:
+        while waiting and not self.incumbent.budget.spent:
             for arc in self._leaving(vehicle, origin, waiting.pop()):
                 if (
                     arc.head is None
@@ -86,7 +86,7 @@ class _Model:
                 raise InputError(self._too_large(vehicle))
 
     def _leaving(self, vehicle: int, origin: int, tail: Vertex) -> Iterator[Arc]:
-        problem, streets = self.progress.problem, self.streets
+        problem, streets = self.incumbent.problem, self.streets
         for node, ticks in streets.links[tail.node]:
             head = Vertex(node, tail.time + ticks, tail.aboard)
             yield Arc(vehicle, tail, head, problem.travel_rate * ticks)
@@ -125,7 +125,7 @@ class _Model:
         )
 
     def _too_large(self, vehicle: int) -> str:
-        problem = self.progress.problem
+        problem = self.incumbent.problem
         ticks = min(self.horizon, max(self.closes)) - min(self.opens)
         return (
             f"method arc_milp: this case is too large. With {len(self.streets.links):,} nodes, "
@@ -135,9 +135,9 @@ class _Model:
         )
 
 
-def solve_arc_model(progress: Progress, streets: Streets) -> None:
-    problem, budget = progress.problem, progress.budget
-    model = _Model(progress, streets)
+def solve_arc_model(incumbent: RoadIncumbent, streets: Streets) -> None:
+    problem, budget = incumbent.problem, incumbent.budget
+    model = _Model(incumbent, streets)
     for vehicle in range(problem.vehicles):
         model.add_vehicle(vehicle)
     if budget.spent:
@@ -150,9 +150,9 @@ def solve_arc_model(progress: Progress, streets: Streets) -> None:
     if chosen is not None:
         driven = [arc for arc, is_driven in zip(model.arcs, chosen, strict=False) if is_driven]
         routes = [_route(driven, vehicle) for vehicle in range(problem.vehicles)]
-        progress.offer(make_plan(problem, routes))
-        progress.raise_bound(Bound.ARC_MILP, least)
-    progress.record("arc_milp", columns=len(model.arcs))
+        incumbent.offer(make_plan(problem, routes))
+        incumbent.raise_bound(Bound.ARC_MILP, least)
+    incumbent.record("arc_milp", columns=len(model.arcs))
 
 
 def _constraints(

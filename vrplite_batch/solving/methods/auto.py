@@ -9,25 +9,25 @@ from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.full_loads import are_loose_full_loads, bound_by_assignment
-from vrplite_batch.solving.bounds.rungs.goals import has_few_goals
-from vrplite_batch.solving.bounds.rungs.ladder import bound_by_flow, climb_ladder
-from vrplite_batch.solving.bounds.rungs.sample import may_fit
-from vrplite_batch.solving.bounds.rungs.seats import by_seats
-from vrplite_batch.solving.bounds.rungs.states import common_grid, whole_states
+from vrplite_batch.solving.bounds.relaxations.goals import has_few_goals
+from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow, bound_by_portfolio
+from vrplite_batch.solving.bounds.relaxations.sample import may_fit
+from vrplite_batch.solving.bounds.relaxations.seats import by_seats
+from vrplite_batch.solving.bounds.relaxations.states import common_grid, whole_states
 from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.methods.closing import branch_and_search, dive_while_far
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.choosing import exact_graph
-from vrplite_batch.solving.pricing.market import Graph
-from vrplite_batch.solving.pricing.states.exploring import MOST_STATES
-from vrplite_batch.solving.pricing.states.graph import StateGraph
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.plan import vehicles_come_first
+from vrplite_batch.solving.pricing.pickup_delivery.exploring import MOST_STATES
+from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
+from vrplite_batch.solving.pricing.subproblem import Graph
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.plan import vehicles_come_first
 
 # Shares of the time left when each step begins.
 GRAPH_SHARE, ASCENT_SHARE = 0.2, 0.5
-LONG_LADDER_SHARE = 0.65  # for thousands of passengers, where half goes on listing a sample
+LONG_PORTFOLIO_SHARE = 0.65  # for thousands of passengers, where half goes on listing a sample
 BUS_GRAPH_SHARE = 0.03  # riders to few goals have either few states or far too many
 SEARCH_SECONDS_PER_PASSENGER = 0.02
 MOST_LP_PASSENGERS = 400
@@ -40,54 +40,54 @@ POOR_GAP = 0.4
 SUCCESSORS_REACH = 1.5  # times the first bound: tuning its prices seldom gives more
 
 
-def solve_automatically(progress: Progress, improver: Improver) -> Bounder | None:
-    budget, small = progress.budget, progress.problem.passengers <= MOST_LP_PASSENGERS
-    first_bound = progress.lower_bound
-    if progress.trusts(Bound.SUBSETS) and suits_subsets(progress.basic):
+def solve_automatically(incumbent: RoadIncumbent, improver: Improver) -> Bounder | None:
+    budget, small = incumbent.budget, incumbent.problem.passengers <= MOST_LP_PASSENGERS
+    first_bound = incumbent.lower_bound
+    if incumbent.trusts(Bound.SUBSETS) and suits_subsets(incumbent.basic):
         with budget.at_most(ASCENT_SHARE * budget.remaining):
-            bound_by_subsets(progress)
-        if progress.close_enough and not progress.settings.path_log:
+            bound_by_subsets(incumbent)
+        if incumbent.close_enough and not incumbent.settings.path_log:
             return None
-    if progress.trusts(Bound.ASSIGNMENT) and are_loose_full_loads(progress.basic):
-        bound_by_assignment(progress)
+    if incumbent.trusts(Bound.ASSIGNMENT) and are_loose_full_loads(incumbent.basic):
+        bound_by_assignment(incumbent)
         with budget.at_most(ASCENT_SHARE * budget.remaining):
-            bound_by_flow(progress, by_seats)
-        improver.cool_until_fruitless()
+            bound_by_flow(incumbent, by_seats)
+        improver.anneal_until_fruitless()
         return None
-    graph = _graph_if_affordable(progress)
-    bounder = Bounder(progress, graph) if graph else None
+    graph = _graph_if_affordable(incumbent)
+    bounder = Bounder(incumbent, graph) if graph else None
     use_tree = bounder is not None and bounder.counts_first and small
-    if bounder is not None and not use_tree and _is_heavy(bounder.graph, progress):
+    if bounder is not None and not use_tree and _is_heavy(bounder.graph, incumbent):
         with budget.at_most(ASCENT_SHARE * budget.remaining):
-            bound_by_flow(progress, partial(whole_states, bounder.graph, progress.relaxed))
+            bound_by_flow(incumbent, partial(whole_states, bounder.graph, incumbent.relaxed))
     elif bounder is not None and not use_tree:
         with budget.at_most(ASCENT_SHARE * budget.remaining):
             bounder.ascend()
         use_tree = small and (
-            bounder.for_diving is not None or len(progress.lagrangian_log) >= BRISK_ROUNDS
+            bounder.for_diving is not None or len(incumbent.lagrangian_log) >= BRISK_ROUNDS
         )
     quick = use_tree and isinstance(graph, StateGraph) and len(graph.states) < QUICK_STATES
-    if not quick and progress.gap > (POOR_GAP if graph else 0):
-        with budget.at_most(_ladder_seconds(progress)):
-            climb_ladder(progress)
-    if progress.gap > POOR_GAP and progress.lower_bound < SUCCESSORS_REACH * first_bound:
+    if not quick and incumbent.gap > (POOR_GAP if graph else 0):
+        with budget.at_most(_portfolio_seconds(incumbent)):
+            bound_by_portfolio(incumbent)
+    if incumbent.gap > POOR_GAP and incumbent.lower_bound < SUCCESSORS_REACH * first_bound:
         with budget.at_most(GRAPH_SHARE * budget.remaining):
-            bound_by_successors(progress)
-    if not quick and vehicles_come_first(progress.problem, progress.plan):
+            bound_by_successors(incumbent)
+    if not quick and vehicles_come_first(incumbent.problem, incumbent.plan):
         improver.save_vehicles()
     if bounder is not None and bounder.for_diving is not None:
         dive_while_far(bounder.for_diving, improver)
     if bounder is not None and use_tree:
         branch_and_search(bounder.tree(), bounder.for_diving, improver)
-    improver.cool_until_fruitless()
+    improver.anneal_until_fruitless()
     return bounder
 
 
-def _graph_if_affordable(progress: Progress) -> Graph | None:
-    problem, budget = progress.relaxed, progress.budget
-    if not progress.trusts(Bound.DP):
+def _graph_if_affordable(incumbent: RoadIncumbent) -> Graph | None:
+    problem, budget = incumbent.relaxed, incumbent.budget
+    if not incumbent.trusts(Bound.DP):
         return None
-    buses = progress.trusts(Bound.GOALS) and has_few_goals(problem)
+    buses = incumbent.trusts(Bound.GOALS) and has_few_goals(problem)
     share = BUS_GRAPH_SHARE if buses else GRAPH_SHARE
     with budget.at_most(share * budget.remaining):
         everyone = ints(np.arange(problem.passengers))
@@ -97,19 +97,21 @@ def _graph_if_affordable(progress: Progress) -> Graph | None:
         return exact_graph(problem, budget) if hopeful else None
 
 
-def _ladder_seconds(progress: Progress) -> float:
+def _portfolio_seconds(incumbent: RoadIncumbent) -> float:
     """A search that is short of time comes first."""
-    left = progress.budget.remaining
-    share = left / (SEARCH_SECONDS_PER_PASSENGER * progress.problem.passengers)
-    most = 0.5 if vehicles_come_first(progress.problem, progress.plan) else 1.0
-    most = 0.25 if progress.problem.has_limits else most  # which the rungs leave out
-    large = progress.problem.passengers > PROBED_PASSENGERS
+    left = incumbent.budget.remaining
+    share = left / (SEARCH_SECONDS_PER_PASSENGER * incumbent.problem.passengers)
+    most = 0.5 if vehicles_come_first(incumbent.problem, incumbent.plan) else 1.0
+    most = 0.25 if incumbent.problem.has_limits else most  # which the rungs leave out
+    large = incumbent.problem.passengers > PROBED_PASSENGERS
     return (
-        left * (LONG_LADDER_SHARE if large else ASCENT_SHARE) * float(np.clip(share**2, 0.25, most))
+        left
+        * (LONG_PORTFOLIO_SHARE if large else ASCENT_SHARE)
+        * float(np.clip(share**2, 0.25, most))
     )
 
 
-def _is_heavy(graph: Graph, progress: Progress) -> TypeGuard[StateGraph]:
-    most = HEAVY_LIMITED_STATES if progress.relaxed.has_limits else HEAVY_STATES
+def _is_heavy(graph: Graph, incumbent: RoadIncumbent) -> TypeGuard[StateGraph]:
+    most = HEAVY_LIMITED_STATES if incumbent.relaxed.has_limits else HEAVY_STATES
     heavy = isinstance(graph, StateGraph) and len(graph.states) > most
-    return heavy and common_grid(progress.relaxed, progress.plan) > 0
+    return heavy and common_grid(incumbent.relaxed, incumbent.plan) > 0

@@ -8,12 +8,12 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.solving.bounds.ascent import Ascent
-from vrplite_batch.solving.bounds.climb import Climb
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.packed import Routes, costed, join, pack, passengers_on
-from vrplite_batch.solving.routes.plan import Plan, claim, deal_routes, make_plan
-from vrplite_batch.solving.rules.groups import with_alternatives
+from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
+from vrplite_batch.solving.bounds.smoothed_dual import Ascent
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.groups import with_alternatives
+from vrplite_batch.solving.route.packed import Routes, costed, join, pack, passengers_on
+from vrplite_batch.solving.route.plan import Plan, claim, deal_routes, make_plan
 
 SURE = 0.7
 LEAST_SHARE_FIXED = 0.05  # of the routes left, at each step
@@ -24,10 +24,10 @@ OVERLAP_AVERSION = 8  # the power of a route's share of hauls that are still fre
 
 def dive(root: Ascent, random: np.random.Generator) -> Plan:
     """The plan leaves out whoever was not placed when the dive ended."""
-    progress = root.pricer.progress
+    incumbent = root.pricer.incumbent
     fixed: list[Routes] = []
     ascent = replace(root, waiting=root.waiting.copy(), free=root.free.copy())
-    while ascent.waiting.any() and ascent.free.any() and not progress.budget.spent:
+    while ascent.waiting.any() and ascent.free.any() and not incumbent.budget.spent:
         if fixed:
             ascent.optimise()
             for _ in range(ROUNDS_PER_STEP):
@@ -37,34 +37,38 @@ def dive(root: Ascent, random: np.random.Generator) -> Plan:
             break
         fixed.append(_surest(ascent, amounts, random))
         ascent.fix(fixed[-1])
-    return _as_plan(progress, fixed)
+    return _as_plan(incumbent, fixed)
 
 
-def round_off(climb: Climb) -> Plan:
+def round_off(haul_ascent: HaulAscent) -> Plan:
     """The routes most in use, each without its repeats and the hauls of an earlier one."""
-    ascent, columns = climb.ascent, climb.ascent.columns
+    ascent, columns = haul_ascent.ascent, haul_ascent.ascent.columns
     waiting, free = ascent.waiting.copy(), ascent.free.copy()
     serves, lengths = columns.incidence(len(waiting)).T, np.diff(columns.offsets)
-    kinds, vehicles, routes = ascent.pricer.progress.fleet.kind[columns.vehicle], [], []
-    for _ in range(round(climb.amounts.sum())):
-        worth = climb.amounts * (serves @ waiting / lengths) ** OVERLAP_AVERSION * (free[kinds] > 0)
+    kinds, vehicles, routes = ascent.pricer.incumbent.fleet.kind[columns.vehicle], [], []
+    for _ in range(round(haul_ascent.amounts.sum())):
+        worth = (
+            haul_ascent.amounts
+            * (serves @ waiting / lengths) ** OVERLAP_AVERSION
+            * (free[kinds] > 0)
+        )
         if worth[best := int(worth.argmax())] <= 0:
             break
         vehicles.append(columns.vehicle[best])
-        routes.append(claim(ascent.pricer.progress.problem, columns.route(best), waiting))
+        routes.append(claim(ascent.pricer.incumbent.problem, columns.route(best), waiting))
         free[kinds[best]] -= 1
-    return _as_plan(ascent.pricer.progress, [pack(vehicles, routes)])
+    return _as_plan(ascent.pricer.incumbent, [pack(vehicles, routes)])
 
 
-def _as_plan(progress: Progress, fixed: list[Routes]) -> Plan:
-    routes = costed(progress.problem, join(fixed))
+def _as_plan(incumbent: RoadIncumbent, fixed: list[Routes]) -> Plan:
+    routes = costed(incumbent.problem, join(fixed))
     return make_plan(
-        progress.problem, deal_routes(progress.fleet, routes.take(routes.cost < np.inf))
+        incumbent.problem, deal_routes(incumbent.fleet, routes.take(routes.cost < np.inf))
     )
 
 
 def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Routes:
-    columns, kinds = ascent.columns, ascent.pricer.progress.fleet.kind[ascent.columns.vehicle]
+    columns, kinds = ascent.columns, ascent.pricer.incumbent.fleet.kind[ascent.columns.vehicle]
     waiting, free = ascent.waiting.copy(), ascent.free.copy()
     least = max(1, round(LEAST_SHARE_FIXED * amounts.sum()))
     chosen: list[int] = []
@@ -74,7 +78,7 @@ def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Rou
             break
         riders = passengers_on(columns.route(index))
         if free[kinds[index]] and waiting[riders].all():
-            waiting[with_alternatives(ascent.pricer.progress.problem, np.array(riders))] = False
+            waiting[with_alternatives(ascent.pricer.incumbent.problem, np.array(riders))] = False
             free[kinds[index]] -= 1
             chosen.append(index)
     return columns.take(np.array(chosen, dtype=np.intp))

@@ -9,10 +9,9 @@ from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import LINE_HAUL, first_stop, is_haul, second_stop
-from vrplite_batch.solving.routes.packed import Route
-from vrplite_batch.solving.rules.departures import with_few_departures
-from vrplite_batch.solving.search.shortlist import place_by_rules
-from vrplite_batch.solving.search.slots import (
+from vrplite_batch.solving.route.departures import with_few_departures
+from vrplite_batch.solving.route.packed import Route
+from vrplite_batch.solving.search.route_data import (
     Place,
     Request,
     cheapest_gap,
@@ -20,12 +19,8 @@ from vrplite_batch.solving.search.slots import (
     first_in_time,
     last_gap,
 )
-from vrplite_batch.solving.search.tours import (
-    Tours,
-    new_tours,
-    refresh,
-    write_with,
-)
+from vrplite_batch.solving.search.shortlist import place_by_rules
+from vrplite_batch.solving.search.tours import Tours, new_tours, refresh, write_with
 
 PATIENCE = 30  # shortlists
 
@@ -85,12 +80,12 @@ def _place_haul(
     rate, outward = problem.travel_rate - problem.wait_rate, haul.kind == LINE_HAUL
     best, best_vehicle, best_position = ceiling, -1, 0
     for vehicle in vehicles:
-        slots, last = tours.slots[vehicle], tours.length[vehicle] - 1
-        if slots[0 if outward else last].free_seats < seats:
+        data, last = tours.data[vehicle], tours.length[vehicle] - 1
+        if data[0 if outward else last].free_seats < seats:
             continue
         fixed = tours.opening[vehicle] if last == 1 else 0.0
-        for position in range(first_in_time(slots, last, haul.opens + haul.service), last):
-            before, after = slots[position], slots[position + 1]
+        for position in range(first_in_time(data, last, haul.opens + haul.service), last):
+            before, after = data[position], data[position + 1]
             approach, onward = to_haul[before.place], from_haul[after.place]
             if before.leave + approach > haul.closes:
                 break  # by the triangle inequality, later positions are later still
@@ -104,7 +99,7 @@ def _place_haul(
                 continue
             if problem.waiting_costs:
                 added += haul.wait_rate * (start - haul.ready)
-                added += delay_cost(slots, position + 1, last, arrival)
+                added += delay_cost(data, position + 1, last, arrival)
             if added < best:
                 best, best_vehicle, best_position = added, vehicle, position
     return Place(best, best_vehicle, best_position, best_position)
@@ -130,10 +125,10 @@ def _place_pair(
     delays_cost = problem.waiting_costs
     best, best_vehicle, best_first, best_second = ceiling, -1, 0, 0
     for vehicle in vehicles:
-        slots, last = tours.slots[vehicle], tours.length[vehicle] - 1
-        keenest = cheapest_gap(problem, slots, last, first_stop(passenger), to_pickup)
-        for first in range(first_in_time(slots, last, earliest_leave), last):
-            before, after = slots[first], slots[first + 1]
+        data, last = tours.data[vehicle], tours.length[vehicle] - 1
+        keenest = cheapest_gap(problem, data, last, first_stop(passenger), to_pickup)
+        for first in range(first_in_time(data, last, earliest_leave), last):
+            before, after = data[first], data[first + 1]
             approach = to_pickup[before.place]
             if before.leave + approach > closes:
                 break  # by the triangle inequality, later positions are later still
@@ -148,7 +143,7 @@ def _place_pair(
                 continue
             place, second, final = pickup.place, first, last_gap(first, keenest, last)
             while True:
-                after = slots[second + 1]
+                after = data[second + 1]
                 ticks = to_delivery[place]
                 if time + ticks > delivery.closes:
                     break
@@ -157,7 +152,7 @@ def _place_pair(
                     added = base + rate * (ticks + from_delivery[after.place])
                     if delays_cost and added < best:
                         added += delay_cost(
-                            slots, second + 1, last, leave + from_delivery[after.place]
+                            data, second + 1, last, leave + from_delivery[after.place]
                         )
                     if added < best and uniform(stream) >= request.blink_rate:
                         best, best_vehicle, best_first, best_second = added, vehicle, first, second

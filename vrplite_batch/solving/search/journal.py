@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.solving.search.marks import MARK
-from vrplite_batch.solving.search.slots import SLOT
+from vrplite_batch.solving.search.route_data import ROUTE_DATA
+from vrplite_batch.solving.search.rule_data import RULE_DATA
 from vrplite_batch.solving.search.tours import Tours
 
 TOUCHED, LOOSE = 0, 1
@@ -19,8 +19,8 @@ class Journal(NamedTuple):
     counts: Ints  # of TOUCHED vehicles and LOOSE passengers
     touched: Ints
     is_touched: Flags
-    slots: Annotated[NDArray[np.void], SLOT, 2]  # of the touched vehicles, as they were
-    marks: Annotated[NDArray[np.void], MARK, 2]
+    data: Annotated[NDArray[np.void], ROUTE_DATA, 2]  # of the touched vehicles, as they were
+    rule_data: Annotated[NDArray[np.void], RULE_DATA, 2]
     room: Annotated[NDArray[np.int32], np.int32, 3]
     length: Ints
     cost: Floats
@@ -35,8 +35,8 @@ def new_journal(tours: Tours) -> Journal:
         counts=np.zeros(2, dtype=np.int32),
         touched=np.empty(vehicles, dtype=np.int32),
         is_touched=np.zeros(vehicles, dtype=np.bool_),
-        slots=np.empty_like(tours.slots),
-        marks=np.empty_like(tours.marks),
+        data=np.empty_like(tours.data),
+        rule_data=np.empty_like(tours.rule_data),
         room=np.empty_like(tours.room),
         length=np.empty(vehicles, dtype=np.int32),
         cost=np.empty(vehicles),
@@ -56,9 +56,9 @@ def touch(tours: Tours, journal: Journal, vehicle: int) -> None:
     journal.touched[entry], journal.is_touched[vehicle] = vehicle, True
     journal.length[entry], journal.cost[entry] = tours.length[vehicle], tours.cost[vehicle]
     for position in range(tours.length[vehicle]):
-        journal.slots[entry, position] = tours.slots[vehicle, position]
-    for position in range(min(tours.length[vehicle], tours.marks.shape[1])):
-        journal.marks[entry, position] = tours.marks[vehicle, position]
+        journal.data[entry, position] = tours.data[vehicle, position]
+    for position in range(min(tours.length[vehicle], tours.rule_data.shape[1])):
+        journal.rule_data[entry, position] = tours.rule_data[vehicle, position]
         for kind in range(tours.room.shape[2]):
             journal.room[entry, position, kind] = tours.room[vehicle, position, kind]
 
@@ -87,12 +87,12 @@ def settle(tours: Tours, journal: Journal, keep: bool) -> None:
             continue
         tours.length[vehicle], tours.cost[vehicle] = count, journal.cost[entry]
         for position in range(count):
-            tours.slots[vehicle, position] = journal.slots[entry, position]
-            stop = tours.stops[vehicle, position] = journal.slots[entry, position].stop
+            tours.data[vehicle, position] = journal.data[entry, position]
+            stop = tours.stops[vehicle, position] = journal.data[entry, position].stop
             if 0 < position < count - 1:
                 tours.vehicle_of[agent_of(stop)] = vehicle
-        for position in range(min(count, tours.marks.shape[1])):
-            tours.marks[vehicle, position] = journal.marks[entry, position]
+        for position in range(min(count, tours.rule_data.shape[1])):
+            tours.rule_data[vehicle, position] = journal.rule_data[entry, position]
             for kind in range(tours.room.shape[2]):
                 tours.room[vehicle, position, kind] = journal.room[entry, position, kind]
     journal.counts[TOUCHED] = journal.counts[LOOSE] = 0

@@ -10,10 +10,10 @@ from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Flags, FloatTable, Ints
 from vrplite_batch.model.problem import Problem, origins
 from vrplite_batch.model.stops import boarding_change, partner_of
-from vrplite_batch.solving.routes.packed import Route, Routes, pack
-from vrplite_batch.solving.rules.departures import with_few_departures
-from vrplite_batch.solving.rules.depots import origin_of
-from vrplite_batch.solving.rules.schedule import route_cost
+from vrplite_batch.solving.route.departures import with_few_departures
+from vrplite_batch.solving.route.depots import origin_of
+from vrplite_batch.solving.route.evaluator import route_cost
+from vrplite_batch.solving.route.packed import Route, Routes, pack
 from vrplite_batch.solving.search.tours import copy_stops
 
 MOST_VEHICLES = 100

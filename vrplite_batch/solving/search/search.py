@@ -7,13 +7,13 @@ epoch, so that all threads improve the same plan and each iteration looks at few
 import numpy as np
 
 from vrplite_batch.model.arrays import Ints, ints
-from vrplite_batch.solving.progress import Progress
-from vrplite_batch.solving.routes.fleet import group_fleet
-from vrplite_batch.solving.routes.packed import Route
-from vrplite_batch.solving.routes.plan import Plan, fixed_costs, make_plan
-from vrplite_batch.solving.search.annealing import Heat
-from vrplite_batch.solving.search.parts import Annealer, Part, split
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.fleet import group_fleet
+from vrplite_batch.solving.route.packed import Route
+from vrplite_batch.solving.route.plan import Plan, fixed_costs, make_plan
+from vrplite_batch.solving.search.decomposition import Annealer, Part, split
 from vrplite_batch.solving.search.reassign import reassign
+from vrplite_batch.solving.search.sisr import Annealing
 from vrplite_batch.solving.search.tuning import tuning_for
 
 CHASE_WARMTH = 0.5
@@ -21,53 +21,53 @@ FIRST_ABSENCE = 500.0  # or a chase would begin by giving up several passengers 
 
 
 class Search:
-    def __init__(self, progress: Progress) -> None:
-        self.progress, self.problem = progress, progress.problem
+    def __init__(self, incumbent: RoadIncumbent) -> None:
+        self.incumbent, self.problem = incumbent, incumbent.problem
         self.iterations = 0  # on each thread
         self._fleet = group_fleet(self.problem)
         self._tuning = tuning_for(self.problem)
-        self._random = progress.random(1)
-        self._absences = np.full((progress.budget.threads, self.problem.passengers), FIRST_ABSENCE)
+        self._random = incumbent.random(1)
+        self._absences = np.full((incumbent.budget.threads, self.problem.passengers), FIRST_ABSENCE)
         self._everyone = np.arange(self.problem.vehicles, dtype=np.int32)
         self._whole: dict[int, Annealer] = {}  # each chain's latest
 
     def complete(self, plan: Plan) -> Plan:
         """Inserts the unserved wherever that pays."""
-        return self._epoch([plan], self._everyone, Heat(0, 1.0, 1.0))[1][0]
+        return self._epoch([plan], self._everyone, Annealing(0, 1.0, 1.0))[1][0]
 
     def anneal(self, plan: Plan, iterations: float, warmth: float = 1.0) -> None:
         """One cooling from this plan, over so many iterations or the time left if that is less.
 
         With search_iterations set, the clock has no say in the temperature, so runs repeat.
         """
-        progress, budget = self.progress, self.progress.budget
-        progress.offer(plan, "search")
+        incumbent, budget = self.incumbent, self.incumbent.budget
+        incumbent.offer(plan, "search")
         chains, began, seconds = [plan] * budget.threads, budget.elapsed, budget.remaining
         hottest = self._leg_cost() * warmth * self._tuning.hot
         fall = min(self._tuning.cold / self._tuning.hot / warmth, 0.3)
         first, last_share = self.iterations, 0.0
-        while (done := self.iterations - first) < iterations and not progress.finished:
+        while (done := self.iterations - first) < iterations and not incumbent.finished:
             share = done / iterations
-            if not progress.settings.counted:
+            if not incumbent.settings.counted:
                 share = max(share, (budget.elapsed - began) / seconds)
             size = int(
                 min(self._tuning.epoch_iterations, max(iterations / 20, 50), iterations - done)
             )
             hot, cold = hottest * fall ** np.minimum([share, 2 * share - last_share], 1.0)
-            chains, bests = self._epoch(chains, self._everyone, Heat(size, hot, cold))
+            chains, bests = self._epoch(chains, self._everyone, Annealing(size, hot, cold))
             for seen in (*chains, *bests):
-                progress.pool.add(seen)
-            progress.offer(_cheapest([*bests, *chains]), "search")
+                incumbent.pool.add(seen)
+            incumbent.offer(_cheapest([*bests, *chains]), "search")
             last_share = share
 
-    def chase(
+    def minimise_unserved(
         self, iterations: float, without: int | None = None, patience: float = np.inf
     ) -> Plan | None:
         """Tries to serve everyone; or, `without` one vehicle, as many as now. None if it fails.
 
         It gives up after `patience` fruitless iterations, and sooner the more are left out.
         """
-        progress, plan = self.progress, self.progress.plan
+        incumbent, plan = self.incumbent, self.incumbent.plan
         vehicles, most_unserved = self._everyone, 0
         if without is not None:
             vehicles = ints([v for v in plan.used if v != without])
@@ -76,25 +76,25 @@ class Search:
             plan = make_plan(self.problem, routes)
         temperature = CHASE_WARMTH * self._leg_cost() * self._tuning.hot
         size = int(min(self._tuning.epoch_iterations // 3, iterations))
-        heat = Heat(size, temperature, temperature, chase=True)
-        chains, last = [plan] * progress.budget.threads, self.iterations + iterations
+        annealing = Annealing(size, temperature, temperature, by_absences=True)
+        chains, last = [plan] * incumbent.budget.threads, self.iterations + iterations
         fewest, give_up = np.inf, last
-        while (left_out := len(plan.unserved) - most_unserved) > 0 and not progress.finished:
+        while (left_out := len(plan.unserved) - most_unserved) > 0 and not incumbent.finished:
             if left_out < fewest:
                 fewest, give_up = left_out, min(self.iterations + patience / left_out**2, last)
             if self.iterations >= give_up:
                 break
-            chains, bests = self._epoch(chains, vehicles, heat)
-            progress.offer(plan := _cheapest(bests), "search")
+            chains, bests = self._epoch(chains, vehicles, annealing)
+            incumbent.offer(plan := _cheapest(bests), "search")
         self._absences[:] = FIRST_ABSENCE
         return plan if left_out <= 0 else None
 
     def _epoch(
-        self, chains: list[Plan], vehicles: Ints, heat: Heat
+        self, chains: list[Plan], vehicles: Ints, annealing: Annealing
     ) -> tuple[list[Plan], list[Plan]]:
         """Each chain's plan at the end and at its best."""
-        problem, budget = self.problem, self.progress.budget
-        if (count := self._part_count(chains[0], heat)) > 1:
+        problem, budget = self.problem, self.incumbent.budget
+        if (count := self._part_count(chains[0], annealing)) > 1:
             chains = [_cheapest(chains)]
             tasks = [(0, part) for part in split(problem, chains[0], vehicles, count, self._random)]
         else:
@@ -110,34 +110,34 @@ class Search:
             if count == 1:
                 self._whole[chain] = annealer
             routes, absences = chains[chain].routes, self._absences[chain]
-            return annealer.run(routes, heat, seeds[index], absences, budget.halt)
+            return annealer.run(routes, annealing, seeds[index], absences, budget.halt)
 
         outcomes = budget.map(run, range(len(tasks)))
-        self.iterations += max(heat.iterations, 1) * max(len(tasks) // budget.threads, 1)
+        self.iterations += max(annealing.iterations, 1) * max(len(tasks) // budget.threads, 1)
         lasts, bests = ([list(plan.routes) for plan in chains] for _ in range(2))
         for (chain, part), (last, best) in zip(tasks, outcomes, strict=True):
             for position, vehicle in enumerate(part.vehicles.tolist()):
                 lasts[chain][vehicle], bests[chain][vehicle] = last[position], best[position]
         # Like vehicles have nothing to gain from one another's hauls that crossing does not find.
         if (
-            heat.iterations
-            and not heat.chase
+            annealing.iterations
+            and not annealing.by_absences
             and not (problem.only_hauls and self._fleet.kinds == 1)
         ):
             dealing = zip(lasts, self._random.spawn(len(lasts)), strict=True)
             lasts = budget.map(lambda task: reassign(problem, *task, budget.halt), dealing)
         return [make_plan(problem, r) for r in lasts], [make_plan(problem, r) for r in bests]
 
-    def _part_count(self, plan: Plan, heat: Heat) -> int:
-        threads, passengers = self.progress.budget.threads, self.problem.passengers
-        routes = len(plan.used) if heat.iterations else self.problem.vehicles / 10
+    def _part_count(self, plan: Plan, annealing: Annealing) -> int:
+        threads, passengers = self.incumbent.budget.threads, self.problem.passengers
+        routes = len(plan.used) if annealing.iterations else self.problem.vehicles / 10
         count = int(
             min(passengers / self._tuning.part_passengers, routes / self._tuning.least_part_routes)
         )
         return count // threads * threads if count >= threads else max(count, 1)
 
     def _leg_cost(self) -> float:
-        plan = self.progress.plan
+        plan = self.incumbent.plan
         fixed = fixed_costs(self.problem, plan)
         added = plan.routing_cost - self._fleet.total_idle_cost - fixed
         legs = sum(map(len, plan.routes)) + 1

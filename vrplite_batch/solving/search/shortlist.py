@@ -14,15 +14,14 @@ from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import LINE_HAUL, first_stop, is_haul, partner_of, second_stop
-from vrplite_batch.solving.rules.departures import EQUAL_COST
-from vrplite_batch.solving.rules.depots import shift_of
-from vrplite_batch.solving.rules.distances import between_places
-from vrplite_batch.solving.rules.loads import has_room
-from vrplite_batch.solving.rules.schedule import route_cost
-from vrplite_batch.solving.rules.skills import may_serve
-from vrplite_batch.solving.rules.timing import passenger_cost
-from vrplite_batch.solving.search.marks import least_duration
-from vrplite_batch.solving.search.slots import (
+from vrplite_batch.solving.route.departures import EQUAL_COST
+from vrplite_batch.solving.route.depots import shift_of
+from vrplite_batch.solving.route.distances import between_places
+from vrplite_batch.solving.route.evaluator import route_cost
+from vrplite_batch.solving.route.loads import has_room
+from vrplite_batch.solving.route.skills import may_serve
+from vrplite_batch.solving.route.timing import passenger_cost
+from vrplite_batch.solving.search.route_data import (
     Place,
     Request,
     cheapest_gap,
@@ -30,6 +29,7 @@ from vrplite_batch.solving.search.slots import (
     first_in_time,
     last_gap,
 )
+from vrplite_batch.solving.search.rule_data import least_duration
 from vrplite_batch.solving.search.tours import Tours, copy_stops, write_with
 
 MOST_FITTING = 4  # positions that are timed and found to fit, for one insertion
@@ -94,8 +94,12 @@ def _scan_for_haul(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
     to_haul, from_haul, seats = scan.request.to_pickup, problem.travel[haul.place], abs(haul.seats)
     outward = haul.kind == LINE_HAUL
     for vehicle in vehicles:
-        slots, marks, last = tours.slots[vehicle], tours.marks[vehicle], tours.length[vehicle] - 1
-        if slots[0 if outward else last].free_seats < seats or not may_serve(
+        data, rule_data, last = (
+            tours.data[vehicle],
+            tours.rule_data[vehicle],
+            tours.length[vehicle] - 1,
+        )
+        if data[0 if outward else last].free_seats < seats or not may_serve(
             problem, problem.passengers + vehicle, passenger
         ):
             continue
@@ -103,9 +107,9 @@ def _scan_for_haul(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
         distance_rate = shift_of(problem, vehicle).distance_rate
         first, end = _gaps_with_room(problem, tours.room[vehicle], passenger, last, outward)
         for position in range(
-            max(first, first_in_time(slots, last, haul.opens + haul.service)), end
+            max(first, first_in_time(data, last, haul.opens + haul.service)), end
         ):
-            before, after = slots[position], slots[position + 1]
+            before, after = data[position], data[position + 1]
             approach, onward = to_haul[before.place], from_haul[after.place]
             if before.leave + approach > haul.closes:
                 break
@@ -114,16 +118,19 @@ def _scan_for_haul(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
             added = fixed + rate * detour + distance_rate * distance
             if added >= worst.estimate:
                 continue
-            start, busy = max(before.leave + approach, haul.opens), marks[position].busy + approach
+            start, busy = (
+                max(before.leave + approach, haul.opens),
+                rule_data[position].busy + approach,
+            )
             arrival = start + haul.service + onward
             room = before.room_before if outward else before.room_after
             if (
                 arrival > after.latest
                 or room < seats
-                or detour + haul.service > marks[position].ride_room
+                or detour + haul.service > rule_data[position].ride_room
             ):
                 continue
-            departure = min(slots[0].latest, haul.closes - busy)
+            departure = min(data[0].latest, haul.closes - busy)
             added = added + passenger_cost(problem, stop, start)
             trail = Trail(arrival, busy + haul.service + onward, departure, distance, added)
             _rejoin(problem, tours, scan, vehicle, position, position, trail)
@@ -147,12 +154,16 @@ def _scan_for_pair(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
     for vehicle in vehicles:
         if not may_serve(problem, problem.passengers + vehicle, scan.passenger):
             continue
-        slots, marks, last = tours.slots[vehicle], tours.marks[vehicle], tours.length[vehicle] - 1
+        data, rule_data, last = (
+            tours.data[vehicle],
+            tours.rule_data[vehicle],
+            tours.length[vehicle] - 1,
+        )
         fixed = tours.opening[vehicle] if last == 1 else 0.0
         distance_rate = shift_of(problem, vehicle).distance_rate
-        keenest = cheapest_gap(problem, slots, last, stop, to_pickup)
-        for first in range(first_in_time(slots, last, pickup.opens + pickup.service), last):
-            before, after = slots[first], slots[first + 1]
+        keenest = cheapest_gap(problem, data, last, stop, to_pickup)
+        for first in range(first_in_time(data, last, pickup.opens + pickup.service), last):
+            before, after = data[first], data[first + 1]
             approach, onward = to_pickup[before.place], problem.travel[pickup.place, after.place]
             if before.leave + approach > pickup.closes:
                 break
@@ -160,7 +171,7 @@ def _scan_for_pair(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
             detour = approach + onward - before.leg
             if (
                 start + pickup.service + onward > after.latest
-                or detour + pickup.service > marks[first].ride_room
+                or detour + pickup.service > rule_data[first].ride_room
             ):
                 continue
             distance = _detour(problem, before.place, pickup.place, after.place)
@@ -171,9 +182,9 @@ def _scan_for_pair(problem: Problem, tours: Tours, scan: Scan, vehicles: Ints) -
                 + passenger_cost(problem, stop, start)
             )
             if added < worst.estimate:
-                busy = marks[first].busy + approach
+                busy = rule_data[first].busy + approach
                 trail = Trail(
-                    start, busy, min(slots[0].latest, pickup.closes - busy), distance, added
+                    start, busy, min(data[0].latest, pickup.closes - busy), distance, added
                 )
                 _scan_deliveries(
                     problem, tours, scan, vehicle, first, last_gap(first, keenest, last), trail
@@ -185,19 +196,23 @@ def _scan_deliveries(
     problem: Problem, tours: Tours, scan: Scan, vehicle: int, first: int, final: int, boarded: Trail
 ) -> None:
     """`boarded` ends at the pickup, and counts its whole detour."""
-    stop, slots, marks = second_stop(scan.passenger), tours.slots[vehicle], tours.marks[vehicle]
+    stop, data, rule_data = (
+        second_stop(scan.passenger),
+        tours.data[vehicle],
+        tours.rule_data[vehicle],
+    )
     pickup, delivery = problem.stops[partner_of(stop)], problem.stops[stop]
-    place, onward = int(pickup.place), int(problem.travel[pickup.place, slots[first + 1].place])
-    last_boarding = min(pickup.closes, slots[first + 1].latest - onward - pickup.service)
+    place, onward = int(pickup.place), int(problem.travel[pickup.place, data[first + 1].place])
+    last_boarding = min(pickup.closes, data[first + 1].latest - onward - pickup.service)
     time, busy = boarded.time + pickup.service, boarded.busy + pickup.service
-    departure, cost, ride_room = boarded.departure, boarded.cost, int(marks[first].ride_room)
-    ride_room -= busy + onward - marks[first].busy - slots[first].leg
+    departure, cost, ride_room = boarded.departure, boarded.cost, int(rule_data[first].ride_room)
+    ride_room -= busy + onward - rule_data[first].busy - data[first].leg
     for second in range(first, final + 1):
-        if slots[second].free_seats < pickup.seats or not has_room(
+        if data[second].free_seats < pickup.seats or not has_room(
             problem, scan.passenger, tours.room[vehicle], second
         ):
             return
-        after, ticks = slots[second + 1], scan.request.to_delivery[place]
+        after, ticks = data[second + 1], scan.request.to_delivery[place]
         start = max(time + ticks, delivery.opens)
         ridden = max(busy + ticks - boarded.busy, start - last_boarding) - pickup.service
         if start > delivery.closes or ridden > pickup.max_ride:
@@ -226,7 +241,7 @@ def _scan_deliveries(
         departure = min(departure, after.latest - busy - onward)
         time, busy = start + after.service, busy + onward + after.service
         place, onward = int(after.place), int(after.leg)
-        ride_room = int(marks[second + 1].ride_room)
+        ride_room = int(rule_data[second + 1].ride_room)
 
 
 @inline
@@ -241,19 +256,22 @@ def _rejoin(
     problem: Problem, tours: Tours, scan: Scan, vehicle: int, first: int, second: int, trail: Trail
 ) -> None:
     """Joins the trail to the rest of the route, and lists the place if it is among the best."""
-    slots, marks, last = tours.slots[vehicle], tours.marks[vehicle], tours.length[vehicle] - 1
-    after, mark, shift = slots[second + 1], marks[second + 1], shift_of(problem, vehicle)
-    rest = marks[last].busy - mark.busy + after.service
+    data, rule_data, last = tours.data[vehicle], tours.rule_data[vehicle], tours.length[vehicle] - 1
+    after, extra, shift = data[second + 1], rule_data[second + 1], shift_of(problem, vehicle)
+    rest = rule_data[last].busy - extra.busy + after.service
     departure = min(trail.departure, after.latest - trail.busy)
-    end = max(trail.time + rest, slots[last].leave)
-    duration = least_duration(problem, slots[0].stop, trail.busy + rest, departure, end)
-    if duration > shift.max_duration or marks[last].distance + trail.distance > shift.max_distance:
+    end = max(trail.time + rest, data[last].leave)
+    duration = least_duration(problem, data[0].stop, trail.busy + rest, departure, end)
+    if (
+        duration > shift.max_duration
+        or rule_data[last].distance + trail.distance > shift.max_distance
+    ):
         return
     estimate = trail.cost
     if problem.waiting_costs:
-        estimate += problem.wait_rate * (duration - marks[last].duration)
-        estimate += delay_cost(slots, second + 1, last, trail.time)
-        estimate += mark.late_rate * max(trail.time - mark.punctual, 0)
+        estimate += problem.wait_rate * (duration - rule_data[last].duration)
+        estimate += delay_cost(data, second + 1, last, trail.time)
+        estimate += extra.late_rate * max(trail.time - extra.punctual, 0)
     listed, rank = tours.shortlist, len(tours.shortlist) - 1
     if (
         scan.floor < estimate < listed[rank].estimate

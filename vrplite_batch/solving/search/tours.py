@@ -17,14 +17,14 @@ from vrplite_batch.model.stops import (
     partner_of,
     second_stop,
 )
-from vrplite_batch.solving.routes.packed import Route
-from vrplite_batch.solving.rules.depots import shift_of
-from vrplite_batch.solving.rules.earliest import time_stops
-from vrplite_batch.solving.rules.loads import dropped_at, note_room
-from vrplite_batch.solving.rules.schedule import route_cost
-from vrplite_batch.solving.rules.timing import visit_cost
-from vrplite_batch.solving.search.marks import MARK, note_marks
-from vrplite_batch.solving.search.slots import SLOT, Slots
+from vrplite_batch.solving.route.depots import shift_of
+from vrplite_batch.solving.route.earliest import time_stops
+from vrplite_batch.solving.route.evaluator import route_cost
+from vrplite_batch.solving.route.loads import dropped_at, note_room
+from vrplite_batch.solving.route.packed import Route
+from vrplite_batch.solving.route.timing import visit_cost
+from vrplite_batch.solving.search.route_data import ROUTE_DATA, RouteData
+from vrplite_batch.solving.search.rule_data import RULE_DATA, note_rule_data
 
 SHORTLIST, SURE_SHORTLIST = 10, 1
 UNKNOWN = -1.0  # as a route's cost
@@ -34,7 +34,7 @@ CANDIDATE = record(estimate=np.float64, vehicle=np.int64, first=np.int64, second
 
 class Tours(NamedTuple):
     stops: IntTable  # a row per vehicle, from origin to destination
-    slots: Annotated[NDArray[np.void], SLOT, 2]
+    data: Annotated[NDArray[np.void], ROUTE_DATA, 2]
     length: Ints
     cost: Floats
     opening: Floats  # what each vehicle's first passenger costs beyond the detour
@@ -42,7 +42,7 @@ class Tours(NamedTuple):
     trial: Ints  # scratch for a route being tried
     starts: Ints  # scratch for its schedule
     # The rest has no positions where the problem is plain.
-    marks: Annotated[NDArray[np.void], MARK, 2]
+    rule_data: Annotated[NDArray[np.void], RULE_DATA, 2]
     room: Annotated[NDArray[np.int32], np.int32, 3]  # of each further load, on leaving
     shortlist: Annotated[NDArray[np.void], CANDIDATE, 1]
 
@@ -53,14 +53,14 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
     ruled = (problem.vehicles, (room + 2) * (not problem.plain))
     tours = Tours(
         np.empty(shape, dtype=np.int32),
-        np.empty(shape, dtype=SLOT),
+        np.empty(shape, dtype=ROUTE_DATA),
         np.array([len(route) + 2 for route in routes], dtype=np.int32),
         np.zeros(problem.vehicles),
         np.zeros(problem.vehicles),
         np.full(problem.passengers, -1, dtype=np.int32),
         np.empty(room + 2, dtype=np.int32),
         np.empty(room + 2, dtype=np.int32),
-        np.empty(ruled, dtype=MARK),
+        np.empty(ruled, dtype=RULE_DATA),
         np.empty((*ruled, problem.loads.shape[1]), dtype=np.int32),
         np.empty(SURE_SHORTLIST if _estimates_are_exact(problem) else SHORTLIST, dtype=CANDIDATE),
     )
@@ -94,81 +94,81 @@ def _refresh_all(problem: Problem, tours: Tours) -> None:
 def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float) -> None:
     """Brings everything else into line with a row of tours.stops, whose cost may be UNKNOWN."""
     if problem.plain:
-        _fill_slots(problem, tours, vehicle, False)
+        _fill_route_data(problem, tours, vehicle, False)
     else:
         _refresh_by_rules(problem, tours, vehicle, known_cost)
 
 
 @helper
 def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: float) -> None:
-    route, slots, count = tours.stops[vehicle], tours.slots[vehicle], tours.length[vehicle]
-    origin, marks = problem.stops[route[0]], tours.marks[vehicle]
+    route, data, count = tours.stops[vehicle], tours.data[vehicle], tours.length[vehicle]
+    origin, rule_data = problem.stops[route[0]], tours.rule_data[vehicle]
     if known_cost == UNKNOWN:
         known_cost = route_cost(problem, route, count, tours.starts)
     timed = (problem.has_ride_limits or problem.sample_step > 0) and (
         time_stops(problem, route, count, origin.opens, NO_BREAK, tours.starts, 0)[0] < np.inf
     )
-    _fill_slots(problem, tours, vehicle, timed)
-    note_marks(problem, route, count, slots, marks, tours.starts)
+    _fill_route_data(problem, tours, vehicle, timed)
+    note_rule_data(problem, route, count, data, rule_data, tours.starts)
     note_room(problem, route, count, tours.room[vehicle])
     tours.cost[vehicle] = known_cost
     if count == 2 and problem.stays:
-        driving = (problem.travel_rate - problem.wait_rate) * slots[0].leg
-        driving += shift_of(problem, vehicle).distance_rate * marks[1].distance
-        tours.opening[vehicle] = origin.charge + driving + problem.wait_rate * marks[1].duration
+        driving = (problem.travel_rate - problem.wait_rate) * data[0].leg
+        driving += shift_of(problem, vehicle).distance_rate * rule_data[1].distance
+        tours.opening[vehicle] = origin.charge + driving + problem.wait_rate * rule_data[1].duration
 
 
 @inline
-def _fill_slots(problem: Problem, tours: Tours, vehicle: int, timed: bool) -> None:
+def _fill_route_data(problem: Problem, tours: Tours, vehicle: int, timed: bool) -> None:
     """Also costs the route as a plain one. If `timed`, tours.starts has its earliest schedule."""
-    route, slots, count = tours.stops[vehicle], tours.slots[vehicle], tours.length[vehicle]
+    route, data, count = tours.stops[vehicle], tours.data[vehicle], tours.length[vehicle]
     origin = problem.stops[route[0]]
     end_rate = problem.wait_rate if problem.plain else 0.0  # or it is paid on the duration
     time, cost, aboard, free_seats = origin.opens, 0.0, 0, origin.seats
     for position in range(count):
-        stop, slot = problem.stops[route[position]], slots[position]
+        stop, entry = problem.stops[route[position]], data[position]
         if position:
-            ticks = problem.travel[slots[position - 1].place, stop.place]
+            ticks = problem.travel[data[position - 1].place, stop.place]
             start = tours.starts[position] if timed else max(time + ticks, stop.opens)
             cost += visit_cost(problem, route[position], time, ticks, start)
-            slots[position - 1].leg, time = ticks, start + stop.service
+            data[position - 1].leg, time = ticks, start + stop.service
             free_seats -= stop.seats
-        slot.delay_rate = stop.wait_rate if position < count - 1 else end_rate
-        slot.aboard = aboard = aboard + boarding_change(stop.kind)
-        slot.place = stop.place
-        slot.leave = time
-        slot.latest = stop.closes
-        slot.stop = route[position]
-        slot.free_seats, slot.opens, slot.service = free_seats, stop.opens, stop.service
-    slots[count - 1].run_rate, slots[count - 1].run_end = end_rate, count - 1
+        entry.delay_rate = stop.wait_rate if position < count - 1 else end_rate
+        entry.aboard = aboard = aboard + boarding_change(stop.kind)
+        entry.place = stop.place
+        entry.leave = time
+        entry.latest = stop.closes
+        entry.stop = route[position]
+        entry.free_seats, entry.opens, entry.service = free_seats, stop.opens, stop.service
+    data[count - 1].run_rate, data[count - 1].run_end = end_rate, count - 1
     for position in range(count - 2, 0, -1):
-        slot, following = slots[position], slots[position + 1]
-        slot.run_rate, slot.run_end = slot.delay_rate, position
-        if slot.leave + slot.leg + following.service >= following.leave:
-            slot.run_rate, slot.run_end = slot.delay_rate + following.run_rate, following.run_end
-        slot.latest = min(slot.latest, following.latest - slot.leg - slot.service)
+        entry, following = data[position], data[position + 1]
+        entry.run_rate, entry.run_end = entry.delay_rate, position
+        if entry.leave + entry.leg + following.service >= following.leave:
+            entry.run_rate, entry.run_end = entry.delay_rate + following.run_rate, following.run_end
+        entry.latest = min(entry.latest, following.latest - entry.leg - entry.service)
         tours.vehicle_of[agent_of(route[position])] = vehicle
     if problem.has_hauls:
-        _note_hauls(problem, slots, count)
+        _note_hauls(problem, data, count)
     tours.cost[vehicle] = cost + origin.charge if count > 2 else cost * (not problem.stays)
     if count == 2:
         tours.opening[vehicle] = origin.charge + cost * problem.stays
 
 
 @inline
-def _note_hauls(problem: Problem, slots: Slots, count: int) -> None:
+def _note_hauls(problem: Problem, data: RouteData, count: int) -> None:
     """Takes the line hauls off the free seats, and finds the fewest before and after each stop."""
-    undelivered, room = 0, slots[count - 1].free_seats
+    undelivered, room = 0, data[count - 1].free_seats
     for position in range(count - 1, -1, -1):
-        slot = slots[position]
-        room = min(room, slot.free_seats)
-        slot.undelivered, slot.room_after = undelivered, room
-        undelivered += dropped_at(problem, slot.stop)
-    room = slots[0].free_seats
-    for slot in slots[:count]:
-        room = min(room, slot.free_seats)
-        slot.room_before, slot.room_after = room - undelivered, slot.room_after - undelivered
-        slot.free_seats -= undelivered
+        entry = data[position]
+        room = min(room, entry.free_seats)
+        entry.undelivered, entry.room_after = undelivered, room
+        undelivered += dropped_at(problem, entry.stop)
+    room = data[0].free_seats
+    for entry in data[:count]:
+        room = min(room, entry.free_seats)
+        entry.room_before, entry.room_after = room - undelivered, entry.room_after - undelivered
+        entry.free_seats -= undelivered
 
 
 @inline

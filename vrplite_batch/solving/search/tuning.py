@@ -13,12 +13,12 @@ class Tuning(NamedTuple):
     part_passengers: int
     least_part_routes: int
     mean_removed: int  # stops, before their partners are removed too
-    chase_removed: int  # the same in a chase: routes with no slack take back few
+    fleet_removed: int  # the same in a chase: routes with no slack take back few
     longest_string: int
     split_rate: float  # of strings that spare some stops in their middle
     vehicle_favour: float  # in temperatures; heat dissolves more routes than it makes
-    cross_rate: float
-    gap_cross_rate: float  # of ruins whose routes are crossed at the gaps, where there is slack
+    two_opt_rate: float
+    gap_two_opt_rate: float  # of ruins whose routes are crossed at the gaps, where there is slack
     blink_rate: float  # the chance of overlooking a position
     local_rate: float  # of rounds that first try only the routes of a passenger's neighbours
     local_neighbours: int
@@ -32,12 +32,12 @@ FOR_PAIRS = Tuning(
     part_passengers=150,
     least_part_routes=10,
     mean_removed=8,
-    chase_removed=7,
+    fleet_removed=7,
     longest_string=8,
     split_rate=0.3,
     vehicle_favour=0.0,
-    cross_rate=0.3,
-    gap_cross_rate=0.3,
+    two_opt_rate=0.3,
+    gap_two_opt_rate=0.3,
     blink_rate=0.02,
     local_rate=0.8,
     local_neighbours=14,
@@ -50,7 +50,7 @@ FOR_LIMITED_RIDES = FOR_PAIRS._replace(
     mean_removed=6,
     longest_string=5,
     vehicle_favour=4.0,
-    cross_rate=0.5,
+    two_opt_rate=0.5,
     local_rate=0.2,
 )
 FOR_HAULS = Tuning(
@@ -61,12 +61,12 @@ FOR_HAULS = Tuning(
     part_passengers=200,
     least_part_routes=10,
     mean_removed=10,
-    chase_removed=7,
+    fleet_removed=7,
     longest_string=10,
     split_rate=0.5,
     vehicle_favour=5.0,
-    cross_rate=0.2,
-    gap_cross_rate=0.5,
+    two_opt_rate=0.2,
+    gap_two_opt_rate=0.5,
     blink_rate=0.01,
     local_rate=0.9,
     local_neighbours=8,

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Floats, Ints, Longs, ints
 from vrplite_batch.solving.bounds.flow.network import Network
-from vrplite_batch.solving.routes.packed import offsets_of
+from vrplite_batch.solving.route.packed import offsets_of
 
 NEGLIGIBLE = 14.0  # softnesses above the best choice
 
@@ -72,9 +72,9 @@ def lattice_of(network: Network, arcs: Arcs, depots: Longs) -> tuple[Lattice, Ar
 
 
 @kernel
-def soften(lattice: Lattice, prices: Floats, softness: float) -> None:
+def soften(lattice: Lattice, prices: Floats, smoothing: float) -> None:
     """Values each cell by the softmin of its paths. `prices` end with a 0 for cells of no row."""
-    values, shares, sharpness = lattice.values, lattice.shares, 1 / softness
+    values, shares, sharpness = lattice.values, lattice.shares, 1 / smoothing
     for cell in range(len(values) - 1, -1, -1):
         first, last = np.uint32(lattice.first_arc[cell]), np.uint32(lattice.first_arc[cell + 1])
         best = 0.0 if cell >= len(values) - lattice.kinds else np.inf
@@ -87,7 +87,7 @@ def soften(lattice: Lattice, prices: Floats, softness: float) -> None:
             shares[arc] = 1.0 if excess == 0 else math.exp(-excess) if excess < NEGLIGIBLE else 0.0
             total += shares[arc]
         if total > 1:
-            best -= softness * math.log(total)
+            best -= smoothing * math.log(total)
             for arc in range(first, last):
                 shares[arc] /= total
         values[cell] = best - prices[lattice.rows[cell]]

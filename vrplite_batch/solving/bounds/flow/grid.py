@@ -13,9 +13,9 @@ from vrplite_batch.kernels.heap import ENTRY, pop, push
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
 from vrplite_batch.solving.bounds.flow.arcs import Arcs
 from vrplite_batch.solving.bounds.flow.network import Network, cell_counts
-from vrplite_batch.solving.bounds.flow.sweeping import (
+from vrplite_batch.solving.bounds.flow.shortest_paths import (
     SPAN,
-    TOLL,
+    TIME_COST,
     WAIT,
     Direction,
     cell_cost,
@@ -23,7 +23,7 @@ from vrplite_batch.solving.bounds.flow.sweeping import (
     sweep,
 )
 from vrplite_batch.solving.bounds.flow.thinning import NearLinks, has_many_nodes, promising_nodes
-from vrplite_batch.solving.routes.packed import offsets_of
+from vrplite_batch.solving.route.packed import offsets_of
 
 Heaps = Annotated[NDArray[np.void], ENTRY, 2]
 
@@ -45,12 +45,12 @@ class Grid:
         self._slacks = np.full(len(nodes), np.inf)  # of each node's best path
 
     def cheapest_paths(
-        self, prices: Floats, rents: Floats, whole: bool, budget: Budget
+        self, prices: Floats, fleet_duals: Floats, whole: bool, budget: Budget
     ) -> Floats | None:
         """From each origin. `rents` only say which origins deserve paths. None if time is up."""
         nodes, kinds = self.network.nodes, self.network.kinds
         self._charges = nodes["charge"] - np.append(prices, 0.0)[nodes["row"]]
-        self._charges[:kinds] -= rents
+        self._charges[:kinds] -= fleet_duals
 
         def run(way: Direction) -> bool:
             due, queued = np.full(self._steps, -1, dtype=np.int32), np.empty_like(way.widths)
@@ -65,7 +65,7 @@ class Grid:
         self._thin = [] if whole else self._thin
         if not all(budget.map(run, self._thin or ways)):
             return None
-        return self._onward.values[self._first_cell[:kinds]] + rents
+        return self._onward.values[self._first_cell[:kinds]] + fleet_duals
 
     def good_arcs(self, per_row: int) -> Arcs:
         """Those of the best paths from each origin and through each row, by the last sweeps."""
@@ -100,35 +100,47 @@ class Grid:
     def _describe(self, cells: Longs) -> tuple[Longs, Longs, Floats]:
         """Each cell's key as Arcs wants it, its node, and what its time costs."""
         nodes, way = np.searchsorted(self._first_cell, cells, side="right") - 1, self._onward
-        steps, tolls = way.spans["first"][nodes] + cells - self._first_cell[nodes], way.tolls[nodes]
-        ticks = np.clip(steps * self._grid + tolls["lead"], tolls["lowest"], tolls["highest"])
-        lateness = tolls["late_rate"] * np.maximum(ticks - tolls["due"], 0)
+        steps, time_costs = (
+            way.spans["first"][nodes] + cells - self._first_cell[nodes],
+            way.time_costs[nodes],
+        )
+        ticks = np.clip(
+            steps * self._grid + time_costs["lead"], time_costs["lowest"], time_costs["highest"]
+        )
+        lateness = time_costs["late_rate"] * np.maximum(ticks - time_costs["due"], 0)
         steps = np.where(nodes < self.network.kinds, 0, steps + 1)
         steps = np.where(way.is_end[nodes], self._steps + 1, steps)
-        return steps * len(way.spans) + nodes, nodes, tolls["rate"] * ticks + lateness
+        return steps * len(way.spans) + nodes, nodes, time_costs["rate"] * ticks + lateness
 
     def _direction(self, mirrored: bool) -> Direction:
         network, grid, cells = self.network, self._grid, int(self._first_cell[-1])
         nodes, links = network.nodes, network.links.tocsc() if mirrored else network.links
-        spans, tolls = np.empty(len(nodes), dtype=SPAN), np.empty(len(nodes), dtype=TOLL)
+        spans, time_costs = np.empty(len(nodes), dtype=SPAN), np.empty(len(nodes), dtype=TIME_COST)
         first, counts = nodes["opens"] // grid - self._begin, np.diff(self._first_cell)
         # A falling rate is paid on the last tick of a step, and a rising one on the first.
         lead = self._begin * grid + (nodes["rate"] < 0) * (grid - 1)
-        spans["count"], tolls["due"], tolls["late_rate"] = counts, nodes["due"], nodes["late_rate"]
+        spans["count"], time_costs["due"], time_costs["late_rate"] = (
+            counts,
+            nodes["due"],
+            nodes["late_rate"],
+        )
         if mirrored:
             spans["cell"] = cells - self._first_cell[1:]
             spans["first"] = self._steps - first - counts
-            tolls["rate"], tolls["lead"] = -nodes["rate"], -lead - (self._steps - 1) * grid
-            tolls["lowest"], tolls["highest"] = -nodes["closes"], -nodes["opens"]
+            time_costs["rate"], time_costs["lead"] = (
+                -nodes["rate"],
+                -lead - (self._steps - 1) * grid,
+            )
+            time_costs["lowest"], time_costs["highest"] = -nodes["closes"], -nodes["opens"]
         else:
             spans["cell"], spans["first"] = self._first_cell[:-1], first
-            tolls["rate"], tolls["lead"] = nodes["rate"], lead
-            tolls["lowest"], tolls["highest"] = nodes["opens"], nodes["closes"]
+            time_costs["rate"], time_costs["lead"] = nodes["rate"], lead
+            time_costs["lowest"], time_costs["highest"] = nodes["opens"], nodes["closes"]
         is_end = np.arange(len(nodes))[:: 1 if mirrored else -1] < network.kinds
         members = ints(offsets_of(np.bincount(nodes["family"])))
         way = Direction(
             spans,
-            tolls,
+            time_costs,
             ints(links.indptr),
             ints(links.indices),
             ints(links.data),

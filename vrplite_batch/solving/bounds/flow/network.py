@@ -14,8 +14,8 @@ from scipy.sparse import csr_array
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, Longs, ints, record
 from vrplite_batch.model.problem import UNREACHABLE, Problem, origins
 from vrplite_batch.model.stops import agent_of, first_stop, second_stop
-from vrplite_batch.solving.routes.fleet import steady_fleet
-from vrplite_batch.solving.routes.packed import offsets_of
+from vrplite_batch.solving.route.fleet import steady_fleet
+from vrplite_batch.solving.route.packed import offsets_of
 
 NO_ROW = -1
 MOST_CELLS = 16_000_000

@@ -6,7 +6,7 @@ from scipy.sparse import csr_array
 
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.bounds.flow.network import Network
-from vrplite_batch.solving.routes.packed import offsets_of
+from vrplite_batch.solving.route.packed import offsets_of
 
 NEAREST, NEAREST_DEPOTS = 12, 4
 NODES_PER_ROW, LEAST_SHARE = 50, 0.12

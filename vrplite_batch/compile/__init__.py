@@ -1,0 +1,1 @@
+"""From a Case to the arrays that the solver sees."""

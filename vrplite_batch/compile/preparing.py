@@ -1,0 +1,141 @@
+"""Contracts a Case to the Problem of the agents that can take part."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.compile.detours import apply_detours
+from vrplite_batch.compile.records import DISTANCE_SLACK, case_stops, whole_problem
+from vrplite_batch.compile.sampling import sample_legs
+from vrplite_batch.compile.windows import (
+    can_be_served,
+    limit_departures,
+    limit_shifts,
+    opens_after_hours,
+    tighten_windows,
+)
+from vrplite_batch.model.arrays import Ints, ints
+from vrplite_batch.model.case import Case, Vehicle
+from vrplite_batch.model.problem import (
+    Problem,
+    Stops,
+    destinations,
+    restrict,
+    stops_of,
+    with_shortcuts,
+)
+from vrplite_batch.model.rules import Rule, rules_of
+from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.network.joints import joints_of
+from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.roads import Roads, at_extreme_speed
+from vrplite_batch.network.travel_table import Departures, travel_tables
+from vrplite_batch.solving.route.relaxing import without_limits
+
+TABLE_SHARE = 0.6  # of the time left
+MOST_HAULS_ON_STATES = 20  # more are priced by their own DP, which lacks the limits on a route
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    whole: Problem  # every agent of the case, with windows as stated
+    problem: Problem
+    relaxed: Problem
+    passengers: Ints  # the case's number for each of the problem's
+    vehicles: Ints
+    runnable: dict[int, int]  # the vehicles that can reach their destination, and when to leave
+    untimed: Ints  # passengers left out because time ran out before their travel times were known
+    names: Ints  # the case's number for each of the problem's stops
+    complete: bool  # no agent was left out for lack of time
+    rules: dict[Rule, str]  # those that have a say, as `rules_of` names them
+
+    @cached_property
+    def last_end(self) -> int:
+        return int(destinations(self.whole)["closes"].max())
+
+
+def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
+    count, whole, joints = len(case.passengers), whole_problem(case), joints_of(case)
+    paths = PathFinder(roads, joints)
+    routes = (_idle_route(case, vehicle, paths) for vehicle in case.vehicles)
+    idle = {number: route for number, route in enumerate(routes) if route}
+    departures = {number: leave for number, (leave, _) in idle.items()}
+    runnable = ints(list(departures))
+    placed = np.array([not passenger.off_network for passenger in case.passengers], np.bool_)
+    nodes, reach = _assign_places(whole.stops, count, runnable)
+    if not (placed & ~opens_after_hours(whole)).any():  # only the empty routes are needed
+        reach = np.minimum(reach, max((ticks for _, ticks in idle.values()), default=0))
+    with budget.at_most(TABLE_SHARE * budget.remaining):
+        steady = at_extreme_speed(roads, fastest=True)
+        tables = travel_tables(
+            steady, Departures(nodes, 0 * nodes, reach, 0 * nodes), nodes, joints, budget
+        )
+        whole = whole._replace(travel=tables.ticks, distance=tables.distance)
+    known = tables.filled[whole.stops["place"]]
+    timed = known[first_stop(np.arange(count))] & known[second_stop(np.arange(count))]
+    timed &= apply_detours(case, whole, roads, budget)
+    vehicles = runnable[known[first_stop(count + runnable)]]
+    passengers = ints(np.flatnonzero(timed & placed))
+    problem = restrict(whole, passengers, vehicles)
+    tighten_windows(problem)
+    limit_departures(problem, case.network.periods)
+    limit_shifts(problem)
+    servable = ints(np.flatnonzero(can_be_served(problem)))
+    problem = with_shortcuts(restrict(problem, servable, ints(np.arange(len(vehicles)))))
+    passengers, relaxed = passengers[servable], problem
+    if case.network.periods is not None and len(vehicles):
+        with budget.at_most(TABLE_SHARE * budget.remaining):
+            seconds = case.settings.time_limit_seconds
+            sampled = sample_legs(problem, roads, nodes, joints, seconds, budget)
+        if sampled is None:
+            passengers = vehicles = ints([])
+            timed[:] = False
+        problem, relaxed = sampled or (restrict(whole, passengers, vehicles),) * 2
+    if problem.only_hauls and problem.has_limits and count > MOST_HAULS_ON_STATES:
+        relaxed = without_limits(relaxed)
+    untimed = ints(np.flatnonzero(~timed & placed))
+    complete = not len(untimed) and len(vehicles) == len(runnable)
+    names = case_stops(case)[stops_of(passengers, vehicles, count)]
+    rules = rules_of(case)
+    if not problem.has_ride_limits:  # the windows are tighter
+        rules.pop(Rule.RIDE_LIMITS, None)
+    return Prepared(
+        whole, problem, relaxed, passengers, vehicles, departures, untimed, names, complete, rules
+    )
+
+
+def _idle_route(case: Case, vehicle: Vehicle, paths: PathFinder) -> tuple[int, int] | None:
+    """The first departure at which its empty route keeps every limit, and the ticks it drives."""
+    origin, destination, minute = vehicle.origin, vehicle.destination, max(1, case.clock.ticks(1))
+    too_early = max(destination.opens - vehicle.max_duration - origin.opens, 0)
+    last = origin.closes if case.settings.flexible_departure else origin.opens
+    periods = case.network.periods
+    for leave in range(origin.opens - -too_early // minute * minute, last + 1, minute):
+        leg = paths.leg(origin.node, destination.node, leave)
+        if leg is None or (arrival := paths.arrival(leg, leave)) > destination.closes:
+            return None
+        if arrival - leave <= vehicle.max_duration:
+            too_far = case.network.length_of(leg.arcs) > vehicle.max_distance + DISTANCE_SLACK
+            return None if too_far else (leave, arrival - leave)
+        if periods is None or leave > periods.end.max():
+            break
+    return None
+
+
+def _assign_places(stops: Stops, passengers: int, vehicles: Ints) -> tuple[Ints, Ints]:
+    """Numbers the distinct nodes, those of origins first. Returns them with how far each must
+    look: from its earliest departure to the last window's close."""
+    riders = np.arange(first_stop(passengers))
+    depots = stops_of(ints([]), vehicles, passengers)
+    used = ints(np.concatenate((depots[::2], riders, depots[1::2])))
+    nodes, first, place = np.unique(stops["place"][used], return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    stops["place"] = 0
+    stops["place"][used] = np.argsort(order)[place]
+    sources = stops[used[: len(used) - len(vehicles)]]
+    horizon = stops["closes"][depots[1::2]].max(initial=0)
+    reach = np.zeros(len(nodes), dtype=np.int32)
+    np.maximum.at(reach, sources["place"], horizon - sources["opens"] - sources["service"])
+    return ints(nodes[order]), reach

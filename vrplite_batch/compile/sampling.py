@@ -1,0 +1,129 @@
+"""Time-dependent legs, from each stop for each slice of the time in which it can be left.
+
+Plans are made on the longest that a leg takes in a slice, so they are always feasible, and bounds
+on the shortest. The two differ only for legs that meet a change of speed. On a small network every
+tick is a slice, and both are exact.
+"""
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.compile.slices import Rows, Slicer
+from vrplite_batch.compile.timed_tables import Ends, TimedTable
+from vrplite_batch.model.arrays import Ints, IntTable, Longs, ints
+from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem, shifts
+from vrplite_batch.model.stops import ABSENT, DESTINATION, PICKUP
+from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
+from vrplite_batch.network.joints import Joints
+from vrplite_batch.network.roads import Roads, at_extreme_speed, speed_changes
+
+ROADS_PER_SECOND = 12e6  # that one thread's Dijkstra scans, on the low side
+SLICE_EFFORT = 1.5  # a tree for a slice, against one for a tick
+TIME_SHARE = 0.15  # of the time limit
+EXACT_SHARE = 0.4  # with ride limits, whose bound is weak unless every tick is a sample
+MOST_ENTRIES = 150_000_000
+MOST_SAMPLES = 2_000_000
+DAY_SECONDS = 86_400
+LONGEST_STEP_MINUTES = 15  # rather than lengthen it, some rows go without a tree
+COARSE_STEP_MINUTES = 5  # from here the user is told
+
+
+def sample_legs(
+    problem: Problem, roads: Roads, nodes: Ints, joints: Joints, seconds: float, budget: Budget
+) -> tuple[Problem, Problem] | None:
+    """The problem for plans and the one for bounds; None if time runs out first.
+
+    `nodes` has the node of each place. `seconds` is the whole run's time limit.
+    """
+    stops = problem.stops.copy()
+    used, stops["column"] = np.unique(stops["place"], return_inverse=True)
+    first = np.minimum(stops["opens"].astype(np.int64) + stops["service"], NO_LIMIT)
+    usual, longest = _leg_lengths(problem, roads, used)
+    last = np.clip(_last_leaves(problem), first, np.maximum(_horizon(problem, longest), first))
+    never_left = np.isin(stops["kind"], (DESTINATION, ABSENT))
+    last[never_left] = first[never_left]
+    stops["sample_count"] = last - first + 1
+    slicer = Slicer(first, last, speed_changes(roads), (usual, longest))
+    per_share = seconds * budget.threads * ROADS_PER_SECOND / (len(roads.roads) + len(used) + 20)
+    room = min(MOST_ENTRIES / len(used), MOST_SAMPLES)
+
+    def table_of(rows: Rows, cautious: bool) -> TimedTable:
+        reach = np.where(never_left[rows.stop], 0, int(stops["closes"].max()) - rows.first)
+        ends = Ends(nodes[stops["place"][rows.stop]], ints(reach), nodes[used])
+        return TimedTable(roads, joints, rows, ends, cautious, budget)
+
+    def problem_on(rows: Rows, ticks: IntTable, cautious: bool) -> Problem:
+        stops["first_sample"] = np.cumsum(rows.counts) - rows.counts
+        if rows.step > 1:
+            stops["first_sample"] -= rows.slices["number"][first // rows.step]
+        timed = problem._replace(timed_travel=ticks, sample_step=rows.step, slices=rows.slices)
+        return timed._replace(stops=stops, cautious=cautious, plain=False)
+
+    trees, share = TIME_SHARE * per_share, EXACT_SHARE if problem.has_ride_limits else TIME_SHARE
+    if (last - first + 1).sum() <= min(share * per_share, room):
+        exact = table_of(rows := slicer.every_tick(), True)
+        exact.grow_trees(len(rows.stop))
+        if exact.grown.all():
+            return problem_on(rows, exact.ticks, True), problem_on(rows, exact.ticks, False)
+        trees = 0
+    # A hold can make a route cheaper, so arriving early proves nothing; the best speeds do.
+    sides = (True,) if problem.has_ride_limits else (True, False)
+    trees, problems = trees / len(sides) / SLICE_EFFORT, [problem, problem]
+    rows = slicer.rows(_step(slicer, problem.departure_step, trees, room / len(sides)))
+    for side, cautious in enumerate(sides):
+        (table := table_of(rows, cautious)).grow_trees(int(trees))
+        if not table.fill_the_rest():
+            return None
+        table.put_in_order()
+        problems[side] = problem_on(rows, table.ticks, cautious)
+    return problems[0], problems[1]
+
+
+def is_coarse(problem: Problem) -> bool:
+    return problem.sample_step > 1 and (
+        problem.sample_step >= COARSE_STEP_MINUTES * problem.departure_step
+    )
+
+
+def _step(slicer: Slicer, minute: int, trees: float, room: float) -> int:
+    """The shortest whose rows there is time and room for."""
+    for step in slicer.steps(minute):
+        if slicer.count(step) <= (
+            room if step >= LONGEST_STEP_MINUTES * minute else min(trees, room)
+        ):
+            break
+    return step
+
+
+def _last_leaves(problem: Problem) -> Longs:
+    """When each stop is left at the latest, after any break that may follow it."""
+    stops, rests = problem.stops, shifts(problem)[shifts(problem)["break_ticks"] != NO_BREAK]
+    last = stops["closes"].astype(np.int64) + stops["service"]
+    if not len(rests):
+        return last
+    rested = (
+        np.clip(last, rests["break_opens"].max(), rests["break_closes"].max())
+        + rests["break_ticks"].max()
+    )
+    may_rest = (stops["kind"] != PICKUP) & (stops["opens"] <= rests["break_closes"].max())
+    return np.where(may_rest, np.maximum(last, rested), last)
+
+
+def _leg_lengths(problem: Problem, roads: Roads, used: Ints) -> tuple[int, int]:
+    """Ticks that few legs of a plan exceed, and that no leg does."""
+    slowest = at_extreme_speed(roads, fastest=False).roads["ticks"]
+    fastest = np.maximum(at_extreme_speed(roads, fastest=True).roads["ticks"], 0.5)
+    some = problem.travel[np.ix_(used[:: len(used) // 100 + 1], used)]
+    usual = np.median(some[some < UNREACHABLE]) if (some < UNREACHABLE).any() else 0
+    farthest = problem.travel.max(initial=0, where=problem.travel < UNREACHABLE)
+    return int(usual), int(float((slowest / fastest).max(initial=1)) * farthest) + 1
+
+
+def _horizon(problem: Problem, longest_leg: int) -> int:
+    """Where windows never close, samples end when any route must have, or after a day."""
+    stops, day = problem.stops, DAY_SECONDS // 60 * problem.departure_step
+    closes = stops["closes"][stops["closes"] < LAST_TICK]
+    rested = (shifts(problem)["break_opens"] + shifts(problem)["break_ticks"]).max()
+    last_stated = int(max(stops["opens"].max(), closes.max(initial=0), rested))
+    route = (2 * problem.passengers + 1) * (longest_leg + int(stops["service"].max()))
+    return min(last_stated + min(route, max(day, 3 * longest_leg)), NO_LIMIT)

@@ -1,0 +1,193 @@
+"""What `method` means with conflicts, and how the search and the bound share the threads."""
+
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+
+import numpy as np
+
+from vrplite_batch.conflicts.bounds.enumeration import Orders, enumerate_orders, holds_plan
+from vrplite_batch.conflicts.bounds.lockstep import in_lockstep, suits_lockstep
+from vrplite_batch.conflicts.bounds.pricer import Pricer
+from vrplite_batch.conflicts.bounds.russian_dolls import RussianDollSearch, suits_russian_dolls
+from vrplite_batch.conflicts.bounds.subgradient import relax
+from vrplite_batch.conflicts.bounds.tree import Tree
+from vrplite_batch.conflicts.incumbent import TrackIncumbent
+from vrplite_batch.conflicts.obstacles import Obstacle, cannot_pass, collisions
+from vrplite_batch.conflicts.search.workers import Workers
+from vrplite_batch.conflicts.track import Track
+from vrplite_batch.model.arrays import Floats, Ints
+from vrplite_batch.model.problem import UNREACHABLE
+
+FIRST_EPOCH, LONGEST_EPOCH = 0.01, 0.5  # seconds
+# Of the time left, without progress. The bound then helps, and may show that there is no plan.
+FIRST_PLAN_SHARE = 0.2
+# Rounds of the search. All but the last are for each agent.
+FIRST_ROUNDS, FOLLOWING_ROUNDS, FRUITLESS_ROUNDS, COUNTED_EPOCH = 50, 500, 20_000, 500
+FIRST_LPS = 40  # for the prices that guide the lockstep
+LONG_TURN, SHORT_TURN = 1.0, 0.1  # seconds
+HOPELESS_GAP, HOPELESS_TURN = 0.04, 6  # from this gap the bound has one epoch in so many
+
+
+class TrackSolver:
+    def __init__(self, incumbent: TrackIncumbent, longest_order: int) -> None:
+        self.incumbent, self._most_moves = incumbent, _most_moves(incumbent.track, longest_order)
+        if incumbent.plan:
+            self._most_moves = max(self._most_moves, *map(len, incumbent.plan.paths))
+        self._workers, self._seconds = Workers(incumbent, self._most_moves), FIRST_EPOCH
+        if incumbent.plan:
+            self._workers.adopt(incumbent.plan.paths)
+        self._agents = incumbent.track.vehicles + incumbent.track.passengers
+        self._impasse: Obstacle | None = None
+        self.exhausted = False  # the method ended by itself
+
+    @property
+    def obstacle(self) -> Obstacle | None:
+        met = collisions(self.incumbent.track, self._workers.closest.paths)
+        return self._impasse or next(met, None)
+
+    def route(self, orders: Sequence[Ints]) -> None:
+        """Makes these orders conflict-free, giving up requests if it must."""
+        incumbent, workers, budget = self.incumbent, self._workers, self.incumbent.budget
+        workers.begin(orders)
+        workers.fruitless, fewest, until = 0, np.inf, np.inf
+        while not (workers.is_clear or incumbent.finished):
+            if workers.closest.suspects < fewest:
+                fewest = workers.closest.suspects
+                until = budget.elapsed + FIRST_PLAN_SHARE * budget.remaining
+            workers.work(
+                np.inf if incumbent.settings.counted else self._epoch_seconds(), COUNTED_EPOCH
+            )
+            stuck = workers.closest.suspects >= fewest and not incumbent.settings.counted
+            late = stuck and budget.elapsed > until
+            if not workers.is_clear and (late or workers.fruitless > FIRST_ROUNDS * self._agents):
+                self._look_for_impasse()
+                return
+
+    def follow(self, orders: Sequence[Ints]) -> None:
+        """Good paths for these orders, on a frozen track."""
+        incumbent, workers = self.incumbent, self._workers
+        self.route(orders)
+        while not incumbent.finished:
+            if incumbent.plan and workers.fruitless > FOLLOWING_ROUNDS * self._agents:
+                return
+            workers.work(
+                np.inf if incumbent.settings.counted else self._epoch_seconds(), COUNTED_EPOCH
+            )
+
+    def enumerated(self) -> Orders | None:
+        incumbent = self.incumbent
+        most = incumbent.idle_costs + (incumbent.upper_bound - incumbent.idle_costs.sum())
+        listing = partial(enumerate_orders, incumbent.track, most + incumbent.track.unit)
+        return incumbent.budget.map(listing, [incumbent.budget.halt])[0]
+
+    def finish(self, first_prices: Floats) -> None:
+        """`first_prices` are where the subgradient steps begin."""
+        incumbent, settings = self.incumbent, self.incumbent.settings
+        if settings.counted:
+            self._count_out(settings.search_iterations or 0)
+            if settings.method == "search":
+                self.exhausted = True
+                return
+        # What follows a counted search depends on the clock, so its plan stands only with a proof.
+        repeatable = incumbent.plan if settings.counted else None
+        if not incumbent.finished and settings.method != "search":
+            self._bound(first_prices)
+        patience = FRUITLESS_ROUNDS if settings.method in ("auto", "search") else FIRST_ROUNDS
+        while not (incumbent.finished or self.exhausted):
+            self._workers.work(self._epoch_seconds())
+            self.exhausted = (
+                bool(incumbent.plan) and self._workers.fruitless > patience * self._agents
+            )
+        if repeatable and not incumbent.proven:
+            incumbent.return_to(repeatable)
+
+    def _count_out(self, rounds: int) -> None:
+        for done in range(0, rounds, COUNTED_EPOCH):
+            if not self.incumbent.finished:
+                self._workers.work(np.inf, min(COUNTED_EPOCH, rounds - done))
+
+    def _bound(self, first_prices: Floats) -> None:
+        incumbent, workers, method = self.incumbent, self._workers, self.incumbent.settings.method
+        if (enumerated := self.enumerated()) is None:
+            if method != "auto" and not incumbent.budget.spent:
+                incumbent.warnings.append(
+                    "The vehicles could serve the passengers in too many orders to price the "
+                    "conflicts. The lower bound and the prices are those of an empty track."
+                )
+            return
+        if incumbent.plan and not holds_plan(enumerated, incumbent.plan.paths):
+            incumbent.drop("paths", "a vehicle's order in the plan is not among those listed")
+            return
+        steps = self._bounding(enumerated, first_prices)
+        ended = False
+
+        def advance(seconds: float) -> None:
+            nonlocal ended
+            until = time.monotonic() + seconds
+            for _ in steps:
+                if time.monotonic() > until or incumbent.finished:
+                    return
+            ended = True
+
+        while not (ended or incumbent.finished):
+            seconds = self._epoch_seconds()
+            workers.work_beside(partial(advance, seconds), seconds)
+            hopeless = method == "auto" and incumbent.gap > HOPELESS_GAP
+            hopeless &= not suits_russian_dolls(incumbent.track)  # which also make the best plans
+            for _ in range((HOPELESS_TURN - 1) * hopeless):
+                if not incumbent.finished and workers.fruitless < FRUITLESS_ROUNDS:
+                    workers.work(seconds)
+
+    def _bounding(self, enumerated: Orders, first_prices: Floats) -> Iterator[None]:
+        incumbent, method = self.incumbent, self.incumbent.settings.method
+        pricer = Pricer(incumbent.track, enumerated, self._most_moves, incumbent.budget.halt)
+        if method == "lagrangian":
+            yield from relax(incumbent, pricer, first_prices)
+            return
+        tree = Tree(incumbent, pricer, branches=method != "column_generation").steps()
+        if method == "auto":
+            if suits_lockstep(incumbent.track):
+                yield from islice(tree, FIRST_LPS)
+                yield from in_lockstep(incumbent, enumerated)
+            if suits_russian_dolls(incumbent.track):
+                yield from self._stronger(
+                    tree, RussianDollSearch(incumbent, self._most_moves).steps()
+                )
+        yield from tree
+
+    def _stronger(self, *rivals: Iterator[None]) -> Iterator[None]:
+        """They take turns, and whichever last raised the bound has the longer ones."""
+        incumbent, turns = self.incumbent, dict.fromkeys(rivals, LONG_TURN)
+        while len(turns) > 1:
+            for steps, seconds in list(turns.items())[::-1]:
+                before, until = incumbent.lower_bound, incumbent.budget.elapsed + seconds
+                for _ in steps:
+                    yield
+                    if incumbent.budget.elapsed > until:
+                        break
+                else:
+                    del turns[steps]
+                if incumbent.lower_bound > before and steps in turns:
+                    turns = dict.fromkeys(turns, SHORT_TURN) | {steps: LONG_TURN}
+        for steps in turns:
+            yield from steps
+
+    def _epoch_seconds(self) -> float:
+        self._seconds = min(1.3 * self._seconds, LONGEST_EPOCH)
+        return self._seconds
+
+    def _look_for_impasse(self) -> None:
+        track, found = self.incumbent.track, self.obstacle
+        if found and not self.incumbent.plan and cannot_pass(track, *found.vehicles[:2]):
+            self._impasse = replace(found, kind="pass", vehicles=found.vehicles[:2])
+            self.incumbent.raise_bound("impasse", np.inf)
+
+
+def _most_moves(track: Track, longest_order: int) -> int:
+    """Room for a path with twice the stops and more, whose every leg is as long as any."""
+    farthest = track.distance.max(initial=0, where=track.distance < UNREACHABLE)
+    leg = min(len(track.node_section), farthest // track.ways["ticks"].min(initial=2**30)) + 1
+    return int(leg * (2 * longest_order + 8) + 256)

@@ -1,0 +1,1 @@
+"""Reasons, advice, and the verdict on a user's plan."""

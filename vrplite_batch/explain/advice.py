@@ -1,0 +1,76 @@
+"""Warnings about a plan: who could not take part, and what nobody would want in it."""
+
+import math
+from collections.abc import Iterator, Sequence
+
+from vrplite_batch.compile.preparing import Prepared
+from vrplite_batch.compile.sampling import is_coarse
+from vrplite_batch.model.case import Case, Vehicle
+from vrplite_batch.model.solution import PassengerOutcome, Trip
+from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.model.ticks import NO_LIMIT
+
+LONG_RIDE_FACTOR, LONG_RIDE_MINUTES = 2, 30
+
+
+def long_rides(
+    case: Case, trips: Sequence[Trip], outcomes: Sequence[PassengerOutcome]
+) -> Iterator[str]:
+    """Where nothing limits them."""
+    if case.legacy or case.settings.limits_detours or not case.carries_people:
+        return
+    boarded, rides = {}, []
+    for visit in (visit for trip in trips for visit in trip.visits[1:-1]):
+        number = agent_of(visit.stop)
+        if is_first(visit.stop):
+            boarded[number] = visit.departure
+        elif (direct := outcomes[number].direct_ride) is not None:
+            ride = visit.start - boarded[number]
+            usual = LONG_RIDE_FACTOR * direct + case.clock.ticks(LONG_RIDE_MINUTES)
+            if ride > usual and case.passengers[number].max_ride == NO_LIMIT:
+                rides.append((ride, direct, case.passengers[number].id))
+    if rides:
+        ride, direct, name = max(rides)
+        others = f", and {len(rides) - 1:,} more ride far longer than they need" * (len(rides) > 1)
+        yield (
+            f"Passenger {name} rides {case.minutes_text(ride)} minutes against "
+            f"{case.minutes_text(direct)} direct{others}. Time on board is free and unlimited "
+            "unless you set `max_ride_factor`, `delay_cost` or the column max_ride_time."
+        )
+
+
+def left_out_warnings(case: Case, prepared: Prepared) -> list[str]:
+    warnings = [
+        f"Vehicle {vehicle.id} cannot reach its destination {_within(vehicle)} even when empty, so "
+        f"it is left out.{_overnight(case, vehicle)}"
+        for number, vehicle in enumerate(case.vehicles)
+        if number not in prepared.runnable
+    ]
+    if is_coarse(prepared.problem):
+        warnings.append(
+            "Rush-hour travel times are coarse: at this time limit and size they were worked out "
+            f"for every {case.minutes_text(prepared.problem.sample_step)} minutes. The plan's "
+            "times are exact, but it keeps a margin around each change of speed. A longer "
+            "time_limit_seconds may serve more, or cost less."
+        )
+    if not prepared.complete:
+        warnings.append(
+            f"Time ran out while computing travel times: {len(prepared.untimed):,} passengers "
+            "were not planned, and there is no lower bound. Raise time_limit_seconds."
+        )
+    return warnings
+
+
+def _overnight(case: Case, vehicle: Vehicle) -> str:
+    closes = vehicle.destination.closes
+    if closes >= vehicle.origin.opens:
+        return ""
+    return f" Its arrival is due before it leaves. {case.next_day_advice(closes)}."
+
+
+def _within(vehicle: Vehicle) -> str:
+    limits = {
+        "max_duration": vehicle.max_duration < NO_LIMIT,
+        "max_distance": vehicle.max_distance < math.inf,
+    }
+    return " and within its ".join(["in time", *(name for name in limits if limits[name])])

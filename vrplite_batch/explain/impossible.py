@@ -1,0 +1,154 @@
+"""Why no vehicle could serve a passenger, even with nobody else to serve."""
+
+from dataclasses import replace
+from difflib import get_close_matches
+
+import numpy as np
+
+from vrplite_batch.compile.preparing import Prepared
+from vrplite_batch.compile.windows import can_be_served, tighten_windows
+from vrplite_batch.explain.cut_off import Reach
+from vrplite_batch.model.arrays import ints
+from vrplite_batch.model.case import Case, Passenger, Stop, Vehicle
+from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, restrict
+from vrplite_batch.model.stops import first_stop
+from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
+from vrplite_batch.solving.route.relaxing import without_duration
+
+
+def first_event(passenger: Passenger) -> str:
+    return "delivery" if passenger.kind == "line_haul" else "pickup"
+
+
+def why_impossible(
+    case: Case, prepared: Prepared, reach: Reach, number: int, direct: int | None
+) -> str:
+    passenger, ids = case.passengers[number], case.network.nodes.ids
+    pickup, delivery = passenger.pickup, passenger.delivery
+    max_ride = int(first_stops(prepared.whole)["max_ride"][number])
+    if direct is None and passenger.kind == "passenger":
+        return f"no path from node {ids[pickup.node]} to node {ids[delivery.node]}"
+    if reason := _unfit(case, passenger) or reach.why_cut_off(passenger):
+        return reason
+    if (opens := max(pickup.opens, delivery.opens)) > (end := prepared.last_end):
+        event = first_event(passenger) if passenger.first_visit.opens == opens else "delivery"
+        return (
+            f"no vehicle is on shift: its {event} cannot start before {case.time_text(opens)}, "
+            f"and the last shift ends at {case.time_text(end)}"
+        )
+    if direct is None:
+        latest = passenger.first_visit.closes + passenger.max_late
+        return _out_of_reach(case, prepared, number, latest, None)
+    pickup, delivery = (
+        replace(s, closes=s.closes + passenger.max_late) for s in (pickup, delivery)
+    )
+    allowed = delivery.closes - pickup.opens - pickup.service
+    if delivery.closes < pickup.opens:
+        due = passenger.delivery.closes
+        return (
+            f"its delivery is due by {case.time_text(due)}, before its pickup at "
+            f"{case.time_text(pickup.opens)}. {case.next_day_advice(due)}"
+        )
+    if direct > allowed:
+        return (
+            f"windows too tight for the direct ride: it takes {case.minutes_text(direct)} minutes "
+            f"and they allow {case.minutes_text(allowed)}"
+        )
+    shortest = max(direct, delivery.opens - pickup.closes - pickup.service)
+    if shortest > max_ride:
+        name = "max_ride_time" if passenger.max_ride < NO_LIMIT else "max_ride_factor or _extra"
+        return (
+            f"{name} too tight: the ride takes at least {case.minutes_text(shortest)} minutes "
+            f"and the limit is {case.minutes_text(max_ride)}"
+            + _held_on_board(case, delivery)
+            * (shortest > direct)
+        )
+    return _out_of_reach(
+        case,
+        prepared,
+        number,
+        min(pickup.closes, delivery.closes - direct - pickup.service),
+        direct,
+    )
+
+
+def _held_on_board(case: Case, delivery: Stop) -> str:
+    setting = " (see arrival_window_minutes)" * (case.settings.arrival_window_minutes is not None)
+    return f", as its delivery cannot start before {case.time_text(delivery.opens)}{setting}"
+
+
+def _unfit(case: Case, passenger: Passenger) -> str:
+    """Why no vehicle may take them or has the room; "" if one does."""
+    fleet, which = case.vehicles, "vehicle"
+    if named := passenger.vehicle_ids:
+        fleet, which = tuple(v for v in fleet if v.id in named), "vehicle that it names"
+        if not fleet:
+            return f"its vehicle_id names no vehicle of the fleet: {', '.join(sorted(named))}"
+    if lacking := passenger.skills.difference(*(vehicle.skills for vehicle in fleet)):
+        offered = {skill for vehicle in case.vehicles for skill in vehicle.skills} - lacking
+        hints = [f". Did you mean {s}?" for s in get_close_matches(min(lacking), offered, 1)]
+        return f"no {which} has the skill {min(lacking)}{''.join(hints)}"
+    if not (fleet := tuple(vehicle for vehicle in fleet if vehicle.may_serve(passenger))):
+        return f"no {which} has all of the skills {', '.join(sorted(passenger.skills))}"
+    which = "vehicle" if len(fleet) == len(case.vehicles) else "vehicle that may serve it"
+    names = "seats", *(f"of capacity_{name}" for name in case.load_names)
+    rooms = [(vehicle.seats, *vehicle.loads) for vehicle in fleet]
+    for kind, needed in enumerate((passenger.seats, *passenger.loads)):
+        if needed > (most := max(room[kind] for room in rooms)):
+            return f"needs {needed} {names[kind]}, more than any {which} has ({most} at most)"
+    if not any(_takes(vehicle, passenger) for vehicle in fleet):
+        return f"no {which} has room for all its kinds of load at once"
+    return ""
+
+
+def _takes(vehicle: Vehicle, passenger: Passenger) -> bool:
+    needs = zip((passenger.seats, *passenger.loads), (vehicle.seats, *vehicle.loads), strict=True)
+    return vehicle.may_serve(passenger) and all(needed <= room for needed, room in needs)
+
+
+def _after_midnight(case: Case, passenger: Passenger, arrival: int) -> str:
+    stop = passenger.first_visit
+    stated = stop.opens or min(stop.closes, passenger.delivery.closes)
+    tomorrow = stated + case.clock.ticks(DAY_MINUTES)
+    on_shift = any(v.origin.opens <= tomorrow <= v.destination.closes for v in case.vehicles)
+    return (
+        f". {case.next_day_advice(stated)}"
+        if on_shift and tomorrow - arrival < arrival - stated
+        else ""
+    )
+
+
+def _out_of_reach(
+    case: Case, prepared: Prepared, number: int, latest: int, direct: int | None
+) -> str:
+    """`direct` is None for a haul."""
+    passenger, whole = case.passengers[number], prepared.whole
+    stop, event = passenger.first_visit, first_event(passenger)
+    vehicles = ints([v for v in prepared.vehicles.tolist() if _takes(case.vehicles[v], passenger)])
+    if len(prepared.vehicles) and not len(vehicles):
+        return "the vehicles that could take it cannot run"
+    origin, alone = origins(whole)[vehicles], restrict(whole, ints([number]), vehicles)
+    tighten_windows(alone)
+    if not can_be_served(alone)[0] and can_be_served(without_duration(alone))[0]:
+        return "serving it alone would keep any vehicle out beyond its max_duration"
+    approach = whole.travel[origin["place"], whole.stops["place"][first_stop(number)]].astype(
+        np.int64
+    )
+    arrivals = (origin["opens"] + approach)[approach < UNREACHABLE]
+    if not len(arrivals):
+        node = case.network.nodes.ids[stop.node]
+        return f"no vehicle can get there in time: none has a path to node {node} within its shift"
+    if arrivals.min() > latest:
+        return (
+            f"no vehicle can get there in time: the first could arrive at "
+            f"{case.time_text(arrivals.min())} and the {event} must start by "
+            f"{case.time_text(latest)}{_after_midnight(case, passenger, int(arrivals.min()))}"
+        )
+    done = max(arrivals.min(), stop.opens) + stop.service
+    if direct is not None:
+        done = max(done + direct, passenger.delivery.opens) + passenger.delivery.service
+        event = "delivery"
+    return (
+        f"no vehicle can get there in time and back: after a {event} that ends at "
+        f"{case.time_text(done)} at best, none can reach its destination within its shift"
+    )

@@ -1,0 +1,104 @@
+"""What became of each passenger, and why the unserved were left out."""
+
+import time
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vrplite_batch.compile.preparing import Prepared
+from vrplite_batch.explain.cut_off import Reach
+from vrplite_batch.explain.impossible import why_impossible
+from vrplite_batch.explain.left_out import OUT_OF_TIME, explaining_deadline
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.problem import UNREACHABLE, first_stops, second_stops
+from vrplite_batch.model.remoteness import remote_places
+from vrplite_batch.model.solution import PassengerOutcome, Trip
+from vrplite_batch.model.stops import agent_of
+from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.schedule.charges import Charge, Tariff
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.groups import group_sums
+
+UNEXPLAINED = "no vehicle could serve it even alone; time ran out before the cause was found"
+
+
+def passenger_outcomes(
+    case: Case,
+    prepared: Prepared,
+    incumbent: RoadIncumbent,
+    trips: Sequence[Trip],
+    tariff: Tariff,
+    paths: PathFinder,
+    crowded_out: Mapping[int, str],
+) -> tuple[PassengerOutcome, ...]:
+    """`crowded_out` has the reasons of those whom some plan could serve, and these trips do not."""
+    charges = _charges(trips, tariff)
+    drivers = {agent_of(visit.stop): trip.vehicle for trip in trips for visit in trip.visits[1:-1]}
+    leaders, untimed = case.group_leaders(), set(prepared.untimed.tolist())
+    chosen = {leaders[number]: case.passengers[number].id for number in drivers}
+    prices = case_prices(case, prepared, incumbent.prices) if incumbent.prices is not None else None
+    tabled = dict(zip(prepared.passengers.tolist(), _tabled_rides(prepared), strict=True))
+    outcomes, reach, until = [], Reach(case), explaining_deadline(incumbent.budget)
+    remote = remote_places(case)
+    for number, passenger in enumerate(case.passengers):
+        direct, pickup = tabled.get(number), passenger.pickup
+        overdue = number not in tabled and time.monotonic() > until
+        if passenger.kind != "passenger" or passenger.off_network:
+            direct = None
+        elif direct is None and number not in untimed and not overdue:
+            direct = paths.ticks(
+                pickup.node, passenger.delivery.node, pickup.opens + pickup.service
+            )
+        replaced = number not in drivers and leaders[number] in chosen
+        if number in drivers:
+            reason = ""
+        elif replaced:
+            reason = f"{chosen[leaders[number]]} is served instead, for group {passenger.group}"
+        elif passenger.off_network:
+            reason = passenger.off_network
+        elif number in crowded_out:
+            reason = crowded_out[number]
+        elif number in untimed or len(prepared.vehicles) < len(prepared.runnable):
+            reason = OUT_OF_TIME
+        elif overdue:
+            reason = UNEXPLAINED
+        else:
+            reason = why_impossible(case, prepared, reach, number, direct)
+        if reason and not replaced and number in remote:
+            reason = f"{remote[number]} ({reason})"
+        price, paid = None if prices is None else float(prices[number]), charges[number]
+        extras = paid.late, paid.late_cost, paid.delay_cost, replaced
+        outcomes.append(
+            PassengerOutcome(drivers.get(number), direct, paid.wait_cost, price, reason, *extras)
+        )
+    return tuple(outcomes)
+
+
+def _charges(trips: Sequence[Trip], tariff: Tariff) -> defaultdict[int, Charge]:
+    charges = defaultdict[int, Charge](Charge)
+    for visit in (visit for trip in trips for visit in trip.visits[1:-1]):
+        charges[agent_of(visit.stop)] += tariff.charge(visit)
+    return charges
+
+
+def recharged(
+    outcomes: Sequence[PassengerOutcome], trips: Sequence[Trip], tariff: Tariff
+) -> tuple[PassengerOutcome, ...]:
+    """For trips that serve the same passengers at other times."""
+    charges = _charges(trips, tariff)
+    return tuple(replace(outcome, **vars(charges[n])) for n, outcome in enumerate(outcomes))
+
+
+def case_prices(case: Case, prepared: Prepared, prices: np.ndarray) -> np.ndarray:
+    """One whom nobody can serve is priced at the penalty, and an alternative as its group."""
+    everyone = np.array([passenger.penalty for passenger in case.passengers])
+    everyone[prepared.passengers] = group_sums(prepared.problem, prices)
+    return everyone
+
+
+def _tabled_rides(prepared: Prepared) -> list[int | None]:
+    problem = prepared.problem
+    rides = problem.travel[first_stops(problem)["place"], second_stops(problem)["place"]].tolist()
+    return [None if ride == UNREACHABLE or problem.sample_step else ride for ride in rides]

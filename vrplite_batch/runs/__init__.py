@@ -1,0 +1,1 @@
+"""One case from start to finish: compile, solve, schedule, explain."""

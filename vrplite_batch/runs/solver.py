@@ -1,0 +1,89 @@
+"""One case from its arrays to its Solution, within the time limit."""
+
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from vrplite_batch.budget import Budget, usable_cores
+from vrplite_batch.compile.preparing import MOST_HAULS_ON_STATES
+from vrplite_batch.compile.records import whole_problem
+from vrplite_batch.kernels.decorators import load_kernels
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.given_plan import GivenPlan
+from vrplite_batch.model.problem import with_shortcuts
+from vrplite_batch.model.solution import BoundRecord, Solution
+from vrplite_batch.network import profiles
+from vrplite_batch.runs.road_run import RoadRun
+from vrplite_batch.solving.bounds import subsets
+from vrplite_batch.solving.pricing import ng, pickup_delivery
+
+COMPILING = "Compiling the solver. This happens once and takes about half a minute."
+TRACKS = "vrplite_batch.conflicts"
+LEAST_SOLVING_SECONDS = 0.7
+NO_PLAN_SECONDS = 0.5  # for saying that there is none
+
+
+@dataclass(frozen=True)
+class Watcher:
+    """How a caller follows a run, and stops it."""
+
+    started: float = field(default_factory=time.monotonic)  # the time limit counts from here
+    interrupt: threading.Event = field(default_factory=threading.Event)
+    announce: Callable[[str], None] = lambda _: None
+    on_ready: Callable[[], object] = lambda: None  # compiling is over and solving begins
+    on_progress: Callable[[float, BoundRecord | None], None] = lambda *_: None
+
+
+def find_solution(case: Case, watcher: Watcher, given: GivenPlan | None = None) -> Solution:
+    settings, threads = case.settings, case.settings.threads or usable_cores()
+    if settings.conflicts:  # nobody else waits for its import
+        from vrplite_batch.runs.track_run import TrackRun
+    started = watcher.started + load_kernels(
+        lambda: watcher.announce(COMPILING), _unused_packages(case, given), threads
+    )
+    watcher.on_ready()
+    limit = settings.time_limit_seconds
+    # However long starting up and reading took, a short limit still gets a first plan.
+    least = time.monotonic() - started + min(limit / 3, LEAST_SOLVING_SECONDS)
+    seconds = max(limit - min(_closing_seconds(case), 0.6 * limit), least)
+    budget = Budget(seconds, threads, started, watcher.interrupt)
+    if settings.conflicts:  # no time is kept for writing until there is a plan to write
+        budget.lend(limit - NO_PLAN_SECONDS - seconds)
+    try:
+        run = (TrackRun if settings.conflicts else RoadRun)(case, budget, given)
+        budget.on_poll = lambda: watcher.on_progress(budget.elapsed, run.latest)
+        return run.solve()
+    finally:
+        budget.close()
+
+
+def _unused_packages(case: Case, given: GivenPlan | None) -> tuple[str, ...]:
+    """Nobody waits for a DP that their case does not run."""
+    if case.settings.conflicts and not (case.passengers or given):
+        return ("vrplite_batch.solving", "vrplite_batch.network")
+    unused = [subsets] + [profiles] * (case.network.periods is None)
+    if case.settings.method in ("search", "arc_milp"):
+        unused += [ng, pickup_delivery]
+    elif not case.only_hauls:
+        unused += [ng]
+    elif not case.settings.path_log and not _may_limit_few_hauls(case):
+        unused += [pickup_delivery]
+    return tuple(package.__name__ for package in unused) + (TRACKS,) * (not case.settings.conflicts)
+
+
+def _may_limit_few_hauls(case: Case) -> bool:
+    return (
+        len(case.passengers) <= MOST_HAULS_ON_STATES
+        and with_shortcuts(whole_problem(case)).has_limits
+    )
+
+
+def _closing_seconds(case: Case) -> float:
+    """Roughly what finding the plan's roads and writing the results will take."""
+    nodes, links = len(case.network.nodes.ids), len(case.network.arcs.link)
+    agents = len(case.passengers) + len(case.vehicles)
+    listed = links if case.settings.network == "links" else links / 10
+    each = 3e-4 + 2.3e-6 * min(links, 4 * nodes) ** 0.5 + 1.5e-3 * case.settings.conflicts
+    each += 2e-4 * (case.network.periods is not None)  # the last timing
+    return 0.9 + 3e-6 * listed + agents * each

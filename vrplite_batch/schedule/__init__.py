@@ -1,0 +1,1 @@
+"""From a plan to trips on the roads, with their times and costs."""

@@ -1,0 +1,229 @@
+"""The smoothed ascent for hauls, whose routes are long and whose fleets are often ample.
+
+One route that pays too well then costs the bound once for every spare vehicle. So prices rise
+slowly and fall freely, each round learns a route through every haul, and a bound is taken only at
+prices that no route beats. Quick rounds do the climbing, and exact ones only confirm it.
+"""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import scipy
+
+from vrplite_batch.model.arrays import Floats
+from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, ticks_from_depots
+from vrplite_batch.model.validity import Bound
+from vrplite_batch.solving.bounds.smoothed_dual import Ascent
+from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
+from vrplite_batch.solving.master.lp import Duals
+from vrplite_batch.solving.pricing.ng.graph import HaulGraph, ticks_between
+from vrplite_batch.solving.pricing.ng.pricer import (
+    EXACT,
+    NARROW_BEAM,
+    ROUGH,
+    WIDE_BEAM,
+    HaulPricer,
+    fullness,
+)
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.packed import Routes, join
+from vrplite_batch.solving.route.plan import fixed_costs
+
+FIRST_SMOOTHING, LAST_SMOOTHING, ACCURACY = 0.003, 0.001, 0.004  # shares of what a route costs
+RADIUS, HARDEN = 0.2, 0.97
+FIRST_SHARE = 0.8  # of the plan's cost, shared out as the first prices
+MOST_ROUNDS = 80
+ROUGH_ROUNDS_BETWEEN = 3
+FIRST_MARGIN, LAST_MARGIN = 0.96, 0.996  # factors on the prices of exact rounds
+RETREAT = 0.99  # another such factor, after each exact round that overflows
+MOST_EXACT_ROUNDS, SECURING_ROUNDS = 12, 3
+ROUTES_CHECKED_FOR_CYCLES = 4  # for each vehicle in use
+COLUMNS_PER_HAUL, LEAST_COLUMNS = 10, 3000
+
+
+class HaulAscent:
+    def __init__(self, pricer: HaulPricer, graph: HaulGraph) -> None:
+        self._pricer, self._incumbent = pricer, pricer.incumbent
+        incumbent, prices = pricer.incumbent, first_prices(pricer.incumbent, graph)
+        columns = incumbent.pool.latest(
+            incumbent.relaxed, LEAST_COLUMNS + COLUMNS_PER_HAUL * len(prices)
+        )
+        everyone, free = np.ones(len(prices), dtype=np.bool_), incumbent.fleet.count.copy()
+        self.ascent = Ascent(pricer, graph, columns, prices, everyone, free, proximal=True)
+        self.ascent.least_vehicles = least_vehicles(incumbent)
+        self._routes = max(len(incumbent.plan.used), 1)
+        self._route_cost = max(incumbent.plan.routing_cost / self._routes, 1e-6)
+        self.amounts = np.zeros(self.ascent.columns.size)  # how much of each column is in use
+        self._accuracy = ACCURACY * self._route_cost * self._routes
+        self._smoothing, self._retreat = FIRST_SMOOTHING, 1.0
+        self.exact_seconds = math.inf  # that the last exact round took
+
+    def is_affordable(self) -> bool:
+        """Tells early whether exact rounds may be within reach."""
+        budget, ascent = self._incumbent.budget, self.ascent
+        with budget.at_most(0.08 * budget.remaining):
+            self._settle(ROUGH)
+        with budget.at_most(0.07 * budget.remaining):
+            subproblem = ascent.master.subproblem(ascent.graph, self._safe_duals(1.0))
+            return self._pricer.is_affordable(subproblem)
+
+    def begin(self) -> bool:
+        """Finds a first bound. False if no exact round was completed."""
+        budget = self._incumbent.budget
+        with budget.at_most(0.2 * budget.remaining):
+            self._settle(ROUGH)
+        with budget.at_most(0.7 * budget.remaining):
+            self._secure(FIRST_MARGIN)
+        return self.exact_seconds < math.inf
+
+    def finish(self) -> None:
+        """Tightens the relaxation and climbs on, keeping time to confirm the result."""
+        budget = self._incumbent.budget
+        with budget.at_most(0.5 * budget.remaining - self.exact_seconds):
+            with budget.at_most(0.25 * budget.remaining):
+                self._settle(NARROW_BEAM)
+            with budget.at_most(0.6 * budget.remaining):
+                while not self._incumbent.finished and self._forbid_cycles():
+                    self._settle(ROUGH)
+            self._settle(NARROW_BEAM)
+            with budget.at_most(0.5 * budget.remaining):
+                self._settle(WIDE_BEAM)
+        for _ in range(MOST_EXACT_ROUNDS):
+            if budget.remaining < SECURING_ROUNDS * self.exact_seconds:
+                break
+            self._confirm(1.0)
+            if self._incumbent.finished or self._is_confirmed():
+                return
+            with budget.at_most(self.exact_seconds / 2):
+                self._optimise(RADIUS)
+                self._settle(NARROW_BEAM)
+        self._secure(LAST_MARGIN)
+
+    def _settle(self, level: int) -> None:
+        """Climbs until this level of pricing finds little, and the prices have stopped rising."""
+        for _ in range(MOST_ROUNDS):
+            before = self.ascent.income
+            excess = self._round(level)
+            for _ in range(ROUGH_ROUNDS_BETWEEN if level > ROUGH else 0):
+                self._round(ROUGH)
+            rise = abs(self.ascent.income - before) / self._routes
+            if self._incumbent.finished or max(excess, 4 * rise) < ACCURACY * self._route_cost:
+                return
+
+    def _secure(self, margin: float) -> None:
+        """Lowers all prices alike until no route beats them, which is quick but costs more."""
+        for turn in range(1, SECURING_ROUNDS + 1):
+            if self._incumbent.finished or self._confirm(margin**turn) < self._accuracy:
+                return
+
+    def _is_confirmed(self) -> bool:
+        promised = self._incumbent.fleet.total_idle_cost + self.ascent.income
+        return promised - self._incumbent.lower_bound < self._accuracy
+
+    def _forbid_cycles(self) -> bool:
+        """Those of the routes most in use. True if there were any."""
+        ascent, most = self.ascent, ROUTES_CHECKED_FOR_CYCLES * self._routes
+        if not self._pricer.forbid_cycles(ascent.columns.take(np.argsort(-self.amounts)[:most])):
+            return False
+        kept = self._pricer.admits(ascent.columns)
+        ascent.columns, self.amounts = ascent.columns.take(kept), self.amounts[kept]
+        return True
+
+    def _confirm(self, margin: float) -> float:
+        """Raises the bound by one exact round. Returns what routes that beat the prices cost it."""
+        incumbent, ascent, budget = self._incumbent, self.ascent, self._incumbent.budget
+        master, began = ascent.master, budget.elapsed
+        duals = self._safe_duals(margin * self._retreat)
+        priced = self._pricer.price_at(master.subproblem(ascent.graph, duals), EXACT)
+        if not priced.exact:
+            self._retreat *= 1.0 if budget.spent else RETREAT  # lower prices make fewer labels
+            return math.inf
+        self.exact_seconds = budget.elapsed - began
+        # Giving up some toll costs the least fleet once; a route that pays costs the whole fleet.
+        cut = min(-priced.bounds.min(), duals.branching_duals.sum())
+        bound = master.bound(
+            replace(duals, branching_duals=duals.branching_duals - cut), priced.bounds + cut
+        )
+        incumbent.raise_bound(Bound.DP, bound, duals.prices)
+        routes = by_vehicle(incumbent, ascent.favourites(duals))
+        log_iteration(incumbent, ascent.radius, duals.prices, routes)
+        self._add(priced.routes)
+        return master.bound(duals, np.zeros_like(priced.bounds)) - bound
+
+    def _round(self, level: int) -> float:
+        """Returns by how much the best new route beat the prices."""
+        ascent = self.ascent
+        if self._incumbent.finished:
+            return 0.0
+        priced = self._pricer.price_at(
+            ascent.master.subproblem(ascent.graph, ascent.duals()), level
+        )
+        self._add(priced.routes)
+        self._smoothing = max(self._smoothing * HARDEN, LAST_SMOOTHING)
+        self._optimise(RADIUS)
+        return -float(priced.best.min())
+
+    def _add(self, routes: Routes) -> None:
+        columns = self.ascent.columns
+        most = LEAST_COLUMNS + COLUMNS_PER_HAUL * len(self.ascent.prices)
+        if columns.size > most:
+            kept = np.argsort(-self.amounts, kind="stable")[: 3 * most // 4]
+            columns, self.amounts = columns.take(kept), self.amounts[kept]
+        routes = routes.take(~np.isin(routes.keys(), columns.keys()))
+        self.ascent.columns = join([columns, routes])
+        self.amounts = np.append(self.amounts, np.ones(routes.size))
+
+    def _optimise(self, radius: float) -> None:
+        ascent = self.ascent
+        ascent.smoothing, ascent.radius = (
+            self._smoothing * self._route_cost / ascent.typical,
+            radius,
+        )
+        self.amounts = ascent.optimise()
+
+    def _safe_duals(self, margin: float) -> Duals:
+        """With the prices scaled down as far as gives the best bound on the routes in hand."""
+        ascent, master = self.ascent, self.ascent.master
+        columns, capped = ascent.columns, ascent.prices >= master.penalties
+        serves, costs = ascent.covers().T, master.added_costs(columns)
+        scalable = serves @ (ascent.prices * ~capped) + ascent.least_fleet_dual
+        costs = costs - serves @ (ascent.prices * capped)
+
+        def loss(scale: float) -> float:
+            fleet_duals = master.least_by_kind(columns, costs - scale * scalable)
+            return -float(
+                scale * (ascent.income - ascent.prices[capped].sum()) + fleet_duals @ ascent.free
+            )
+
+        scale = scipy.optimize.minimize_scalar(
+            loss, bounds=(0, 1), method="bounded", options={"xatol": 1e-6}
+        ).x
+        prices = np.where(capped, 1, scale * margin) * ascent.prices
+        return replace(
+            ascent, prices=prices, least_fleet_dual=scale * margin * ascent.least_fleet_dual
+        ).duals()
+
+
+def least_vehicles(incumbent: RoadIncumbent) -> int:
+    """To carry the hauls whose penalty alone is more than the plan costs."""
+    hauls = first_stops(incumbent.basic)
+    seats = hauls["seats"][hauls["charge"] > incumbent.plan.cost].astype(np.int64)
+    room = np.cumsum(np.sort(origins(incumbent.relaxed)["seats"])[::-1], dtype=np.int64)
+    load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
+    return int(np.searchsorted(room, load)) + 1 if load else 0
+
+
+def first_prices(incumbent: RoadIncumbent, graph: HaulGraph) -> Floats:
+    """Each haul's share of a trip to the depot and back, and the way to its nearest neighbours."""
+    problem, plan = incumbent.basic, incumbent.plan
+    hauls, fixed = first_stops(problem), fixed_costs(problem, plan)
+    seats = np.abs(hauls["seats"]) if fullness(incumbent) > FIRST_SHARE else np.ones(len(hauls))
+    trip = 2 * problem.travel_rate * ticks_from_depots(problem)
+    radial = (FIRST_SHARE * trip * len(plan.used) + fixed) * seats / max(seats.sum(), 1)
+    ticks = np.where(graph.follows, ticks_between(problem), UNREACHABLE)
+    nearest = (np.sort(ticks, axis=0)[:3].mean(axis=0) + np.sort(ticks)[:, :3].mean(axis=1)) / 2
+    local = np.minimum(problem.travel_rate * nearest, trip) + problem.wait_rate * hauls["service"]
+    prices = radial + local + 1e-9
+    prices *= min(1.0, FIRST_SHARE * plan.routing_cost / prices.sum())
+    return np.minimum(prices, first_stops(incumbent.relaxed)["charge"])

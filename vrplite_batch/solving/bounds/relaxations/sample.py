@@ -1,0 +1,134 @@
+"""The exact states of as many passengers as can be listed. The others are skipped, for free.
+
+Those kept are the ones who cost most for the companions that they bring.
+"""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.model.arrays import Floats, Ints, ints
+from vrplite_batch.model.problem import (
+    UNREACHABLE,
+    Problem,
+    first_stops,
+    passenger_stops,
+    restrict,
+    stops_of,
+)
+from vrplite_batch.model.stops import ABSENT, PICKUP, agent_of, is_haul
+from vrplite_batch.model.validity import Bound
+from vrplite_batch.solving.bounds.relaxations.relaxation import (
+    STEPS_PER_LEG,
+    FlowRelaxation,
+    Paths,
+    most_visits,
+    passenger_visiting_costs,
+    spaced_out,
+    usual_leg,
+)
+from vrplite_batch.solving.bounds.relaxations.states import common_grid, of_states, worth_of
+from vrplite_batch.solving.pricing.pickup_delivery.companions import find_companions
+from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
+from vrplite_batch.solving.route.packed import Route, costed, pack
+from vrplite_batch.solving.route.plan import Plan
+
+PROBE_EVERY = 4  # a probe takes every so many passengers
+PROBE_ROOM = 0.04  # of the room for states
+SIZE_ACCURACY = 1.04
+LINKS_PER_STATE = 12
+LEEWAY, RETREAT = 2.5, 0.8  # factors on the room, and on the passengers if even that overflows
+CROWDING = 0.7  # the power of a passenger's companions that counts against them
+MOST_SPACED = 1500
+
+
+class Sample:
+    def __init__(self, problem: Problem, plan: Plan, budget: Budget, room: int) -> None:
+        """Foretells from small samples how many passengers fit into so many states."""
+        self._problem, self._plan, self._budget, self._room = problem, plan, budget, room
+        self._order, self._grid = _spaced(problem, plan, _by_merit(problem, budget))
+        fits, too_many = 1, min(len(self._order), most_visits(problem, problem.passengers)) + 1
+        while too_many > max(fits + 1, SIZE_ACCURACY * fits):
+            size = max(int(math.sqrt(fits * too_many)), fits + 1)
+            fitting = may_fit(problem, self._order[:size], budget, room)
+            fits, too_many = (size, too_many) if fitting else (fits, size)
+        self.size = min(fits, len(self._order))
+
+    def promise(self) -> float:
+        """What the plan costs by this relaxation, which the bound cannot exceed."""
+        riders = self._order[: self.size]
+        return self._cost_of(riders) + float(_skipped(self._problem, riders).sum())
+
+    def relaxation(self) -> FlowRelaxation | None:
+        graph, size = None, self.size
+        while graph is None:
+            if self._budget.spent or not size:
+                return None
+            inner = _of_riders(self._problem, riders := self._order[:size])
+            graph = complete_graph(inner, self._budget, int(LEEWAY * self._room))
+            size = int(RETREAT * size)
+        relaxation = of_states(inner, inner, graph, self._grid, self._cost_of(riders))
+        own = {stop: n for n, stop in enumerate(stops_of(riders, ints([]), 0).tolist())}
+
+        def paths_of(routes: Sequence[Route]) -> Iterable[Paths]:
+            return relaxation.paths_of(
+                [tuple(own[s] for s in route if s in own) for route in routes]
+            )
+
+        beyond = _skipped(self._problem, riders)
+        return replace(
+            relaxation, name=Bound.SAMPLE, riders=riders, beyond=beyond, paths_of=paths_of
+        )
+
+    def _cost_of(self, riders: Ints) -> float:
+        kept, problem = set(riders.tolist()), self._problem
+        routes = [tuple(s for s in route if agent_of(s) in kept) for route in self._plan.routes]
+        steady = problem._replace(sample_step=0)
+        return float(costed(steady, pack(range(problem.vehicles), routes)).cost.sum())
+
+
+def may_fit(problem: Problem, riders: Ints, budget: Budget, room: int) -> bool:
+    """Each state of a probe stands for all that differ only in who its passengers are."""
+    probe = _of_riders(problem, riders[::-PROBE_EVERY])
+    graph = complete_graph(probe, budget, int(PROBE_ROOM * room))
+    if graph is None:
+        return False
+    boarding = probe.stops["kind"][graph.states["stop"]] == PICKUP
+    states = float(PROBE_EVERY) ** (graph.states["aboard"] + ~boarding)
+    links = states[graph.tails()] @ np.where(boarding, PROBE_EVERY, 1)[graph.out["state"]]
+    return bool(max(states.sum(), links / LINKS_PER_STATE) < room)
+
+
+def _of_riders(problem: Problem, riders: Ints) -> Problem:
+    return restrict(problem, riders, ints(np.arange(problem.vehicles)))
+
+
+def _skipped(problem: Problem, riders: Ints) -> Floats:
+    costs = np.minimum(passenger_visiting_costs(problem), first_stops(problem)["charge"])
+    costs[riders] = 0.0
+    return costs
+
+
+def _by_merit(problem: Problem, budget: Budget) -> Ints:
+    found = budget.map(lambda _: find_companions(problem, problem.passengers, budget.halt), [None])
+    joins = np.unpackbits(found[0][::2].copy().view(np.uint8), axis=1, bitorder="little")
+    companions = joins.sum(axis=1) + joins.sum(axis=0)[: problem.passengers]
+    companions = companions * ~is_haul(first_stops(problem)["kind"])
+    crowding = (companions + companions.mean() / 4 + 1) ** CROWDING
+    return ints(np.argsort(crowding / worth_of(problem), kind="stable"))
+
+
+def _spaced(problem: Problem, plan: Plan, order: Ints) -> tuple[Ints, int]:
+    """Those who can be kept on some grid, and the grid."""
+    stops, wanted = passenger_stops(problem), usual_leg(problem, plan) / STEPS_PER_LEG
+    if grid := common_grid(problem, plan):
+        return order, grid
+    order = order[:MOST_SPACED]
+    own = stops[stops_of(order, ints([]), 0)]
+    ticks = problem.travel[np.ix_(own["place"], own["place"])] + own["service"][:, None]
+    ticks[own["kind"] == ABSENT] = ticks[:, own["kind"] == ABSENT] = UNREACHABLE
+    grid, kept = spaced_out(own["opens"], own["closes"], ticks, wanted)
+    return order[kept.reshape(-1, 2).all(axis=1)], grid

@@ -1,0 +1,84 @@
+"""The DP's own states, where they can be listed but its rounds would be too slow."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from vrplite_batch.model.arrays import Floats, ints
+from vrplite_batch.model.problem import Problem, first_stops, passenger_stops, second_stops
+from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.model.validity import Bound
+from vrplite_batch.solving.bounds.flow.layers import with_breaks
+from vrplite_batch.solving.bounds.flow.network import (
+    MOST_CELLS,
+    NO_ROW,
+    Visits,
+    grid_size,
+    network_of,
+)
+from vrplite_batch.solving.bounds.relaxations.relaxation import (
+    STEPS_PER_LEG,
+    FlowRelaxation,
+    Paths,
+    usual_leg,
+)
+from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
+from vrplite_batch.solving.pricing.pickup_delivery.symmetry import in_turn
+from vrplite_batch.solving.route.packed import Route
+from vrplite_batch.solving.route.plan import Plan
+from vrplite_batch.solving.route.relaxing import with_timing_rules
+
+FIRST_SHARE = 0.7  # of what the plan spends on the passengers, shared out as the first prices
+
+
+def whole_states(
+    graph: StateGraph, ruled: Problem, basic: Problem, plan: Plan
+) -> FlowRelaxation | None:
+    """No stop is skipped, so lateness, delay and breaks can be kept as `ruled` has them."""
+    problem, grid = with_timing_rules(basic, ruled), common_grid(basic, plan)
+    return of_states(problem, ruled, graph, grid, plan.routing_cost) if grid else None
+
+
+def of_states(
+    problem: Problem, listed: Problem, graph: StateGraph, grid: int, cost: float
+) -> FlowRelaxation:
+    """The graph is that of `listed`, and `cost` that of a plan for these passengers."""
+    states, size, count = graph.states, len(graph.states), problem.passengers
+    stops = ints(states["stop"])
+    visits = Visits(
+        stops,
+        stops,
+        ints(states["earliest"] - problem.stops["service"][stops]),
+        ints(np.where(is_first(stops), agent_of(stops), NO_ROW)),
+        np.arange(size) < count,
+        states["aboard"] == 0,
+        csr_array((graph.out["ticks"], graph.out["state"], graph.first_out), (size, size)),
+    )
+    network = network_of(problem, visits, first_stops(problem)["charge"].copy())
+    network = with_breaks(network, problem, grid)
+    # Rounds on states are so long that there may be time for only one grid.
+    if grid > 1 and grid_size(network, grid // 2) < 0.6 * MOST_CELLS:
+        grid //= 2
+    added, worth = max(cost - float(network.vehicles @ network.idle_costs), 0.0), worth_of(problem)
+    prices = FIRST_SHARE * added * worth / worth.sum()
+
+    def paths_of(routes: Sequence[Route]) -> list[Paths]:
+        return [[(1, route)] for route in in_turn(listed, routes)]
+
+    return FlowRelaxation(
+        Bound.STATES, network, grid, ints(np.arange(count)), prices, np.zeros(count), paths_of
+    )
+
+
+def common_grid(problem: Problem, plan: Plan) -> int:
+    """One that dummy links and service keep every link above; 0 if it would be too fine."""
+    stops, wanted = passenger_stops(problem), usual_leg(problem, plan) / STEPS_PER_LEG
+    shortest = int((problem.travel[stops["place"], stops["place"]] + stops["service"]).min())
+    return int(max(min(shortest, wanted), 1)) if shortest >= wanted / 4 else 0
+
+
+def worth_of(problem: Problem) -> Floats:
+    """Roughly in proportion to what each passenger adds to a plan."""
+    rides = problem.travel[first_stops(problem)["place"], second_stops(problem)["place"]]
+    return rides + rides.mean() / 2 + 1e-9

@@ -1,0 +1,97 @@
+"""Every stop by itself: a pickup and its delivery have a price each, and need not share a vehicle.
+
+This is the paper's splitting of variables. The pairs still rule out links, and loads are left out.
+"""
+
+import itertools
+from functools import partial
+
+import numpy as np
+
+from vrplite_batch.model.arrays import FlagTable, Ints, ints
+from vrplite_batch.model.problem import Problem, most_seats, passenger_stops
+from vrplite_batch.model.stops import ABSENT, BACK_HAUL, DELIVERY, PICKUP, agent_of, partner_of
+from vrplite_batch.model.validity import Bound
+from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
+from vrplite_batch.solving.bounds.relaxations.relaxation import (
+    STEPS_PER_LEG,
+    FlowRelaxation,
+    most_visits,
+    out_of_order,
+    spaced_out,
+    stop_penalties,
+    usual_leg,
+    visiting,
+    visiting_costs,
+)
+from vrplite_batch.solving.route.plan import Plan
+
+FIRST_SHARE = 0.6  # of the plan's cost, shared out as the first prices
+MOST_STOPS = 3000  # the tables grow with the square
+
+
+def unpaired(problem: Problem, plan: Plan) -> FlowRelaxation:
+    every = np.flatnonzero(passenger_stops(problem)["kind"] != ABSENT)
+    some = np.sort(np.random.default_rng(0).permutation(every)[: most_visits(problem, MOST_STOPS)])
+    own = problem.stops[some]
+    ticks = problem.travel[np.ix_(own["place"], own["place"])]
+    wanted = usual_leg(problem, plan) / STEPS_PER_LEG
+    grid, kept = spaced_out(own["opens"], own["closes"], ticks + own["service"][:, None], wanted)
+    stops, kinds = ints(some[kept]), problem.stops["kind"].copy()
+    kinds[stops[~np.isin(partner_of(stops), stops)]] = BACK_HAUL  # now alone, like a haul
+    rows = ints(np.arange(len(stops)))
+    own = own[kept]
+    own["kind"] = kinds[stops]
+    swaps, row_of = out_of_order(own), {stop: row for row, stop in enumerate(stops.tolist())}
+    follows = _may_follow(problem, stops, kinds) & ~swaps
+    legs = links_where(follows, ticks[np.ix_(kept, kept)], rows, rows, len(rows))
+    ends = kinds[stops] != DELIVERY, kinds[stops] != PICKUP
+    visits = Visits(stops, stops, ints(own["opens"]), rows, *ends, legs)
+    penalties, skipped = stop_penalties(problem), np.setdiff1d(every, stops)
+    saved = np.minimum(visiting_costs(problem), penalties)[skipped]
+    beyond = np.bincount(agent_of(skipped), saved, problem.passengers).astype(np.float64)
+    prices = np.full(len(stops), FIRST_SHARE * plan.routing_cost / len(every))
+    network = network_of(problem, visits, penalties[stops])
+    paths_of = partial(map, partial(visiting, stops, row_of, swaps))
+    return FlowRelaxation(
+        Bound.UNPAIRED,
+        network,
+        grid,
+        agent_of(stops),
+        prices,
+        beyond,
+        paths_of,
+        counts_vehicles=True,
+    )
+
+
+def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
+    """Whether some order of the two stops' partners around them keeps the windows and the seats."""
+    tails, heads = stops[:, None], stops[None, :]
+
+    def in_time(*order: np.ndarray) -> FlagTable:
+        fine = np.ones((1, 1), dtype=np.bool_)
+        time = problem.stops["opens"][order[0]].astype(np.int64)
+        for here, there in itertools.pairwise(order):
+            legs = problem.travel[problem.stops["place"][here], problem.stops["place"][there]]
+            time = time + (problem.stops["service"][here] + legs) * (here != there)
+            time = np.maximum(time, problem.stops["opens"][there])
+            fine = fine & (time <= problem.stops["closes"][there])
+        return fine
+
+    def partner_if(stop: np.ndarray, kind: int, otherwise: np.ndarray) -> np.ndarray:
+        return np.where(kinds[stop] == kind, partner_of(stop), otherwise)
+
+    # A partner that need not come before, or after, stands in as the stop next to it.
+    follows = np.zeros((len(stops),) * 2, dtype=np.bool_)
+    for one, other in ((tails, heads), (heads, tails)):
+        second = partner_if(one, DELIVERY, tails)
+        for early, late in ((tails, heads), (heads, tails)):
+            third = partner_if(early, PICKUP, heads)
+            first, last = partner_if(other, DELIVERY, second), partner_if(late, PICKUP, third)
+            follows |= in_time(first, second, tails, heads, third, last)
+    seats = np.abs(problem.stops["seats"].astype(np.int64))
+    together = (kinds[tails] == PICKUP) | (kinds[heads] == DELIVERY)
+    follows &= ~together | (seats[tails] + seats[heads] <= most_seats(problem))
+    own = agent_of(tails) == agent_of(heads)
+    return np.where(own, (kinds[tails] == PICKUP) & (kinds[heads] == DELIVERY), follows)

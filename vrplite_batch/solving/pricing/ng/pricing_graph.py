@@ -1,0 +1,226 @@
+"""The hauls as one direction of the DP sees them. Backward is forward with time mirrored.
+
+A label's time is the start of service. Where no window binds, the load stands in for time. Its cost
+is less `credit` x its time, so that an earlier label that is no dearer dominates. A link bears half
+the price of each of its ends, so the costs of two labels that meet at a haul simply add up.
+"""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.kernels.decorators import inline
+from vrplite_batch.model.arrays import FlagTable, Floats, Ints, Longs, ints, record
+from vrplite_batch.model.problem import (
+    UNREACHABLE,
+    Problem,
+    destinations,
+    first_stops,
+    origins,
+    shifts,
+)
+from vrplite_batch.model.stops import first_stop
+from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
+from vrplite_batch.solving.pricing.ng.graph import ticks_between
+from vrplite_batch.solving.pricing.subproblem import Subproblem
+from vrplite_batch.solving.route.depots import destination_of, origin_of
+from vrplite_batch.solving.route.fleet import Fleet
+from vrplite_batch.solving.route.timing import leg_ticks
+
+SITE = record(
+    opens=np.int64,
+    closes=np.int64,
+    dropped=np.int32,  # this and the next are zero while loads are left out
+    collected=np.int32,
+    ready=np.int32,
+    due=np.int32,
+    wait_rate=np.float64,
+    late_rate=np.float64,
+)
+LINK = record(tail=np.int32, step=np.int32, cost=np.float64)
+Sites = Annotated[NDArray[np.void], SITE, 1]
+Links = Annotated[NDArray[np.void], LINK, 1]
+Link = Annotated[Any, LINK, 0]
+
+
+class PricingGraph(NamedTuple):
+    sites: Sites  # the hauls, then the destination
+    first: Ints  # each haul's first link
+    links: Links  # by head
+    starts: Links  # from the depot to each haul, whose tail is one past the hauls
+    ends: Links  # from each haul to the destination
+    departures: Longs
+    seats: int
+    horizon: int  # mirrors time
+    mixed: bool  # has both kinds of haul; otherwise the peak tells all about a load
+    credit: float = 0.0
+    idle_rate: float = 0.0  # of waiting, less the credit
+    vehicle: int = 0
+    lag: int = 0  # the most that a slow period adds to a step; 0 with fixed speeds
+
+
+class PricingGraphs:
+    """Builds the courses of a problem at any prices."""
+
+    def __init__(self, problem: Problem, fleet: Fleet, loads: bool) -> None:
+        """Where time matters, the labels may go without `loads`, and routes be overloaded."""
+        self._problem, self._hauls = problem, first_stops(problem)
+        self._fleet, hauls = fleet, self._hauls
+        self._origins = origins(problem)[fleet.leader]
+        self._destinations = destinations(problem)[fleet.leader]
+        self._ticks = ticks_between(problem)
+        self._out = problem.travel[np.ix_(self._origins["place"], hauls["place"])].astype(np.int64)
+        self._home = problem.travel[np.ix_(hauls["place"], self._destinations["place"])].T
+        self._distance_rates = shifts(problem)["distance_rate"][fleet.leader]
+        self._loads = np.maximum(-hauls["seats"], 0), np.maximum(hauls["seats"], 0)
+        self.timed = time_matters(problem)
+        self.mixed = all(load.any() for load in self._loads)
+        self.loads = loads if self.timed else self.mixed
+        self.credit = problem.travel_rate if problem.sample_step else problem.wait_rate * self.timed
+        # Each kind's first departure and last arrival, and what a haul adds to a label's time.
+        room = self._origins["seats"].astype(np.int64) * (1 + self.loads)
+        if self.timed:
+            self._begin = self._origins["opens"].astype(np.int64)
+            self._end = np.minimum(self._destinations["closes"], self._longest_day())
+        else:
+            self._begin, self._end = room.max() - room, np.full(fleet.kinds, room.max())
+        self._stay = np.abs(hauls["service" if self.timed else "seats"]).astype(np.int64)
+        opens, closes = (hauls["opens"], hauls["closes"]) if self.timed else (0, room.max())
+        self.horizon = int(self._end.max())
+        self._opens = np.maximum(opens, (self._begin[:, None] + self._out * self.timed).min(axis=0))
+        latest = (self._end[:, None] - self._home * self.timed).max(axis=0) - self._stay
+        self._closes = np.minimum(closes, latest)
+        self.begin = int(self._begin.min())
+
+    def links(self, follows: FlagTable, prices: Floats, backward: bool) -> tuple[Ints, Links]:
+        heads, tails = np.nonzero(follows if backward else follows.T)
+        before, after = (heads, tails) if backward else (tails, heads)
+        links = self._links(tails, before, self._ticks[before, after], backward)
+        links["cost"] -= (prices[heads] + prices[tails]) / 2
+        places = self._hauls["place"]
+        links["cost"] += self._distance_costs(
+            self._distance_rates.min(), places[before], places[after]
+        )
+        return ints(np.searchsorted(heads, np.arange(len(prices) + 1))), links
+
+    def forward(self, subproblem: Subproblem, kind: int, links: tuple[Ints, Links]) -> PricingGraph:
+        problem, size = self._problem, len(self._hauls)
+        origin, destination = self._origins[kind], self._destinations[kind]
+        sites = self._sites(backward=False)
+        sites["opens"] = np.append(self._opens, destination["opens"] * self.timed)
+        sites["closes"] = np.append(
+            np.where(subproblem.allowed[kind], self._closes, -1), self._end[kind]
+        )
+        for field in ("ready", "due", "wait_rate"):
+            sites[field][:-1] = self._hauls[field]
+        sites["late_rate"][:-1] = problem.agents["late_rate"][:size]
+        rate, places = self._distance_rates[kind], self._hauls["place"]
+        starts = self._links(np.full(size, size), None, self._out[kind], backward=False)
+        ends = self._ends(subproblem, self._home[kind], backward=False)
+        starts["cost"] += self._distance_costs(rate, origin["place"], places)
+        ends["cost"] += self._distance_costs(rate, places, destination["place"])
+        if excess := rate - self._distance_rates.min():
+            links = links[0], links[1].copy()
+            heads = np.repeat(places, np.diff(links[0]))
+            links[1]["cost"] += self._distance_costs(excess, places[links[1]["tail"]], heads)
+        charge = origin["charge"] - self._fleet.idle_cost[kind] - subproblem.fleet_duals[kind]
+        starts["cost"] += np.where(subproblem.may_start, charge - subproblem.prices / 2, np.inf)
+        last = origin["closes"] if self.timed else self._begin[kind]
+        slowest = problem.timed_travel.max(initial=0, where=problem.timed_travel < UNREACHABLE)
+        return PricingGraph(
+            sites,
+            *links,
+            starts,
+            ends,
+            np.arange(self._begin[kind], last + 1, problem.departure_step),
+            int(origin["seats"]),
+            self.horizon,
+            self.mixed,
+            self.credit,
+            problem.wait_rate * self.timed - self.credit,
+            int(self._fleet.leader[kind]),
+            int(slowest) + problem.sample_step if problem.sample_step else 0,
+        )
+
+    def backward(self, subproblem: Subproblem, links: tuple[Ints, Links]) -> PricingGraph:
+        """For all kinds at once, and without waiting or slow periods, so never too dear."""
+        sites = self._sites(backward=True)
+        sites["opens"][:-1] = self.horizon - self._closes
+        sites["closes"][:-1] = np.where(
+            subproblem.allowed.any(axis=0), self.horizon - self._opens, -1
+        )
+        starts = self._ends(subproblem, self._home.min(axis=0), backward=True)
+        starts["tail"], depots = len(starts), self._destinations["place"][:, None]
+        homeward = self._distance_costs(self._distance_rates[:, None], self._hauls["place"], depots)
+        starts["cost"] += np.min(homeward, axis=0) if np.ndim(homeward) else 0.0
+        seats = int(self._origins["seats"].max())
+        return PricingGraph(
+            sites, *links, starts, starts, np.zeros(1, np.int64), seats, self.horizon, self.mixed
+        )
+
+    def _distance_costs(
+        self, rate: NDArray | float, tails: NDArray, heads: NDArray
+    ) -> NDArray | float:
+        return rate * self._problem.distance[tails, heads] if len(self._problem.distance) else 0.0
+
+    def _sites(self, backward: bool) -> Sites:
+        sites = np.zeros(len(self._hauls) + 1, dtype=SITE)
+        if self.loads:
+            sites["dropped"][:-1], sites["collected"][:-1] = self._loads[:: -1 if backward else 1]
+        return sites
+
+    def _ends(self, subproblem: Subproblem, ticks: NDArray, backward: bool) -> Links:
+        hauls = np.arange(len(ticks))
+        ends = self._links(hauls, hauls, ticks, backward)
+        ends["cost"] += subproblem.end_costs - subproblem.prices / 2
+        return ends
+
+    def _links(
+        self, tails: NDArray, served: NDArray | None, ticks: NDArray, backward: bool
+    ) -> Links:
+        """Each begins with the service of a haul in `served`, or at the origin."""
+        links, problem = np.empty(len(tails), dtype=LINK), self._problem
+        stay, service = (
+            (0, 0) if served is None else (self._stay[served], self._hauls["service"][served])
+        )
+        links["tail"], links["step"] = tails, stay + ticks * self.timed
+        cost = problem.travel_rate * ticks + problem.wait_rate * service
+        cost -= 0 if backward else self.credit * links["step"]
+        links["cost"] = np.where(ticks < UNREACHABLE, cost, np.inf)
+        return links
+
+    def _longest_day(self) -> int:
+        """No route that visits each haul once ends later."""
+        if self._problem.sample_step:
+            return NO_LIMIT
+        legs = np.vstack((self._ticks, self._out))
+        longest = legs.max(axis=0, initial=0, where=legs < UNREACHABLE).sum()
+        home = self._home.max(initial=0, where=self._home < UNREACHABLE)
+        start = max(self._problem.stops["opens"].max(), self._origins["closes"].max())
+        return int(min(start + longest + self._hauls["service"].sum() + home, NO_LIMIT))
+
+
+def time_matters(problem: Problem) -> bool:
+    hauls, ends = first_stops(problem), destinations(problem)
+    limited = min(hauls["closes"].min(), ends["closes"].min()) <= LAST_TICK
+    may_wait = max(hauls["opens"].max(), ends["opens"].max()) > origins(problem)["opens"].min()
+    paid = hauls["wait_rate"].any() or (may_wait and problem.wait_rate > 0)
+    return bool(limited or paid or problem.sample_step)
+
+
+@inline
+def arrive(
+    problem: Problem, graph: PricingGraph, link: Link, head: int, time: int
+) -> tuple[int, float]:
+    """The time at the head of a link for a label at its tail, and what that adds to the cost."""
+    arrival, there = time + link.step, graph.sites[head]
+    if graph.lag:
+        depot = len(graph.starts)
+        here = origin_of(problem, graph.vehicle) if link.tail == depot else first_stop(link.tail)
+        stop = destination_of(problem, graph.vehicle) if head == depot else first_stop(head)
+        leave = time + problem.stops[here].service
+        arrival = leave + leg_ticks(problem, here, stop, leave)
+    start = max(arrival, there.opens)
+    waiting = graph.idle_rate * (start - arrival) + there.wait_rate * (start - there.ready)
+    return start, link.cost + waiting + there.late_rate * max(start - there.due, 0)

@@ -1,0 +1,144 @@
+"""The labels of the forward DP, and dominance between them."""
+
+from typing import Annotated, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.kernels.bits import WORD, lowest_bit, scramble
+from vrplite_batch.kernels.decorators import inline, kernel
+from vrplite_batch.kernels.heap import Heap
+from vrplite_batch.model.arrays import Ints, Longs, LongTable, ints, record
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import first_stop
+from vrplite_batch.solving.pricing.cut_duals import cut_duals_within
+from vrplite_batch.solving.pricing.pickup_delivery.limits import Limits, limits_dominate
+from vrplite_batch.solving.pricing.pickup_delivery.terms import Terms
+from vrplite_batch.solving.pricing.subproblem import SLACK
+from vrplite_batch.solving.route.loads import load_dominates
+from vrplite_batch.solving.route.packed import Routes, offsets_of
+from vrplite_batch.solving.route.rides import RIDE, rides_dominate
+from vrplite_batch.solving.route.timing import least_ticks
+
+AT_ORIGIN, AT_DESTINATION = -1, -2
+
+LABEL = record(
+    cost=np.float64,  # less the vehicle's waiting rate x time, so that waiting changes nothing
+    adjustment=np.float64,  # prices and fines: what makes the cost a reduced cost
+    served_key=np.int64,  # a hash of the passengers served, while listing routes
+    time=np.int32,  # on leaving
+    state=np.int32,
+    stop=np.int32,
+    parent=np.int32,
+    next=np.int32,  # in the same bucket
+    depth=np.int32,
+    limited=np.int32,  # passengers aboard with a ride limit; their pickups may yet be held
+    peak=np.int32,  # this and the next are the loads of rules/loads.py, where there are hauls
+    carried=np.int32,
+    dominated=np.bool_,
+)
+Label = Annotated[Any, LABEL, 0]
+
+
+class Labels(NamedTuple):
+    """Index 0 is never used, so that 0 can end a list."""
+
+    labels: Annotated[NDArray[np.void], LABEL, 1]
+    bits: LongTable
+    rides: Annotated[NDArray[np.void], RIDE, 2]  # of the limited passengers aboard each label
+    limits: Limits
+    buckets: Ints  # a hash table by state and served_key
+    heap: Heap
+    route: Ints  # scratch
+    starts: Ints
+
+
+@inline
+def bucket_of(store: Labels, label: Label) -> int:
+    return (scramble(label.state) ^ label.served_key) & (len(store.buckets) - 1)
+
+
+@inline
+def can_reach_again(problem: Problem, terms: Terms, label: Label, bit: int) -> bool:
+    pickup = first_stop(terms.repeats.passenger[bit])
+    ticks = least_ticks(problem, label.stop, pickup)
+    return (
+        label.time + ticks <= problem.stops[pickup].closes or label.time <= terms.repeats.until[bit]
+    )
+
+
+@inline
+def file_label(problem: Problem, terms: Terms, store: Labels, index: int, enumeration: bool) -> int:
+    """Files a label unless it is dominated. Returns -1 if so, else how many rivals are cheaper."""
+    labels, new = store.labels, store.labels[index]
+    bucket = bucket_of(store, new)
+    previous, other, cheaper = 0, store.buckets[bucket], 0
+    while other:
+        old = labels[other]
+        if old.state == new.state and old.served_key == new.served_key:
+            if _dominates(problem, terms, store, other, index, enumeration):
+                return -1
+            old.dominated = _dominates(problem, terms, store, index, other, enumeration)
+            cheaper += old.cost + old.adjustment <= new.cost + new.adjustment
+        if not old.dominated:
+            previous = other
+        elif previous:
+            labels[previous].next = old.next
+        else:
+            store.buckets[bucket] = old.next
+        other = old.next
+    new.next, store.buckets[bucket] = store.buckets[bucket], index
+    return cheaper
+
+
+@inline
+def _dominates(
+    problem: Problem, terms: Terms, store: Labels, one: int, other: int, enumeration: bool
+) -> bool:
+    better, worse = store.labels[one], store.labels[other]
+    lead = worse.time - better.time
+    if lead < 0 or not load_dominates(better.peak, better.carried, worse.peak, worse.carried):
+        return False
+    margin = worse.cost - better.cost + SLACK
+    if problem.sample_step:
+        # An earlier label may spend all its lead in slow traffic. With holds even that is no bound.
+        if problem.has_ride_limits and lead:
+            return False
+        margin -= (problem.travel_rate - problem.wait_rate) * lead
+    if not enumeration:
+        margin += worse.adjustment - better.adjustment
+    if margin < 0:
+        return False
+    if not rides_dominate(store.rides[one], store.rides[other], better.limited):
+        return False
+    if problem.has_limits and not limits_dominate(problem, store.limits, one, other):
+        return False
+    if enumeration:
+        return True
+    for word in range(terms.repeats.words):
+        extra = store.bits[one, word] & ~store.bits[other, word]
+        while extra:
+            if can_reach_again(problem, terms, worse, word * WORD + lowest_bit(extra)):
+                return False
+            extra &= extra - 1
+    words = terms.repeats.words
+    return cut_duals_within(
+        terms.cut_duals, store.bits[one][words:], store.bits[other][words:], margin
+    )
+
+
+def trace_routes(store: Labels, ends: NDArray[np.intp], vehicle: int) -> Routes:
+    """The routes that end in these labels."""
+    found = store.labels[ends]
+    offsets = offsets_of(found["depth"] - 1)
+    stops = np.empty(offsets[-1], dtype=np.int32)
+    _trace(store, ints(ends), offsets, stops)
+    return Routes(np.full(len(ends), vehicle, dtype=np.int32), offsets, stops, found["cost"].copy())
+
+
+@kernel
+def _trace(store: Labels, ends: Ints, offsets: Longs, stops: Ints) -> None:
+    for route in range(len(ends)):
+        index = store.labels[ends[route]].parent
+        for position in range(offsets[route + 1] - 1, offsets[route] - 1, -1):
+            stops[position], index = store.labels[index].stop, store.labels[index].parent

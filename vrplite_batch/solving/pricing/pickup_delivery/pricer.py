@@ -1,0 +1,165 @@
+"""Runs the DP for every kind of vehicle, in parallel threads."""
+
+import threading
+from collections.abc import Callable
+from typing import TypeVar
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Flags, Ints, ints
+from vrplite_batch.model.problem import destinations, passenger_stops
+from vrplite_batch.model.stops import agent_of
+from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph, keep_links
+from vrplite_batch.solving.pricing.pickup_delivery.rounds import (
+    Effort,
+    Goal,
+    PricingRound,
+    graph_of,
+)
+from vrplite_batch.solving.pricing.pickup_delivery.terms import find_repeats
+from vrplite_batch.solving.pricing.pickup_delivery.workspace import MOST_LABELS, Workspace
+from vrplite_batch.solving.pricing.subproblem import NEGATIVE, UNLIMITED, Priced, Subproblem
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.packed import Routes, join
+
+Outcome = TypeVar("Outcome")
+
+ROUTES_PER_ROUND = 100
+LEAST_ROUTES_PER_KIND = 8
+QUICK_LABELS = 100_000
+LABELS_PER_LISTED_ROUTE = 15
+CHEAP_COMPLETIONS = 30_000  # an exact round this small costs less than the LP
+REGROUP_RATIO = 1.5  # of labels to tails, from which smaller groups with tighter tails pay
+REGROUP_LABELS = 20_000  # what a further group costs in itself, in labels
+MOST_ENUMERATION_COMPLETIONS = 2_000_000
+
+
+class StatePricer:
+    def __init__(self, incumbent: RoadIncumbent) -> None:
+        self.incumbent = incumbent
+        self._repeats = find_repeats(incumbent.relaxed)
+        self._groups = self._split_fleet(incumbent.budget.threads)
+        # What the last round of each sort made. Few passengers who could repeat make exact cheap.
+        repeatable, passengers = len(self._repeats.passenger), incumbent.relaxed.passengers
+        self._exact_completions = 0 if repeatable < max(10, passengers / 3) else UNLIMITED
+        self._rough_completions = 0
+        self._local = threading.local()
+
+    def price(self, subproblem: Subproblem, exact: bool) -> Priced:
+        fleet, beam = self.incumbent.fleet, self.incumbent.settings.beam_width or UNLIMITED
+        dear = self._exact_completions > max(CHEAP_COMPLETIONS, 1.5 * self._rough_completions)
+        effort = Effort() if exact else Effort(dear, True, beam)
+        quick_labels = max(min(QUICK_LABELS, 10 * QUICK_LABELS // fleet.kinds), QUICK_LABELS // 20)
+        wanted = max(LEAST_ROUTES_PER_KIND, ROUTES_PER_ROUND // fleet.kinds)
+        goal = Goal(NEGATIVE, MOST_LABELS if exact else quick_labels, wanted)
+
+        def price_kind(round_: PricingRound, kind: int) -> tuple[Routes, float, float]:
+            found = round_.forward(kind, goal)
+            ends, reduced = found.ends()
+            return found.routes(ends[: 2 * wanted]), reduced.min(initial=0.0), found.bound
+
+        outcomes, completions, labels = self.each_kind(subproblem, price_kind, effort, self._groups)
+        if effort.rough_completions:
+            self._rough_completions = completions
+        else:
+            self._exact_completions = completions
+        if (
+            labels > REGROUP_RATIO * completions + REGROUP_LABELS * len(self._groups)
+            and len(self._groups) < fleet.kinds
+        ):
+            self._groups = self._split_fleet(2 * len(self._groups))
+        best, bounds = np.zeros(fleet.kinds), np.where(subproblem.allowed.any(axis=1), -np.inf, 0.0)
+        for kind, (_, least, bound) in outcomes.items():
+            best[kind], bounds[kind] = least, bound
+        return Priced(join([routes for routes, _, _ in outcomes.values()]), best, bounds)
+
+    def fix_arcs(self, subproblem: Subproblem, gap: float) -> StateGraph:
+        graph = graph_of(subproblem)
+        used = np.zeros(len(graph.out), dtype=np.bool_)
+
+        def extra(round_: PricingRound, kind: int) -> bool:
+            return round_.forward(kind, Goal(gap, used_links=used)).reach >= gap
+
+        marked, _, _ = self.each_kind(subproblem, extra, Effort(), self._tight_groups())
+        if sum(marked.values()) < subproblem.allowed.any(axis=1).sum():
+            return graph
+        return keep_links(graph, used, self.incumbent.relaxed.passengers)
+
+    def enumerate_routes(
+        self, subproblem: Subproblem, gap: float, most: int
+    ) -> tuple[Routes, float]:
+        share = min(most, 3 * most // self.incumbent.fleet.kinds + 1)
+        goal = Goal(gap, LABELS_PER_LISTED_ROUTE * share, share, enumeration=True)
+
+        def enumerate_type(round_: PricingRound, kind: int) -> tuple[Routes, float]:
+            found = round_.forward(kind, goal)
+            ends, reduced = found.ends()
+            labels = found.store.labels[ends := ends[reduced < found.reach]]
+            last = agent_of(found.store.labels["stop"][labels["parent"]])
+            keys = labels["served_key"] ^ subproblem.endings[last]
+            by_cost = np.argsort(labels["cost"], kind="stable")
+            _, first = np.unique(keys[by_cost], return_index=True)
+            return found.routes(ends[by_cost[first]]), found.reach
+
+        listed, _, _ = self.each_kind(subproblem, enumerate_type, Effort(), self._tight_groups())
+        whole = len(listed) == subproblem.allowed.any(axis=1).sum()
+        reach = min((reach for _, reach in listed.values()), default=gap) if whole else -np.inf
+        return join([routes for routes, _ in listed.values()]), reach
+
+    def refine(self, routes: Routes) -> bool:
+        return False  # this DP finds only real routes
+
+    def admits(self, routes: Routes) -> Flags:
+        return np.ones(routes.size, dtype=np.bool_)
+
+    def each_kind(
+        self,
+        subproblem: Subproblem,
+        work: Callable[[PricingRound, int], Outcome],
+        effort: Effort,
+        groups: list[Ints],
+    ) -> tuple[dict[int, Outcome], int, int]:
+        """The outcomes, and the numbers of tails and labels made. Leaves out the kinds that may
+        serve nobody, and those whose backward DP ran out of room or time."""
+
+        def run(group: Ints) -> tuple[dict[int, Outcome], PricingRound]:
+            kinds = group[subproblem.allowed[group].any(axis=1)]
+            round_ = PricingRound(self.incumbent, self._workspace(), subproblem, effort)
+            ready = len(kinds) > 0 and round_.backward(kinds, self._repeats)
+            return {kind: work(round_, kind) for kind in kinds.tolist() if ready}, round_
+
+        results = self.incumbent.budget.map(run, groups)
+        outcomes = dict(sorted(item for found, _ in results for item in found.items()))
+        completions = sum(
+            round_.completion_count if round_.completion_count >= 0 else UNLIMITED
+            for _, round_ in results
+        )
+        return outcomes, completions, sum(round_.label_count for _, round_ in results)
+
+    def _workspace(self) -> Workspace:
+        if not hasattr(self._local, "workspace"):
+            self._local.workspace = Workspace(self.incumbent.relaxed, self.incumbent.budget.threads)
+        return self._local.workspace
+
+    def _tight_groups(self) -> list[Ints]:
+        """With a gap to explore, tails of a vehicle's own save far more labels than they cost."""
+        affordable = (
+            len(self._groups) * MOST_ENUMERATION_COMPLETIONS // max(self._exact_completions, 1)
+        )
+        return self._split_fleet(max(affordable, len(self._groups)))
+
+    def _split_fleet(self, count: int) -> list[Ints]:
+        """Groups of kinds whose destinations lie close together, in place and time."""
+        problem, fleet = self.incumbent.relaxed, self.incumbent.fleet
+        ends = destinations(problem)[fleet.leader]
+        landmarks = passenger_stops(problem)["place"][:: 1 + problem.passengers // 16]
+        ticks = problem.travel[np.ix_(landmarks, ends["place"])]
+        position = np.vstack((ticks, ends["closes"])).T.astype(np.float64)
+        groups = [np.arange(fleet.kinds)]
+        while len(groups) < min(count, fleet.kinds):
+            kinds = groups.pop(int(np.argmax([len(group) for group in groups])))
+            order = kinds[
+                np.argsort(position[kinds, position[kinds].std(axis=0).argmax()], kind="stable")
+            ]
+            groups += [order[: len(order) // 2], order[len(order) // 2 :]]
+        return [ints(group) for group in groups]

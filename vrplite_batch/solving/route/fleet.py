@@ -1,0 +1,53 @@
+"""Identical vehicles form one kind, and so one subproblem."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from vrplite_batch.model.arrays import FlagTable, Floats, Ints, ints
+from vrplite_batch.model.problem import Problem, destinations, origins, shifts
+from vrplite_batch.solving.route.packed import costed, pack
+from vrplite_batch.solving.route.skills import eligible
+
+
+@dataclass(frozen=True, eq=False)
+class Fleet:
+    kind: Ints  # of each vehicle
+    leader: Ints  # the first vehicle of each kind, which stands for it
+    count: Ints
+    idle_cost: Floats  # of one vehicle of each kind that serves nobody
+    allowed: FlagTable  # kinds by passengers
+
+    @property
+    def kinds(self) -> int:
+        return len(self.leader)
+
+    @property
+    def total_idle_cost(self) -> float:
+        return float(self.count @ self.idle_cost)
+
+
+def group_fleet(problem: Problem, relaxed: Problem | None = None) -> Fleet:
+    """The idle costs are those of `relaxed`, if that is given."""
+    traits = ["place", "opens", "closes", "seats", "charge"]
+    parts = origins(problem)[traits], destinations(problem)[traits], shifts(problem)
+    loads = map(tuple, problem.loads[problem.passengers :].tolist())
+    numbers: dict[tuple, int] = {}
+    vehicles = zip(*(part.tolist() for part in parts), loads, strict=True)
+    kind = ints([numbers.setdefault(vehicle, len(numbers)) for vehicle in vehicles])
+    _, first, count = np.unique(kind, return_index=True, return_counts=True)
+    leader = ints(first)
+    idle = costed(relaxed or problem, pack(leader, [()] * len(leader)))
+    return Fleet(
+        kind,
+        leader,
+        ints(count),
+        idle.cost,
+        eligible(problem, leader, np.arange(problem.passengers)),
+    )
+
+
+def steady_fleet(problem: Problem) -> Fleet:
+    """With every leg at its best speed, so that without the operating rules no route is cheaper
+    than staying idle."""
+    return group_fleet(problem._replace(sample_step=0, cautious=False))

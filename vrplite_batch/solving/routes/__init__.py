@@ -1,1 +1,0 @@
-"""Routes in bulk, a plan, the fleet, and the pool of routes seen."""
