@@ -7,7 +7,7 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Flags, Longs
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.problem import UNREACHABLE, Problem, first_stops, second_stops
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import PICKUP
 from vrplite_batch.model.ticks import HALF_UP, NO_LIMIT
 from vrplite_batch.network.joints import joints_of
@@ -17,7 +17,7 @@ from vrplite_batch.network.roads import Roads, at_usual_speed
 
 def apply_detours(case: Case, whole: Problem, roads: Roads, budget: Budget) -> bool:
     """In place. False if time ran out first."""
-    settings, pickup, delivery = case.settings, first_stops(whole), second_stops(whole)
+    settings, pickup, delivery = case.settings, whole.first_stops, whole.second_stops
     if not settings.limits_detours and not settings.delay_cost:
         return True
     direct = whole.travel[pickup["place"], delivery["place"]].astype(np.int64)
@@ -38,11 +38,11 @@ def apply_own_detours(case: Case, whole: Problem, roads: Roads, passengers: Iter
         rider = case.passengers[number]
         ticks = paths.ticks(rider.pickup.node, rider.delivery.node, 0)
         direct[number] = UNREACHABLE if ticks is None else ticks
-    _apply(case, whole, direct, (first_stops(whole)["kind"] == PICKUP) & (direct < UNREACHABLE))
+    _apply(case, whole, direct, (whole.first_stops["kind"] == PICKUP) & (direct < UNREACHABLE))
 
 
 def _apply(case: Case, whole: Problem, direct: Longs, known: Flags) -> None:
-    settings, pickup, delivery = case.settings, first_stops(whole), second_stops(whole)
+    settings, pickup, delivery = case.settings, whole.first_stops, whole.second_stops
     if settings.limits_detours:
         factor = 1 if settings.max_ride_factor is None else settings.max_ride_factor
         limit = np.floor(factor * direct + HALF_UP) + case.clock.ticks(settings.max_ride_extra or 0)

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.problem import UNREACHABLE, Problem, first_stops, most_seats
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.ticks import NO_LIMIT
 
 
@@ -40,9 +40,9 @@ def horizon_warning(case: Case, refuse: bool) -> str:
 def _most_stops(whole: Problem) -> int:
     if not whole.only_hauls:
         return 2 * whole.passengers
-    seats = first_stops(whole)["seats"].astype(np.int64)
+    seats = whole.first_stops["seats"].astype(np.int64)
     ways = (np.sort(np.abs(seats[rows])).cumsum() for rows in (seats < 0, seats >= 0))
-    return sum(int((loads <= most_seats(whole)).sum()) for loads in ways)
+    return sum(int((loads <= whole.most_seats).sum()) for loads in ways)
 
 
 def _longest_leg(case: Case, whole: Problem, enough: float) -> float:

@@ -18,14 +18,7 @@ from vrplite_batch.compile.windows import (
 )
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.case import Case, Vehicle
-from vrplite_batch.model.problem import (
-    Problem,
-    Stops,
-    destinations,
-    restrict,
-    stops_of,
-    with_shortcuts,
-)
+from vrplite_batch.model.problem import Problem, Stops, restrict, stops_of, with_shortcuts
 from vrplite_batch.model.rules import Rule, rules_of
 from vrplite_batch.model.stops import first_stop, second_stop
 from vrplite_batch.network.joints import joints_of
@@ -53,7 +46,7 @@ class Prepared:
 
     @cached_property
     def last_end(self) -> int:
-        return int(destinations(self.whole)["closes"].max())
+        return int(self.whole.destinations["closes"].max())
 
 
 def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:

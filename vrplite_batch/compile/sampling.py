@@ -11,7 +11,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.compile.slices import Rows, Slicer
 from vrplite_batch.compile.timed_tables import Ends, TimedTable
 from vrplite_batch.model.arrays import Ints, IntTable, Longs, ints
-from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem, shifts
+from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem
 from vrplite_batch.model.stops import ABSENT, DESTINATION, PICKUP
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
 from vrplite_batch.network.joints import Joints
@@ -97,7 +97,7 @@ def _step(slicer: Slicer, minute: int, trees: float, room: float) -> int:
 
 def _last_leaves(problem: Problem) -> Longs:
     """When each stop is left at the latest, after any break that may follow it."""
-    stops, rests = problem.stops, shifts(problem)[shifts(problem)["break_ticks"] != NO_BREAK]
+    stops, rests = problem.stops, problem.shifts[problem.shifts["break_ticks"] != NO_BREAK]
     last = stops["closes"].astype(np.int64) + stops["service"]
     if not len(rests):
         return last
@@ -123,7 +123,7 @@ def _horizon(problem: Problem, longest_leg: int) -> int:
     """Where windows never close, samples end when any route must have, or after a day."""
     stops, day = problem.stops, DAY_SECONDS // 60 * problem.departure_step
     closes = stops["closes"][stops["closes"] < LAST_TICK]
-    rested = (shifts(problem)["break_opens"] + shifts(problem)["break_ticks"]).max()
+    rested = (problem.shifts["break_opens"] + problem.shifts["break_ticks"]).max()
     last_stated = int(max(stops["opens"].max(), closes.max(initial=0), rested))
     route = (2 * problem.passengers + 1) * (longest_leg + int(stops["service"].max()))
     return min(last_stated + min(route, max(day, 3 * longest_leg)), NO_LIMIT)

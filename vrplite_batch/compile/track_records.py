@@ -8,7 +8,7 @@ from vrplite_batch.conflicts.track import WAY, Track
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.problem import Problem, first_stops, origins
+from vrplite_batch.model.problem import Problem
 
 MOST_DISTANCES = 250_000_000
 
@@ -30,7 +30,7 @@ def build_track(case: Case, whole: Problem, budget: Budget) -> Track | None:
     order, ways = np.argsort(arcs.tail, kind="stable"), np.empty(len(arcs.tail), WAY)
     ways["head"], ways["ticks"], ways["arc"] = arcs.head[order], arcs.ticks[order], order
     ways["section"] = sections.of_link[arcs.link[order]]
-    seats = np.append(np.abs(first_stops(whole)["seats"]), origins(whole)["seats"])
+    seats = np.append(np.abs(whole.first_stops["seats"]), whole.origins["seats"])
     skills, permits = whole.agents["skills"], np.ones((count, whole.vehicles), np.bool_)
     if len(whole.permits):
         permits = whole.permits[np.ix_(skills[:count], skills[count:])]

@@ -5,15 +5,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Ints, ints
 from vrplite_batch.model.network import Periods
-from vrplite_batch.model.problem import (
-    Problem,
-    Stops,
-    destinations,
-    first_stops,
-    origins,
-    second_stops,
-    shifts,
-)
+from vrplite_batch.model.problem import Problem, Stops
 from vrplite_batch.model.stops import is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.skills import eligible
@@ -23,8 +15,8 @@ PAIRS_AT_ONCE = 20_000  # of a vehicle and a passenger
 
 def tighten_windows(problem: Problem) -> None:
     """In place. No feasible route is lost, and none is timed or costed differently."""
-    first, second = first_stops(problem), second_stops(problem)
-    horizon, hauls = destinations(problem)["closes"].max(initial=0), is_haul(first["kind"])
+    first, second = problem.first_stops, problem.second_stops
+    horizon, hauls = problem.destinations["closes"].max(initial=0), is_haul(first["kind"])
     latest = np.minimum(first["closes"], horizon - first["service"])
     first["closes"][hauls] = second["closes"][hauls] = latest[hauls]
     pickup, delivery = first[~hauls], second[~hauls]
@@ -49,18 +41,18 @@ def _tighten_pairs(problem: Problem, pickup: Stops, delivery: Stops, horizon: in
 def limit_departures(problem: Problem, periods: Periods | None) -> None:
     """In place. Once all windows are open and speeds have settled, leaving later gains nothing."""
     last_opens = max(
-        problem.stops["opens"].max(initial=0), shifts(problem)["break_opens"].max(initial=0)
+        problem.stops["opens"].max(initial=0), problem.shifts["break_opens"].max(initial=0)
     )
     last_change = max(last_opens, periods.end.max() if periods else 0)
     latest = np.minimum(
-        destinations(problem)["closes"], min(int(last_change) + problem.departure_step, NO_LIMIT)
+        problem.destinations["closes"], min(int(last_change) + problem.departure_step, NO_LIMIT)
     )
-    origins(problem)["closes"] = np.minimum(origins(problem)["closes"], latest)
+    problem.origins["closes"] = np.minimum(problem.origins["closes"], latest)
 
 
 def limit_shifts(problem: Problem) -> None:
     """In place. A max_duration closes the destination, and may then be no rule of its own."""
-    starts, ends, longest = origins(problem), destinations(problem), shifts(problem)["max_duration"]
+    starts, ends, longest = problem.origins, problem.destinations, problem.shifts["max_duration"]
     ends["closes"] = np.minimum(ends["closes"], starts["closes"].astype(np.int64) + longest)
     longest[ends["closes"] - starts["opens"] <= longest] = NO_LIMIT
 
@@ -78,8 +70,8 @@ def can_be_served(problem: Problem) -> Flags:
 
 
 def _can_serve(problem: Problem, vehicles: Ints, passengers: NDArray[np.intp]) -> FlagTable:
-    there, then = first_stops(problem)[passengers], second_stops(problem)[passengers]
-    origin, destination = origins(problem)[vehicles, None], destinations(problem)[vehicles, None]
+    there, then = problem.first_stops[passengers], problem.second_stops[passengers]
+    origin, destination = problem.origins[vehicles, None], problem.destinations[vehicles, None]
     direct = problem.travel[there["place"], then["place"]].astype(np.int64)
     onward = np.where(is_haul(there["kind"]), 0, there["service"] + direct)
     fits = eligible(problem, vehicles, passengers) & (np.abs(there["seats"]) <= origin["seats"])
@@ -90,11 +82,11 @@ def _can_serve(problem: Problem, vehicles: Ints, passengers: NDArray[np.intp]) -
     on_time = (start <= there["closes"]) & (end <= then["closes"])
     last_leave = np.minimum(there["closes"] - approach, origin["closes"])
     out = np.maximum(approach + onward + back, end + back - last_leave)
-    brief = out <= shifts(problem)["max_duration"][vehicles, None]
+    brief = out <= problem.shifts["max_duration"][vehicles, None]
     return fits & on_time & brief & (end + back <= destination["closes"])
 
 
 def opens_after_hours(problem: Problem) -> Flags:
     """The passengers who cannot be done before the last shift has ended. It needs no legs."""
-    done = np.maximum(first_stops(problem)["opens"], second_stops(problem)["opens"])
-    return done > destinations(problem)["closes"].max(initial=0)
+    done = np.maximum(problem.first_stops["opens"], problem.second_stops["opens"])
+    return done > problem.destinations["closes"].max(initial=0)

@@ -11,7 +11,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.conflicts.bounds.pricer import Prices
 from vrplite_batch.conflicts.orders import cost_alone
 from vrplite_batch.conflicts.plan import TrackPlan
-from vrplite_batch.conflicts.track import Track, destinations, origins, penalties
+from vrplite_batch.conflicts.track import Track
 from vrplite_batch.model.arrays import Longs, ints
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.solution import BoundRecord, no_lower_than, relative_gap
@@ -124,8 +124,8 @@ def _grain(track: Track) -> float:
 
 def _ceiling(track: Track) -> float:
     """No plan costs more."""
-    if (closes := destinations(track)["closes"].astype(float)).max() >= NO_LIMIT:
+    if (closes := track.destinations["closes"].astype(float)).max() >= NO_LIMIT:
         return math.inf
-    driving = track.travel_rate * (closes - origins(track)["opens"]).sum()
+    driving = track.travel_rate * (closes - track.origins["opens"]).sum()
     waiting = track.stops["wait_rate"].sum() * closes.max()
-    return float(driving + waiting + origins(track)["charge"].sum() + penalties(track).sum())
+    return float(driving + waiting + track.origins["charge"].sum() + track.penalties.sum())

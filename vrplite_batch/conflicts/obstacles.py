@@ -12,7 +12,7 @@ from vrplite_batch.conflicts.bounds.columns import make_columns
 from vrplite_batch.conflicts.bounds.ticks import crowded_keys, section_of, tick_of
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.paths import Path
-from vrplite_batch.conflicts.track import Track, destinations, origins
+from vrplite_batch.conflicts.track import Track
 
 MOST_POSITIONS = 500  # nodes and ways, for which all pairs are tried
 
@@ -36,7 +36,9 @@ def plain_obstacle(incumbent: TrackIncumbent) -> Obstacle | None:
 
 
 def _shared_depot(track: Track, kind: Literal["start", "park"]) -> Obstacle | None:
-    sections = track.node_section[(origins if kind == "start" else destinations)(track)["place"]]
+    sections = track.node_section[
+        (track.origins if kind == "start" else track.destinations)["place"]
+    ]
     overfull = np.flatnonzero(np.bincount(sections, minlength=len(track.limit)) > track.limit)
     if not len(overfull):
         return None
@@ -75,6 +77,6 @@ def cannot_pass(track: Track, one: int, other: int) -> bool:
     graph = scipy.sparse.csr_array((np.ones(len(steps[0]), np.bool_), steps), (size**2,) * 2)
     start, goal = (
         ends["place"][one] * size + ends["place"][other]
-        for ends in (origins(track), destinations(track))
+        for ends in (track.origins, track.destinations)
     )
     return goal not in scipy.sparse.csgraph.breadth_first_order(graph, start, True, False)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrplite_batch.conflicts.paths import Path, cost_of, order_of
-from vrplite_batch.conflicts.track import Track, penalties
+from vrplite_batch.conflicts.track import Track
 from vrplite_batch.model.arrays import Flags, Ints
 from vrplite_batch.model.stops import agent_of
 
@@ -22,7 +22,7 @@ class TrackPlan:
 def make_plan(track: Track, paths: Sequence[Path]) -> TrackPlan:
     routing_cost = sum(cost_of(track, vehicle, path) for vehicle, path in enumerate(paths))
     served = served_by(track, [order_of(path) for path in paths] if track.passengers else [])
-    cost = routing_cost + penalties(track)[~served].sum()
+    cost = routing_cost + track.penalties[~served].sum()
     return TrackPlan(tuple(paths), routing_cost, cost, int(served.sum()))
 
 

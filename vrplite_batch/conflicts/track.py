@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import inline, shared
-from vrplite_batch.model.arrays import FlagTable, Ints, IntTable, record
+from vrplite_batch.model.arrays import FlagTable, Floats, Ints, IntTable, record
 from vrplite_batch.model.problem import Stops
 from vrplite_batch.model.stops import first_stop, second_stop
 
@@ -35,6 +35,18 @@ class Track(NamedTuple):
     unit: float  # the dearest tick, and above zero: the scale for ties and thresholds
     frozen: bool = False  # the search may change the paths, and not the orders
 
+    @property
+    def penalties(self) -> Floats:
+        return self.stops["charge"][: first_stop(self.passengers) : 2]
+
+    @property
+    def origins(self) -> Stops:
+        return self.stops[first_stop(self.passengers) :: 2]
+
+    @property
+    def destinations(self) -> Stops:
+        return self.stops[second_stop(self.passengers) :: 2]
+
 
 @inline
 def origin_of(track: Track, vehicle: int) -> int:
@@ -58,15 +70,3 @@ def departure_before(track: Track, vehicle: int, time: int) -> int:
     origin = track.stops[first_stop(track.passengers + vehicle)]
     later = min(time, origin["closes"]) - origin["opens"]
     return origin["opens"] + later - later % track.departure_step
-
-
-def penalties(track: Track) -> NDArray[np.float64]:
-    return track.stops["charge"][: first_stop(track.passengers) : 2]
-
-
-def destinations(track: Track) -> Stops:
-    return track.stops[second_stop(track.passengers) :: 2]
-
-
-def origins(track: Track) -> Stops:
-    return track.stops[first_stop(track.passengers) :: 2]

@@ -10,7 +10,7 @@ from vrplite_batch.compile.windows import can_be_served, tighten_windows
 from vrplite_batch.explain.cut_off import Reach
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case, Passenger, Stop, Vehicle
-from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, restrict
+from vrplite_batch.model.problem import UNREACHABLE, restrict
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
 from vrplite_batch.solving.route.relaxing import without_duration
@@ -25,7 +25,7 @@ def why_impossible(
 ) -> str:
     passenger, ids = case.passengers[number], case.network.nodes.ids
     pickup, delivery = passenger.pickup, passenger.delivery
-    max_ride = int(first_stops(prepared.whole)["max_ride"][number])
+    max_ride = int(prepared.whole.first_stops["max_ride"][number])
     if direct is None and passenger.kind == "passenger":
         return f"no path from node {ids[pickup.node]} to node {ids[delivery.node]}"
     if reason := _unfit(case, passenger) or reach.why_cut_off(passenger):
@@ -127,7 +127,7 @@ def _out_of_reach(
     vehicles = ints([v for v in prepared.vehicles.tolist() if _takes(case.vehicles[v], passenger)])
     if len(prepared.vehicles) and not len(vehicles):
         return "the vehicles that could take it cannot run"
-    origin, alone = origins(whole)[vehicles], restrict(whole, ints([number]), vehicles)
+    origin, alone = whole.origins[vehicles], restrict(whole, ints([number]), vehicles)
     tighten_windows(alone)
     if not can_be_served(alone)[0] and can_be_served(without_duration(alone))[0]:
         return "serving it alone would keep any vehicle out beyond its max_duration"

@@ -9,7 +9,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.compile.preparing import Prepared
 from vrplite_batch.explain.impossible import first_event
 from vrplite_batch.model.case import Case, Passenger
-from vrplite_batch.model.problem import Problem, destinations, passenger_stops, restrict, shifts
+from vrplite_batch.model.problem import Problem, restrict
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
@@ -94,10 +94,10 @@ def _obstacles(case: Case, prepared: Prepared) -> Iterator[tuple[Problem, str]]:
     for relax, words in OBSTACLES.items():
         lenient = relax(stated)
         tables = lenient.loads.size + lenient.permits.size < stated.loads.size + stated.permits.size
-        if tables or (shifts(lenient) != shifts(stated)).any():
+        if tables or (lenient.shifts != stated.shifts).any():
             relaxed = relax(problem._replace(stops=problem.stops.copy()))
             if relax is relaxing.without_duration:  # which has also closed the destinations
-                destinations(relaxed)["closes"] = destinations(stated)["closes"]
+                relaxed.destinations["closes"] = stated.destinations["closes"]
             yield relaxed, words
     if not case.settings.shared_stops and case.dummy_ticks and _stops_coincide(problem):
         travel = problem.travel.copy()
@@ -107,8 +107,8 @@ def _obstacles(case: Case, prepared: Prepared) -> Iterator[tuple[Problem, str]]:
 
 def _stops_coincide(problem: Problem) -> bool:
     """Within a table that is small enough to copy."""
-    places = passenger_stops(problem)["place"]
-    places = places[passenger_stops(problem)["kind"] != ABSENT]
+    places = problem.passenger_stops["place"]
+    places = places[problem.passenger_stops["kind"] != ABSENT]
     return len(problem.travel) <= MOST_COPIED_PLACES and len(np.unique(places)) < len(places)
 
 

@@ -12,7 +12,7 @@ from vrplite_batch.explain.cut_off import Reach
 from vrplite_batch.explain.impossible import why_impossible
 from vrplite_batch.explain.left_out import OUT_OF_TIME, explaining_deadline
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.problem import UNREACHABLE, first_stops, second_stops
+from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.remoteness import remote_places
 from vrplite_batch.model.solution import PassengerOutcome, Trip
 from vrplite_batch.model.stops import agent_of
@@ -100,5 +100,5 @@ def case_prices(case: Case, prepared: Prepared, prices: np.ndarray) -> np.ndarra
 
 def _tabled_rides(prepared: Prepared) -> list[int | None]:
     problem = prepared.problem
-    rides = problem.travel[first_stops(problem)["place"], second_stops(problem)["place"]].tolist()
+    rides = problem.travel[problem.first_stops["place"], problem.second_stops["place"]].tolist()
     return [None if ride == UNREACHABLE or problem.sample_step else ride for ride in rides]

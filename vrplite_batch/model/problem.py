@@ -84,40 +84,46 @@ class Problem(NamedTuple):
     cautious: bool = False  # a row has the longest that a leg takes in its slice, not the shortest
     departure_stride: int = 1  # with slow periods the search tries only every so many departures
 
+    @property
+    def passenger_stops(self) -> Stops:
+        return self.stops[: first_stop(self.passengers)]
 
-def passenger_stops(problem: Problem) -> Stops:
-    return problem.stops[: first_stop(problem.passengers)]
+    @property
+    def first_stops(self) -> Stops:
+        return self.passenger_stops[::2]
 
+    @property
+    def second_stops(self) -> Stops:
+        return self.passenger_stops[1::2]
 
-def first_stops(problem: Problem) -> Stops:
-    return passenger_stops(problem)[::2]
+    @property
+    def origins(self) -> Stops:
+        return self.stops[first_stop(self.passengers) : first_stop(len(self.agents)) : 2]
 
+    @property
+    def destinations(self) -> Stops:
+        return self.stops[second_stop(self.passengers) : first_stop(len(self.agents)) : 2]
 
-def second_stops(problem: Problem) -> Stops:
-    return passenger_stops(problem)[1::2]
+    @property
+    def shifts(self) -> Agents:
+        """The vehicles' records."""
+        return self.agents[self.passengers :]
 
+    @property
+    def most_seats(self) -> int:
+        return int(self.origins["seats"].max(initial=0))
 
-def origins(problem: Problem) -> Stops:
-    return problem.stops[first_stop(problem.passengers) :: 2]
+    @property
+    def has_priced_stops(self) -> bool:
+        """Whether any passenger's waiting, delay or lateness has a price."""
+        stops = self.passenger_stops
+        return bool(stops["wait_rate"].any() or (stops["due"] < stops["closes"]).any())
 
-
-def destinations(problem: Problem) -> Stops:
-    return problem.stops[second_stop(problem.passengers) :: 2]
-
-
-def shifts(problem: Problem) -> Agents:
-    """The vehicles' records."""
-    return problem.agents[problem.passengers :]
-
-
-def most_seats(problem: Problem) -> int:
-    return int(origins(problem)["seats"].max(initial=0))
-
-
-def ticks_from_depots(problem: Problem) -> Ints:
-    """To each passenger's first stop, from the nearest origin."""
-    depots = np.unique(origins(problem)["place"])
-    return problem.travel[np.ix_(depots, first_stops(problem)["place"])].min(axis=0)
+    @property
+    def ticks_from_depots(self) -> Ints:
+        """To each passenger's first stop, from the nearest origin."""
+        depots = np.unique(self.origins["place"])
+        return self.travel[np.ix_(depots, self.first_stops["place"])].min(axis=0)
 
 
 def stops_of(passengers: Ints, vehicles: Ints, passenger_count: int) -> Ints:
@@ -150,7 +156,7 @@ def _join_groups(problem: Problem) -> None:
     following = np.roll(order, -1)
     following[firsts + sizes - 1] = order[firsts]
     riders["sibling"][order] = following
-    first_stops(problem)["charge"][order] = riders["penalty"][order] / np.repeat(sizes, sizes)
+    problem.first_stops["charge"][order] = riders["penalty"][order] / np.repeat(sizes, sizes)
 
 
 def compact(problem: Problem) -> Problem:
@@ -165,24 +171,18 @@ def compact(problem: Problem) -> Problem:
     return problem._replace(stops=stops, travel=problem.travel[own], distance=distance)
 
 
-def has_priced_stops(problem: Problem) -> bool:
-    """Whether any passenger's waiting, delay or lateness has a price."""
-    stops = passenger_stops(problem)
-    return bool(stops["wait_rate"].any() or (stops["due"] < stops["closes"]).any())
-
-
 def with_shortcuts(problem: Problem) -> Problem:
     """Notes which rules the kernels can skip."""
-    fleet, stops = shifts(problem), passenger_stops(problem)
-    rides = bool((second_stops(problem)["max_ride"] < NO_LIMIT).any())
+    fleet, stops = problem.shifts, problem.passenger_stops
+    rides = bool((problem.second_stops["max_ride"] < NO_LIMIT).any())
     limited = (fleet["max_duration"] < NO_LIMIT) | (fleet["max_distance"] < np.inf)
     limits = bool((limited | (fleet["break_ticks"] != NO_BREAK)).any() or problem.loads.shape[1])
-    flexible = (origins(problem)["closes"] > origins(problem)["opens"]).any()
-    late, delays = (stops["due"] < stops["closes"]).any(), second_stops(problem)["wait_rate"].any()
+    flexible = (problem.origins["closes"] > problem.origins["opens"]).any()
+    late, delays = (stops["due"] < stops["closes"]).any(), problem.second_stops["wait_rate"].any()
     tables = len(problem.permits) or len(problem.distance) or problem.sample_step
     return problem._replace(
         has_ride_limits=rides,
         has_limits=limits,
-        waiting_costs=problem.wait_rate > 0 or has_priced_stops(problem),
+        waiting_costs=problem.wait_rate > 0 or problem.has_priced_stops,
         plain=not (rides or limits or flexible or late or delays or tables),
     )

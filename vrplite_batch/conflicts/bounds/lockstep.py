@@ -15,7 +15,7 @@ from vrplite_batch.conflicts.bounds.options import Layer, Options, Order
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.paths import MOVE
 from vrplite_batch.conflicts.plan import make_plan
-from vrplite_batch.conflicts.track import Track, destinations, origins, penalties
+from vrplite_batch.conflicts.track import Track
 from vrplite_batch.model.arrays import Floats, Longs, LongTable
 
 MOST_VEHICLES, MOST_SECTIONS, MOST_ORDERS, MOST_TICKS = 4, 60, 400, 100
@@ -55,15 +55,15 @@ class _Lockstep:
         self._track = track = incumbent.track
         known = incumbent.prices.passengers if incumbent.prices else np.zeros(track.passengers)
         # Prices make the cost onward tell: else each vehicle would count on every penalty.
-        self._prices = known.clip(max=penalties(track))
+        self._prices = known.clip(max=track.penalties)
         self._limit = np.append(track.limit, np.ones(track.passengers)).astype(np.int8)
-        self._latest = destinations(track)["closes"].astype(float)
+        self._latest = track.destinations["closes"].astype(float)
         if track.wait_rate:
             most = incumbent.upper_bound - incumbent.idle_costs.sum() + incumbent.idle_costs
             self._latest = self._latest.clip(
-                max=origins(track)["closes"] + most / track.wait_rate + 1
+                max=track.origins["closes"] + most / track.wait_rate + 1
             )
-        self._ticks = range(origins(track)["opens"].min(), int(self._latest.max()) + 1)
+        self._ticks = range(track.origins["opens"].min(), int(self._latest.max()) + 1)
 
     def steps(self) -> Iterator[None]:
         if len(self._ticks) > MOST_TICKS:
@@ -117,7 +117,7 @@ class _Lockstep:
         incumbent, track, last = self._incumbent, self._track, frontiers[-1]
         if len(last.cost):
             left_out = 1 - last.uses[:, len(track.limit) :]
-            index = int(np.argmin(last.cost + left_out @ (penalties(track) - self._prices)))
+            index = int(np.argmin(last.cost + left_out @ (track.penalties - self._prices)))
             moves: list[list[tuple[int, int]]] = [[] for _ in range(track.vehicles)]
             for tick, together, frontier in [*zip(self._ticks, layers, frontiers, strict=True)][
                 ::-1

@@ -14,7 +14,7 @@ from vrplite_batch.conflicts.bounds.pricer import Prices
 from vrplite_batch.conflicts.bounds.restrictions import Restrictions
 from vrplite_batch.conflicts.bounds.ticks import SLACK, crowded_keys, section_of
 from vrplite_batch.conflicts.paths import Path
-from vrplite_batch.conflicts.track import Track, penalties
+from vrplite_batch.conflicts.track import Track
 from vrplite_batch.highs import new_highs
 from vrplite_batch.model.arrays import Flags, Floats, Longs, ints
 
@@ -54,7 +54,7 @@ class Master:
     def restrict(self, rules: Restrictions, big_m: float) -> None:
         """The surcharge is on each ghost, and on leaving out one who must be served."""
         self._rules, count = rules, len(self.columns)
-        unserved = penalties(self._track) + big_m * rules.must_serve
+        unserved = self._track.penalties + big_m * rules.must_serve
         costs = np.append(self._idle_costs + big_m, unserved) / self._track.unit
         self._highs.changeColsCost(self._fixed, ints(np.arange(self._fixed)), costs)
         most = np.where(self.columns.obeying(rules), np.inf, 0.0)

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.conflicts.paths import END, ENTER, SERVE
-from vrplite_batch.conflicts.track import Track, departure_before, destinations, origins
+from vrplite_batch.conflicts.track import Track, departure_before
 from vrplite_batch.model.arrays import Floats, Longs
 from vrplite_batch.model.stops import agent_of, is_first
 
@@ -51,7 +51,7 @@ class Layer:
 class Options:
     def __init__(self, track: Track, vehicle: int, orders: Sequence[Order], prices: Floats) -> None:
         self._track, self._vehicle, self._prices = track, vehicle, prices.tolist()
-        self._origin, self._end = origins(track)[vehicle], destinations(track)[vehicle]
+        self._origin, self._end = track.origins[vehicle], track.destinations[vehicle]
         self._orders, self._next = set(orders), dict[Order, set[int]]()
         for order in orders:
             for length, stop in enumerate(order):

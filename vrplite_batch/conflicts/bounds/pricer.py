@@ -12,7 +12,7 @@ from vrplite_batch.conflicts.bounds.restrictions import Restrictions
 from vrplite_batch.conflicts.bounds.ticks import section_of
 from vrplite_batch.conflicts.labels import EFFORT, Labels, new_labels
 from vrplite_batch.conflicts.paths import MOVE, Path, PathTable
-from vrplite_batch.conflicts.track import Track, penalties
+from vrplite_batch.conflicts.track import Track
 from vrplite_batch.kernels.decorators import inline, kernel, view
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, Longs
@@ -60,7 +60,7 @@ class Pricer:
         duals = Duals(prices.passengers, rules.ends, rules.barred, conflicts)
         offers = Offers(useless.copy(), np.zeros(track.vehicles, np.int32), self._paths)
         _price(track, self._catalogue, duals, self._labels, self._queue, offers, self._halt)
-        earned = np.where(rules.must_serve, np.inf, penalties(track)).clip(max=prices.passengers)
+        earned = np.where(rules.must_serve, np.inf, track.penalties).clip(max=prices.passengers)
         refunds = -prices.conflicts * track.limit[section_of(prices.keys)]
         terms = np.concatenate((offers.least, earned, refunds))
         found = np.flatnonzero(offers.lengths).tolist()

@@ -16,7 +16,7 @@ from vrplite_batch.conflicts.bounds.low_level import ConstrainedPath, LowLevelSe
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.plan import make_plan
 from vrplite_batch.conflicts.search.dispatching import dispatch
-from vrplite_batch.conflicts.track import Track, origins
+from vrplite_batch.conflicts.track import Track
 
 FIRST_NODES, GROWTH, MOST_NODES = 30, 4, 500_000  # for each doll, from pass to pass
 NODES_PER_PLACE = 8  # in the beam
@@ -24,7 +24,7 @@ MOST_VEHICLES = 200
 
 
 def suits_russian_dolls(track: Track) -> bool:
-    leaves = origins(track)["opens"]
+    leaves = track.origins["opens"]
     staggered = 2 * len(np.unique(leaves)) > len(leaves) or not track.parked
     return staggered and not track.passengers and track.vehicles <= MOST_VEHICLES
 
@@ -35,7 +35,7 @@ class RussianDollSearch:
     def __init__(self, incumbent: TrackIncumbent, most_moves: int) -> None:
         self._incumbent, track = incumbent, incumbent.track
         self._low_level = LowLevelSearch(track, most_moves, incumbent.budget.halt)
-        self._vehicles = np.argsort(origins(track)["opens"], kind="stable").tolist()
+        self._vehicles = np.argsort(track.origins["opens"], kind="stable").tolist()
         self._ranks = np.argsort(self._vehicles).tolist()
         self._idle = np.append(np.cumsum(incumbent.idle_costs[self._vehicles][::-1])[::-1], 0.0)
         self._least = self._idle.copy()  # what the vehicles from each rank on cost at least

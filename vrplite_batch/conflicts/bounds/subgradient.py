@@ -9,7 +9,6 @@ from vrplite_batch.conflicts.bounds.pricer import Pricer, Prices
 from vrplite_batch.conflicts.bounds.restrictions import Restrictions
 from vrplite_batch.conflicts.bounds.ticks import crowded_keys, section_of
 from vrplite_batch.conflicts.incumbent import PricedStep, TrackIncumbent
-from vrplite_batch.conflicts.track import penalties
 from vrplite_batch.model.arrays import Floats, Ints, Longs
 
 PATIENCE = 5  # iterations without a better bound, after which Polyak's steps are halved
@@ -19,7 +18,7 @@ HARMONIC_SCALE, LEAST_HARMONIC_STEP = 10.0, 0.1
 def relax(incumbent: TrackIncumbent, pricer: Pricer, first_prices: Floats) -> Iterator[None]:
     """Pauses after each iteration."""
     track, settings, rules = incumbent.track, incumbent.settings, Restrictions.none(incumbent.track)
-    prices = Prices(first_prices.clip(max=penalties(track)), np.empty(0, np.int64), np.empty(0))
+    prices = Prices(first_prices.clip(max=track.penalties), np.empty(0, np.int64), np.empty(0))
     step, boldness, best, stale = 1.0, 1.0, -np.inf, 0
     for iteration in range(settings.lagrangian_iterations):
         bound, paths = pricer.price(prices, rules, np.full(track.vehicles, np.inf))
@@ -36,7 +35,7 @@ def relax(incumbent: TrackIncumbent, pricer: Pricer, first_prices: Floats) -> It
         )
         incumbent.record("lagrangian", step_size=step)
         yield
-        wanted = 1 - visits - (prices.passengers >= penalties(track)) * (visits == 0)
+        wanted = 1 - visits - (prices.passengers >= track.penalties) * (visits == 0)
         excess = holders - track.limit[section_of(prices.keys)]
         excess[(prices.conflicts == 0) & (excess < 0)] = 0
         if len(paths) < track.vehicles or not (norm := wanted @ wanted + excess @ excess):
@@ -48,7 +47,7 @@ def relax(incumbent: TrackIncumbent, pricer: Pricer, first_prices: Floats) -> It
             target = incumbent.plan.cost if incumbent.plan else 1.1 * abs(best) + track.unit
             stride = step = boldness * (target - bound) / norm
         conflicts = (prices.conflicts + stride * excess).clip(0)
-        passengers = (prices.passengers + stride * wanted).clip(max=penalties(track))
+        passengers = (prices.passengers + stride * wanted).clip(max=track.penalties)
         prices = Prices(passengers, prices.keys[conflicts > 0], conflicts[conflicts > 0])
 
 

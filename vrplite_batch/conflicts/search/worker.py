@@ -12,7 +12,7 @@ from vrplite_batch.conflicts.search.improving import TACTICS, improve
 from vrplite_batch.conflicts.search.repairing import place_all, repair
 from vrplite_batch.conflicts.search.reservations import is_crowded, new_reservations
 from vrplite_batch.conflicts.search.working_plan import LARGEST_GROUP, RUN, WorkingPlan
-from vrplite_batch.conflicts.track import Track, penalties
+from vrplite_batch.conflicts.track import Track
 from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.stops import agent_of
 
@@ -54,7 +54,7 @@ class Worker:
 
     @property
     def cost(self) -> float:
-        left_out = penalties(self._track)[self._plan.driver == NONE]
+        left_out = self._track.penalties[self._plan.driver == NONE]
         return float(self._runs["cost"].sum() + left_out.sum())
 
     def plan(self) -> TrackPlan:

@@ -4,7 +4,7 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.problem import Problem, origins, restrict, stops_of
+from vrplite_batch.model.problem import Problem, restrict, stops_of
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.route.packed import costed, pack
@@ -23,6 +23,6 @@ def keeps_the_rules(case: Case, whole: Problem, names: Ints, trip: Trip) -> bool
     if case.is_measured:
         distance[legs] = [case.network.length_of(leg.arcs) for leg in trip.legs]
     alone.stops["place"] = np.arange(size)
-    origins(alone)["opens"] = origins(alone)["closes"] = trip.visits[0].departure
+    alone.origins["opens"] = alone.origins["closes"] = trip.visits[0].departure
     driven = alone._replace(travel=travel, distance=distance)
     return bool(costed(driven, pack([0], [tuple(course[1:-1].tolist())])).cost[0] < np.inf)

@@ -3,13 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import (
-    Problem,
-    destinations,
-    first_stops,
-    most_seats,
-    ticks_from_depots,
-)
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import LINE_HAUL
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.relaxations.relaxation import passenger_visiting_costs
@@ -24,7 +18,7 @@ SHARE = 0.05  # of the time left, for each try
 def bound_at_once(incumbent: RoadIncumbent) -> None:
     problem, budget = incumbent.basic, incumbent.budget
     plan, fleet = incumbent.plan, steady_fleet(problem)
-    visits = np.minimum(passenger_visiting_costs(problem), first_stops(problem)["charge"])
+    visits = np.minimum(passenger_visiting_costs(problem), problem.first_stops["charge"])
     if incumbent.passes_check(Bound.VISITS, fleet.idle_cost[fleet.kind] + route_sums(plan, visits)):
         incumbent.raise_bound(Bound.VISITS, fleet.total_idle_cost + visits.sum())
     shares = _trip_shares(problem)
@@ -40,11 +34,11 @@ def bound_at_once(incumbent: RoadIncumbent) -> None:
 def _trip_shares(problem: Problem) -> Floats:
     """A seat holds one line haul, so each pays its share of the way out and back."""
     costs = np.zeros(problem.passengers)
-    if not (outward := first_stops(problem)["kind"] == LINE_HAUL).any():
+    if not (outward := problem.first_stops["kind"] == LINE_HAUL).any():
         return costs
-    hauls, out = first_stops(problem)[outward], ticks_from_depots(problem)[outward]
-    home = problem.travel[np.ix_(hauls["place"], np.unique(destinations(problem)["place"]))]
+    hauls, out = problem.first_stops[outward], problem.ticks_from_depots[outward]
+    home = problem.travel[np.ix_(hauls["place"], np.unique(problem.destinations["place"]))]
     trips = problem.travel_rate * out + problem.travel_rate * home.min(axis=1)
-    shares = -hauls["seats"] / max(most_seats(problem), 1)
+    shares = -hauls["seats"] / max(problem.most_seats, 1)
     costs[outward] = np.minimum(shares * trips, hauls["charge"])
     return costs

@@ -6,14 +6,7 @@ They have few states, but so many labels that no round of the DP would end.
 import numpy as np
 import scipy
 
-from vrplite_batch.model.problem import (
-    Problem,
-    destinations,
-    first_stops,
-    most_seats,
-    origins,
-    second_stops,
-)
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import passengers_on
@@ -23,7 +16,7 @@ MOST_ASSIGNED = 3000
 
 
 def are_loose_full_loads(problem: Problem) -> bool:
-    first, second = first_stops(problem), second_stops(problem)
+    first, second = problem.first_stops, problem.second_stops
     if problem.passengers < LEAST_LOADS:
         return False
     ride = np.median(problem.travel[first["place"], second["place"]])
@@ -32,7 +25,7 @@ def are_loose_full_loads(problem: Problem) -> bool:
 
 
 def _ride_alone(problem: Problem) -> bool:
-    return 2 * int(first_stops(problem)["seats"].min()) > most_seats(problem)
+    return 2 * int(problem.first_stops["seats"].min()) > problem.most_seats
 
 
 def bound_by_assignment(incumbent: RoadIncumbent) -> None:
@@ -42,9 +35,9 @@ def bound_by_assignment(incumbent: RoadIncumbent) -> None:
     valid = incumbent.trusts(Bound.ASSIGNMENT) and _ride_alone(problem)
     if not valid or count + problem.vehicles > MOST_ASSIGNED:
         return
-    first, second, fleet = first_stops(problem), second_stops(problem), origins(problem)
+    first, second, fleet = problem.first_stops, problem.second_stops, problem.origins
     tails = np.append(second["place"], fleet["place"])
-    heads = np.append(first["place"], destinations(problem)["place"])
+    heads = np.append(first["place"], problem.destinations["place"])
     costs = problem.travel_rate * problem.travel[np.ix_(tails, heads)]
     costs[:, :count] += problem.travel_rate * problem.travel[first["place"], second["place"]]
     costs[:, :count] += problem.wait_rate * (first["service"] + second["service"])

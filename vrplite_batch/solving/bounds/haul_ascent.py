@@ -12,7 +12,7 @@ import numpy as np
 import scipy
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import UNREACHABLE, first_stops, origins, ticks_from_depots
+from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.smoothed_dual import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
@@ -207,9 +207,9 @@ class HaulAscent:
 
 def least_vehicles(incumbent: RoadIncumbent) -> int:
     """To carry the hauls whose penalty alone is more than the plan costs."""
-    hauls = first_stops(incumbent.basic)
+    hauls = incumbent.basic.first_stops
     seats = hauls["seats"][hauls["charge"] > incumbent.plan.cost].astype(np.int64)
-    room = np.cumsum(np.sort(origins(incumbent.relaxed)["seats"])[::-1], dtype=np.int64)
+    room = np.cumsum(np.sort(incumbent.relaxed.origins["seats"])[::-1], dtype=np.int64)
     load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
     return int(np.searchsorted(room, load)) + 1 if load else 0
 
@@ -217,13 +217,13 @@ def least_vehicles(incumbent: RoadIncumbent) -> int:
 def first_prices(incumbent: RoadIncumbent, graph: HaulGraph) -> Floats:
     """Each haul's share of a trip to the depot and back, and the way to its nearest neighbours."""
     problem, plan = incumbent.basic, incumbent.plan
-    hauls, fixed = first_stops(problem), fixed_costs(problem, plan)
+    hauls, fixed = problem.first_stops, fixed_costs(problem, plan)
     seats = np.abs(hauls["seats"]) if fullness(incumbent) > FIRST_SHARE else np.ones(len(hauls))
-    trip = 2 * problem.travel_rate * ticks_from_depots(problem)
+    trip = 2 * problem.travel_rate * problem.ticks_from_depots
     radial = (FIRST_SHARE * trip * len(plan.used) + fixed) * seats / max(seats.sum(), 1)
     ticks = np.where(graph.follows, ticks_between(problem), UNREACHABLE)
     nearest = (np.sort(ticks, axis=0)[:3].mean(axis=0) + np.sort(ticks)[:, :3].mean(axis=1)) / 2
     local = np.minimum(problem.travel_rate * nearest, trip) + problem.wait_rate * hauls["service"]
     prices = radial + local + 1e-9
     prices *= min(1.0, FIRST_SHARE * plan.routing_cost / prices.sum())
-    return np.minimum(prices, first_stops(incumbent.relaxed)["charge"])
+    return np.minimum(prices, incumbent.relaxed.first_stops["charge"])

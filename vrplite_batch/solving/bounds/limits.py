@@ -4,15 +4,7 @@ import math
 
 import numpy as np
 
-from vrplite_batch.model.problem import (
-    NO_BREAK,
-    UNREACHABLE,
-    Problem,
-    destinations,
-    origins,
-    passenger_stops,
-    shifts,
-)
+from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import one_of_each_group
@@ -25,9 +17,9 @@ def latest_end(problem: Problem, most_cost: float = math.inf) -> int:
     if problem.travel_rate:
         driving = min(driving, most_cost / problem.travel_rate + 1)
     begin = max(
-        stops["opens"].max(), origins(problem)["closes"].max(), shifts(problem)["break_opens"].max()
+        stops["opens"].max(), problem.origins["closes"].max(), problem.shifts["break_opens"].max()
     )
-    standing = int(stops["service"].sum()) + int(shifts(problem)["break_ticks"].max(initial=0))
+    standing = int(stops["service"].sum()) + int(problem.shifts["break_ticks"].max(initial=0))
     return min(int(begin) + int(driving) + standing, NO_LIMIT)
 
 
@@ -44,10 +36,10 @@ def most_served(incumbent: RoadIncumbent) -> int:
 
 def _most_routing_cost(problem: Problem) -> float:
     starts, ends, stops, fleet = (
-        origins(problem),
-        destinations(problem),
-        passenger_stops(problem),
-        shifts(problem),
+        problem.origins,
+        problem.destinations,
+        problem.passenger_stops,
+        problem.shifts,
     )
     end, travel = NO_LIMIT, problem.travel
     if not problem.sample_step and (fleet["break_ticks"] == NO_BREAK).all():

@@ -11,14 +11,7 @@ import numpy as np
 from vrplite_batch.kernels.bits import lowest_bit
 from vrplite_batch.kernels.decorators import inline, kernel, load_package
 from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable, ints
-from vrplite_batch.model.problem import (
-    Problem,
-    first_stops,
-    origins,
-    second_stops,
-    stops_of,
-    ticks_from_depots,
-)
+from vrplite_batch.model.problem import Problem, stops_of
 from vrplite_batch.model.stops import agent_of, first_stop
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.integer import offer_columns
@@ -47,10 +40,10 @@ class Table(NamedTuple):
 def suits_subsets(problem: Problem) -> bool:
     if not LEAST_PASSENGERS <= problem.passengers <= MOST_PASSENGERS:
         return False
-    pickups, deliveries = first_stops(problem), second_stops(problem)
-    begin = origins(problem)["opens"].max()
+    pickups, deliveries = problem.first_stops, problem.second_stops
+    begin = problem.origins["opens"].max()
     rides = problem.travel[pickups["place"], deliveries["place"]] + pickups["service"]
-    earliest = begin + ticks_from_depots(problem)
+    earliest = begin + problem.ticks_from_depots
     on_hand = (pickups["opens"] <= earliest) & (deliveries["opens"] <= earliest + rides)
     return bool(on_hand.all() and np.median(deliveries["closes"]) > begin + rides.sum() / 2)
 
@@ -61,12 +54,12 @@ def bound_by_subsets(incumbent: RoadIncumbent) -> None:
     if not incumbent.trusts(Bound.SUBSETS):
         return
     members = np.arange(1 << problem.passengers)[:, None] >> np.arange(problem.passengers) & 1
-    seats = origins(problem)["seats"][fleet.leader]
+    seats = problem.origins["seats"][fleet.leader]
     entries = _entries(members, _fitting(problem, members, int(seats.max())))
     if entries > min(MOST_ENTRIES, MOST_WORK // fleet.kinds):
         return
     budget.excuse(load_package(__name__))
-    least, turns = members @ first_stops(problem)["charge"], []
+    least, turns = members @ problem.first_stops["charge"], []
     planned = np.array([sum(1 << p for p in passengers_on(r)) for r in incumbent.plan.routes])
     planned_costs = np.zeros(len(planned))
 
@@ -98,7 +91,7 @@ def bound_by_subsets(incumbent: RoadIncumbent) -> None:
 
 
 def _fitting(problem: Problem, members: IntTable, seats: int) -> Ints:
-    needed = first_stops(problem)["seats"]
+    needed = problem.first_stops["seats"]
     free = seats - members @ needed
     joining = (needed <= free[:, None]) & (members == 0)
     return ints(np.where(free < 0, -1, joining @ (1 << np.arange(len(needed)))))
@@ -114,7 +107,7 @@ def _best_routes(
     problem: Problem, vehicle: int, members: IntTable, entries: int, halt: Flags
 ) -> tuple[Floats, IntTable]:
     """The cost and the stops for each bit set of passengers."""
-    count, riders = problem.passengers, first_stops(problem)
+    count, riders = problem.passengers, problem.first_stops
     stops = problem.stops[stops_of(ints(np.arange(count)), ints([vehicle]), count)]
     origin = stops[-2]
     table = Table(

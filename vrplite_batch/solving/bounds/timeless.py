@@ -7,14 +7,7 @@ skipping a stop, and each of those counts for its dummy links and its service.
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats, ints
-from vrplite_batch.model.problem import (
-    Problem,
-    first_stops,
-    most_seats,
-    origins,
-    restrict,
-    ticks_from_depots,
-)
+from vrplite_batch.model.problem import Problem, restrict
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.model.validity import Bound
@@ -39,31 +32,29 @@ def can_be_simplified(problem: Problem) -> bool:
 
 def loads_decide(incumbent: RoadIncumbent) -> bool:
     """Whether the trips to the depot that the loads call for are most of the driving."""
-    problem, hauls = incumbent.basic, first_stops(incumbent.basic)
+    problem, hauls = incumbent.basic, incumbent.basic.first_stops
     if not time_matters(problem):
         return True
     kept = _heavier_kind(problem)
-    trips = 2.0 * (ticks_from_depots(problem) - dummy_ticks(problem))
-    radial = (
-        problem.travel_rate * (trips * np.abs(hauls["seats"]))[kept].sum() / most_seats(problem)
-    )
+    trips = 2.0 * (problem.ticks_from_depots - dummy_ticks(problem))
+    radial = problem.travel_rate * (trips * np.abs(hauls["seats"]))[kept].sum() / problem.most_seats
     visits = _standing_costs(problem).sum()
     return bool(radial > RADIAL_SHARE * (incumbent.plan.routing_cost - visits))
 
 
 def _standing_costs(problem: Problem) -> Floats:
     """Of each haul's dummy links and service. Without times, no waiting can take their place."""
-    hauls = first_stops(problem)
+    hauls = problem.first_stops
     return problem.travel_rate * dummy_ticks(problem) + problem.wait_rate * hauls["service"]
 
 
 def _heavier_kind(problem: Problem) -> Flags:
-    seats = first_stops(problem)["seats"]
+    seats = problem.first_stops["seats"]
     return seats < 0 if seats.sum(dtype=np.int64) <= 0 else seats > 0
 
 
 def bound_without_times(incumbent: RoadIncumbent, graph: HaulGraph) -> None:
-    problem, hauls = incumbent.basic, first_stops(incumbent.basic)
+    problem, hauls = incumbent.basic, incumbent.basic.first_stops
     kept = _heavier_kind(problem)
     if incumbent.finished or not incumbent.trusts(Bound.TIMELESS):
         return
@@ -89,7 +80,7 @@ def _without_times(incumbent: RoadIncumbent, kept: Flags) -> tuple[RoadIncumbent
     everyone = np.arange(incumbent.problem.vehicles, dtype=np.int32)
     problem = restrict(incumbent.basic, ints(np.flatnonzero(kept)), everyone)
     problem.stops["opens"], problem.stops["closes"], problem.stops["wait_rate"] = 0, NO_LIMIT, 0
-    origins(problem)["closes"] = 0
+    problem.origins["closes"] = 0
     inner = RoadIncumbent(problem._replace(sample_step=0), incumbent.settings, incumbent.budget)
     renumbered = first_stop(np.cumsum(kept) - 1).tolist()
 

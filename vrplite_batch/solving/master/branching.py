@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.problem import Problem, second_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.solving.master.restrictions import Restrictions, RouteLimit
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
@@ -72,7 +72,7 @@ def _on_late_vehicles(
     incumbent: RoadIncumbent, rules: Restrictions, routes: Routes, amounts: NDArray
 ) -> list[Branch]:
     """Where waiting is paid, the LP saves by keeping half a vehicle out late."""
-    due = second_stops(incumbent.relaxed)["opens"]
+    due = incumbent.relaxed.second_stops["opens"]
     endings = np.bincount(routes.last_passengers(), amounts, len(due))
     last_times = np.unique(due[endings > 0])
     times, spans = last_times[1:], np.diff(last_times)

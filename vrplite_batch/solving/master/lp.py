@@ -14,7 +14,6 @@ from scipy.sparse import csc_array, hstack
 
 from vrplite_batch.highs import ONE_THREAD
 from vrplite_batch.model.arrays import Flags, Floats
-from vrplite_batch.model.problem import first_stops
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
 from vrplite_batch.solving.master.simplex import Basis, solve_from
@@ -67,7 +66,7 @@ class Master:
 
     @property
     def penalties(self) -> Floats:
-        charges = first_stops(self.incumbent.relaxed)["charge"]
+        charges = self.incumbent.relaxed.first_stops["charge"]
         return np.where(self.restrictions.must_serve, np.inf, charges)
 
     def added_costs(self, columns: Routes) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, Longs, ints
-from vrplite_batch.model.problem import Problem, first_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, first_stop, is_haul, second_stop
 from vrplite_batch.solving.pricing.subproblem import Graph
 from vrplite_batch.solving.route.fleet import Fleet
@@ -87,6 +87,6 @@ class Restrictions:
 
 def unrestricted(problem: Problem, fleet: Fleet) -> Restrictions:
     everyone = np.arange(problem.passengers)
-    hauls = is_haul(first_stops(problem)["kind"])
+    hauls = is_haul(problem.first_stops["kind"])
     last_stops = ints(np.where(hauls, first_stop(everyone), second_stop(everyone)))
     return Restrictions(fleet.allowed.copy(), np.zeros(len(everyone), dtype=np.bool_), last_stops)

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.model.stops import agent_of, first_stop, second_stop
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
@@ -44,13 +43,13 @@ def guess_prices(incumbent: RoadIncumbent) -> tuple[Floats, float]:
     A passenger's share follows what leaving them out would save, and their direct ride.
     """
     problem, plan, fleet = incumbent.problem, incumbent.plan, incumbent.fleet
-    prices = first_stops(problem)["charge"].copy()
+    prices = problem.first_stops["charge"].copy()
     riders = [(v, rider) for v in plan.used for rider in passengers_on(plan.routes[v])]
     if not riders:
         return prices, 0.0
     vehicles, served = np.array(riders).T
     without = costed(problem, pack(vehicles, [_without(plan.routes[v], p) for v, p in riders]))
-    fixed = origins(problem)["charge"]
+    fixed = problem.origins["charge"]
     alone = np.diff(without.offsets) == 0
     saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
     places = problem.stops["place"]

@@ -11,7 +11,6 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.model.stops import agent_of, first_stop, is_first, partner_of, second_stop
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.mip import Program, solve_program
@@ -143,7 +142,7 @@ def solve_arc_model(incumbent: RoadIncumbent, streets: Streets) -> None:
     if budget.spent:
         return
     # After the arcs y come a variable for each unserved passenger and for each vehicle used.
-    charges = np.append(first_stops(problem)["charge"], origins(problem)["charge"])
+    charges = np.append(problem.first_stops["charge"], problem.origins["charge"])
     costs = np.concatenate(([arc.cost for arc in model.arcs], charges))
     rows = _constraints(model.arcs, problem.passengers, problem.vehicles)
     chosen, least = solve_program(Program(costs, np.ones(len(costs)), *rows), budget)

@@ -5,7 +5,6 @@ from contextlib import contextmanager
 
 import numpy as np
 
-from vrplite_batch.model.problem import origins
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.smoothed_dual import Ascent
@@ -133,7 +132,7 @@ class Improver:
         problem, plan = self.incumbent.problem, self.incumbent.plan
         if len(used := plan.used) < 2 or self.incumbent.finished:
             return None
-        origin = origins(problem)[used]
+        origin = problem.origins[used]
         last_opens = problem.stops["opens"][[plan.routes[vehicle][-1] for vehicle in used]]
         waiting = problem.wait_rate * np.maximum(last_opens - origin["closes"], 0)
         overhead = origin["charge"] + count_waiting * waiting

@@ -8,7 +8,7 @@ import numpy as np
 
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints
-from vrplite_batch.model.problem import Problem, origins
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.route.depots import shift_on
 from vrplite_batch.solving.route.earliest import time_stops
 from vrplite_batch.solving.route.timing import least_ticks, passenger_cost
@@ -19,7 +19,7 @@ MOST_TRIED = 16
 
 def with_few_departures(problem: Problem) -> Problem:
     """For the search. Under slow periods each must be timed, so a route may then seem dearer."""
-    span = (origins(problem)["closes"] - origins(problem)["opens"]).max(initial=0)
+    span = (problem.origins["closes"] - problem.origins["opens"]).max(initial=0)
     return problem._replace(departure_stride=int(span) // (MOST_TRIED * problem.departure_step) + 1)
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrplite_batch.model.arrays import FlagTable, Floats, Ints, ints
-from vrplite_batch.model.problem import Problem, destinations, origins, shifts
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.route.packed import costed, pack
 from vrplite_batch.solving.route.skills import eligible
 
@@ -30,7 +30,7 @@ class Fleet:
 def group_fleet(problem: Problem, relaxed: Problem | None = None) -> Fleet:
     """The idle costs are those of `relaxed`, if that is given."""
     traits = ["place", "opens", "closes", "seats", "charge"]
-    parts = origins(problem)[traits], destinations(problem)[traits], shifts(problem)
+    parts = problem.origins[traits], problem.destinations[traits], problem.shifts
     loads = map(tuple, problem.loads[problem.passengers :].tolist())
     numbers: dict[tuple, int] = {}
     vehicles = zip(*(part.tolist() for part in parts), loads, strict=True)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
-from vrplite_batch.model.problem import Problem, first_stops, origins
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.solving.route.fleet import Fleet
 from vrplite_batch.solving.route.groups import group_sums, with_alternatives
@@ -33,13 +33,13 @@ def make_plan(problem: Problem, routes: Sequence[Route]) -> Plan:
     visits = group_sums(problem, np.bincount(riders, minlength=problem.passengers))
     unserved = ints(np.flatnonzero(visits == 0))
     routing_cost = float(packed.cost.sum()) if visits.max(initial=0) <= 1 else np.inf
-    penalties = float(first_stops(problem)["charge"][unserved].sum())
+    penalties = float(problem.first_stops["charge"][unserved].sum())
     cost = routing_cost + penalties
     return Plan(tuple(routes), packed.cost, unserved, routing_cost, cost, len(riders))
 
 
 def fixed_costs(problem: Problem, plan: Plan) -> float:
-    return float(origins(problem)["charge"][plan.used].sum())
+    return float(problem.origins["charge"][plan.used].sum())
 
 
 def route_sums(plan: Plan, values: Floats) -> Floats:

@@ -4,16 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vrplite_batch.model.problem import (
-    NO_BREAK,
-    UNREACHABLE,
-    Problem,
-    first_stops,
-    origins,
-    second_stops,
-    shifts,
-    with_shortcuts,
-)
+from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem, with_shortcuts
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.groups import has_alternatives
 
@@ -50,7 +41,7 @@ def without_limits(problem: Problem) -> Problem:
     """Without what only the DP on states keeps track of."""
     problem = problem._replace(stops=problem.stops.copy())
     if not problem.wait_rate and not problem.sample_step:  # leaving later has lost its point
-        origins(problem)["closes"] = origins(problem)["opens"]
+        problem.origins["closes"] = problem.origins["opens"]
     for relax in LIMITS:
         problem = relax(problem)
     return problem
@@ -62,15 +53,15 @@ def without_operating_rules(problem: Problem) -> Problem:
     Distance is paid as driving time at the least pace of any leg, and alternatives may be left out.
     """
     problem = without_skills(without_limits(problem))
-    problem.stops["due"], second_stops(problem)["wait_rate"] = NO_LIMIT, 0.0
-    first_stops(problem)["charge"][has_alternatives(problem)] = 0.0
+    problem.stops["due"], problem.second_stops["wait_rate"] = NO_LIMIT, 0.0
+    problem.first_stops["charge"][has_alternatives(problem)] = 0.0
     rate = problem.travel_rate
     if (
         len(problem.distance)
         and (driven := (problem.travel > 0) & (problem.travel < UNREACHABLE)).any()
     ):
         pace = (problem.distance[driven] / problem.travel[driven]).min()
-        rate += float(pace * shifts(problem)["distance_rate"].min())
+        rate += float(pace * problem.shifts["distance_rate"].min())
     problem.agents["skills"], problem.agents["distance_rate"] = 0, 0.0
     unmeasured = problem._replace(travel_rate=rate, distance=np.empty((0, 0)), has_groups=False)
     return with_shortcuts(unmeasured)

@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import FlagTable, Ints
-from vrplite_batch.model.problem import Problem, shifts
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of
 
 
@@ -32,7 +32,7 @@ def eligible(problem: Problem, vehicles: Ints, passengers: NDArray) -> FlagTable
     allowed = np.broadcast_to(True, (len(vehicles), len(passengers)))
     if len(problem.permits):
         riders = problem.agents["skills"][passengers]
-        allowed = problem.permits[np.ix_(riders, shifts(problem)["skills"][vehicles])].T
+        allowed = problem.permits[np.ix_(riders, problem.shifts["skills"][vehicles])].T
     for amounts in problem.loads.T:
         allowed = allowed & (amounts[passengers] <= amounts[problem.passengers + vehicles, None])
     return allowed

@@ -8,7 +8,7 @@ import scipy
 
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Flags, FloatTable, Ints
-from vrplite_batch.model.problem import Problem, origins
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import boarding_change, partner_of
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.depots import origin_of
@@ -24,7 +24,7 @@ def reassign(
 ) -> list[Route]:
     """Cuts every route where it is empty around one or two random times, and deals out the parts
     between them anew. In a large fleet, only among the vehicles based nearest to a random one."""
-    depots = origins(problem)["place"]
+    depots = problem.origins["place"]
     nearest = np.argsort(problem.travel[random.choice(depots), depots], kind="stable")
     vehicles = nearest[:MOST_VEHICLES].tolist()
     whole = pack(vehicles, [routes[vehicle] for vehicle in vehicles])

@@ -6,7 +6,7 @@ from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Ints, IntTable, Longs
-from vrplite_batch.model.problem import Problem, passenger_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.solving.route.groups import is_waiting
 from vrplite_batch.solving.route.timing import least_ticks
@@ -22,7 +22,7 @@ WHOLE_ROUTE_RATE = 0.01
 
 def new_neighbours(problem: Problem) -> tuple[IntTable, Heap]:
     """Rows start as -1 and are filled on first use."""
-    kinds = passenger_stops(problem)["kind"]
+    kinds = problem.passenger_stops["kind"]
     width = min(int((kinds != ABSENT).sum()), NEIGHBOURS)
     return np.full((len(kinds), width), -1, dtype=np.int32), new_heap(len(kinds))
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Floats, Ints, IntTable, record
-from vrplite_batch.model.problem import NO_BREAK, Problem, has_priced_stops, shifts
+from vrplite_batch.model.problem import NO_BREAK, Problem
 from vrplite_batch.model.stops import (
     agent_of,
     boarding_change,
@@ -72,10 +72,8 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
 
 
 def _estimates_are_exact(problem: Problem) -> bool:
-    rests = (shifts(problem)["break_ticks"] != NO_BREAK).any()
-    return not (
-        problem.has_ride_limits or problem.sample_step or rests or has_priced_stops(problem)
-    )
+    rests = (problem.shifts["break_ticks"] != NO_BREAK).any()
+    return not (problem.has_ride_limits or problem.sample_step or rests or problem.has_priced_stops)
 
 
 def routes_of(stops: IntTable, length: Ints, names: Ints) -> list[Route]:

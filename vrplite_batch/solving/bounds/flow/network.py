@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, Longs, ints, record
-from vrplite_batch.model.problem import UNREACHABLE, Problem, origins
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import agent_of, first_stop, second_stop
 from vrplite_batch.solving.route.fleet import steady_fleet
 from vrplite_batch.solving.route.packed import offsets_of
@@ -110,7 +110,7 @@ def network_of(
         problem.agents["late_rate"][agent_of(stops)],
     )
     nodes["charge"] = -nodes["rate"] * own["ready"][stops] - link_rate * standing
-    nodes["charge"][:kinds] = origins(problem)["charge"][fleet.leader]
+    nodes["charge"][:kinds] = problem.origins["charge"][fleet.leader]
     nodes["rate"][:kinds], nodes["rate"][-kinds:] = -problem.wait_rate, problem.wait_rate
 
     def between(tails: NDArray, heads: NDArray) -> csr_array:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Ints, IntTable, Longs
-from vrplite_batch.model.problem import Problem, first_stops, second_stops
+from vrplite_batch.model.problem import Problem
 
 LEAST_RIDERS_PER_GOAL = 2.5
 MOST_GOALS = 60
@@ -13,12 +13,12 @@ NEVER = -(2**30)
 
 class Goals:
     def __init__(self, problem: Problem) -> None:
-        ends = second_stops(problem)
+        ends = problem.second_stops
         self.rider, self.of = _by_goal(problem)
         self.size = len(self.rider)
         self.stops = ends[self.rider]
         self.stops["opens"] = self.least(ends["opens"])
-        self._boarding = self.least(first_stops(problem)["opens"])
+        self._boarding = self.least(problem.first_stops["opens"])
         self._ticks = problem.travel[np.ix_(self.stops["place"], self.stops["place"])]
         self._ticks = self._ticks.astype(np.int64) + self.stops["service"][:, None]
 
@@ -66,7 +66,7 @@ def has_few_goals(problem: Problem) -> bool:
 
 def _by_goal(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
     """The first passenger of each goal, and each passenger's goal."""
-    traits = np.column_stack([second_stops(problem)[trait] for trait in TRAITS])
+    traits = np.column_stack([problem.second_stops[trait] for trait in TRAITS])
     return np.unique(traits, axis=0, return_index=True, return_inverse=True)[1:]
 
 

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.solving.bounds.relaxations.relaxation import FlowRelaxation
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import fixed_costs, vehicles_come_first
@@ -12,7 +11,7 @@ from vrplite_batch.solving.route.plan import fixed_costs, vehicles_come_first
 
 def is_worth_counting(incumbent: RoadIncumbent) -> bool:
     problem, plan = incumbent.problem, incumbent.plan
-    all_pay = origins(problem)["charge"].min() * len(plan.used) > fixed_costs(problem, plan) / 2
+    all_pay = problem.origins["charge"].min() * len(plan.used) > fixed_costs(problem, plan) / 2
     return bool(all_pay and vehicles_come_first(problem, plan) and not len(plan.unserved))
 
 
@@ -21,7 +20,7 @@ def for_counting(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> FlowRe
     network, kinds = relaxation.network, relaxation.network.kinds
     nodes = network.nodes.copy()
     nodes["charge"], nodes["rate"] = np.arange(len(nodes)) < kinds, 0.0
-    must = first_stops(incumbent.basic)["charge"][relaxation.riders] > incumbent.plan.cost
+    must = incumbent.basic.first_stops["charge"][relaxation.riders] > incumbent.plan.cost
     ceilings = np.where(np.append(must, [True] * kinds), np.inf, 0.0)
     network = replace(
         network, nodes=nodes, link_rate=0.0, idle_costs=np.zeros(kinds), ceilings=ceilings
@@ -36,7 +35,7 @@ def with_least_fleet(
     """Pays the least fixed cost for so many vehicles at once, and for no more."""
     nodes, fixed = (
         relaxation.network.nodes.copy(),
-        float(origins(incumbent.problem)["charge"].min()),
+        float(incumbent.problem.origins["charge"].min()),
     )
     nodes["charge"][: relaxation.network.kinds] -= fixed
     network = replace(relaxation.network, nodes=nodes, least_vehicles=vehicles)

@@ -11,7 +11,7 @@ from scipy.sparse import csr_array
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Flags, Ints, IntTable, Longs, ints
-from vrplite_batch.model.problem import UNREACHABLE, Problem, first_stops
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import first_stop, second_stop
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, network_of
@@ -35,7 +35,7 @@ def by_goals(budget: Budget, problem: Problem, plan: Plan) -> FlowRelaxation | N
     found = goals.owed_sets(MOST_TABLE // (count + goals.size)) if grid else None
     if found is None or not (visits := (states := _States(problem, goals, *found)).visits(budget)):
         return None
-    penalties = first_stops(problem)["charge"]
+    penalties = problem.first_stops["charge"]
     halves = goals.least(penalties) / 2
     needed = np.append(np.ones(count), np.bincount(goals.of))
     network = network_of(problem, visits, np.append(penalties - halves[goals.of], halves), needed)
@@ -54,7 +54,7 @@ class _States:
     def __init__(self, problem: Problem, goals: Goals, sets: Longs, due: IntTable) -> None:
         self._problem, self._sets, count = problem, sets, problem.passengers
         self.stops = ints(np.append(first_stop(np.arange(count)), second_stop(goals.rider)))
-        own = np.concatenate((first_stops(problem), goals.stops))
+        own = np.concatenate((problem.first_stops, goals.stops))
         self._bits = 1 << np.append(goals.of, np.arange(goals.size))
         self._legs = problem.travel[np.ix_(own["place"], own["place"])]
         self._ticks = self._legs.astype(np.int64) + own["service"][:, None]

@@ -8,7 +8,7 @@ import numpy as np
 
 from vrplite_batch.kernels.decorators import load_package
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import Problem, origins
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds import flow
@@ -114,7 +114,7 @@ def _take(
 
 
 def _count_vehicles(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> int:
-    fixed, least = float(origins(incumbent.problem)["charge"].min()), 0
+    fixed, least = float(incumbent.problem.origins["charge"].min()), 0
 
     def report(bound: float, _: Floats) -> bool:
         nonlocal least

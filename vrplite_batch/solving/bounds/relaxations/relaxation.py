@@ -7,15 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints
-from vrplite_batch.model.problem import (
-    UNREACHABLE,
-    Problem,
-    Stops,
-    destinations,
-    first_stops,
-    origins,
-    passenger_stops,
-)
+from vrplite_batch.model.problem import UNREACHABLE, Problem, Stops
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Network
@@ -55,10 +47,10 @@ class FlowRelaxation:
 
 def dummy_ticks(problem: Problem) -> int:
     """What any route drives for each stop's own sake. One that is open at both ends drives less."""
-    ends = origins(problem)["place"], destinations(problem)["place"]
+    ends = problem.origins["place"], problem.destinations["place"]
     if ((problem.travel[ends[0], ends[0]] == 0) & (problem.travel[ends[1], ends[1]] == 0)).any():
         return 0
-    places = passenger_stops(problem)["place"]
+    places = problem.passenger_stops["place"]
     # The table lacks it at a place that is left too late for another stop.
     ticks = int(problem.travel[places, places].min(initial=UNREACHABLE))
     return ticks if ticks < UNREACHABLE else 0
@@ -66,7 +58,7 @@ def dummy_ticks(problem: Problem) -> int:
 
 def visiting_costs(problem: Problem) -> Floats:
     """What a route saves at least by skipping each passenger stop: driving its dummy links."""
-    ticks = dummy_ticks(problem) * (passenger_stops(problem)["kind"] != ABSENT)
+    ticks = dummy_ticks(problem) * (problem.passenger_stops["kind"] != ABSENT)
     return (problem.travel_rate - problem.wait_rate) * ticks
 
 
@@ -76,8 +68,8 @@ def passenger_visiting_costs(problem: Problem) -> Floats:
 
 def stop_penalties(problem: Problem) -> Floats:
     """Each passenger's, shared out among their stops."""
-    visited = (passenger_stops(problem)["kind"] != ABSENT).reshape(-1, 2)
-    return (visited * (first_stops(problem)["charge"] / visited.sum(axis=1))[:, None]).ravel()
+    visited = (problem.passenger_stops["kind"] != ABSENT).reshape(-1, 2)
+    return (visited * (problem.first_stops["charge"] / visited.sum(axis=1))[:, None]).ravel()
 
 
 def out_of_order(own: Stops) -> FlagTable:

@@ -11,14 +11,7 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats, Ints, ints
-from vrplite_batch.model.problem import (
-    UNREACHABLE,
-    Problem,
-    first_stops,
-    passenger_stops,
-    restrict,
-    stops_of,
-)
+from vrplite_batch.model.problem import UNREACHABLE, Problem, restrict, stops_of
 from vrplite_batch.model.stops import ABSENT, PICKUP, agent_of, is_haul
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.relaxations.relaxation import (
@@ -107,7 +100,7 @@ def _of_riders(problem: Problem, riders: Ints) -> Problem:
 
 
 def _skipped(problem: Problem, riders: Ints) -> Floats:
-    costs = np.minimum(passenger_visiting_costs(problem), first_stops(problem)["charge"])
+    costs = np.minimum(passenger_visiting_costs(problem), problem.first_stops["charge"])
     costs[riders] = 0.0
     return costs
 
@@ -116,14 +109,14 @@ def _by_merit(problem: Problem, budget: Budget) -> Ints:
     found = budget.map(lambda _: find_companions(problem, problem.passengers, budget.halt), [None])
     joins = np.unpackbits(found[0][::2].copy().view(np.uint8), axis=1, bitorder="little")
     companions = joins.sum(axis=1) + joins.sum(axis=0)[: problem.passengers]
-    companions = companions * ~is_haul(first_stops(problem)["kind"])
+    companions = companions * ~is_haul(problem.first_stops["kind"])
     crowding = (companions + companions.mean() / 4 + 1) ** CROWDING
     return ints(np.argsort(crowding / worth_of(problem), kind="stable"))
 
 
 def _spaced(problem: Problem, plan: Plan, order: Ints) -> tuple[Ints, int]:
     """Those who can be kept on some grid, and the grid."""
-    stops, wanted = passenger_stops(problem), usual_leg(problem, plan) / STEPS_PER_LEG
+    stops, wanted = problem.passenger_stops, usual_leg(problem, plan) / STEPS_PER_LEG
     if grid := common_grid(problem, plan):
         return order, grid
     order = order[:MOST_SPACED]

@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats, Ints, ints
-from vrplite_batch.model.problem import Problem, first_stops, most_seats, origins, second_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import PICKUP, agent_of, first_stop, is_first, is_haul
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
@@ -36,7 +36,7 @@ def seat_costs(problem: Problem) -> Floats:
 
 
 def by_seats(problem: Problem, plan: Plan) -> FlowRelaxation | None:
-    first, second, most = first_stops(problem), second_stops(problem), most_seats(problem)
+    first, second, most = problem.first_stops, problem.second_stops, problem.most_seats
     exits = np.where(is_haul(first["kind"]), 0, 1) + first_stop(np.arange(problem.passengers))
     stays = first["service"] + (_rides(problem) + second["service"]) * ~is_haul(first["kind"])
     if not len(riders := np.flatnonzero(first["seats"])):
@@ -77,7 +77,7 @@ def by_seats(problem: Problem, plan: Plan) -> FlowRelaxation | None:
     )
     prices = problem.travel_rate * (_rides(problem)[riders] + np.median(legs.min(axis=1))) / most
     seated = partial(_seat_paths, problem, dict(zip(riders.tolist(), seats.tolist(), strict=True)))
-    paths_of = partial(map, seated, origins(problem)["seats"].tolist())
+    paths_of = partial(map, seated, problem.origins["seats"].tolist())
     return FlowRelaxation(Bound.SEATS, network, grid, ints(riders), prices, beyond, paths_of)
 
 
@@ -99,19 +99,19 @@ def _seat_paths(problem: Problem, needs: Mapping[int, int], seats: int, route: R
 
 
 def _of_one_seat(problem: Problem) -> Problem:
-    most, seat = most_seats(problem), problem._replace(stops=problem.stops.copy())
-    origins(seat)["charge"] /= most
-    first_stops(seat)["wait_rate"] /= np.maximum(np.abs(first_stops(seat)["seats"]), 1)
+    most, seat = problem.most_seats, problem._replace(stops=problem.stops.copy())
+    seat.origins["charge"] /= most
+    seat.first_stops["wait_rate"] /= np.maximum(np.abs(seat.first_stops["seats"]), 1)
     return seat._replace(travel_rate=problem.travel_rate / most, wait_rate=problem.wait_rate / most)
 
 
 def _rides(problem: Problem) -> Ints:
-    first, second = first_stops(problem), second_stops(problem)
+    first, second = problem.first_stops, problem.second_stops
     return problem.travel[first["place"], second["place"]] * ~is_haul(first["kind"])
 
 
 def _shares(problem: Problem) -> Floats:
-    return np.abs(first_stops(problem)["seats"]) / max(most_seats(problem), 1)
+    return np.abs(problem.first_stops["seats"]) / max(problem.most_seats, 1)
 
 
 def _unshared(problem: Problem) -> Floats:

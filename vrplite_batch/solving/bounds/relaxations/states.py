@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from vrplite_batch.model.arrays import Floats, ints
-from vrplite_batch.model.problem import Problem, first_stops, passenger_stops, second_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.layers import with_breaks
@@ -55,7 +55,7 @@ def of_states(
         states["aboard"] == 0,
         csr_array((graph.out["ticks"], graph.out["state"], graph.first_out), (size, size)),
     )
-    network = network_of(problem, visits, first_stops(problem)["charge"].copy())
+    network = network_of(problem, visits, problem.first_stops["charge"].copy())
     network = with_breaks(network, problem, grid)
     # Rounds on states are so long that there may be time for only one grid.
     if grid > 1 and grid_size(network, grid // 2) < 0.6 * MOST_CELLS:
@@ -73,12 +73,12 @@ def of_states(
 
 def common_grid(problem: Problem, plan: Plan) -> int:
     """One that dummy links and service keep every link above; 0 if it would be too fine."""
-    stops, wanted = passenger_stops(problem), usual_leg(problem, plan) / STEPS_PER_LEG
+    stops, wanted = problem.passenger_stops, usual_leg(problem, plan) / STEPS_PER_LEG
     shortest = int((problem.travel[stops["place"], stops["place"]] + stops["service"]).min())
     return int(max(min(shortest, wanted), 1)) if shortest >= wanted / 4 else 0
 
 
 def worth_of(problem: Problem) -> Floats:
     """Roughly in proportion to what each passenger adds to a plan."""
-    rides = problem.travel[first_stops(problem)["place"], second_stops(problem)["place"]]
+    rides = problem.travel[problem.first_stops["place"], problem.second_stops["place"]]
     return rides + rides.mean() / 2 + 1e-9

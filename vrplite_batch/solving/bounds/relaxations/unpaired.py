@@ -9,7 +9,7 @@ from functools import partial
 import numpy as np
 
 from vrplite_batch.model.arrays import FlagTable, Ints, ints
-from vrplite_batch.model.problem import Problem, most_seats, passenger_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import ABSENT, BACK_HAUL, DELIVERY, PICKUP, agent_of, partner_of
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
@@ -31,7 +31,7 @@ MOST_STOPS = 3000  # the tables grow with the square
 
 
 def unpaired(problem: Problem, plan: Plan) -> FlowRelaxation:
-    every = np.flatnonzero(passenger_stops(problem)["kind"] != ABSENT)
+    every = np.flatnonzero(problem.passenger_stops["kind"] != ABSENT)
     some = np.sort(np.random.default_rng(0).permutation(every)[: most_visits(problem, MOST_STOPS)])
     own = problem.stops[some]
     ticks = problem.travel[np.ix_(own["place"], own["place"])]
@@ -92,6 +92,6 @@ def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
             follows |= in_time(first, second, tails, heads, third, last)
     seats = np.abs(problem.stops["seats"].astype(np.int64))
     together = (kinds[tails] == PICKUP) | (kinds[heads] == DELIVERY)
-    follows &= ~together | (seats[tails] + seats[heads] <= most_seats(problem))
+    follows &= ~together | (seats[tails] + seats[heads] <= problem.most_seats)
     own = agent_of(tails) == agent_of(heads)
     return np.where(own, (kinds[tails] == PICKUP) & (kinds[heads] == DELIVERY), follows)

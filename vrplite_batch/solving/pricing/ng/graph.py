@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from vrplite_batch.model.arrays import FlagTable, IntTable
-from vrplite_batch.model.problem import Problem, first_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.route.groups import group_numbers
 
@@ -31,7 +31,7 @@ class HaulGraph:
 def haul_graph(problem: Problem) -> HaulGraph | None:
     if problem.passengers > MOST_HAULS:
         return None
-    hauls = first_stops(problem)
+    hauls = problem.first_stops
     leave = hauls["opens"].astype(np.int64) + hauls["service"]
     follows = leave[:, None] + ticks_between(problem) <= hauls["closes"]
     groups = group_numbers(problem)
@@ -39,13 +39,13 @@ def haul_graph(problem: Problem) -> HaulGraph | None:
 
 
 def ticks_between(problem: Problem) -> IntTable:
-    places = first_stops(problem)["place"]
+    places = problem.first_stops["place"]
     return problem.travel[np.ix_(places, places)]
 
 
 def nearest_links(problem: Problem, graph: HaulGraph, most: int) -> FlagTable:
     """Each haul's links to its nearest successors and from its nearest predecessors."""
-    hauls, ticks = first_stops(problem), ticks_between(problem)
+    hauls, ticks = problem.first_stops, ticks_between(problem)
     waiting = hauls["opens"] - (hauls["closes"] + hauls["service"])[:, None].astype(float) - ticks
     remoteness = np.where(graph.follows, ticks + 0.2 * np.maximum(waiting, 0), np.inf)
     near = np.zeros_like(graph.follows)

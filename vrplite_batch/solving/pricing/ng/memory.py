@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Flags, IntTable
-from vrplite_batch.model.problem import Problem, first_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph, ticks_between
 from vrplite_batch.solving.route.packed import Routes, passengers_on
@@ -38,7 +38,7 @@ def new_memory(problem: Problem, graph: HaulGraph) -> Memory:
         memory.bit[haul, nearest] = np.arange(len(nearest))
     if problem.wait_rate:
         # Serving these twice would let half a vehicle wait for them.
-        for late in np.argsort(-first_stops(problem)["opens"], kind="stable")[:LATE_HAULS].tolist():
+        for late in np.argsort(-problem.first_stops["opens"], kind="stable")[:LATE_HAULS].tolist():
             for haul in np.flatnonzero(remoteness[late] < np.inf).tolist():
                 _remember(memory, haul, late)
     return memory

@@ -8,7 +8,6 @@ from typing import TypeVar
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats
-from vrplite_batch.model.problem import first_stops, origins
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.pricing.ng.ends import best_routes, routes_through
 from vrplite_batch.solving.pricing.ng.enumeration import enumerate_paths
@@ -49,7 +48,7 @@ class HaulPricer:
         self._half = 0.5  # the backward direction's share of the time
         self._exact_labels = UNLIMITED
         self._roomy = problem._replace(stops=problem.stops.copy())
-        origins(self._roomy)["seats"] = np.iinfo(np.int32).max
+        self._roomy.origins["seats"] = np.iinfo(np.int32).max
 
     def price(self, subproblem: Subproblem, exact: bool) -> Priced:
         stated = None if exact else self.incumbent.settings.beam_width
@@ -211,9 +210,9 @@ class HaulPricer:
 
 def fullness(incumbent: RoadIncumbent) -> float:
     """Of the plan's vehicles on average, by the heavier kind of haul."""
-    seats = first_stops(incumbent.problem)["seats"].astype(np.int64)
+    seats = incumbent.problem.first_stops["seats"].astype(np.int64)
     load = max(seats[seats > 0].sum(), -seats[seats < 0].sum())
-    return float(load / max(origins(incumbent.problem)["seats"][incumbent.plan.used].sum(), 1))
+    return float(load / max(incumbent.problem.origins["seats"][incumbent.plan.used].sum(), 1))
 
 
 def _graph_of(subproblem: Subproblem) -> HaulGraph:

@@ -12,14 +12,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import FlagTable, Floats, Ints, Longs, ints, record
-from vrplite_batch.model.problem import (
-    UNREACHABLE,
-    Problem,
-    destinations,
-    first_stops,
-    origins,
-    shifts,
-)
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
 from vrplite_batch.solving.pricing.ng.graph import ticks_between
@@ -65,14 +58,14 @@ class PricingGraphs:
 
     def __init__(self, problem: Problem, fleet: Fleet, loads: bool) -> None:
         """Where time matters, the labels may go without `loads`, and routes be overloaded."""
-        self._problem, self._hauls = problem, first_stops(problem)
+        self._problem, self._hauls = problem, problem.first_stops
         self._fleet, hauls = fleet, self._hauls
-        self._origins = origins(problem)[fleet.leader]
-        self._destinations = destinations(problem)[fleet.leader]
+        self._origins = problem.origins[fleet.leader]
+        self._destinations = problem.destinations[fleet.leader]
         self._ticks = ticks_between(problem)
         self._out = problem.travel[np.ix_(self._origins["place"], hauls["place"])].astype(np.int64)
         self._home = problem.travel[np.ix_(hauls["place"], self._destinations["place"])].T
-        self._distance_rates = shifts(problem)["distance_rate"][fleet.leader]
+        self._distance_rates = problem.shifts["distance_rate"][fleet.leader]
         self._loads = np.maximum(-hauls["seats"], 0), np.maximum(hauls["seats"], 0)
         self.timed = time_matters(problem)
         self.mixed = all(load.any() for load in self._loads)
@@ -202,9 +195,9 @@ class PricingGraphs:
 
 
 def time_matters(problem: Problem) -> bool:
-    hauls, ends = first_stops(problem), destinations(problem)
+    hauls, ends = problem.first_stops, problem.destinations
     limited = min(hauls["closes"].min(), ends["closes"].min()) <= LAST_TICK
-    may_wait = max(hauls["opens"].max(), ends["opens"].max()) > origins(problem)["opens"].min()
+    may_wait = max(hauls["opens"].max(), ends["opens"].max()) > problem.origins["opens"].min()
     paid = hauls["wait_rate"].any() or (may_wait and problem.wait_rate > 0)
     return bool(limited or paid or problem.sample_step)
 

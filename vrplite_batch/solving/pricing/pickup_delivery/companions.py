@@ -6,7 +6,7 @@ from vrplite_batch.kernels.bits import WORD, words_for
 from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, Ints, LongTable
-from vrplite_batch.model.problem import UNREACHABLE, Problem, most_seats, passenger_stops
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import (
     ABSENT,
     PICKUP,
@@ -28,8 +28,8 @@ MOST_ABOARD_ORDERED = 60
 def find_companions(problem: Problem, most: int, halt: Flags) -> LongTable:
     """Bit sets of passengers. At a pickup: who can board while they are aboard, the nearest
     `most`. Elsewhere: who can be next once it has left the vehicle empty."""
-    rows = np.zeros((len(passenger_stops(problem)), words_for(problem.passengers)), dtype=np.int64)
-    seats = most_seats(problem)
+    rows = np.zeros((len(problem.passenger_stops), words_for(problem.passengers)), dtype=np.int64)
+    seats = problem.most_seats
     _fill_companions(problem, seats, most, rows, new_heap(problem.passengers), halt)
     return rows
 

@@ -10,7 +10,7 @@ from vrplite_batch.kernels.bits import WORD, lowest_bit, scramble
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, Ints, Longs, LongTable, record
-from vrplite_batch.model.problem import UNREACHABLE, Problem, most_seats
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import (
     PICKUP,
     agent_of,
@@ -77,7 +77,7 @@ def thinned_graph(problem: Problem, budget: Budget) -> StateGraph | None:
 def _build(problem: Problem, most: int, budget: Budget, room: int) -> StateGraph | None:
     def build(_: None) -> StateGraph | None:
         companions = find_companions(problem, most, budget.halt)
-        seats, twins = most_seats(problem), find_twins(problem)
+        seats, twins = problem.most_seats, find_twins(problem)
         frontier = _new_frontier(problem, min(room, 2000 * problem.passengers**2))
         if not _explore(problem, companions, twins, seats, frontier, budget.halt) or budget.halt[0]:
             return None

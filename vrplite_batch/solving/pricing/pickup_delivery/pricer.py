@@ -7,7 +7,6 @@ from typing import TypeVar
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Ints, ints
-from vrplite_batch.model.problem import destinations, passenger_stops
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph, keep_links
 from vrplite_batch.solving.pricing.pickup_delivery.rounds import (
@@ -151,8 +150,8 @@ class StatePricer:
     def _split_fleet(self, count: int) -> list[Ints]:
         """Groups of kinds whose destinations lie close together, in place and time."""
         problem, fleet = self.incumbent.relaxed, self.incumbent.fleet
-        ends = destinations(problem)[fleet.leader]
-        landmarks = passenger_stops(problem)["place"][:: 1 + problem.passengers // 16]
+        ends = problem.destinations[fleet.leader]
+        landmarks = problem.passenger_stops["place"][:: 1 + problem.passengers // 16]
         ticks = problem.travel[np.ix_(landmarks, ends["place"])]
         position = np.vstack((ticks, ends["closes"])).T.astype(np.float64)
         groups = [np.arange(fleet.kinds)]

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
-from vrplite_batch.model.problem import NO_BREAK, has_priced_stops, origins, shifts
+from vrplite_batch.model.problem import NO_BREAK
 from vrplite_batch.solving.pricing.pickup_delivery.completion import Group, find_completions
 from vrplite_batch.solving.pricing.pickup_delivery.forward import Query, find_routes
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
@@ -77,9 +77,7 @@ class PricingRound:
         self._subproblem, self._graph = subproblem, graph_of(subproblem)
         self._effort = effort
         self.completion_count = self.label_count = 0
-        self._holds_cost = bool(incumbent.relaxed.sample_step) or has_priced_stops(
-            incumbent.relaxed
-        )
+        self._holds_cost = bool(incumbent.relaxed.sample_step) or incumbent.relaxed.has_priced_stops
 
     def backward(self, kinds: Ints, repeats: Repeats) -> bool:
         """False if room or time ran out."""
@@ -89,8 +87,8 @@ class PricingRound:
             prices, subproblem.may_start, subproblem.end_costs, repeats, subproblem.cut_duals
         )
         vehicles, width = self._incumbent.fleet.leader[kinds], row_width(terms)
-        seats = int(origins(problem)["seats"][vehicles].max())
-        own = shifts(problem)[vehicles]
+        seats = int(problem.origins["seats"][vehicles].max())
+        own = problem.shifts[vehicles]
         rests = own["break_closes"] + own["break_ticks"]
         limits = (
             seats,

@@ -11,7 +11,7 @@ import numpy as np
 
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Ints, ints
-from vrplite_batch.model.problem import Problem, first_stops, second_stops
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, first_stop, is_first, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.groups import has_alternatives
@@ -40,9 +40,9 @@ class Twins(NamedTuple):
 def find_twins(problem: Problem) -> Twins:
     eldest, previous = np.arange(problem.passengers), np.full(problem.passengers, -1)
     # Out of turn a ride is longer, and the hold that this calls for may miss a slow period.
-    holds_may_pay = (first_stops(problem)["max_ride"] < NO_LIMIT) & (problem.sample_step > 0)
+    holds_may_pay = (problem.first_stops["max_ride"] < NO_LIMIT) & (problem.sample_step > 0)
     latest: dict[tuple, int] = {}
-    ends = first_stops(problem)[TRAITS].tolist(), second_stops(problem)[TRAITS].tolist()
+    ends = problem.first_stops[TRAITS].tolist(), problem.second_stops[TRAITS].tolist()
     rules = problem.agents[["skills", "late_rate"]].tolist(), map(tuple, problem.loads.tolist())
     groups = np.where(has_alternatives(problem), eldest, -1).tolist()
     for passenger, traits in enumerate(zip(*ends, *rules, groups, strict=False)):

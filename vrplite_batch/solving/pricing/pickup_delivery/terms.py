@@ -11,7 +11,7 @@ import numpy as np
 from vrplite_batch.kernels.bits import WORD, words_for
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
-from vrplite_batch.model.problem import UNREACHABLE, Problem, first_stops, second_stops
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.solving.pricing.cut_duals import CutDuals, pass_cuts
 from vrplite_batch.solving.route.groups import group_numbers, has_alternatives
 
@@ -38,7 +38,7 @@ class Terms(NamedTuple):
 
 
 def find_repeats(problem: Problem) -> Repeats:
-    pickup, delivery = first_stops(problem), second_stops(problem)
+    pickup, delivery = problem.first_stops, problem.second_stops
     back = problem.travel[delivery["place"], pickup["place"]].astype(np.int64)
     repeatable = delivery["opens"] + back + delivery["service"] <= pickup["closes"]
     groups, grouped = group_numbers(problem), has_alternatives(problem)
