@@ -10,7 +10,6 @@ from support.rules import random_mix, ruled_case
 
 from vrplite_batch import InputError, evaluate, read_case, solve
 from vrplite_batch.compile import preparing, sampling
-from vrplite_batch.explain.given import review
 
 QUICK = {"method": "search", "search_iterations": 0, "threads": 1}
 
@@ -100,6 +99,6 @@ def test_sampled_legs_change_no_verdict_and_no_cost(tmp_path, seed, monkeypatch)
     case = read_case(ruled_case(tmp_path, seed, rules), QUICK)
     check_random_plans(case, seed)
     first = solve(case)
-    monkeypatch.setattr(review, "JUDGING_SHARE", 0)
+
     monkeypatch.setattr(sampling, "MOST_SAMPLES", 25)
     assert evaluate(case, first).solution.upper_bound <= first.solution.upper_bound + 1e-6

@@ -13,7 +13,7 @@ from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import ABSENT, DESTINATION
-from vrplite_batch.solving.route.timing import leg_ticks
+from vrplite_batch.solving.route.travel import leg_ticks
 
 # For every slice, for some, and for none: the others are then worked out at fixed speeds.
 SPEEDS = [12e6, 200, 1e-3]
@@ -21,7 +21,7 @@ SPEEDS = [12e6, 200, 1e-3]
 
 def read_legs(problem: Problem, here: int, there: int, first: int, ticks: Ints) -> None:
     for offset in range(len(ticks)):
-        ticks[offset] = leg_ticks(problem, here, there, first + offset)
+        ticks[offset] = leg_ticks(problem, 0, here, there, first + offset)
 
 
 @pytest.fixture(scope="module")

@@ -17,10 +17,10 @@ from vrplite_batch.network.roads import Roads, at_usual_speed
 
 def apply_detours(case: Case, whole: Problem, roads: Roads, budget: Budget) -> bool:
     """In place. False if time ran out first."""
-    settings, pickup, delivery = case.settings, whole.first_stops, whole.second_stops
+    settings, pickup = case.settings, whole.first_stops
     if not settings.limits_detours and not settings.delay_cost:
         return True
-    direct = whole.travel[pickup["place"], delivery["place"]].astype(np.int64)
+    direct = whole.direct_rides.astype(np.int64)
     known = (pickup["kind"] == PICKUP) & (direct < UNREACHABLE)
     if len(roads.periods) and not _at_usual_speed(case, direct, roads, budget):
         return False

@@ -65,7 +65,8 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
         tables = travel_tables(
             steady, Departures(nodes, 0 * nodes, reach, 0 * nodes), nodes, joints, budget
         )
-        whole = whole._replace(travel=tables.ticks, distance=tables.distance)
+        distance = tables.distance[None] if len(tables.distance) else whole.distance
+        whole = whole._replace(travel=tables.ticks[None], distance=distance)
     known = tables.filled[whole.stops["place"]]
     timed = known[first_stop(np.arange(count))] & known[second_stop(np.arange(count))]
     timed &= apply_detours(case, whole, roads, budget)

@@ -7,7 +7,10 @@ from vrplite_batch.model.case import LOAD_DECIMALS, Case
 from vrplite_batch.model.problem import AGENT, NO_BREAK, STOP, Agents, Problem, Stops
 from vrplite_batch.model.stops import (
     ABSENT,
+    BREAK,
+    DELIVERY,
     LINE_HAUL,
+    PICKUP,
     agent_of,
     first_stop,
     is_haul,
@@ -24,9 +27,10 @@ def whole_problem(case: Case) -> Problem:
     settings, tick, loads = case.settings, case.clock.tick_minutes, _whole_loads(case)
     stops, agents = _stop_records(case, loads[:, 0]), _agent_records(case)
     permits, agents["skills"] = _permits(case)
+    breaks, agents["rest"][len(case.passengers) :] = _break_records(case)
     return Problem(
-        stops,
-        np.empty((0, 0), dtype=np.int32),
+        np.concatenate((stops, breaks)),
+        np.empty((0, 0, 0), dtype=np.int32),
         len(case.passengers),
         len(case.vehicles),
         travel_rate=settings.travel_cost * tick,
@@ -35,7 +39,7 @@ def whole_problem(case: Case) -> Problem:
         agents=agents,
         loads=ints(loads[:, 1:]),
         permits=permits,
-        distance=np.empty((0, 0)),
+        distance=np.empty((0, 0, 0)),
         stays=settings.unused_vehicles == "stay",
         has_hauls=bool(is_haul(stops["kind"]).any()),
         only_hauls=case.only_hauls,
@@ -60,6 +64,7 @@ def _stop_records(case: Case, seats: Ints) -> Stops:
     absent = np.flatnonzero(stops["kind"] == ABSENT)
     stops[absent] = stops[partner_of(absent)]
     stops["kind"][absent] = ABSENT
+    stops["boarding"] = 1 * (stops["kind"] == PICKUP) - (stops["kind"] == DELIVERY)
     stops["ready"], stops["max_ride"], stops["due"] = stops["opens"], NO_LIMIT, NO_LIMIT
     riders, origin = stops[: first_stop(count)], stops[first_stop(count) :: 2]
     riders["place"] = np.maximum(riders["place"], 0)  # an unreadable one is never visited
@@ -95,11 +100,16 @@ def _agent_records(case: Case) -> Agents:
     fleet["max_duration"] = [vehicle.max_duration for vehicle in case.vehicles]
     fleet["max_distance"] = [vehicle.max_distance + DISTANCE_SLACK for vehicle in case.vehicles]
     fleet["distance_rate"] = [vehicle.distance_cost for vehicle in case.vehicles]
-    rests = [
-        (r.opens, r.closes, r.service) if (r := v.rest) else (0, 0, NO_BREAK) for v in case.vehicles
-    ]
-    fleet["break_opens"], fleet["break_closes"], fleet["break_ticks"] = np.transpose(rests)
     return agents
+
+
+def _break_records(case: Case) -> tuple[Stops, list[int]]:
+    """The different breaks, and each vehicle's index among them."""
+    known = {rest: n for n, rest in enumerate({v.rest: 0 for v in case.vehicles if v.rest})}
+    breaks = np.zeros(len(known), dtype=STOP)
+    breaks["kind"], breaks["max_ride"], breaks["due"] = BREAK, NO_LIMIT, NO_LIMIT
+    breaks[["opens", "closes", "service"]] = [(r.opens, r.closes, r.service) for r in known] or 0
+    return breaks, [known[v.rest] if v.rest else NO_BREAK for v in case.vehicles]
 
 
 def _whole_loads(case: Case) -> IntTable:

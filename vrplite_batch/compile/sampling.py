@@ -11,9 +11,9 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.compile.slices import Rows, Slicer
 from vrplite_batch.compile.timed_tables import Ends, TimedTable
 from vrplite_batch.model.arrays import Ints, IntTable, Longs, ints
-from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem
-from vrplite_batch.model.stops import ABSENT, DESTINATION, PICKUP
-from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
+from vrplite_batch.model.problem import UNREACHABLE, Problem, one_at_each_place
+from vrplite_batch.model.stops import ABSENT, BREAK, DESTINATION, PICKUP
+from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK, NO_LIMIT
 from vrplite_batch.network.joints import Joints
 from vrplite_batch.network.roads import Roads, at_extreme_speed, speed_changes
 
@@ -23,7 +23,6 @@ TIME_SHARE = 0.15  # of the time limit
 EXACT_SHARE = 0.4  # with ride limits, whose bound is weak unless every tick is a sample
 MOST_ENTRIES = 150_000_000
 MOST_SAMPLES = 2_000_000
-DAY_SECONDS = 86_400
 LONGEST_STEP_MINUTES = 15  # rather than lengthen it, some rows go without a tree
 COARSE_STEP_MINUTES = 5  # from here the user is told
 
@@ -38,9 +37,11 @@ def sample_legs(
     stops = problem.stops.copy()
     used, stops["column"] = np.unique(stops["place"], return_inverse=True)
     first = np.minimum(stops["opens"].astype(np.int64) + stops["service"], NO_LIMIT)
-    usual, longest = _leg_lengths(problem, roads, used)
-    last = np.clip(_last_leaves(problem), first, np.maximum(_horizon(problem, longest), first))
-    never_left = np.isin(stops["kind"], (DESTINATION, ABSENT))
+    usual, longest = _leg_lengths(problem, roads)
+    last = np.clip(
+        _last_leaves(problem), first, np.maximum(sampling_horizon(problem, longest), first)
+    )
+    never_left = np.isin(stops["kind"], (DESTINATION, ABSENT, BREAK))
     last[never_left] = first[never_left]
     stops["sample_count"] = last - first + 1
     slicer = Slicer(first, last, speed_changes(roads), (usual, longest))
@@ -48,7 +49,9 @@ def sample_legs(
     room = min(MOST_ENTRIES / len(used), MOST_SAMPLES)
 
     def table_of(rows: Rows, cautious: bool) -> TimedTable:
-        reach = np.where(never_left[rows.stop], 0, int(stops["closes"].max()) - rows.first)
+        reach = np.where(
+            never_left[rows.stop], 0, int(problem.agent_stops["closes"].max()) - rows.first
+        )
         ends = Ends(nodes[stops["place"][rows.stop]], ints(reach), nodes[used])
         return TimedTable(roads, joints, rows, ends, cautious, budget)
 
@@ -56,7 +59,9 @@ def sample_legs(
         stops["first_sample"] = np.cumsum(rows.counts) - rows.counts
         if rows.step > 1:
             stops["first_sample"] -= rows.slices["number"][first // rows.step]
-        timed = problem._replace(timed_travel=ticks, sample_step=rows.step, slices=rows.slices)
+        timed = problem._replace(
+            timed_travel=ticks[None], sample_step=rows.step, slices=rows.slices
+        )
         return timed._replace(stops=stops, cautious=cautious, plain=False)
 
     trees, share = TIME_SHARE * per_share, EXACT_SHARE if problem.has_ride_limits else TIME_SHARE
@@ -97,33 +102,31 @@ def _step(slicer: Slicer, minute: int, trees: float, room: float) -> int:
 
 def _last_leaves(problem: Problem) -> Longs:
     """When each stop is left at the latest, after any break that may follow it."""
-    stops, rests = problem.stops, problem.shifts[problem.shifts["break_ticks"] != NO_BREAK]
+    stops, breaks = problem.stops, problem.breaks
     last = stops["closes"].astype(np.int64) + stops["service"]
-    if not len(rests):
+    if not len(breaks):
         return last
-    rested = (
-        np.clip(last, rests["break_opens"].max(), rests["break_closes"].max())
-        + rests["break_ticks"].max()
-    )
-    may_rest = (stops["kind"] != PICKUP) & (stops["opens"] <= rests["break_closes"].max())
+    rested = np.clip(last, breaks["opens"].max(), breaks["closes"].max()) + breaks["service"].max()
+    may_rest = (stops["kind"] != PICKUP) & (stops["opens"] <= breaks["closes"].max())
     return np.where(may_rest, np.maximum(last, rested), last)
 
 
-def _leg_lengths(problem: Problem, roads: Roads, used: Ints) -> tuple[int, int]:
+def _leg_lengths(problem: Problem, roads: Roads) -> tuple[int, int]:
     """Ticks that few legs of a plan exceed, and that no leg does."""
     slowest = at_extreme_speed(roads, fastest=False).roads["ticks"]
     fastest = np.maximum(at_extreme_speed(roads, fastest=True).roads["ticks"], 0.5)
-    some = problem.travel[np.ix_(used[:: len(used) // 100 + 1], used)]
+    places = one_at_each_place(problem.stops)
+    some = problem.tick_table(places[:: len(places) // 100 + 1], places)
     usual = np.median(some[some < UNREACHABLE]) if (some < UNREACHABLE).any() else 0
-    farthest = problem.travel.max(initial=0, where=problem.travel < UNREACHABLE)
-    return int(usual), int(float((slowest / fastest).max(initial=1)) * farthest) + 1
+    slowdown = float((slowest / fastest).max(initial=1))
+    return int(usual), int(slowdown * problem.longest_legs.max(initial=0)) + 1
 
 
-def _horizon(problem: Problem, longest_leg: int) -> int:
+def sampling_horizon(problem: Problem, longest_leg: int) -> int:
     """Where windows never close, samples end when any route must have, or after a day."""
-    stops, day = problem.stops, DAY_SECONDS // 60 * problem.departure_step
+    stops, day = problem.agent_stops, DAY_MINUTES * problem.departure_step
     closes = stops["closes"][stops["closes"] < LAST_TICK]
-    rested = (problem.shifts["break_opens"] + problem.shifts["break_ticks"]).max()
+    rested = (problem.breaks["opens"] + problem.breaks["service"]).max(initial=0)
     last_stated = int(max(stops["opens"].max(), closes.max(initial=0), rested))
     route = (2 * problem.passengers + 1) * (longest_leg + int(stops["service"].max()))
     return min(last_stated + min(route, max(day, 3 * longest_leg)), NO_LIMIT)

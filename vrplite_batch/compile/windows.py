@@ -26,7 +26,7 @@ def tighten_windows(problem: Problem) -> None:
 
 def _tighten_pairs(problem: Problem, pickup: Stops, delivery: Stops, horizon: int) -> None:
     service = pickup["service"].astype(np.int64)
-    direct = problem.travel[pickup["place"], delivery["place"]] + service
+    direct = problem.ticks(pickup, delivery) + service
     longest = pickup["max_ride"] + service
     pickup["opens"] = np.maximum(pickup["opens"], delivery["opens"] - longest)
     delivery["opens"] = np.clip(pickup["opens"] + direct, delivery["opens"], NO_LIMIT + 1)
@@ -40,10 +40,7 @@ def _tighten_pairs(problem: Problem, pickup: Stops, delivery: Stops, horizon: in
 
 def limit_departures(problem: Problem, periods: Periods | None) -> None:
     """In place. Once all windows are open and speeds have settled, leaving later gains nothing."""
-    last_opens = max(
-        problem.stops["opens"].max(initial=0), problem.shifts["break_opens"].max(initial=0)
-    )
-    last_change = max(last_opens, periods.end.max() if periods else 0)
+    last_change = max(problem.stops["opens"].max(initial=0), periods.end.max() if periods else 0)
     latest = np.minimum(
         problem.destinations["closes"], min(int(last_change) + problem.departure_step, NO_LIMIT)
     )
@@ -72,13 +69,13 @@ def can_be_served(problem: Problem) -> Flags:
 def _can_serve(problem: Problem, vehicles: Ints, passengers: NDArray[np.intp]) -> FlagTable:
     there, then = problem.first_stops[passengers], problem.second_stops[passengers]
     origin, destination = problem.origins[vehicles, None], problem.destinations[vehicles, None]
-    direct = problem.travel[there["place"], then["place"]].astype(np.int64)
+    direct = problem.ticks(there, then).astype(np.int64)
     onward = np.where(is_haul(there["kind"]), 0, there["service"] + direct)
     fits = eligible(problem, vehicles, passengers) & (np.abs(there["seats"]) <= origin["seats"])
-    approach = problem.travel[origin["place"], there["place"]].astype(np.int64)
+    approach = problem.ticks(origin, there).astype(np.int64)
     start = np.maximum(origin["opens"] + approach, there["opens"])
     end = np.maximum(start + onward, then["opens"])
-    back = then["service"].astype(np.int64) + problem.travel[then["place"], destination["place"]]
+    back = then["service"].astype(np.int64) + problem.ticks(then, destination)
     on_time = (start <= there["closes"]) & (end <= then["closes"])
     last_leave = np.minimum(there["closes"] - approach, origin["closes"])
     out = np.maximum(approach + onward + back, end + back - last_leave)

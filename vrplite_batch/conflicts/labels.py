@@ -10,11 +10,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.conflicts.paths import ENTER, Path
-from vrplite_batch.conflicts.track import Track, destination_of, origin_of, ticks_between
+from vrplite_batch.conflicts.track import Track, ticks_between
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Ints, Longs, record
 from vrplite_batch.model.ticks import LAST_TICK
+from vrplite_batch.solving.route.visits import destination_of, origin_of
 
 NONE = -1
 MEMORY = 16  # arrival times for which a stage remembers the cost onward
@@ -79,7 +80,7 @@ class Step(NamedTuple):
 def make_step(
     parent: int, what: int, made: int, stage: int, node: int, slot: int, time: int, cost: float
 ) -> Step:
-    """A call widens the records' narrow integers, which the tuple itself does not."""
+    """With every integer `widened`."""
     return Step(parent, what, made, stage, node, slot, time, cost)
 
 

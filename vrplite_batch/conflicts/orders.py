@@ -2,11 +2,12 @@
 
 import numpy as np
 
-from vrplite_batch.conflicts.track import Track, destination_of, origin_of, ticks_between
+from vrplite_batch.conflicts.track import Track, ticks_between
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.stops import BACK_HAUL, LINE_HAUL, PICKUP, agent_of
 from vrplite_batch.model.ticks import LAST_TICK
+from vrplite_batch.solving.route.visits import destination_of, origin_of
 
 
 @helper

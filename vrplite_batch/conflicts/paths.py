@@ -8,10 +8,11 @@ from typing import Annotated
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.conflicts.track import Track, departure_before, destination_of, origin_of
+from vrplite_batch.conflicts.track import Track, departure_before
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Ints, ints, record
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.route.visits import destination_of, origin_of
 
 ENTER, END, SERVE = -1, -2, -3
 """A move is one of the first two, a way's number, or SERVE less a stop's number."""

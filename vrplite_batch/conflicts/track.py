@@ -49,16 +49,6 @@ class Track(NamedTuple):
 
 
 @inline
-def origin_of(track: Track, vehicle: int) -> int:
-    return first_stop(track.passengers + vehicle)
-
-
-@inline
-def destination_of(track: Track, vehicle: int) -> int:
-    return second_stop(track.passengers + vehicle)
-
-
-@inline
 def ticks_between(track: Track, here: int, there: int) -> int:
     """Of two stops, on an empty track."""
     return track.distance[track.stops[there].column, track.stops[here].place]

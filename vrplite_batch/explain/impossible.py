@@ -11,7 +11,6 @@ from vrplite_batch.explain.cut_off import Reach
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case, Passenger, Stop, Vehicle
 from vrplite_batch.model.problem import UNREACHABLE, restrict
-from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
 from vrplite_batch.solving.route.relaxing import without_duration
 
@@ -131,9 +130,7 @@ def _out_of_reach(
     tighten_windows(alone)
     if not can_be_served(alone)[0] and can_be_served(without_duration(alone))[0]:
         return "serving it alone would keep any vehicle out beyond its max_duration"
-    approach = whole.travel[origin["place"], whole.stops["place"][first_stop(number)]].astype(
-        np.int64
-    )
+    approach = whole.ticks(origin, whole.first_stops[number]).astype(np.int64)
     arrivals = (origin["opens"] + approach)[approach < UNREACHABLE]
     if not len(arrivals):
         node = case.network.nodes.ids[stop.node]

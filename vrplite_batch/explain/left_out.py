@@ -101,7 +101,7 @@ def _obstacles(case: Case, prepared: Prepared) -> Iterator[tuple[Problem, str]]:
             yield relaxed, words
     if not case.settings.shared_stops and case.dummy_ticks and _stops_coincide(problem):
         travel = problem.travel.copy()
-        np.fill_diagonal(travel, 0)
+        travel[:, np.eye(travel.shape[1], dtype=np.bool_)] = 0
         yield problem._replace(travel=travel), DUMMY_LINKS
 
 
@@ -109,7 +109,7 @@ def _stops_coincide(problem: Problem) -> bool:
     """Within a table that is small enough to copy."""
     places = problem.passenger_stops["place"]
     places = places[problem.passenger_stops["kind"] != ABSENT]
-    return len(problem.travel) <= MOST_COPIED_PLACES and len(np.unique(places)) < len(places)
+    return problem.travel.shape[1] <= MOST_COPIED_PLACES and len(np.unique(places)) < len(places)
 
 
 def _further_loads(case: Case, passenger: Passenger) -> str:

@@ -16,7 +16,9 @@ from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.remoteness import remote_places
 from vrplite_batch.model.solution import PassengerOutcome, Trip
 from vrplite_batch.model.stops import agent_of
+from vrplite_batch.network.joints import joints_of
 from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.roads import Roads
 from vrplite_batch.schedule.charges import Charge, Tariff
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import group_sums
@@ -30,7 +32,7 @@ def passenger_outcomes(
     incumbent: RoadIncumbent,
     trips: Sequence[Trip],
     tariff: Tariff,
-    paths: PathFinder,
+    roads: Roads,
     crowded_out: Mapping[int, str],
 ) -> tuple[PassengerOutcome, ...]:
     """`crowded_out` has the reasons of those whom some plan could serve, and these trips do not."""
@@ -41,7 +43,7 @@ def passenger_outcomes(
     prices = case_prices(case, prepared, incumbent.prices) if incumbent.prices is not None else None
     tabled = dict(zip(prepared.passengers.tolist(), _tabled_rides(prepared), strict=True))
     outcomes, reach, until = [], Reach(case), explaining_deadline(incumbent.budget)
-    remote = remote_places(case)
+    remote, paths = remote_places(case), PathFinder(roads, joints_of(case))
     for number, passenger in enumerate(case.passengers):
         direct, pickup = tabled.get(number), passenger.pickup
         overdue = number not in tabled and time.monotonic() > until
@@ -100,5 +102,5 @@ def case_prices(case: Case, prepared: Prepared, prices: np.ndarray) -> np.ndarra
 
 def _tabled_rides(prepared: Prepared) -> list[int | None]:
     problem = prepared.problem
-    rides = problem.travel[problem.first_stops["place"], problem.second_stops["place"]].tolist()
+    rides = problem.direct_rides.tolist()
     return [None if ride == UNREACHABLE or problem.sample_step else ride for ride in rides]

@@ -58,3 +58,9 @@ def uniform(stream: Longs) -> float:
 @inline
 def below(stream: Longs, count: int) -> int:
     return int(uniform(stream) * count)
+
+
+@inline
+def widened(number: int) -> int:
+    """In 64 bits, as a tuple's field must be. Numba's `int` leaves a narrow integer as it is."""
+    return number

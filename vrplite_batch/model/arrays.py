@@ -9,10 +9,12 @@ Flags = Annotated[NDArray[np.bool_], np.bool_, 1]
 FlagTable = Annotated[NDArray[np.bool_], np.bool_, 2]
 Ints = Annotated[NDArray[np.int32], np.int32, 1]
 IntTable = Annotated[NDArray[np.int32], np.int32, 2]
+IntTables = Annotated[NDArray[np.int32], np.int32, 3]
 Longs = Annotated[NDArray[np.int64], np.int64, 1]
 LongTable = Annotated[NDArray[np.int64], np.int64, 2]
 Floats = Annotated[NDArray[np.float64], np.float64, 1]
 FloatTable = Annotated[NDArray[np.float64], np.float64, 2]
+FloatTables = Annotated[NDArray[np.float64], np.float64, 3]
 
 
 def ints(values: object) -> Ints:

@@ -28,5 +28,5 @@ class GivenPlan:
     overview: str
     cells: Mapping[str, Sequence[str]]  # as they were read
     steps: Mapping[int, Sequence[Step]]  # by vehicle; only with conflicts, and where it has times
-    departures: Mapping[int, int]  # by vehicle, where its `start` row has a time
+
     steps_borrowed: bool = False  # from the trajectory.csv beside it

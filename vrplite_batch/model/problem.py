@@ -5,7 +5,15 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import FlagTable, FloatTable, Ints, IntTable, ints, record
+from vrplite_batch.model.arrays import (
+    FlagTable,
+    FloatTables,
+    Ints,
+    IntTable,
+    IntTables,
+    ints,
+    record,
+)
 from vrplite_batch.model.stops import first_stop, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 
@@ -13,7 +21,8 @@ UNREACHABLE = NO_LIMIT + 1
 """The travel time where there is no path, or none that any window could use."""
 
 STOP = record(
-    kind=np.int32,
+    kind=np.int16,
+    boarding=np.int16,  # the change in two-stop passengers on board; at an origin, their number
     place=np.int32,  # row and column in Problem.travel
     opens=np.int32,
     closes=np.int32,  # lateness included; at an origin, the latest departure
@@ -29,11 +38,15 @@ STOP = record(
     column=np.int32,
 )
 Stops = Annotated[NDArray[np.void], STOP, 1]
+Stop = Annotated[Any, STOP, 0]
 
 SLICE = record(number=np.int32, begin=np.int32, end=np.int32)  # `end` is the next one's `begin`
 Slices = Annotated[NDArray[np.void], SLICE, 1]
 
 NO_BREAK = -1
+FASTEST = 0
+"""The profile that bounds use. No leg of another is quicker or shorter, and it obeys the triangle
+inequality."""
 
 # What only the operating rules read, kept apart so that a stop still fits one cache line.
 AGENT = record(
@@ -41,9 +54,8 @@ AGENT = record(
     group=np.int32,  # shared by passengers who are alternatives
     sibling=np.int32,  # the next of those, in a ring
     max_duration=np.int32,
-    break_opens=np.int32,
-    break_closes=np.int32,
-    break_ticks=np.int32,  # NO_BREAK if there is none
+    profile=np.int32,  # the vehicle's tables of travel
+    rest=np.int32,  # its index in Problem.breaks, or NO_BREAK
     penalty=np.float64,  # of the group; each member's `charge` is an equal share
     late_rate=np.float64,  # per tick
     distance_rate=np.float64,
@@ -55,10 +67,13 @@ Agent = Annotated[Any, AGENT, 0]
 
 class Problem(NamedTuple):
     """Its stops are numbered as model/stops.py says. An absent one repeats its partner's place and
-    times, so a passenger's second stop always tells where and when they are done."""
+    times, so a passenger's second stop always tells where and when they are done. An origin is its
+    vehicle's start state: the place, the times at which it may leave, and who is on board."""
 
     stops: Stops
-    travel: IntTable  # between places, dummy links included; never above a time-dependent leg
+    # The three tables of travel have a layer for each profile. Read them through `ticks`, or in a
+    # kernel through solving/route/travel.py.
+    travel: IntTables  # between places, dummy links included; never above a time-dependent leg
     passengers: int
     vehicles: int
     travel_rate: float  # per tick
@@ -67,7 +82,7 @@ class Problem(NamedTuple):
     agents: Agents
     loads: IntTable  # agents by the kinds of load besides the seats
     permits: FlagTable  # who may be served by which vehicle; empty where anyone may
-    distance: FloatTable  # between places; empty where it has no say
+    distance: FloatTables  # between places; empty where it has no say
     stays: bool  # an unused vehicle costs nothing
     has_hauls: bool
     only_hauls: bool
@@ -78,7 +93,7 @@ class Problem(NamedTuple):
     waiting_costs: bool = True  # starting later has a price, for a vehicle or any passenger
     plain: bool = False  # windows and seats are the only rules, and each vehicle has one departure
     # Time-dependent legs: a row for each tick at which a stop can be left, or for each slice.
-    timed_travel: IntTable = np.empty((0, 0), dtype=np.int32)
+    timed_travel: IntTables = np.empty((0, 0, 0), dtype=np.int32)
     sample_step: int = 0  # 0 with fixed speeds, and 1 where every tick has a row
     slices: Slices = np.empty(0, dtype=SLICE)  # the one that each step from time 0 is in
     cautious: bool = False  # a row has the longest that a leg takes in its slice, not the shortest
@@ -98,11 +113,20 @@ class Problem(NamedTuple):
 
     @property
     def origins(self) -> Stops:
-        return self.stops[first_stop(self.passengers) : first_stop(len(self.agents)) : 2]
+        return self.agent_stops[first_stop(self.passengers) :: 2]
 
     @property
     def destinations(self) -> Stops:
-        return self.stops[second_stop(self.passengers) : first_stop(len(self.agents)) : 2]
+        return self.agent_stops[second_stop(self.passengers) :: 2]
+
+    @property
+    def agent_stops(self) -> Stops:
+        return self.stops[: first_stop(len(self.agents))]
+
+    @property
+    def breaks(self) -> Stops:
+        """Vehicles with the same break share one."""
+        return self.stops[first_stop(len(self.agents)) :]
 
     @property
     def shifts(self) -> Agents:
@@ -119,11 +143,36 @@ class Problem(NamedTuple):
         stops = self.passenger_stops
         return bool(stops["wait_rate"].any() or (stops["due"] < stops["closes"]).any())
 
+    def ticks(self, tails: Stops, heads: Stops) -> NDArray[np.int32]:
+        """The least that any vehicle takes from each tail to its head. The two broadcast."""
+        return self.travel[FASTEST][tails["place"], heads["place"]]
+
+    def tick_table(self, tails: Stops, heads: Stops) -> IntTable:
+        return self.ticks(tails[:, None], heads)
+
+    def distances(self, tails: Stops, heads: Stops) -> NDArray[np.float64]:
+        """As `ticks`. Zero where distance has no say."""
+        if not len(self.distance):
+            return np.zeros(np.broadcast_shapes(tails.shape, heads.shape))
+        return self.distance[FASTEST][tails["place"], heads["place"]]
+
+    @property
+    def direct_rides(self) -> Ints:
+        return self.ticks(self.first_stops, self.second_stops)
+
     @property
     def ticks_from_depots(self) -> Ints:
         """To each passenger's first stop, from the nearest origin."""
-        depots = np.unique(self.origins["place"])
-        return self.travel[np.ix_(depots, self.first_stops["place"])].min(axis=0)
+        return self.tick_table(one_at_each_place(self.origins), self.first_stops).min(axis=0)
+
+    @property
+    def longest_legs(self) -> Ints:
+        """Of any vehicle, to each place."""
+        return self.travel.max(axis=(0, 1), initial=0, where=self.travel < UNREACHABLE)
+
+
+def one_at_each_place(stops: Stops) -> Stops:
+    return stops[np.unique(stops["place"], return_index=True)[1]]
 
 
 def stops_of(passengers: Ints, vehicles: Ints, passenger_count: int) -> Ints:
@@ -137,7 +186,7 @@ def restrict(problem: Problem, passengers: Ints, vehicles: Ints) -> Problem:
     stops = problem.stops[stops_of(passengers, vehicles, problem.passengers)]
     kept = np.concatenate((passengers, problem.passengers + vehicles))
     problem = problem._replace(
-        stops=stops,
+        stops=np.concatenate((stops, problem.breaks)),
         agents=problem.agents[kept],
         loads=problem.loads[kept],
         passengers=len(passengers),
@@ -162,11 +211,11 @@ def _join_groups(problem: Problem) -> None:
 def compact(problem: Problem) -> Problem:
     """With a travel table of its own places only, small enough to stay in the processor's cache."""
     places, renumbered = np.unique(problem.stops["place"], return_inverse=True)
-    if len(places) == len(problem.travel):
+    if len(places) == problem.travel.shape[1]:
         return problem
     stops = problem.stops.copy()
     stops["place"] = renumbered
-    own = np.ix_(places, places)
+    own = np.ix_(np.arange(len(problem.travel)), places, places)
     distance = problem.distance[own] if len(problem.distance) else problem.distance
     return problem._replace(stops=stops, travel=problem.travel[own], distance=distance)
 
@@ -176,7 +225,7 @@ def with_shortcuts(problem: Problem) -> Problem:
     fleet, stops = problem.shifts, problem.passenger_stops
     rides = bool((problem.second_stops["max_ride"] < NO_LIMIT).any())
     limited = (fleet["max_duration"] < NO_LIMIT) | (fleet["max_distance"] < np.inf)
-    limits = bool((limited | (fleet["break_ticks"] != NO_BREAK)).any() or problem.loads.shape[1])
+    limits = bool((limited | (fleet["rest"] != NO_BREAK)).any() or problem.loads.shape[1])
     flexible = (problem.origins["closes"] > problem.origins["opens"]).any()
     late, delays = (stops["due"] < stops["closes"]).any(), problem.second_stops["wait_rate"].any()
     tables = len(problem.permits) or len(problem.distance) or problem.sample_step

@@ -2,15 +2,16 @@
 
 Agents are the passengers and then the vehicles. Agent a has the stops 2a and 2a+1, which is the
 order of the paper's labels. A haul visits only one of its two; the other is ABSENT. A Case keeps a
-line haul's delivery under its second label, and a Problem has every haul's visit first.
+line haul's delivery under its second label, and a Problem has every haul's visit first. In a
+Problem the breaks follow the vehicles' stops. They have no agent and no place.
 
 These helpers take numbers or arrays, in Python or in a kernel.
 """
 
 from typing import Any
 
-PICKUP, DELIVERY, ORIGIN, DESTINATION, LINE_HAUL, BACK_HAUL, ABSENT = range(7)
-"""The kinds of stop. PICKUP and DELIVERY are those of a passenger who has both."""
+PICKUP, DELIVERY, ORIGIN, DESTINATION, LINE_HAUL, BACK_HAUL, ABSENT, BREAK = range(8)
+"""The kinds of visit. PICKUP and DELIVERY are those of a passenger who has both."""
 
 
 def first_stop(agent: Any) -> Any:
@@ -34,13 +35,8 @@ def is_first(stop: Any) -> Any:
     return stop & 1 == 0
 
 
-def boarding_change(kind: Any) -> Any:
-    """In the number of passengers who are between their pickup and their delivery."""
-    return 1 * (kind == PICKUP) - 1 * (kind == DELIVERY)
-
-
 def is_haul(kind: Any) -> Any:
     return (kind == LINE_HAUL) | (kind == BACK_HAUL)
 
 
-HELPERS = first_stop, second_stop, agent_of, partner_of, is_first, boarding_change, is_haul
+HELPERS = first_stop, second_stop, agent_of, partner_of, is_first, is_haul

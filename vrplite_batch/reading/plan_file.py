@@ -1,10 +1,9 @@
 """A plan as the user has it: rows of vehicle_id, event and passenger_id, in order."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 
 import numpy as np
@@ -13,11 +12,10 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import NO_STOP, GivenPlan, Step
 from vrplite_batch.model.stops import ABSENT, first_stop, is_first
-from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK
+from vrplite_batch.model.ticks import LAST_TICK
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.tables.frame import Frame
 from vrplite_batch.reading.tables.header import Schema
-from vrplite_batch.reading.tables.numbers import UnreadableError, parse_minutes
 from vrplite_batch.reading.tables.table import Table
 
 PATH_COLUMNS = ("node_id", "link_id", "start_time")
@@ -80,7 +78,6 @@ class _PlanReader:
             f"Read {len(stops):,} stops from {table.file}, and took {used}.",
             {column: table.text(column) for column in SCHEMA.required},
             steps,
-            dict(self._departures()),
         )
 
     def _stops(self) -> dict[int, int]:
@@ -148,18 +145,6 @@ class _PlanReader:
                 latest[self._vehicle_ids[row]] = int(cell)
         advice = "is out of order. The order of the rows counts: sort them if that is wrong"
         self._table.doubt(early, "sequence", advice)
-
-    def _departures(self) -> Iterator[tuple[int, int]]:
-        """As our own tables have them. They are only tried, so any other form is passed over."""
-        case, table = self._case, self._table
-        for row, cell in enumerate(table.text("time" if "time" in table else "start_time")):
-            if self._events[row] == "start":
-                day, _, time = cell.rpartition(" ")
-                with suppress(UnreadableError, ValueError, OverflowError):
-                    minutes = parse_minutes(time, "point")
-                    if day and case.first_date:
-                        minutes += DAY_MINUTES * (date.fromisoformat(day) - case.first_date).days
-                    yield self._vehicles[row], case.clock.ticks(case.timeline.elapsed(minutes))
 
     def _steps(self, stops: dict[int, int]) -> dict[int, list[Step]]:
         table, clock = self._table, self._case.clock

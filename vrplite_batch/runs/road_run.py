@@ -27,8 +27,6 @@ from vrplite_batch.model.solution import (
     relative_gap,
 )
 from vrplite_batch.model.validity import METHODS, Bound, outside
-from vrplite_batch.network.joints import joints_of
-from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads, build_roads
 from vrplite_batch.schedule.trips import TripBuilder
 from vrplite_batch.solving.bounds.limits import most_served
@@ -104,9 +102,9 @@ def _solution(case: Case, prepared: Prepared, incumbent: RoadIncumbent, roads: R
     out_of_time = incumbent.budget.remaining < LONGEST_STEP_SECONDS or not prepared.complete
     builder = TripBuilder(case, prepared, roads, incumbent.budget)
     trips = builder.trips(incumbent.problem, incumbent.plan.routes)
-    paths = PathFinder(roads, joints_of(case))
+
     reasons = why_left_out(case, prepared, incumbent)
-    outcomes = passenger_outcomes(case, prepared, incumbent, trips, builder.tariff, paths, reasons)
+    outcomes = passenger_outcomes(case, prepared, incumbent, trips, builder.tariff, roads, reasons)
     routing_cost = sum(trip.cost for trip in trips)
     served = [number for number, outcome in enumerate(outcomes) if outcome.vehicle is not None]
     upper = routing_cost + sum(case.penalties_beside(served))

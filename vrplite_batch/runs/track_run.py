@@ -34,8 +34,6 @@ from vrplite_batch.model.solution import (
     Trip,
 )
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.network.joints import joints_of
-from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.runs.road_run import RoadRun, lagrangian_log, stopped_by
 from vrplite_batch.schedule.charges import Tariff
 from vrplite_batch.schedule.track_trips import list_turns, track_trips
@@ -161,8 +159,10 @@ class TrackRun:
         )
         reasons = why_left_out(case, prepared, on_roads)
         reasons |= dict.fromkeys(planned.tolist(), IN_THE_WAY)
-        paths = PathFinder(self._empty.roads, joints_of(case))
-        outcomes = passenger_outcomes(case, prepared, on_roads, trips, tariff, paths, reasons)
+
+        outcomes = passenger_outcomes(
+            case, prepared, on_roads, trips, tariff, self._empty.roads, reasons
+        )
         if incumbent.prices is None:
             return outcomes
         prices = incumbent.prices.passengers.tolist()

@@ -1,6 +1,7 @@
 """What each stop of a case allows and charges, once the settings have had their say."""
 
 from dataclasses import dataclass
+from operator import add
 
 from vrplite_batch.compile.records import case_stops
 from vrplite_batch.model.case import Case
@@ -17,12 +18,7 @@ class Charge:
     delay_cost: float = 0.0
 
     def __add__(self, other: "Charge") -> "Charge":
-        return Charge(
-            self.late + other.late,
-            self.wait_cost + other.wait_cost,
-            self.late_cost + other.late_cost,
-            self.delay_cost + other.delay_cost,
-        )
+        return Charge(*map(add, vars(self).values(), vars(other).values()))
 
 
 class Tariff:
@@ -30,8 +26,11 @@ class Tariff:
 
     def __init__(self, case: Case, whole: Problem) -> None:
         stops, self._late_rates = whole.stops[case_stops(case)], whole.agents["late_rate"].tolist()
-        fields = "kind", "max_ride", "closes", "due", "ready", "wait_rate"
-        self.kinds, self.max_ride, self.closes, self._due, self._ready, self._rates = (
+        self.stops, fields = (
+            case.stops(),
+            ("boarding", "max_ride", "closes", "due", "ready", "wait_rate"),
+        )
+        self.boarding, self.max_ride, self.closes, self._due, self._ready, self._rates = (
             stops[field].tolist() for field in fields
         )
 

@@ -1,66 +1,68 @@
-"""One vehicle's stops, laid along their roads and costed."""
+"""A vehicle's visits, laid along their roads, and what each part of the trip costs."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
-from itertools import accumulate, pairwise
+from itertools import accumulate
 
-from vrplite_batch.model.case import LOAD_DECIMALS, Case, Stop
+from vrplite_batch.model.case import LOAD_DECIMALS, Case
 from vrplite_batch.model.solution import Break, Leg, Trip, Visit
-from vrplite_batch.model.stops import agent_of, first_stop, is_first, partner_of
+from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.schedule.charges import Charge, Tariff
 from vrplite_batch.schedule.holding import Holds
 
-Loads = list[tuple[float, tuple[float, ...]]]
-"""The seats and the further loads on leaving each visit."""
+REST = -1
+"""A break, among the case's numbers for the stops."""
 
 
 @dataclass(eq=False)
 class Drive:
-    """Stops have the case's numbers."""
+    """Follows the visits that the evaluator has chosen. It checks no rule."""
 
     case: Case
-    stops: list[Stop]
     tariff: Tariff
     paths: PathFinder
-    vehicle: int
-    route: list[int]
+    course: list[int]  # from the origin to the destination
     leave: int
-    rest_after: int  # the position that the break follows, if any
     _legs: dict[tuple[int, int], tuple[int, Leg]] = field(default_factory=dict)
 
     def trip(self, holds: Holds) -> Trip:
-        """The earliest schedule with these holds. It checks no rule."""
-        origin, loads = first_stop(len(self.case.passengers) + self.vehicle), iter(self._loads)
-        visits = [Visit(origin, self.leave, self.leave, self.leave, *next(loads))]
-        course, legs, rest = [origin, *self.route, partner_of(origin)], [], None
-        for position, (here, stop) in enumerate(pairwise(course)):
-            leave, there = visits[-1].departure, self.stops[stop]
-            if position == self.rest_after and (pause := self.case.vehicles[self.vehicle].rest):
-                start = max(leave, pause.opens)
-                rest = Break(position, start, leave := start + pause.service)
-            legs.append(self._leg(here, stop, leave))
-            arrival = self.paths.arrival(legs[-1], leave)
-            start = max(arrival, there.opens, holds.get(stop, 0))
-            visits.append(Visit(stop, arrival, start, start + there.service, *next(loads)))
-        return costed_trip(self.case, self.tariff, self.vehicle, visits, legs, rest)
+        """Each visit starts as soon as its window and its hold allow."""
+        time, loads, stops = self.leave, iter(self._loads), self.tariff.stops
+        vehicle = agent_of(self.course[0]) - len(self.case.passengers)
+        visits, legs, rest = [Visit(self.course[0], time, time, time, *next(loads))], [], None
+        for stop in self.course[1:]:
+            there = self.case.vehicles[vehicle].rest if stop == REST else stops[stop]
+            assert there is not None
+            if stop != REST:
+                legs.append(self._leg(visits[-1].stop, stop, time))
+                time = self.paths.arrival(legs[-1], time)
+            arrival, start = time, max(time, there.opens, holds.get(stop, 0))
+            time = start + there.service
+            if stop == REST:
+                rest = Break(len(legs), start, time)
+            else:
+                visits.append(Visit(stop, arrival, start, time, *next(loads)))
+        return costed_trip(self.case, self.tariff, vehicle, visits, legs, rest)
 
     def _leg(self, here: int, there: int, leave: int) -> Leg:
         """Found once with fixed speeds, and else once for each time."""
-        key = here, leave if self.case.network.periods else 0
+        key, stops = (here, leave if self.case.network.periods else 0), self.tariff.stops
         if key not in self._legs:
-            leg = self.paths.leg(self.stops[here].node, self.stops[there].node, leave)
+            leg = self.paths.leg(stops[here].node, stops[there].node, leave)
             assert leg is not None
             self._legs[key] = leave, leg
         left, leg = self._legs[key]
         return leg if left == leave else Leg(leg.arcs, leg.times + (leave - left))
 
     @cached_property
-    def _loads(self) -> Loads:
-        return loads_on_leaving(self.case, self.route)
+    def _loads(self) -> list[tuple[float, tuple[float, ...]]]:
+        return loads_on_leaving(self.case, [stop for stop in self.course[1:-1] if stop != REST])
 
 
-def loads_on_leaving(case: Case, route: list[int]) -> Loads:
+def loads_on_leaving(case: Case, route: Sequence[int]) -> list[tuple[float, tuple[float, ...]]]:
+    """The seats and the further loads on leaving each visit, the depots included."""
     riders, kinds = [case.passengers[agent_of(stop)] for stop in route], []
     for kind in range(1 + len(case.load_names)):
         amounts = [rider.loads[kind - 1] if kind else rider.seats for rider in riders]

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from vrplite_batch.model.solution import Visit
-from vrplite_batch.model.stops import DELIVERY, PICKUP, boarding_change, partner_of
+from vrplite_batch.model.stops import partner_of
 from vrplite_batch.schedule.charges import Tariff
 
 Holds = dict[int, int]
@@ -16,7 +16,7 @@ def free_holds(visits: Sequence[Visit], tariff: Tariff) -> Iterator[Holds]:
     first = aboard = 0
     for last, visit in enumerate(visits):
         first = first if aboard else last
-        aboard += boarding_change(tariff.kinds[visit.stop])
+        aboard += tariff.boarding[visit.stop]
         if not aboard and any(v.start > v.arrival for v in visits[first + 1 : last + 1]):
             yield _Stretch(visits[first : last + 1], tariff).holds()
 
@@ -27,7 +27,7 @@ def ride_spans(visits: Sequence[Visit], tariff: Tariff) -> dict[int, int]:
     return {
         partner_of(visit.stop): visit.start - left[partner_of(visit.stop)]
         for visit in visits
-        if tariff.kinds[visit.stop] == DELIVERY
+        if tariff.boarding[visit.stop] < 0
     }
 
 
@@ -40,7 +40,7 @@ class _Stretch:
         self._rides = [
             (place, places[partner_of(stop)])
             for stop, place in places.items()
-            if tariff.kinds[stop] == PICKUP
+            if tariff.boarding[stop] > 0
         ]
 
     def holds(self) -> Holds:

@@ -27,9 +27,10 @@ from vrplite_batch.conflicts.labels import (
     trace,
 )
 from vrplite_batch.conflicts.paths import END, ENTER, FOREVER, SERVE, Path
-from vrplite_batch.conflicts.track import Track, departure_before, origin_of
+from vrplite_batch.conflicts.track import Track, departure_before
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Flags, Ints
+from vrplite_batch.solving.route.visits import origin_of
 
 MOST_LABELS, BUCKETS = 2_000_000, 1 << 18
 TIE = 1e-6  # in units: the most by which breaking ties can make a path dearer than the cheapest

@@ -10,7 +10,7 @@ from vrplite_batch.conflicts.paths import Path, order_of
 from vrplite_batch.conflicts.track import Track
 from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Flags, Floats, Ints
-from vrplite_batch.model.stops import ABSENT, agent_of, boarding_change, is_first, partner_of
+from vrplite_batch.model.stops import ABSENT, agent_of, is_first, partner_of
 
 MOST_ORDERS, MOST_STOPS, MOST_TRIES = 400_000, 6_000_000, 5_000_000
 
@@ -77,7 +77,7 @@ def _enumerate(
             if stop == 2 * track.passengers:
                 depth -= 1
                 stop, taken[order[depth]] = order[depth] + 1, False
-                riding -= boarding_change(track.stops[order[depth]].kind)
+                riding -= track.stops[order[depth]].boarding
                 continue
             order[depth], kind, cost = stop, track.stops[stop].kind, np.inf
             due = (
@@ -94,7 +94,8 @@ def _enumerate(
             if cost == np.inf or cost > most[vehicle]:
                 stop += 1
                 continue
-            taken[stop], depth, stop, riding = True, depth + 1, 0, riding + boarding_change(kind)
+            riding += track.stops[stop].boarding
+            taken[stop], depth, stop = True, depth + 1, 0
             if not riding:
                 if not _keep(enumerated, count, order[:depth], cost):
                     return False

@@ -16,7 +16,7 @@ from vrplite_batch.conflicts.track import Track
 from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, view
 from vrplite_batch.model.arrays import Ints
-from vrplite_batch.model.stops import PICKUP, agent_of, boarding_change, first_stop, second_stop
+from vrplite_batch.model.stops import PICKUP, agent_of, first_stop, second_stop
 
 TRIED_VEHICLES = 6
 TRIED_POSITIONS = 600  # in each of them
@@ -139,7 +139,7 @@ def _empty_before(track: Track, plan: WorkingPlan, vehicle: int, time: int) -> i
     for move in path_in(plan, vehicle):
         if move.what <= SERVE and move.time <= time:
             position += 1
-            riding += boarding_change(track.stops[SERVE - move.what].kind)
+            riding += track.stops[SERVE - move.what].boarding
             found = found if riding else position
     return found
 

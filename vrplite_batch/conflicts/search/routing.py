@@ -29,10 +29,11 @@ from vrplite_batch.conflicts.search.reservations import (
     is_taken,
     segment_at,
 )
-from vrplite_batch.conflicts.track import Track, departure_before, origin_of
+from vrplite_batch.conflicts.track import Track, departure_before
 from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, Longs
+from vrplite_batch.solving.route.visits import origin_of
 
 FORBIDDEN = 1e30
 LAST_RESORT = -1.0

@@ -1,21 +1,15 @@
-"""The rules that a vehicle's stops can break, in words. The kernels only know that one is."""
+"""The rules that a vehicle's stops can break, in words."""
 
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
 
 from vrplite_batch.compile.records import DISTANCE_SLACK
+from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.solution import Trip
-from vrplite_batch.model.stops import (
-    DESTINATION,
-    ORIGIN,
-    agent_of,
-    first_stop,
-    is_first,
-    partner_of,
-)
+from vrplite_batch.model.stops import agent_of, is_first, partner_of
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.schedule.charges import Tariff
 from vrplite_batch.schedule.driving import loads_on_leaving
@@ -37,11 +31,6 @@ def describe(case: Case, given: GivenPlan, vehicle: int, breach: Breach) -> str:
     return f"{where}: vehicle {case.vehicles[vehicle].id}, {what}: {breach.problem}"
 
 
-def course_of(case: Case, vehicle: int, route: Sequence[int]) -> list[int]:
-    origin = first_stop(len(case.passengers) + vehicle)
-    return [origin, *route, partner_of(origin)]
-
-
 def wrong_vehicle(case: Case, number: int, route: Sequence[int]) -> Iterator[Breach]:
     vehicle, seen = case.vehicles[number], set()
     for stop in route:
@@ -55,12 +44,11 @@ def wrong_vehicle(case: Case, number: int, route: Sequence[int]) -> Iterator[Bre
             yield Breach(stop, f"the vehicle lacks the skill {', '.join(sorted(lacking))}")
 
 
-def overloads(case: Case, number: int, route: Sequence[int]) -> Iterator[Breach]:
+def overloads(case: Case, number: int, course: Sequence[int]) -> Iterator[Breach]:
     """At each stop that adds to a load which is too large."""
     vehicle, names = case.vehicles[number], ("", *(f"_{name}" for name in case.load_names))
     rooms, before = (vehicle.seats, *vehicle.loads), [0.0] * len(names)
-    leaving = zip(course_of(case, number, route), loads_on_leaving(case, list(route)), strict=True)
-    for stop, (seats, further) in leaving:
+    for stop, (seats, further) in zip(course, loads_on_leaving(case, course[1:-1]), strict=True):
         loads = [seats, *further]
         for name, load, last, room in zip(names, loads, before, rooms, strict=True):
             if load > max(room, last):
@@ -69,56 +57,34 @@ def overloads(case: Case, number: int, route: Sequence[int]) -> Iterator[Breach]
 
 
 def missing_roads(
-    case: Case, nodes: Sequence[int], paths: PathFinder, course: Sequence[int]
+    case: Case, nodes: Ints, paths: PathFinder, course: list[int]
 ) -> Iterator[Breach]:
     ids = case.network.nodes.ids
-    for here, there in pairwise(course):
-        if paths.leg(nodes[here], nodes[there], 0) is None:
-            yield Breach(
-                there, f"no path leads from node {ids[nodes[here]]} to {ids[nodes[there]]}"
-            )
+    for stop, (here, there) in zip(course[1:], pairwise(nodes[course].tolist()), strict=True):
+        if paths.leg(here, there, 0) is None:
+            yield Breach(stop, f"no path leads from node {ids[here]} to {ids[there]}")
 
 
-def bad_times(case: Case, tariff: Tariff, trip: Trip) -> Iterator[Breach]:
-    """All but that of max_duration."""
-    vehicle, rides, end = (
-        case.vehicles[trip.vehicle],
-        ride_spans(trip.visits, tariff),
-        trip.visits[-1],
-    )
-    for visit in trip.visits:
-        stop, kind = visit.stop, tariff.kinds[visit.stop]
-        if kind != ORIGIN and visit.start > tariff.closes[stop]:
-            verb = "arrive" if kind == DESTINATION else "start"
-            yield Breach(
-                stop,
-                f"it can {verb} at {case.time_text(visit.start)}, and the time window allows "
-                f"{case.time_text(tariff.closes[stop])} at the latest",
-            )
-        if (ride := rides.get(partner_of(stop), 0)) > tariff.max_ride[stop]:
-            yield Breach(
-                stop,
-                f"the ride takes {case.minutes_text(ride)} minutes, and its ride limit is "
-                f"{case.minutes_text(tariff.max_ride[stop])}",
-            )
-    rested = trip.rest.start if trip.rest else end.start
-    if vehicle.rest and trip.is_used and rested > vehicle.rest.closes:
-        yield Breach(
-            trip.visits[trip.rest.after].stop if trip.rest else end.stop,
-            f"the break must start by {case.time_text(vehicle.rest.closes)}, and these stops "
-            "leave no time for it with nobody on board",
-        )
+def exceeded_limits(case: Case, tariff: Tariff, trip: Trip) -> Iterator[Breach]:
 
-
-def overtime(case: Case, trip: Trip) -> int:
-    return trip.visits[-1].start - trip.visits[0].start - case.vehicles[trip.vehicle].max_duration
-
-
-def too_long(case: Case, trip: Trip) -> Iterator[Breach]:
-    vehicle, end = case.vehicles[trip.vehicle], trip.visits[-1].stop
-    if (excess := overtime(case, trip)) > 0:
-        took, most = map(case.minutes_text, (excess + vehicle.max_duration, vehicle.max_duration))
-        yield Breach(end, f"the route takes {took} minutes, and max_duration is {most}")
+    vehicle, end, minutes = case.vehicles[trip.vehicle], trip.visits[-1], case.minutes_text
+    rides = ride_spans(trip.visits, tariff)
+    for visit in trip.visits[1:]:
+        if visit.start > (closes := tariff.closes[visit.stop]):
+            can = f"it can {'arrive' if visit is end else 'start'} at {case.time_text(visit.start)}"
+            allows = f"the time window allows {case.time_text(closes)} at the latest"
+            yield Breach(visit.stop, f"{can}, and {allows}")
+        if (ride := rides.get(partner_of(visit.stop), 0)) > (limit := tariff.max_ride[visit.stop]):
+            takes = f"the ride takes {minutes(ride)} minutes"
+            yield Breach(visit.stop, f"{takes}, and its ride limit is {minutes(limit)}")
+    if vehicle.rest and trip.is_used and (trip.rest or end).start > vehicle.rest.closes:
+        must = f"the break must start by {case.time_text(vehicle.rest.closes)}"
+        yield Breach(end.stop, f"{must}, and these stops leave no time for it with nobody on board")
+    if (duration := end.start - trip.visits[0].start) > vehicle.max_duration:
+        takes = f"the route takes {minutes(duration)} minutes"
+        yield Breach(end.stop, f"{takes}, and max_duration is {minutes(vehicle.max_duration)}")
     length = sum(case.network.length_of(leg.arcs) for leg in trip.legs if vehicle.is_measured)
     if length > vehicle.max_distance + DISTANCE_SLACK:
-        yield Breach(end, f"it drives {length:g}, and max_distance is {vehicle.max_distance:g}")
+        yield Breach(
+            end.stop, f"it drives {length:g}, and max_distance is {vehicle.max_distance:g}"
+        )

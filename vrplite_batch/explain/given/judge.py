@@ -1,127 +1,118 @@
-"""Times one vehicle's stops on exact legs, as near to the rules as they allow."""
+"""The evaluator's verdict on one vehicle's stops, on their own legs and without the travel
+table."""
 
-import math
-from collections.abc import Iterator, Sequence
+from bisect import bisect_left
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import accumulate
-from typing import NamedTuple
+from functools import partial
 
-from vrplite_batch.budget import Budget
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.compile.records import case_stops
+from vrplite_batch.compile.sampling import sampling_horizon
+from vrplite_batch.compile.windows import limit_departures
 from vrplite_batch.explain.given import breaches
 from vrplite_batch.explain.given.breaches import Breach
+from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.problem import NO_BREAK
+from vrplite_batch.model.problem import NO_BREAK, Problem
 from vrplite_batch.model.solution import Trip
-from vrplite_batch.model.stops import agent_of, boarding_change, partner_of
+from vrplite_batch.model.stops import agent_of, partner_of
+from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
+from vrplite_batch.network.joints import joints_of
 from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.network.profiles import Profiler
+from vrplite_batch.network.roads import Roads
+from vrplite_batch.schedule.alone import RouteAlone, as_driven, on_exact_legs, route_alone
 from vrplite_batch.schedule.charges import Tariff
 from vrplite_batch.schedule.driving import Drive
-from vrplite_batch.schedule.holding import Holds, ride_spans
-from vrplite_batch.schedule.trips import MOST_PASSES, held_back
+from vrplite_batch.schedule.trips import laid_out, ride_holds
+from vrplite_batch.solving.route.packed import Schedule
+from vrplite_batch.solving.route.relaxing import (
+    without_duration,
+    without_further_loads,
+    without_range,
+    without_skills,
+)
+from vrplite_batch.solving.route.visits import origin_of
 
-LATER_DEPARTURES = 1440  # tried for a lower cost
-BREAK_PLACES = 60  # the last before its window closes
-
-
-class Attempt(NamedTuple):
-    trip: Trip
-    broken: list[Breach]
-    drive: Drive
-    holds: Holds
-
-    @property
-    def rank(self) -> tuple[int, float]:
-        return len(self.broken), self.trip.cost
+UNNAMED = "the route breaks one of the operating rules"
 
 
 class Judge:
-    def __init__(self, case: Case, tariff: Tariff, paths: PathFinder, budget: Budget) -> None:
-        self._budget = budget
-        self._case, self._tariff, self._paths, self._stops = case, tariff, paths, case.stops()
-        self._nodes, self._minute = [stop.node for stop in self._stops], max(1, case.clock.ticks(1))
+    def __init__(self, case: Case, whole: Problem, roads: Roads) -> None:
+        self._case, self._whole, self.tariff = case, whole, Tariff(case, whole)
+        self._roads, self._paths = roads, PathFinder(roads, joints_of(case))
+        self._names = case_stops(case)
+        self._nodes = ints([stop.node for stop in self.tariff.stops])
 
-    def verdict(
-        self, vehicle: int, route: Sequence[int], leaves: int | None
-    ) -> Trip | list[Breach]:
-        """The trip if it keeps every rule, else what it breaks, in the order of the stops.
-        `leaves` is a departure that is tried however short time is."""
-        case, course = self._case, breaches.course_of(self._case, vehicle, route)
+    def verdict(self, vehicle: int, route: Sequence[int]) -> Trip | list[Breach]:
+        """The trip if it keeps every rule, else what it breaks, in the order of the stops."""
+        case, origin = self._case, origin_of(self._whole, vehicle)
+        course = [origin, *route, partner_of(origin)]
         far = {stop: why for stop in route if (why := case.passengers[agent_of(stop)].off_network)}
-        broken = [*map(Breach._make, far.items())]
-        broken += breaches.wrong_vehicle(case, vehicle, route)
-        broken += breaches.overloads(case, vehicle, route)
+        broken = [*map(Breach._make, far.items()), *breaches.wrong_vehicle(case, vehicle, route)]
+        broken += breaches.overloads(case, vehicle, course)
         placed = [stop for stop in course if stop not in far]
         if cut := list(breaches.missing_roads(case, self._nodes, self._paths, placed)):
             broken += cut
         else:
-            best = min(
-                self._attempts(vehicle, placed[1:-1], leaves), key=lambda attempt: attempt.rank
-            )
-            if not (broken := broken + best.broken):
-                return held_back(best.drive, best.holds)
-        return sorted(broken, key=lambda breach: course.index(breach.stop))
+            alone = route_alone(self._whole, vehicle, tuple(self._names[placed[1:-1]]))
+            trip = self._best_trip(alone := alone._replace(names=self._names[alone.names]), placed)
+            broken += breaches.exceeded_limits(case, self.tariff, trip)
+            starts = alone.problem.origins
+            starts["opens"] = starts["closes"] = trip.visits[0].start
+            if not broken and as_driven(alone, case, trip).schedule().cost < np.inf:
+                return trip
+        broken.sort(key=lambda breach: course.index(breach.stop))
+        return broken or [Breach(course[-1], UNNAMED)]
 
-    def _attempts(self, vehicle: int, route: list[int], leaves: int | None) -> Iterator[Attempt]:
-        """With the break in each place. They share the legs that they find."""
-        own, parts = self._case.vehicles[vehicle], (self._stops, self._tariff, self._paths)
-        drive = Drive(self._case, *parts, vehicle, route, own.origin.opens, NO_BREAK)
-        yield from self._departures(drive, leaves)
-        if own.rest and route:
-            aboard = accumulate((boarding_change(self._tariff.kinds[s]) for s in route), initial=0)
-            visits = enumerate(zip(drive.trip({}).visits, aboard, strict=False))
-            free = [at for at, (v, n) in visits if not n and v.departure <= own.rest.closes]
-            for place in free[-BREAK_PLACES:]:
-                yield from self._departures(replace(drive, rest_after=place), leaves)
+    def _best_trip(self, alone: RouteAlone, course: list[int]) -> Trip:
+        """The cheapest that keeps the rules, or else one that is near to them."""
+        case, leave = self._case, int(alone.problem.origins["opens"][0])
+        limit_departures(alone.problem, case.network.periods)
+        drive = Drive(case, self.tariff, self._paths, course, leave)
+        fixed = as_driven(alone, case, earliest := drive.trip({}))
+        if (schedule := (self._under_rush_hours(fixed) or fixed).schedule()).cost < np.inf:
+            return laid_out(case, self.tariff, self._paths, schedule)
+        schedule = _nearest(fixed, earliest)
+        drive = replace(drive, course=schedule.visits, leave=schedule.starts[0])
+        return drive.trip(ride_holds(schedule, self.tariff)) if schedule.cost < np.inf else earliest
 
-    def _departures(self, drive: Drive, stated: int | None) -> Iterator[Attempt]:
-        """Later ones, while a later one could keep max_duration or cost less."""
-        case, origin = self._case, self._case.vehicles[drive.vehicle].origin
-        last = origin.closes if case.settings.flexible_departure else origin.opens
-        if stated is not None and stated in range(origin.opens, last + 1, self._minute):
-            yield self._attempt(replace(drive, leave=stated))
-        spare, best = LATER_DEPARTURES, math.inf
-        while spare and drive.leave <= last:
-            yield (attempt := self._attempt(drive))
-            excess = breaches.overtime(case, attempt.trip)
-            if len(attempt.broken) > (excess > 0):
-                return
-            if not attempt.broken:
-                # With fixed speeds the cost is convex.
-                rising = case.network.periods is None and attempt.trip.cost >= best
-                if rising or self._budget.spent:
-                    return
-                spare, best = spare - 1, attempt.trip.cost
-            minutes = max(min(-(-excess // self._minute), (last - drive.leave) // self._minute), 1)
-            drive = replace(drive, leave=drive.leave + minutes * self._minute)
+    def _under_rush_hours(self, fixed: RouteAlone) -> RouteAlone | None:
+        if self._case.network.periods is None:
+            return None
+        problem = fixed.problem._replace(travel=0 * fixed.problem.travel)
+        last = sampling_horizon(problem, DAY_MINUTES * problem.departure_step // 3)
+        problem.stops["sample_count"] = last - problem.stops["opens"] + 1
+        profiler, never = Profiler(self._roads, joints_of(self._case)), np.zeros(1, np.bool_)
+        return on_exact_legs(fixed._replace(problem=problem), self._nodes, profiler, never)
 
-    def _attempt(self, drive: Drive) -> Attempt:
-        """The earliest schedule, or that with pickups held back for their ride limits."""
-        holds: Holds = {}
-        first = trip = drive.trip(holds)
-        for _ in range(MOST_PASSES):
-            if not (more := self._useful_holds(trip)):
-                break
-            holds |= more
-            trip = drive.trip(holds)
-        best = min(
-            (
-                Attempt(each, list(breaches.bad_times(self._case, self._tariff, each)), drive, own)
-                for each, own in ((trip, holds), (first, {}))[: 1 + bool(holds)]
-            ),
-            key=lambda attempt: attempt.rank,
-        )
-        return best._replace(broken=[*best.broken, *breaches.too_long(self._case, best.trip)])
 
-    def _useful_holds(self, trip: Trip) -> Holds:
-        """With fixed speeds, a hold can only take the waiting out of a ride."""
-        tariff, visits, holds = self._tariff, {visit.stop: visit for visit in trip.visits}, {}
-        waits = accumulate(visit.start - visit.arrival for visit in trip.visits)
-        waited = dict(zip(visits, waits, strict=True))
-        for stop, ride in ride_spans(trip.visits, tariff).items():
-            start = visits[stop].start
-            later = min(ride - tariff.max_ride[stop], tariff.closes[stop] - start)
-            if self._case.network.periods is None:
-                later = min(later, waited[partner_of(stop)] - waited[stop])
-            if later > 0:
-                holds[stop] = start + later
-        return holds
+def _nearest(alone: RouteAlone, earliest: Trip) -> Schedule:
+    """The briefest schedule once every limit is eased as far as it must be: the windows to the
+    earliest starts, then each ride limit in turn, and the break if it has no place."""
+    problem = without_skills(without_further_loads(without_range(without_duration(alone.problem))))
+    alone = alone._replace(
+        problem=problem._replace(travel_rate=1.0, wait_rate=1.0, waiting_costs=True)
+    )
+    stops, rests, course = problem.stops, problem.shifts["rest"], alone.course
+    stops["closes"][course] = np.maximum(
+        stops["closes"][course], [v.start for v in earliest.visits]
+    )
+    limits, rest = stops["max_ride"].copy(), rests[0]
+    stops["seats"], stops["wait_rate"], stops["due"], stops["max_ride"] = 0, 0, NO_LIMIT, NO_LIMIT
+
+    def fits(values: NDArray, at: list[int], limit: int) -> bool:
+        values[at] = limit
+        return alone.schedule().cost < np.inf
+
+    rests[0] = NO_BREAK
+    for pickup in course[(stops["boarding"][course] > 0) & (limits[course] < NO_LIMIT)].tolist():
+        fits_ride = partial(fits, stops["max_ride"], [pickup, partner_of(pickup)])
+        if not fits_ride(limits[pickup]):
+            fits_ride(bisect_left(range(NO_LIMIT), True, limits[pickup], key=fits_ride))
+    if not fits(rests, [0], rest):
+        rests[0] = NO_BREAK
+    return alone.schedule()

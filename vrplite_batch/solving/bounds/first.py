@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.problem import Problem, one_at_each_place
 from vrplite_batch.model.stops import LINE_HAUL
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.relaxations.relaxation import passenger_visiting_costs
@@ -37,7 +37,7 @@ def _trip_shares(problem: Problem) -> Floats:
     if not (outward := problem.first_stops["kind"] == LINE_HAUL).any():
         return costs
     hauls, out = problem.first_stops[outward], problem.ticks_from_depots[outward]
-    home = problem.travel[np.ix_(hauls["place"], np.unique(problem.destinations["place"]))]
+    home = problem.tick_table(hauls, one_at_each_place(problem.destinations))
     trips = problem.travel_rate * out + problem.travel_rate * home.min(axis=1)
     shares = -hauls["seats"] / max(problem.most_seats, 1)
     costs[outward] = np.minimum(shares * trips, hauls["charge"])

@@ -19,7 +19,7 @@ def are_loose_full_loads(problem: Problem) -> bool:
     first, second = problem.first_stops, problem.second_stops
     if problem.passengers < LEAST_LOADS:
         return False
-    ride = np.median(problem.travel[first["place"], second["place"]])
+    ride = np.median(problem.ticks(first, second))
     loose = np.median(first["closes"] - first["opens"]) > LOOSE_WINDOW * ride
     return bool(loose) and _ride_alone(problem)
 
@@ -36,10 +36,9 @@ def bound_by_assignment(incumbent: RoadIncumbent) -> None:
     if not valid or count + problem.vehicles > MOST_ASSIGNED:
         return
     first, second, fleet = problem.first_stops, problem.second_stops, problem.origins
-    tails = np.append(second["place"], fleet["place"])
-    heads = np.append(first["place"], problem.destinations["place"])
-    costs = problem.travel_rate * problem.travel[np.ix_(tails, heads)]
-    costs[:, :count] += problem.travel_rate * problem.travel[first["place"], second["place"]]
+    tails, heads = np.append(second, fleet), np.append(first, problem.destinations)
+    costs = problem.travel_rate * problem.tick_table(tails, heads)
+    costs[:, :count] += problem.travel_rate * problem.ticks(first, second)
     costs[:, :count] += problem.wait_rate * (first["service"] + second["service"])
     costs[count:, :count] += fleet["charge"][:, None]
     np.fill_diagonal(costs[:count, :count], first["charge"])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem
+from vrplite_batch.model.problem import NO_BREAK, Problem
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import one_of_each_group
@@ -12,14 +12,12 @@ from vrplite_batch.solving.route.groups import one_of_each_group
 
 def latest_end(problem: Problem, most_cost: float = math.inf) -> int:
     """With fixed speeds, no route of at most this cost ends later."""
-    stops, travel = problem.stops, problem.travel
-    driving = travel.max(axis=0, initial=0, where=travel < UNREACHABLE)[stops["place"]].sum()
+    stops = problem.agent_stops
+    driving = problem.longest_legs[stops["place"]].sum()
     if problem.travel_rate:
         driving = min(driving, most_cost / problem.travel_rate + 1)
-    begin = max(
-        stops["opens"].max(), problem.origins["closes"].max(), problem.shifts["break_opens"].max()
-    )
-    standing = int(stops["service"].sum()) + int(problem.shifts["break_ticks"].max(initial=0))
+    begin = max(problem.stops["opens"].max(), problem.origins["closes"].max())
+    standing = int(stops["service"].sum()) + int(problem.breaks["service"].max(initial=0))
     return min(int(begin) + int(driving) + standing, NO_LIMIT)
 
 
@@ -35,24 +33,18 @@ def most_served(incumbent: RoadIncumbent) -> int:
 
 
 def _most_routing_cost(problem: Problem) -> float:
-    starts, ends, stops, fleet = (
-        problem.origins,
-        problem.destinations,
-        problem.passenger_stops,
-        problem.shifts,
-    )
-    end, travel = NO_LIMIT, problem.travel
-    if not problem.sample_step and (fleet["break_ticks"] == NO_BREAK).all():
+    starts, ends, stops = problem.origins, problem.destinations, problem.passenger_stops
+    end, fleet = NO_LIMIT, problem.shifts
+    if not problem.sample_step and (fleet["rest"] == NO_BREAK).all():
         last = max((stops["closes"] + stops["service"]).max(), starts["closes"].max())
-        home = travel.max(initial=0, where=travel < UNREACHABLE)
-        end = min(max(int(last) + int(home), int(ends["opens"].max())), latest_end(problem))
+        home = int(last) + int(problem.longest_legs.max())
+        end = min(max(home, int(ends["opens"].max())), latest_end(problem))
     out = np.minimum(np.minimum(ends["closes"], end) - starts["opens"], fleet["max_duration"])
     latest = np.minimum(stops["closes"], end)
     late_rates = problem.agents["late_rate"][: problem.passengers]
-    waits = stops["wait_rate"] @ np.maximum(latest - stops["ready"], 0)
-    waits += late_rates.repeat(2) @ np.maximum(latest - stops["due"], 0)
-    distance = (
-        problem.distance.max(axis=0)[problem.stops["place"]].sum() if len(problem.distance) else 0
-    )
-    driving = problem.travel_rate * out.sum() + fleet["distance_rate"].max() * distance
-    return float(driving + starts["charge"].sum() + waits)
+    cost = stops["wait_rate"] @ np.maximum(latest - stops["ready"], 0)
+    cost += late_rates.repeat(2) @ np.maximum(latest - stops["due"], 0)
+    if len(problem.distance):
+        longest = problem.distance.max(axis=(0, 1))[problem.agent_stops["place"]]
+        cost += fleet["distance_rate"].max() * longest.sum()
+    return float(problem.travel_rate * out.sum() + starts["charge"].sum() + cost)

@@ -42,7 +42,7 @@ def suits_subsets(problem: Problem) -> bool:
         return False
     pickups, deliveries = problem.first_stops, problem.second_stops
     begin = problem.origins["opens"].max()
-    rides = problem.travel[pickups["place"], deliveries["place"]] + pickups["service"]
+    rides = problem.ticks(pickups, deliveries) + pickups["service"]
     earliest = begin + problem.ticks_from_depots
     on_hand = (pickups["opens"] <= earliest) & (deliveries["opens"] <= earliest + rides)
     return bool(on_hand.all() and np.median(deliveries["closes"]) > begin + rides.sum() / 2)
@@ -111,7 +111,7 @@ def _best_routes(
     stops = problem.stops[stops_of(ints(np.arange(count)), ints([vehicle]), count)]
     origin = stops[-2]
     table = Table(
-        problem.travel[np.ix_(stops["place"], stops["place"])].astype(np.float64),
+        problem.tick_table(stops, stops).astype(np.float64),
         stops["service"].astype(np.float64),
         problem.travel_rate,
         problem.wait_rate,

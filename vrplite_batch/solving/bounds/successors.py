@@ -26,7 +26,8 @@ from vrplite_batch.model.stops import (
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.fleet import steady_fleet
-from vrplite_batch.solving.route.timing import earliest_leave, least_ticks, visit_cost
+from vrplite_batch.solving.route.travel import least_ticks
+from vrplite_batch.solving.route.visits import earliest_leave, visit_cost
 
 CANDIDATES = 12
 ROUNDS = 4

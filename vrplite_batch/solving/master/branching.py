@@ -130,13 +130,13 @@ def _on_arcs(
 ) -> list[Branch]:
     """Works between identical vehicles, where x(v,p) would only swap their names. Long arcs lift
     the bound most."""
-    owners, stops, places = routes.owners(), routes.stops.astype(np.int64), problem.stops["place"]
+    owners, stops, places = routes.owners(), routes.stops.astype(np.int64), problem.stops
     inside = owners[:-1] == owners[1:]
     arcs, which = np.unique((stops[:-1] * len(places) + stops[1:])[inside], return_inverse=True)
     flows = np.bincount(which, amounts[owners[:-1][inside]])
     tails, heads = np.divmod(arcs, len(places))
     branches = []
-    for index in _most_fractional(flows, problem.travel[places[tails], places[heads]] + 1.0):
+    for index in _most_fractional(flows, problem.ticks(places[tails], places[heads]) + 1.0):
         arc = int(tails[index]), int(heads[index])
         yes = replace(rules, forced=(*rules.forced, arc))
         no = replace(rules, banned=(*rules.banned, arc))

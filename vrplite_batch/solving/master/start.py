@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.stops import agent_of, first_stop, second_stop
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box, Duals
@@ -52,11 +52,7 @@ def guess_prices(incumbent: RoadIncumbent) -> tuple[Floats, float]:
     fixed = problem.origins["charge"]
     alone = np.diff(without.offsets) == 0
     saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
-    places = problem.stops["place"]
-    direct = (
-        incumbent.basic.travel_rate
-        * problem.travel[places[first_stop(served)], places[second_stop(served)]]
-    )
+    direct = incumbent.basic.travel_rate * problem.direct_rides[served]
     weight = saving + direct / 2 + 1e-9
     added = (plan.route_costs - fixed - fleet.idle_cost[fleet.kind])[plan.used].sum()
     shares, members = np.zeros(len(prices)), with_alternatives(problem, served)

@@ -58,7 +58,9 @@ class _Model:
         self.opens, self.closes, self.service, self.seats = (
             problem.stops[name].tolist() for name in ("opens", "closes", "service", "seats")
         )
-        longest = int(problem.travel[problem.travel <= max(self.closes)].max()) + max(self.service)
+        longest = int(
+            problem.travel.max(initial=0, where=problem.travel <= max(self.closes))
+        ) + max(self.service)
         self.horizon = (
             max(self.opens) + problem.departure_step + longest * (2 * problem.passengers + 1)
         )

@@ -1,8 +1,8 @@
-"""The load must fit at every moment.
+"""The load must fit at every moment, in seats and in each further kind.
 
-A line haul is on board from the origin, so serving one raises the load at every earlier stop. A
-label therefore remembers two figures: the peak load so far, counting the line hauls served so far,
-and what has been collected and is still on board. Read backwards, the two kinds of haul swap roles.
+A line haul is on board from the origin, so serving one raises the load at every earlier stop. The
+resource therefore has two figures: the peak load so far, counting the line hauls served so far, and
+what has been collected and is still on board. Read backwards, the two kinds of haul swap roles.
 """
 
 from vrplite_batch.kernels.decorators import inline
@@ -12,16 +12,10 @@ from vrplite_batch.model.stops import DELIVERY, LINE_HAUL, agent_of
 
 
 @inline
-def dropped_at(problem: Problem, stop: int) -> int:
-    """The load brought to a stop from the origin."""
+def load_change(problem: Problem, stop: int) -> tuple[int, int]:
+    """The seats that are brought to a stop from the origin, and the change in all others."""
     there = problem.stops[stop]
-    return -there.seats if there.kind == LINE_HAUL else 0
-
-
-@inline
-def collected_at(problem: Problem, stop: int) -> int:
-    """The change in all other load."""
-    return problem.stops[stop].seats + dropped_at(problem, stop)
+    return (-there.seats, 0) if there.kind == LINE_HAUL else (0, there.seats)
 
 
 @inline
@@ -35,24 +29,25 @@ def load_dominates(peak: int, carried: int, other_peak: int, other_carried: int)
 
 
 @inline
-def load_fits(problem: Problem, route: Ints, count: int) -> bool:
-    peak = carried = 0
-    for stop in route[1 : count - 1]:
-        dropped, collected = dropped_at(problem, stop), collected_at(problem, stop)
-        peak, carried = extend_load(peak, carried, dropped, collected)
-    fits = peak <= problem.stops[route[0]].seats
+def load_fits(problem: Problem, route: Ints) -> bool:
+    """Also whether those who are on board at the start are delivered."""
+    origin, stops = problem.stops[route[0]], route[1 : len(route) - 1]
+    peak, carried, aboard = 0, 0, int(origin.boarding)
+    for stop in stops:
+        peak, carried = extend_load(peak, carried, *load_change(problem, stop))
+        aboard += problem.stops[stop].boarding
+    fits = peak <= origin.seats and not aboard
     for kind in range(problem.loads.shape[1]):
         peak = carried = 0
-        for stop in route[1 : count - 1]:
-            dropped, collected = further_load_at(problem, stop, kind)
-            peak, carried = extend_load(peak, carried, dropped, collected)
+        for stop in stops:
+            peak, carried = extend_load(peak, carried, *further_load_at(problem, stop, kind))
         fits &= peak <= problem.loads[agent_of(route[0]), kind]
     return fits
 
 
 @inline
 def further_load_at(problem: Problem, stop: int, kind: int) -> tuple[int, int]:
-    """What is dropped and collected of one of the kinds besides the seats."""
+    """As `load_change`, for one of the kinds besides the seats."""
     amount = int(problem.loads[agent_of(stop), kind])
     if problem.stops[stop].kind == LINE_HAUL:
         return amount, 0
@@ -60,14 +55,14 @@ def further_load_at(problem: Problem, stop: int, kind: int) -> tuple[int, int]:
 
 
 @inline
-def note_room(problem: Problem, route: Ints, count: int, room: IntTable) -> None:
+def note_room(problem: Problem, route: Ints, room: IntTable) -> None:
     """What is free of each further kind on leaving each stop."""
     for kind in range(problem.loads.shape[1]):
         free = int(problem.loads[agent_of(route[0]), kind])
-        for stop in route[1 : count - 1]:
+        for stop in route[1 : len(route) - 1]:
             free -= further_load_at(problem, stop, kind)[0]
         room[0, kind] = free
-        for position in range(1, count - 1):
+        for position in range(1, len(route) - 1):
             dropped, collected = further_load_at(problem, route[position], kind)
             room[position, kind] = room[position - 1, kind] + dropped - collected
 

@@ -1,7 +1,7 @@
 """Many routes in flat arrays: the columns of the master, and what kernels cost in bulk."""
 
 from collections.abc import Sequence
-from itertools import chain
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
 from vrplite_batch.kernels.bits import hashes
-from vrplite_batch.kernels.decorators import kernel
+from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Floats, Ints, IntTable, Longs, ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import agent_of, is_first, partner_of
-from vrplite_batch.solving.route.depots import origin_of
-from vrplite_batch.solving.route.earliest import time_stops
-from vrplite_batch.solving.route.evaluator import best_schedule
+from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.solving.route.breaks import with_break
+from vrplite_batch.solving.route.evaluator import evaluate, new_scratch
+from vrplite_batch.solving.route.timing import time_visits
+from vrplite_batch.solving.route.visits import destination_of, origin_of, shift_of
 
 Route = tuple[int, ...]
 """Passenger stops in order, without the vehicle's origin and destination."""
@@ -87,44 +88,64 @@ def join(parts: Sequence[Routes]) -> Routes:
     )
 
 
-class Schedules(NamedTuple):
-    starts: Ints  # of service. Route r's begin at offsets[r] + 2r, with its departure
-    rests: Ints  # the position that each route's break follows
+class Schedule(NamedTuple):
+    """A route as the evaluator has timed it."""
+
+    cost: float
+    visits: list[int]  # from the origin to the destination, with the break among them
+    starts: list[int]  # of their service; the first is the departure
 
 
 def costed(problem: Problem, routes: Routes) -> Routes:
     """The cost is infinite where a route breaks a rule."""
-    routes, nothing = routes._replace(cost=np.empty(routes.size)), np.empty(0, dtype=np.int32)
-    _time_routes(problem, routes, _scratch(routes), Schedules(nothing, nothing))
+    return _evaluated(problem, routes, np.empty((2, 0), dtype=np.int32))
+
+
+def schedules_of(problem: Problem, routes: Routes) -> list[Schedule]:
+    firsts = (routes.offsets + 3 * np.arange(routes.size + 1)).tolist()
+    timed = np.full((2, firsts[-1]), -1, dtype=np.int32)
+    costs, (visits, starts) = _evaluated(problem, routes, timed).cost.tolist(), timed.tolist()
+    spans = (slice(first, end - (visits[end - 1] < 0)) for first, end in pairwise(firsts))
+    return [
+        Schedule(cost, visits[own], starts[own]) for cost, own in zip(costs, spans, strict=True)
+    ]
+
+
+def _evaluated(problem: Problem, routes: Routes, timed: IntTable) -> Routes:
+    routes, most = (
+        routes._replace(cost=np.empty(routes.size)),
+        np.diff(routes.offsets).max(initial=0) + 2,
+    )
+    _evaluate_all(problem, routes, np.empty(most, dtype=np.int32), new_scratch(most), timed)
     return routes
 
 
-def schedules_of(problem: Problem, routes: Routes) -> Schedules:
-    starts = np.zeros(len(routes.stops) + 2 * routes.size, dtype=np.int32)
-    schedules = Schedules(starts, np.empty(routes.size, dtype=np.int32))
-    _time_routes(problem, routes._replace(cost=np.empty(routes.size)), _scratch(routes), schedules)
-    return schedules
-
-
-def _scratch(routes: Routes) -> IntTable:
-    return np.empty((2, np.diff(routes.offsets).max(initial=0) + 2), dtype=np.int32)
-
-
 @kernel
-def _time_routes(problem: Problem, routes: Routes, scratch: IntTable, schedules: Schedules) -> None:
-    route = scratch[0]
-    for index in range(len(routes.vehicle)):
-        first, count = routes.offsets[index], routes.offsets[index + 1] - routes.offsets[index]
-        route[0] = origin_of(problem, routes.vehicle[index])
-        for position in range(count):
-            route[position + 1] = routes.stops[first + position]
-        route[count + 1] = partner_of(route[0])
-        routes.cost[index], leave, rest = best_schedule(problem, route, count + 2, scratch[1])
-        if len(schedules.rests):
-            starts = schedules.starts[first + 2 * index :]
-            starts[0], schedules.rests[index] = leave, rest
-            time_stops(problem, route, count + 2, leave, rest, starts, 0)
+def _evaluate_all(
+    problem: Problem, routes: Routes, room: Ints, scratch: IntTable, timed: IntTable
+) -> None:
+    """Unless `timed` is empty, writes each route's visits there, and below them their starts."""
+    for index, vehicle in enumerate(routes.vehicle):
+        first, last = routes.offsets[index], routes.offsets[index + 1]
+        route = room[: copy_stops(routes.stops, first, last, room, 1) + 1]
+        route[0], route[-1] = origin_of(problem, vehicle), destination_of(problem, vehicle)
+        routes.cost[index], leave, after = evaluate(problem, route, scratch)
+        if timed.shape[1]:
+            visits, starts = (
+                with_break(problem, route, after, timed[0][first + 3 * index :]),
+                timed[1][first + 3 * index :],
+            )
+            starts[0] = leave
+            time_visits(problem, shift_of(problem, vehicle).profile, visits, leave, starts, 0)
 
 
 def passengers_on(route: Route) -> list[int]:
     return [agent_of(stop) for stop in route if is_first(stop)]
+
+
+@inline
+def copy_stops(source: Ints, first: int, last: int, target: Ints, at: int) -> int:
+    """Copies source[first:last] to target[at:] and returns where that ends."""
+    for position in range(first, last):
+        target[at + position - first] = source[position]
+    return at + max(last - first, 0)

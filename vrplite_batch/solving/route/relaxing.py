@@ -1,7 +1,5 @@
 """A problem with rules left out. No route is then barred that was not, and none costs more."""
 
-from collections.abc import Callable
-
 import numpy as np
 
 from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem, with_shortcuts
@@ -14,7 +12,7 @@ def without_duration(problem: Problem) -> Problem:
 
 
 def without_breaks(problem: Problem) -> Problem:
-    return _with_all(problem, "break_ticks", NO_BREAK)
+    return _with_all(problem._replace(stops=problem.agent_stops), "rest", NO_BREAK)
 
 
 def without_range(problem: Problem) -> Problem:
@@ -29,22 +27,12 @@ def without_skills(problem: Problem) -> Problem:
     return with_shortcuts(problem._replace(permits=np.empty((0, 0), dtype=np.bool_)))
 
 
-LIMITS: tuple[Callable[[Problem], Problem], ...] = (
-    without_duration,
-    without_breaks,
-    without_range,
-    without_further_loads,
-)
-
-
 def without_limits(problem: Problem) -> Problem:
-    """Without what only the DP on states keeps track of."""
+    """Without the limits on a whole route, which only the pickup and delivery DP keeps track of."""
     problem = problem._replace(stops=problem.stops.copy())
     if not problem.wait_rate and not problem.sample_step:  # leaving later has lost its point
         problem.origins["closes"] = problem.origins["opens"]
-    for relax in LIMITS:
-        problem = relax(problem)
-    return problem
+    return without_further_loads(without_range(without_breaks(without_duration(problem))))
 
 
 def without_operating_rules(problem: Problem) -> Problem:
@@ -63,16 +51,17 @@ def without_operating_rules(problem: Problem) -> Problem:
         pace = (problem.distance[driven] / problem.travel[driven]).min()
         rate += float(pace * problem.shifts["distance_rate"].min())
     problem.agents["skills"], problem.agents["distance_rate"] = 0, 0.0
-    unmeasured = problem._replace(travel_rate=rate, distance=np.empty((0, 0)), has_groups=False)
+    unmeasured = problem._replace(travel_rate=rate, distance=np.empty((0, 0, 0)), has_groups=False)
     return with_shortcuts(unmeasured)
 
 
 def with_timing_rules(basic: Problem, ruled: Problem) -> Problem:
     """Gives lateness, delay and breaks back to a problem without its operating rules."""
-    problem = basic._replace(stops=basic.stops.copy(), agents=basic.agents.copy())
-    for field in ("due", "wait_rate"):
-        problem.stops[field] = ruled.stops[field]
-    problem.agents["break_ticks"] = ruled.agents["break_ticks"]
+    problem = basic._replace(
+        stops=np.concatenate((basic.stops, ruled.breaks)), agents=basic.agents.copy()
+    )
+    problem.stops["due"], problem.stops["wait_rate"] = ruled.stops["due"], ruled.stops["wait_rate"]
+    problem.agents["rest"] = ruled.agents["rest"]
     return problem
 
 

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Ints, record
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import PICKUP, first_stop, partner_of, second_stop
+from vrplite_batch.model.stops import first_stop, partner_of, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.solving.route.timing import least_ticks
+from vrplite_batch.solving.route.travel import fixed_ticks, least_ticks, ticks_into
 
 TRACKED_RIDES = 6
 
@@ -26,9 +26,7 @@ Rides = Annotated[NDArray[np.void], RIDE, 1]
 @inline
 def limited_change(problem: Problem, stop: int) -> int:
     """In the number of passengers aboard who have a limit."""
-    if problem.stops[stop].max_ride >= NO_LIMIT:
-        return 0
-    return 1 if problem.stops[stop].kind == PICKUP else -1
+    return problem.stops[stop].boarding * (problem.stops[stop].max_ride < NO_LIMIT)
 
 
 @inline
@@ -37,73 +35,73 @@ def allows_ride(problem: Problem, pickup: int, ticks: int) -> bool:
 
 
 @inline
-def hold_pickup(problem: Problem, route: Ints, alighted: int, starts: Ints) -> tuple[bool, bool]:
+def hold_pickup(
+    problem: Problem, profile: int, route: Ints, alighted: int, starts: Ints
+) -> tuple[bool, bool]:
     """Puts off the pickup of the ride that ends at this position, as far as its limit needs.
 
     Returns whether the limit can be met, and whether the pickup moved.
     """
-    pickup, boarded = partner_of(route[alighted]), alighted - 1
-    while route[boarded] != pickup:
+    pickup, boarded = problem.stops[partner_of(route[alighted])], alighted - 1
+    while route[boarded] != partner_of(route[alighted]):
         boarded -= 1
-    limit = problem.stops[pickup].max_ride
-    due = starts[alighted] - limit - problem.stops[pickup].service
+    due, ride = starts[alighted] - pickup.max_ride - pickup.service, -pickup.service
     if due <= starts[boarded]:
         return True, False
     starts[boarded] = due
-    return _least_ride(problem, route, boarded, alighted) <= limit, True
-
-
-@inline
-def _least_ride(problem: Problem, route: Ints, boarded: int, alighted: int) -> int:
-    ride = -problem.stops[route[boarded]].service
     for position in range(boarded, alighted):
-        stop = route[position]
-        ride += problem.stops[stop].service + least_ticks(problem, stop, route[position + 1])
-    return ride
+        ride += _stay_and_drive(problem, profile, route, position)
+    return ride <= pickup.max_ride, True
 
 
 @inline
-def note_rides(problem: Problem, route: Ints, count: int, latest: Ints, rides: Rides) -> bool:
+def _stay_and_drive(problem: Problem, profile: int, route: Ints, position: int) -> int:
+    stop = route[position]
+    return problem.stops[stop].service + fixed_ticks(problem, profile, stop, route[position + 1])
+
+
+@inline
+def note_rides(problem: Problem, profile: int, route: Ints, latest: Ints, rides: Rides) -> bool:
     """Fills `rides` for the label that ends this route. False if someone must ride too long."""
-    latest_starts(problem, route, count, latest)
-    ridden = noted = 0
-    for position in range(count - 1, 0, -1):
+    latest_starts(problem, profile, route, latest)
+    ridden, noted, last = 0, 0, len(route) - 1
+    for position in range(last, 0, -1):
         stop = route[position]
-        if limited_change(problem, stop) > 0 and alighting(route, count, position) == count:
-            onward = least_ticks(problem, route[count - 1], partner_of(stop))
+        if limited_change(problem, stop) > 0 and alighting(route, position) > last:
+            onward = least_ticks(problem, route[last], partner_of(stop))
             if not allows_ride(problem, stop, ridden + onward):
                 return False
             if noted < TRACKED_RIDES:
                 ride = rides[noted]
                 ride.pickup, ride.ridden, ride.latest = stop, ridden, latest[position]
                 noted += 1
-        ridden += problem.stops[stop].service + least_ticks(problem, route[position - 1], stop)
+        ridden += problem.stops[stop].service + ticks_into(problem, profile, route, position)
     return True
 
 
 @inline
-def latest_starts(problem: Problem, route: Ints, count: int, latest: Ints) -> None:
+def latest_starts(problem: Problem, profile: int, route: Ints, latest: Ints) -> None:
     """How long each stop can be put off, by windows and finished rides."""
-    for position in range(1, count):
+    for position in range(1, len(route)):
         latest[position] = problem.stops[route[position]].closes
     again = True
     while again:
         again = False
-        for position in range(count - 2, 0, -1):
+        for position in range(len(route) - 2, 0, -1):
             here = problem.stops[route[position]]
-            ticks = here.service + least_ticks(problem, route[position], route[position + 1])
+            ticks = _stay_and_drive(problem, profile, route, position)
             latest[position] = min(latest[position], latest[position + 1] - ticks)
             if limited_change(problem, route[position]) > 0:
-                later, due = alighting(route, count, position), here.service + here.max_ride
-                if later < count and latest[position] + due < latest[later]:
+                later, due = alighting(route, position), here.service + here.max_ride
+                if later < len(route) and latest[position] + due < latest[later]:
                     latest[later], again = latest[position] + due, True
 
 
 @inline
-def alighting(route: Ints, count: int, boarded: int) -> int:
-    """The position of a pickup's delivery; `count` if the route ends before it."""
+def alighting(route: Ints, boarded: int) -> int:
+    """The position of a pickup's delivery; one past the last if the route ends before it."""
     position = boarded + 1
-    while position < count and route[position] != partner_of(route[boarded]):
+    while position < len(route) and route[position] != partner_of(route[boarded]):
         position += 1
     return position
 

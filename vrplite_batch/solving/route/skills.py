@@ -20,8 +20,8 @@ def may_serve(problem: Problem, driver: int, passenger: int) -> bool:
 
 
 @inline
-def may_serve_all(problem: Problem, route: Ints, count: int) -> bool:
-    for position in range(1, count - 1 if len(problem.permits) else 0):
+def may_serve_all(problem: Problem, route: Ints) -> bool:
+    for position in range(1, len(route) - 1 if len(problem.permits) else 0):
         if not may_serve(problem, agent_of(route[0]), agent_of(route[position])):
             return False
     return True

@@ -1,1 +1,2 @@
-"""Ruin and recreate on the full objective."""
+"""Slack induction by string removals (Christiaens and Vanden Berghe 2020), on the full
+objective."""

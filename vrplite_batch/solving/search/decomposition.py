@@ -12,6 +12,7 @@ from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.groups import one_of_each_group, with_alternatives
 from vrplite_batch.solving.route.packed import Route, pack
 from vrplite_batch.solving.route.plan import Plan
+from vrplite_batch.solving.route.travel import ticks_to
 from vrplite_batch.solving.search.journal import new_journal
 from vrplite_batch.solving.search.recreate import Workspace
 from vrplite_batch.solving.search.ruin import new_neighbours
@@ -29,7 +30,7 @@ class Part:
 class Annealer:
     """Runs the kernel on one part. Routes go in and come out in the whole problem's numbers."""
 
-    def __init__(self, whole: Problem, kind: Ints, part: Part) -> None:
+    def __init__(self, whole: Problem, kind: Ints, part: Part, halt: Flags) -> None:
         self.part = part
         self.problem = problem = with_few_departures(
             compact(restrict(whole, part.passengers, part.vehicles))
@@ -41,7 +42,8 @@ class Annealer:
         neighbours, heap = new_neighbours(problem)
         self._work = Workspace(
             tuning=tuning_for(problem),
-            into=ints(problem.travel.T),
+            halt=halt,
+            into=ticks_to(problem, slice(None)),
             neighbours=neighbours,
             heap=heap,
             kind=ints(own_kind),
@@ -62,7 +64,6 @@ class Annealer:
         annealing: Annealing,
         seed: int,
         absences: Floats,
-        halt: Flags,
     ) -> tuple[list[Route], list[Route]]:
         """The part's routes at the end and at their best."""
         problem, work, part = self.problem, self._work, self.part
@@ -77,7 +78,7 @@ class Annealer:
             )
         work.stream[0] = seed
         work.absences[:] = absences[part.passengers]
-        anneal(problem, tours, new_journal(tours), work, annealing, halt)
+        anneal(problem, tours, new_journal(tours), work, annealing)
         absences[part.passengers] = work.absences
         last = routes_of(tours.stops, tours.length, self._outer)
         return last, routes_of(work.best_stops, work.best_length, self._outer)
@@ -98,13 +99,13 @@ def split(
         anchors = first_stop(random.integers(problem.passengers, size=len(vehicles)))
     moment = random.random()  # routes that are close at one time of day belong together
     anchors[sizes > 0] = routes.stops[(routes.offsets[:-1] + moment * sizes).astype(int)[sizes > 0]]
-    places = problem.stops["place"][np.concatenate((anchors, first_stop(unserved)))]
+    places = problem.stops[np.concatenate((anchors, first_stop(unserved)))]
     weights = np.concatenate((sizes / 2, np.ones(len(unserved)))) + 1e-3
 
     def bisect(units: Ints, count: int) -> list[Ints]:
         if count == 1 or len(units) < 2:
             return [units]
-        one, other = problem.travel[np.ix_(places[random.choice(units, 2, False)], places[units])]
+        one, other = problem.tick_table(places[random.choice(units, 2, False)], places[units])
         known = (one < UNREACHABLE) & (other < UNREACHABLE)
         lean = np.where(known, one.astype(float) - other, 0.0) + random.random(len(units))
         units = units[np.argsort(lean)]

@@ -4,23 +4,25 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from vrplite_batch.kernels.bits import uniform
+from vrplite_batch.kernels.bits import widened
 from vrplite_batch.kernels.decorators import inline, kernel
-from vrplite_batch.model.arrays import Ints, Longs, ints
+from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import LINE_HAUL, first_stop, is_haul, second_stop
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.packed import Route
+from vrplite_batch.solving.route.travel import ticks_from, ticks_to
 from vrplite_batch.solving.search.route_data import (
     Place,
     Request,
+    blinks,
     cheapest_gap,
     delay_cost,
     first_in_time,
     last_gap,
 )
 from vrplite_batch.solving.search.shortlist import place_by_rules
-from vrplite_batch.solving.search.tours import Tours, new_tours, refresh, write_with
+from vrplite_batch.solving.search.tours import Tours, new_tours, refresh, route_in, write_with
 
 PATIENCE = 30  # shortlists
 
@@ -33,56 +35,38 @@ class Inserter:
     def added_cost(self, passenger: int) -> float:
         """What they alone would add to the routes; infinite where there is no room."""
         problem, stream = self._problem, np.zeros(1, dtype=np.int64)
-        places = problem.stops["place"][[first_stop(passenger), second_stop(passenger)]]
-        to_pickup, to_delivery = (ints(problem.travel[:, place]) for place in places)
-        request = Request(to_pickup, to_delivery, 0.0, PATIENCE)
-        everyone = ints(range(problem.vehicles))
-        return _insertion_cost(problem, self._tours, passenger, request, everyone, stream)
+        ends = problem.stops["place"][[first_stop(passenger), second_stop(passenger)]]
+        to_pickup, to_delivery = ticks_to(problem, ends)
+        request = Request(passenger, to_pickup, to_delivery, np.inf, 0.0, PATIENCE, stream)
+        return _insertion_cost(problem, self._tours, request, ints(range(problem.vehicles)))
 
 
 @kernel
-def _insertion_cost(
-    problem: Problem, tours: Tours, passenger: int, request: Request, vehicles: Ints, stream: Longs
-) -> float:
-    return cheapest_insertion(problem, tours, passenger, request, vehicles, np.inf, stream)[0]
+def _insertion_cost(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> float:
+    return cheapest_insertion(problem, tours, request, vehicles).added
 
 
 @inline
-def cheapest_insertion(
-    problem: Problem,
-    tours: Tours,
-    passenger: int,
-    request: Request,
-    vehicles: Ints,
-    ceiling: float,
-    stream: Longs,
-) -> Place:
-    """The vehicle is -1 if no place adds less than `ceiling`."""
+def cheapest_insertion(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> Place:
+    """The vehicle is -1 if no place is below the ceiling. With windows and seats alone, the route
+    data give the exact cost."""
     if not problem.plain:
-        return place_by_rules(problem, tours, passenger, request, vehicles, ceiling, stream)
-    if is_haul(problem.stops[first_stop(passenger)].kind):
-        return _place_haul(problem, tours, passenger, request, vehicles, ceiling, stream)
-    return _place_pair(problem, tours, passenger, request, vehicles, ceiling, stream)
+        return place_by_rules(problem, tours, request, vehicles)
+    if is_haul(problem.stops[first_stop(request.passenger)].kind):
+        return _place_haul(problem, tours, request, vehicles)
+    return _place_pair(problem, tours, request, vehicles)
 
 
 @inline
-def _place_haul(
-    problem: Problem,
-    tours: Tours,
-    passenger: int,
-    request: Request,
-    vehicles: Ints,
-    ceiling: float,
-    stream: Longs,
-) -> Place:
-    haul = problem.stops[first_stop(passenger)]
-    to_haul, from_haul, seats = request.to_pickup, problem.travel[haul.place], abs(haul.seats)
+def _place_haul(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> Place:
+    haul = problem.stops[first_stop(request.passenger)]
     rate, outward = problem.travel_rate - problem.wait_rate, haul.kind == LINE_HAUL
-    best, best_vehicle, best_position = ceiling, -1, 0
+    best, seats = Place(request.ceiling, -1, 0, 0), abs(haul.seats)
     for vehicle in vehicles:
-        data, last = tours.data[vehicle], tours.length[vehicle] - 1
+        data, last, profile = tours.data[vehicle], tours.length[vehicle] - 1, tours.profile[vehicle]
         if data[0 if outward else last].free_seats < seats:
             continue
+        to_haul, from_haul = request.to_pickup[profile], ticks_from(problem, profile, haul.place)
         fixed = tours.opening[vehicle] if last == 1 else 0.0
         for position in range(first_in_time(data, last, haul.opens + haul.service), last):
             before, after = data[position], data[position + 1]
@@ -90,44 +74,35 @@ def _place_haul(
             if before.leave + approach > haul.closes:
                 break  # by the triangle inequality, later positions are later still
             added = fixed + rate * (approach + onward - before.leg)
-            if added >= best:
+            if added >= best.added:
                 continue
             start = max(before.leave + approach, haul.opens)
             arrival = start + haul.service + onward
             room = before.room_before if outward else before.room_after
-            if arrival > after.latest or room < seats or uniform(stream) < request.blink_rate:
+            if arrival > after.latest or room < seats or blinks(request):
                 continue
             if problem.waiting_costs:
                 added += haul.wait_rate * (start - haul.ready)
                 added += delay_cost(data, position + 1, last, arrival)
-            if added < best:
-                best, best_vehicle, best_position = added, vehicle, position
-    return Place(best, best_vehicle, best_position, best_position)
+            if added < best.added:
+                best = Place(added, widened(vehicle), position, position)
+    return best
 
 
 @inline
-def _place_pair(
-    problem: Problem,
-    tours: Tours,
-    passenger: int,
-    request: Request,
-    vehicles: Ints,
-    ceiling: float,
-    stream: Longs,
-) -> Place:
-    to_pickup, to_delivery = request.to_pickup, request.to_delivery
-    pickup, delivery = problem.stops[first_stop(passenger)], problem.stops[second_stop(passenger)]
-    from_pickup, from_delivery = problem.travel[pickup.place], problem.travel[delivery.place]
+def _place_pair(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> Place:
+    pickup = problem.stops[first_stop(request.passenger)]
+    delivery = problem.stops[second_stop(request.passenger)]
     opens, closes, seats = pickup.opens, pickup.closes, pickup.seats
-    earliest_leave = opens + pickup.service
     # Extra driving costs at least this, even where it only replaces waiting.
-    rate = problem.travel_rate - problem.wait_rate
-    delays_cost = problem.waiting_costs
-    best, best_vehicle, best_first, best_second = ceiling, -1, 0, 0
+    rate, best = problem.travel_rate - problem.wait_rate, Place(request.ceiling, -1, 0, 0)
     for vehicle in vehicles:
-        data, last = tours.data[vehicle], tours.length[vehicle] - 1
-        keenest = cheapest_gap(problem, data, last, first_stop(passenger), to_pickup)
-        for first in range(first_in_time(data, last, earliest_leave), last):
+        data, last, profile = tours.data[vehicle], tours.length[vehicle] - 1, tours.profile[vehicle]
+        to_pickup, to_delivery = request.to_pickup[profile], request.to_delivery[profile]
+        from_pickup = ticks_from(problem, profile, pickup.place)
+        from_delivery = ticks_from(problem, profile, delivery.place)
+        cheapest = cheapest_gap(data, last, pickup, to_pickup, from_pickup)
+        for first in range(first_in_time(data, last, opens + pickup.service), last):
             before, after = data[first], data[first + 1]
             approach = to_pickup[before.place]
             if before.leave + approach > closes:
@@ -139,38 +114,31 @@ def _place_pair(
             base = rate * (approach - before.leg) + pickup.wait_rate * (start - pickup.ready)
             if last == 1:
                 base += tours.opening[vehicle]
-            if base + rate * onward >= best:
+            if base + rate * onward >= best.added:
                 continue
-            place, second, final = pickup.place, first, last_gap(first, keenest, last)
-            while True:
-                after = data[second + 1]
-                ticks = to_delivery[place]
-                if time + ticks > delivery.closes:
-                    break
-                leave = max(time + ticks, delivery.opens) + delivery.service
-                if leave + from_delivery[after.place] <= after.latest:
-                    added = base + rate * (ticks + from_delivery[after.place])
-                    if delays_cost and added < best:
-                        added += delay_cost(
-                            data, second + 1, last, leave + from_delivery[after.place]
-                        )
-                    if added < best and uniform(stream) >= request.blink_rate:
-                        best, best_vehicle, best_first, best_second = added, vehicle, first, second
+            place, second, final = pickup.place, first, last_gap(first, cheapest, last)
+            while time + to_delivery[place] <= delivery.closes:
+                after, ticks = data[second + 1], to_delivery[place]
+                away = from_delivery[after.place]
+                arrival = max(time + ticks, delivery.opens) + delivery.service + away
+                if arrival <= after.latest:
+                    added = base + rate * (ticks + away)
+                    if problem.waiting_costs and added < best.added:
+                        added += delay_cost(data, second + 1, last, arrival)
+                    if added < best.added and not blinks(request):
+                        best = Place(added, widened(vehicle), first, second)
                 if second == final or after.free_seats < seats or time + onward > after.latest:
                     break
                 base += rate * (onward - after.leg)
                 time = max(time + onward, after.opens) + after.service
-                if delays_cost:
+                if problem.waiting_costs:
                     base += after.delay_rate * (time - after.leave)
                 place, onward, second = after.place, after.leg, second + 1
-    return Place(best, best_vehicle, best_first, best_second)
+    return best
 
 
 @inline
 def insert(problem: Problem, tours: Tours, passenger: int, place: Place) -> None:
-    added, vehicle, first, second = place
-    route = tours.stops[vehicle]
-    tours.length[vehicle] = write_with(
-        problem, route, tours.length[vehicle], route, passenger, first, second
-    )
-    refresh(problem, tours, vehicle, tours.cost[vehicle] + added)
+    vehicle, route = place.vehicle, route_in(tours, place.vehicle)
+    tours.length[vehicle] = write_with(problem, route, tours.stops[vehicle], passenger, place)
+    refresh(problem, tours, vehicle, tours.cost[vehicle] + place.added)

@@ -7,14 +7,13 @@ import numpy as np
 import scipy
 
 from vrplite_batch.kernels.decorators import kernel
-from vrplite_batch.model.arrays import Flags, FloatTable, Ints
+from vrplite_batch.model.arrays import Flags, FloatTable, IntTable, ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import boarding_change, partner_of
+from vrplite_batch.model.stops import partner_of
 from vrplite_batch.solving.route.departures import with_few_departures
-from vrplite_batch.solving.route.depots import origin_of
 from vrplite_batch.solving.route.evaluator import route_cost
-from vrplite_batch.solving.route.packed import Route, Routes, pack
-from vrplite_batch.solving.search.tours import copy_stops
+from vrplite_batch.solving.route.packed import Route, Routes, copy_stops, pack
+from vrplite_batch.solving.route.visits import origin_of
 
 MOST_VEHICLES = 100
 
@@ -24,8 +23,8 @@ def reassign(
 ) -> list[Route]:
     """Cuts every route where it is empty around one or two random times, and deals out the parts
     between them anew. In a large fleet, only among the vehicles based nearest to a random one."""
-    depots = problem.origins["place"]
-    nearest = np.argsort(problem.travel[random.choice(depots), depots], kind="stable")
+    depots = problem.origins
+    nearest = np.argsort(problem.ticks(depots[random.choice(len(depots))], depots), kind="stable")
     vehicles = nearest[:MOST_VEHICLES].tolist()
     whole = pack(vehicles, [routes[vehicle] for vehicle in vehicles])
     if not len(whole.stops):
@@ -33,18 +32,16 @@ def reassign(
     due = problem.stops["closes"][whole.stops]
     times = np.sort(random.choice(due, 2)) + np.arange(2)
     times = np.where(random.random(2) < (0.3, 0.5), (0, 2**31), times)
-    changes = boarding_change(problem.stops["kind"][whole.stops])
+    changes = problem.stops["boarding"][whole.stops]
     trips = np.cumsum(changes) == changes  # the stops that are reached empty
     # When each stop's trip begins. It must not fall along a route, or a cut could split a trip.
     lift = whole.owners() << 32
     begun = np.maximum.accumulate(due[np.flatnonzero(trips)][np.cumsum(trips) - 1] + lift) - lift
-    first, last = (
-        np.bincount(whole.owners()[begun < time], minlength=whole.size).astype(np.int32)
-        for time in times
+    first, last = cuts = ints(
+        [np.bincount(whole.owners()[begun < t], minlength=whole.size) for t in times]
     )
-    costs = np.empty((whole.size, whole.size))
-    scratch, starts = np.empty((2, len(whole.stops) + 2), dtype=np.int32)
-    _cost_exchanges(with_few_departures(problem), whole, first, last, scratch, starts, costs, halt)
+    costs, scratch = np.empty((whole.size,) * 2), np.empty((3, len(whole.stops) + 3), np.int32)
+    _cost_exchanges(with_few_departures(problem), whole, cuts, scratch, costs, halt)
     if halt[0]:
         return routes
     dealt = list(routes)
@@ -60,14 +57,13 @@ def reassign(
 def _cost_exchanges(
     problem: Problem,
     routes: Routes,
-    first: Ints,
-    last: Ints,
-    trial: Ints,
-    starts: Ints,
+    cuts: IntTable,
+    scratch: IntTable,
     costs: FloatTable,
     halt: Flags,
 ) -> None:
-    """Of each route with its stops first:last replaced by those of each other."""
+    """Of each route with the stops between its cuts replaced by those of each other."""
+    first, last, trial = cuts[0], cuts[1], scratch[2]
     for taker in range(len(costs)):
         own, end = routes.offsets[taker], routes.offsets[taker + 1]
         trial[0] = origin_of(problem, routes.vehicle[taker])
@@ -79,4 +75,4 @@ def _cost_exchanges(
             count = copy_stops(routes.stops, given + first[giver], given + last[giver], trial, head)
             count = copy_stops(routes.stops, own + last[taker], end, trial, count)
             trial[count] = partner_of(trial[0])
-            costs[taker, giver] = route_cost(problem, trial, count + 1, starts)
+            costs[taker, giver] = route_cost(problem, trial[: count + 1], scratch)

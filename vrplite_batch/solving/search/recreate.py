@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrplite_batch.kernels.bits import below, uniform
+from vrplite_batch.kernels.bits import below, uniform, widened
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.kernels.heap import Heap
-from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable, Longs
+from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable, IntTables, Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, first_stop, is_haul, second_stop
-from vrplite_batch.solving.route.depots import origin_of
 from vrplite_batch.solving.route.groups import is_waiting, next_alternative, penalty_of
-from vrplite_batch.solving.route.timing import least_ticks
+from vrplite_batch.solving.route.travel import least_ticks
+from vrplite_batch.solving.route.visits import origin_of
 from vrplite_batch.solving.search.insertion import cheapest_insertion, insert
 from vrplite_batch.solving.search.journal import LOOSE, Journal, loosen, touch
 from vrplite_batch.solving.search.route_data import Place, Request
@@ -27,7 +27,8 @@ SHORTLISTS = 3
 
 class Workspace(NamedTuple):
     tuning: Tuning
-    into: IntTable  # the travel table transposed
+    halt: Flags
+    into: IntTables  # the ticks to each place
     neighbours: IntTable
     heap: Heap
     kind: Ints  # of each vehicle
@@ -44,22 +45,16 @@ class Workspace(NamedTuple):
 
 @inline
 def recreate(
-    problem: Problem,
-    tours: Tours,
-    journal: Journal,
-    work: Workspace,
-    bold: bool,
-    fresh: bool,
-    halt: Flags,
+    problem: Problem, tours: Tours, journal: Journal, work: Workspace, bold: bool, fresh: bool
 ) -> None:
+    """A `bold` round ignores the penalties, and a `fresh` one begins with an idle vehicle."""
     loose = journal.loose[: journal.counts[LOOSE]]
     _order(problem, loose, work)
     rate, count = work.tuning.local_rate, -1
     local = rate > 0 and len(loose) < ALWAYS_INSERTED and uniform(work.stream) < rate
+    few = len(loose) <= (ALWAYS_INSERTED if problem.plain else ALWAYS_INSERTED_BY_RULES)
     for passenger in loose:
-        if halt[0] and len(loose) > (
-            ALWAYS_INSERTED if problem.plain else ALWAYS_INSERTED_BY_RULES
-        ):
+        if work.halt[0] and not few:
             return
         if problem.has_groups and not is_waiting(problem, tours.vehicle_of, passenger):
             continue
@@ -68,11 +63,10 @@ def recreate(
         if count == 0 and fresh:
             count, fresh = list_candidates(tours, work, False), False
         best = Place(np.inf if bold else penalty_of(problem, passenger), -1, 0, 0)
-        member = chosen = int(passenger)
+        member = chosen = widened(passenger)
         while True:
-            place = _best_place(
-                problem, tours, work, member, count, local and not fresh, best.added
-            )
+            request = _request(problem, work, member, best.added)
+            place = _best_place(problem, tours, work, request, count, local and not fresh)
             if place.vehicle >= 0:
                 best, chosen = place, member
             member = next_alternative(problem, member)
@@ -87,27 +81,25 @@ def recreate(
 
 
 @inline
+def _request(problem: Problem, work: Workspace, passenger: int, ceiling: float) -> Request:
+    pickup, delivery = problem.stops[first_stop(passenger)], problem.stops[second_stop(passenger)]
+    to_pickup, to_delivery = work.into[pickup.place], work.into[delivery.place]
+    rate = work.tuning.blink_rate
+    return Request(passenger, to_pickup, to_delivery, ceiling, rate, SHORTLISTS, work.stream)
+
+
+@inline
 def _best_place(
-    problem: Problem,
-    tours: Tours,
-    work: Workspace,
-    passenger: int,
-    count: int,
-    local: bool,
-    ceiling: float,
+    problem: Problem, tours: Tours, work: Workspace, request: Request, count: int, local: bool
 ) -> Place:
     """Among so many candidates. A local round settles for a neighbour's route that has room."""
-    pickup, delivery = problem.stops[first_stop(passenger)], problem.stops[second_stop(passenger)]
-    request = Request(
-        work.into[pickup.place], work.into[delivery.place], work.tuning.blink_rate, SHORTLISTS
-    )
     while True:
         vehicles = work.candidates[:count]
         if local:
-            vehicles = work.nearby[: _list_nearby(problem, tours, work, passenger, vehicles)]
-        place = cheapest_insertion(
-            problem, tours, passenger, request, vehicles, ceiling, work.stream
-        )
+            vehicles = work.nearby[
+                : _list_nearby(problem, tours, work, request.passenger, vehicles)
+            ]
+        place = cheapest_insertion(problem, tours, request, vehicles)
         if not local or (place.vehicle >= 0 and tours.length[place.vehicle] > 2):
             return place
         local = False
@@ -164,7 +156,7 @@ def _order(problem: Problem, loose: Ints, work: Workspace) -> None:
         if rule < 2 and is_haul(pickup.kind):
             key -= least_ticks(problem, origin_of(problem, 0), first_stop(passenger))
         elif rule < 2:
-            key -= problem.travel[pickup.place, delivery.place]
+            key -= least_ticks(problem, first_stop(passenger), second_stop(passenger))
         elif rule == 2:
             key += pickup.opens
         elif rule == 3:

@@ -1,13 +1,15 @@
-"""What the search knows about each position of a route, so that its checks take constant time."""
+"""What the search keeps for each position of a route, so that an insertion is checked in constant
+time: earliest and latest times as in Savelsbergh (1992), and the free seats."""
 
 from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import inline
-from vrplite_batch.model.arrays import Ints, record
-from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.model.arrays import Ints, IntTable, Longs, record
+from vrplite_batch.model.problem import UNREACHABLE, Stop
 
 LONG_ROUTE, NEAR_GAPS = 150, 30
 
@@ -42,10 +44,20 @@ class Place(NamedTuple):
 
 
 class Request(NamedTuple):
-    to_pickup: Ints  # travel times from every place
-    to_delivery: Ints
+    """A passenger who is to be inserted."""
+
+    passenger: int
+    to_pickup: IntTable  # the ticks from every place, for each profile
+    to_delivery: IntTable
+    ceiling: float  # a place must add less than this
     blink_rate: float  # the chance of overlooking a position
     shortlists: int  # how many may fail before it is given up
+    stream: Longs
+
+
+@inline
+def blinks(request: Request) -> bool:
+    return uniform(request.stream) < request.blink_rate
 
 
 @inline
@@ -76,16 +88,16 @@ def delay_cost(data: RouteData, position: int, last: int, arrival: int) -> float
 
 
 @inline
-def cheapest_gap(problem: Problem, data: RouteData, last: int, pickup: int, to_pickup: Ints) -> int:
+def cheapest_gap(data: RouteData, last: int, pickup: Stop, to_pickup: Ints, onwards: Ints) -> int:
     """On a long route only a pickup in this gap is tried with every delivery, and the others with
     near ones. -1 on a short route."""
-    stop, best, least = problem.stops[pickup], -1, UNREACHABLE
+    best, least = -1, UNREACHABLE
     for position in range(last if last > LONG_ROUTE else 0):
         before, after = data[position], data[position + 1]
-        approach, onward = to_pickup[before.place], problem.travel[stop.place, after.place]
-        start = max(before.leave + approach, stop.opens)
-        fits = start <= stop.closes and start + stop.service + onward <= after.latest
-        if approach + onward - before.leg < least and fits and before.free_seats >= stop.seats:
+        approach, onward = to_pickup[before.place], onwards[after.place]
+        start = max(before.leave + approach, pickup.opens)
+        fits = start <= pickup.closes and start + pickup.service + onward <= after.latest
+        if approach + onward - before.leg < least and fits and before.free_seats >= pickup.seats:
             best, least = position, approach + onward - before.leg
     return best
 

@@ -9,7 +9,7 @@ from vrplite_batch.model.arrays import Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.solving.route.groups import is_waiting
-from vrplite_batch.solving.route.timing import least_ticks
+from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.search.journal import TOUCHED, Journal, loosen, touch
 from vrplite_batch.solving.search.tours import UNKNOWN, Tours, refresh
 from vrplite_batch.solving.search.tuning import Tuning

@@ -1,4 +1,5 @@
-"""What the operating rules need known about each position, beside its slot."""
+"""The route data that only the operating rules need, kept apart so that the rest fits a cache
+line."""
 
 from typing import Annotated
 
@@ -7,12 +8,13 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, record
-from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.problem import NO_BREAK, Problem
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.breaks import last_end_without_break
-from vrplite_batch.solving.route.distances import between_places
 from vrplite_batch.solving.route.rides import alighting, latest_starts, limited_change
+from vrplite_batch.solving.route.travel import place_distance
+from vrplite_batch.solving.route.visits import break_of, shift_on
 from vrplite_batch.solving.search.route_data import RouteData
 
 RULE_DATA = record(
@@ -28,61 +30,50 @@ RuleData = Annotated[NDArray[np.void], RULE_DATA, 1]
 
 @helper
 def note_rule_data(
-    problem: Problem, route: Ints, count: int, data: RouteData, rule_data: RuleData, scratch: Ints
+    problem: Problem, route: Ints, data: RouteData, extra: RuleData, scratch: Ints
 ) -> None:
-    """Also brings the slots' latest starts into line with the ride limits."""
-    busy, distance, last = 0, 0.0, count - 1
-    for position in range(count):
-        entry, extra = data[position], rule_data[position]
+    """Also brings the latest starts of `data` into line with the ride limits."""
+    busy, distance, last, profile = 0, 0.0, len(route) - 1, shift_on(problem, route).profile
+    for position in range(len(route)):
+        here, own = data[position], extra[position]
         if position:
-            busy += data[position - 1].leg + entry.service
-            distance += between_places(problem, data[position - 1].place, entry.place)
-        extra.busy, extra.distance, extra.ride_room, extra.punctual = (
-            busy,
-            distance,
-            NO_LIMIT,
-            NO_LIMIT,
-        )
-        extra.late_rate = 0.0
+            busy += data[position - 1].leg + here.service
+            distance += place_distance(problem, profile, data[position - 1].place, here.place)
+        own.busy, own.distance, own.late_rate = busy, distance, 0.0
+        own.ride_room = own.punctual = NO_LIMIT
     if problem.has_ride_limits:
-        _note_rides(problem, route, count, data, rule_data, scratch)
+        latest_starts(problem, profile, route, scratch)
+        _note_ride_room(problem, route, data, extra, scratch)
     for position in range(last - 1 if problem.waiting_costs else 0, 0, -1):
-        entry, extra, following = data[position], rule_data[position], rule_data[position + 1]
-        extra.punctual, extra.late_rate = (
-            following.punctual - entry.leg - entry.service,
-            following.late_rate,
-        )
-        due = max(problem.stops[entry.stop].due, entry.leave - entry.service)
-        if due < extra.punctual:
-            extra.punctual, extra.late_rate = due, problem.agents[agent_of(entry.stop)].late_rate
+        here, own, following = data[position], extra[position], extra[position + 1]
+        own.punctual = following.punctual - here.leg - here.service
+        own.late_rate = following.late_rate
+        due = max(problem.stops[here.stop].due, here.leave - here.service)
+        if due < own.punctual:
+            own.punctual, own.late_rate = due, problem.agents[agent_of(here.stop)].late_rate
     data[0].latest = min(data[0].latest, data[1].latest - data[0].leg)
-    rule_data[last].duration = least_duration(
-        problem, route[0], busy, data[0].latest, data[last].leave
-    )
+    extra[last].duration = least_duration(problem, route[0], busy, data[0].latest, data[last].leave)
 
 
 @inline
-def _note_rides(
-    problem: Problem, route: Ints, count: int, data: RouteData, rule_data: RuleData, latest: Ints
+def _note_ride_room(
+    problem: Problem, route: Ints, data: RouteData, extra: RuleData, latest: Ints
 ) -> None:
-    latest_starts(problem, route, count, latest)
-    for boarded in range(1, count):
+    for boarded in range(1, len(route)):
         data[boarded].latest = latest[boarded]
         if limited_change(problem, route[boarded]) > 0:
-            alighted = alighting(route, count, boarded)
-            ride = rule_data[alighted].busy - data[alighted].service - rule_data[boarded].busy
-            for extra in rule_data[boarded:alighted]:
-                extra.ride_room = min(
-                    extra.ride_room, problem.stops[route[boarded]].max_ride - ride
-                )
+            alighted = alighting(route, boarded)
+            ride = extra[alighted].busy - data[alighted].service - extra[boarded].busy
+            for own in extra[boarded:alighted]:
+                own.ride_room = min(own.ride_room, problem.stops[route[boarded]].max_ride - ride)
 
 
 @inline
 def least_duration(problem: Problem, origin: int, busy: int, departure: int, end: int) -> int:
     """Of a route that is so busy, can leave no later and can end no earlier."""
     shift, opens = problem.agents[agent_of(origin)], problem.stops[origin].opens
-    if end > last_end_without_break(shift):
-        busy += shift.break_ticks
+    if shift.rest != NO_BREAK and end > last_end_without_break(problem, shift):
+        busy += problem.stops[break_of(problem, shift)].service
     if end - departure + problem.departure_step <= busy:
         return busy
     return max(busy, end - departure + (departure - opens) % problem.departure_step)

@@ -106,11 +106,11 @@ class Search:
             chain, part = tasks[index]
             annealer = self._whole.get(chain) if count == 1 else None
             if annealer is None or annealer.part.vehicles is not vehicles:
-                annealer = Annealer(problem, self._fleet.kind, part)
+                annealer = Annealer(problem, self._fleet.kind, part, budget.halt)
             if count == 1:
                 self._whole[chain] = annealer
             routes, absences = chains[chain].routes, self._absences[chain]
-            return annealer.run(routes, annealing, seeds[index], absences, budget.halt)
+            return annealer.run(routes, annealing, seeds[index], absences)
 
         outcomes = budget.map(run, range(len(tasks)))
         self.iterations += max(annealing.iterations, 1) * max(len(tasks) // budget.threads, 1)

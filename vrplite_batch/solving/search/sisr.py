@@ -3,17 +3,17 @@
 import math
 from typing import NamedTuple
 
-from vrplite_batch.kernels.bits import below, uniform
+from vrplite_batch.kernels.bits import below, uniform, widened
 from vrplite_batch.kernels.decorators import helper, inline, kernel
-from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import ABSENT, first_stop, partner_of
 from vrplite_batch.solving.route.groups import is_waiting, penalty_of
+from vrplite_batch.solving.route.packed import copy_stops
 from vrplite_batch.solving.search.journal import LOOSE, TOUCHED, Journal, loosen, settle
 from vrplite_batch.solving.search.recreate import Workspace, list_candidates, recreate
 from vrplite_batch.solving.search.ruin import find_neighbours, ruin
-from vrplite_batch.solving.search.tours import Tours, copy_stops
-from vrplite_batch.solving.search.two_opt_star import two_opt_star
+from vrplite_batch.solving.search.tours import Tours
+from vrplite_batch.solving.search.two_opt_star import Cut, two_opt_star
 
 MOST_CHASED = 8
 BOLD_RATE = 0.1  # of rounds that ignore penalties: passengers may be worth serving only together
@@ -37,7 +37,6 @@ def anneal(
     journal: Journal,
     work: Workspace,
     annealing: Annealing,
-    halt: Flags,
 ) -> None:
     """Tries all the unserved first. Leaves the best plan in `work`."""
     stream, passengers = work.stream, problem.passengers
@@ -46,7 +45,7 @@ def anneal(
     temperature = annealing.first_temperature
     cooling = (annealing.last_temperature / temperature) ** (1 / max(annealing.iterations, 1))
     for iteration in range(annealing.iterations + 1):
-        if iteration and halt[0]:
+        if iteration and work.halt[0]:
             return
         if iteration == 0:
             for passenger in range(passengers):
@@ -58,7 +57,7 @@ def anneal(
         if done:
             bold = annealing.by_absences or (iteration > 0 and uniform(stream) < BOLD_RATE)
             fresh = iteration > 0 and uniform(stream) < FRESH_VEHICLE_RATE
-            recreate(problem, tours, journal, work, bold, fresh, halt)
+            recreate(problem, tours, journal, work, bold, fresh)
         change, penalties, urgency = _changes(problem, tours, journal, work)
         if annealing.by_absences and (penalties or urgency):
             done &= penalties < 0 or urgency < 0
@@ -85,8 +84,8 @@ def _disturb(
     vehicle = tours.vehicle_of[passenger]
     if vehicle >= 0 and uniform(stream) < work.tuning.two_opt_rate:
         count = list_candidates(tours, work, False)
-        cut = below(stream, tours.length[vehicle] - 1)
-        return two_opt_star(problem, tours, journal, vehicle, cut, work.candidates[:count], stream)
+        cut = Cut(widened(vehicle), below(stream, tours.length[vehicle] - 1))
+        return two_opt_star(problem, tours, journal, cut, work.candidates[:count], stream)
     if uniform(stream) < (0.5 if annealing.by_absences else UNSERVED_SEED_RATE):
         for offset in range(passengers):
             other = passenger + offset - (passengers if passenger + offset >= passengers else 0)
@@ -109,7 +108,7 @@ def _disturb(
     gap = ruin(problem, tours, journal, work.neighbours[seed], work.tuning, stream)
     touched, rate = journal.touched[: journal.counts[TOUCHED]], work.tuning.gap_two_opt_rate
     if gap >= 0 and len(touched) > 1 and rate > 0 and uniform(stream) < rate:
-        return two_opt_star(problem, tours, journal, touched[0], gap, touched, stream)
+        return two_opt_star(problem, tours, journal, Cut(widened(touched[0]), gap), touched, stream)
     return gap >= 0
 
 

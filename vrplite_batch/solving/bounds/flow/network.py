@@ -92,8 +92,8 @@ def network_of(
         for inner in (visits.stops, visits.exits)
     )
     nodes, link_rate = np.zeros(len(stops), dtype=NODE), problem.travel_rate - problem.wait_rate
-    own = {field: problem.stops[field] for field in ("place", "service", "wait_rate", "ready")}
-    nodes["opens"], nodes["closes"] = problem.stops["opens"][stops], problem.stops["closes"][stops]
+    own, last, riding = problem.stops[stops], problem.stops[exits], stops != exits
+    nodes["opens"], nodes["closes"] = own["opens"], own["closes"]
     nodes["stop"], nodes["family"] = stops, np.arange(len(nodes))
     nodes["row"] = np.r_[[NO_ROW] * kinds, visits.rows, len(ceilings) + np.arange(kinds)]
     nodes["opens"][kinds:-kinds], nodes["once"] = visits.opens, nodes["row"] != NO_ROW
@@ -101,20 +101,17 @@ def network_of(
         nodes["closes"][kinds:-kinds] = visits.closes
     if visits.shared is not None:
         nodes["once"][kinds:-kinds] &= ~visits.shared
-    places, exit_places, riding = own["place"][stops], own["place"][exits], stops != exits
-    standing = own["service"][stops] + riding * own["service"][exits]
-    stays = standing + riding * problem.travel[places, exit_places]
-    nodes["rate"] = own["wait_rate"][stops]
-    nodes["due"], nodes["late_rate"] = (
-        problem.stops["due"][stops],
-        problem.agents["late_rate"][agent_of(stops)],
-    )
-    nodes["charge"] = -nodes["rate"] * own["ready"][stops] - link_rate * standing
+
+    standing = own["service"] + riding * last["service"]
+    stays = standing + riding * problem.ticks(own, last)
+    nodes["rate"], nodes["due"] = own["wait_rate"], own["due"]
+    nodes["late_rate"] = problem.agents["late_rate"][agent_of(stops)]
+    nodes["charge"] = -nodes["rate"] * own["ready"] - link_rate * standing
     nodes["charge"][:kinds] = problem.origins["charge"][fleet.leader]
     nodes["rate"][:kinds], nodes["rate"][-kinds:] = -problem.wait_rate, problem.wait_rate
 
     def between(tails: NDArray, heads: NDArray) -> csr_array:
-        ticks = problem.travel[np.ix_(exit_places[tails], places[heads])]
+        ticks = problem.tick_table(last[tails], own[heads])
         leave = nodes["opens"][tails].astype(np.int64) + stays[tails]
         usable = (ticks < UNREACHABLE) & (leave[:, None] + ticks <= nodes["closes"][heads])
         return links_where(usable, ticks + 1, tails, heads, len(nodes))

@@ -19,7 +19,7 @@ class Goals:
         self.stops = ends[self.rider]
         self.stops["opens"] = self.least(ends["opens"])
         self._boarding = self.least(problem.first_stops["opens"])
-        self._ticks = problem.travel[np.ix_(self.stops["place"], self.stops["place"])]
+        self._ticks = problem.tick_table(self.stops, self.stops)
         self._ticks = self._ticks.astype(np.int64) + self.stops["service"][:, None]
 
     def least(self, values: np.ndarray) -> np.ndarray:

@@ -56,7 +56,7 @@ class _States:
         self.stops = ints(np.append(first_stop(np.arange(count)), second_stop(goals.rider)))
         own = np.concatenate((problem.first_stops, goals.stops))
         self._bits = 1 << np.append(goals.of, np.arange(goals.size))
-        self._legs = problem.travel[np.ix_(own["place"], own["place"])]
+        self._legs = problem.tick_table(own, own)
         self._ticks = self._legs.astype(np.int64) + own["service"][:, None]
         opens = np.maximum(goals.boarded(sets)[:, None], own["opens"])
         closes = np.where(sets == 0, own["closes"].max(), NEVER)[:, None]

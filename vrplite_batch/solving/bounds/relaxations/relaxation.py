@@ -47,12 +47,11 @@ class FlowRelaxation:
 
 def dummy_ticks(problem: Problem) -> int:
     """What any route drives for each stop's own sake. One that is open at both ends drives less."""
-    ends = problem.origins["place"], problem.destinations["place"]
-    if ((problem.travel[ends[0], ends[0]] == 0) & (problem.travel[ends[1], ends[1]] == 0)).any():
+    starts, ends, stops = problem.origins, problem.destinations, problem.passenger_stops
+    if ((problem.ticks(starts, starts) == 0) & (problem.ticks(ends, ends) == 0)).any():
         return 0
-    places = problem.passenger_stops["place"]
     # The table lacks it at a place that is left too late for another stop.
-    ticks = int(problem.travel[places, places].min(initial=UNREACHABLE))
+    ticks = int(problem.ticks(stops, stops).min(initial=UNREACHABLE))
     return ticks if ticks < UNREACHABLE else 0
 
 
@@ -106,7 +105,7 @@ def visiting(stops: Ints, rows: Mapping[int, int], swaps: FlagTable, route: Rout
 def usual_leg(problem: Problem, plan: Plan) -> float:
     """Ticks from one stop of the plan to the next, without waiting."""
     stops = problem.stops[[stop for route in plan.routes for stop in route] or [0]]
-    legs = problem.travel[stops["place"], np.roll(stops["place"], -1)] + stops["service"]
+    legs = problem.ticks(stops, np.roll(stops, -1)) + stops["service"]
     return max(float(np.minimum(legs, 4 * np.median(legs) + 1).mean()), 1.0)
 
 

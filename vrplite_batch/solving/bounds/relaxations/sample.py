@@ -121,7 +121,7 @@ def _spaced(problem: Problem, plan: Plan, order: Ints) -> tuple[Ints, int]:
         return order, grid
     order = order[:MOST_SPACED]
     own = stops[stops_of(order, ints([]), 0)]
-    ticks = problem.travel[np.ix_(own["place"], own["place"])] + own["service"][:, None]
+    ticks = problem.tick_table(own, own) + own["service"][:, None]
     ticks[own["kind"] == ABSENT] = ticks[:, own["kind"] == ABSENT] = UNREACHABLE
     grid, kept = spaced_out(own["opens"], own["closes"], ticks, wanted)
     return order[kept.reshape(-1, 2).all(axis=1)], grid

@@ -45,7 +45,7 @@ def by_seats(problem: Problem, plan: Plan) -> FlowRelaxation | None:
         riders[np.argsort(-seat_costs(problem)[riders])[: most_visits(problem, MOST_RIDES)]]
     )
     own, stays = first[riders], ints(stays[riders])
-    legs = problem.travel[np.ix_(second["place"][riders], own["place"])]
+    legs = problem.tick_table(second[riders], own)
     wanted = float(np.median(stays + legs.min(axis=1))) / STEPS_PER_RIDE
     grid, kept = spaced_out(own["opens"], own["closes"], legs + stays[:, None], wanted)
     riders, own, legs = riders[kept], own[kept], legs[np.ix_(kept, kept)]
@@ -106,8 +106,7 @@ def _of_one_seat(problem: Problem) -> Problem:
 
 
 def _rides(problem: Problem) -> Ints:
-    first, second = problem.first_stops, problem.second_stops
-    return problem.travel[first["place"], second["place"]] * ~is_haul(first["kind"])
+    return problem.direct_rides * ~is_haul(problem.first_stops["kind"])
 
 
 def _shares(problem: Problem) -> Floats:

@@ -18,16 +18,14 @@ Labels = dict[tuple[int, int], float]
 def passes_check(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> bool:
     network, plan, walker = relaxation.network, incumbent.plan, _Walker(relaxation.network)
     routes = pack(range(len(plan.routes)), plan.routes)
-    leaves = schedules_of(incumbent.problem, routes).starts[
-        routes.offsets[:-1] + 2 * routes.vehicle
-    ]
+    leaves = [schedule.starts[0] for schedule in schedules_of(incumbent.problem, routes)]
     costs, sent = route_sums(plan, relaxation.beyond), np.zeros(network.kinds)
     for vehicle, paths in enumerate(relaxation.paths_of(plan.routes)):
         if incumbent.budget.spent:
             return False
         kind = int(network.kind_of[vehicle])
         for count, stops in paths:
-            costs[vehicle] += count * walker.cost(kind, int(leaves[vehicle]), stops)
+            costs[vehicle] += count * walker.cost(kind, leaves[vehicle], stops)
             sent[kind] += count
     if (sent != network.vehicles).any():
         incumbent.drop(relaxation.name, "its vehicles are not those of the plan")

@@ -74,11 +74,11 @@ def of_states(
 def common_grid(problem: Problem, plan: Plan) -> int:
     """One that dummy links and service keep every link above; 0 if it would be too fine."""
     stops, wanted = problem.passenger_stops, usual_leg(problem, plan) / STEPS_PER_LEG
-    shortest = int((problem.travel[stops["place"], stops["place"]] + stops["service"]).min())
+    shortest = int((problem.ticks(stops, stops) + stops["service"]).min())
     return int(max(min(shortest, wanted), 1)) if shortest >= wanted / 4 else 0
 
 
 def worth_of(problem: Problem) -> Floats:
     """Roughly in proportion to what each passenger adds to a plan."""
-    rides = problem.travel[problem.first_stops["place"], problem.second_stops["place"]]
+    rides = problem.direct_rides
     return rides + rides.mean() / 2 + 1e-9

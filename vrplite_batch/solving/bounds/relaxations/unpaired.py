@@ -34,7 +34,7 @@ def unpaired(problem: Problem, plan: Plan) -> FlowRelaxation:
     every = np.flatnonzero(problem.passenger_stops["kind"] != ABSENT)
     some = np.sort(np.random.default_rng(0).permutation(every)[: most_visits(problem, MOST_STOPS)])
     own = problem.stops[some]
-    ticks = problem.travel[np.ix_(own["place"], own["place"])]
+    ticks = problem.tick_table(own, own)
     wanted = usual_leg(problem, plan) / STEPS_PER_LEG
     grid, kept = spaced_out(own["opens"], own["closes"], ticks + own["service"][:, None], wanted)
     stops, kinds = ints(some[kept]), problem.stops["kind"].copy()
@@ -73,7 +73,7 @@ def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
         fine = np.ones((1, 1), dtype=np.bool_)
         time = problem.stops["opens"][order[0]].astype(np.int64)
         for here, there in itertools.pairwise(order):
-            legs = problem.travel[problem.stops["place"][here], problem.stops["place"][there]]
+            legs = problem.ticks(problem.stops[here], problem.stops[there])
             time = time + (problem.stops["service"][here] + legs) * (here != there)
             time = np.maximum(time, problem.stops["opens"][there])
             fine = fine & (time <= problem.stops["closes"][there])

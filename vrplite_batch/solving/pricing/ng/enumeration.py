@@ -26,7 +26,7 @@ from vrplite_batch.solving.pricing.ng.labels import (
 from vrplite_batch.solving.pricing.ng.memory import Memory
 from vrplite_batch.solving.pricing.ng.pricing_graph import Links, PricingGraph, arrive
 from vrplite_batch.solving.pricing.subproblem import SLACK
-from vrplite_batch.solving.route.loads import collected_at, dropped_at, extend_load
+from vrplite_batch.solving.route.loads import extend_load, load_change
 from vrplite_batch.solving.route.packed import Routes
 
 PATHS_PER_ROUTE, MOST_PATHS = 25, 5_000_000
@@ -181,9 +181,7 @@ def _extend(
     old, new, haul = store.paths[parent], store.paths[index], enumeration.heads[position]
     time, added = arrive(problem, graph, enumeration.links[position], haul, old.time)
     stop = first_stop(haul)
-    peak, carried = extend_load(
-        old.peak, old.carried, dropped_at(problem, stop), collected_at(problem, stop)
-    )
+    peak, carried = extend_load(old.peak, old.carried, *load_change(problem, stop))
     if time > graph.sites[haul].closes or peak > graph.seats:
         return np.inf
     so_far = old.cost + old.cut_duals + added + graph.credit * time

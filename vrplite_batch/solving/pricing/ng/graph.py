@@ -39,8 +39,7 @@ def haul_graph(problem: Problem) -> HaulGraph | None:
 
 
 def ticks_between(problem: Problem) -> IntTable:
-    places = problem.first_stops["place"]
-    return problem.travel[np.ix_(places, places)]
+    return problem.tick_table(problem.first_stops, problem.first_stops)
 
 
 def nearest_links(problem: Problem, graph: HaulGraph, most: int) -> FlagTable:

@@ -12,14 +12,14 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import FlagTable, Floats, Ints, Longs, ints, record
-from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.model.problem import FASTEST, UNREACHABLE, Problem
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
 from vrplite_batch.solving.pricing.ng.graph import ticks_between
 from vrplite_batch.solving.pricing.subproblem import Subproblem
-from vrplite_batch.solving.route.depots import destination_of, origin_of
 from vrplite_batch.solving.route.fleet import Fleet
-from vrplite_batch.solving.route.timing import leg_ticks
+from vrplite_batch.solving.route.travel import leg_ticks
+from vrplite_batch.solving.route.visits import destination_of, origin_of
 
 SITE = record(
     opens=np.int64,
@@ -63,8 +63,8 @@ class PricingGraphs:
         self._origins = problem.origins[fleet.leader]
         self._destinations = problem.destinations[fleet.leader]
         self._ticks = ticks_between(problem)
-        self._out = problem.travel[np.ix_(self._origins["place"], hauls["place"])].astype(np.int64)
-        self._home = problem.travel[np.ix_(hauls["place"], self._destinations["place"])].T
+        self._out = problem.tick_table(self._origins, hauls).astype(np.int64)
+        self._home = problem.tick_table(hauls, self._destinations).T
         self._distance_rates = problem.shifts["distance_rate"][fleet.leader]
         self._loads = np.maximum(-hauls["seats"], 0), np.maximum(hauls["seats"], 0)
         self.timed = time_matters(problem)
@@ -155,7 +155,11 @@ class PricingGraphs:
     def _distance_costs(
         self, rate: NDArray | float, tails: NDArray, heads: NDArray
     ) -> NDArray | float:
-        return rate * self._problem.distance[tails, heads] if len(self._problem.distance) else 0.0
+        return (
+            rate * self._problem.distance[FASTEST, tails, heads]
+            if len(self._problem.distance)
+            else 0.0
+        )
 
     def _sites(self, backward: bool) -> Sites:
         sites = np.zeros(len(self._hauls) + 1, dtype=SITE)
@@ -187,7 +191,7 @@ class PricingGraphs:
         """No route that visits each haul once ends later."""
         if self._problem.sample_step:
             return NO_LIMIT
-        legs = np.vstack((self._ticks, self._out))
+        legs: NDArray = np.vstack((self._ticks, self._out))
         longest = legs.max(axis=0, initial=0, where=legs < UNREACHABLE).sum()
         home = self._home.max(initial=0, where=self._home < UNREACHABLE)
         start = max(self._problem.stops["opens"].max(), self._origins["closes"].max())
@@ -213,7 +217,7 @@ def arrive(
         here = origin_of(problem, graph.vehicle) if link.tail == depot else first_stop(link.tail)
         stop = destination_of(problem, graph.vehicle) if head == depot else first_stop(head)
         leave = time + problem.stops[here].service
-        arrival = leave + leg_ticks(problem, here, stop, leave)
+        arrival = leave + leg_ticks(problem, FASTEST, here, stop, leave)
     start = max(arrival, there.opens)
     waiting = graph.idle_rate * (start - arrival) + there.wait_rate * (start - there.ready)
     return start, link.cost + waiting + there.late_rate * max(start - there.due, 0)

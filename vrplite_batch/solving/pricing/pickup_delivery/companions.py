@@ -18,7 +18,8 @@ from vrplite_batch.model.stops import (
 )
 from vrplite_batch.solving.route.groups import are_alternatives
 from vrplite_batch.solving.route.rides import allows_ride
-from vrplite_batch.solving.route.timing import earliest_leave, least_ticks
+from vrplite_batch.solving.route.travel import least_ticks
+from vrplite_batch.solving.route.visits import earliest_leave
 
 FOLLOWERS_PER_COMPANION = 4
 MOST_ORDERS_TRIED = 200

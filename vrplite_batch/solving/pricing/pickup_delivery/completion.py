@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.bits import WORD, lowest_bit
 from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, LongTable, record
-from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.problem import FASTEST, Problem
 from vrplite_batch.model.stops import agent_of, is_first, second_stop
 from vrplite_batch.solving.pricing.cut_duals import cut_duals_of, cut_duals_within
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
@@ -26,9 +26,8 @@ from vrplite_batch.solving.pricing.pickup_delivery.terms import (
     pick_up,
 )
 from vrplite_batch.solving.pricing.subproblem import SLACK
-from vrplite_batch.solving.route.depots import destination_of, origin_of
-from vrplite_batch.solving.route.distances import leg_distance
-from vrplite_batch.solving.route.timing import least_ticks, passenger_cost
+from vrplite_batch.solving.route.travel import least_ticks, leg_distance
+from vrplite_batch.solving.route.visits import destination_of, origin_of, passenger_cost
 
 TIME_STAGES = 4096
 
@@ -130,7 +129,9 @@ def find_completions(
                     continue
                 if count == len(labels):
                     return -1, dropped
-                driven = flat + group.distance_rate * leg_distance(problem, source.stop, stop)
+                driven = flat + group.distance_rate * leg_distance(
+                    problem, FASTEST, source.stop, stop
+                )
                 _step_back(
                     problem,
                     graph,

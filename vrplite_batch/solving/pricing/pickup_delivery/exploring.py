@@ -11,14 +11,7 @@ from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, Ints, Longs, LongTable, record
 from vrplite_batch.model.problem import UNREACHABLE, Problem
-from vrplite_batch.model.stops import (
-    PICKUP,
-    agent_of,
-    boarding_change,
-    first_stop,
-    is_haul,
-    second_stop,
-)
+from vrplite_batch.model.stops import PICKUP, agent_of, first_stop, is_haul, second_stop
 from vrplite_batch.solving.pricing.pickup_delivery.companions import (
     MOST_ABOARD_ORDERED,
     can_deliver,
@@ -34,7 +27,8 @@ from vrplite_batch.solving.pricing.pickup_delivery.graph import (
 )
 from vrplite_batch.solving.pricing.pickup_delivery.symmetry import Twins, find_twins, is_in_turn
 from vrplite_batch.solving.route.rides import may_ride_along
-from vrplite_batch.solving.route.timing import earliest_leave
+from vrplite_batch.solving.route.travel import least_ticks
+from vrplite_batch.solving.route.visits import earliest_leave
 
 MOST_STATES = 2_000_000
 THINNED_STATES = 300_000
@@ -120,7 +114,7 @@ def _explore(
     states, counts, passengers = frontier.states, frontier.counts, problem.passengers
     for passenger in range(passengers):
         start = problem.stops[first_stop(passenger)]
-        frontier.aboard[0], count = passenger, boarding_change(start.kind)
+        frontier.aboard[0], count = passenger, int(start.boarding)
         _reach(
             frontier, first_stop(passenger), count, count * start.seats, start.opens + start.service
         )
@@ -190,8 +184,7 @@ def _extend(problem: Problem, frontier: Frontier, tail: int, stop: int) -> None:
         load = state.load + (0 if is_haul(problem.stops[stop].kind) else problem.stops[stop].seats)
         frontier.tails[link] = tail
         frontier.links[link].state = _reach(frontier, stop, count, load, leave)
-        places = problem.stops[state.stop].place, problem.stops[stop].place
-        frontier.links[link].ticks = problem.travel[places]
+        frontier.links[link].ticks = least_ticks(problem, state.stop, stop)
 
 
 @helper

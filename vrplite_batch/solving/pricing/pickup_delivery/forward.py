@@ -16,7 +16,6 @@ from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, first_stop, is_first
 from vrplite_batch.solving.pricing.pickup_delivery.completion import Completions, completion_bound
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
-from vrplite_batch.solving.pricing.pickup_delivery.holds import hold_pickups
 from vrplite_batch.solving.pricing.pickup_delivery.labels import (
     AT_DESTINATION,
     AT_ORIGIN,
@@ -24,6 +23,7 @@ from vrplite_batch.solving.pricing.pickup_delivery.labels import (
     bucket_of,
     can_reach_again,
     file_label,
+    hold_pickups,
 )
 from vrplite_batch.solving.pricing.pickup_delivery.limits import (
     copy_limits,
@@ -36,12 +36,17 @@ from vrplite_batch.solving.pricing.pickup_delivery.terms import (
     has_served,
     pick_up,
 )
-from vrplite_batch.solving.route.breaks import after_break
-from vrplite_batch.solving.route.depots import destination_of, origin_of, shift_of
-from vrplite_batch.solving.route.distances import leg_distance
-from vrplite_batch.solving.route.loads import collected_at, dropped_at, extend_load
+from vrplite_batch.solving.route.loads import extend_load, load_change
 from vrplite_batch.solving.route.rides import TRACKED_RIDES, limited_change
-from vrplite_batch.solving.route.timing import least_ticks, leg_ticks, visit_cost
+from vrplite_batch.solving.route.travel import fixed_ticks, least_ticks, leg_distance, leg_ticks
+from vrplite_batch.solving.route.visits import (
+    break_of,
+    destination_of,
+    origin_of,
+    service_start,
+    shift_of,
+    visit_cost,
+)
 
 
 class Query(NamedTuple):
@@ -160,13 +165,18 @@ def _rest(
     index: int,
 ) -> float:
     """Writes a label's twin that has had its break, and returns its key."""
-    store.labels[index], label = store.labels[tired], store.labels[index]
-    label.time, label.dominated = after_break(shift_of(problem, query.vehicle), label.time), False
-    copy_bits(store.bits[tired], store.bits[index])
-    copy_limits(store.limits, tired, index)
-    store.limits.left[index].rested = True
-    if label.time > store.limits.left[index].deadline:
+    store.labels[index], old, label = store.labels[tired], store.labels[tired], store.labels[index]
+    if not _drive(
+        problem,
+        store,
+        query.vehicle,
+        tired,
+        break_of(problem, shift_of(problem, query.vehicle)),
+        index,
+    ):
         return np.inf
+    label.stop, label.parent, label.depth = old.stop, old.parent, old.depth
+    copy_bits(store.bits[tired], store.bits[index])
     if label.state == AT_ORIGIN:
         return -np.inf
     so_far = label.cost + label.adjustment - query.end_charge
@@ -184,17 +194,17 @@ def _drive(
 ) -> bool:
     """Writes the label that follows `parent` at `stop`. False if it breaks a rule."""
     old, new, there = store.labels[parent], store.labels[index], problem.stops[stop]
-    leave = old.time
-    ticks = leg_ticks(problem, old.stop, stop, leave)
-    start = max(leave + ticks, there.opens)
+    leave, shift = old.time, shift_of(problem, vehicle)
+    ticks = leg_ticks(problem, shift.profile, old.stop, stop, leave)
+    start = service_start(there, leave + ticks)
     if start > there.closes:
         return False
     if old.limited:  # a hold may yet move this leg out of a slow period
-        ticks = least_ticks(problem, old.stop, stop)
+        ticks = fixed_ticks(problem, shift.profile, old.stop, stop)
     new.time = start + there.service
     spent = visit_cost(problem, stop, leave, ticks, start)
     if len(problem.distance):
-        spent += shift_of(problem, vehicle).distance_rate * leg_distance(problem, old.stop, stop)
+        spent += shift.distance_rate * leg_distance(problem, shift.profile, old.stop, stop)
     new.cost = old.cost + spent - problem.wait_rate * (new.time - leave)
     new.adjustment, new.served_key, new.limited = old.adjustment, old.served_key, old.limited
     new.stop, new.parent, new.depth, new.dominated = stop, parent, old.depth + 1, False
@@ -224,8 +234,7 @@ def _extend(
         return np.inf
     old, peak, carried = store.labels[parent], 0, 0
     if problem.has_hauls:
-        dropped, collected = dropped_at(problem, stop), collected_at(problem, stop)
-        peak, carried = extend_load(old.peak, old.carried, dropped, collected)
+        peak, carried = extend_load(old.peak, old.carried, *load_change(problem, stop))
         if peak > problem.stops[origin_of(problem, query.vehicle)].seats:
             return np.inf
     new.state, new.peak, new.carried = state, peak, carried

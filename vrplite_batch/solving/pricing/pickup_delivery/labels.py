@@ -6,19 +6,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.kernels.bits import WORD, lowest_bit, scramble
-from vrplite_batch.kernels.decorators import inline, kernel
+from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.kernels.heap import Heap
 from vrplite_batch.model.arrays import Ints, Longs, LongTable, ints, record
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import first_stop
+from vrplite_batch.model.stops import DELIVERY, first_stop
 from vrplite_batch.solving.pricing.cut_duals import cut_duals_within
 from vrplite_batch.solving.pricing.pickup_delivery.limits import Limits, limits_dominate
 from vrplite_batch.solving.pricing.pickup_delivery.terms import Terms
 from vrplite_batch.solving.pricing.subproblem import SLACK
 from vrplite_batch.solving.route.loads import load_dominates
 from vrplite_batch.solving.route.packed import Routes, offsets_of
-from vrplite_batch.solving.route.rides import RIDE, rides_dominate
-from vrplite_batch.solving.route.timing import least_ticks
+from vrplite_batch.solving.route.rides import RIDE, note_rides, rides_dominate
+from vrplite_batch.solving.route.timing import time_visits
+from vrplite_batch.solving.route.travel import least_ticks, route_distance, ticks_into
+from vrplite_batch.solving.route.visits import shift_of
 
 AT_ORIGIN, AT_DESTINATION = -1, -2
 
@@ -142,3 +144,28 @@ def _trace(store: Labels, ends: Ints, offsets: Longs, stops: Ints) -> None:
         index = store.labels[ends[route]].parent
         for position in range(offsets[route + 1] - 1, offsets[route] - 1, -1):
             stops[position], index = store.labels[index].stop, store.labels[index].parent
+
+
+@helper
+def hold_pickups(problem: Problem, store: Labels, vehicle: int, index: int) -> bool:
+    """Times the label anew from where a ride limit last began to bind. False if that fails."""
+    labels, new, shift = store.labels, store.labels[index], shift_of(problem, vehicle)
+    base = labels[new.parent]
+    while base.limited:
+        base = labels[base.parent]
+    route, label = store.route[: new.depth - base.depth + 1], new
+    for position in range(len(route) - 1, -1, -1):
+        route[position], label = label.stop, labels[label.parent]
+    if problem.stops[new.stop].kind == DELIVERY:  # only a delivery can call for a hold
+        cost, driven = time_visits(problem, shift.profile, route, base.time, store.starts, 0)
+        if cost == np.inf:
+            return False
+        cost += shift.distance_rate * route_distance(problem, shift.profile, route)
+        new.time = store.starts[len(route) - 1] + problem.stops[new.stop].service
+        new.cost = base.cost + cost - problem.wait_rate * (new.time - base.time)
+        if new.limited and problem.sample_step:
+            # A later hold may move these legs out of a slow period, so count them at their best.
+            for position in range(1, len(route)):
+                driven -= ticks_into(problem, shift.profile, route, position)
+            new.cost -= (problem.travel_rate - problem.wait_rate) * driven
+    return note_rides(problem, shift.profile, route, store.starts, store.rides[index])

@@ -8,10 +8,11 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import record
 from vrplite_batch.model.problem import NO_BREAK, Problem
-from vrplite_batch.solving.route.depots import destination_of, shift_of
-from vrplite_batch.solving.route.distances import leg_distance
+from vrplite_batch.model.stops import BREAK
+from vrplite_batch.solving.route.breaks import last_end_without_break
 from vrplite_batch.solving.route.loads import extend_load, further_load_at, load_dominates
-from vrplite_batch.solving.route.timing import least_ticks
+from vrplite_batch.solving.route.travel import least_ticks, leg_distance
+from vrplite_batch.solving.route.visits import destination_of, shift_of
 
 LEFT = record(
     distance=np.float64,  # that may still be driven
@@ -37,7 +38,7 @@ def start_limits(problem: Problem, limits: Limits, vehicle: int, index: int, lea
     left.deadline = min(
         leave + shift.max_duration, problem.stops[destination_of(problem, vehicle)].closes
     )
-    left.distance, left.rested = shift.max_distance, shift.break_ticks == NO_BREAK
+    left.distance, left.rested = shift.max_distance, shift.rest == NO_BREAK
     for kind in range(problem.loads.shape[1]):
         limits.loads[index, kind, 0] = limits.loads[index, kind, 1] = 0
 
@@ -54,19 +55,24 @@ def copy_limits(limits: Limits, source: int, target: int) -> None:
 def extend_limits(
     problem: Problem, limits: Limits, vehicle: int, index: int, here: int, stop: int, time: int
 ) -> bool:
-    """For a copy that drives on to `stop` and leaves it at `time`. False if it cannot finish."""
-    left, destination = limits.left[index], destination_of(problem, vehicle)
-    left.distance -= leg_distance(problem, here, stop)
-    home = 0 if stop == destination else least_ticks(problem, stop, destination)
-    fine = left.distance >= 0 and time + home <= left.deadline
-    fine &= left.rested or time <= shift_of(problem, vehicle).break_closes
-    for kind in range(0 if stop == destination else problem.loads.shape[1]):
+    """For a copy that goes on to `stop` and leaves it at `time`. False if it cannot finish."""
+    left, shift, end = (
+        limits.left[index],
+        shift_of(problem, vehicle),
+        destination_of(problem, vehicle),
+    )
+    rests = problem.stops[stop].kind == BREAK
+    left.distance -= leg_distance(problem, shift.profile, here, stop)
+    left.rested |= rests
+    home = 0 if stop == end else least_ticks(problem, here if rests else stop, end)
+    fits = left.distance >= 0 and time + home <= left.deadline
+    fits &= left.rested or time <= last_end_without_break(problem, shift)
+    for kind in range(0 if stop >= end else problem.loads.shape[1]):
         loads = limits.loads[index, kind]
-        dropped, collected = further_load_at(problem, stop, kind)
-        peak, carried = extend_load(loads[0], loads[1], dropped, collected)
-        fine &= peak <= problem.loads[problem.passengers + vehicle, kind]
+        peak, carried = extend_load(loads[0], loads[1], *further_load_at(problem, stop, kind))
+        fits &= peak <= problem.loads[problem.passengers + vehicle, kind]
         loads[0], loads[1] = peak if problem.has_hauls else carried, carried
-    return fine
+    return fits
 
 
 @inline

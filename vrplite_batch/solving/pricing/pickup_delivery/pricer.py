@@ -151,8 +151,8 @@ class StatePricer:
         """Groups of kinds whose destinations lie close together, in place and time."""
         problem, fleet = self.incumbent.relaxed, self.incumbent.fleet
         ends = problem.destinations[fleet.leader]
-        landmarks = problem.passenger_stops["place"][:: 1 + problem.passengers // 16]
-        ticks = problem.travel[np.ix_(landmarks, ends["place"])]
+        landmarks = problem.passenger_stops[:: 1 + problem.passengers // 16]
+        ticks = problem.tick_table(landmarks, ends)
         position = np.vstack((ticks, ends["closes"])).T.astype(np.float64)
         groups = [np.arange(fleet.kinds)]
         while len(groups) < min(count, fleet.kinds):

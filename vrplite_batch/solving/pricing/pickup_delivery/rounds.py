@@ -89,11 +89,11 @@ class PricingRound:
         vehicles, width = self._incumbent.fleet.leader[kinds], row_width(terms)
         seats = int(problem.origins["seats"][vehicles].max())
         own = problem.shifts[vehicles]
-        rests = own["break_closes"] + own["break_ticks"]
+        rests = problem.breaks[own["rest"][own["rest"] != NO_BREAK]]
         limits = (
             seats,
             float(own["distance_rate"].min()),
-            int(rests.max(initial=0, where=own["break_ticks"] != NO_BREAK)),
+            int((rests["closes"] + rests["service"]).max(initial=0)),
         )
         rough = effort.rough_completions and width > 0
         for elementary in (True, False) if repeats.words and not rough else (True,):

@@ -39,7 +39,7 @@ class Terms(NamedTuple):
 
 def find_repeats(problem: Problem) -> Repeats:
     pickup, delivery = problem.first_stops, problem.second_stops
-    back = problem.travel[delivery["place"], pickup["place"]].astype(np.int64)
+    back = problem.ticks(delivery, pickup).astype(np.int64)
     repeatable = delivery["opens"] + back + delivery["service"] <= pickup["closes"]
     groups, grouped = group_numbers(problem), has_alternatives(problem)
     chosen = np.flatnonzero(repeatable | grouped)

@@ -1,0 +1,87 @@
+"""One route as a problem of its own, so that the evaluator can time it on legs of its own."""
+
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from vrplite_batch.model.arrays import Flags, Ints, ints
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.problem import Problem, restrict, stops_of
+from vrplite_batch.model.solution import Trip
+from vrplite_batch.model.stops import agent_of
+from vrplite_batch.network.profiles import Profiler
+from vrplite_batch.schedule.driving import REST
+from vrplite_batch.solving.route.packed import Route, Schedule, pack, schedules_of
+
+MOST_TICKS = 30_000_000
+
+
+class RouteAlone(NamedTuple):
+    problem: Problem
+    course: Ints  # from the origin to the destination
+    names: Ints  # each stop's number in the problem that it was taken from
+
+    def schedule(self) -> Schedule:
+        """In those numbers."""
+        routes = pack([0], [tuple(self.course[1:-1].tolist())])
+        return renamed(schedules_of(self.problem, routes)[0], self.names)
+
+
+def route_alone(problem: Problem, vehicle: int, route: Route) -> RouteAlone:
+    agents = ints(np.unique(agent_of(ints(route)))), ints([vehicle])
+    names = stops_of(*agents, problem.passengers)
+    course = ints(np.searchsorted(names, [names[-2], *route, names[-1]]))
+    return RouteAlone(restrict(problem, *agents), course, names)
+
+
+def renamed(schedule: Schedule, names: Ints) -> Schedule:
+    """Breaks have no name, and become REST."""
+    visits = [int(names[stop]) if 0 <= stop < len(names) else REST for stop in schedule.visits]
+    return schedule._replace(visits=visits)
+
+
+def as_driven(alone: RouteAlone, case: Case, trip: Trip) -> RouteAlone:
+    """With fixed legs, which take as long as those of the trip."""
+    stops, legs = alone.problem.stops.copy(), (0, alone.course[:-1], alone.course[1:])
+    stops["place"] = np.arange(len(stops))
+    travel = np.zeros((1, len(stops), len(stops)), np.int32)
+    travel[legs] = [visit.arrival - trip.leaves(n) for n, visit in enumerate(trip.visits[1:])]
+    distance = np.zeros(travel.shape if case.is_measured else (0, 0, 0))
+    if case.is_measured:
+        distance[legs] = [case.network.length_of(leg.arcs) for leg in trip.legs]
+    return alone._replace(
+        problem=alone.problem._replace(stops=stops, travel=travel, distance=distance)
+    )
+
+
+def on_exact_legs(
+    alone: RouteAlone, nodes: Ints, profiler: Profiler, halt: Flags
+) -> RouteAlone | None:
+    """Under rush hours: each stop knows the leg to its next one at every tick. `nodes` are by the
+    stops' names. None if time or room runs out."""
+    stops, tails = alone.problem.stops.copy(), alone.course[:-1]
+    begins, (earliest, latest) = (stops["opens"] + stops["service"])[tails], _leaving_times(alone)
+    counts = np.clip(latest - begins + 1, 1, stops["sample_count"][tails])
+    if counts.sum() > MOST_TICKS:
+        return None
+    firsts, table = np.cumsum(counts) - counts, np.zeros(counts.sum(), np.int32)
+    stops["first_sample"][tails], stops["sample_count"][tails], stops["column"] = firsts, counts, 0
+    for leg, (here, there) in enumerate(pairwise(nodes[alone.names[alone.course]].tolist())):
+        if halt[0]:
+            return None
+        ticks = table[firsts[leg] + earliest[leg] - begins[leg] : firsts[leg] + counts[leg]]
+        profiler.fill(ticks, here, there, int(earliest[leg]))
+    exact = alone.problem._replace(stops=stops, timed_travel=table.reshape(1, -1, 1))
+    return alone._replace(problem=exact._replace(sample_step=1, cautious=True))
+
+
+def _leaving_times(alone: RouteAlone) -> tuple[NDArray, NDArray]:
+    """Between which each stop but the last must be left, even at the best speeds."""
+    stops = alone.problem.stops[alone.course]
+    legs = alone.problem.ticks(stops[:-1], stops[1:]).astype(np.int64)
+    leaving = np.append(0, np.cumsum(legs + stops["service"][1:]))  # without any waiting
+    soonest = np.maximum.accumulate(stops["opens"] + stops["service"] - leaving)
+    spare = (stops["closes"] + stops["service"] - leaving)[1:]
+    return (leaving + soonest)[:-1], leaving[:-1] + np.minimum.accumulate(spare[::-1])[::-1]
