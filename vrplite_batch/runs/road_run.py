@@ -153,13 +153,16 @@ def stopped_by(settings: Settings, budget: Budget, gap: float, out_of_time: bool
 def lagrangian_log(
     case: Case, prepared: Prepared, incumbent: RoadIncumbent, builder: TripBuilder | None
 ) -> tuple[LagrangianRecord, ...]:
+    """In the case's numbers."""
     records = []
-    for step in incumbent.lagrangian_log:
+    for step, routes in zip(incumbent.lagrangian_log, incumbent.lagrangian_routes, strict=True):
         visits = np.zeros(len(case.passengers), dtype=np.int64)
         visits[prepared.passengers] = step.visits
-        trips = builder.trips(incumbent.relaxed, step.routes) if builder and case.legacy else ()
-        prices = case_prices(case, prepared, step.prices)
-        lower = step.lower_bound + incumbent.offset if prepared.complete else 0.0
+        trips = builder.trips(incumbent.relaxed, routes) if builder and case.legacy else ()
+        prices, lower = (
+            case_prices(case, prepared, step.prices),
+            step.lower_bound * prepared.complete,
+        )
         records.append(LagrangianRecord(step.step_size, prices, visits, lower, trips))
     return tuple(records)
 

@@ -12,7 +12,6 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.records import case_stops, whole_problem
 from vrplite_batch.compile.track_records import build_track
-from vrplite_batch.conflicts.bounds.ticks import section_of, tick_of
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.methods import TrackSolver
 from vrplite_batch.conflicts.obstacles import Obstacle, plain_obstacle
@@ -30,7 +29,6 @@ from vrplite_batch.model.solution import (
     LagrangianRecord,
     PassengerOutcome,
     Solution,
-    TollRecord,
     Trip,
 )
 from vrplite_batch.model.stops import agent_of
@@ -171,13 +169,7 @@ class TrackRun:
     def _lagrangian_log(self, incumbent: TrackIncumbent) -> tuple[LagrangianRecord, ...]:
         if self._case.passengers and not incumbent.lagrangian_log:
             return lagrangian_log(self._case, self._empty.prepared, self._empty.incumbent, None)
-        records = []
-        for step in incumbent.lagrangian_log:
-            prices, keys = step.prices, step.prices.keys
-            tolls = TollRecord(section_of(keys), tick_of(keys), prices.conflicts, step.holders)
-            figures = step.step_size, prices.passengers, step.visits, step.lower_bound
-            records.append(LagrangianRecord(*figures, tolls=tolls))
-        return tuple(records)
+        return tuple(incumbent.lagrangian_log)
 
     def _without_plan(self, obstacle: Obstacle | None) -> Solution:
         case, budget, incumbent = self._case, self._budget, self._incumbent

@@ -1,4 +1,4 @@
-"""Lower bounds that check themselves.
+"""The best plan and the best lower bound so far, with their log, on roads and with conflicts.
 
 A bound above the cost of a known plan is a contradiction, and not a proof. Each bound is kept under
 its source, so that all that a faulty source has claimed can be taken back.
@@ -7,8 +7,13 @@ its source, so that all that a faulty source has claimed can be taken back.
 import math
 import os
 from dataclasses import replace
+from typing import Any, Generic, Protocol, TypeVar
 
-from vrplite_batch.model.solution import BoundRecord
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.model.settings import Settings
+from vrplite_batch.model.solution import BoundRecord, LagrangianRecord, no_lower_than, relative_gap
 
 STRICT = "VRPLITE_STRICT_BOUNDS"  # where the environment has it, a false bound ends the run
 
@@ -17,20 +22,94 @@ class FalseBoundError(AssertionError):
     """In place of the warning, for tests."""
 
 
-class Incumbent:
-    def __init__(self, offset: float = 0.0) -> None:
+class Costed(Protocol):
+    @property
+    def cost(self) -> float: ...
+    @property
+    def routing_cost(self) -> float: ...
+    @property
+    def served(self) -> int: ...
+
+
+AnyPlan = TypeVar("AnyPlan", bound="Costed | None")
+
+
+class Incumbent(Generic[AnyPlan]):
+    least_gain = 1e-9  # for a plan to count as better
+
+    def __init__(
+        self, plan: AnyPlan, settings: Settings, budget: Budget, offset: float = 0.0
+    ) -> None:
+        self.plan, self.settings, self.budget = plan, settings, budget
         self.offset = offset  # what the log adds to the costs here
+        self.bounds_hold = True  # False where the problem is only a part of the case
         self.lower_bound = 0.0
         self.claims: dict[str, float] = {}  # each source's highest bound, as it was computed
         self.dropped: set[str] = set()
         self.log: list[BoundRecord] = []
+        self.lagrangian_log: list[LagrangianRecord] = []
         self.warnings: list[str] = []
-        self._cheapest = math.inf  # of all plans known
+        self._cheapest = self.upper_bound  # of all plans known
 
     @property
     def tolerance(self) -> float:
         """Costs this close count as equal."""
         raise NotImplementedError
+
+    @property
+    def upper_bound(self) -> float:
+        return math.inf if self.plan is None else self.plan.cost
+
+    @property
+    def cutoff(self) -> float:
+        return self.upper_bound - self.tolerance
+
+    def rules_out(self, bound: float) -> bool:
+        """Whether it leaves no room for a better plan."""
+        return bound >= self.cutoff
+
+    @property
+    def proven(self) -> bool:
+        return self.rules_out(self.lower_bound)
+
+    @property
+    def gap(self) -> float:
+        return 0.0 if self.proven else self._gap_from(self.lower_bound)
+
+    @property
+    def close_enough(self) -> bool:
+        return self.gap <= self.settings.gap_tolerance
+
+    @property
+    def finished(self) -> bool:
+        return self.close_enough or self.budget.spent
+
+    def offer(self, plan: AnyPlan, phase: str | None = None) -> bool:
+        """Keeps a better plan, and logs that under `phase` if one is given. True if it is kept."""
+        if plan is None or not plan.cost < self.upper_bound - self.least_gain:
+            return False
+        self.plan = plan
+        self.witness(plan.cost)
+        if phase:
+            self.record(phase)
+        return True
+
+    def return_to(self, plan: AnyPlan) -> None:
+        """Gives up every better plan since this one. The bounds found on the way still hold."""
+        if plan is not None:
+            self.plan, upper = plan, plan.cost + self.offset
+            self.log[:] = no_lower_than(self.log, upper, plan.routing_cost, plan.served)
+
+    def record(self, phase: str, **details: Any) -> None:
+        """`details` are fields of BoundRecord."""
+        upper = self.upper_bound + self.offset
+        lower = upper if self.proven else self.lower_bound + self.offset
+        lower, gap = (lower, self.gap) if self.bounds_hold else (0.0, self._gap_from(-self.offset))
+        details["served"] = None if self.plan is None else self.plan.served
+        self.log.append(BoundRecord(phase, self.budget.elapsed, lower, upper, gap, **details))
+
+    def random(self, purpose: int) -> np.random.Generator:
+        return np.random.default_rng([self.settings.seed, purpose])
 
     def trusts(self, source: str) -> bool:
         return source not in self.dropped
@@ -62,7 +141,7 @@ class Incumbent:
             self.drop(source, f"it came to {figures}")
 
     def drop(self, source: str, why: str) -> None:
-        """Takes back its claims, and believes it no more."""
+        """Takes back its claims, from the logs too, and believes it no more."""
         message = f"The lower bound by `{source}` failed its check: {why}."
         if os.environ.get(STRICT):
             raise FalseBoundError(message)
@@ -73,12 +152,15 @@ class Incumbent:
         self.dropped.add(source)
         self.claims.pop(source, None)
         self.lower_bound = min(max(self.claims.values(), default=0.0), self._cheapest)
-        self._retract(self.lower_bound + self.offset)
-
-    def _retract(self, most: float) -> None:
-        self.log[:] = [
-            entry if entry.lower_bound <= most else _lowered(entry, most) for entry in self.log
+        most = self.lower_bound + self.offset
+        self.log[:] = [e if e.lower_bound <= most else _lowered(e, most) for e in self.log]
+        self.lagrangian_log[:] = [
+            replace(step, lower_bound=min(step.lower_bound, most)) for step in self.lagrangian_log
         ]
+
+    def _gap_from(self, lower: float) -> float:
+        plan = self.plan
+        return math.inf if plan is None else relative_gap(lower, plan.cost, plan.routing_cost)
 
 
 def _lowered(entry: BoundRecord, lower: float) -> BoundRecord:

@@ -1,17 +1,17 @@
-"""What the methods share: the problem, the budget, the best plan and bound, and the logs."""
+"""What the methods on roads share beside the best plan and bound: the problem and the route
+pool."""
 
 from collections.abc import Collection
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from vrplite_batch.budget import Budget
-from vrplite_batch.model.arrays import Floats, Longs
+from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.rules import Rule
 from vrplite_batch.model.settings import Settings
-from vrplite_batch.model.solution import BoundRecord, DpState, no_lower_than, relative_gap
+from vrplite_batch.model.solution import DpState
 from vrplite_batch.model.validity import BOUNDS, Bound
 from vrplite_batch.solving.incumbent import Incumbent
 from vrplite_batch.solving.route.fleet import group_fleet
@@ -21,16 +21,7 @@ from vrplite_batch.solving.route.pool import RoutePool
 from vrplite_batch.solving.route.relaxing import without_operating_rules
 
 
-@dataclass(frozen=True, eq=False)
-class LagrangianStep:
-    step_size: float
-    prices: Floats
-    visits: Longs
-    lower_bound: float
-    routes: tuple[Route, ...]
-
-
-class RoadIncumbent(Incumbent):
+class RoadIncumbent(Incumbent[Plan]):
     """Costs here leave out `offset`, the penalties of passengers that no vehicle can serve.
 
     Plans are made on `problem` and bounds on `relaxed`, whose routes never cost more. They are the
@@ -47,18 +38,16 @@ class RoadIncumbent(Incumbent):
         relaxed: Problem | None = None,
         rules: Collection[Rule] = (),
     ) -> None:
-        super().__init__(offset)
-        self.problem, self.relaxed = problem, relaxed or problem
-        self.settings, self.budget, self.rules = settings, budget, frozenset(rules)
+        super().__init__(idle_plan(problem), settings, budget, offset)
+        self.problem, self.relaxed, self.rules = problem, relaxed or problem, frozenset(rules)
         self.fleet = group_fleet(problem, self.relaxed)
-        self.plan = idle_plan(problem)
+
         self.has_plan = not problem.passengers  # one was finished before any Ctrl-C
         self.pool = RoutePool(self.fleet)
-        self.bounds_hold = True  # False where the problem is only a part of the case
+
         self.prices: Floats | None = None
-        self.lagrangian_log: list[LagrangianStep] = []
+        self.lagrangian_routes: list[list[Route]] = []  # beside each entry of that log
         self.dp_states: list[DpState] = []
-        self.witness(self.plan.cost)
 
     @cached_property
     def basic(self) -> Problem:
@@ -74,44 +63,11 @@ class RoadIncumbent(Incumbent):
         rounding = 1e-12 * min(cost, 1e9) + 1e-15 * cost
         return per_unit * min(self.plan.routing_cost or cost, 10.0) + rounding
 
-    @property
-    def cutoff(self) -> float:
-        """A bound this high shows that nothing better than the plan is left to find."""
-        return self.plan.cost - self.tolerance
-
-    @property
-    def proven(self) -> bool:
-        return self.lower_bound >= self.cutoff
-
-    @property
-    def gap(self) -> float:
-        if self.proven:
-            return 0.0
-        return relative_gap(self.lower_bound, self.plan.cost, self.plan.routing_cost)
-
-    @property
-    def close_enough(self) -> bool:
-        return self.gap <= self.settings.gap_tolerance
-
-    @property
-    def finished(self) -> bool:
-        return self.close_enough or self.budget.spent
-
-    def offer(self, plan: Plan, phase: str | None = None) -> None:
-        """Keeps a better plan, and logs that under `phase` if one is given."""
+    def offer(self, plan: Plan, phase: str | None = None) -> bool:
         self.has_plan |= not self.budget.interrupt.is_set()
-        if not plan.cost < self.plan.cost - 1e-9:
-            return
-        self.plan = plan
-        self.witness(plan.cost)
-        self.pool.add(plan)
-        if phase:
-            self.record(phase)
-
-    def return_to(self, plan: Plan) -> None:
-        """Gives up every better plan since this one. The bounds found on the way still hold."""
-        self.plan, upper = plan, plan.cost + self.offset
-        self.log[:] = no_lower_than(self.log, upper, plan.routing_cost, plan.served)
+        if better := super().offer(plan, phase):
+            self.pool.add(plan)
+        return better
 
     def trusts(self, source: str) -> bool:
         """Whether that bound is valid under the case's rules, and has failed no check."""
@@ -132,28 +88,3 @@ class RoadIncumbent(Incumbent):
         self.claim(source, float(bound))
         if prices is not None and is_best and self.trusts(source):
             self.prices = prices
-
-    def _retract(self, most: float) -> None:
-        super()._retract(most)
-        self.lagrangian_log[:] = [
-            replace(step, lower_bound=min(step.lower_bound, self.lower_bound))
-            for step in self.lagrangian_log
-        ]
-
-    def record(
-        self,
-        phase: str,
-        step_size: float | None = None,
-        columns: int | None = None,
-        nodes: int | None = None,
-        branch: str = "",
-    ) -> None:
-        upper = self.plan.cost + self.offset
-        lower = upper if self.proven else self.lower_bound + self.offset
-        lower = lower if self.bounds_hold else 0.0
-        gap = relative_gap(lower, upper, self.plan.routing_cost)
-        details = step_size, columns, nodes, branch, self.plan.served
-        self.log.append(BoundRecord(phase, self.budget.elapsed, lower, upper, gap, *details))
-
-    def random(self, *purpose: int) -> np.random.Generator:
-        return np.random.default_rng([self.settings.seed, *purpose])
