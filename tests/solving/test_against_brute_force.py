@@ -19,10 +19,10 @@ from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import bound_without_times
 from vrplite_batch.solving.master import tightening, tree
 from vrplite_batch.solving.methods import named
-from vrplite_batch.solving.pricing.ng import memory
+from vrplite_batch.solving.pricing.ng import graph as haul_graphs
 from vrplite_batch.solving.pricing.ng.graph import haul_graph
 from vrplite_batch.solving.pricing.ng.pricer import EXACT, ROUGH, HaulPricer
-from vrplite_batch.solving.pricing.pickup_delivery import exploring, pricer, workspace
+from vrplite_batch.solving.pricing.pickup_delivery import exploring, pricer, rounds
 from vrplite_batch.solving.search.search import Search
 
 RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
@@ -69,7 +69,7 @@ def test_cuts_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed
 @pytest.mark.parametrize("listed", [1, 60_000], ids=["in the DP", "on listed routes"])
 @pytest.mark.parametrize("seed", range(1, 8))
 def test_hauls_are_proven_from_a_short_memory(tmp_path, monkeypatch, no_first_plan, seed, listed):
-    monkeypatch.setattr(memory, "FIRST_NEIGHBOURS", 1)
+    monkeypatch.setattr(haul_graphs, "FIRST_NEIGHBOURS", 1)
     monkeypatch.setattr(tree, "PLAIN_BRANCHING_PASSENGERS", 0)
     for name, value in {
         "ENUMERATED_ROUTES": listed,
@@ -102,7 +102,7 @@ def ascend_without_times(incumbent):
 @pytest.mark.parametrize("bound", [ascend_to_the_end, ascend_without_times, bound_by_successors])
 @pytest.mark.parametrize("seed", range(8))
 def test_each_bound_on_hauls_is_true_beside_a_poor_plan(tmp_path, monkeypatch, seed, bound):
-    monkeypatch.setattr(memory, "FIRST_NEIGHBOURS", 2)
+    monkeypatch.setattr(haul_graphs, "FIRST_NEIGHBOURS", 2)
     case, _, incumbent = incumbent_of(delivery_case(tmp_path, seed, 7, windows=seed % 3))
     incumbent.offer(Search(incumbent).complete(incumbent.plan))
     incumbent.plan = replace(incumbent.plan, cost=incumbent.plan.cost + 50)
@@ -153,7 +153,7 @@ def test_the_search_finds_the_optimum(tmp_path, seed, rules):
 
 @pytest.mark.parametrize(
     ("module", "name", "value"),
-    [(pricer, "MOST_LABELS", 3), (workspace, "ALL_COMPLETIONS", 40), (exploring, "MOST_STATES", 5)],
+    [(pricer, "MOST_LABELS", 3), (rounds, "ALL_COMPLETIONS", 40), (exploring, "MOST_STATES", 5)],
 )
 @pytest.mark.parametrize("seed", range(80, 86))
 def test_bounds_stay_true_when_memory_runs_out(

@@ -8,8 +8,10 @@ from support.brute_force import Judge
 from support.cases import delivery_case, incumbent_of, random_case
 
 from vrplite_batch.solving.master.cuts import Cuts
-from vrplite_batch.solving.master.lp import Duals, plain_master
-from vrplite_batch.solving.pricing.ng import memory, pricer, rounds
+from vrplite_batch.solving.master.lp import plain_master
+from vrplite_batch.solving.pricing.duals import Duals
+from vrplite_batch.solving.pricing.ng import graph as haul_graphs
+from vrplite_batch.solving.pricing.ng import pricer, rounds
 from vrplite_batch.solving.pricing.ng.graph import haul_graph
 from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
 from vrplite_batch.solving.route.packed import costed, passengers_on
@@ -71,7 +73,7 @@ def test_with_full_memory_and_loads_it_finds_the_best_real_route(
 
 @pytest.mark.parametrize(
     ("module", "key", "value"),
-    [(memory, "FIRST_NEIGHBOURS", 1), (pricer, "FULL", 9), (rounds, "MOST_LABELS", 20)],
+    [(haul_graphs, "FIRST_NEIGHBOURS", 1), (pricer, "FULL", 9), (rounds, "MOST_LABELS", 20)],
 )
 def test_no_relaxation_or_shortage_overstates_the_bound(
     tmp_path, monkeypatch, name, seed, module, key, value
@@ -86,7 +88,7 @@ def test_no_relaxation_or_shortage_overstates_the_bound(
 
 
 def test_narrowing_and_listing_keep_every_set_within_the_gap(tmp_path, monkeypatch, name, seed):
-    monkeypatch.setattr(memory, "FIRST_NEIGHBOURS", 2)
+    monkeypatch.setattr(haul_graphs, "FIRST_NEIGHBOURS", 2)
     trial = Trial(tmp_path, name, seed)
     made, gap = trial.pricer(), trial.least.min() + 12
     subproblem = replace(trial.subproblem, graph=made.fix_arcs(trial.subproblem, gap))

@@ -3,7 +3,8 @@ import pytest
 from support.brute_force import Judge
 from support.cases import incumbent_of, random_case
 
-from vrplite_batch.solving.master.lp import Duals, plain_master
+from vrplite_batch.solving.master.lp import plain_master
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer
 from vrplite_batch.solving.route.packed import costed

@@ -20,8 +20,8 @@ from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.incumbent import STRICT, FalseBoundError
 from vrplite_batch.solving.master.lp import Master
+from vrplite_batch.solving.pricing.choosing import check_graph
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
-from vrplite_batch.solving.pricing.self_check import check_graph
 from vrplite_batch.solving.route.plan import make_plan
 from vrplite_batch.solving.search.search import Search
 

@@ -9,7 +9,7 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.conflicts.bounds.pricer import Prices
 from vrplite_batch.conflicts.orders import cost_alone
-from vrplite_batch.conflicts.plan import TrackPlan
+from vrplite_batch.conflicts.paths import TrackPlan
 from vrplite_batch.conflicts.track import Track
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.settings import Settings

@@ -191,6 +191,6 @@ def trace(labels: Labels, index: int, path: Path) -> int:
     for position in range(length - 1, -1, -1):
         label = labels.pool[index]
         path[position].what, path[position].time, index = label.what, label.made, label.parent
-    # Until its first deed it may as well stay off the track, or not have left.
+    # Until its first action it may as well stay off the track, or not have left.
     path[0].what, path[0].time = ENTER, path[1].time
     return length

@@ -8,10 +8,10 @@ from itertools import islice
 
 import numpy as np
 
+from vrplite_batch.conflicts.bounds.conflict_search import RussianDollSearch, suits_russian_dolls
 from vrplite_batch.conflicts.bounds.enumeration import Orders, enumerate_orders, holds_plan
 from vrplite_batch.conflicts.bounds.lockstep import in_lockstep, suits_lockstep
 from vrplite_batch.conflicts.bounds.pricer import Pricer
-from vrplite_batch.conflicts.bounds.russian_dolls import RussianDollSearch, suits_russian_dolls
 from vrplite_batch.conflicts.bounds.subgradient import relax
 from vrplite_batch.conflicts.bounds.tree import Tree
 from vrplite_batch.conflicts.incumbent import TrackIncumbent

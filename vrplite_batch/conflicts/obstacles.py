@@ -9,7 +9,7 @@ import scipy
 from numpy.typing import NDArray
 
 from vrplite_batch.conflicts.bounds.columns import make_columns
-from vrplite_batch.conflicts.bounds.ticks import crowded_keys, section_of, tick_of
+from vrplite_batch.conflicts.bounds.prices import crowded_keys, section_of, tick_of
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.paths import Path
 from vrplite_batch.conflicts.track import Track

@@ -3,6 +3,8 @@
 Between moves it waits where it is.
 """
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
@@ -10,7 +12,8 @@ from numpy.typing import NDArray
 
 from vrplite_batch.conflicts.track import Track, departure_before
 from vrplite_batch.kernels.decorators import helper, inline, kernel
-from vrplite_batch.model.arrays import Ints, ints, record
+from vrplite_batch.model.arrays import Flags, Ints, ints, record
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.visits import destination_of, origin_of
 
@@ -90,3 +93,25 @@ def _holds_of(track: Track, vehicle: int, path: Path, holds: Holds, latest: Ints
 def holds_of(track: Track, vehicle: int, path: Path) -> Holds:
     holds, latest = np.empty(2 * len(path), HOLD), np.zeros(len(track.limit), np.int32)
     return holds[: _holds_of(track, vehicle, path, holds, latest)]
+
+
+@dataclass(frozen=True, eq=False)
+class TrackPlan:
+    paths: tuple[Path, ...]
+    routing_cost: float
+    cost: float
+    served: int
+
+
+def make_plan(track: Track, paths: Sequence[Path]) -> TrackPlan:
+    routing_cost = sum(cost_of(track, vehicle, path) for vehicle, path in enumerate(paths))
+    served = served_by(track, [order_of(path) for path in paths] if track.passengers else [])
+    cost = routing_cost + track.penalties[~served].sum()
+    return TrackPlan(tuple(paths), routing_cost, cost, int(served.sum()))
+
+
+def served_by(track: Track, orders: Sequence[Ints]) -> Flags:
+    served = np.zeros(track.passengers, np.bool_)
+    for order in orders:
+        served[agent_of(order)] = True
+    return served

@@ -8,8 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.compile.preparing import Prepared
-from vrplite_batch.explain.cut_off import Reach
-from vrplite_batch.explain.impossible import why_impossible
+from vrplite_batch.explain.impossible import Reach, why_impossible
 from vrplite_batch.explain.left_out import OUT_OF_TIME, explaining_deadline
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import UNREACHABLE

@@ -64,3 +64,15 @@ def below(stream: Longs, count: int) -> int:
 def widened(number: int) -> int:
     """In 64 bits, as a tuple's field must be. Numba's `int` leaves a narrow integer as it is."""
     return number
+
+
+@inline
+def copy_bits(source: Longs, target: Longs) -> None:
+    for word in range(len(source)):
+        target[word] = source[word]
+
+
+@inline
+def clear_bits(bits: Longs) -> None:
+    for word in range(len(bits)):
+        bits[word] = 0

@@ -17,7 +17,7 @@ from vrplite_batch.conflicts.methods import TrackSolver
 from vrplite_batch.conflicts.obstacles import Obstacle, plain_obstacle
 from vrplite_batch.explain.advice import left_out_warnings
 from vrplite_batch.explain.given.baseline import Baseline, compared
-from vrplite_batch.explain.given.on_track import conflict_free
+from vrplite_batch.explain.given.conflict_free import conflict_free
 from vrplite_batch.explain.left_out import why_left_out
 from vrplite_batch.explain.no_plan import why_no_plan
 from vrplite_batch.explain.outcomes import passenger_outcomes, recharged

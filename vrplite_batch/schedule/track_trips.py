@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.compile.records import case_stops
-from vrplite_batch.conflicts.bounds.ticks import key_of
+from vrplite_batch.conflicts.bounds.prices import key_of
 from vrplite_batch.conflicts.paths import FOREVER, SERVE, Path, holds_of, order_of
 from vrplite_batch.conflicts.track import Track, departure_before
 from vrplite_batch.model.arrays import ints

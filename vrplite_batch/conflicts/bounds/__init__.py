@@ -1,1 +1,1 @@
-"""Lower bounds that put a toll on each section and tick."""
+"""Lower bounds that price each section and tick, and conflict-based search."""

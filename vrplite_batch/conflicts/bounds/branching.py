@@ -2,10 +2,8 @@
 
 import numpy as np
 
-from vrplite_batch.conflicts.bounds.columns import Columns
-from vrplite_batch.conflicts.bounds.prices import Ban
-from vrplite_batch.conflicts.bounds.restrictions import Restrictions
-from vrplite_batch.conflicts.bounds.ticks import SLACK, crowded_keys, section_of, tick_of
+from vrplite_batch.conflicts.bounds.columns import Columns, Restrictions
+from vrplite_batch.conflicts.bounds.prices import SLACK, Ban, crowded_keys, section_of, tick_of
 from vrplite_batch.conflicts.track import Track
 from vrplite_batch.model.arrays import Floats, Longs
 

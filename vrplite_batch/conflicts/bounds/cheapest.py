@@ -1,7 +1,8 @@
-"""The cheapest path through an order's stops under tolls: A* over nodes and ticks.
+"""Pricing: the cheapest path through an order's stops under conflict prices, by space-time A*.
 
-A label's slot is its tick. After the last toll there is one slot, in which earlier is better again,
-so no horizon is cut. A vehicle pays for a tick once, even if it comes back within its own headway.
+A label's slot is its tick. After the last price there is one slot, in which earlier is better
+again, so no horizon is cut. A vehicle pays for a tick once, even if it comes back within its own
+headway.
 """
 
 from typing import NamedTuple
@@ -37,9 +38,12 @@ TIE = 1e-6  # in units: the most by which breaking ties can make a path dearer t
 
 
 class Query(NamedTuple):
+    track: Track
+    prices: PriceTable
+    labels: Labels
     vehicle: int
     earliest_end: int
-    calm: int  # no toll, and no reason to end later, lies beyond this tick
+    calm: int  # no price, and no reason to end later, lies beyond this tick
     most: float  # a path that costs this much is of no use
     ticks: int  # that the order drives at least, and one more
 
@@ -58,17 +62,9 @@ def _paid_until(track: Track, labels: Labels, index: int, section: int, since: i
 
 
 @inline
-def _due(
-    track: Track,
-    prices: PriceTable,
-    labels: Labels,
-    query: Query,
-    index: int,
-    section: int,
-    begin: int,
-    end: int,
-) -> float:
-    """The tolls in a span that this label's path has not yet paid."""
+def _due(query: Query, index: int, section: int, begin: int, end: int) -> float:
+    """The prices in a span that this label's path has not yet paid."""
+    track, prices, labels = query.track, query.prices, query.labels
     if prices.first[section] == prices.first[section + 1]:
         return 0.0
     begin = max(begin, _paid_until(track, labels, index, section, begin) + 1)
@@ -76,39 +72,36 @@ def _due(
 
 
 @helper
-def _credit(
-    track: Track, prices: PriceTable, labels: Labels, query: Query, one: int, other: int
-) -> float:
+def _credit(query: Query, one: int, other: int) -> float:
     """At least what one label has paid in advance and the other would still have to."""
+    track, labels = query.track, query.labels
     now, credit = labels.pool[one].time, 0.0
     while one != NONE and labels.pool[one].time + track.headway >= now:
         label = labels.pool[one]
         section, end = track.node_section[label.node], label.time + track.headway
-        credit += _due(track, prices, labels, query, other, section, now, end)
+        credit += _due(query, other, section, now, end)
         if label.what >= 0:
             way = track.ways[label.what]
             end = label.made + way.ticks - 1 + track.headway
-            credit += _due(track, prices, labels, query, other, way.section, now, end)
+            credit += _due(query, other, way.section, now, end)
         one = label.parent
     return credit
 
 
 @inline
-def _beats(
-    track: Track, prices: PriceTable, labels: Labels, query: Query, one: int, other: int
-) -> bool:
+def _beats(query: Query, one: int, other: int) -> bool:
+    track, labels = query.track, query.labels
     first, second = labels.pool[one], labels.pool[other]
     lead = second.cost - first.cost + 1e-12 * track.unit
     if lead < 0 or first.time > second.time:
         return False
-    return not track.headway or _credit(track, prices, labels, query, other, one) <= lead
+    return not track.headway or _credit(query, other, one) <= lead
 
 
 @inline
-def _parking(
-    track: Track, prices: PriceTable, labels: Labels, query: Query, now: int, end: int
-) -> float:
-    """The least that the destination's tolls add for one that could end then, or wait them out."""
+def _parking(query: Query, now: int, end: int) -> float:
+    """The least that the destination's prices add for one that could end then, or wait them out."""
+    track, prices, labels = query.track, query.prices, query.labels
     last = labels.stages[labels.tally[LAST_STAGE]]
     section, least, ahead = track.node_section[last.node], np.inf, 0.0
     for index in range(prices.first[section + 1] - 1, prices.first[section] - 1, -1):
@@ -122,13 +115,14 @@ def _parking(
 
 
 @helper
-def _file(track: Track, prices: PriceTable, labels: Labels, query: Query, step: Step) -> None:
+def _file(query: Query, step: Step) -> None:
+    track, labels = query.track, query.labels
     stage = labels.stages[step.stage]
     left = track.distance[stage.goal, step.node]
     total = step.cost + estimate(track, labels, step.stage, step.time, left)
     if total < query.most and track.parked and step.what != END:
         end = free_end(labels, step.stage, step.time, left)
-        total += _parking(track, prices, labels, query, step.time, end)
+        total += _parking(query, step.time, end)
     if total >= query.most or is_full(labels):
         return
     new, label = labels.tally[COUNT], draft_label(track, labels, step)
@@ -136,9 +130,9 @@ def _file(track: Track, prices: PriceTable, labels: Labels, query: Query, step: 
     while index != NONE:
         other = labels.pool[index]
         if other.state == label.state and other.live and other.what != END:
-            if _beats(track, prices, labels, query, index, new):
+            if _beats(query, index, new):
                 return
-            other.live = not _beats(track, prices, labels, query, new, index)
+            other.live = not _beats(query, new, index)
         index = other.next
     left += stage.onward
     file_label(labels, total + TIE * track.unit * left / (left + query.ticks))
@@ -152,24 +146,26 @@ def _slot(query: Query, time: int) -> int:
 
 
 @inline
-def _drive(track: Track, prices: PriceTable, labels: Labels, query: Query, index: int) -> None:
+def _drive(query: Query, index: int) -> None:
+    track, labels = query.track, query.labels
     label, lag = labels.pool[index], track.headway
     for number in range(track.first[label.node], track.first[label.node + 1]):
         way = track.ways[number]
         time, there = label.time + way.ticks, track.node_section[way.head]
         cost = label.cost + (track.travel_rate - track.wait_rate) * way.ticks
-        cost += _due(track, prices, labels, query, index, way.section, label.time, time - 1 + lag)
+        cost += _due(query, index, way.section, label.time, time - 1 + lag)
         unpaid = time + lag * (there == way.section)
-        cost += _due(track, prices, labels, query, index, there, unpaid, time + lag)
+        cost += _due(query, index, there, unpaid, time + lag)
         step = make_step(
             index, number, label.time, label.stage, way.head, _slot(query, time), time, cost
         )
-        _file(track, prices, labels, query, step)
+        _file(query, step)
 
 
 @inline
-def _stand(track: Track, prices: PriceTable, labels: Labels, query: Query, index: int) -> None:
+def _stand(query: Query, index: int) -> None:
     """Waits a tick, serves the stop, or ends."""
+    track, prices, labels = query.track, query.prices, query.labels
     label = labels.pool[index]
     stage, node, section = labels.stages[label.stage], label.node, track.node_section[label.node]
     unpaid, there = label.time + track.headway + 1, node == stage.node
@@ -178,11 +174,11 @@ def _stand(track: Track, prices: PriceTable, labels: Labels, query: Query, index
         cost = label.cost + price_of(prices, query.vehicle, section, unpaid, unpaid)
         time, slot = label.time + 1, _slot(query, label.time + 1) + arrived
         step = make_step(label.parent, label.what, label.made, label.stage, node, slot, time, cost)
-        _file(track, prices, labels, query, step)
+        _file(query, step)
     if arrived and not label.slot & 1 and label.time >= query.earliest_end:
         cost = label.cost + price_of(prices, query.vehicle, section, unpaid, FOREVER * track.parked)
         step = make_step(index, END, label.time, label.stage, node, 0, label.time, cost)
-        _file(track, prices, labels, query, step)
+        _file(query, step)
     elif there and not arrived:
         start = max(label.time, stage.opens)
         time = start + stage.service
@@ -190,12 +186,13 @@ def _stand(track: Track, prices: PriceTable, labels: Labels, query: Query, index
         cost += price_of(prices, query.vehicle, section, unpaid, time + track.headway)
         slot = _slot(query, time)
         step = make_step(index, SERVE - stage.stop, start, label.stage + 1, node, slot, time, cost)
-        _file(track, prices, labels, query, step)
+        _file(query, step)
 
 
 @inline
-def _start(track: Track, prices: PriceTable, labels: Labels, query: Query) -> None:
+def _start(query: Query) -> None:
     """At each departure, and off the track at each tick while that could make a difference."""
+    track, prices, labels = query.track, query.prices, query.labels
     origin, last = track.stops[origin_of(track, query.vehicle)], labels.tally[LAST_STAGE]
     section, time, useful = track.node_section[origin.place], origin.opens, query.calm + 1
     for stage in labels.stages[: last + 1]:
@@ -207,7 +204,7 @@ def _start(track: Track, prices: PriceTable, labels: Labels, query: Query) -> No
         cost = origin.charge * (last > 0) - track.wait_rate * leave
         cost += price_of(prices, query.vehicle, section, since, time + track.headway)
         step = make_step(NONE, ENTER, time, 0, origin.place, _slot(query, time), time, cost)
-        _file(track, prices, labels, query, step)
+        _file(query, step)
         if not track.parked and time <= query.calm:
             time += 1
         elif leave + track.departure_step <= origin.closes:
@@ -230,14 +227,12 @@ def cheapest_path(
 ) -> tuple[float, int]:
     """Ending within `ends`. Returns a cost that no path is below, at most `most`, and the length
     of the path written: 0 if there is none so cheap, or if the search was cut short."""
-    ticks, calm = (
-        begin_search(track, labels, vehicle, order, ends[1]),
-        max(prices.last_tick, ends[0]),
-    )
-    query = Query(vehicle, max(ends[0], 0), calm, most, ticks + 1)
+    ticks = begin_search(track, labels, vehicle, order, ends[1])
+    calm = max(prices.last_tick, ends[0])
+    query = Query(track, prices, labels, vehicle, max(ends[0], 0), calm, most, ticks + 1)
     end = labels.stages[len(order)]
     end.opens = max(end.opens, ends[0])
-    _start(track, prices, labels, query)
+    _start(query)
     least = -np.inf
     while not (halt[0] or is_full(labels)):
         if not labels.tally[OPEN]:
@@ -247,6 +242,6 @@ def cheapest_path(
         if labels.pool[index].what == END:
             return least, trace(labels, index, path)
         if labels.pool[index].live:
-            _stand(track, prices, labels, query, index)
-            _drive(track, prices, labels, query, index)
+            _stand(query, index)
+            _drive(query, index)
     return least, 0

@@ -1,17 +1,54 @@
-"""The paths that the master has, with what each holds and whom it serves."""
+"""The master's columns: paths with what each holds and serves, and what a branch allows of them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.conflicts.bounds.restrictions import Restrictions
-from vrplite_batch.conflicts.bounds.ticks import covered, spans_of
-from vrplite_batch.conflicts.paths import HOLD, Path, cost_of, holds_of, order_of
-from vrplite_batch.conflicts.plan import served_by
+from vrplite_batch.conflicts.bounds.prices import Ban, covered, spans_of
+from vrplite_batch.conflicts.paths import (
+    FOREVER,
+    HOLD,
+    Path,
+    cost_of,
+    holds_of,
+    order_of,
+    served_by,
+)
 from vrplite_batch.conflicts.track import Track
-from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Longs
+from vrplite_batch.model.arrays import Flags, FlagTable, Floats, IntTable, Longs
+
+
+@dataclass(frozen=True, eq=False)
+class Restrictions:
+    """What a branch of the tree forbids."""
+
+    ends: IntTable  # each vehicle's earliest and latest
+    barred: FlagTable  # passengers by vehicles; the last column is for staying unserved
+    bans: tuple[Ban, ...] = ()
+
+    @classmethod
+    def none(cls, track: Track) -> "Restrictions":
+        ends = np.tile(np.array([0, FOREVER], np.int32), (track.vehicles, 1))
+        return cls(ends, np.zeros((track.passengers, track.vehicles + 1), np.bool_))
+
+    @property
+    def must_serve(self) -> Flags:
+        return self.barred[:, -1]
+
+    def ending(self, vehicle: int, earliest: int = 0, latest: int = FOREVER) -> "Restrictions":
+        ends = self.ends.copy()
+        ends[vehicle] = max(ends[vehicle, 0], earliest), min(ends[vehicle, 1], latest)
+        return replace(self, ends=ends)
+
+    def barring(self, passenger: int, columns: Flags) -> "Restrictions":
+        barred = self.barred.copy()
+        barred[passenger] |= columns
+        return replace(self, barred=barred)
+
+    def banning(self, ban: Ban) -> "Restrictions":
+        return replace(self, bans=(*self.bans, ban))
 
 
 @dataclass(frozen=True, eq=False)

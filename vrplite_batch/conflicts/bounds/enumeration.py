@@ -1,4 +1,5 @@
-"""Every order that each vehicle could serve on an empty track, where they are few enough."""
+"""Enumerates every order of stops that each vehicle could serve on an empty track, if they are
+few."""
 
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,6 +1,6 @@
-"""The exact answer for a few vehicles on a small track: a DP that moves them all, tick by tick.
+"""The exact answer for a few vehicles on a small track: a DP on their joint states, tick by tick.
 
-It is for the shunting puzzles, where the LP lets halves of vehicles slip past each other.
+It is for shunting puzzles, where the LP lets halves of vehicles slip past each other.
 """
 
 from collections.abc import Generator, Iterator, Sequence
@@ -13,8 +13,7 @@ from numpy.typing import NDArray
 from vrplite_batch.conflicts.bounds.enumeration import Orders
 from vrplite_batch.conflicts.bounds.options import Layer, Options, Order
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
-from vrplite_batch.conflicts.paths import MOVE
-from vrplite_batch.conflicts.plan import make_plan
+from vrplite_batch.conflicts.paths import MOVE, make_plan
 from vrplite_batch.conflicts.track import Track
 from vrplite_batch.model.arrays import Floats, Longs, LongTable
 

@@ -1,4 +1,4 @@
-"""A vehicle's cheapest path that holds none of some keys, and the first conflict among paths."""
+"""The low level of conflict-based search: a path that avoids some keys, and the first conflict."""
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from vrplite_batch.conflicts.bounds.cheapest import BUCKETS, MOST_LABELS, cheapest_path
-from vrplite_batch.conflicts.bounds.prices import NOBODY, PRICE, PriceTable
-from vrplite_batch.conflicts.bounds.ticks import SHIFT
+from vrplite_batch.conflicts.bounds.prices import NOBODY, PRICE, SHIFT, PriceTable
 from vrplite_batch.conflicts.labels import Labels, new_labels
 from vrplite_batch.conflicts.paths import FOREVER, HOLD, MOVE, Holds, Path, list_holds
 from vrplite_batch.conflicts.track import Track

@@ -1,7 +1,8 @@
-"""The LP that gives each vehicle a mix of paths. A section's tick gets its row once it is overfull.
+"""The master LP, which gives each vehicle a mix of paths. Conflict rows are added when violated.
 
-Its rows are the vehicles, the passengers and those ticks. Its columns are a ghost for each vehicle,
-which holds nothing and keeps the LP feasible, each passenger's penalty, and the paths.
+Its rows are the vehicles, the passengers and those sections and ticks. Its columns are an
+artificial one for each vehicle, which keeps the LP feasible at a big M, each passenger's penalty,
+and the paths.
 """
 
 from dataclasses import dataclass
@@ -9,10 +10,9 @@ from dataclasses import dataclass
 import highspy
 import numpy as np
 
-from vrplite_batch.conflicts.bounds.columns import make_columns
+from vrplite_batch.conflicts.bounds.columns import Restrictions, make_columns
 from vrplite_batch.conflicts.bounds.pricer import Prices
-from vrplite_batch.conflicts.bounds.restrictions import Restrictions
-from vrplite_batch.conflicts.bounds.ticks import SLACK, crowded_keys, section_of
+from vrplite_batch.conflicts.bounds.prices import SLACK, crowded_keys, section_of
 from vrplite_batch.conflicts.paths import Path
 from vrplite_batch.conflicts.track import Track
 from vrplite_batch.highs import new_highs
@@ -52,7 +52,8 @@ class Master:
         self._add_columns(0 * ones, diagonal, diagonal)
 
     def restrict(self, rules: Restrictions, big_m: float) -> None:
-        """The surcharge is on each ghost, and on leaving out one who must be served."""
+        """`big_m` is the cost of each artificial column, and of leaving out one who must be
+        served."""
         self._rules, count = rules, len(self.columns)
         unserved = self._track.penalties + big_m * rules.must_serve
         costs = np.append(self._idle_costs + big_m, unserved) / self._track.unit

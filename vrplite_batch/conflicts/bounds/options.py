@@ -38,7 +38,7 @@ class Action(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """The deeds of one tick, sorted by the state before."""
+    """The actions of one tick, sorted by the state before."""
 
     first: Longs
     after: Longs
@@ -60,7 +60,7 @@ class Options:
         self._home = track.distance[self._end["column"]].tolist()
 
     def layers(self, ticks: range, latest: int, most_actions: int) -> list[Layer] | None:
-        """Of the paths that end by `latest`. None if there are too many deeds."""
+        """Of the paths that end by `latest`. None if there are too many actions."""
         states, steps = [State(OUTSIDE)], []
         for tick in ticks:
             following: dict[State, int] = {}

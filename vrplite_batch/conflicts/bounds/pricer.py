@@ -1,4 +1,4 @@
-"""Each vehicle's cheapest path under prices and tolls, and the bound that follows."""
+"""Each vehicle's cheapest path under the duals, and the Lagrangian bound that follows."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from vrplite_batch.conflicts.bounds.cheapest import BUCKETS, MOST_LABELS, cheapest_path
+from vrplite_batch.conflicts.bounds.columns import Restrictions
 from vrplite_batch.conflicts.bounds.enumeration import Orders
-from vrplite_batch.conflicts.bounds.prices import PriceTable, price_table
-from vrplite_batch.conflicts.bounds.restrictions import Restrictions
-from vrplite_batch.conflicts.bounds.ticks import section_of
+from vrplite_batch.conflicts.bounds.prices import PriceTable, price_table, section_of
 from vrplite_batch.conflicts.labels import EFFORT, Labels, new_labels
 from vrplite_batch.conflicts.paths import MOVE, Path, PathTable
 from vrplite_batch.conflicts.track import Track
@@ -97,7 +96,8 @@ def _price(
     offers: Offers,
     halt: Flags,
 ) -> None:
-    """Tolls only add to an order's cost, so orders are routed by their cost without them."""
+    """Conflict prices only add to an order's cost, so orders are routed by their cost without
+    them."""
     for vehicle in range(track.vehicles):
         best, size, effort = offers.least[vehicle], 0, labels.tally[EFFORT]
         for index in range(enumerated.first[vehicle], enumerated.first[vehicle + 1]):

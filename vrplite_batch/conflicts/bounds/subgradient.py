@@ -5,10 +5,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from vrplite_batch.conflicts.bounds.columns import Columns, make_columns
+from vrplite_batch.conflicts.bounds.columns import Columns, Restrictions, make_columns
 from vrplite_batch.conflicts.bounds.pricer import Pricer, Prices
-from vrplite_batch.conflicts.bounds.restrictions import Restrictions
-from vrplite_batch.conflicts.bounds.ticks import crowded_keys, section_of, tick_of
+from vrplite_batch.conflicts.bounds.prices import crowded_keys, section_of, tick_of
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.model.arrays import Floats, Ints, Longs
 from vrplite_batch.model.solution import LagrangianRecord, TollRecord

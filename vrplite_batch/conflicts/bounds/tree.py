@@ -8,12 +8,12 @@ from itertools import count
 import numpy as np
 
 from vrplite_batch.conflicts.bounds.branching import split
+from vrplite_batch.conflicts.bounds.columns import Restrictions
 from vrplite_batch.conflicts.bounds.master import LpSolution, Master
 from vrplite_batch.conflicts.bounds.pricer import Pricer
-from vrplite_batch.conflicts.bounds.restrictions import Restrictions
-from vrplite_batch.conflicts.bounds.ticks import SLACK
+from vrplite_batch.conflicts.bounds.prices import SLACK
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
-from vrplite_batch.conflicts.plan import make_plan
+from vrplite_batch.conflicts.paths import make_plan
 
 # What a ghost costs above its vehicle, in units. While that is low, so are the tolls.
 FIRST_BIG_M, GROWTH, LAST_BIG_M = 8.0, 4.0, 1e9

@@ -43,7 +43,7 @@ def add_rivals(track: Track, plan: WorkingPlan, vehicle: int, row: int, size: in
 
 @helper
 def add_blockers(track: Track, plan: WorkingPlan, size: int) -> None:
-    """Those whom the members would meet on bolder paths, with collisions at a small fine."""
+    """Those whom the members would meet on bolder paths, with collisions at a small cost."""
     for turn in range(size):
         if plan.size[0] >= size:
             break

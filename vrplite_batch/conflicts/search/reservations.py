@@ -1,4 +1,4 @@
-"""Who holds each section when, and the segments of time in which it has room for one more."""
+"""The reservation table: who holds each section when, and its safe intervals."""
 
 from typing import Annotated, NamedTuple
 
@@ -20,8 +20,8 @@ BLOCK = record(first=np.int32, count=np.int32, room=np.int32, segments=np.int32)
 
 class Reservations(NamedTuple):
     blocks: Annotated[NDArray[np.void], BLOCK, 1]
-    holds: Holds  # on each shelf by their beginnings
-    # Where each segment begins, from twice the shelf's first. Even ones are free and odd ones full.
+    holds: Holds  # on each block by their beginnings
+    # Where each segment begins, from twice the block's first. Even ones are free and odd ones full.
     edges: Ints
     used: Longs  # of `holds`
     own: Holds  # this and the next two are scratch
@@ -45,7 +45,7 @@ def new_reservations(track: Track, holds: int, most_moves: int) -> Reservations:
 
 @shared
 def is_crowded(table: Reservations) -> bool:
-    """Whether its shelves have moved so often that it should be made anew."""
+    """Whether its blocks have moved so often that it should be made anew."""
     return 2 * table.used[0] > len(table.holds)
 
 

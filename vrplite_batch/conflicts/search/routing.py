@@ -1,6 +1,6 @@
 """One vehicle through all its stops and around the others: A* over safe intervals.
 
-After Phillips and Likhachev (2011), with collisions at a fine as in Li and others (2022). A label's
+After Phillips and Likhachev (2011), with collisions at a cost as in Li and others (2022). A label's
 slot is the segment of its node in which it stands, so the length of a tick does not matter.
 """
 
@@ -37,7 +37,7 @@ from vrplite_batch.solving.route.visits import origin_of
 
 FORBIDDEN = 1e30
 LAST_RESORT = -1.0
-"""Fines for a collision: too high to be paid, and just above what any way round costs."""
+"""Costs of a collision: too high to be paid, and just above what any way round costs."""
 
 FEW_STOPS = 4  # up to here the path is the cheapest; a longer one is found stop by stop
 TRIED_DEPARTURES = 8  # on each side of the one that is best on an empty track
@@ -152,13 +152,8 @@ def _enter(
     cost = origin.charge * (labels.tally[LAST_STAGE] > 0)
     cost += terms.collision_cost * (is_taken(since) + full_between(since, segment))
     cost -= track.wait_rate * departure_before(track, vehicle, time)
-    _offer(
-        track,
-        labels,
-        terms,
-        make_step(NONE, ENTER, time, 0, origin.place, segment, time, cost),
-        0.0,
-    )
+    step = make_step(NONE, ENTER, time, 0, origin.place, segment, time, cost)
+    _offer(track, labels, terms, step, 0.0)
 
 
 @helper
@@ -190,7 +185,7 @@ def route(
     most: float,
     path: Path,
 ) -> int:
-    """Writes a path that costs at most so much with its fines. Returns its length, or 0."""
+    """Writes a path that costs at most so much with its collisions. Returns its length, or 0."""
     ticks, last = begin_search(track, labels, vehicle, order, FOREVER) + 1, len(order)
     scale = track.unit * (ticks + track.headway + 10)
     haste = 10 * scale * (last > FEW_STOPS)

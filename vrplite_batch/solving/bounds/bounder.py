@@ -16,17 +16,16 @@ from vrplite_batch.solving.bounds.timeless import (
     loads_decide,
 )
 from vrplite_batch.solving.master.generation import Node
-from vrplite_batch.solving.master.lp import Duals, plain_master
+from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
 from vrplite_batch.solving.master.tree import Tree
-from vrplite_batch.solving.pricing.choosing import new_pricer
+from vrplite_batch.solving.pricing.choosing import check_graph, new_pricer
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph
 from vrplite_batch.solving.pricing.ng.pricer import FEW_LINKS, HaulPricer
-from vrplite_batch.solving.pricing.pickup_delivery.dump import dump_states
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import thinned_graph
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
 from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer
-from vrplite_batch.solving.pricing.self_check import check_graph
 from vrplite_batch.solving.pricing.subproblem import Graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import vehicles_come_first
@@ -157,7 +156,7 @@ class Bounder:
             hauls = isinstance(self.graph, HaulGraph)
             if graph := thinned_graph(incumbent.relaxed, incumbent.budget) if hauls else self.graph:
                 subproblem = plain_master(incumbent).subproblem(graph, duals)
-                incumbent.dp_states = dump_states(StatePricer(incumbent), subproblem)
+                incumbent.dp_states = StatePricer(incumbent).dump(subproblem)
 
     def _scaled(self, prices: np.ndarray, scale: float) -> np.ndarray:
         return np.where(prices < self._penalties, scale * prices, prices)

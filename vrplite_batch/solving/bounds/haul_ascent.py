@@ -16,7 +16,7 @@ from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.smoothed_dual import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
-from vrplite_batch.solving.master.lp import Duals
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph, ticks_between
 from vrplite_batch.solving.pricing.ng.pricer import (
     EXACT,

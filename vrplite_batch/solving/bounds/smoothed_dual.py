@@ -12,8 +12,9 @@ import scipy
 from scipy.sparse import csc_array, vstack
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
-from vrplite_batch.solving.master.lp import Duals, Master, plain_master
+from vrplite_batch.solving.master.lp import Master, plain_master
 from vrplite_batch.solving.master.restrictions import RouteLimit
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph, Priced, Pricer
 from vrplite_batch.solving.route.groups import covering, with_alternatives
 from vrplite_batch.solving.route.packed import Routes, join

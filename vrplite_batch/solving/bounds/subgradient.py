@@ -6,7 +6,8 @@ from vrplite_batch.model.arrays import Floats, Longs
 from vrplite_batch.model.solution import LagrangianRecord
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.step_size import StepSize
-from vrplite_batch.solving.master.lp import Duals, plain_master
+from vrplite_batch.solving.master.lp import plain_master
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph, Pricer
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import group_sums

@@ -13,10 +13,10 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.relaxations.relaxation import dummy_ticks
+from vrplite_batch.solving.pricing.choosing import check_graph
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph
 from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
 from vrplite_batch.solving.pricing.ng.pricing_graph import time_matters
-from vrplite_batch.solving.pricing.self_check import check_graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_on
 from vrplite_batch.solving.route.plan import Plan, make_plan, route_sums

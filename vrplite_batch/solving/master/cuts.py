@@ -13,7 +13,7 @@ from vrplite_batch.kernels.bits import WORD, hashes, lowest_bit, words_for
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import FlagTable, Floats, FloatTable, Longs, LongTable
 from vrplite_batch.model.stops import agent_of, is_first
-from vrplite_batch.solving.pricing.cut_duals import CutDuals, pass_cuts
+from vrplite_batch.solving.pricing.duals import CutDuals, pass_cuts
 from vrplite_batch.solving.route.packed import Routes, passengers_on
 
 LEAST_VIOLATION = 0.03

@@ -13,9 +13,10 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.master.cuts import Cuts
-from vrplite_batch.solving.master.lp import ZERO, Box, Duals, LpSolution, Master
+from vrplite_batch.solving.master.lp import ZERO, Box, LpSolution, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
 from vrplite_batch.solving.master.simplex import Basis
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, Graph, Priced, Pricer
 from vrplite_batch.solving.route.packed import Routes, join
 

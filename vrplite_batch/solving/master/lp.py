@@ -5,7 +5,7 @@ A column costs what its route adds to an idle vehicle, so idle vehicles need no 
 
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -17,22 +17,13 @@ from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
 from vrplite_batch.solving.master.simplex import Basis, solve_from
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph, Subproblem
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import covering, group_sums
 from vrplite_batch.solving.route.packed import Routes
 
 ZERO = 1e-7
-
-
-@dataclass(frozen=True, eq=False)
-class Duals:
-    prices: Floats
-    fleet_duals: Floats  # of each kind; at most 0
-    cut_duals: Floats = field(default_factory=lambda: np.empty(0))  # of each cut; at least 0
-    branching_duals: Floats = field(
-        default_factory=lambda: np.empty(0)
-    )  # of each tally; at least 0
 
 
 @dataclass(frozen=True, eq=False)

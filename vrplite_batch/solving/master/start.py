@@ -8,9 +8,10 @@ from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
-from vrplite_batch.solving.master.lp import Box, Duals
+from vrplite_batch.solving.master.lp import Box
 from vrplite_batch.solving.master.restrictions import RouteLimit, unrestricted
 from vrplite_batch.solving.master.simplex import Basis
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import group_sums, with_alternatives

@@ -10,9 +10,10 @@ from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.branching import Branch, candidates, split_on_count
 from vrplite_batch.solving.master.generation import Ending, Node, generate_columns
 from vrplite_batch.solving.master.integer import offer_columns
-from vrplite_batch.solving.master.lp import ZERO, Box, Duals, LpSolution
+from vrplite_batch.solving.master.lp import ZERO, Box, LpSolution
 from vrplite_batch.solving.master.strong_branching import StrongBranching, box_for
 from vrplite_batch.solving.master.tightening import Tightener
+from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Pricer
 
 PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness

@@ -1,1 +1,1 @@
-"""Finds the routes that pay at given prices, and proves that none pays more."""
+"""The pricing subproblem: finds routes of negative reduced cost, and bounds the least."""

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Protocol
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Longs
-from vrplite_batch.solving.pricing.cut_duals import CutDuals
+from vrplite_batch.solving.pricing.duals import CutDuals
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
@@ -19,7 +19,7 @@ Graph = StateGraph | HaulGraph
 
 @dataclass(frozen=True, eq=False)
 class Subproblem:
-    """Everything that decides which routes are wanted."""
+    """The duals of a node of the tree, and what its branching allows."""
 
     graph: Graph
     prices: Floats

@@ -1,1 +1,1 @@
-"""The DP for cases of hauls alone, which needs no states of who is on board."""
+"""Bidirectional labelling on ng-routes, for cases of hauls alone, which need no states."""

@@ -5,10 +5,11 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.kernels.bits import copy_bits
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.kernels.heap import Heap, new_heap, pop
-from vrplite_batch.model.arrays import Ints, Longs, LongTable
-from vrplite_batch.solving.pricing.cut_duals import CutDuals, cut_duals_of, cut_duals_within
+from vrplite_batch.model.arrays import Flags, Ints, Longs, LongTable
+from vrplite_batch.solving.pricing.duals import CutDuals, cut_duals_of, cut_duals_within
 from vrplite_batch.solving.pricing.ng.labels import LABEL, LOAD_LEVELS, Label, Labels
 from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraph
 from vrplite_batch.solving.pricing.subproblem import SLACK
@@ -17,20 +18,25 @@ from vrplite_batch.solving.route.loads import load_dominates
 MOST_CANDIDATES = 300_000
 
 
-class Candidates(NamedTuple):
-    """One thread's scratch."""
+class Pass(NamedTuple):
+    """What one thread is to do, and its scratch."""
 
-    labels: Annotated[NDArray[np.void], LABEL, 1]
+    until: int  # make the labels up to this time
+    ceiling: float  # only routes whose reduced cost is below this count
+    rough: bool  # compare only time and cost: quick, and no longer a bound
+    beam_width: int  # for each haul and stage
+    used_links: Flags  # marks the links of routes below the ceiling; may be empty
+    labels: Annotated[NDArray[np.void], LABEL, 1]  # the candidates at one haul
     bits: LongTable
     heap: Heap
     seen: Ints  # each row's labels that this stage has already extended
     known: Ints  # and those that it is extending now
 
 
-def new_candidates(rows: int, words: int) -> Candidates:
-    seen, known = np.zeros((2, rows), dtype=np.int32)
-    labels, bits = np.empty(MOST_CANDIDATES, LABEL), np.empty((MOST_CANDIDATES, words), np.int64)
-    return Candidates(labels, bits, new_heap(MOST_CANDIDATES), seen, known)
+def new_candidates(store: Labels) -> tuple[NDArray[np.void], LongTable, Heap, Ints, Ints]:
+    seen, known = np.zeros((2, len(store.filled)), dtype=np.int32)
+    bits = np.empty((MOST_CANDIDATES, store.bits.shape[2]), np.int64)
+    return np.empty(MOST_CANDIDATES, LABEL), bits, new_heap(MOST_CANDIDATES), seen, known
 
 
 @inline
@@ -55,28 +61,31 @@ def is_dominated(
 
 
 @inline
-def take_in(
-    cut_duals: CutDuals,
-    store: Labels,
-    scratch: Candidates,
-    rough: bool,
-    beam_width: int,
-    haul: int,
-    size: int,
-) -> int:
+def take_in(cut_duals: CutDuals, store: Labels, task: Pass, haul: int, size: int) -> int:
     """Files the candidates that none dominates. Returns their number; -1 if the row is full."""
     labels, ranked, before = store.labels[haul], store.ranked[haul], store.filled[haul]
     count = before
-    while size and count - before < beam_width:
-        new, bits = scratch.labels[scratch.heap[0].index], scratch.bits[scratch.heap[0].index]
-        size = pop(scratch.heap, size)
-        if not _beaten_in_stage(cut_duals, store, haul, before, count, new, bits, rough):
+    while size and count - before < task.beam_width:
+        new, bits = task.labels[task.heap[0].index], task.bits[task.heap[0].index]
+        size, beaten = pop(task.heap, size), False
+        for index in range(before, count):  # those just taken in, which are no dearer
+            old, margin = labels[index], new.cost - labels[index].cost + SLACK
+            if old.time <= new.time and (
+                task.rough
+                or (
+                    old.memory & ~new.memory == 0
+                    and load_dominates(old.peak, old.carried, new.peak, new.carried)
+                    and cut_duals_within(cut_duals, store.bits[haul, index], bits, margin)
+                )
+            ):
+                beaten = True
+                break
+        if not beaten:
             if count == len(labels):
                 return -1
             new.least = min(new.cost, labels[count - 1].least) if count else new.cost
             labels[count] = new
-            for word in range(len(bits)):
-                store.bits[haul, count, word] = bits[word]
+            copy_bits(bits, store.bits[haul, count])
             count += 1
     rank = before - 1
     for index in range(before, count):  # merges them into the ranking, from its cheap end
@@ -89,34 +98,6 @@ def take_in(
         entry.peak, entry.carried, entry.index = new.peak, new.carried, index
     store.filled[haul] = count
     return count - before
-
-
-@inline
-def _beaten_in_stage(
-    cut_duals: CutDuals,
-    store: Labels,
-    haul: int,
-    first: int,
-    last: int,
-    new: Label,
-    bits: Longs,
-    rough: bool,
-) -> bool:
-    """By a label just taken in, which is no dearer."""
-    for index in range(first, last):
-        old = store.labels[haul, index]
-        if old.time <= new.time and (
-            rough
-            or (
-                old.memory & ~new.memory == 0
-                and load_dominates(old.peak, old.carried, new.peak, new.carried)
-                and cut_duals_within(
-                    cut_duals, store.bits[haul, index], bits, new.cost - old.cost + SLACK
-                )
-            )
-        ):
-            return True
-    return False
 
 
 @inline

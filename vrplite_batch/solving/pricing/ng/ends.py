@@ -8,54 +8,38 @@ from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable, Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
-from vrplite_batch.solving.pricing.cut_duals import CutDuals
-from vrplite_batch.solving.pricing.ng.labels import Labels, best_match, carry_cuts
+from vrplite_batch.solving.pricing.ng.labels import Labelling, Labels, best_match, carry_cuts
 from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraph, arrive
 from vrplite_batch.solving.route.packed import Routes, offsets_of, pack
 
 
 def best_routes(
-    problem: Problem,
-    graph: PricingGraph,
-    cut_duals: CutDuals,
-    store: Labels,
-    ceiling: float,
-    most: int,
+    problem: Problem, dp: Labelling, ceiling: float, most: int
 ) -> tuple[Routes, Floats]:
     """Those below the ceiling and their reduced costs, the best first. A few for each last haul,
     so that they differ. The routes' own costs are left at zero."""
-    hauls = len(graph.starts)
+    hauls = len(dp.graph.starts)
     costs = np.full((hauls, 3 * most // hauls + 1), ceiling)
     ends = np.zeros(costs.shape, dtype=np.int32)
-    _find_ends(
-        problem, graph, cut_duals, store, np.empty(store.bits.shape[2], np.int64), costs, ends
-    )
+    _find_ends(problem, dp, np.empty(dp.store.bits.shape[2], np.int64), costs, ends)
     chosen = np.argsort(costs, axis=None, kind="stable")[:most]
     chosen = chosen[costs.flat[chosen] < ceiling]
-    room = store.labels.shape[1]
-    routes = trace(
-        store.labels.reshape(-1)["parent"], lambda at: at // room, ends.flat[chosen], graph.vehicle
-    )
-    return routes, costs.flat[chosen]
+    return _paths_to(dp.store, ends.flat[chosen], dp.graph.vehicle), costs.flat[chosen]
 
 
-def routes_through(
-    graph: PricingGraph, cut_duals: CutDuals, ahead: Labels, behind: Labels, halt: Flags
-) -> Routes:
-    """For each haul, the best route through it that these labels make, whatever it costs."""
-    meetings, room = np.full((2, len(graph.starts)), -1, dtype=np.int32), ahead.labels.shape[1]
-    _find_meetings(graph, cut_duals, ahead, behind, meetings, halt)
-    heads, tails = (
-        trace(
-            store.labels.reshape(-1)["parent"],
-            lambda at: at // room,
-            ends[ends >= 0],
-            graph.vehicle,
-        )
-        for store, ends in zip((ahead, behind), meetings, strict=True)
-    )
+def routes_through(dp: Labelling, halt: Flags) -> Routes:
+    """For each haul, the best route through it that the two directions make, whatever it costs."""
+    meetings, vehicle = np.full((2, len(dp.graph.starts)), -1, dtype=np.int32), dp.graph.vehicle
+    _find_meetings(dp, meetings, halt)
+    ahead, behind = meetings[:, meetings[0] >= 0]
+    heads, tails = _paths_to(dp.store, ahead, vehicle), _paths_to(dp.opposite, behind, vehicle)
     routes = {heads.route(index) + tails.route(index)[-2::-1]: None for index in range(heads.size)}
-    return pack([graph.vehicle] * len(routes), list(routes))
+    return pack([vehicle] * len(routes), list(routes))
+
+
+def _paths_to(store: Labels, ends: Ints, vehicle: int) -> Routes:
+    room = store.labels.shape[1]
+    return trace(store.labels.reshape(-1)["parent"], lambda at: at // room, ends, vehicle)
 
 
 def trace(parents: Ints, haul_of: Callable[[Ints], Ints], ends: Ints, vehicle: int) -> Routes:
@@ -77,7 +61,7 @@ def trace(parents: Ints, haul_of: Callable[[Ints], Ints], ends: Ints, vehicle: i
 
 @inline
 def finishing_cost(problem: Problem, graph: PricingGraph, haul: int, time: int) -> float:
-    """What makes a label's cost that of its route, fines aside. Infinite if it would end late."""
+    """What makes a label's cost that of its route, cut duals aside. Infinite if it ends late."""
     depot = len(graph.starts)
     end, added = arrive(problem, graph, graph.ends[haul], depot, time)
     return added + graph.credit * end if end <= graph.sites[depot].closes else np.inf
@@ -85,50 +69,30 @@ def finishing_cost(problem: Problem, graph: PricingGraph, haul: int, time: int) 
 
 @kernel
 def _find_ends(
-    problem: Problem,
-    graph: PricingGraph,
-    cut_duals: CutDuals,
-    store: Labels,
-    bits: Longs,
-    costs: FloatTable,
-    ends: IntTable,
+    problem: Problem, dp: Labelling, bits: Longs, costs: FloatTable, ends: IntTable
 ) -> None:
     for haul in range(len(costs)):
-        for index in range(store.filled[haul]):
-            label, rank = store.labels[haul, index], costs.shape[1] - 1
-            cost = label.cost + finishing_cost(problem, graph, haul, label.time)
-            if cost < costs[haul, rank]:
-                cost += carry_cuts(cut_duals, haul, len(costs), store.bits[haul, index], bits)
-            if cost < costs[haul, rank]:
-                while rank and costs[haul, rank - 1] > cost:
-                    costs[haul, rank], ends[haul, rank] = (
-                        costs[haul, rank - 1],
-                        ends[haul, rank - 1],
-                    )
-                    rank -= 1
-                costs[haul, rank], ends[haul, rank] = cost, haul * store.labels.shape[1] + index
+        best, at = costs[haul], ends[haul]
+        for index in range(dp.store.filled[haul]):
+            label, rank = dp.store.labels[haul, index], len(best) - 1
+            cost = label.cost + finishing_cost(problem, dp.graph, haul, label.time)
+            if cost < best[rank]:
+                cost += carry_cuts(dp.cut_duals, haul, len(costs), dp.store.bits[haul, index], bits)
+            if cost < best[rank]:
+                while rank and best[rank - 1] > cost:
+                    best[rank], at[rank], rank = best[rank - 1], at[rank - 1], rank - 1
+                best[rank], at[rank] = cost, haul * dp.store.labels.shape[1] + index
 
 
 @kernel
-def _find_meetings(
-    graph: PricingGraph,
-    cut_duals: CutDuals,
-    ahead: Labels,
-    behind: Labels,
-    meetings: IntTable,
-    halt: Flags,
-) -> None:
-    room = ahead.labels.shape[1]
-    for haul in range(len(graph.starts)):
-        if halt[0]:
-            return
+def _find_meetings(dp: Labelling, meetings: IntTable, halt: Flags) -> None:
+    room = dp.store.labels.shape[1]
+    for haul in range(meetings.shape[1]):
         best = np.inf
-        for index in range(ahead.filled[haul]):
-            label, bits = ahead.labels[haul, index], ahead.bits[haul, index]
-            so_far = label.cost + graph.credit * label.time
-            rest, match = best_match(
-                graph, cut_duals, behind, haul, label, bits, best - so_far, -np.inf
-            )
+        for index in range(0 if halt[0] else dp.store.filled[haul]):
+            label, bits = dp.store.labels[haul, index], dp.store.bits[haul, index]
+            so_far = label.cost + dp.graph.credit * label.time
+            rest, match = best_match(dp, haul, label, bits, best - so_far, -np.inf)
             if match >= 0:
                 best = so_far + rest
                 meetings[0, haul], meetings[1, haul] = haul * room + index, haul * room + match

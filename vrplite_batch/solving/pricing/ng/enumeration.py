@@ -1,4 +1,5 @@
-"""Lists the real routes below a reduced cost, the cheapest first, led by the backward labels.
+"""Route enumeration (Baldacci, Christofides and Mingozzi 2008): every elementary route below a
+reduced cost, the cheapest first, with the backward labels as completion bounds.
 
 One path dominates another only if it has served the same hauls, so every set keeps its best order.
 """
@@ -8,23 +9,21 @@ from typing import Annotated, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.kernels.bits import scramble
+from vrplite_batch.kernels.bits import clear_bits, scramble
 from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, Ints, Longs, LongTable, ints, record
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop
-from vrplite_batch.solving.pricing.cut_duals import CutDuals
 from vrplite_batch.solving.pricing.ng.ends import finishing_cost, trace
 from vrplite_batch.solving.pricing.ng.labels import (
     LABEL,
-    Labels,
+    Labelling,
     carry_cuts,
     completion,
     least_completion,
 )
-from vrplite_batch.solving.pricing.ng.memory import Memory
-from vrplite_batch.solving.pricing.ng.pricing_graph import Links, PricingGraph, arrive
+from vrplite_batch.solving.pricing.ng.pricing_graph import Links, arrive
 from vrplite_batch.solving.pricing.subproblem import SLACK
 from vrplite_batch.solving.route.loads import extend_load, load_change
 from vrplite_batch.solving.route.packed import Routes
@@ -54,9 +53,6 @@ class Paths(NamedTuple):
     heap: Heap
     served: Flags  # by the path being extended
     probe: Annotated[NDArray[np.void], LABEL, 1]  # a path as the backward labels must see it
-
-
-class Enumeration(NamedTuple):
     first: Ints  # each haul's first link
     links: Links  # by tail, the depot's last
     heads: Ints
@@ -65,85 +61,59 @@ class Enumeration(NamedTuple):
 
 
 def enumerate_paths(
-    problem: Problem,
-    graph: PricingGraph,
-    memory: Memory,
-    cut_duals: CutDuals,
-    opposite: Labels,
-    ceiling: float,
-    most: int,
-    halt: Flags,
+    problem: Problem, dp: Labelling, ceiling: float, most: int, halt: Flags
 ) -> tuple[Routes, Longs, float]:
     """The routes, their sets' keys, and the reduced cost below which none is missing."""
-    hauls = len(graph.starts)
+    graph, hauls = dp.graph, len(dp.graph.starts)
     size = min(PATHS_PER_ROUTE * most, MOST_PATHS) + hauls + len(graph.departures) + 2
+    heads = np.concatenate((np.repeat(np.arange(hauls), np.diff(graph.first)), np.arange(hauls)))
+    links = np.concatenate((graph.links, graph.starts))
+    order = np.argsort(links["tail"], kind="stable")
     store = Paths(
         np.empty(size, dtype=PATH),
-        np.empty((size, cut_duals.member.shape[1]), dtype=np.int64),
+        np.empty((size, dp.cut_duals.member.shape[1]), dtype=np.int64),
         np.zeros(1 << size.bit_length(), dtype=np.int32),
         new_heap(size),
         np.zeros(hauls, dtype=np.bool_),
         np.zeros(1, dtype=LABEL),
+        ints(np.searchsorted(links["tail"][order], np.arange(hauls + 2))),
+        links[order],
+        ints(heads[order]),
+        ceiling,
+        most,
     )
-    heads = np.concatenate((np.repeat(np.arange(hauls), np.diff(graph.first)), np.arange(hauls)))
-    links = np.concatenate((graph.links, graph.starts))
-    order = np.argsort(links["tail"], kind="stable")
-    first = ints(np.searchsorted(links["tail"][order], np.arange(hauls + 2)))
-    enumeration = Enumeration(first, links[order], ints(heads[order]), ceiling, most)
-    count, reach = _enumerate(problem, graph, memory, cut_duals, opposite, store, enumeration, halt)
-    paths = store.paths[:count]
-    done = 1 + np.flatnonzero(
-        (paths["haul"][1:] < 0) & (paths["cost"][1:] + paths["cut_duals"][1:] < reach)
-    )
+    count, reach = _enumerate(problem, dp, store, halt)
+    paths, made = store.paths, store.paths[1:count]
+    done = 1 + np.flatnonzero((made["haul"] < 0) & (made["cost"] + made["cut_duals"] < reach))
     done = done[np.argsort(paths["cost"][done], kind="stable")]
     routes = trace(paths["parent"], paths["haul"].__getitem__, paths["parent"][done], graph.vehicle)
     return routes, paths["served_key"][done], reach
 
 
 @kernel
-def _enumerate(
-    problem: Problem,
-    graph: PricingGraph,
-    memory: Memory,
-    cut_duals: CutDuals,
-    opposite: Labels,
-    store: Paths,
-    enumeration: Enumeration,
-    halt: Flags,
-) -> tuple[int, float]:
+def _enumerate(problem: Problem, dp: Labelling, store: Paths, halt: Flags) -> tuple[int, float]:
+    graph, cut_duals = dp.graph, dp.cut_duals
     paths, heap, depot = store.paths, store.heap, len(graph.starts)
     count, size, found = 1, 0, 0
     for leave in graph.departures:
         path = paths[count]
         path.cost, path.cut_duals, path.time, path.haul = -graph.credit * leave, 0.0, leave, depot
         path.served_key, path.peak, path.carried, path.parent, path.dominated = 0, 0, 0, -1, False
-        for word in range(store.bits.shape[1]):
-            store.bits[count, word] = 0
+        clear_bits(store.bits[count])
         size, count = push(heap, size, -np.inf, count), count + 1
     while size:
         key, index = heap[0].key, heap[0].index
-        if halt[0] or found > enumeration.most_routes or count + depot + 1 >= len(paths):
+        if halt[0] or found > store.most_routes or count + depot + 1 >= len(paths):
             return count, key
         size, path = pop(heap, size), paths[index]
         found += path.haul < 0
         if path.haul < 0 or path.dominated:
             continue
         _mark_served(store, index, True)
-        for position in range(enumeration.first[path.haul], enumeration.first[path.haul + 1]):
-            if not store.served[enumeration.heads[position]]:
-                key = _extend(
-                    problem,
-                    graph,
-                    memory,
-                    cut_duals,
-                    opposite,
-                    store,
-                    enumeration,
-                    index,
-                    position,
-                    count,
-                )
-                if key < enumeration.ceiling and _file(store, count):
+        for position in range(store.first[path.haul], store.first[path.haul + 1]):
+            if not store.served[store.heads[position]]:
+                key = _extend(problem, dp, store, index, position, count)
+                if key < store.ceiling and _file(store, count):
                     size, count = push(heap, size, key, count), count + 1
         _mark_served(store, index, False)
         if path.haul < depot:
@@ -153,9 +123,9 @@ def _enumerate(
             end.cut_duals = path.cut_duals + carry_cuts(
                 cut_duals, path.haul, depot, store.bits[index], store.bits[count]
             )
-            if end.cost + end.cut_duals < enumeration.ceiling:
+            if end.cost + end.cut_duals < store.ceiling:
                 size, count = push(heap, size, end.cost + end.cut_duals, count), count + 1
-    return count, enumeration.ceiling
+    return count, store.ceiling
 
 
 @inline
@@ -166,26 +136,18 @@ def _mark_served(store: Paths, index: int, served: bool) -> None:
 
 @inline
 def _extend(
-    problem: Problem,
-    graph: PricingGraph,
-    memory: Memory,
-    cut_duals: CutDuals,
-    opposite: Labels,
-    store: Paths,
-    enumeration: Enumeration,
-    parent: int,
-    position: int,
-    index: int,
+    problem: Problem, dp: Labelling, store: Paths, parent: int, position: int, index: int
 ) -> float:
     """Writes the next path and returns the least that a route through it costs."""
-    old, new, haul = store.paths[parent], store.paths[index], enumeration.heads[position]
-    time, added = arrive(problem, graph, enumeration.links[position], haul, old.time)
+    graph, memory, cut_duals, _, opposite = dp
+    old, new, haul = store.paths[parent], store.paths[index], store.heads[position]
+    time, added = arrive(problem, graph, store.links[position], haul, old.time)
     stop = first_stop(haul)
     peak, carried = extend_load(old.peak, old.carried, *load_change(problem, stop))
     if time > graph.sites[haul].closes or peak > graph.seats:
         return np.inf
     so_far = old.cost + old.cut_duals + added + graph.credit * time
-    if not so_far + least_completion(opposite, haul, graph.horizon - time) < enumeration.ceiling:
+    if not so_far + least_completion(opposite, haul, graph.horizon - time) < store.ceiling:
         return np.inf
     paid = carry_cuts(cut_duals, old.haul, haul, store.bits[parent], store.bits[index])
     new.cost, new.cut_duals, new.time = old.cost + added, old.cut_duals + paid, time
@@ -197,8 +159,8 @@ def _extend(
         if other < 0:
             break
         probe.memory |= int(store.served[other]) << bit
-    room = enumeration.ceiling - so_far - paid
-    rest = completion(graph, cut_duals, opposite, haul, probe, store.bits[index], room, -np.inf)
+    room = store.ceiling - so_far - paid
+    rest = completion(dp, haul, probe, store.bits[index], room, -np.inf)
     return so_far + paid + rest if rest < room else np.inf
 
 

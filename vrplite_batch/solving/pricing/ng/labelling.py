@@ -1,27 +1,22 @@
-"""One direction of the DP, stage by stage of time. It can be stopped halfway and taken up again.
+"""One direction of the labelling, in buckets of time called stages. It can be paused halfway.
 
 In each stage a haul gathers the labels that reach it, and takes them in cheapest first, so no label
-ever has to be withdrawn. Where the opposite direction has been, its labels weed out the hopeless.
+ever has to be withdrawn. Where the opposite direction has been, its labels are completion bounds
+(Sadykov, Uchoa and Pessoa 2021).
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
-from vrplite_batch.kernels.bits import lowest_bit
+from vrplite_batch.kernels.bits import clear_bits, lowest_bit
 from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.kernels.heap import push
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.solving.pricing.cut_duals import CutDuals
-from vrplite_batch.solving.pricing.ng.dominance import (
-    Candidates,
-    close_stage,
-    is_dominated,
-    take_in,
-)
+from vrplite_batch.solving.pricing.ng.dominance import Pass, close_stage, is_dominated, take_in
+from vrplite_batch.solving.pricing.ng.graph import Memory
 from vrplite_batch.solving.pricing.ng.labels import (
     LOAD_LEVELS,
+    Labelling,
     Labels,
     carry_cuts,
     completion,
@@ -29,34 +24,16 @@ from vrplite_batch.solving.pricing.ng.labels import (
     known_until,
     least_completion,
 )
-from vrplite_batch.solving.pricing.ng.memory import Memory
 from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraph, arrive
 from vrplite_batch.solving.route.loads import extend_load
 
 OUT_OF_ROOM, HALTED, BEAM_DROPPED, WHOLE = range(4)
 
 
-class Pass(NamedTuple):
-    until: int  # make the labels up to this time
-    ceiling: float  # only routes whose reduced cost is below this count
-    rough: bool  # compare only time and cost: quick, and no longer a bound
-    beam_width: int  # for each haul and stage
-    used_links: Flags  # marks the links of routes below the ceiling; may be empty
-
-
 @kernel
-def make_labels(
-    problem: Problem,
-    graph: PricingGraph,
-    memory: Memory,
-    cut_duals: CutDuals,
-    store: Labels,
-    opposite: Labels,
-    scratch: Candidates,
-    task: Pass,
-    halt: Flags,
-) -> int:
+def make_labels(problem: Problem, dp: Labelling, task: Pass, halt: Flags) -> int:
     """Returns how it ended: OUT_OF_ROOM, HALTED, BEAM_DROPPED or WHOLE."""
+    graph, _, cut_duals, store, _ = dp
     depot, ending, width = len(graph.starts), WHOLE, 1 << store.shift
     least_step = width
     for link in graph.links:
@@ -70,19 +47,17 @@ def make_labels(
         while made and (first_round or least_step < width):
             made = 0
             for row in range(depot + 1):
-                scratch.seen[row] = 0 if first_round else scratch.known[row]
-                scratch.known[row] = store.filled[row]
+                task.seen[row] = 0 if first_round else task.known[row]
+                task.known[row] = store.filled[row]
             for haul in range(depot):
                 if graph.sites[haul].opens >= begin + width or graph.sites[haul].closes < begin:
                     continue
-                size = _gather(
-                    problem, graph, memory, cut_duals, store, opposite, scratch, task, haul, halt
-                )
+                size = _gather(problem, dp, task, haul, halt)
                 if halt[0]:
                     return HALTED
                 if size < 0:
                     return OUT_OF_ROOM
-                taken = take_in(cut_duals, store, scratch, task.rough, task.beam_width, haul, size)
+                taken = take_in(cut_duals, store, task, haul, size)
                 if taken < 0:
                     return OUT_OF_ROOM
                 made += taken
@@ -104,26 +79,15 @@ def _depart(graph: PricingGraph, store: Labels, begin: int, end: int) -> bool:
             label = store.labels[depot, index]
             label.cost = label.least = -graph.credit * leave
             label.time, label.memory, label.peak, label.carried, label.parent = leave, 0, 0, 0, -1
-            for word in range(store.bits.shape[2]):
-                store.bits[depot, index, word] = 0
+            clear_bits(store.bits[depot, index])
             store.filled[depot] += 1
     return True
 
 
 @inline
-def _gather(
-    problem: Problem,
-    graph: PricingGraph,
-    memory: Memory,
-    cut_duals: CutDuals,
-    store: Labels,
-    opposite: Labels,
-    scratch: Candidates,
-    task: Pass,
-    haul: int,
-    halt: Flags,
-) -> int:
+def _gather(problem: Problem, dp: Labelling, task: Pass, haul: int, halt: Flags) -> int:
     """Heaps up the labels that reach a haul in this stage. Returns their number; -1 if too many."""
+    graph, memory, cut_duals, store, opposite = dp
     there, begin, size = graph.sites[haul], known_until(store), 0
     end = min(begin + (1 << store.shift), there.closes + 1)
     level_of, floor = LOAD_LEVELS / (graph.seats + 1), store.floor[haul]
@@ -134,10 +98,10 @@ def _gather(
         own = position >= graph.first[haul]
         link = graph.links[position] if own else graph.starts[haul]
         tail, marking = link.tail, own and len(task.used_links) > 0
-        if scratch.known[tail] == scratch.seen[tail]:
+        if task.known[tail] == task.seen[tail]:
             continue
-        last = min(count_until(store, tail, end - 1 - link.step), scratch.known[tail])
-        if last <= scratch.seen[tail] or halt[0]:
+        last = min(count_until(store, tail, end - 1 - link.step), task.known[tail])
+        if last <= task.seen[tail] or halt[0]:
             continue
         marking = marking and not task.used_links[position]
         limit = (hopeless if marking else min(hopeless, floor[0])) - link.cost
@@ -148,7 +112,7 @@ def _gather(
         earliest = begin - link.step - graph.lag - (1 << store.shift)
         first = count_until(store, tail, earliest) if there.opens < begin else 0
         barred = _bit(memory, tail, haul) if own else 0
-        for index in range(max(first, scratch.seen[tail]), last):
+        for index in range(max(first, task.seen[tail]), last):
             old = store.labels[tail, index]
             if old.cost >= limit or old.memory & barred:
                 continue
@@ -158,7 +122,7 @@ def _gather(
                 continue
             if old.cost + added >= floor[int(peak * level_of)] and not marking:
                 continue
-            new, bits = scratch.labels[size], scratch.bits[size]
+            new, bits = task.labels[size], task.bits[size]
             new.cost = (
                 old.cost + added + carry_cuts(cut_duals, tail, haul, store.bits[tail, index], bits)
             )
@@ -167,7 +131,7 @@ def _gather(
             if not marking and is_dominated(cut_duals, store, haul, new, bits, task.rough):
                 continue
             room = task.ceiling - new.cost - graph.credit * time
-            if completion(graph, cut_duals, opposite, haul, new, bits, room, room) >= room:
+            if completion(dp, haul, new, bits, room, room) >= room:
                 continue
             if marking:
                 task.used_links[position] = True
@@ -175,8 +139,8 @@ def _gather(
                 if is_dominated(cut_duals, store, haul, new, bits, task.rough):
                     continue
             new.parent = tail * store.labels.shape[1] + index
-            size = push(scratch.heap, size, new.cost, size)
-            if size == len(scratch.labels):
+            size = push(task.heap, size, new.cost, size)
+            if size == len(task.labels):
                 return -1
     return size
 

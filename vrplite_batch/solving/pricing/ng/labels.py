@@ -1,6 +1,6 @@
-"""Where one direction of the DP keeps its labels, and what they tell the other direction.
+"""Where one direction keeps its labels, and the completion bounds that they give the other.
 
-A label's cut bits are as on arrival, so it has yet to pay the fines of the haul that it is at.
+A label's cut bits are as on arrival, so it has yet to pay the cut duals of the haul that it is at.
 """
 
 from typing import Annotated, Any, NamedTuple
@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.bits import WORD, lowest_bit
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import FloatTable, Ints, IntTable, Longs, record
-from vrplite_batch.solving.pricing.cut_duals import CutDuals, cut_duals_of
+from vrplite_batch.solving.pricing.duals import CutDuals, cut_duals_of
+from vrplite_batch.solving.pricing.ng.graph import Memory
 from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraph
 
 LOAD_LEVELS = 32
@@ -21,7 +22,7 @@ LABEL = record(
     least=np.float64,  # of this and all earlier labels at its haul
     memory=np.int64,
     time=np.int32,
-    peak=np.int32,  # this and the next are the loads of rules/loads.py
+    peak=np.int32,  # this and the next are the loads of route/loads.py
     carried=np.int32,
     parent=np.int32,  # its row x the width of the table + its column
 )
@@ -43,6 +44,16 @@ class Labels(NamedTuple):
     stages_done: Longs
     begin: int
     shift: int  # a stage is 2 to this power ticks
+
+
+class Labelling(NamedTuple):
+    """One direction, with the labels of the other."""
+
+    graph: PricingGraph
+    memory: Memory
+    cut_duals: CutDuals
+    store: Labels
+    opposite: Labels
 
 
 class LabelStorage:
@@ -97,34 +108,21 @@ def least_completion(opposite: Labels, haul: int, time: int) -> float:
 
 @inline
 def completion(
-    graph: PricingGraph,
-    cut_duals: CutDuals,
-    opposite: Labels,
-    haul: int,
-    label: Label,
-    bits: Longs,
-    ceiling: float,
-    enough: float,
+    dp: Labelling, haul: int, label: Label, bits: Longs, ceiling: float, enough: float
 ) -> float:
-    """What finishing from a label costs at least; `ceiling` if no less. Settles for any way
-    below `enough`."""
-    if graph.horizon - label.time >= known_until(opposite):
+    """As `best_match`, but a true bound even where the other direction has not yet been."""
+    if dp.graph.horizon - label.time >= known_until(dp.opposite):
         return -np.inf
-    return best_match(graph, cut_duals, opposite, haul, label, bits, ceiling, enough)[0]
+    return best_match(dp, haul, label, bits, ceiling, enough)[0]
 
 
 @inline
 def best_match(
-    graph: PricingGraph,
-    cut_duals: CutDuals,
-    opposite: Labels,
-    haul: int,
-    label: Label,
-    bits: Longs,
-    ceiling: float,
-    enough: float,
+    dp: Labelling, haul: int, label: Label, bits: Longs, ceiling: float, enough: float
 ) -> tuple[float, int]:
-    """The cost and index of the best opposite label that fits; -1 if none is below `ceiling`."""
+    """The cost and index of the best opposite label that fits, or of any below `enough`. The
+    ceiling and -1 if none is below that."""
+    graph, opposite, cut_duals = dp.graph, dp.opposite, dp.cut_duals
     time, there, match = graph.horizon - label.time, graph.sites[haul], -1
     for index in range(count_until(opposite, haul, time) - 1, -1, -1):
         other = opposite.labels[haul, index]
@@ -149,7 +147,7 @@ def best_match(
 
 @inline
 def carry_cuts(cut_duals: CutDuals, tail: int, head: int, old: Longs, new: Longs) -> float:
-    """Writes the bits on arrival at `head`, and returns the fines paid on leaving `tail`."""
+    """Writes the bits on arrival at `head`, and returns the cut duals paid on leaving `tail`."""
     paid, depot = 0.0, len(cut_duals.member)
     for word in range(len(new)):
         member = cut_duals.member[tail, word] if tail < depot else 0

@@ -11,11 +11,15 @@ from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.pricing.ng.ends import best_routes, routes_through
 from vrplite_batch.solving.pricing.ng.enumeration import enumerate_paths
-from vrplite_batch.solving.pricing.ng.graph import HaulGraph, nearest_links
+from vrplite_batch.solving.pricing.ng.graph import (
+    HaulGraph,
+    are_ng_routes,
+    forbid_cycles,
+    nearest_links,
+)
 from vrplite_batch.solving.pricing.ng.labelling import OUT_OF_ROOM, WHOLE
-from vrplite_batch.solving.pricing.ng.labels import Labels, LabelStorage
-from vrplite_batch.solving.pricing.ng.memory import are_ng_routes, forbid_cycles
-from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraph, PricingGraphs
+from vrplite_batch.solving.pricing.ng.labels import Labelling, LabelStorage
+from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraphs
 from vrplite_batch.solving.pricing.ng.rounds import Effort, PricingRound, Workspace
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, UNLIMITED, Priced, Subproblem
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
@@ -70,19 +74,12 @@ class HaulPricer:
         wanted = ROUTES_PER_DEAR_ROUND if dear else ROUTES_PER_ROUND
         wanted = max(wanted // fleet.kinds, LEAST_ROUTES_PER_KIND)
 
-        def read(
-            pricing_graph: PricingGraph, store: Labels, behind: Labels
-        ) -> tuple[Routes, Floats]:
-            best, reduced = best_routes(
-                self._problem, pricing_graph, subproblem.cut_duals, store, NEGATIVE, wanted
-            )
-            through = routes_through(
-                pricing_graph, subproblem.cut_duals, store, behind, self.incumbent.budget.halt
-            )
-            return join([best, through]), reduced
+        def read(dp: Labelling) -> tuple[Routes, Floats]:
+            best, reduced = best_routes(self._problem, dp, NEGATIVE, wanted)
+            return join([best, routes_through(dp, self.incumbent.budget.halt)]), reduced
 
         round_, found = self._round(
-            subproblem, near, effort, lambda s: s.each_kind(self._half, NEGATIVE, read)
+            subproblem, near, effort, lambda s: s.each_kind(self._half, read)
         )
         exact = near.complete and level > ROUGH and round_.ending == WHOLE
         best, bounds = np.zeros(fleet.kinds), np.where(subproblem.allowed.any(axis=1), -np.inf, 0.0)
@@ -105,7 +102,8 @@ class HaulPricer:
 
         def extra(round_: PricingRound) -> None:
             round_.backward_in_full(self._half, gap)
-            round_.forward(gap, lambda *_: None, used_links=used)
+            round_.used_links = used
+            round_.forward(gap, lambda _: None)
 
         if self._round(subproblem, graph, Effort(), extra)[0].ending != WHOLE:
             return graph
@@ -116,7 +114,7 @@ class HaulPricer:
     def enumerate_routes(
         self, subproblem: Subproblem, gap: float, most: int
     ) -> tuple[Routes, float]:
-        graph, workspace, budget = _graph_of(subproblem), self._workspace, self.incumbent.budget
+        graph, budget = _graph_of(subproblem), self.incumbent.budget
         round_, _ = self._round(
             subproblem, graph, Effort(), lambda s: s.backward_in_full(self._half, gap)
         )
@@ -125,16 +123,8 @@ class HaulPricer:
         share = min(most, 3 * most // self.incumbent.fleet.kinds + 1)
 
         def enumerate_type(kind: int) -> tuple[Routes, float]:
-            routes, keys, reach = enumerate_paths(
-                self._problem,
-                round_.pricing_graph(kind),
-                workspace.memory,
-                subproblem.cut_duals,
-                round_.behind,
-                gap,
-                share,
-                budget.halt,
-            )
+            dp = round_.labelling(kind)
+            routes, keys, reach = enumerate_paths(self._problem, dp, gap, share, budget.halt)
             _, first = np.unique(
                 keys ^ subproblem.endings[routes.last_passengers()], return_index=True
             )

@@ -1,4 +1,4 @@
-"""The hauls as one direction of the DP sees them. Backward is forward with time mirrored.
+"""The pricing graph of hauls, as one direction sees it. Backward is forward with time mirrored.
 
 A label's time is the start of service. Where no window binds, the load stands in for time. Its cost
 is less `credit` x its time, so that an earlier label that is no dearer dominates. A link bears half
@@ -54,7 +54,7 @@ class PricingGraph(NamedTuple):
 
 
 class PricingGraphs:
-    """Builds the courses of a problem at any prices."""
+    """Builds the pricing graphs of a problem at any duals."""
 
     def __init__(self, problem: Problem, fleet: Fleet, loads: bool) -> None:
         """Where time matters, the labels may go without `loads`, and routes be overloaded."""
@@ -91,10 +91,7 @@ class PricingGraphs:
         before, after = (heads, tails) if backward else (tails, heads)
         links = self._links(tails, before, self._ticks[before, after], backward)
         links["cost"] -= (prices[heads] + prices[tails]) / 2
-        places = self._hauls["place"]
-        links["cost"] += self._distance_costs(
-            self._distance_rates.min(), places[before], places[after]
-        )
+        links["cost"] += self._distance_rates.min() * self._distances(before, after)
         return ints(np.searchsorted(heads, np.arange(len(prices) + 1))), links
 
     def forward(self, subproblem: Subproblem, kind: int, links: tuple[Ints, Links]) -> PricingGraph:
@@ -108,15 +105,15 @@ class PricingGraphs:
         for field in ("ready", "due", "wait_rate"):
             sites[field][:-1] = self._hauls[field]
         sites["late_rate"][:-1] = problem.agents["late_rate"][:size]
-        rate, places = self._distance_rates[kind], self._hauls["place"]
+        rate = self._distance_rates[kind]
         starts = self._links(np.full(size, size), None, self._out[kind], backward=False)
         ends = self._ends(subproblem, self._home[kind], backward=False)
-        starts["cost"] += self._distance_costs(rate, origin["place"], places)
-        ends["cost"] += self._distance_costs(rate, places, destination["place"])
+        starts["cost"] += rate * problem.distances(origin, self._hauls)
+        ends["cost"] += rate * problem.distances(self._hauls, destination)
         if excess := rate - self._distance_rates.min():
             links = links[0], links[1].copy()
-            heads = np.repeat(places, np.diff(links[0]))
-            links[1]["cost"] += self._distance_costs(excess, places[links[1]["tail"]], heads)
+            heads = np.repeat(np.arange(size), np.diff(links[0]))
+            links[1]["cost"] += excess * self._distances(links[1]["tail"], heads)
         charge = origin["charge"] - self._fleet.idle_cost[kind] - subproblem.fleet_duals[kind]
         starts["cost"] += np.where(subproblem.may_start, charge - subproblem.prices / 2, np.inf)
         last = origin["closes"] if self.timed else self._begin[kind]
@@ -144,22 +141,17 @@ class PricingGraphs:
             subproblem.allowed.any(axis=0), self.horizon - self._opens, -1
         )
         starts = self._ends(subproblem, self._home.min(axis=0), backward=True)
-        starts["tail"], depots = len(starts), self._destinations["place"][:, None]
-        homeward = self._distance_costs(self._distance_rates[:, None], self._hauls["place"], depots)
-        starts["cost"] += np.min(homeward, axis=0) if np.ndim(homeward) else 0.0
+        homeward = self._problem.distances(self._hauls[:, None], self._destinations)
+        starts["cost"] += (self._distance_rates * homeward).min(axis=1)
+        starts["tail"] = len(starts)
         seats = int(self._origins["seats"].max())
         return PricingGraph(
             sites, *links, starts, starts, np.zeros(1, np.int64), seats, self.horizon, self.mixed
         )
 
-    def _distance_costs(
-        self, rate: NDArray | float, tails: NDArray, heads: NDArray
-    ) -> NDArray | float:
-        return (
-            rate * self._problem.distance[FASTEST, tails, heads]
-            if len(self._problem.distance)
-            else 0.0
-        )
+    def _distances(self, tails: NDArray, heads: NDArray) -> NDArray | float:
+        measured = len(self._problem.distance)
+        return self._problem.distances(self._hauls[tails], self._hauls[heads]) if measured else 0.0
 
     def _sites(self, backward: bool) -> Sites:
         sites = np.zeros(len(self._hauls) + 1, dtype=SITE)

@@ -1,18 +1,16 @@
-"""One round of the DP: both directions to halfway, in two threads, and then forward to the end."""
+"""One round of pricing: both directions to halfway, in two threads, and then forward to the end."""
 
 from collections.abc import Callable
 from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Flags
-from vrplite_batch.solving.pricing.ng.dominance import new_candidates
-from vrplite_batch.solving.pricing.ng.graph import HaulGraph
-from vrplite_batch.solving.pricing.ng.labelling import BEAM_DROPPED, WHOLE, Pass, make_labels
-from vrplite_batch.solving.pricing.ng.labels import Labels, LabelStorage
-from vrplite_batch.solving.pricing.ng.memory import new_memory
+from vrplite_batch.solving.pricing.ng.dominance import Pass, new_candidates
+from vrplite_batch.solving.pricing.ng.graph import HaulGraph, new_memory
+from vrplite_batch.solving.pricing.ng.labelling import BEAM_DROPPED, WHOLE, make_labels
+from vrplite_batch.solving.pricing.ng.labels import Labelling, Labels, LabelStorage
 from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraph, PricingGraphs
-from vrplite_batch.solving.pricing.subproblem import UNLIMITED, Subproblem
+from vrplite_batch.solving.pricing.subproblem import NEGATIVE, UNLIMITED, Subproblem
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 
 FIRST_ROOM = 400  # labels for each haul
@@ -20,7 +18,6 @@ MOST_LABELS = 5_000_000  # in all the rows of one direction
 LEAST_STAGES, ROUGH_STAGES, MOST_STAGES = 32, 128, 512
 MOST_LINK_VISITS = 100_000_000  # links x stages
 
-NO_FLAGS = np.empty(0, dtype=np.bool_)
 Outcome = TypeVar("Outcome")
 
 
@@ -67,6 +64,7 @@ class PricingRound:
         self._nothing = LabelStorage().labels(0, 0, 0, (0, 0), 0)
         self._endings = [WHOLE]
         self.behind = self._nothing  # the backward labels
+        self.used_links = np.empty(0, dtype=np.bool_)  # if given, marks those below the ceiling
         self.label_counts = [0, 0]  # backward and forward, as far as halfway
 
     @property
@@ -74,27 +72,26 @@ class PricingRound:
         """The worst of any pass."""
         return min(self._endings)
 
-    def pricing_graph(self, kind: int) -> PricingGraph:
-        return self._workspace.graphs.forward(self._subproblem, kind, self._links)
+    def labelling(self, kind: int, store: Labels | None = None) -> Labelling:
+        """Forward, for this vehicle type."""
+        graph = self._workspace.graphs.forward(self._subproblem, kind, self._links)
+        return self._towards(graph, store or self._nothing, self.behind)
 
-    def each_kind(
-        self, half: float, ceiling: float, read: Callable[[PricingGraph, Labels, Labels], Outcome]
-    ) -> dict[int, Outcome]:
-        """Reads the forward labels of each kind that got to the end. `half` is backward's share."""
+    def each_kind(self, half: float, read: Callable[[Labelling], Outcome]) -> dict[int, Outcome]:
+        """Reads the forward labels of each type that got to the end. `half` is backward's share."""
         shares = (1.0, 1.0) if self._effort.rough else (half, 1 - half)
-        return self.forward(ceiling, read, begun=self._meet(*shares, ceiling))
+        return self.forward(NEGATIVE, read, begun=self._meet(*shares, NEGATIVE))
 
     def _meet(self, backward: float, forward: float, ceiling: float) -> Labels:
-        """Returns the first kind's forward labels."""
-        self.behind, ahead = self._store(0), self._store(1)
-        if not self.kinds:
-            return ahead
-        passes = (
-            (self._backward, self.behind, int(backward * self._span)),
-            (self.pricing_graph(self.kinds[0]), ahead, self._time(forward)),
-        )
-        self._budget.map(lambda task: self._run(*task, self._nothing, ceiling), passes)
-        self.label_counts = [int(self.behind.filled.sum()), int(ahead.filled.sum())]
+        """Returns the first type's forward labels."""
+        behind, ahead = self._store(0), self._store(1)
+        if self.kinds:
+            passes = (
+                (self._towards(self._backward, behind, self._nothing), int(backward * self._span)),
+                (self.labelling(self.kinds[0], ahead), self._time(forward)),
+            )
+            self._budget.map(lambda task: self._run(*task, ceiling), passes)
+        self.behind, self.label_counts = behind, [int(behind.filled.sum()), int(ahead.filled.sum())]
         return ahead
 
     def backward_in_full(self, half: float, ceiling: float) -> None:
@@ -104,16 +101,11 @@ class PricingRound:
             ahead = self._meet(half, 1 - half, ceiling)
         else:
             self.behind = self._store(0)
-        self._budget.map(
-            lambda _: self._run(self._backward, self.behind, self._span, ahead, ceiling), [None]
-        )
+        backward = self._towards(self._backward, self.behind, ahead)
+        self._budget.map(lambda dp: self._run(dp, self._span, ceiling), [backward])
 
     def forward(
-        self,
-        ceiling: float,
-        read: Callable[[PricingGraph, Labels, Labels], Outcome],
-        begun: Labels | None = None,
-        used_links: Flags = NO_FLAGS,
+        self, ceiling: float, read: Callable[[Labelling], Outcome], begun: Labels | None = None
     ) -> dict[int, Outcome]:
         lanes = len(self._workspace.storage) - 1
 
@@ -121,15 +113,18 @@ class PricingRound:
             outcomes = {}
             for kind in self.kinds[lane::lanes]:
                 resumed = begun if kind == self.kinds[0] else None
-                pricing_graph, store = self.pricing_graph(kind), resumed or self._store(1 + lane)
-                self._run(pricing_graph, store, self._time(1), self.behind, ceiling, used_links)
+                dp = self.labelling(kind, resumed or self._store(1 + lane))
+                self._run(dp, self._time(1), ceiling)
                 if self.ending < BEAM_DROPPED:
                     break
-                outcomes[kind] = read(pricing_graph, store, self.behind)
+                outcomes[kind] = read(dp)
             return outcomes
 
         found = self._budget.map(run_lane, range(min(lanes, len(self.kinds))))
         return dict(sorted(item for outcomes in found for item in outcomes.items()))
+
+    def _towards(self, graph: PricingGraph, store: Labels, opposite: Labels) -> Labelling:
+        return Labelling(graph, self._workspace.memory, self._subproblem.cut_duals, store, opposite)
 
     def _time(self, share: float) -> int:
         return self._workspace.graphs.begin + int(share * self._span)
@@ -140,29 +135,8 @@ class PricingRound:
         rows = workspace.problem.passengers + 1
         return workspace.storage[index].labels(rows, workspace.room, words, span, self._shift)
 
-    def _run(
-        self,
-        pricing_graph: PricingGraph,
-        store: Labels,
-        until: int,
-        opposite: Labels,
-        ceiling: float,
-        used_links: Flags = NO_FLAGS,
-    ) -> None:
-        if self.ending < BEAM_DROPPED:
-            return
-        workspace, cut_duals = self._workspace, self._subproblem.cut_duals
-        scratch = new_candidates(len(store.filled), store.bits.shape[2])
-        task = Pass(until, ceiling, *self._effort, used_links)
-        ending = make_labels(
-            workspace.problem,
-            pricing_graph,
-            workspace.memory,
-            cut_duals,
-            store,
-            opposite,
-            scratch,
-            task,
-            self._budget.halt,
-        )
-        self._endings.append(ending)
+    def _run(self, dp: Labelling, until: int, ceiling: float) -> None:
+        if self.ending >= BEAM_DROPPED:
+            rough, beam = self._effort
+            task = Pass(until, ceiling, rough, beam, self.used_links, *new_candidates(dp.store))
+            self._endings.append(make_labels(self._workspace.problem, dp, task, self._budget.halt))

@@ -1,1 +1,1 @@
-"""The DP on the states of who is on board."""
+"""The paper's DP on the states of who is on board, as a labelling algorithm."""

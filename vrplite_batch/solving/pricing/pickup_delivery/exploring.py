@@ -1,4 +1,5 @@
-"""Builds the state graph once, so that no pricing round tests a hopeless extension again."""
+"""Builds the state graph once, by the earliest departure from each state, so that no round of
+pricing tests an infeasible extension again."""
 
 from typing import Annotated, NamedTuple
 

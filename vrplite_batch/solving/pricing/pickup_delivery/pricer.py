@@ -2,21 +2,24 @@
 
 import threading
 from collections.abc import Callable
+from itertools import chain
 from typing import TypeVar
 
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Ints, ints
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.model.solution import DpState
+from vrplite_batch.model.stops import BACK_HAUL, DELIVERY, LINE_HAUL, PICKUP, agent_of
+from vrplite_batch.solving.pricing.pickup_delivery.forward import MOST_LABELS, Goal
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph, keep_links
 from vrplite_batch.solving.pricing.pickup_delivery.rounds import (
     Effort,
-    Goal,
+    Found,
     PricingRound,
+    Workspace,
     graph_of,
 )
 from vrplite_batch.solving.pricing.pickup_delivery.terms import find_repeats
-from vrplite_batch.solving.pricing.pickup_delivery.workspace import MOST_LABELS, Workspace
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, UNLIMITED, Priced, Subproblem
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes, join
@@ -31,6 +34,9 @@ CHEAP_COMPLETIONS = 30_000  # an exact round this small costs less than the LP
 REGROUP_RATIO = 1.5  # of labels to tails, from which smaller groups with tighter tails pay
 REGROUP_LABELS = 20_000  # what a further group costs in itself, in labels
 MOST_ENUMERATION_COMPLETIONS = 2_000_000
+
+
+DUMPED_LABELS = 200_000
 
 
 class StatePricer:
@@ -57,7 +63,9 @@ class StatePricer:
             ends, reduced = found.ends()
             return found.routes(ends[: 2 * wanted]), reduced.min(initial=0.0), found.bound
 
-        outcomes, completions, labels = self.each_kind(subproblem, price_kind, effort, self._groups)
+        outcomes, completions, labels = self._each_type(
+            subproblem, price_kind, effort, self._groups
+        )
         if effort.rough_completions:
             self._rough_completions = completions
         else:
@@ -79,7 +87,7 @@ class StatePricer:
         def extra(round_: PricingRound, kind: int) -> bool:
             return round_.forward(kind, Goal(gap, used_links=used)).reach >= gap
 
-        marked, _, _ = self.each_kind(subproblem, extra, Effort(), self._tight_groups())
+        marked, _, _ = self._each_type(subproblem, extra, Effort(), self._tight_groups())
         if sum(marked.values()) < subproblem.allowed.any(axis=1).sum():
             return graph
         return keep_links(graph, used, self.incumbent.relaxed.passengers)
@@ -88,7 +96,7 @@ class StatePricer:
         self, subproblem: Subproblem, gap: float, most: int
     ) -> tuple[Routes, float]:
         share = min(most, 3 * most // self.incumbent.fleet.kinds + 1)
-        goal = Goal(gap, LABELS_PER_LISTED_ROUTE * share, share, enumeration=True)
+        goal = Goal(gap, LABELS_PER_LISTED_ROUTE * share, share, enumerating=True)
 
         def enumerate_type(round_: PricingRound, kind: int) -> tuple[Routes, float]:
             found = round_.forward(kind, goal)
@@ -100,7 +108,7 @@ class StatePricer:
             _, first = np.unique(keys[by_cost], return_index=True)
             return found.routes(ends[by_cost[first]]), found.reach
 
-        listed, _, _ = self.each_kind(subproblem, enumerate_type, Effort(), self._tight_groups())
+        listed, _, _ = self._each_type(subproblem, enumerate_type, Effort(), self._tight_groups())
         whole = len(listed) == subproblem.allowed.any(axis=1).sum()
         reach = min((reach for _, reach in listed.values()), default=gap) if whole else -np.inf
         return join([routes for routes, _ in listed.values()]), reach
@@ -111,7 +119,21 @@ class StatePricer:
     def admits(self, routes: Routes) -> Flags:
         return np.ones(routes.size, dtype=np.bool_)
 
-    def each_kind(
+    def dump(self, subproblem: Subproblem) -> list[DpState]:
+        """The labels of the first vehicle of each type in time order, for the original's
+        PathLog.csv."""
+        fleet, kinds = self.incumbent.fleet, self.incumbent.problem.stops["kind"].tolist()
+        goal = Goal(np.inf, DUMPED_LABELS // fleet.kinds + 1)
+
+        def dump(round_: PricingRound, kind: int) -> list[DpState]:
+            return sorted(_states(round_.forward(kind, goal), kinds), key=lambda state: state.time)
+
+        dumped, _, _ = self._each_type(
+            subproblem, dump, Effort(True, True), [ints(range(fleet.kinds))]
+        )
+        return list(chain(*dumped.values()))
+
+    def _each_type(
         self,
         subproblem: Subproblem,
         work: Callable[[PricingRound, int], Outcome],
@@ -162,3 +184,18 @@ class StatePricer:
             ]
             groups += [order[: len(order) // 2], order[len(order) // 2 :]]
         return [ints(group) for group in groups]
+
+
+def _states(found: Found, kinds: list[int]) -> list[DpState]:
+    states = [DpState(found.vehicle, 0, 0, (), ())]
+    for time, stop, parent in found.store.labels[["time", "stop", "parent"]][
+        1 : found.count
+    ].tolist():
+        aboard, delivered = states[parent].aboard, states[parent].delivered
+        if kinds[stop] in (DELIVERY, LINE_HAUL):
+            aboard = tuple(rider for rider in aboard if rider != agent_of(stop))
+            delivered = (*delivered, agent_of(stop))
+        elif kinds[stop] in (PICKUP, BACK_HAUL):
+            aboard = (*aboard, agent_of(stop))
+        states.append(DpState(found.vehicle, time, stop, aboard, delivered))
+    return states[1:]

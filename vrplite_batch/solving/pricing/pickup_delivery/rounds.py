@@ -1,4 +1,4 @@
-"""One backward DP for a group of vehicles, and the forward DPs that it leads."""
+"""One round of pricing: completion bounds for a group of vehicle types, then each one forward."""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -6,21 +6,77 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Flags, Floats, Ints
-from vrplite_batch.model.problem import NO_BREAK
-from vrplite_batch.solving.pricing.pickup_delivery.completion import Group, find_completions
-from vrplite_batch.solving.pricing.pickup_delivery.forward import Query, find_routes
+from vrplite_batch.kernels.heap import new_heap
+from vrplite_batch.model.arrays import Floats, Ints, Longs, LongTable
+from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.solving.pricing.pickup_delivery.completion import (
+    COMPLETION,
+    SUMMARY,
+    TIME_STAGES,
+    Backward,
+    Completions,
+    find_completions,
+)
+from vrplite_batch.solving.pricing.pickup_delivery.forward import (
+    MOST_LABELS,
+    Forward,
+    Goal,
+    find_routes,
+)
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
 from vrplite_batch.solving.pricing.pickup_delivery.labels import (
     AT_DESTINATION,
+    LABEL,
+    LEFT,
     Labels,
     trace_routes,
 )
 from vrplite_batch.solving.pricing.pickup_delivery.terms import Repeats, Terms, row_width
-from vrplite_batch.solving.pricing.pickup_delivery.workspace import MOST_LABELS, Workspace
 from vrplite_batch.solving.pricing.subproblem import UNLIMITED, Subproblem
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes
+from vrplite_batch.solving.route.rides import RIDE, TRACKED_RIDES
+
+ALL_COMPLETIONS = 24_000_000
+BIT_WORDS_PER_LABEL = 4
+
+
+class Workspace:
+    """One thread's memory. Pages that no label touches cost nothing."""
+
+    def __init__(self, problem: Problem, threads: int) -> None:
+        self._spare, most = problem.passengers + 4, 20_000 * problem.passengers**2
+        completions = min(ALL_COMPLETIONS // max(threads, 2), most)
+        labels = min(8 * MOST_LABELS // max(threads + 6, 8), most) + self._spare
+        self._completions = np.empty(completions, dtype=COMPLETION)
+        self._completion_bits = np.empty(completions * BIT_WORDS_PER_LABEL, dtype=np.int64)
+        self._labels = Labels(
+            np.zeros(labels, dtype=LABEL),
+            np.empty((labels, BIT_WORDS_PER_LABEL), dtype=np.int64),
+            np.empty((labels, TRACKED_RIDES), dtype=RIDE),
+            np.empty(labels, LEFT),
+            np.empty((labels, problem.loads.shape[1], 2), np.int32),
+            np.zeros(1 << labels.bit_length(), dtype=np.int32),
+            new_heap(labels),
+            *np.empty((2, 2 * problem.passengers + 2), dtype=np.int32),
+        )
+
+    def completions(self, states: int, width: int) -> Completions:
+        bits = _rows(self._completion_bits, width, len(self._completions))
+        summary, stages = np.zeros(states, SUMMARY), np.zeros((2, TIME_STAGES), np.int32)
+        return Completions(self._completions[: len(bits)], bits, summary, *stages)
+
+    def labels(self, width: int, most: int) -> tuple[Labels, int]:
+        """The store, and how many labels may be made before one extension could overflow it."""
+        store = self._labels
+        bits = _rows(store.bits.ravel(), width, min(most + self._spare, len(store.labels)))
+        buckets = store.buckets[: 1 << len(bits).bit_length()]
+        return store._replace(bits=bits, buckets=buckets), len(bits) - self._spare
+
+
+def _rows(words: Longs, width: int, most: int) -> LongTable:
+    rows = min(most, len(words) // max(width, 1))
+    return words[: rows * width].reshape(rows, width)
 
 
 def graph_of(subproblem: Subproblem) -> StateGraph:
@@ -34,16 +90,6 @@ class Effort(NamedTuple):
     rough_completions: bool = False
     rough_rides: bool = False
     beam_width: int = UNLIMITED
-
-
-class Goal(NamedTuple):
-    """See Query."""
-
-    ceiling: float
-    most_labels: int = MOST_LABELS
-    wanted: int = UNLIMITED
-    enumeration: bool = False
-    used_links: Flags = np.empty(0, dtype=np.bool_)
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,38 +118,31 @@ class PricingRound:
     def __init__(
         self, incumbent: RoadIncumbent, workspace: Workspace, subproblem: Subproblem, effort: Effort
     ) -> None:
-        self._incumbent = incumbent
-        self._workspace = workspace
-        self._subproblem, self._graph = subproblem, graph_of(subproblem)
-        self._effort = effort
+        self._problem, self._fleet = incumbent.relaxed, incumbent.fleet
+        self._workspace, self._halt = workspace, incumbent.budget.halt
+        self._asked, self._graph, self._effort = subproblem, graph_of(subproblem), effort
         self.completion_count = self.label_count = 0
-        self._holds_cost = bool(incumbent.relaxed.sample_step) or incumbent.relaxed.has_priced_stops
+        self._holds_cost = bool(self._problem.sample_step) or self._problem.has_priced_stops
+        # Half of a type's dual is charged at its destination, which evens the destinations out: a
+        # completion to another type's depot then flatters no vehicle much.
+        self._end_charges = -subproblem.fleet_duals / 2
 
     def backward(self, kinds: Ints, repeats: Repeats) -> bool:
         """False if room or time ran out."""
-        problem, subproblem, effort = self._incumbent.relaxed, self._subproblem, self._effort
-        prices = np.where(subproblem.allowed[kinds].any(axis=0), subproblem.prices, -np.inf)
-        self._terms = terms = Terms(
-            prices, subproblem.may_start, subproblem.end_costs, repeats, subproblem.cut_duals
-        )
-        vehicles, width = self._incumbent.fleet.leader[kinds], row_width(terms)
-        seats = int(problem.origins["seats"][vehicles].max())
-        own = problem.shifts[vehicles]
+        problem, asked, effort = self._problem, self._asked, self._effort
+        prices = np.where(asked.allowed[kinds].any(axis=0), asked.prices, -np.inf)
+        self._terms = Terms(prices, asked.may_start, asked.end_costs, repeats, asked.cut_duals)
+        vehicles, width = self._fleet.leader[kinds], row_width(self._terms)
+        seats, own = int(problem.origins["seats"][vehicles].max()), problem.shifts[vehicles]
         rests = problem.breaks[own["rest"][own["rest"] != NO_BREAK]]
-        limits = (
-            seats,
-            float(own["distance_rate"].min()),
-            int((rests["closes"] + rests["service"]).max(initial=0)),
-        )
+        last_rest = int((rests["closes"] + rests["service"]).max(initial=0))
+        charges, rate = self._end_charges[kinds], float(own["distance_rate"].min())
         rough = effort.rough_completions and width > 0
         for elementary in (True, False) if repeats.words and not rough else (True,):
             self._completions = self._workspace.completions(len(self._graph.states), width)
-            group = Group(
-                vehicles, self._end_charge(kinds), *limits, elementary, rough, effort.beam_width
-            )
-            self.completion_count, dropped = find_completions(
-                problem, self._graph, terms, group, self._completions, self._incumbent.budget.halt
-            )
+            group = self._graph, self._terms, self._completions, vehicles, charges, seats, rate
+            dp = Backward(*group, last_rest, elementary, rough, effort.beam_width)
+            self.completion_count, dropped = find_completions(problem, dp, self._halt)
             if self.completion_count >= 0:
                 rough |= effort.rough_rides and problem.has_ride_limits and self._holds_cost
                 self._exact = self._graph.complete and not rough and not dropped
@@ -111,38 +150,15 @@ class PricingRound:
         return False
 
     def forward(self, kind: int, goal: Goal) -> Found:
-        incumbent, subproblem, effort = self._incumbent, self._subproblem, self._effort
-        terms = self._terms._replace(
-            prices=np.where(subproblem.allowed[kind], subproblem.prices, -np.inf)
-        )
+        asked, effort, vehicle = self._asked, self._effort, int(self._fleet.leader[kind])
+        terms = self._terms._replace(prices=np.where(asked.allowed[kind], asked.prices, -np.inf))
         store, most_labels = self._workspace.labels(row_width(terms), goal.most_labels)
-        query = Query(
-            vehicle=int(incumbent.fleet.leader[kind]),
-            credit=float(incumbent.fleet.idle_cost[kind] + subproblem.fleet_duals[kind]),
-            end_charge=float(self._end_charge(kind)),
-            ceiling=goal.ceiling,
-            wanted=goal.wanted,
-            most_labels=most_labels,
-            beam_width=effort.beam_width,
-            enumeration=goal.enumeration,
-            compare_rides=effort.rough_rides or not self._holds_cost,
-            used_links=goal.used_links,
-        )
-        count, bound, reach = find_routes(
-            incumbent.relaxed,
-            self._graph,
-            terms,
-            self._completions,
-            store,
-            query,
-            incumbent.budget.halt,
-        )
+        shared = terms, self._completions, store, goal._replace(most_labels=most_labels)
+        credit = float(self._fleet.idle_cost[kind] + asked.fleet_duals[kind])
+        corners = effort.beam_width, effort.rough_rides or not self._holds_cost
+        dp = Forward(*shared, vehicle, credit, float(self._end_charges[kind]), *corners)
+        count, bound, reach = find_routes(self._problem, self._graph, dp, self._halt)
         self.label_count += count
-        if not self._exact:
-            bound = reach = -np.inf
-        return Found(query.vehicle, store, count, bound, reach)
-
-    def _end_charge(self, kinds: Ints | int) -> Floats:
-        """A depot's worth shows in its rent. Charging half at the end evens out the destinations,
-        so that a tail to another vehicle's depot flatters no vehicle much."""
-        return -self._subproblem.fleet_duals[kinds] / 2
+        return Found(
+            vehicle, store, count, *((bound, reach) if self._exact else (-np.inf, -np.inf))
+        )

@@ -1,6 +1,7 @@
-"""Passengers who differ only in name are taken in turn, which spares the DP their permutations.
+"""Symmetry breaking: passengers who differ only in name, called twins, are taken in turn.
 
-Any plan can be renamed so that each vehicle serves a run of them, first in and first out.
+Any plan can be renamed so that each vehicle serves a run of them, first in and first out. That
+spares the DP their permutations.
 """
 
 from collections import Counter, defaultdict
@@ -17,20 +18,6 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.groups import has_alternatives
 from vrplite_batch.solving.route.packed import Route
 
-TRAITS = [
-    "kind",
-    "place",
-    "opens",
-    "closes",
-    "service",
-    "seats",
-    "max_ride",
-    "ready",
-    "due",
-    "wait_rate",
-    "charge",
-]
-
 
 class Twins(NamedTuple):
     eldest: Ints  # the first passenger who is like each
@@ -42,8 +29,10 @@ def find_twins(problem: Problem) -> Twins:
     # Out of turn a ride is longer, and the hold that this calls for may miss a slow period.
     holds_may_pay = (problem.first_stops["max_ride"] < NO_LIMIT) & (problem.sample_step > 0)
     latest: dict[tuple, int] = {}
-    ends = problem.first_stops[TRAITS].tolist(), problem.second_stops[TRAITS].tolist()
-    rules = problem.agents[["skills", "late_rate"]].tolist(), map(tuple, problem.loads.tolist())
+    stops, agents = problem.stops.copy(), problem.agents.copy()
+    stops["first_sample"] = agents["group"] = agents["sibling"] = 0  # all else must be the same
+    ends = stops[::2].tolist(), stops[1::2].tolist()
+    rules = agents.tolist(), map(tuple, problem.loads.tolist())
     groups = np.where(has_alternatives(problem), eldest, -1).tolist()
     for passenger, traits in enumerate(zip(*ends, *rules, groups, strict=False)):
         if traits in latest and not holds_may_pay[passenger]:

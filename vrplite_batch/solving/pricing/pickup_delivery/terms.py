@@ -1,7 +1,7 @@
-"""What the DP is told about prices, cuts and branching, and the bit sets that its labels carry.
+"""The duals as the labelling reads them, and the bit sets that its labels carry.
 
-A label's row of bits holds first the passengers that it has served and could still reach again,
-then a bit for each cut of which it has met an odd number of members.
+A label's row of bits holds first the passengers that it has served and could still reach again
+(Feillet and others 2004), then a bit for each subset-row cut.
 """
 
 from typing import NamedTuple
@@ -12,7 +12,7 @@ from vrplite_batch.kernels.bits import WORD, words_for
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints, Longs, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem
-from vrplite_batch.solving.pricing.cut_duals import CutDuals, pass_cuts
+from vrplite_batch.solving.pricing.duals import CutDuals, pass_cuts
 from vrplite_batch.solving.route.groups import group_numbers, has_alternatives
 
 
@@ -71,9 +71,3 @@ def pick_up(terms: Terms, bits: Longs, passenger: int) -> float:
     return (
         pass_cuts(terms.cut_duals, bits[terms.repeats.words :], passenger) - terms.prices[passenger]
     )
-
-
-@inline
-def copy_bits(source: Longs, target: Longs) -> None:
-    for word in range(len(source)):
-        target[word] = source[word]

@@ -7,7 +7,7 @@ import numpy as np
 from vrplite_batch.compile.records import case_stops
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.methods import TrackSolver
-from vrplite_batch.conflicts.plan import TrackPlan, make_plan
+from vrplite_batch.conflicts.paths import TrackPlan, make_plan
 from vrplite_batch.explain.given.baseline import Baseline
 from vrplite_batch.explain.given.replay import Replay
 from vrplite_batch.explain.no_plan import in_the_way

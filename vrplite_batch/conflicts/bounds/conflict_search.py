@@ -1,21 +1,26 @@
-"""A bound for vehicles that leave one after another, such as trains, and serve nobody.
+"""Conflict-based search (Sharon and others 2015), for vehicles that leave in turn and serve nobody.
 
-The LP is weak there: half a train can pass half another. This branches on whole paths instead, as
-conflict-based search does (Sharon and others 2015). It first bounds the last two vehicles, then the
-last three, and so on, and each search leans on the bounds of those before: Russian dolls.
+The LP is weak for such trains: half of one can pass half of another. This branches on whole paths.
+The bound is a Russian-doll search (Verfaillie, Lemaître and Schiex 1996): first the last two
+vehicles, then the last three, each search leaning on the bounds of those before.
 """
 
 import heapq
 from collections.abc import Generator, Iterator
 from itertools import accumulate, count
 from operator import add
+from typing import NamedTuple
 
 import numpy as np
 
-from vrplite_batch.conflicts.bounds.low_level import ConstrainedPath, LowLevelSearch, as_paths
+from vrplite_batch.conflicts.bounds.low_level import (
+    Conflict,
+    ConstrainedPath,
+    LowLevelSearch,
+    as_paths,
+)
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
-from vrplite_batch.conflicts.plan import make_plan
-from vrplite_batch.conflicts.search.dispatching import dispatch
+from vrplite_batch.conflicts.paths import make_plan
 from vrplite_batch.conflicts.track import Track
 
 FIRST_NODES, GROWTH, MOST_NODES = 30, 4, 500_000  # for each doll, from pass to pass
@@ -83,3 +88,41 @@ class RussianDollSearch:
         if not rank:
             plan = make_plan(self._incumbent.track, as_paths(paths[at] for at in self._ranks))
             self._incumbent.offer(plan, "conflict_search")
+
+
+MOST_TURNS = 60  # for each vehicle and place in the beam
+
+
+class Outcome(NamedTuple):
+    cost: float
+    number: int
+    conflict: Conflict  # its first
+    paths: tuple[ConstrainedPath, ...]
+
+
+def dispatch(incumbent: TrackIncumbent, low_level: LowLevelSearch, width: int) -> Iterator[None]:
+    """A beam search for a plan, conflict by conflict in the order of time. Routing one train after
+    another does poorly, since the first never gives way. Pauses after each conflict."""
+    numbers, beam = count(), list[Outcome]()
+
+    def consider(paths: tuple[ConstrainedPath, ...]) -> None:
+        cost = sum(constrained.cost for constrained in paths)
+        if incumbent.rules_out(cost) or not all(constrained.path for constrained in paths):
+            return
+        if conflict := low_level.first_conflict(paths):
+            beam.append(Outcome(cost, next(numbers), conflict, paths))
+        else:
+            incumbent.offer(make_plan(incumbent.track, as_paths(paths)), "dispatching")
+
+    consider(
+        tuple(low_level.constrained(vehicle, ()) for vehicle in range(incumbent.track.vehicles))
+    )
+    for _ in range(MOST_TURNS * width * incumbent.track.vehicles):
+        if len(beam) > 1.2 * width:
+            beam[:] = heapq.nsmallest(width, beam)
+        if not beam:
+            return
+        *_, conflict, paths = beam.pop(min(range(len(beam)), key=lambda n: beam[n].conflict.tick))
+        for vehicle in conflict.rivals:
+            consider(low_level.giving_way(paths, vehicle, vehicle, conflict))
+        yield
