@@ -34,7 +34,7 @@ class Trial:
         rng, fleet = np.random.default_rng(seed), self.incumbent.fleet
         numbers = prepared.passengers.tolist()
         member = np.array([rng.permutation(len(numbers)) < 3 for _ in range(3)])
-        duals = Duals(rng.uniform(2, 22, len(numbers)), np.zeros(fleet.kinds), rng.uniform(0, 5, 3))
+        duals = Duals(rng.uniform(2, 22, len(numbers)), np.zeros(fleet.types), rng.uniform(0, 5, 3))
         self.master = replace(plain_master(self.incumbent), cuts=Cuts(member, member | True))
         self.graph, self.duals = haul_graph(prepared.relaxed), duals
         self.subproblem, self.reduced = self.master.subproblem(self.graph, duals), {}
@@ -47,7 +47,7 @@ class Trial:
                 self.reduced[kind, frozenset(own)] = (
                     cost - idle - duals.prices[own].sum() + cut_duals
                 )
-        self.least = np.zeros(fleet.kinds)
+        self.least = np.zeros(fleet.types)
         for (kind, _), cost in self.reduced.items():
             self.least[kind] = min(self.least[kind], cost)
 
@@ -68,7 +68,7 @@ def test_with_full_memory_and_loads_it_finds_the_best_real_route(
     priced = made.price(trial.subproblem, exact=True)
     assert priced.bounds == pytest.approx(trial.least, abs=1e-6)
     reduced = trial.master.reduced_costs(priced.routes, trial.duals)
-    assert trial.master.least_by_kind(priced.routes, reduced) == pytest.approx(trial.least)
+    assert trial.master.least_by_type(priced.routes, reduced) == pytest.approx(trial.least)
 
 
 @pytest.mark.parametrize(
@@ -93,7 +93,7 @@ def test_narrowing_and_listing_keep_every_set_within_the_gap(tmp_path, monkeypat
     made, gap = trial.pricer(), trial.least.min() + 12
     subproblem = replace(trial.subproblem, graph=made.fix_arcs(trial.subproblem, gap))
     routes, reach = made.enumerate_routes(subproblem, gap, 10_000)
-    kinds = trial.incumbent.fleet.kind[routes.vehicle].tolist()
+    kinds = trial.incumbent.fleet.type_of[routes.vehicle].tolist()
     sets = [(kind, frozenset(passengers_on(routes.route(i)))) for i, kind in enumerate(kinds)]
     listed = dict(zip(sets, trial.master.reduced_costs(routes, trial.duals), strict=True))
     assert reach == gap

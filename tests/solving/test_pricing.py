@@ -20,7 +20,7 @@ class Priced:
         prices = np.random.default_rng(seed).uniform(0, 90, len(numbers))
         graph = complete_graph(prepared.relaxed, self.incumbent.budget)
         self.subproblem = plain_master(self.incumbent).subproblem(
-            graph, Duals(prices, np.zeros(fleet.kinds))
+            graph, Duals(prices, np.zeros(fleet.types))
         )
         self.reduced = []
         for vehicle in prepared.vehicles[fleet.leader]:
@@ -60,7 +60,7 @@ def test_a_beam_of_one_claims_no_false_bound(tmp_path, seed):
 def test_listing_gives_every_set_of_passengers_within_the_gap(tmp_path, seed, rules):
     case, gap = Priced(tmp_path, seed, rules), 5.0
     routes, reach = StatePricer(case.incumbent).enumerate_routes(case.subproblem, gap, 10_000)
-    kinds = case.incumbent.fleet.kind[routes.vehicle].tolist()
+    kinds = case.incumbent.fleet.type_of[routes.vehicle].tolist()
     listed = {(kind, frozenset(s >> 1 for s in routes.route(i))) for i, kind in enumerate(kinds)}
     wanted = {
         (k, s) for k, by_set in enumerate(case.reduced) for s, cost in by_set.items() if cost < gap

@@ -18,7 +18,7 @@ from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.flow import stages, thinning
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import least_vehicles
-from vrplite_batch.solving.bounds.relaxations.owed import by_goals
+from vrplite_batch.solving.bounds.relaxations.goals import by_goals
 from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow, bound_by_portfolio
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats

@@ -14,8 +14,7 @@ from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import least_vehicles
-from vrplite_batch.solving.bounds.relaxations.goals import MOST_GOALS, Goals
-from vrplite_batch.solving.bounds.relaxations.owed import by_goals
+from vrplite_batch.solving.bounds.relaxations.goals import MOST_GOALS, Goals, by_goals
 from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats

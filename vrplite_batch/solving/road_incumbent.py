@@ -14,10 +14,9 @@ from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.solution import DpState
 from vrplite_batch.model.validity import BOUNDS, Bound
 from vrplite_batch.solving.incumbent import Incumbent
-from vrplite_batch.solving.route.fleet import group_fleet
+from vrplite_batch.solving.route.fleet import vehicle_types
 from vrplite_batch.solving.route.packed import Route
-from vrplite_batch.solving.route.plan import Plan, idle_plan
-from vrplite_batch.solving.route.pool import RoutePool
+from vrplite_batch.solving.route.plan import Plan, RoutePool, idle_plan
 from vrplite_batch.solving.route.relaxing import without_operating_rules
 
 
@@ -40,7 +39,7 @@ class RoadIncumbent(Incumbent[Plan]):
     ) -> None:
         super().__init__(idle_plan(problem), settings, budget, offset)
         self.problem, self.relaxed, self.rules = problem, relaxed or problem, frozenset(rules)
-        self.fleet = group_fleet(problem, self.relaxed)
+        self.fleet = vehicle_types(problem, self.relaxed)
 
         self.has_plan = not problem.passengers  # one was finished before any Ctrl-C
         self.pool = RoutePool(self.fleet)

@@ -1,4 +1,4 @@
-"""The steps towards a bound that several methods share."""
+"""Bounds from the pricing algorithm: the ascent, the root of the tree, and the tree."""
 
 from dataclasses import replace
 
@@ -8,7 +8,7 @@ from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent, least_vehicles
 from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
 from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
-from vrplite_batch.solving.bounds.smoothed_dual import Ascent
+from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
 from vrplite_batch.solving.bounds.timeless import (
     bound_without_times,
@@ -47,7 +47,7 @@ class Bounder:
         # Where fixed costs dominate, the number of vehicles is settled first, by branching.
         dominant = used > 1 and vehicles_come_first(incumbent.problem, incumbent.plan)
         self.counts_first = dominant and not incumbent.problem.only_hauls
-        self._split_guess = Duals(prices, np.zeros(incumbent.fleet.kinds))
+        self._split_guess = Duals(prices, np.zeros(incumbent.fleet.types))
         shared_out = prices + self._fixed_cost * used / len(prices)
         self._guess = replace(self._split_guess, prices=np.minimum(shared_out, self._penalties))
         self._columns = incumbent.pool.latest(incumbent.relaxed, POOL_COLUMNS)
@@ -59,7 +59,7 @@ class Bounder:
         """Raises the bound by smoothed ascent until it settles or time runs out."""
         incumbent, budget = self.incumbent, self.incumbent.budget
         if isinstance(self.graph, HaulGraph):
-            self.haul_ascent()
+            self.ascend_on_hauls()
             return
         everyone = np.ones(len(self._penalties), dtype=np.bool_)
         prices = self._scaled(self._guess.prices, GUESS_SCALE)
@@ -71,21 +71,15 @@ class Bounder:
             rough = replace(ascent, pricer=StatePricer(incumbent), graph=light)
             with budget.at_most(budget.remaining / 2):
                 self._rise(rough)
-            prices = self._scaled(rough.prices, THINNED_SCALE)
-            ascent = replace(
-                ascent,
-                columns=rough.columns,
-                prices=prices,
-                radius=rough.radius / 2,
-                smoothing=rough.smoothing,
-            )
+            ascent.columns, ascent.prices = rough.columns, self._scaled(rough.prices, THINNED_SCALE)
+            ascent.radius, ascent.smoothing = rough.radius / 2, rough.smoothing
         with budget.at_most(0.85 * budget.remaining):
             self._rise(ascent)
         self._ascent = ascent
         if incumbent.lower_bound < 0.99 * (ascent.estimate + incumbent.fleet.total_idle_cost):
             self._certify(ascent)
 
-    def haul_ascent(self) -> HaulAscent | None:
+    def ascend_on_hauls(self) -> HaulAscent | None:
         """A first bound for hauls. None where their DP is too slow, and a weaker one is taken."""
         assert isinstance(self.graph, HaulGraph) and isinstance(self.pricer, HaulPricer)
         haul_ascent = HaulAscent(self.pricer, self.graph)

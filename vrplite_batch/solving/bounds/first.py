@@ -1,4 +1,4 @@
-"""A bound before anything else is known, so that even the shortest run has one."""
+"""Bounds that need no prices, so that even the shortest run has one."""
 
 import numpy as np
 
@@ -19,7 +19,9 @@ def bound_at_once(incumbent: RoadIncumbent) -> None:
     problem, budget = incumbent.basic, incumbent.budget
     plan, fleet = incumbent.plan, steady_fleet(problem)
     visits = np.minimum(passenger_visiting_costs(problem), problem.first_stops["charge"])
-    if incumbent.passes_check(Bound.VISITS, fleet.idle_cost[fleet.kind] + route_sums(plan, visits)):
+    if incumbent.passes_check(
+        Bound.VISITS, fleet.idle_cost[fleet.type_of] + route_sums(plan, visits)
+    ):
         incumbent.raise_bound(Bound.VISITS, fleet.total_idle_cost + visits.sum())
     shares = _trip_shares(problem)
     if shares.any() and incumbent.passes_check(Bound.TRIP_SHARES, route_sums(plan, shares)):
@@ -32,7 +34,8 @@ def bound_at_once(incumbent: RoadIncumbent) -> None:
 
 
 def _trip_shares(problem: Problem) -> Floats:
-    """A seat holds one line haul, so each pays its share of the way out and back."""
+    """The radial bound (Haimovich and Rinnooy Kan 1985): each line haul pays its share of the way
+    out and back."""
     costs = np.zeros(problem.passengers)
     if not (outward := problem.first_stops["kind"] == LINE_HAUL).any():
         return costs

@@ -1,8 +1,8 @@
-"""The smoothed ascent for hauls, whose routes are long and whose fleets are often ample.
+"""The schedule of the smoothed ascent for hauls, whose routes are long and whose fleets are ample.
 
-One route that pays too well then costs the bound once for every spare vehicle. So prices rise
-slowly and fall freely, each round learns a route through every haul, and a bound is taken only at
-prices that no route beats. Quick rounds do the climbing, and exact ones only confirm it.
+One route that pays too well then costs the bound once for every spare vehicle. So each round learns
+a route through every haul, and a bound is taken only at prices that no route beats. Heuristic
+pricing does the ascent, and exact rounds only confirm it.
 """
 
 import math
@@ -14,7 +14,7 @@ import scipy
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.validity import Bound
-from vrplite_batch.solving.bounds.smoothed_dual import Ascent
+from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph, ticks_between
@@ -78,7 +78,7 @@ class HaulAscent:
         return self.exact_seconds < math.inf
 
     def finish(self) -> None:
-        """Tightens the relaxation and climbs on, keeping time to confirm the result."""
+        """Tightens the ng-relaxation and ascends on, keeping time to confirm the result."""
         budget = self._incumbent.budget
         with budget.at_most(0.5 * budget.remaining - self.exact_seconds):
             with budget.at_most(0.25 * budget.remaining):
@@ -96,12 +96,12 @@ class HaulAscent:
             if self._incumbent.finished or self._is_confirmed():
                 return
             with budget.at_most(self.exact_seconds / 2):
-                self._optimise(RADIUS)
+                self._optimise()
                 self._settle(NARROW_BEAM)
         self._secure(LAST_MARGIN)
 
     def _settle(self, level: int) -> None:
-        """Climbs until this level of pricing finds little, and the prices have stopped rising."""
+        """Ascends until this level of pricing finds little, and the prices have stopped rising."""
         for _ in range(MOST_ROUNDS):
             before = self.ascent.income
             excess = self._round(level)
@@ -140,7 +140,7 @@ class HaulAscent:
             self._retreat *= 1.0 if budget.spent else RETREAT  # lower prices make fewer labels
             return math.inf
         self.exact_seconds = budget.elapsed - began
-        # Giving up some toll costs the least fleet once; a route that pays costs the whole fleet.
+        # Lowering the least fleet's dual costs that fleet once; a route that pays, the whole fleet.
         cut = min(-priced.bounds.min(), duals.branching_duals.sum())
         bound = master.bound(
             replace(duals, branching_duals=duals.branching_duals - cut), priced.bounds + cut
@@ -161,7 +161,7 @@ class HaulAscent:
         )
         self._add(priced.routes)
         self._smoothing = max(self._smoothing * HARDEN, LAST_SMOOTHING)
-        self._optimise(RADIUS)
+        self._optimise()
         return -float(priced.best.min())
 
     def _add(self, routes: Routes) -> None:
@@ -174,11 +174,11 @@ class HaulAscent:
         self.ascent.columns = join([columns, routes])
         self.amounts = np.append(self.amounts, np.ones(routes.size))
 
-    def _optimise(self, radius: float) -> None:
+    def _optimise(self) -> None:
         ascent = self.ascent
         ascent.smoothing, ascent.radius = (
             self._smoothing * self._route_cost / ascent.typical,
-            radius,
+            RADIUS,
         )
         self.amounts = ascent.optimise()
 
@@ -191,7 +191,7 @@ class HaulAscent:
         costs = costs - serves @ (ascent.prices * capped)
 
         def loss(scale: float) -> float:
-            fleet_duals = master.least_by_kind(columns, costs - scale * scalable)
+            fleet_duals = master.least_by_type(columns, costs - scale * scalable)
             return -float(
                 scale * (ascent.income - ascent.prices[capped].sum()) + fleet_duals @ ascent.free
             )

@@ -26,7 +26,7 @@ def relax(pricer: Pricer, graph: Graph, search: Search, prices: Floats) -> None:
     step = StepSize(settings, POLYAK_PATIENCE)
     for _ in range(settings.lagrangian_iterations):
         prices = np.minimum(prices, master.penalties)
-        duals = Duals(prices, np.zeros(fleet.kinds))
+        duals = Duals(prices, np.zeros(fleet.types))
         priced = pricer.price(master.subproblem(graph, duals), exact=False)
         if incumbent.budget.spent:
             return
@@ -66,7 +66,7 @@ def by_vehicle(incumbent: RoadIncumbent, chosen: Routes) -> list[Route]:
     leaders, first = np.unique(chosen.vehicle, return_index=True)
     best = dict(zip(leaders.tolist(), map(chosen.route, first.tolist()), strict=True))
     return [
-        best.get(leader, ()) for leader in incumbent.fleet.leader[incumbent.fleet.kind].tolist()
+        best.get(leader, ()) for leader in incumbent.fleet.leader[incumbent.fleet.type_of].tolist()
     ]
 
 

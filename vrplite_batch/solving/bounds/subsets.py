@@ -1,7 +1,8 @@
-"""A few passengers without windows: the best route for every set of them, then the best sharing.
+"""For a few passengers without windows: Psaraftis's DP (1980) gives the best route for every set of
+them, and a second DP the best partition.
 
-Windows and ride limits are left out, so the bound is always true, and a proof where none binds.
-A situation has a digit in base 3 for each passenger: 2 while waiting, 1 aboard, else 0.
+Windows and ride limits are left out, so the bound is always true, and a proof where none binds. A
+situation has a digit in base 3 for each passenger: 2 while waiting, 1 aboard, else 0.
 """
 
 from typing import NamedTuple
@@ -19,7 +20,7 @@ from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import pack, passengers_on
 
 LEAST_PASSENGERS, MOST_PASSENGERS = 9, 16  # the tree is quick on fewer
-MOST_ENTRIES, MOST_WORK = 120_000_000, 500_000_000  # for one kind of vehicle, and for all
+MOST_ENTRIES, MOST_WORK = 120_000_000, 500_000_000  # for one type of vehicle, and for all
 
 
 class Table(NamedTuple):
@@ -56,26 +57,26 @@ def bound_by_subsets(incumbent: RoadIncumbent) -> None:
     members = np.arange(1 << problem.passengers)[:, None] >> np.arange(problem.passengers) & 1
     seats = problem.origins["seats"][fleet.leader]
     entries = _entries(members, _fitting(problem, members, int(seats.max())))
-    if entries > min(MOST_ENTRIES, MOST_WORK // fleet.kinds):
+    if entries > min(MOST_ENTRIES, MOST_WORK // fleet.types):
         return
     budget.excuse(load_package(__name__))
     least, turns = members @ problem.first_stops["charge"], []
     planned = np.array([sum(1 << p for p in passengers_on(r)) for r in incumbent.plan.routes])
     planned_costs = np.zeros(len(planned))
 
-    def add_kind(kind: int) -> None:
+    def add_type(vehicle_type: int) -> None:
         nonlocal least
-        vehicle = int(fleet.leader[kind])
+        vehicle = int(fleet.leader[vehicle_type])
         costs, orders = _best_routes(problem, vehicle, members, entries, budget.halt)
-        drivers = (fleet.kind == kind) & (planned > 0)
+        drivers = (fleet.type_of == vehicle_type) & (planned > 0)
         planned_costs[drivers] = costs[planned[drivers]]
-        for _ in range(min(fleet.count[kind], problem.passengers)):
+        for _ in range(min(fleet.count[vehicle_type], problem.passengers)):
             before, least, taken = least, least.copy(), np.zeros(len(least), dtype=np.int32)
-            _add_vehicle(before, costs - fleet.idle_cost[kind], least, taken, budget.halt)
+            _add_vehicle(before, costs - fleet.idle_cost[vehicle_type], least, taken, budget.halt)
             turns.append((vehicle, taken, orders))
 
-    for kind in range(fleet.kinds):
-        budget.map(add_kind, [kind])
+    for vehicle_type in range(fleet.types):
+        budget.map(add_type, [vehicle_type])
         if budget.halt[0]:
             return
     incumbent.passes_check(Bound.SUBSETS, planned_costs)

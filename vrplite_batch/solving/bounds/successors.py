@@ -1,7 +1,7 @@
-"""A quick lower bound for any size: every stop needs a successor, and is one exactly once.
+"""The assignment relaxation, for any size: every stop needs a successor, and is one exactly once.
 
-The second condition is priced, so the bound is true for any prices. They are tuned on each stop's
-cheapest successors and then checked against all of them.
+The second condition is priced, so the bound is true for any prices. Subgradient steps tune them on
+each stop's cheapest successors, and they are then checked against all of them.
 """
 
 from typing import NamedTuple

@@ -12,7 +12,7 @@ from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.solving.master.restrictions import Restrictions, RouteLimit
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
-from vrplite_batch.solving.route.fleet import Fleet
+from vrplite_batch.solving.route.fleet import VehicleTypes
 from vrplite_batch.solving.route.groups import with_alternatives
 from vrplite_batch.solving.route.packed import Routes
 
@@ -44,13 +44,13 @@ def candidates(
     fleet, passengers, used = incumbent.fleet, len(rules.must_serve), amounts.sum()
     everyone = np.ones(passengers, dtype=np.bool_)
     counts = [split_on_count(rules, everyone, math.floor(used))] if _is_fractional(used) else []
-    if counts and fleet.kinds == 1:
+    if counts and fleet.types == 1:
         return counts
     if incumbent.relaxed.wait_rate and passengers > LEAST_PASSENGERS_FOR_LATE_COUNTS:
         counts += _on_late_vehicles(incumbent, rules, routes, amounts)
-    by_kind = np.zeros((routes.size, fleet.kinds))
-    by_kind[np.arange(routes.size), fleet.kind[routes.vehicle]] = amounts
-    assigned = (routes.incidence(passengers) @ by_kind).T
+    by_type = np.zeros((routes.size, fleet.types))
+    by_type[np.arange(routes.size), fleet.type_of[routes.vehicle]] = amounts
+    assigned = (routes.incidence(passengers) @ by_type).T
     served = [
         _on_serving(incumbent.relaxed, rules, p) for p in _most_fractional(assigned.sum(axis=0))
     ]
@@ -98,12 +98,12 @@ def _most_fractional(values: NDArray, weights: NDArray | float = 1.0) -> list[in
 
 
 def _serving(
-    problem: Problem, rules: Restrictions, passenger: int, kinds: NDArray, must: bool
+    problem: Problem, rules: Restrictions, passenger: int, types: NDArray, must: bool
 ) -> Restrictions:
     allowed, must_serve = rules.allowed.copy(), rules.must_serve.copy()
     if must:
         allowed[:, with_alternatives(problem, np.array([passenger]))] = False
-    allowed[:, passenger] = rules.allowed[:, passenger] & kinds
+    allowed[:, passenger] = rules.allowed[:, passenger] & types
     must_serve[passenger] |= must
     return replace(rules, allowed=allowed, must_serve=must_serve)
 
@@ -116,13 +116,15 @@ def _on_serving(problem: Problem, rules: Restrictions, passenger: int) -> Branch
 
 
 def _on_assignment(
-    problem: Problem, rules: Restrictions, fleet: Fleet, kind: int, passenger: int
+    problem: Problem, rules: Restrictions, fleet: VehicleTypes, vehicle_type: int, passenger: int
 ) -> Branch:
-    """The paper's x(v,p), where v stands for all the vehicles of its kind."""
-    this = np.arange(fleet.kinds) == kind
+    """The paper's x(v,p), where v stands for all the vehicles of its type."""
+    this = np.arange(fleet.types) == vehicle_type
     yes = _serving(problem, rules, passenger, this, True)
     no = _serving(problem, rules, passenger, ~this, False)
-    return Branch(f"x(v{fleet.leader[kind] + 1},p{passenger + 1})", (("= 1", yes), ("= 0", no)))
+    return Branch(
+        f"x(v{fleet.leader[vehicle_type] + 1},p{passenger + 1})", (("= 1", yes), ("= 0", no))
+    )
 
 
 def _on_arcs(

@@ -1,7 +1,7 @@
-"""Subset-row cuts: of any three passengers, at most one route can serve two or more.
+"""Subset-row cuts (Jepsen and others 2008): of three passengers, at most one route serves two.
 
-A cut remembers only some passengers (Pecin and others 2017): a route that picks up anyone else
-between two members escapes it. That keeps the DP quick.
+A cut has a limited memory (Pecin and others 2017): a route that picks up anyone outside it between
+two members escapes the cut. That keeps the labelling quick.
 """
 
 from dataclasses import dataclass
@@ -72,7 +72,7 @@ def no_cuts(passengers: int) -> Cuts:
 
 
 def route_credits(routes: Routes, prices: Floats, cut_duals: CutDuals) -> Floats:
-    """Each route's prices less its fines."""
+    """Each route's prices less its cut duals."""
     credits = np.zeros(routes.size)
     _sum_credits(
         routes, prices, cut_duals, np.empty(cut_duals.member.shape[1], dtype=np.int64), credits

@@ -1,4 +1,4 @@
-"""Column generation at one node, with the duals held in a moving box.
+"""Column generation at one node, stabilised by a box on the duals (Marsten and others 1975).
 
 Few and small solves matter: the box stops the duals from swinging, and columns that have gone stale
 are parked outside the LP.
@@ -15,7 +15,7 @@ from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.master.cuts import Cuts
 from vrplite_batch.solving.master.lp import ZERO, Box, LpSolution, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
-from vrplite_batch.solving.master.simplex import Basis
+from vrplite_batch.solving.master.solvers import Basis
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, Graph, Priced, Pricer
 from vrplite_batch.solving.route.packed import Routes, join
@@ -39,7 +39,7 @@ class Ending(Enum):
 class Node:
     restrictions: Restrictions
     cuts: Cuts
-    graph: Graph | None  # None once `columns` lists every route that could improve the plan
+    graph: Graph | None  # None once `columns` holds every route that could improve the plan
     columns: Routes
     active: Flags  # the columns in the LP
     box: Box
@@ -50,7 +50,7 @@ class Node:
     dual_bound: float = -np.inf  # what the relaxation's own duals prove
     weak_cut_rounds: int = 0
     value_before_cuts: float = -np.inf
-    enumerable_gap: float = np.inf  # a guess at the widest gap whose routes can be listed
+    enumerable_gap: float = np.inf  # a guess at the widest gap whose routes can be enumerated
 
 
 def generate_columns(
@@ -71,7 +71,7 @@ def generate_columns(
             return Ending.PAUSED if incumbent.budget.remaining < 0.1 else Ending.STALLED
         node.lp, node.basis, duals = lp, lp.basis, lp.duals
         reduced = master.reduced_costs(node.columns, duals)
-        least = master.least_by_kind(node.columns, reduced)
+        least = master.least_by_type(node.columns, reduced)
         revived = _refresh_active(node, reduced)
         priced = Priced(node.columns.take(np.empty(0, dtype=int)), least, least)
         if graph is not None:

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.sparse import eye_array, hstack
 
 from vrplite_batch.solving.master.lp import Master
-from vrplite_batch.solving.master.mip import Program, solve_program
+from vrplite_batch.solving.master.solvers import Program, solve_program
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes
 from vrplite_batch.solving.route.plan import deal_routes, make_plan

@@ -16,7 +16,7 @@ from vrplite_batch.highs import ONE_THREAD
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
-from vrplite_batch.solving.master.simplex import Basis, solve_from
+from vrplite_batch.solving.master.solvers import Basis, solve_from
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph, Subproblem
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
@@ -28,10 +28,10 @@ ZERO = 1e-7
 
 @dataclass(frozen=True, eq=False)
 class Box:
-    """Keeps the prices and tolls near those of a centre."""
+    """Keeps the prices and branching duals near those of a centre."""
 
     centre: Duals
-    width: Floats  # for each price, then one for all tolls
+    width: Floats  # for each price, then one for all branching duals
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,10 +62,10 @@ class Master:
 
     def added_costs(self, columns: Routes) -> Floats:
         fleet = self.incumbent.fleet
-        return columns.cost - fleet.idle_cost[fleet.kind[columns.vehicle]]
+        return columns.cost - fleet.idle_cost[fleet.type_of[columns.vehicle]]
 
     def rows(self, columns: Routes) -> tuple[csc_array, Floats]:
-        """Each passenger (= 1); then upper limits on each kind, each cut and each tally."""
+        """Each passenger (= 1); then upper limits on each type, each cut and each route limit."""
         fleet, rules, passengers = self.incumbent.fleet, self.restrictions, len(self.penalties)
         route_limits, each = (
             [route_limit.limit for route_limit in rules.route_limits],
@@ -78,8 +78,8 @@ class Master:
         holders, cuts = np.nonzero(pairs)
         entries = [
             (covers.indices, np.repeat(each, np.diff(covers.indptr)), covers.data),
-            (passengers + fleet.kind[columns.vehicle], each, 1.0),
-            (passengers + fleet.kinds + cuts, holders, pairs[holders, cuts]),
+            (passengers + fleet.type_of[columns.vehicle], each, 1.0),
+            (passengers + fleet.types + cuts, holders, pairs[holders, cuts]),
         ]
         return _matrix(entries, (len(right_side), columns.size)), right_side
 
@@ -87,8 +87,8 @@ class Master:
         """From `basis`, or without one on linprog. None if time runs out. Blocks its thread."""
         fleet, centre, passengers = self.incumbent.fleet, box.centre, len(self.penalties)
         routes, right_side = self.rows(columns)
-        # Beside the routes: a slack for each row, and a surplus for each passenger and tally.
-        # Their costs are the walls of the box.
+        # Beside the routes: a slack for each row, and a surplus for each passenger and route limit.
+        # Their costs are the sides of the box.
         size = len(right_side)
         every, boxed = (
             np.arange(size),
@@ -114,7 +114,7 @@ class Master:
         shifted, solved = costs - start @ matrix, None
         if basis is not None:
             slacks = np.r_[
-                : passengers + fleet.kinds,
+                : passengers + fleet.types,
                 self.cuts.keys(),
                 -1 - np.arange(len(centre.branching_duals)),
             ]
@@ -130,9 +130,9 @@ class Master:
         pressed = np.append(pressed, spare[passengers:].sum())
         prices, side = np.split(marginals + start, [passengers])
         side = np.where(side < -1e-9, side, 0.0)
-        cut_duals, branching_duals = np.split(-side[fleet.kinds :], [len(self.cuts)])
+        cut_duals, branching_duals = np.split(-side[fleet.types :], [len(self.cuts)])
         duals = Duals(
-            np.minimum(prices, self.penalties), side[: fleet.kinds], cut_duals, branching_duals
+            np.minimum(prices, self.penalties), side[: fleet.types], cut_duals, branching_duals
         )
         value = float(costs @ values) + fleet.total_idle_cost
         return LpSolution(value, columns, amounts, duals, pressed > ZERO, basis)
@@ -141,7 +141,7 @@ class Master:
         self, costs: Floats, matrix: csc_array, right_side: Floats
     ) -> tuple[Floats, Floats] | None:
         # Finite bounds spare the dual simplex its first phase. No solution comes near them.
-        bounds = 0, 1000 * len(self.incumbent.fleet.kind)
+        bounds = 0, 1000 * len(self.incumbent.fleet.type_of)
         # It hands `threads` on to HiGHS, and says so each time.
         warnings.filterwarnings("ignore", "Unrecognized options detected: {'threads': 1}")
         for method, presolve in (("highs-ds", False), ("highs-ipm", True)):
@@ -160,22 +160,23 @@ class Master:
     def reduced_costs(self, columns: Routes, duals: Duals) -> Floats:
         prices = group_sums(self.incumbent.relaxed, duals.prices)
         credits = route_credits(columns, prices, self.cuts.cut_duals(duals.cut_duals))
-        fleet_duals = duals.fleet_duals[self.incumbent.fleet.kind[columns.vehicle]]
+        fleet_duals = duals.fleet_duals[self.incumbent.fleet.type_of[columns.vehicle]]
         branching_duals = (duals.branching_duals @ self.restrictions.limit_signs)[
             columns.last_passengers()
         ]
         return self.added_costs(columns) - credits - fleet_duals + branching_duals
 
-    def least_by_kind(self, columns: Routes, reduced: Floats) -> Floats:
-        least = np.zeros(self.incumbent.fleet.kinds)
+    def least_by_type(self, columns: Routes, reduced: Floats) -> Floats:
+        least = np.zeros(self.incumbent.fleet.types)
         negative = reduced < 0
         np.minimum.at(
-            least, self.incumbent.fleet.kind[columns.vehicle[negative]], reduced[negative]
+            least, self.incumbent.fleet.type_of[columns.vehicle[negative]], reduced[negative]
         )
         return least
 
     def bound(self, duals: Duals, least_reduced_costs: Floats) -> float:
-        """Lagrange's bound. True for any duals, if no route of a kind is cheaper than stated."""
+        """The Lagrangian bound. True for any duals, if no route of a type is cheaper than
+        stated."""
         fleet, rules = self.incumbent.fleet, self.restrictions
         gains = np.sort(np.repeat(np.minimum(least_reduced_costs, 0.0), fleet.count))
         return float(

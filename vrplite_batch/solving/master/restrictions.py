@@ -8,7 +8,7 @@ from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, Longs, in
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, first_stop, is_haul, second_stop
 from vrplite_batch.solving.pricing.subproblem import Graph
-from vrplite_batch.solving.route.fleet import Fleet
+from vrplite_batch.solving.route.fleet import VehicleTypes
 from vrplite_batch.solving.route.packed import Routes
 
 Arc = tuple[int, int]
@@ -28,7 +28,7 @@ class RouteLimit:
 
 @dataclass(frozen=True, eq=False)
 class Restrictions:
-    allowed: FlagTable  # kinds by passengers
+    allowed: FlagTable  # types by passengers
     must_serve: Flags
     last_stops: Ints  # each passenger's
     route_limits: tuple[RouteLimit, ...] = ()
@@ -43,7 +43,7 @@ class Restrictions:
 
     @property
     def limit_signs(self) -> Floats:
-        """Tallies by passengers: what a route that ends with each counts."""
+        """Route limits by passengers: what a route that ends with each counts."""
         signs = [route_limit.sign * route_limit.last for route_limit in self.route_limits]
         return np.array(signs, dtype=np.float64).reshape(len(signs), len(self.must_serve))
 
@@ -59,15 +59,15 @@ class Restrictions:
 
     @property
     def endings(self) -> Longs:
-        """A number for each passenger, shared by those who count in the same tallies."""
+        """A number for each passenger, shared by those who count in the same route limits."""
         return np.unique(self.limit_signs.T, axis=0, return_inverse=True)[1].astype(np.int64)
 
     def restrict_graph(self, graph: Graph) -> Graph:
         return graph.keeping(self._permitted()) if self.banned or self.forced else graph
 
-    def admits(self, routes: Routes, fleet: Fleet) -> Flags:
+    def admits(self, routes: Routes, fleet: VehicleTypes) -> Flags:
         stops, owners = routes.stops, routes.owners()
-        fine = self.allowed[fleet.kind[routes.vehicle][owners], agent_of(stops)]
+        fine = self.allowed[fleet.type_of[routes.vehicle][owners], agent_of(stops)]
         if self.banned or self.forced:
             fine[:-1] &= self._permitted()[stops[:-1], stops[1:]] | (owners[:-1] != owners[1:])
         admitted = np.bincount(owners[~fine], minlength=routes.size) == 0
@@ -85,7 +85,7 @@ class Restrictions:
         return permitted
 
 
-def unrestricted(problem: Problem, fleet: Fleet) -> Restrictions:
+def unrestricted(problem: Problem, fleet: VehicleTypes) -> Restrictions:
     everyone = np.arange(problem.passengers)
     hauls = is_haul(problem.first_stops["kind"])
     last_stops = ints(np.where(hauls, first_stop(everyone), second_stop(everyone)))

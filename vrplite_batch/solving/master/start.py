@@ -10,7 +10,7 @@ from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box
 from vrplite_batch.solving.master.restrictions import RouteLimit, unrestricted
-from vrplite_batch.solving.master.simplex import Basis
+from vrplite_batch.solving.master.solvers import Basis
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
@@ -55,7 +55,7 @@ def guess_prices(incumbent: RoadIncumbent) -> tuple[Floats, float]:
     saving = np.maximum(plan.route_costs[vehicles] - without.cost - alone * fixed[vehicles], 0)
     direct = incumbent.basic.travel_rate * problem.direct_rides[served]
     weight = saving + direct / 2 + 1e-9
-    added = (plan.route_costs - fixed - fleet.idle_cost[fleet.kind])[plan.used].sum()
+    added = (plan.route_costs - fixed - fleet.idle_cost[fleet.type_of])[plan.used].sum()
     shares, members = np.zeros(len(prices)), with_alternatives(problem, served)
     shares[served] = max(added, 0.0) * weight / weight.sum()
     shares = group_sums(problem, shares) / group_sums(problem, np.ones(len(prices)))

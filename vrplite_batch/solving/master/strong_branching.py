@@ -1,4 +1,4 @@
-"""Chooses among the ways to split a node, by trying some on its LP and remembering how they did."""
+"""Strong branching: candidates are tried on the LP without pricing, and their scores remembered."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -45,7 +45,7 @@ class StrongBranching:
 
 
 def box_for(rules: Restrictions, box: Box) -> Box:
-    """With a toll of zero for a new tally."""
+    """With a dual of zero for a new RouteLimit."""
     branching_duals = np.pad(
         box.centre.branching_duals, (0, len(rules.route_limits) - len(box.centre.branching_duals))
     )

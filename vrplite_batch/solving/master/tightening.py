@@ -1,4 +1,5 @@
-"""What can be done for a fractional node short of branching: list its routes, or cut it."""
+"""What can be done for a fractional node short of branching: reduced-cost arc fixing, route
+enumeration, and cuts."""
 
 from dataclasses import replace
 

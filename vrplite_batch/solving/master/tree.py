@@ -1,4 +1,5 @@
-"""Branch-and-price. The least bound of any open node is true whenever the search stops."""
+"""Branch-cut-and-price, best bound first. The least bound of any open node is true whenever it
+stops."""
 
 import heapq
 import itertools

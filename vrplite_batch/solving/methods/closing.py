@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from vrplite_batch.solving.bounds.smoothed_dual import Ascent
+from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.road_incumbent import RoadIncumbent

@@ -9,7 +9,7 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
-from vrplite_batch.solving.bounds.smoothed_dual import Ascent
+from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import with_alternatives
 from vrplite_batch.solving.route.packed import Routes, costed, join, pack, passengers_on
@@ -45,18 +45,18 @@ def round_off(haul_ascent: HaulAscent) -> Plan:
     ascent, columns = haul_ascent.ascent, haul_ascent.ascent.columns
     waiting, free = ascent.waiting.copy(), ascent.free.copy()
     serves, lengths = columns.incidence(len(waiting)).T, np.diff(columns.offsets)
-    kinds, vehicles, routes = ascent.pricer.incumbent.fleet.kind[columns.vehicle], [], []
+    types, vehicles, routes = ascent.pricer.incumbent.fleet.type_of[columns.vehicle], [], []
     for _ in range(round(haul_ascent.amounts.sum())):
         worth = (
             haul_ascent.amounts
             * (serves @ waiting / lengths) ** OVERLAP_AVERSION
-            * (free[kinds] > 0)
+            * (free[types] > 0)
         )
         if worth[best := int(worth.argmax())] <= 0:
             break
         vehicles.append(columns.vehicle[best])
         routes.append(claim(ascent.pricer.incumbent.problem, columns.route(best), waiting))
-        free[kinds[best]] -= 1
+        free[types[best]] -= 1
     return _as_plan(ascent.pricer.incumbent, [pack(vehicles, routes)])
 
 
@@ -68,7 +68,7 @@ def _as_plan(incumbent: RoadIncumbent, fixed: list[Routes]) -> Plan:
 
 
 def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Routes:
-    columns, kinds = ascent.columns, ascent.pricer.incumbent.fleet.kind[ascent.columns.vehicle]
+    columns, types = ascent.columns, ascent.pricer.incumbent.fleet.type_of[ascent.columns.vehicle]
     waiting, free = ascent.waiting.copy(), ascent.free.copy()
     least = max(1, round(LEAST_SHARE_FIXED * amounts.sum()))
     chosen: list[int] = []
@@ -77,8 +77,8 @@ def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Rou
         if len(chosen) >= least and amounts[index] < SURE:
             break
         riders = passengers_on(columns.route(index))
-        if free[kinds[index]] and waiting[riders].all():
+        if free[types[index]] and waiting[riders].all():
             waiting[with_alternatives(ascent.pricer.incumbent.problem, np.array(riders))] = False
-            free[kinds[index]] -= 1
+            free[types[index]] -= 1
             chosen.append(index)
     return columns.take(np.array(chosen, dtype=np.intp))

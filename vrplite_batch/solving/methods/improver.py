@@ -1,4 +1,4 @@
-"""The search as a method: a first plan, then coolings with set partitioning between them."""
+"""The search as a method: a first plan, then annealing runs with set partitioning between them."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -7,7 +7,7 @@ import numpy as np
 
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
-from vrplite_batch.solving.bounds.smoothed_dual import Ascent
+from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.methods.diving import dive, round_off
@@ -46,7 +46,8 @@ class Improver:
         self._tighten_fleet(count_waiting=False)
 
     def save_vehicles(self) -> None:
-        """Where they come first, a long chase for each one fewer, until the bound rules it out."""
+        """Where they come first, a long fleet minimisation for each one fewer, while the bound
+        allows."""
         incumbent, patience = self.incumbent, LONG_CHASE * self._passengers
         with self.share(SAVING_SHARE):
             while (vehicle := self._dispensable(count_waiting=False)) is not None:
@@ -57,7 +58,7 @@ class Improver:
                     return
 
     def dive(self, ascent: Ascent) -> None:
-        """Takes a plan from the relaxation, completes it and cools it briefly."""
+        """Takes a plan from the relaxation, completes it and anneals it briefly."""
         with self.share(0.8):
             plan = dive(ascent, self._random)
         before, plan = self.incumbent.plan, self.search.complete(plan)
@@ -66,7 +67,7 @@ class Improver:
         self._well_built |= self.incumbent.plan is not before
 
     def anneal_again(self, iterations: int | None = None) -> bool:
-        """One cooling from the best plan, shortened to fit the time left. True if it improved."""
+        """One run from the best plan, shortened to fit the time left. True if it improved."""
         incumbent, before = self.incumbent, self.incumbent.plan.cost
         self._runs += 1
         if self._all_may_fit():
@@ -80,7 +81,7 @@ class Improver:
         return incumbent.plan.cost < before - incumbent.tolerance
 
     def anneal_rounded(self, haul_ascent: HaulAscent) -> None:
-        """One cooling from the relaxation, which knows best how many vehicles to use."""
+        """One run from the rounded relaxation, which knows best how many vehicles to use."""
         self._anneal_from(self.search.complete(round_off(haul_ascent)), self._run_iterations, WARM)
 
     def _anneal_from(self, plan: Plan, iterations: int, warmth: float) -> None:

@@ -10,8 +10,7 @@ from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.generation import generate_columns
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import Master, plain_master
-from vrplite_batch.solving.methods.auto import solve_automatically
-from vrplite_batch.solving.methods.deliveries import solve_deliveries
+from vrplite_batch.solving.methods.auto import solve_automatically, solve_deliveries
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.pricing.choosing import exact_graph, suits_haul_dp
 from vrplite_batch.solving.pricing.duals import Duals

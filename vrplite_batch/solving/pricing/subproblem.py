@@ -23,18 +23,18 @@ class Subproblem:
 
     graph: Graph
     prices: Floats
-    fleet_duals: Floats  # each kind's dual: at most 0
+    fleet_duals: Floats  # each type's dual: at most 0
     cut_duals: CutDuals
-    allowed: FlagTable  # kinds by passengers
+    allowed: FlagTable  # types by passengers
     may_start: Flags
     end_costs: Floats  # for ending with each passenger; infinite where that is barred
-    endings: Longs  # equal for passengers whom no tally tells apart as a route's last
+    endings: Longs  # equal for passengers whom no route limit tells apart as a route's last
 
 
 @dataclass(frozen=True, eq=False)
 class Priced:
-    routes: Routes  # by kind, the best first
-    best: Floats  # each kind's least reduced cost found, at most 0
+    routes: Routes  # by type, the best first
+    best: Floats  # each type's least reduced cost found, at most 0
     bounds: Floats  # true lower bounds on those; minus infinity where none is known
 
     @property

@@ -1,4 +1,4 @@
-"""Identical vehicles form one kind, and so one subproblem."""
+"""Vehicle types. Vehicles with the same start state, end, profile and limits are one subproblem."""
 
 from dataclasses import dataclass
 
@@ -11,15 +11,15 @@ from vrplite_batch.solving.route.skills import eligible
 
 
 @dataclass(frozen=True, eq=False)
-class Fleet:
-    kind: Ints  # of each vehicle
-    leader: Ints  # the first vehicle of each kind, which stands for it
+class VehicleTypes:
+    type_of: Ints  # each vehicle
+    leader: Ints  # the first vehicle of each type, which stands for it
     count: Ints
-    idle_cost: Floats  # of one vehicle of each kind that serves nobody
-    allowed: FlagTable  # kinds by passengers
+    idle_cost: Floats  # of one vehicle of each type that serves nobody
+    allowed: FlagTable  # types by passengers
 
     @property
-    def kinds(self) -> int:
+    def types(self) -> int:
         return len(self.leader)
 
     @property
@@ -27,19 +27,19 @@ class Fleet:
         return float(self.count @ self.idle_cost)
 
 
-def group_fleet(problem: Problem, relaxed: Problem | None = None) -> Fleet:
+def vehicle_types(problem: Problem, relaxed: Problem | None = None) -> VehicleTypes:
     """The idle costs are those of `relaxed`, if that is given."""
     traits = ["place", "opens", "closes", "seats", "charge"]
     parts = problem.origins[traits], problem.destinations[traits], problem.shifts
     loads = map(tuple, problem.loads[problem.passengers :].tolist())
     numbers: dict[tuple, int] = {}
     vehicles = zip(*(part.tolist() for part in parts), loads, strict=True)
-    kind = ints([numbers.setdefault(vehicle, len(numbers)) for vehicle in vehicles])
-    _, first, count = np.unique(kind, return_index=True, return_counts=True)
+    type_of = ints([numbers.setdefault(vehicle, len(numbers)) for vehicle in vehicles])
+    _, first, count = np.unique(type_of, return_index=True, return_counts=True)
     leader = ints(first)
     idle = costed(relaxed or problem, pack(leader, [()] * len(leader)))
-    return Fleet(
-        kind,
+    return VehicleTypes(
+        type_of,
         leader,
         ints(count),
         idle.cost,
@@ -47,7 +47,7 @@ def group_fleet(problem: Problem, relaxed: Problem | None = None) -> Fleet:
     )
 
 
-def steady_fleet(problem: Problem) -> Fleet:
+def steady_fleet(problem: Problem) -> VehicleTypes:
     """With every leg at its best speed, so that without the operating rules no route is cheaper
     than staying idle."""
-    return group_fleet(problem._replace(sample_step=0, cautious=False))
+    return vehicle_types(problem._replace(sample_step=0, cautious=False))

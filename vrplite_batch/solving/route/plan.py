@@ -1,14 +1,15 @@
-"""A route for every vehicle, with what it costs."""
+"""A route for every vehicle with what it costs, and the pool of routes that plans have had."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import islice
 
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first
-from vrplite_batch.solving.route.fleet import Fleet
+from vrplite_batch.solving.route.fleet import VehicleTypes
 from vrplite_batch.solving.route.groups import group_sums, with_alternatives
 from vrplite_batch.solving.route.packed import Route, Routes, costed, pack, passengers_on
 
@@ -58,14 +59,14 @@ def idle_plan(problem: Problem) -> Plan:
     return make_plan(problem, [()] * problem.vehicles)
 
 
-def deal_routes(fleet: Fleet, columns: Routes) -> list[Route]:
-    """Gives each column to the next free vehicle of its kind."""
-    free: list[list[int]] = [[] for _ in range(fleet.kinds)]
-    for vehicle, kind in reversed(list(enumerate(fleet.kind.tolist()))):
-        free[kind].append(vehicle)
-    routes: list[Route] = [()] * len(fleet.kind)
-    for index, kind in enumerate(fleet.kind[columns.vehicle].tolist()):
-        routes[free[kind].pop()] = columns.route(index)
+def deal_routes(fleet: VehicleTypes, columns: Routes) -> list[Route]:
+    """Gives each column to the next free vehicle of its type."""
+    free: list[list[int]] = [[] for _ in range(fleet.types)]
+    for vehicle, vehicle_type in reversed(list(enumerate(fleet.type_of.tolist()))):
+        free[vehicle_type].append(vehicle)
+    routes: list[Route] = [()] * len(fleet.type_of)
+    for index, vehicle_type in enumerate(fleet.type_of[columns.vehicle].tolist()):
+        routes[free[vehicle_type].pop()] = columns.route(index)
     return routes
 
 
@@ -77,3 +78,38 @@ def claim(problem: Problem, route: Route, waiting: Flags) -> Route:
             own.add(passenger)
             waiting[with_alternatives(problem, np.array([passenger]))] = False
     return tuple(stop for stop in dict.fromkeys(route) if agent_of(stop) in own)
+
+
+MOST_ROUTES = 200_000
+
+
+class RoutePool:
+    """For set partitioning and as first columns. It keeps the cheapest order for each vehicle type
+    and set of passengers."""
+
+    def __init__(self, fleet: VehicleTypes) -> None:
+        self._leader = fleet.leader[fleet.type_of].tolist()
+        self._best: dict[tuple[int, Route], tuple[float, Route]] = {}
+
+    def add(self, plan: Plan) -> None:
+        self._add(zip(self._leader, plan.routes, plan.route_costs.tolist(), strict=True))
+
+    def add_routes(self, routes: Routes) -> None:
+        leaders = [self._leader[vehicle] for vehicle in routes.vehicle.tolist()]
+        orders = map(routes.route, range(routes.size))
+        self._add(zip(leaders, orders, routes.cost.tolist(), strict=True))
+
+    def latest(self, problem: Problem, most: int) -> Routes:
+        """The routes seen most recently, costed on `problem`."""
+        entries = list(islice(reversed(self._best.items()), most))
+        routes = pack([key[0] for key, _ in entries], [value[1] for _, value in entries])
+        routes = costed(problem, routes)
+        return routes.take(routes.cost < float("inf"))
+
+    def _add(self, entries: Iterable[tuple[int, Route, float]]) -> None:
+        for leader, route, cost in entries:
+            if route:
+                key = leader, tuple(sorted(route))
+                self._best[key] = min(self._best.pop(key, (cost, route)), (cost, route))
+        if len(self._best) > MOST_ROUTES:
+            self._best = dict(islice(self._best.items(), MOST_ROUTES // 2, None))

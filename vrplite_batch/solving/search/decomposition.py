@@ -30,7 +30,7 @@ class Part:
 class Annealer:
     """Runs the kernel on one part. Routes go in and come out in the whole problem's numbers."""
 
-    def __init__(self, whole: Problem, kind: Ints, part: Part, halt: Flags) -> None:
+    def __init__(self, whole: Problem, type_of: Ints, part: Part, halt: Flags) -> None:
         self.part = part
         self.problem = problem = with_few_departures(
             compact(restrict(whole, part.passengers, part.vehicles))
@@ -38,7 +38,7 @@ class Annealer:
         self._outer = stops_of(part.passengers, part.vehicles, whole.passengers)
         self._inner = np.empty(len(whole.stops), dtype=np.int32)
         self._inner[self._outer] = np.arange(len(self._outer))
-        kinds, own_kind = np.unique(kind[part.vehicles], return_inverse=True)
+        types, own_types = np.unique(type_of[part.vehicles], return_inverse=True)
         neighbours, heap = new_neighbours(problem)
         self._work = Workspace(
             tuning=tuning_for(problem),
@@ -46,8 +46,8 @@ class Annealer:
             into=ticks_to(problem, slice(None)),
             neighbours=neighbours,
             heap=heap,
-            kind=ints(own_kind),
-            kind_seen=np.zeros(len(kinds), dtype=np.bool_),
+            type_of=ints(own_types),
+            type_seen=np.zeros(len(types), dtype=np.bool_),
             candidates=np.empty(problem.vehicles + 1, dtype=np.int32),
             nearby=np.empty(problem.vehicles + 1, dtype=np.int32),
             is_nearby=np.zeros(problem.vehicles + 1, dtype=np.bool_),

@@ -8,8 +8,7 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.solving.search.route_data import ROUTE_DATA
-from vrplite_batch.solving.search.rule_data import RULE_DATA
+from vrplite_batch.solving.search.route_data import ROUTE_DATA, RULE_DATA
 from vrplite_batch.solving.search.tours import Tours
 
 TOUCHED, LOOSE = 0, 1

@@ -1,4 +1,4 @@
-"""Puts the loose passengers back, one by one, each in the cheapest place."""
+"""Greedy insertion with blinks: puts the removed passengers back, each in the cheapest place."""
 
 from typing import NamedTuple
 
@@ -31,13 +31,13 @@ class Workspace(NamedTuple):
     into: IntTables  # the ticks to each place
     neighbours: IntTable
     heap: Heap
-    kind: Ints  # of each vehicle
-    kind_seen: Flags
+    type_of: Ints  # each vehicle
+    type_seen: Flags
     candidates: Ints
     nearby: Ints  # those of the candidates that a local round tries first
     is_nearby: Flags
     order_keys: Floats
-    absences: Floats  # rounds that each passenger has spent unserved while chased
+    absences: Floats  # rounds that each passenger has spent unserved in fleet minimisation
     stream: Longs
     best_stops: IntTable
     best_length: Ints
@@ -107,16 +107,16 @@ def _best_place(
 
 @inline
 def list_candidates(tours: Tours, work: Workspace, only_idle: bool) -> int:
-    """The vehicles at work, and one idle vehicle of each kind."""
+    """The vehicles at work, and one idle vehicle of each type."""
     count = 0
-    for kind in range(len(work.kind_seen)):
-        work.kind_seen[kind] = False
+    for vehicle_type in range(len(work.type_seen)):
+        work.type_seen[vehicle_type] = False
     for vehicle in range(len(tours.length)):
         if tours.length[vehicle] > 2:
             wanted = not only_idle
         else:
-            wanted = not work.kind_seen[work.kind[vehicle]]
-            work.kind_seen[work.kind[vehicle]] = True
+            wanted = not work.type_seen[work.type_of[vehicle]]
+            work.type_seen[work.type_of[vehicle]] = True
         work.candidates[count] = vehicle
         count += wanted
     return count

@@ -1,4 +1,4 @@
-"""Removes strings of stops from neighbouring routes (Christiaens and Vanden Berghe 2020)."""
+"""Adjacent string removal: takes strings of stops out of neighbouring routes."""
 
 import numpy as np
 

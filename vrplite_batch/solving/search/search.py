@@ -1,14 +1,14 @@
 """Runs the annealing on all threads, in short epochs.
 
-A small problem gives each thread a chain of its own. A large one is cut into new parts every
-epoch, so that all threads improve the same plan and each iteration looks at few routes.
+A small problem gives each thread a chain of its own. A large one is decomposed anew every epoch, so
+that all threads improve the same plan and each iteration looks at few routes.
 """
 
 import numpy as np
 
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
-from vrplite_batch.solving.route.fleet import group_fleet
+from vrplite_batch.solving.route.fleet import vehicle_types
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import Plan, fixed_costs, make_plan
 from vrplite_batch.solving.search.decomposition import Annealer, Part, split
@@ -24,7 +24,7 @@ class Search:
     def __init__(self, incumbent: RoadIncumbent) -> None:
         self.incumbent, self.problem = incumbent, incumbent.problem
         self.iterations = 0  # on each thread
-        self._fleet = group_fleet(self.problem)
+        self._fleet = vehicle_types(self.problem)
         self._tuning = tuning_for(self.problem)
         self._random = incumbent.random(1)
         self._absences = np.full((incumbent.budget.threads, self.problem.passengers), FIRST_ABSENCE)
@@ -36,7 +36,8 @@ class Search:
         return self._epoch([plan], self._everyone, Annealing(0, 1.0, 1.0))[1][0]
 
     def anneal(self, plan: Plan, iterations: float, warmth: float = 1.0) -> None:
-        """One cooling from this plan, over so many iterations or the time left if that is less.
+        """One annealing run from this plan, over so many iterations or the time left if that is
+        less.
 
         With search_iterations set, the clock has no say in the temperature, so runs repeat.
         """
@@ -63,7 +64,8 @@ class Search:
     def minimise_unserved(
         self, iterations: float, without: int | None = None, patience: float = np.inf
     ) -> Plan | None:
-        """Tries to serve everyone; or, `without` one vehicle, as many as now. None if it fails.
+        """Fleet minimisation by absence counters. Tries to serve everyone; or, `without` one
+        vehicle, as many as now. None if it fails.
 
         It gives up after `patience` fruitless iterations, and sooner the more are left out.
         """
@@ -106,7 +108,7 @@ class Search:
             chain, part = tasks[index]
             annealer = self._whole.get(chain) if count == 1 else None
             if annealer is None or annealer.part.vehicles is not vehicles:
-                annealer = Annealer(problem, self._fleet.kind, part, budget.halt)
+                annealer = Annealer(problem, self._fleet.type_of, part, budget.halt)
             if count == 1:
                 self._whole[chain] = annealer
             routes, absences = chains[chain].routes, self._absences[chain]
@@ -118,11 +120,11 @@ class Search:
         for (chain, part), (last, best) in zip(tasks, outcomes, strict=True):
             for position, vehicle in enumerate(part.vehicles.tolist()):
                 lasts[chain][vehicle], bests[chain][vehicle] = last[position], best[position]
-        # Like vehicles have nothing to gain from one another's hauls that crossing does not find.
+        # Like vehicles have nothing to gain from one another's hauls that 2-opt* does not find.
         if (
             annealing.iterations
             and not annealing.by_absences
-            and not (problem.only_hauls and self._fleet.kinds == 1)
+            and not (problem.only_hauls and self._fleet.types == 1)
         ):
             dealing = zip(lasts, self._random.spawn(len(lasts)), strict=True)
             lasts = budget.map(lambda task: reassign(problem, *task, budget.halt), dealing)

@@ -28,8 +28,8 @@ from vrplite_batch.solving.search.route_data import (
     delay_cost,
     first_in_time,
     last_gap,
+    least_duration,
 )
-from vrplite_batch.solving.search.rule_data import least_duration
 from vrplite_batch.solving.search.tours import Tours, route_in, write_with
 
 MOST_FITTING = 4  # positions that are timed and found to fit, for one insertion

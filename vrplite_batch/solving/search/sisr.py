@@ -1,4 +1,4 @@
-"""The search's inner loop: ruin, recreate or cross, then accept or take back."""
+"""The inner loop: ruin and recreate, or 2-opt*, under simulated annealing."""
 
 import math
 from typing import NamedTuple
@@ -25,9 +25,7 @@ class Annealing(NamedTuple):
     iterations: int
     first_temperature: float
     last_temperature: float
-    by_absences: bool = (
-        False  # accept whatever serves the passengers who have been left out longest
-    )
+    by_absences: bool = False  # accept whatever serves those left out longest
 
 
 @kernel

@@ -16,8 +16,13 @@ from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.timing import time_visits
 from vrplite_batch.solving.route.travel import place_ticks
 from vrplite_batch.solving.route.visits import origin_of, service_start, shift_of, visit_cost
-from vrplite_batch.solving.search.route_data import ROUTE_DATA, Place, RouteData
-from vrplite_batch.solving.search.rule_data import RULE_DATA, note_rule_data
+from vrplite_batch.solving.search.route_data import (
+    ROUTE_DATA,
+    RULE_DATA,
+    Place,
+    RouteData,
+    note_rule_data,
+)
 
 SHORTLIST = 10
 UNKNOWN = -1.0  # as a route's cost

@@ -1,1 +1,1 @@
-"""Bounds at any size: the vehicles flow through a relaxed network, on a coarse grid of time."""
+"""Bounds at any size: the vehicles flow through a time-expanded network, on a coarse grid."""

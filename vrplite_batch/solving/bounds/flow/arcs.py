@@ -1,6 +1,7 @@
-"""The arcs between cells that have been worth having, and the soft choice of a path among them.
+"""The arcs between cells that have been on good paths, and the softmin over the paths that they
+make.
 
-Their paths are far more than were ever found, since any two that meet can swap ends.
+Those are far more than were ever found, since any two that meet can swap ends.
 """
 
 import math
@@ -14,7 +15,7 @@ from vrplite_batch.model.arrays import Floats, Ints, Longs, ints
 from vrplite_batch.solving.bounds.flow.network import Network
 from vrplite_batch.solving.route.packed import offsets_of
 
-NEGLIGIBLE = 14.0  # softnesses above the best choice
+NEGLIGIBLE = 14.0  # times the smoothing, above the best choice
 
 
 class Arcs(NamedTuple):
@@ -39,7 +40,7 @@ class Lattice(NamedTuple):
     first_arc: Ints
     heads: Ints
     costs: Floats
-    kinds: int
+    types: int
     values: Floats
     shares: Floats  # of each arc in what leaves its tail
     flows: Floats  # through each cell
@@ -63,7 +64,7 @@ def lattice_of(network: Network, arcs: Arcs, depots: Longs) -> tuple[Lattice, Ar
         ints(offsets_of(np.bincount(tails[kept], minlength=len(keys)))),
         ints(heads[kept]),
         costs,
-        network.kinds,
+        network.types,
         np.empty(len(keys)),
         np.zeros(len(kept)),
         np.zeros(len(keys)),
@@ -77,7 +78,7 @@ def soften(lattice: Lattice, prices: Floats, smoothing: float) -> None:
     values, shares, sharpness = lattice.values, lattice.shares, 1 / smoothing
     for cell in range(len(values) - 1, -1, -1):
         first, last = np.uint32(lattice.first_arc[cell]), np.uint32(lattice.first_arc[cell + 1])
-        best = 0.0 if cell >= len(values) - lattice.kinds else np.inf
+        best = 0.0 if cell >= len(values) - lattice.types else np.inf
         for arc in range(first, last):
             shares[arc] = lattice.costs[arc] + values[np.uint32(lattice.heads[arc])]
             best = min(best, shares[arc])
@@ -98,7 +99,7 @@ def spread(lattice: Lattice, departures: Floats, visits: Floats) -> None:
     """Sends so many vehicles from each origin, and adds up the visits to each row."""
     flows = lattice.flows
     for cell in range(len(flows)):
-        flows[cell] = departures[cell] if cell < lattice.kinds else 0.0
+        flows[cell] = departures[cell] if cell < lattice.types else 0.0
     for cell in range(len(flows)):
         flow = flows[cell]
         if flow > 1e-12:
@@ -109,10 +110,10 @@ def spread(lattice: Lattice, departures: Floats, visits: Floats) -> None:
 
 def sample_paths(lattice: Lattice, count: int, random: np.random.Generator) -> list[Ints]:
     """The nodes of some paths, drawn as the flow goes."""
-    departures, totals = lattice.flows[: lattice.kinds], np.cumsum(np.append(0, lattice.shares))
+    departures, totals = lattice.flows[: lattice.types], np.cumsum(np.append(0, lattice.shares))
     if not departures.any():
         return []
-    cells, steps = random.choice(lattice.kinds, count, p=departures / departures.sum()), []
+    cells, steps = random.choice(lattice.types, count, p=departures / departures.sum()), []
     while (moving := lattice.first_arc[cells] < lattice.first_arc[cells + 1]).any():
         first, last = lattice.first_arc[cells[moving]], lattice.first_arc[cells[moving] + 1]
         arcs = np.searchsorted(totals, totals[first] + random.random(len(first))) - 1

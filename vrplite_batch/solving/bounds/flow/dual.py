@@ -1,19 +1,20 @@
-"""Prices at which the flow visits every row as often as it is needed.
+"""Smoothed dual ascent on a flow: prices at which it visits every row as often as is needed.
 
 Each round sweeps the grid, which gives a bound and new arcs. The prices then move to their best on
-all arcs in hand, held back by springs, with each vehicle's choice of path softened.
+all arcs in hand.
 """
 
 import itertools
+from functools import partial
 
 import numpy as np
-from scipy.optimize import Bounds, minimize
 from scipy.special import expit
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.solving.bounds.flow.arcs import Arcs, lattice_of, soften, spread
 from vrplite_batch.solving.bounds.flow.grid import Grid
+from vrplite_batch.solving.bounds.smoothed_dual import Rows, ascend
 
 SEEDS_PER_ROW = 6
 ARCS_PER_ROW = 60
@@ -22,7 +23,7 @@ LEAST_ITERATIONS, MOST_ITERATIONS = 50, 1000
 
 class FlowDual:
     def __init__(self, grid: Grid, budget: Budget, prices: Floats, least_fleet_dual: float) -> None:
-        """The toll is the price of the least fleet."""
+
         self._grid, self._budget, self.network = grid, budget, grid.network
         self.prices, self.least_fleet_dual = prices, least_fleet_dual
         self._fleet_duals = self._idle(prices) + least_fleet_dual
@@ -43,50 +44,37 @@ class FlowDual:
         return self._value(paths)
 
     def move(self, smoothing: float, radius: float, seconds: float) -> None:
-        """A row that no path visits rises by `reach`. Takes about so long, or a least effort."""
+        """Takes about so long, or a least number of iterations."""
         until, iterations = self._budget.elapsed + seconds, itertools.count(1)
         network, start = self.network, np.append(self.prices, self.least_fleet_dual)
         needed = np.append(network.needed, network.least_vehicles)
-        scale = 1 / np.sqrt(np.maximum(needed, 1))
-        scale[-1] *= np.sqrt(len(needed) / max(needed[-1], 1))  # it moves like a whole route
+        radii = radius / np.maximum(needed, 1)
+        radii[-1] *= len(needed) / max(needed[-1], 1)  # it moves like a whole route
 
-        def loss(moves: Floats) -> tuple[float, Floats]:
-            paid, visits = self._flow(start + moves * scale * radius, smoothing)
-            gain = (moves * scale) @ needed + paid / radius
-            return float(moves @ moves / 2 - gain), (visits - needed) * scale + moves
-
-        def stop_in_time(intermediate_result: object) -> None:
+        def stop() -> bool:
             done = next(iterations) >= LEAST_ITERATIONS and self._budget.elapsed > until
-            if done or self._budget.spent:
-                raise StopIteration
+            return done or self._budget.spent
 
-        lowest = np.append(np.full(len(self.prices), -np.inf), 0.0)
-        highest = np.append(network.ceilings, np.inf if network.least_vehicles else 0.0)
-        moves = minimize(
-            loss,
-            np.zeros(len(start)),
-            jac=True,
-            method="L-BFGS-B",
-            bounds=Bounds((lowest - start) / scale / radius, (highest - start) / scale / radius),
-            options={"maxiter": MOST_ITERATIONS, "ftol": 1e-14},
-            callback=stop_in_time,
-        ).x
-        moved = np.clip(start + moves * scale * radius, lowest, highest)
+        rows, choose = (
+            Rows(needed, np.append(network.ceilings, np.inf), radii),
+            partial(self._flow, smoothing),
+        )
+        moved = ascend(choose, start, rows, MOST_ITERATIONS, stop=stop)
         self.prices, self.least_fleet_dual = moved[:-1], float(moved[-1])
         soften(self.lattice, np.append(self.prices, 0.0), 1e-9 * smoothing)
-        self.estimate = self._value(self.lattice.values[: network.kinds])
-        self._flow(moved, smoothing)
+        self.estimate = self._value(self.lattice.values[: network.types])
+        choose(moved)
 
-    def _flow(self, duals: Floats, smoothing: float) -> tuple[float, Floats]:
+    def _flow(self, smoothing: float, duals: Floats) -> tuple[float, Floats]:
         """What the vehicles' choices cost them, and their visits to each row and departures."""
-        lattice, kinds, vehicles = self.lattice, self.network.kinds, self.network.vehicles
+        lattice, types, vehicles = self.lattice, self.network.types, self.network.vehicles
         prices, least_fleet_dual = np.split(duals, [-1])
         soften(lattice, np.append(prices, 0.0), smoothing)
-        idle, out = self._idle(prices), lattice.values[:kinds] - least_fleet_dual
+        idle, out = self._idle(prices), lattice.values[:types] - least_fleet_dual
         fleet_duals = -smoothing * np.logaddexp(-idle / smoothing, -out / smoothing)
         departures, visits = vehicles * expit((idle - out) / smoothing), np.zeros(len(prices) + 1)
         spread(lattice, departures, visits)
-        visits[-kinds - 1 : -1] += vehicles - departures
+        visits[-types - 1 : -1] += vehicles - departures
         visits[-1], self._fleet_duals = departures.sum(), fleet_duals + least_fleet_dual
         return float(fleet_duals @ vehicles), visits
 
@@ -101,4 +89,4 @@ class FlowDual:
         return float(self.prices @ network.needed + idle @ network.vehicles + driving)
 
     def _idle(self, prices: Floats) -> Floats:
-        return self.network.idle_costs - prices[-self.network.kinds :]
+        return self.network.idle_costs - prices[-self.network.types :]

@@ -47,10 +47,11 @@ class Grid:
     def cheapest_paths(
         self, prices: Floats, fleet_duals: Floats, whole: bool, budget: Budget
     ) -> Floats | None:
-        """From each origin. `rents` only say which origins deserve paths. None if time is up."""
-        nodes, kinds = self.network.nodes, self.network.kinds
+        """From each origin. `fleet_duals` only say which origins deserve paths. None if time is
+        up."""
+        nodes, types = self.network.nodes, self.network.types
         self._charges = nodes["charge"] - np.append(prices, 0.0)[nodes["row"]]
-        self._charges[:kinds] -= fleet_duals
+        self._charges[:types] -= fleet_duals
 
         def run(way: Direction) -> bool:
             due, queued = np.full(self._steps, -1, dtype=np.int32), np.empty_like(way.widths)
@@ -65,7 +66,7 @@ class Grid:
         self._thin = [] if whole else self._thin
         if not all(budget.map(run, self._thin or ways)):
             return None
-        return self._onward.values[self._first_cell[:kinds]] + fleet_duals
+        return self._onward.values[self._first_cell[:types]] + fleet_duals
 
     def good_arcs(self, per_row: int) -> Arcs:
         """Those of the best paths from each origin and through each row, by the last sweeps."""
@@ -75,7 +76,7 @@ class Grid:
         swept = self._thin[0] if self._thin else onward
         _best_cells(swept, self._mirror, rows, self._charges, self._slacks, heaps, sizes)
         seeds = heaps["index"][np.arange(per_row + 1) < sizes[:, None]]
-        ahead = _traced(onward, np.append(seeds, self._first_cell[: network.kinds]))
+        ahead = _traced(onward, np.append(seeds, self._first_cell[: network.types]))
         behind = _traced(self._mirror, last - seeds)
         tails = np.concatenate((ahead[0], last - behind[1]))
         heads = np.concatenate((ahead[1], last - behind[0]))
@@ -94,8 +95,8 @@ class Grid:
         return Arcs(tail_keys, head_keys, costs + ends * head_costs)
 
     def depot_keys(self) -> Longs:
-        kinds, firsts = self.network.kinds, self._first_cell[:-1]
-        return self._describe(np.append(firsts[:kinds], firsts[-kinds:]))[0]
+        types, firsts = self.network.types, self._first_cell[:-1]
+        return self._describe(np.append(firsts[:types], firsts[-types:]))[0]
 
     def _describe(self, cells: Longs) -> tuple[Longs, Longs, Floats]:
         """Each cell's key as Arcs wants it, its node, and what its time costs."""
@@ -108,7 +109,7 @@ class Grid:
             steps * self._grid + time_costs["lead"], time_costs["lowest"], time_costs["highest"]
         )
         lateness = time_costs["late_rate"] * np.maximum(ticks - time_costs["due"], 0)
-        steps = np.where(nodes < self.network.kinds, 0, steps + 1)
+        steps = np.where(nodes < self.network.types, 0, steps + 1)
         steps = np.where(way.is_end[nodes], self._steps + 1, steps)
         return steps * len(way.spans) + nodes, nodes, time_costs["rate"] * ticks + lateness
 
@@ -136,7 +137,7 @@ class Grid:
             spans["cell"], spans["first"] = self._first_cell[:-1], first
             time_costs["rate"], time_costs["lead"] = nodes["rate"], lead
             time_costs["lowest"], time_costs["highest"] = nodes["opens"], nodes["closes"]
-        is_end = np.arange(len(nodes))[:: 1 if mirrored else -1] < network.kinds
+        is_end = np.arange(len(nodes))[:: 1 if mirrored else -1] < network.types
         members = ints(offsets_of(np.bincount(nodes["family"])))
         way = Direction(
             spans,
@@ -162,13 +163,13 @@ class Grid:
 def _with_margins(network: Network, grid: int) -> Network:
     """Moves the origins a step earlier and the destinations a step later, at the same costs, so
     that their links may be short."""
-    nodes, links, kinds = network.nodes.copy(), network.links.copy(), network.kinds
-    links.data[: links.indptr[kinds]] += grid
-    links.data[links.indices >= len(nodes) - kinds] += grid
-    for depots, shift in ((nodes[:kinds], -grid), (nodes[-kinds:], grid)):
+    nodes, links, types = network.nodes.copy(), network.links.copy(), network.types
+    links.data[: links.indptr[types]] += grid
+    links.data[links.indices >= len(nodes) - types] += grid
+    for depots, shift in ((nodes[:types], -grid), (nodes[-types:], grid)):
         depots["opens"] += shift
         depots["closes"] += shift
-        nodes["charge"][:kinds] -= depots["rate"] * shift + network.link_rate * grid
+        nodes["charge"][:types] -= depots["rate"] * shift + network.link_rate * grid
     return replace(network, nodes=nodes, links=links)
 
 

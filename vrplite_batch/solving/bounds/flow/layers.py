@@ -20,7 +20,7 @@ def with_breaks(network: Network, problem: Problem, grid: int) -> Network:
     """Its nodes must be single stops. A break too short for two links of `grid` is left out."""
     if not len(problem.breaks):
         return network
-    rests = problem.agents["rest"][agent_of(network.nodes["stop"][: network.kinds])]
+    rests = problem.agents["rest"][agent_of(network.nodes["stop"][: network.types])]
     own = problem.breaks[rests]
     kept = (rests != NO_BREAK) & (own["service"] >= 2 * grid)
     stated = np.column_stack((own["opens"], own["closes"], own["service"])) * kept[:, None]
@@ -37,30 +37,30 @@ class _Layers:
     """Until the end, the destinations are numbered straight after the origins."""
 
     def __init__(self, network: Network, problem: Problem, grid: int) -> None:
-        self._network, self._grid, kinds = network, grid, network.kinds
+        self._network, self._grid, types = network, grid, network.types
         self._tails, self._service = (
             network.tails(),
             problem.stops["service"][network.nodes["stop"]],
         )
-        ends = network.nodes[-kinds:].copy()
+        ends = network.nodes[-types:].copy()
         ends["closes"] = problem.stops["closes"][ends["stop"]]  # a break may follow the last stop
-        self._blocks, self._count = [network.nodes[:kinds], ends], 2 * kinds
+        self._blocks, self._count = [network.nodes[:types], ends], 2 * types
         self._links: list[NDArray] = []
 
-    def add(self, kinds: Flags, opens: int, closes: int, ticks: int) -> None:
-        """For these kinds of vehicle, and their break; `ticks` is 0 where they have none."""
+    def add(self, types: Flags, opens: int, closes: int, ticks: int) -> None:
+        """For these types of vehicle, and their break; `ticks` is 0 where they have none."""
         network, (origins, ends) = self._network, self._blocks[:2]
-        first, last = int(origins["opens"][kinds].min()), int(ends["closes"][kinds].max())
-        before = self._copy(first, min(closes, last) if ticks else last, kinds)
-        before[np.flatnonzero(kinds)] = np.flatnonzero(kinds)
+        first, last = int(origins["opens"][types].min()), int(ends["closes"][types].max())
+        before = self._copy(first, min(closes, last) if ticks else last, types)
+        before[np.flatnonzero(types)] = np.flatnonzero(types)
         self._link(before, before, 0)
         if not ticks:
             return
-        after = self._copy(opens + ticks, last, kinds)
+        after = self._copy(opens + ticks, last, types)
         self._link(after, after, 0)
         # A node a step before the break's end stands for it, so both its links are long enough.
-        empty = np.arange(len(before)) < network.kinds
-        empty[self._tails[network.links.indices >= len(before) - network.kinds]] = True
+        empty = np.arange(len(before)) < network.types
+        empty[self._tails[network.links.indices >= len(before) - network.types]] = True
         rests, lead = network.nodes.copy(), ticks - self._grid
         rests["opens"], rests["closes"] = opens + lead, closes + lead
         for field, value in (("row", NO_ROW), ("once", False), ("rate", 0), ("late_rate", 0)):
@@ -72,18 +72,18 @@ class _Layers:
         self._link(resting, after, self._grid - self._service[self._tails])
 
     def network(self) -> Network:
-        kinds, (tails, heads, ticks) = self._network.kinds, np.hstack(self._links)
+        types, (tails, heads, ticks) = self._network.types, np.hstack(self._links)
         nodes = np.concatenate([self._blocks[0], *self._blocks[2:], self._blocks[1]])
         nodes["family"] = np.arange(len(nodes))
-        moved = np.r_[:kinds, len(nodes) - kinds : len(nodes), kinds : len(nodes) - kinds]
+        moved = np.r_[:types, len(nodes) - types : len(nodes), types : len(nodes) - types]
         tails, heads = ints(moved[tails]), ints(moved[heads])
         kept = nodes["opens"][tails] + ticks <= nodes["closes"][heads]
         links = csr_array((ints(ticks[kept]), (tails[kept], heads[kept])), (len(nodes),) * 2)
         return replace(self._network, nodes=nodes, links=links, has_breaks=True)
 
-    def _copy(self, opens: int, closes: int, kinds: Flags) -> Longs:
-        """The new number of each stop's node within this time, and of these kinds' destinations."""
-        nodes, depots = self._network.nodes.copy(), len(kinds)
+    def _copy(self, opens: int, closes: int, types: Flags) -> Longs:
+        """The new number of each stop's node within this time, and of these types' destinations."""
+        nodes, depots = self._network.nodes.copy(), len(types)
         nodes["opens"], nodes["closes"] = (
             np.maximum(nodes["opens"], opens),
             np.minimum(nodes["closes"], closes),
@@ -91,7 +91,7 @@ class _Layers:
         kept = nodes["opens"] <= nodes["closes"]
         kept[:depots] = kept[-depots:] = False
         numbers = self._number(nodes, kept)
-        numbers[-depots:] = np.where(kinds, depots + np.arange(depots), -1)
+        numbers[-depots:] = np.where(types, depots + np.arange(depots), -1)
         return numbers
 
     def _number(self, nodes: Nodes, kept: Flags) -> Longs:

@@ -38,16 +38,16 @@ Nodes = Annotated[NDArray[np.void], NODE, 1]
 
 @dataclass(frozen=True, eq=False)
 class Network:
-    """Nodes begin with an origin for each kind of vehicle, and end with their destinations.
+    """Nodes begin with an origin for each type of vehicle, and end with their destinations.
 
-    Rows end with the destinations too: a path may end at another kind's, and prices even that out.
+    Rows end with the destinations too: a path may end at another type's, and prices even that out.
     """
 
     nodes: Nodes
     links: csr_array  # ticks from one start of service to the next
     link_rate: float
-    kind_of: Ints  # each of the problem's vehicles
-    vehicles: Longs  # of each kind; by seats they may be billions
+    type_of: Ints  # each of the problem's vehicles
+    vehicles: Longs  # of each type; by seats they may be billions
     idle_costs: Floats
     needed: Floats  # visits to each row
     ceilings: Floats  # what doing without one of them costs
@@ -55,7 +55,7 @@ class Network:
     has_breaks: bool = False  # each is a node of no row, at the stop that it follows
 
     @property
-    def kinds(self) -> int:
+    def types(self) -> int:
         return len(self.vehicles)
 
     @property
@@ -86,7 +86,7 @@ def network_of(
 ) -> Network:
     """`needed` are the visits to each row. Slow periods are left out."""
     fleet = steady_fleet(problem)
-    kinds, depots = fleet.kinds, problem.passengers + fleet.leader
+    types, depots = fleet.types, problem.passengers + fleet.leader
     stops, exits = (
         np.concatenate((first_stop(depots), inner, second_stop(depots)))
         for inner in (visits.stops, visits.exits)
@@ -95,20 +95,20 @@ def network_of(
     own, last, riding = problem.stops[stops], problem.stops[exits], stops != exits
     nodes["opens"], nodes["closes"] = own["opens"], own["closes"]
     nodes["stop"], nodes["family"] = stops, np.arange(len(nodes))
-    nodes["row"] = np.r_[[NO_ROW] * kinds, visits.rows, len(ceilings) + np.arange(kinds)]
-    nodes["opens"][kinds:-kinds], nodes["once"] = visits.opens, nodes["row"] != NO_ROW
+    nodes["row"] = np.r_[[NO_ROW] * types, visits.rows, len(ceilings) + np.arange(types)]
+    nodes["opens"][types:-types], nodes["once"] = visits.opens, nodes["row"] != NO_ROW
     if visits.closes is not None:
-        nodes["closes"][kinds:-kinds] = visits.closes
+        nodes["closes"][types:-types] = visits.closes
     if visits.shared is not None:
-        nodes["once"][kinds:-kinds] &= ~visits.shared
+        nodes["once"][types:-types] &= ~visits.shared
 
     standing = own["service"] + riding * last["service"]
     stays = standing + riding * problem.ticks(own, last)
     nodes["rate"], nodes["due"] = own["wait_rate"], own["due"]
     nodes["late_rate"] = problem.agents["late_rate"][agent_of(stops)]
     nodes["charge"] = -nodes["rate"] * own["ready"] - link_rate * standing
-    nodes["charge"][:kinds] = problem.origins["charge"][fleet.leader]
-    nodes["rate"][:kinds], nodes["rate"][-kinds:] = -problem.wait_rate, problem.wait_rate
+    nodes["charge"][:types] = problem.origins["charge"][fleet.leader]
+    nodes["rate"][:types], nodes["rate"][-types:] = -problem.wait_rate, problem.wait_rate
 
     def between(tails: NDArray, heads: NDArray) -> csr_array:
         ticks = problem.tick_table(last[tails], own[heads])
@@ -117,17 +117,19 @@ def network_of(
         return links_where(usable, ticks + 1, tails, heads, len(nodes))
 
     # The added tick keeps a leg of no time from being dropped as a zero.
-    legs, first_out = visits.legs, np.pad(visits.legs.indptr, kinds, mode="edge")
-    links = csr_array((legs.data + 1, legs.indices + kinds, first_out), (len(nodes),) * 2)
-    links += between(np.arange(kinds), kinds + np.flatnonzero(visits.may_start)) + between(
-        kinds + np.flatnonzero(visits.may_end), np.arange(len(nodes))[-kinds:]
+    legs, first_out = visits.legs, np.pad(visits.legs.indptr, types, mode="edge")
+    links = csr_array((legs.data + 1, legs.indices + types, first_out), (len(nodes),) * 2)
+    links += between(np.arange(types), types + np.flatnonzero(visits.may_start)) + between(
+        types + np.flatnonzero(visits.may_end), np.arange(len(nodes))[-types:]
     )
     links.data += np.repeat(ints(stays - 1), np.diff(links.indptr))
-    _narrow_windows(nodes, links, kinds)
+    _narrow_windows(nodes, links, types)
     needed = np.concatenate((needed * np.ones(len(ceilings)), fleet.count))
-    ceilings = np.append(ceilings, np.full(kinds, np.inf))
+    ceilings = np.append(ceilings, np.full(types, np.inf))
     vehicles = fleet.count.astype(np.int64)
-    return Network(nodes, links, link_rate, fleet.kind, vehicles, fleet.idle_cost, needed, ceilings)
+    return Network(
+        nodes, links, link_rate, fleet.type_of, vehicles, fleet.idle_cost, needed, ceilings
+    )
 
 
 def cell_counts(network: Network, grid: int) -> Ints:
@@ -150,7 +152,7 @@ def links_where(
     return csr_array((ticks[usable], columns, ints(offsets_of(counts))), (size, size))
 
 
-def _narrow_windows(nodes: Nodes, links: csr_array, kinds: int) -> None:
+def _narrow_windows(nodes: Nodes, links: csr_array, types: int) -> None:
     """To the times from which some link can still be taken, and at which some path can end."""
     leading = np.flatnonzero(np.diff(links.indptr))
     if not len(leading):
@@ -159,7 +161,7 @@ def _narrow_windows(nodes: Nodes, links: csr_array, kinds: int) -> None:
     for _ in range(WINDOW_PASSES):
         latest = np.maximum.reduceat(closes[links.indices] - links.data, links.indptr[leading])
         closes[leading] = np.minimum(closes[leading], latest)
-    home = links.data[links.indices >= len(nodes) - kinds]
-    last = int(closes[kinds:-kinds].max()) + int(home.max(initial=0))
-    closes[-kinds:] = np.minimum(closes[-kinds:], last)
+    home = links.data[links.indices >= len(nodes) - types]
+    last = int(closes[types:-types].max()) + int(home.max(initial=0))
+    closes[-types:] = np.minimum(closes[-types:], last)
     nodes["closes"] = np.maximum(closes, nodes["opens"])

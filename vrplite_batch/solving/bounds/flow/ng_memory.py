@@ -1,5 +1,5 @@
-"""Keeps paths from going round in small circles, as ng-routes do: a node is copied for each set of
-its stop's neighbours that a path may remember there.
+"""Bars short cycles as ng-routes do: a node is copied for each set of its stop's neighbours that a
+path may remember there.
 
 The copies share one hub for the links on which nothing is remembered, which are nearly all.
 """
@@ -105,9 +105,9 @@ def _ranks(counts: np.ndarray) -> np.ndarray:
 
 
 def _reachable(network: Network) -> Network:
-    origins = np.arange(network.kinds)
+    origins = np.arange(network.types)
     kept = dijkstra(network.links, indices=origins, unweighted=True, min_only=True) < np.inf
-    kept[-network.kinds :] = True
+    kept[-network.types :] = True
     nodes = network.nodes[kept]
     nodes["family"] = np.unique(nodes["family"], return_inverse=True)[1]
     return replace(network, nodes=nodes, links=network.links[kept][:, kept])

@@ -1,4 +1,5 @@
-"""The cheapest way from every cell to the end. A cell is a node at one step of time.
+"""Shortest paths in the time-expanded network, from every cell to the end. A cell is a node at one
+step of time.
 
 The way from the start to every cell is the same DP on the mirrored network.
 """

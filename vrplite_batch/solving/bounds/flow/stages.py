@@ -1,4 +1,4 @@
-"""Raises a network's bound in stages, each with more memory or a finer grid than the last."""
+"""Raises a network's bound in stages, each with more ng-memory or a finer grid than the last."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -15,13 +15,13 @@ from vrplite_batch.solving.bounds.flow.network import MOST_CELLS, Network, cell_
 from vrplite_batch.solving.bounds.flow.ng_memory import NgMemory
 from vrplite_batch.solving.bounds.flow.thinning import NearLinks
 
-# Softness and reach are shares of a typical price.
+# Smoothing and reach are shares of a typical price.
 FIRST_SMOOTHING, SMOOTHING, LAST_SMOOTHING = 0.3, 0.1, 0.015
 FIRST_RADIUS, RADIUS, LEAST_RADIUS, MOST_RADIUS = 0.3, 0.15, 0.1, 10.0
 HARDEN, WIDEN, NARROW = 0.85, 1.7, 0.7
 MOST_PATIENCE = 8
 ACCURACY, LAST_ACCURACY = 0.004, 0.0005  # shares of the bound
-SPARE_TIME = 0.25  # a factor on the last softness and accuracy, if time is left after those
+SPARE_TIME = 0.25  # a factor on the last smoothing and accuracy, if time is left after those
 MOST_ROUNDS, STAGE_ROUNDS = 60, 12
 MEMORY_GROWTH, REFINEMENT = 1.6, 3.0  # factors on the cells, from one stage to the next
 STAGE_SHARE, FIRST_STAGE_SHARE = 0.5, 0.25  # of the time left
@@ -35,7 +35,7 @@ TWO_WHOLES, ONE_WHOLE = 2.6, 1.25
 
 @dataclass
 class Pace:
-    """How boldly the rounds go, by how well the arcs in hand have foretold the last ones."""
+    """The smoothing and the trust region, by how well the arcs in hand foretold the last rounds."""
 
     smoothing: float = FIRST_SMOOTHING
     radius: float = FIRST_RADIUS
@@ -69,7 +69,7 @@ class Stages:
         with its prices, and says whether that is enough."""
         self._base, self._grids, self._budget, self._report = network, grids, budget, report
         self._prices, self._least_fleet_dual = np.minimum(prices, network.ceilings), 0.0
-        self._typical = max(float(prices[: -network.kinds].mean()), 1e-9)
+        self._typical = max(float(prices[: -network.types].mean()), 1e-9)
         self._near, self._memory = NearLinks(network), NgMemory(network.stop_count)
         self._grid, self._pace = grids(NO_LIMIT), Pace()
         self._dual: FlowDual | None = None
@@ -110,7 +110,7 @@ class Stages:
             return False
         lattice, nodes = self._dual.lattice, self._dual.network.nodes
         # A seat's path is drawn no more often for there being many seats to a vehicle.
-        out = min(lattice.flows[: lattice.kinds].sum(), len(self._base.needed))
+        out = min(lattice.flows[: lattice.types].sum(), len(self._base.needed))
         count = min(50 + int(PATHS_PER_VEHICLE * out), MOST_PATHS)
         paths = [nodes[path] for path in sample_paths(lattice, count, np.random.default_rng(0))]
         cells = np.bincount(self._base.nodes["stop"], cell_counts(self._base, self._grid))

@@ -24,7 +24,7 @@ class NearLinks:
             waiting, 0, dtype=np.float32
         )
         links = csr_array((remoteness, links.indices, links.indptr), links.shape)
-        at_depot = (tails < network.kinds) | (links.indices >= len(nodes) - network.kinds)
+        at_depot = (tails < network.types) | (links.indices >= len(nodes) - network.types)
         for kept, most in ((at_depot, NEAREST_DEPOTS), (~at_depot, NEAREST)):
             some = _keeping(links, kept)
             _mark_nearest(some, nodes["stop"], most, self._near)
@@ -54,7 +54,7 @@ def promising_nodes(network: Network, slacks: Floats) -> Flags:
     np.minimum.at(best, nodes["stop"], np.where(np.isfinite(slacks), slacks, np.inf))
     behind = slacks - best[nodes["stop"]]
     live = behind <= np.partition(behind, most)[most]
-    live[: network.kinds] = live[-network.kinds :] = True
+    live[: network.types] = live[-network.types :] = True
     return (np.bincount(nodes["family"], live) > 0)[nodes["family"]]
 
 

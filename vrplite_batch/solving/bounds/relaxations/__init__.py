@@ -1,1 +1,1 @@
-"""What a problem can be relaxed to where its DP is too large, and the choice among those."""
+"""What a problem can be relaxed to where its DP is too large: each is a network for the flow."""

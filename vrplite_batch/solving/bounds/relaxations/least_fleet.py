@@ -17,13 +17,13 @@ def is_worth_counting(incumbent: RoadIncumbent) -> bool:
 
 def for_counting(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> FlowRelaxation:
     """Only vehicles cost, 1 each. Only those need serving whom no better plan leaves out."""
-    network, kinds = relaxation.network, relaxation.network.kinds
+    network, types = relaxation.network, relaxation.network.types
     nodes = network.nodes.copy()
-    nodes["charge"], nodes["rate"] = np.arange(len(nodes)) < kinds, 0.0
+    nodes["charge"], nodes["rate"] = np.arange(len(nodes)) < types, 0.0
     must = incumbent.basic.first_stops["charge"][relaxation.riders] > incumbent.plan.cost
-    ceilings = np.where(np.append(must, [True] * kinds), np.inf, 0.0)
+    ceilings = np.where(np.append(must, [True] * types), np.inf, 0.0)
     network = replace(
-        network, nodes=nodes, link_rate=0.0, idle_costs=np.zeros(kinds), ceilings=ceilings
+        network, nodes=nodes, link_rate=0.0, idle_costs=np.zeros(types), ceilings=ceilings
     )
     prices = np.full(len(must), 0.5 * len(incumbent.plan.used) / len(must))
     return replace(relaxation, network=network, prices=prices)
@@ -37,7 +37,7 @@ def with_least_fleet(
         relaxation.network.nodes.copy(),
         float(incumbent.problem.origins["charge"].min()),
     )
-    nodes["charge"][: relaxation.network.kinds] -= fixed
+    nodes["charge"][: relaxation.network.types] -= fixed
     network = replace(relaxation.network, nodes=nodes, least_vehicles=vehicles)
     share = 1 - fixed * len(incumbent.plan.used) / incumbent.plan.routing_cost
     return replace(

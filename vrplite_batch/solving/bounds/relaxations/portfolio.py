@@ -1,4 +1,4 @@
-"""Takes the relaxations up to their bounds, the most promising first."""
+"""Chooses among the relaxations by what each promises, and takes them to their bounds."""
 
 import math
 from collections.abc import Callable
@@ -13,13 +13,12 @@ from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds import flow
 from vrplite_batch.solving.bounds.limits import latest_end
-from vrplite_batch.solving.bounds.relaxations.goals import has_few_goals
+from vrplite_batch.solving.bounds.relaxations.goals import by_goals, has_few_goals
 from vrplite_batch.solving.bounds.relaxations.least_fleet import (
     for_counting,
     is_worth_counting,
     with_least_fleet,
 )
-from vrplite_batch.solving.bounds.relaxations.owed import by_goals
 from vrplite_batch.solving.bounds.relaxations.relaxation import (
     FlowRelaxation,
     passenger_visiting_costs,
@@ -37,12 +36,12 @@ Builder = Callable[[Problem, Plan], FlowRelaxation | None]
 RELAXATION_SHARE, RIVAL = (
     0.6,
     0.8,
-)  # of the time left, where the next rung promises this much as well
+)  # of the time left, where the next relaxation promises this much as well
 COUNTING_SHARE = 0.6
 STATES_PER_SECOND = 15_000
-# What each rung is expected to reach: of the rides, of the sample's cost, and of the plan's.
+# What each relaxation is expected to reach: of the rides, of the sample's cost, and of the plan's.
 SEATS_REACH, SAMPLE_REACH, UNPAIRED_REACH = 1.5, 0.85, 0.85
-NEAR_ENOUGH = 0.2  # a gap by goals that no other rung is likely to beat
+NEAR_ENOUGH = 0.2  # a gap by goals that no other relaxation is likely to beat
 ROOMY = 0.25  # where the seats' own rides are less of the plan than this, pairs matter little
 
 
@@ -143,7 +142,7 @@ def _rise(
         return ticks // minute * minute or minute // math.ceil(minute / ticks)
 
     if not incumbent.finished:
-        prices = np.append(relaxation.prices, np.zeros(relaxation.network.kinds))
+        prices = np.append(relaxation.prices, np.zeros(relaxation.network.types))
         Stages(relaxation.network, grids, prices, incumbent.budget, report).run()
 
 

@@ -11,7 +11,7 @@ from vrplite_batch.model.problem import UNREACHABLE, Problem, Stops
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Network
-from vrplite_batch.solving.route.fleet import group_fleet
+from vrplite_batch.solving.route.fleet import vehicle_types
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import Plan
 
@@ -111,7 +111,7 @@ def usual_leg(problem: Problem, plan: Plan) -> float:
 
 def most_visits(problem: Problem, most: int) -> int:
     """Each is linked to every kind of vehicle too."""
-    return min(most, MOST_DEPOT_LINKS // group_fleet(problem).kinds)
+    return min(most, MOST_DEPOT_LINKS // vehicle_types(problem).types)
 
 
 def spaced_out(opens: NDArray, closes: NDArray, ticks: NDArray, wanted: float) -> tuple[int, Flags]:

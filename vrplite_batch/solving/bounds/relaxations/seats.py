@@ -67,7 +67,7 @@ def by_seats(problem: Problem, plan: Plan) -> FlowRelaxation | None:
     beyond = np.minimum(beyond, first["charge"])
     network = network_of(_of_one_seat(problem), visits, (own["charge"] - beyond[riders]) / seats)
     # Vehicles of a kind have the same seats, and the kinds are those of the whole vehicles.
-    vehicles = network.vehicles * problem.stops["seats"][network.nodes["stop"][: network.kinds]]
+    vehicles = network.vehicles * problem.stops["seats"][network.nodes["stop"][: network.types]]
     network = replace(
         network,
         vehicles=vehicles,

@@ -1,4 +1,5 @@
-"""Tries a rung on the plan in hand, each of whose routes must have a path that is no dearer."""
+"""Checks a relaxation on the plan in hand, each of whose routes must have a path that is no
+dearer."""
 
 import math
 from collections.abc import Iterator
@@ -19,14 +20,14 @@ def passes_check(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> bool:
     network, plan, walker = relaxation.network, incumbent.plan, _Walker(relaxation.network)
     routes = pack(range(len(plan.routes)), plan.routes)
     leaves = [schedule.starts[0] for schedule in schedules_of(incumbent.problem, routes)]
-    costs, sent = route_sums(plan, relaxation.beyond), np.zeros(network.kinds)
+    costs, sent = route_sums(plan, relaxation.beyond), np.zeros(network.types)
     for vehicle, paths in enumerate(relaxation.paths_of(plan.routes)):
         if incumbent.budget.spent:
             return False
-        kind = int(network.kind_of[vehicle])
+        vehicle_type = int(network.type_of[vehicle])
         for count, stops in paths:
-            costs[vehicle] += count * walker.cost(kind, leaves[vehicle], stops)
-            sent[kind] += count
+            costs[vehicle] += count * walker.cost(vehicle_type, leaves[vehicle], stops)
+            sent[vehicle_type] += count
     if (sent != network.vehicles).any():
         incumbent.drop(relaxation.name, "its vehicles are not those of the plan")
         return False
@@ -39,14 +40,14 @@ class _Walker:
         self._stops = np.ascontiguousarray(network.nodes["stop"])
         self._known: dict[tuple[int, int], list[tuple[int, int]]] = {}
 
-    def cost(self, kind: int, leave: int, stops: Route) -> float:
+    def cost(self, vehicle_type: int, leave: int, stops: Route) -> float:
         """Of the cheapest path through these stops. Infinite if there is none."""
-        network, origin = self._network, self._nodes[kind]
+        network, origin = self._network, self._nodes[vehicle_type]
         if not stops:
-            return float(network.idle_costs[kind])
+            return float(network.idle_costs[vehicle_type])
         labels: Labels = {}
-        self._arrive(labels, kind, min(leave, int(origin["closes"])), 0.0)
-        for stop in (*stops, int(self._stops[kind - network.kinds])):
+        self._arrive(labels, vehicle_type, min(leave, int(origin["closes"])), 0.0)
+        for stop in (*stops, int(self._stops[vehicle_type - network.types])):
             if network.has_breaks:
                 labels |= self._extend(labels, None)
             labels = self._extend(labels, stop)

@@ -29,7 +29,7 @@ NEAREST = 10
 FEW_LINKS = 40_000
 ROUTES_PER_ROUND, ROUTES_PER_DEAR_ROUND = 60, 1000
 DEAR_LABELS = 50_000
-LEAST_ROUTES_PER_KIND = 10
+LEAST_ROUTES_PER_TYPE = 10
 CHEAP_LABELS = 5000  # an exact round this small costs less than the LP
 LOADABLE_LABELS = 30_000  # loads multiply the labels, so more than this go on without
 FULL = 0.9  # a plan whose vehicles are this full on average needs loads in the labels at once
@@ -72,26 +72,26 @@ class HaulPricer:
         effort = effort._replace(beam_width=beam_width or effort.beam_width)
         dear = level == EXACT and self._exact_labels > DEAR_LABELS
         wanted = ROUTES_PER_DEAR_ROUND if dear else ROUTES_PER_ROUND
-        wanted = max(wanted // fleet.kinds, LEAST_ROUTES_PER_KIND)
+        wanted = max(wanted // fleet.types, LEAST_ROUTES_PER_TYPE)
 
         def read(dp: Labelling) -> tuple[Routes, Floats]:
             best, reduced = best_routes(self._problem, dp, NEGATIVE, wanted)
             return join([best, routes_through(dp, self.incumbent.budget.halt)]), reduced
 
         round_, found = self._round(
-            subproblem, near, effort, lambda s: s.each_kind(self._half, read)
+            subproblem, near, effort, lambda s: s.each_type(self._half, read)
         )
         exact = near.complete and level > ROUGH and round_.ending == WHOLE
-        best, bounds = np.zeros(fleet.kinds), np.where(subproblem.allowed.any(axis=1), -np.inf, 0.0)
-        for kind, (_, reduced) in found.items():
-            best[kind] = reduced.min(initial=0.0)
-            bounds[kind] = min(best[kind], NEGATIVE) if exact else -np.inf
+        best, bounds = np.zeros(fleet.types), np.where(subproblem.allowed.any(axis=1), -np.inf, 0.0)
+        for vehicle_type, (_, reduced) in found.items():
+            best[vehicle_type] = reduced.min(initial=0.0)
+            bounds[vehicle_type] = min(best[vehicle_type], NEGATIVE) if exact else -np.inf
         routes = self._costed(join([routes for routes, _ in found.values()]))
         routes = routes.take(np.sort(np.unique(routes.keys(), return_index=True)[1]))
         if level >= WIDE_BEAM:
             self._balance(round_)
         if exact:
-            self._exact_labels = sum(round_.label_counts) * fleet.kinds
+            self._exact_labels = sum(round_.label_counts) * fleet.types
         if near is graph:
             self._learn_links(routes)
         return Priced(routes, best, bounds)
@@ -120,17 +120,17 @@ class HaulPricer:
         )
         if round_.ending != WHOLE or not graph.complete:
             return join([]), -np.inf
-        share = min(most, 3 * most // self.incumbent.fleet.kinds + 1)
+        share = min(most, 3 * most // self.incumbent.fleet.types + 1)
 
-        def enumerate_type(kind: int) -> tuple[Routes, float]:
-            dp = round_.labelling(kind)
+        def enumerate_type(vehicle_type: int) -> tuple[Routes, float]:
+            dp = round_.labelling(vehicle_type)
             routes, keys, reach = enumerate_paths(self._problem, dp, gap, share, budget.halt)
             _, first = np.unique(
                 keys ^ subproblem.endings[routes.last_passengers()], return_index=True
             )
             return routes.take(first), reach
 
-        listed = budget.map(enumerate_type, round_.kinds)
+        listed = budget.map(enumerate_type, round_.types)
         reach = min((reach for _, reach in listed), default=gap)
         return self._costed(join([routes for routes, _ in listed])), reach
 
@@ -193,7 +193,7 @@ class HaulPricer:
 
     def _balance(self, round_: PricingRound) -> None:
         behind, ahead = round_.label_counts
-        ahead *= max(len(round_.kinds) // 2, 1)
+        ahead *= max(len(round_.types) // 2, 1)
         lean = np.clip(0.03 * math.log((ahead + 100) / (behind + 100)), -0.05, 0.05)
         self._half = float(np.clip(self._half + lean, 0.05, 0.95))
 

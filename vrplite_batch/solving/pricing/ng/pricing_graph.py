@@ -17,7 +17,7 @@ from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT
 from vrplite_batch.solving.pricing.ng.graph import ticks_between
 from vrplite_batch.solving.pricing.subproblem import Subproblem
-from vrplite_batch.solving.route.fleet import Fleet
+from vrplite_batch.solving.route.fleet import VehicleTypes
 from vrplite_batch.solving.route.travel import leg_ticks
 from vrplite_batch.solving.route.visits import destination_of, origin_of
 
@@ -56,7 +56,7 @@ class PricingGraph(NamedTuple):
 class PricingGraphs:
     """Builds the pricing graphs of a problem at any duals."""
 
-    def __init__(self, problem: Problem, fleet: Fleet, loads: bool) -> None:
+    def __init__(self, problem: Problem, fleet: VehicleTypes, loads: bool) -> None:
         """Where time matters, the labels may go without `loads`, and routes be overloaded."""
         self._problem, self._hauls = problem, problem.first_stops
         self._fleet, hauls = fleet, self._hauls
@@ -71,13 +71,13 @@ class PricingGraphs:
         self.mixed = all(load.any() for load in self._loads)
         self.loads = loads if self.timed else self.mixed
         self.credit = problem.travel_rate if problem.sample_step else problem.wait_rate * self.timed
-        # Each kind's first departure and last arrival, and what a haul adds to a label's time.
+        # Each type's first departure and last arrival, and what a haul adds to a label's time.
         room = self._origins["seats"].astype(np.int64) * (1 + self.loads)
         if self.timed:
             self._begin = self._origins["opens"].astype(np.int64)
             self._end = np.minimum(self._destinations["closes"], self._longest_day())
         else:
-            self._begin, self._end = room.max() - room, np.full(fleet.kinds, room.max())
+            self._begin, self._end = room.max() - room, np.full(fleet.types, room.max())
         self._stay = np.abs(hauls["service" if self.timed else "seats"]).astype(np.int64)
         opens, closes = (hauls["opens"], hauls["closes"]) if self.timed else (0, room.max())
         self.horizon = int(self._end.max())
@@ -94,47 +94,53 @@ class PricingGraphs:
         links["cost"] += self._distance_rates.min() * self._distances(before, after)
         return ints(np.searchsorted(heads, np.arange(len(prices) + 1))), links
 
-    def forward(self, subproblem: Subproblem, kind: int, links: tuple[Ints, Links]) -> PricingGraph:
+    def forward(
+        self, subproblem: Subproblem, vehicle_type: int, links: tuple[Ints, Links]
+    ) -> PricingGraph:
         problem, size = self._problem, len(self._hauls)
-        origin, destination = self._origins[kind], self._destinations[kind]
+        origin, destination = self._origins[vehicle_type], self._destinations[vehicle_type]
         sites = self._sites(backward=False)
         sites["opens"] = np.append(self._opens, destination["opens"] * self.timed)
         sites["closes"] = np.append(
-            np.where(subproblem.allowed[kind], self._closes, -1), self._end[kind]
+            np.where(subproblem.allowed[vehicle_type], self._closes, -1), self._end[vehicle_type]
         )
         for field in ("ready", "due", "wait_rate"):
             sites[field][:-1] = self._hauls[field]
         sites["late_rate"][:-1] = problem.agents["late_rate"][:size]
-        rate = self._distance_rates[kind]
-        starts = self._links(np.full(size, size), None, self._out[kind], backward=False)
-        ends = self._ends(subproblem, self._home[kind], backward=False)
+        rate = self._distance_rates[vehicle_type]
+        starts = self._links(np.full(size, size), None, self._out[vehicle_type], backward=False)
+        ends = self._ends(subproblem, self._home[vehicle_type], backward=False)
         starts["cost"] += rate * problem.distances(origin, self._hauls)
         ends["cost"] += rate * problem.distances(self._hauls, destination)
         if excess := rate - self._distance_rates.min():
             links = links[0], links[1].copy()
             heads = np.repeat(np.arange(size), np.diff(links[0]))
             links[1]["cost"] += excess * self._distances(links[1]["tail"], heads)
-        charge = origin["charge"] - self._fleet.idle_cost[kind] - subproblem.fleet_duals[kind]
+        charge = (
+            origin["charge"]
+            - self._fleet.idle_cost[vehicle_type]
+            - subproblem.fleet_duals[vehicle_type]
+        )
         starts["cost"] += np.where(subproblem.may_start, charge - subproblem.prices / 2, np.inf)
-        last = origin["closes"] if self.timed else self._begin[kind]
+        last = origin["closes"] if self.timed else self._begin[vehicle_type]
         slowest = problem.timed_travel.max(initial=0, where=problem.timed_travel < UNREACHABLE)
         return PricingGraph(
             sites,
             *links,
             starts,
             ends,
-            np.arange(self._begin[kind], last + 1, problem.departure_step),
+            np.arange(self._begin[vehicle_type], last + 1, problem.departure_step),
             int(origin["seats"]),
             self.horizon,
             self.mixed,
             self.credit,
             problem.wait_rate * self.timed - self.credit,
-            int(self._fleet.leader[kind]),
+            int(self._fleet.leader[vehicle_type]),
             int(slowest) + problem.sample_step if problem.sample_step else 0,
         )
 
     def backward(self, subproblem: Subproblem, links: tuple[Ints, Links]) -> PricingGraph:
-        """For all kinds at once, and without waiting or slow periods, so never too dear."""
+        """For all types at once, and without waiting or slow periods, so never too dear."""
         sites = self._sites(backward=True)
         sites["opens"][:-1] = self.horizon - self._closes
         sites["closes"][:-1] = np.where(

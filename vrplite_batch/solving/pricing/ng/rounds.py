@@ -51,7 +51,7 @@ class PricingRound:
     ) -> None:
         self._workspace, self._subproblem, self._effort = workspace, subproblem, effort
         graphs, self._budget = workspace.graphs, workspace.incumbent.budget
-        self.kinds = np.flatnonzero(subproblem.allowed.any(axis=1)).tolist()
+        self.types = np.flatnonzero(subproblem.allowed.any(axis=1)).tolist()
         self._links = graphs.links(graph.follows, subproblem.prices, backward=False)
         mirrored = graphs.links(graph.follows, subproblem.prices, backward=True)
         self._backward = graphs.backward(subproblem, mirrored)
@@ -72,12 +72,12 @@ class PricingRound:
         """The worst of any pass."""
         return min(self._endings)
 
-    def labelling(self, kind: int, store: Labels | None = None) -> Labelling:
+    def labelling(self, vehicle_type: int, store: Labels | None = None) -> Labelling:
         """Forward, for this vehicle type."""
-        graph = self._workspace.graphs.forward(self._subproblem, kind, self._links)
+        graph = self._workspace.graphs.forward(self._subproblem, vehicle_type, self._links)
         return self._towards(graph, store or self._nothing, self.behind)
 
-    def each_kind(self, half: float, read: Callable[[Labelling], Outcome]) -> dict[int, Outcome]:
+    def each_type(self, half: float, read: Callable[[Labelling], Outcome]) -> dict[int, Outcome]:
         """Reads the forward labels of each type that got to the end. `half` is backward's share."""
         shares = (1.0, 1.0) if self._effort.rough else (half, 1 - half)
         return self.forward(NEGATIVE, read, begun=self._meet(*shares, NEGATIVE))
@@ -85,10 +85,10 @@ class PricingRound:
     def _meet(self, backward: float, forward: float, ceiling: float) -> Labels:
         """Returns the first type's forward labels."""
         behind, ahead = self._store(0), self._store(1)
-        if self.kinds:
+        if self.types:
             passes = (
                 (self._towards(self._backward, behind, self._nothing), int(backward * self._span)),
-                (self.labelling(self.kinds[0], ahead), self._time(forward)),
+                (self.labelling(self.types[0], ahead), self._time(forward)),
             )
             self._budget.map(lambda task: self._run(*task, ceiling), passes)
         self.behind, self.label_counts = behind, [int(behind.filled.sum()), int(ahead.filled.sum())]
@@ -97,7 +97,7 @@ class PricingRound:
     def backward_in_full(self, half: float, ceiling: float) -> None:
         """Keeps only labels that can be part of a route below the ceiling, where that is known."""
         ahead = self._nothing
-        if len(self.kinds) == 1 and not self._workspace.graphs.credit:
+        if len(self.types) == 1 and not self._workspace.graphs.credit:
             ahead = self._meet(half, 1 - half, ceiling)
         else:
             self.behind = self._store(0)
@@ -111,16 +111,16 @@ class PricingRound:
 
         def run_lane(lane: int) -> dict[int, Outcome]:
             outcomes = {}
-            for kind in self.kinds[lane::lanes]:
-                resumed = begun if kind == self.kinds[0] else None
-                dp = self.labelling(kind, resumed or self._store(1 + lane))
+            for vehicle_type in self.types[lane::lanes]:
+                resumed = begun if vehicle_type == self.types[0] else None
+                dp = self.labelling(vehicle_type, resumed or self._store(1 + lane))
                 self._run(dp, self._time(1), ceiling)
                 if self.ending < BEAM_DROPPED:
                     break
-                outcomes[kind] = read(dp)
+                outcomes[vehicle_type] = read(dp)
             return outcomes
 
-        found = self._budget.map(run_lane, range(min(lanes, len(self.kinds))))
+        found = self._budget.map(run_lane, range(min(lanes, len(self.types))))
         return dict(sorted(item for outcomes in found for item in outcomes.items()))
 
     def _towards(self, graph: PricingGraph, store: Labels, opposite: Labels) -> Labelling:

@@ -1,4 +1,4 @@
-"""Runs the DP for every kind of vehicle, in parallel threads."""
+"""Runs the DP for every type of vehicle, in parallel threads."""
 
 import threading
 from collections.abc import Callable
@@ -27,11 +27,13 @@ from vrplite_batch.solving.route.packed import Routes, join
 Outcome = TypeVar("Outcome")
 
 ROUTES_PER_ROUND = 100
-LEAST_ROUTES_PER_KIND = 8
+LEAST_ROUTES_PER_TYPE = 8
 QUICK_LABELS = 100_000
 LABELS_PER_LISTED_ROUTE = 15
 CHEAP_COMPLETIONS = 30_000  # an exact round this small costs less than the LP
-REGROUP_RATIO = 1.5  # of labels to tails, from which smaller groups with tighter tails pay
+REGROUP_RATIO = (
+    1.5  # of labels to completions, from which smaller groups with tighter completions pay
+)
 REGROUP_LABELS = 20_000  # what a further group costs in itself, in labels
 MOST_ENUMERATION_COMPLETIONS = 2_000_000
 
@@ -54,17 +56,17 @@ class StatePricer:
         fleet, beam = self.incumbent.fleet, self.incumbent.settings.beam_width or UNLIMITED
         dear = self._exact_completions > max(CHEAP_COMPLETIONS, 1.5 * self._rough_completions)
         effort = Effort() if exact else Effort(dear, True, beam)
-        quick_labels = max(min(QUICK_LABELS, 10 * QUICK_LABELS // fleet.kinds), QUICK_LABELS // 20)
-        wanted = max(LEAST_ROUTES_PER_KIND, ROUTES_PER_ROUND // fleet.kinds)
+        quick_labels = max(min(QUICK_LABELS, 10 * QUICK_LABELS // fleet.types), QUICK_LABELS // 20)
+        wanted = max(LEAST_ROUTES_PER_TYPE, ROUTES_PER_ROUND // fleet.types)
         goal = Goal(NEGATIVE, MOST_LABELS if exact else quick_labels, wanted)
 
-        def price_kind(round_: PricingRound, kind: int) -> tuple[Routes, float, float]:
-            found = round_.forward(kind, goal)
+        def price_type(round_: PricingRound, vehicle_type: int) -> tuple[Routes, float, float]:
+            found = round_.forward(vehicle_type, goal)
             ends, reduced = found.ends()
             return found.routes(ends[: 2 * wanted]), reduced.min(initial=0.0), found.bound
 
         outcomes, completions, labels = self._each_type(
-            subproblem, price_kind, effort, self._groups
+            subproblem, price_type, effort, self._groups
         )
         if effort.rough_completions:
             self._rough_completions = completions
@@ -72,20 +74,20 @@ class StatePricer:
             self._exact_completions = completions
         if (
             labels > REGROUP_RATIO * completions + REGROUP_LABELS * len(self._groups)
-            and len(self._groups) < fleet.kinds
+            and len(self._groups) < fleet.types
         ):
             self._groups = self._split_fleet(2 * len(self._groups))
-        best, bounds = np.zeros(fleet.kinds), np.where(subproblem.allowed.any(axis=1), -np.inf, 0.0)
-        for kind, (_, least, bound) in outcomes.items():
-            best[kind], bounds[kind] = least, bound
+        best, bounds = np.zeros(fleet.types), np.where(subproblem.allowed.any(axis=1), -np.inf, 0.0)
+        for vehicle_type, (_, least, bound) in outcomes.items():
+            best[vehicle_type], bounds[vehicle_type] = least, bound
         return Priced(join([routes for routes, _, _ in outcomes.values()]), best, bounds)
 
     def fix_arcs(self, subproblem: Subproblem, gap: float) -> StateGraph:
         graph = graph_of(subproblem)
         used = np.zeros(len(graph.out), dtype=np.bool_)
 
-        def extra(round_: PricingRound, kind: int) -> bool:
-            return round_.forward(kind, Goal(gap, used_links=used)).reach >= gap
+        def extra(round_: PricingRound, vehicle_type: int) -> bool:
+            return round_.forward(vehicle_type, Goal(gap, used_links=used)).reach >= gap
 
         marked, _, _ = self._each_type(subproblem, extra, Effort(), self._tight_groups())
         if sum(marked.values()) < subproblem.allowed.any(axis=1).sum():
@@ -95,11 +97,11 @@ class StatePricer:
     def enumerate_routes(
         self, subproblem: Subproblem, gap: float, most: int
     ) -> tuple[Routes, float]:
-        share = min(most, 3 * most // self.incumbent.fleet.kinds + 1)
+        share = min(most, 3 * most // self.incumbent.fleet.types + 1)
         goal = Goal(gap, LABELS_PER_LISTED_ROUTE * share, share, enumerating=True)
 
-        def enumerate_type(round_: PricingRound, kind: int) -> tuple[Routes, float]:
-            found = round_.forward(kind, goal)
+        def enumerate_type(round_: PricingRound, vehicle_type: int) -> tuple[Routes, float]:
+            found = round_.forward(vehicle_type, goal)
             ends, reduced = found.ends()
             labels = found.store.labels[ends := ends[reduced < found.reach]]
             last = agent_of(found.store.labels["stop"][labels["parent"]])
@@ -123,13 +125,15 @@ class StatePricer:
         """The labels of the first vehicle of each type in time order, for the original's
         PathLog.csv."""
         fleet, kinds = self.incumbent.fleet, self.incumbent.problem.stops["kind"].tolist()
-        goal = Goal(np.inf, DUMPED_LABELS // fleet.kinds + 1)
+        goal = Goal(np.inf, DUMPED_LABELS // fleet.types + 1)
 
-        def dump(round_: PricingRound, kind: int) -> list[DpState]:
-            return sorted(_states(round_.forward(kind, goal), kinds), key=lambda state: state.time)
+        def dump(round_: PricingRound, vehicle_type: int) -> list[DpState]:
+            return sorted(
+                _states(round_.forward(vehicle_type, goal), kinds), key=lambda state: state.time
+            )
 
         dumped, _, _ = self._each_type(
-            subproblem, dump, Effort(True, True), [ints(range(fleet.kinds))]
+            subproblem, dump, Effort(True, True), [ints(range(fleet.types))]
         )
         return list(chain(*dumped.values()))
 
@@ -140,14 +144,16 @@ class StatePricer:
         effort: Effort,
         groups: list[Ints],
     ) -> tuple[dict[int, Outcome], int, int]:
-        """The outcomes, and the numbers of tails and labels made. Leaves out the kinds that may
-        serve nobody, and those whose backward DP ran out of room or time."""
+        """The outcomes, and the numbers of completions and labels made. Leaves out the types that
+        may serve nobody, and those whose backward DP ran out of room or time."""
 
         def run(group: Ints) -> tuple[dict[int, Outcome], PricingRound]:
-            kinds = group[subproblem.allowed[group].any(axis=1)]
+            types = group[subproblem.allowed[group].any(axis=1)]
             round_ = PricingRound(self.incumbent, self._workspace(), subproblem, effort)
-            ready = len(kinds) > 0 and round_.backward(kinds, self._repeats)
-            return {kind: work(round_, kind) for kind in kinds.tolist() if ready}, round_
+            ready = len(types) > 0 and round_.backward(types, self._repeats)
+            return {
+                vehicle_type: work(round_, vehicle_type) for vehicle_type in types.tolist() if ready
+            }, round_
 
         results = self.incumbent.budget.map(run, groups)
         outcomes = dict(sorted(item for found, _ in results for item in found.items()))
@@ -163,24 +169,25 @@ class StatePricer:
         return self._local.workspace
 
     def _tight_groups(self) -> list[Ints]:
-        """With a gap to explore, tails of a vehicle's own save far more labels than they cost."""
+        """With a gap to explore, completions of a vehicle's own save far more labels than they
+        cost."""
         affordable = (
             len(self._groups) * MOST_ENUMERATION_COMPLETIONS // max(self._exact_completions, 1)
         )
         return self._split_fleet(max(affordable, len(self._groups)))
 
     def _split_fleet(self, count: int) -> list[Ints]:
-        """Groups of kinds whose destinations lie close together, in place and time."""
+        """Groups of types whose destinations lie close together, in place and time."""
         problem, fleet = self.incumbent.relaxed, self.incumbent.fleet
         ends = problem.destinations[fleet.leader]
         landmarks = problem.passenger_stops[:: 1 + problem.passengers // 16]
         ticks = problem.tick_table(landmarks, ends)
         position = np.vstack((ticks, ends["closes"])).T.astype(np.float64)
-        groups = [np.arange(fleet.kinds)]
-        while len(groups) < min(count, fleet.kinds):
-            kinds = groups.pop(int(np.argmax([len(group) for group in groups])))
-            order = kinds[
-                np.argsort(position[kinds, position[kinds].std(axis=0).argmax()], kind="stable")
+        groups = [np.arange(fleet.types)]
+        while len(groups) < min(count, fleet.types):
+            types = groups.pop(int(np.argmax([len(group) for group in groups])))
+            order = types[
+                np.argsort(position[types, position[types].std(axis=0).argmax()], kind="stable")
             ]
             groups += [order[: len(order) // 2], order[len(order) // 2 :]]
         return [ints(group) for group in groups]

@@ -127,16 +127,16 @@ class PricingRound:
         # completion to another type's depot then flatters no vehicle much.
         self._end_charges = -subproblem.fleet_duals / 2
 
-    def backward(self, kinds: Ints, repeats: Repeats) -> bool:
+    def backward(self, types: Ints, repeats: Repeats) -> bool:
         """False if room or time ran out."""
         problem, asked, effort = self._problem, self._asked, self._effort
-        prices = np.where(asked.allowed[kinds].any(axis=0), asked.prices, -np.inf)
+        prices = np.where(asked.allowed[types].any(axis=0), asked.prices, -np.inf)
         self._terms = Terms(prices, asked.may_start, asked.end_costs, repeats, asked.cut_duals)
-        vehicles, width = self._fleet.leader[kinds], row_width(self._terms)
+        vehicles, width = self._fleet.leader[types], row_width(self._terms)
         seats, own = int(problem.origins["seats"][vehicles].max()), problem.shifts[vehicles]
         rests = problem.breaks[own["rest"][own["rest"] != NO_BREAK]]
         last_rest = int((rests["closes"] + rests["service"]).max(initial=0))
-        charges, rate = self._end_charges[kinds], float(own["distance_rate"].min())
+        charges, rate = self._end_charges[types], float(own["distance_rate"].min())
         rough = effort.rough_completions and width > 0
         for elementary in (True, False) if repeats.words and not rough else (True,):
             self._completions = self._workspace.completions(len(self._graph.states), width)
@@ -149,14 +149,16 @@ class PricingRound:
                 return True
         return False
 
-    def forward(self, kind: int, goal: Goal) -> Found:
-        asked, effort, vehicle = self._asked, self._effort, int(self._fleet.leader[kind])
-        terms = self._terms._replace(prices=np.where(asked.allowed[kind], asked.prices, -np.inf))
+    def forward(self, vehicle_type: int, goal: Goal) -> Found:
+        asked, effort, vehicle = self._asked, self._effort, int(self._fleet.leader[vehicle_type])
+        terms = self._terms._replace(
+            prices=np.where(asked.allowed[vehicle_type], asked.prices, -np.inf)
+        )
         store, most_labels = self._workspace.labels(row_width(terms), goal.most_labels)
         shared = terms, self._completions, store, goal._replace(most_labels=most_labels)
-        credit = float(self._fleet.idle_cost[kind] + asked.fleet_duals[kind])
+        credit = float(self._fleet.idle_cost[vehicle_type] + asked.fleet_duals[vehicle_type])
         corners = effort.beam_width, effort.rough_rides or not self._holds_cost
-        dp = Forward(*shared, vehicle, credit, float(self._end_charges[kind]), *corners)
+        dp = Forward(*shared, vehicle, credit, float(self._end_charges[vehicle_type]), *corners)
         count, bound, reach = find_routes(self._problem, self._graph, dp, self._halt)
         self.label_count += count
         return Found(
