@@ -11,6 +11,7 @@ from vrplite_batch.compile.track_records import build_track
 from vrplite_batch.conflicts import methods
 from vrplite_batch.conflicts.obstacles import cannot_pass
 from vrplite_batch.conflicts.search.workers import Workers
+from vrplite_batch.conflicts.tuning import TURNS
 
 SIZES = [(0, 2), (1, 2), (2, 2), (0, 3)]
 
@@ -51,7 +52,7 @@ def test_each_exact_method_does_so_alone(tmp_path, monkeypatch, no_search, seed)
     optimum = least_cost(read_case(folder))
     limit = 20 if optimum < math.inf else 1.5  # the LP is slow to see that there is no plan
     check(solved(folder, method="branch_and_price", time_limit_seconds=limit), optimum, limit == 20)
-    monkeypatch.setattr(methods, "FIRST_LPS", 0)
+    tune(monkeypatch, TURNS, first_lps=0)
     check(result := solved(folder), optimum, proves=True)
     assert "branch_and_price" not in set(result.bound_log.phase)
 

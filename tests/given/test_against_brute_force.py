@@ -9,7 +9,7 @@ from support.brute_force import Judge
 from support.rules import random_mix, ruled_case
 
 from vrplite_batch import InputError, evaluate, read_case, solve
-from vrplite_batch.compile import preparing, sampling
+from vrplite_batch.compile.tuning import TABLES
 
 QUICK = {"method": "search", "search_iterations": 0, "threads": 1}
 
@@ -78,7 +78,7 @@ def test_a_plan_gets_its_true_cost_or_its_broken_vehicles(tmp_path, seed):
 
 @pytest.mark.parametrize("seed", range(40, 80))
 def test_so_it_does_when_time_runs_out_for_the_travel_table(tmp_path, seed, monkeypatch):
-    monkeypatch.setattr(preparing, "TABLE_SHARE", 0)
+    tune(monkeypatch, TABLES, share=0)
     check_random_plans(read_case(ruled_case(tmp_path, seed, random_mix(seed)), QUICK), seed)
 
 
@@ -94,11 +94,11 @@ def test_the_best_plan_stays_the_best_by_any_method(tmp_path, seed, method):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_sampled_legs_change_no_verdict_and_no_cost(tmp_path, seed, monkeypatch):
-    monkeypatch.setattr(sampling, "MOST_SAMPLES", 60)
+    tune(monkeypatch, TABLES, most_samples=60)
     rules = ["tod", "flex", *[rule for rule in random_mix(seed) if rule != "distance"]]
     case = read_case(ruled_case(tmp_path, seed, rules), QUICK)
     check_random_plans(case, seed)
     first = solve(case)
 
-    monkeypatch.setattr(sampling, "MOST_SAMPLES", 25)
+    tune(monkeypatch, TABLES, most_samples=25)
     assert evaluate(case, first).solution.upper_bound <= first.solution.upper_bound + 1e-6

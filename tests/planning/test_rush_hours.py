@@ -8,7 +8,7 @@ from support.brute_force import Judge
 from support.cases import incumbent_of, random_case, solved
 from support.rules import ruled_case
 
-from vrplite_batch.compile import sampling
+from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem
@@ -33,8 +33,8 @@ def legs_of():
 def test_plans_are_never_too_hopeful_and_bounds_never_too_cautious(
     tmp_path, monkeypatch, legs_of, seed
 ):
-    monkeypatch.setattr(sampling, "MOST_SAMPLES", [60, 150][seed % 2])
-    monkeypatch.setattr(sampling, "ROADS_PER_SECOND", SPEEDS[seed % 3])
+    tune(monkeypatch, TABLES, most_samples=[60, 150][seed % 2])
+    tune(monkeypatch, TABLES, roads_per_second=SPEEDS[seed % 3])
     case, prepared, _ = incumbent_of(random_case(tmp_path, seed, ("tod", "flex"), step=20))
     judge, stops, rng = Judge(case), prepared.problem.stops, random.Random(seed)
     assert prepared.problem.sample_step > 1
@@ -55,7 +55,7 @@ def test_plans_are_never_too_hopeful_and_bounds_never_too_cautious(
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_written_plan_is_timed_at_its_cheapest(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(sampling, "MOST_SAMPLES", 25)
+    tune(monkeypatch, TABLES, most_samples=25)
     rules = ("tod", "flex", *[(), ("break",), ("ride", "shift")][seed % 3])
     result = solved(ruled_case(tmp_path, seed, rules), method="search", search_iterations=200)
     for trip in result.solution.trips:
@@ -66,5 +66,5 @@ def test_the_written_plan_is_timed_at_its_cheapest(tmp_path, monkeypatch, seed):
 def test_a_run_says_when_its_limit_made_the_legs_coarse(tmp_path, monkeypatch):
     folder = random_case(tmp_path, 1, ("tod",))
     assert "coarse" not in " ".join(solved(folder).warnings)
-    monkeypatch.setattr(sampling, "ROADS_PER_SECOND", 1e-3)
+    tune(monkeypatch, TABLES, roads_per_second=1e-3)
     assert "for every 15 minutes" in " ".join(solved(folder, time_limit_seconds=2).warnings)

@@ -13,16 +13,17 @@ from support.cases import (
 )
 from support.judging import assert_proven, judged
 
-from vrplite_batch.compile import sampling
-from vrplite_batch.solving.bounds.haul_ascent import FIRST_MARGIN, RETREAT, HaulAscent
+from vrplite_batch.compile.tuning import TABLES
+from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import bound_without_times
-from vrplite_batch.solving.master import tightening, tree
-from vrplite_batch.solving.methods import named
-from vrplite_batch.solving.pricing.ng import graph as haul_graphs
+from vrplite_batch.solving.bounds.tuning import HAUL_ASCENT
+from vrplite_batch.solving.master.tuning import MASTER
+from vrplite_batch.solving.methods.tuning import AUTO
 from vrplite_batch.solving.pricing.ng.graph import haul_graph
 from vrplite_batch.solving.pricing.ng.pricer import EXACT, ROUGH, HaulPricer
 from vrplite_batch.solving.pricing.pickup_delivery import exploring, pricer, rounds
+from vrplite_batch.solving.pricing.tuning import NG, ON_STATES
 from vrplite_batch.solving.search.search import Search
 
 RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
@@ -54,36 +55,25 @@ def test_vast_penalties_do_not_blur_the_bound(tmp_path, no_first_plan, seed, met
 @pytest.mark.parametrize("listed", [1, 60_000], ids=["in the DP", "on listed routes"])
 @pytest.mark.parametrize("seed", [1, 2, 4, 10, 16, 26, 33, 35, 42, 49, 50, 51])
 def test_cuts_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed):
-    monkeypatch.setattr(tree, "PLAIN_BRANCHING_PASSENGERS", 0)
-    limits = {
-        "ENUMERABLE_PRICES": 1e9,
-        "ENUMERATED_ROUTES": listed,
-        "SAMPLED_ROUTES": 1,
-        "MILP_COLUMNS": 0,
-    }
-    for name, value in limits.items():
-        monkeypatch.setattr(tightening, name, value)
+    tune(monkeypatch, MASTER, plain_branching=0)
+    tune(monkeypatch, MASTER, enumerable_prices=1e9, enumerated_routes=listed)
+    tune(monkeypatch, MASTER, sampled_routes=1, milp_columns=0)
     assert_proven(pooling_case(tmp_path, seed), method="branch_and_price", threads=1)
 
 
 @pytest.mark.parametrize("listed", [1, 60_000], ids=["in the DP", "on listed routes"])
 @pytest.mark.parametrize("seed", range(1, 8))
 def test_hauls_are_proven_from_a_short_memory(tmp_path, monkeypatch, no_first_plan, seed, listed):
-    monkeypatch.setattr(haul_graphs, "FIRST_NEIGHBOURS", 1)
-    monkeypatch.setattr(tree, "PLAIN_BRANCHING_PASSENGERS", 0)
-    for name, value in {
-        "ENUMERATED_ROUTES": listed,
-        "SAMPLED_ROUTES": 1,
-        "MILP_COLUMNS": 0,
-    }.items():
-        monkeypatch.setattr(tightening, name, value)
+    tune(monkeypatch, NG, first_neighbours=1)
+    tune(monkeypatch, MASTER, plain_branching=0)
+    tune(monkeypatch, MASTER, enumerated_routes=listed, sampled_routes=1, milp_columns=0)
     assert_proven(delivery_case(tmp_path, seed, windows=seed % 2), method="branch_and_price")
 
 
 @pytest.mark.parametrize("method", ["column_generation", "branch_and_price"])
 @pytest.mark.parametrize("seed", range(6))
 def test_the_master_takes_over_from_the_climb(tmp_path, monkeypatch, seed, method):
-    monkeypatch.setattr(named, "WARM_START_PASSENGERS", 0)
+    tune(monkeypatch, AUTO, warm_start_passengers=0)
     solution, optimum = judged(delivery_case(tmp_path, seed, 7), method=method, search_iterations=4)
     assert solution.lower_bound > 0.8 * optimum
 
@@ -102,7 +92,7 @@ def ascend_without_times(incumbent):
 @pytest.mark.parametrize("bound", [ascend_to_the_end, ascend_without_times, bound_by_successors])
 @pytest.mark.parametrize("seed", range(8))
 def test_each_bound_on_hauls_is_true_beside_a_poor_plan(tmp_path, monkeypatch, seed, bound):
-    monkeypatch.setattr(haul_graphs, "FIRST_NEIGHBOURS", 2)
+    tune(monkeypatch, NG, first_neighbours=2)
     case, _, incumbent = incumbent_of(delivery_case(tmp_path, seed, 7, windows=seed % 3))
     incumbent.offer(Search(incumbent).complete(incumbent.plan))
     incumbent.plan = replace(incumbent.plan, cost=incumbent.plan.cost + 50)
@@ -124,7 +114,7 @@ def test_the_climb_lowers_its_prices_until_an_exact_round_fits(tmp_path, monkeyp
     graph = haul_graph(incumbent.relaxed)
     assert HaulAscent(HaulPricer(incumbent, graph), graph).begin()
     assert tried[0] > tried[1] > tried[2]
-    assert tried[1] == pytest.approx(tried[0] * FIRST_MARGIN * RETREAT)
+    assert tried[1] == pytest.approx(tried[0] * HAUL_ASCENT.first_margin * HAUL_ASCENT.retreat)
     assert 0 < incumbent.lower_bound + incumbent.offset <= Judge(case).optimum() + 1e-5
 
 
@@ -160,7 +150,7 @@ def test_bounds_stay_true_when_memory_runs_out(
     tmp_path, monkeypatch, no_first_plan, seed, module, name, value
 ):
     monkeypatch.setattr(module, name, value)
-    monkeypatch.setattr(pricer, "QUICK_LABELS", 3)
+    tune(monkeypatch, ON_STATES, quick_labels=3)
     solution, optimum = judged(
         random_case(tmp_path, seed), method="branch_and_price", time_limit_seconds=3
     )
@@ -178,7 +168,7 @@ def test_any_time_limit_gives_a_valid_plan_and_a_true_bound(tmp_path, compiled, 
 @pytest.mark.parametrize("rules", [("tod",), ("tod", "ride", "flex")], ids="+".join)
 @pytest.mark.parametrize("seed", range(90, 98))
 def test_plans_from_sampled_legs_are_timed_exactly(tmp_path, monkeypatch, seed, rules):
-    monkeypatch.setattr(sampling, "MOST_SAMPLES", 60)
+    tune(monkeypatch, TABLES, most_samples=60)
     folder = random_case(tmp_path, seed, rules, step=10)
     solution, optimum = judged(folder, method="column_generation")
     assert solution.upper_bound >= optimum - 1e-5

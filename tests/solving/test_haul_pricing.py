@@ -10,10 +10,10 @@ from support.cases import delivery_case, incumbent_of, random_case
 from vrplite_batch.solving.master.cuts import Cuts
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.pricing.duals import Duals
-from vrplite_batch.solving.pricing.ng import graph as haul_graphs
 from vrplite_batch.solving.pricing.ng import pricer, rounds
 from vrplite_batch.solving.pricing.ng.graph import haul_graph
 from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
+from vrplite_batch.solving.pricing.tuning import NG, NgTuning
 from vrplite_batch.solving.route.packed import costed, passengers_on
 
 CASES = {
@@ -61,8 +61,8 @@ class Trial:
 def test_with_full_memory_and_loads_it_finds_the_best_real_route(
     tmp_path, monkeypatch, name, seed, half
 ):
-    monkeypatch.setattr(pricer, "FULL", -1)
-    monkeypatch.setattr(rounds, "FIRST_ROOM", 2)
+    tune(monkeypatch, NG, full=-1)
+    tune(monkeypatch, NG, first_room=2)
     trial = Trial(tmp_path, name, seed)
     made = trial.pricer(half)
     priced = made.price(trial.subproblem, exact=True)
@@ -73,12 +73,12 @@ def test_with_full_memory_and_loads_it_finds_the_best_real_route(
 
 @pytest.mark.parametrize(
     ("module", "key", "value"),
-    [(haul_graphs, "FIRST_NEIGHBOURS", 1), (pricer, "FULL", 9), (rounds, "MOST_LABELS", 20)],
+    [(NgTuning, "first_neighbours", 1), (NgTuning, "full", 9), (rounds, "MOST_LABELS", 20)],
 )
 def test_no_relaxation_or_shortage_overstates_the_bound(
     tmp_path, monkeypatch, name, seed, module, key, value
 ):
-    monkeypatch.setattr(rounds, "FIRST_ROOM", 2)
+    tune(monkeypatch, NG, first_room=2)
     monkeypatch.setattr(module, key, value)
     trial = Trial(tmp_path, name, seed)
     for level in range(pricer.EXACT + 1):
@@ -88,7 +88,7 @@ def test_no_relaxation_or_shortage_overstates_the_bound(
 
 
 def test_narrowing_and_listing_keep_every_set_within_the_gap(tmp_path, monkeypatch, name, seed):
-    monkeypatch.setattr(haul_graphs, "FIRST_NEIGHBOURS", 2)
+    tune(monkeypatch, NG, first_neighbours=2)
     trial = Trial(tmp_path, name, seed)
     made, gap = trial.pricer(), trial.least.min() + 12
     subproblem = replace(trial.subproblem, graph=made.fix_arcs(trial.subproblem, gap))

@@ -15,7 +15,7 @@ from support.cases import (
 )
 
 from vrplite_batch.solving.bounds.first import bound_at_once
-from vrplite_batch.solving.bounds.flow import stages, thinning
+from vrplite_batch.solving.bounds.flow import stages
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import least_vehicles
 from vrplite_batch.solving.bounds.relaxations.goals import by_goals
@@ -24,6 +24,7 @@ from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.bounds.relaxations.states import whole_states
 from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
+from vrplite_batch.solving.bounds.tuning import FLOW
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.search.search import Search
 
@@ -32,7 +33,7 @@ RULES = [(), ("flex",), ("mixed",), ("hauls", "flex"), ("mixed", "tod", "ride", 
 
 @pytest.fixture(autouse=True)
 def few_rounds(monkeypatch):
-    monkeypatch.setattr(stages, "MOST_ROUNDS", 15)
+    tune(monkeypatch, FLOW, most_rounds=15)
     monkeypatch.setattr(stages, "MOST_CELLS", 20_000)
 
 
@@ -94,8 +95,7 @@ def test_a_rung_is_true_at_any_deadline(tmp_path, seed):
 
 @pytest.mark.parametrize("seed", range(6))
 def test_quick_rounds_on_few_nodes_prove_nothing(tmp_path, monkeypatch, seed):
-    for name in ("NODES_PER_ROW", "NEAREST", "NEAREST_DEPOTS"):
-        monkeypatch.setattr(thinning, name, 1)
+    tune(monkeypatch, FLOW, nodes_per_row=1, nearest=1, nearest_depots=1)
     incumbent, optimum = with_a_poor_plan(pooling_case(tmp_path, seed, 7))
     all_states(incumbent)
     bound_by_flow(incumbent, unpaired)

@@ -7,7 +7,7 @@ from support.cases import incumbent_of
 from support.judging import assert_proven, judged
 from support.rules import CHOICES, random_mix, ruled_case
 
-from vrplite_batch.compile import preparing, sampling
+from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
@@ -42,7 +42,7 @@ def test_every_method_keeps_the_rules(tmp_path, seed, method):
 
 @pytest.mark.parametrize("seed", range(50, 60))
 def test_many_hauls_keep_the_limits_that_their_bound_drops(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(preparing, "MOST_HAULS_ON_STATES", 0)
+    tune(monkeypatch, TABLES, hauls_on_states=0)
     folder = ruled_case(
         tmp_path, seed, ["hauls", "shift", "break", "loads", "distance", "groups", "soft"]
     )
@@ -52,7 +52,7 @@ def test_many_hauls_keep_the_limits_that_their_bound_drops(tmp_path, monkeypatch
 
 @pytest.mark.parametrize("seed", range(60, 66))
 def test_sampled_legs_keep_the_rules(tmp_path, monkeypatch, seed):
-    monkeypatch.setattr(sampling, "MOST_SAMPLES", 80)
+    tune(monkeypatch, TABLES, most_samples=80)
     folder = ruled_case(
         tmp_path,
         seed,

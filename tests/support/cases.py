@@ -236,3 +236,9 @@ def _passenger(rng, number, size, rules, count):
         "unserved_penalty": rng.choice(["", "", 11]),
         "max_ride_time": rng.choice([7, 11, 16, ""]) if "ride" in rules else "",
     }
+
+
+def tune(monkeypatch, tuning, **figures):
+    """For those that Python reads. A kernel keeps what it was compiled with."""
+    for name, value in figures.items():
+        monkeypatch.setattr(type(tuning), name, value)

@@ -9,6 +9,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.compile.detours import apply_detours
 from vrplite_batch.compile.records import DISTANCE_SLACK, case_stops, whole_problem
 from vrplite_batch.compile.sampling import sample_legs
+from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.compile.windows import (
     can_be_served,
     limit_departures,
@@ -26,9 +27,6 @@ from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.roads import Roads, at_extreme_speed
 from vrplite_batch.network.travel_table import Departures, travel_tables
 from vrplite_batch.solving.route.relaxing import without_limits
-
-TABLE_SHARE = 0.6  # of the time left
-MOST_HAULS_ON_STATES = 20  # more are priced by their own DP, which lacks the limits on a route
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +58,7 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     nodes, reach = _assign_places(whole.stops, count, runnable)
     if not (placed & ~opens_after_hours(whole)).any():  # only the empty routes are needed
         reach = np.minimum(reach, max((ticks for _, ticks in idle.values()), default=0))
-    with budget.at_most(TABLE_SHARE * budget.remaining):
+    with budget.at_most(TABLES.share * budget.remaining):
         steady = at_extreme_speed(roads, fastest=True)
         tables = travel_tables(
             steady, Departures(nodes, 0 * nodes, reach, 0 * nodes), nodes, joints, budget
@@ -80,14 +78,14 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     problem = with_shortcuts(restrict(problem, servable, ints(np.arange(len(vehicles)))))
     passengers, relaxed = passengers[servable], problem
     if case.network.periods is not None and len(vehicles):
-        with budget.at_most(TABLE_SHARE * budget.remaining):
+        with budget.at_most(TABLES.share * budget.remaining):
             seconds = case.settings.time_limit_seconds
             sampled = sample_legs(problem, roads, nodes, joints, seconds, budget)
         if sampled is None:
             passengers = vehicles = ints([])
             timed[:] = False
         problem, relaxed = sampled or (restrict(whole, passengers, vehicles),) * 2
-    if problem.only_hauls and problem.has_limits and count > MOST_HAULS_ON_STATES:
+    if problem.only_hauls and problem.has_limits and count > TABLES.hauls_on_states:
         relaxed = without_limits(relaxed)
     untimed = ints(np.flatnonzero(~timed & placed))
     complete = not len(untimed) and len(vehicles) == len(runnable)

@@ -10,6 +10,7 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.slices import Rows, Slicer
 from vrplite_batch.compile.timed_tables import Ends, TimedTable
+from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.model.arrays import Ints, IntTable, Longs, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, one_at_each_place
 from vrplite_batch.model.stops import ABSENT, BREAK, DESTINATION, PICKUP
@@ -17,13 +18,7 @@ from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK, NO_LIMIT
 from vrplite_batch.network.joints import Joints
 from vrplite_batch.network.roads import Roads, at_extreme_speed, speed_changes
 
-ROADS_PER_SECOND = 12e6  # that one thread's Dijkstra scans, on the low side
-SLICE_EFFORT = 1.5  # a tree for a slice, against one for a tick
-TIME_SHARE = 0.15  # of the time limit
-EXACT_SHARE = 0.4  # with ride limits, whose bound is weak unless every tick is a sample
 MOST_ENTRIES = 150_000_000
-MOST_SAMPLES = 2_000_000
-LONGEST_STEP_MINUTES = 15  # rather than lengthen it, some rows go without a tree
 COARSE_STEP_MINUTES = 5  # from here the user is told
 
 
@@ -45,8 +40,10 @@ def sample_legs(
     last[never_left] = first[never_left]
     stops["sample_count"] = last - first + 1
     slicer = Slicer(first, last, speed_changes(roads), (usual, longest))
-    per_share = seconds * budget.threads * ROADS_PER_SECOND / (len(roads.roads) + len(used) + 20)
-    room = min(MOST_ENTRIES / len(used), MOST_SAMPLES)
+    per_share = (
+        seconds * budget.threads * TABLES.roads_per_second / (len(roads.roads) + len(used) + 20)
+    )
+    room = min(MOST_ENTRIES / len(used), TABLES.most_samples)
 
     def table_of(rows: Rows, cautious: bool) -> TimedTable:
         reach = np.where(
@@ -64,7 +61,10 @@ def sample_legs(
         )
         return timed._replace(stops=stops, cautious=cautious, plain=False)
 
-    trees, share = TIME_SHARE * per_share, EXACT_SHARE if problem.has_ride_limits else TIME_SHARE
+    trees, share = (
+        TABLES.sampling_share * per_share,
+        TABLES.exact_share if problem.has_ride_limits else TABLES.sampling_share,
+    )
     if (last - first + 1).sum() <= min(share * per_share, room):
         exact = table_of(rows := slicer.every_tick(), True)
         exact.grow_trees(len(rows.stop))
@@ -73,7 +73,7 @@ def sample_legs(
         trees = 0
     # A hold can make a route cheaper, so arriving early proves nothing; the best speeds do.
     sides = (True,) if problem.has_ride_limits else (True, False)
-    trees, problems = trees / len(sides) / SLICE_EFFORT, [problem, problem]
+    trees, problems = trees / len(sides) / TABLES.slice_effort, [problem, problem]
     rows = slicer.rows(_step(slicer, problem.departure_step, trees, room / len(sides)))
     for side, cautious in enumerate(sides):
         (table := table_of(rows, cautious)).grow_trees(int(trees))
@@ -94,7 +94,7 @@ def _step(slicer: Slicer, minute: int, trees: float, room: float) -> int:
     """The shortest whose rows there is time and room for."""
     for step in slicer.steps(minute):
         if slicer.count(step) <= (
-            room if step >= LONGEST_STEP_MINUTES * minute else min(trees, room)
+            room if step >= TABLES.longest_step_minutes * minute else min(trees, room)
         ):
             break
     return step

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.slices import Rows
+from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.model.arrays import Flags, Ints, IntTable, ints
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.ticks import NO_LIMIT
@@ -15,7 +16,6 @@ from vrplite_batch.network.roads import Roads, at_extreme_speed, speed_changes
 from vrplite_batch.network.travel_table import Departures, travel_tables
 
 BLOCK_ENTRIES = 2_000_000  # rows are worked on in blocks, so that no copy of the table is made
-TREES_SHARE = 0.5  # of the time left; the rest is for the rows that they leave
 
 
 class Ends(NamedTuple):
@@ -39,7 +39,7 @@ class TimedTable:
         coming = self._changes[np.searchsorted(self._changes, rows.first, side="right")]
         urgent = np.lexsort((coming - rows.last, ends.reach > 0))
         spread = (rows.last - rows.first) * (1 if self._longest else -1)
-        with budget.at_most(TREES_SHARE * budget.remaining):
+        with budget.at_most(TABLES.trees_share * budget.remaining):
             for own in self._blocks(urgent[: most + np.count_nonzero(ends.reach <= 0)]):
                 when = ints(rows.first[own]), ends.reach[own], ints(spread[own])
                 departures = Departures(ends.sources[own], *when)

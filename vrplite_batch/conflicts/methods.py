@@ -18,17 +18,9 @@ from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.obstacles import Obstacle, cannot_pass, collisions
 from vrplite_batch.conflicts.search.workers import Workers
 from vrplite_batch.conflicts.track import Track
+from vrplite_batch.conflicts.tuning import TURNS
 from vrplite_batch.model.arrays import Floats, Ints
 from vrplite_batch.model.problem import UNREACHABLE
-
-FIRST_EPOCH, LONGEST_EPOCH = 0.01, 0.5  # seconds
-# Of the time left, without progress. The bound then helps, and may show that there is no plan.
-FIRST_PLAN_SHARE = 0.2
-# Rounds of the search. All but the last are for each agent.
-FIRST_ROUNDS, FOLLOWING_ROUNDS, FRUITLESS_ROUNDS, COUNTED_EPOCH = 50, 500, 20_000, 500
-FIRST_LPS = 40  # for the prices that guide the lockstep
-LONG_TURN, SHORT_TURN = 1.0, 0.1  # seconds
-HOPELESS_GAP, HOPELESS_TURN = 0.04, 6  # from this gap the bound has one epoch in so many
 
 
 class TrackSolver:
@@ -36,7 +28,7 @@ class TrackSolver:
         self.incumbent, self._most_moves = incumbent, _most_moves(incumbent.track, longest_order)
         if incumbent.plan:
             self._most_moves = max(self._most_moves, *map(len, incumbent.plan.paths))
-        self._workers, self._seconds = Workers(incumbent, self._most_moves), FIRST_EPOCH
+        self._workers, self._seconds = Workers(incumbent, self._most_moves), TURNS.first_epoch
         if incumbent.plan:
             self._workers.adopt(incumbent.plan.paths)
         self._agents = incumbent.track.vehicles + incumbent.track.passengers
@@ -56,13 +48,15 @@ class TrackSolver:
         while not (workers.is_clear or incumbent.finished):
             if workers.closest.suspects < fewest:
                 fewest = workers.closest.suspects
-                until = budget.elapsed + FIRST_PLAN_SHARE * budget.remaining
+                until = budget.elapsed + TURNS.first_plan_share * budget.remaining
             workers.work(
-                np.inf if incumbent.settings.counted else self._epoch_seconds(), COUNTED_EPOCH
+                np.inf if incumbent.settings.counted else self._epoch_seconds(), TURNS.counted_epoch
             )
             stuck = workers.closest.suspects >= fewest and not incumbent.settings.counted
             late = stuck and budget.elapsed > until
-            if not workers.is_clear and (late or workers.fruitless > FIRST_ROUNDS * self._agents):
+            if not workers.is_clear and (
+                late or workers.fruitless > TURNS.first_rounds * self._agents
+            ):
                 self._look_for_impasse()
                 return
 
@@ -71,10 +65,10 @@ class TrackSolver:
         incumbent, workers = self.incumbent, self._workers
         self.route(orders)
         while not incumbent.finished:
-            if incumbent.plan and workers.fruitless > FOLLOWING_ROUNDS * self._agents:
+            if incumbent.plan and workers.fruitless > TURNS.following_rounds * self._agents:
                 return
             workers.work(
-                np.inf if incumbent.settings.counted else self._epoch_seconds(), COUNTED_EPOCH
+                np.inf if incumbent.settings.counted else self._epoch_seconds(), TURNS.counted_epoch
             )
 
     def enumerated(self) -> Orders | None:
@@ -95,7 +89,9 @@ class TrackSolver:
         repeatable = incumbent.plan if settings.counted else None
         if not incumbent.finished and settings.method != "search":
             self._bound(first_prices)
-        patience = FRUITLESS_ROUNDS if settings.method in ("auto", "search") else FIRST_ROUNDS
+        patience = (
+            TURNS.fruitless_rounds if settings.method in ("auto", "search") else TURNS.first_rounds
+        )
         while not (incumbent.finished or self.exhausted):
             self._workers.work(self._epoch_seconds())
             self.exhausted = (
@@ -105,9 +101,9 @@ class TrackSolver:
             incumbent.return_to(repeatable)
 
     def _count_out(self, rounds: int) -> None:
-        for done in range(0, rounds, COUNTED_EPOCH):
+        for done in range(0, rounds, TURNS.counted_epoch):
             if not self.incumbent.finished:
-                self._workers.work(np.inf, min(COUNTED_EPOCH, rounds - done))
+                self._workers.work(np.inf, min(TURNS.counted_epoch, rounds - done))
 
     def _bound(self, first_prices: Floats) -> None:
         incumbent, workers, method = self.incumbent, self._workers, self.incumbent.settings.method
@@ -135,10 +131,10 @@ class TrackSolver:
         while not (ended or incumbent.finished):
             seconds = self._epoch_seconds()
             workers.work_beside(partial(advance, seconds), seconds)
-            hopeless = method == "auto" and incumbent.gap > HOPELESS_GAP
+            hopeless = method == "auto" and incumbent.gap > TURNS.hopeless_gap
             hopeless &= not suits_russian_dolls(incumbent.track)  # which also make the best plans
-            for _ in range((HOPELESS_TURN - 1) * hopeless):
-                if not incumbent.finished and workers.fruitless < FRUITLESS_ROUNDS:
+            for _ in range((TURNS.hopeless_turn - 1) * hopeless):
+                if not incumbent.finished and workers.fruitless < TURNS.fruitless_rounds:
                     workers.work(seconds)
 
     def _bounding(self, enumerated: Orders, first_prices: Floats) -> Iterator[None]:
@@ -150,7 +146,7 @@ class TrackSolver:
         tree = Tree(incumbent, pricer, branches=method != "column_generation").steps()
         if method == "auto":
             if suits_lockstep(incumbent.track):
-                yield from islice(tree, FIRST_LPS)
+                yield from islice(tree, TURNS.first_lps)
                 yield from in_lockstep(incumbent, enumerated)
             if suits_russian_dolls(incumbent.track):
                 yield from self._stronger(
@@ -160,7 +156,7 @@ class TrackSolver:
 
     def _stronger(self, *rivals: Iterator[None]) -> Iterator[None]:
         """They take turns, and whichever last raised the bound has the longer ones."""
-        incumbent, turns = self.incumbent, dict.fromkeys(rivals, LONG_TURN)
+        incumbent, turns = self.incumbent, dict.fromkeys(rivals, TURNS.long_turn)
         while len(turns) > 1:
             for steps, seconds in list(turns.items())[::-1]:
                 before, until = incumbent.lower_bound, incumbent.budget.elapsed + seconds
@@ -171,12 +167,12 @@ class TrackSolver:
                 else:
                     del turns[steps]
                 if incumbent.lower_bound > before and steps in turns:
-                    turns = dict.fromkeys(turns, SHORT_TURN) | {steps: LONG_TURN}
+                    turns = dict.fromkeys(turns, TURNS.short_turn) | {steps: TURNS.long_turn}
         for steps in turns:
             yield from steps
 
     def _epoch_seconds(self) -> float:
-        self._seconds = min(1.3 * self._seconds, LONGEST_EPOCH)
+        self._seconds = min(1.3 * self._seconds, TURNS.longest_epoch)
         return self._seconds
 
     def _look_for_impasse(self) -> None:

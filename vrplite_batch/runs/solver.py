@@ -6,8 +6,8 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 
 from vrplite_batch.budget import Budget, usable_cores
-from vrplite_batch.compile.preparing import MOST_HAULS_ON_STATES
 from vrplite_batch.compile.records import whole_problem
+from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.kernels.decorators import load_kernels
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.given_plan import GivenPlan
@@ -74,7 +74,7 @@ def _unused_packages(case: Case, given: GivenPlan | None) -> tuple[str, ...]:
 
 def _may_limit_few_hauls(case: Case) -> bool:
     return (
-        len(case.passengers) <= MOST_HAULS_ON_STATES
+        len(case.passengers) <= TABLES.hauls_on_states
         and with_shortcuts(whole_problem(case)).has_limits
     )
 

@@ -15,7 +15,7 @@ from vrplite_batch.network.profiles import Profiler
 from vrplite_batch.schedule.driving import REST
 from vrplite_batch.solving.route.packed import Route, Schedule, pack, schedules_of
 
-MOST_TICKS = 30_000_000
+MOST_TICKS = 30_000_000  # in the table of one route
 
 
 class RouteAlone(NamedTuple):

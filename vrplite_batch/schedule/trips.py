@@ -24,7 +24,7 @@ from vrplite_batch.schedule.holding import Holds, free_holds, ride_spans
 from vrplite_batch.solving.route.packed import Route, Schedule, pack, schedules_of
 
 MOST_PASSES = 200
-RETIMING_SECONDS = 8e-4
+RETIMING_SECONDS = 8e-4  # that may be spent for each stop, beyond the usual overtime
 
 
 class TripBuilder:

@@ -22,9 +22,9 @@ from vrplite_batch.conflicts.bounds.low_level import (
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.paths import make_plan
 from vrplite_batch.conflicts.track import Track
+from vrplite_batch.conflicts.tuning import PATH_BOUNDS
 
-FIRST_NODES, GROWTH, MOST_NODES = 30, 4, 500_000  # for each doll, from pass to pass
-NODES_PER_PLACE = 8  # in the beam
+MOST_NODES = 500_000
 MOST_VEHICLES = 200
 
 
@@ -48,19 +48,24 @@ class RussianDollSearch:
 
     def steps(self) -> Iterator[None]:
         """Pauses after each node. Each pass begins with a plan by a wider beam."""
-        incumbent, nodes, widening = self._incumbent, FIRST_NODES, True
+        incumbent, nodes, widening = self._incumbent, PATH_BOUNDS.first_nodes, True
         while self._solved and nodes <= MOST_NODES:
             if widening:
                 before = incumbent.plan
-                yield from dispatch(incumbent, self._low_level, nodes // NODES_PER_PLACE)
-                widening = incumbent.plan is not before or nodes <= GROWTH * FIRST_NODES
+                yield from dispatch(
+                    incumbent, self._low_level, nodes // PATH_BOUNDS.nodes_per_place
+                )
+                widening = (
+                    incumbent.plan is not before
+                    or nodes <= PATH_BOUNDS.node_growth * PATH_BOUNDS.first_nodes
+                )
             for rank in range(self._solved - 1, -1, -1):
                 bound = incumbent.rounded((yield from self._search(rank, nodes)))
                 with_earlier = bound + self._idle[: rank + 1] - self._idle[rank]
                 self._least[: rank + 1] = np.maximum(self._least[: rank + 1], with_earlier)
                 if incumbent.raise_bound("conflict_search", self._least[0]):
                     incumbent.record("conflict_search", nodes=nodes)
-            nodes *= GROWTH
+            nodes *= PATH_BOUNDS.node_growth
 
     def _search(self, rank: int, nodes: int) -> Generator[None, None, float]:
         """Best first, among the vehicles from this rank on. Returns their bound."""

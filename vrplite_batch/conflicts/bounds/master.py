@@ -15,11 +15,11 @@ from vrplite_batch.conflicts.bounds.pricer import Prices
 from vrplite_batch.conflicts.bounds.prices import SLACK, crowded_keys, section_of
 from vrplite_batch.conflicts.paths import Path
 from vrplite_batch.conflicts.track import Track
+from vrplite_batch.conflicts.tuning import PATH_BOUNDS
 from vrplite_batch.highs import new_highs
 from vrplite_batch.model.arrays import Flags, Floats, Longs, ints
 
 SLICE_SECONDS = 0.2  # HiGHS cannot poll, so it is stopped and resumed
-SPARE_COLUMNS, SPARE_ROWS = 300, 300  # beyond those in use, at which the others are dropped
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,14 +123,14 @@ class Master:
     def slim(self, lp: LpSolution) -> None:
         """Drops the dearest paths and the emptiest rows once they are many. They may come back."""
         tight = int((lp.room < SLACK).sum())
-        if len(self._keys) > 2 * tight + SPARE_ROWS:
-            dropped = _greatest(lp.room, tight + SPARE_ROWS // 2)
+        if len(self._keys) > 2 * tight + PATH_BOUNDS.spare_rows:
+            dropped = _greatest(lp.room, tight + PATH_BOUNDS.spare_rows // 2)
             self._highs.deleteRows(int(dropped.sum()), ints(self._fixed + np.flatnonzero(dropped)))
             self._keys = self._keys[~dropped]
         badness = np.where(self.columns.obeying(self._rules), lp.reduced_costs, 1.0)
         useful = int((badness < SLACK).sum())
-        if len(badness) > 2 * useful + SPARE_COLUMNS:
-            dropped = _greatest(badness, useful + SPARE_COLUMNS // 2)
+        if len(badness) > 2 * useful + PATH_BOUNDS.spare_columns:
+            dropped = _greatest(badness, useful + PATH_BOUNDS.spare_columns // 2)
             self._highs.deleteCols(int(dropped.sum()), ints(self._fixed + np.flatnonzero(dropped)))
             self.columns = self.columns.take(~dropped)
             pairs = zip(self.columns.vehicle.tolist(), self.columns.paths, strict=True)

@@ -12,12 +12,12 @@ from vrplite_batch.conflicts.bounds.prices import PriceTable, price_table, secti
 from vrplite_batch.conflicts.labels import EFFORT, Labels, new_labels
 from vrplite_batch.conflicts.paths import MOVE, Path, PathTable
 from vrplite_batch.conflicts.track import Track
+from vrplite_batch.conflicts.tuning import PATH_BOUNDS
 from vrplite_batch.kernels.decorators import inline, kernel, view
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints, IntTable, Longs
 from vrplite_batch.model.stops import agent_of, is_first
 
-MOST_EFFORT = 3_000_000  # labels for one vehicle, after which its other orders count at free cost
 ROUNDING = 1e-13
 
 
@@ -107,7 +107,7 @@ def _price(
         while size and queue[0].key < best:
             floor, order = queue[0].key, _order(enumerated, queue[0].index)
             size, earned = pop(queue, size), _earnings(duals, vehicle, order)
-            if halt[0] or labels.tally[EFFORT] > effort + MOST_EFFORT:
+            if halt[0] or labels.tally[EFFORT] > effort + PATH_BOUNDS.most_effort:
                 offers.least[vehicle] = min(offers.least[vehicle], floor)
                 break
             ends, path = duals.ends[vehicle], offers.paths[vehicle]

@@ -9,16 +9,15 @@ from vrplite_batch.conflicts.bounds.columns import Columns, Restrictions, make_c
 from vrplite_batch.conflicts.bounds.pricer import Pricer, Prices
 from vrplite_batch.conflicts.bounds.prices import crowded_keys, section_of, tick_of
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
+from vrplite_batch.conflicts.tuning import PATH_BOUNDS
 from vrplite_batch.model.arrays import Floats, Ints, Longs
 from vrplite_batch.model.solution import LagrangianRecord, TollRecord
 from vrplite_batch.solving.bounds.step_size import StepSize
 
-PATIENCE = 5  # iterations without a better bound, after which Polyak's steps are halved
-
 
 def relax(incumbent: TrackIncumbent, pricer: Pricer, first_prices: Floats) -> Iterator[None]:
     """Pauses after each iteration."""
-    track, step = incumbent.track, StepSize(incumbent.settings, PATIENCE)
+    track, step = incumbent.track, StepSize(incumbent.settings, PATH_BOUNDS.polyak_patience)
     prices = Prices(first_prices.clip(max=track.penalties), np.empty(0, np.int64), np.empty(0))
     for _ in range(incumbent.settings.lagrangian_iterations):
         bound, paths = pricer.price(

@@ -14,9 +14,9 @@ from vrplite_batch.conflicts.bounds.pricer import Pricer
 from vrplite_batch.conflicts.bounds.prices import SLACK
 from vrplite_batch.conflicts.incumbent import TrackIncumbent
 from vrplite_batch.conflicts.paths import make_plan
+from vrplite_batch.conflicts.tuning import PATH_BOUNDS
 
-# What a ghost costs above its vehicle, in units. While that is low, so are the tolls.
-FIRST_BIG_M, GROWTH, LAST_BIG_M = 8.0, 4.0, 1e9
+LAST_BIG_M = 1e9  # in units: what an artificial column may cost above its vehicle
 LEAST_GAIN = 1e-5  # in units: for a path to be worth adding
 
 
@@ -36,7 +36,7 @@ class Tree:
         self._numbers = count(0, -1)  # of equal bounds, the latest first
         self._open = [Node(-np.inf, next(self._numbers), Restrictions.none(track))]
         self._undecided = np.inf  # the least bound of the nodes that could not be finished
-        self._big_m = FIRST_BIG_M * track.unit
+        self._big_m = PATH_BOUNDS.first_big_m * track.unit
         self.nodes = 0  # finished
 
     def steps(self) -> Iterator[None]:
@@ -79,7 +79,7 @@ class Tree:
                 return lp
             if big_m > LAST_BIG_M * unit:
                 break
-            master.restrict(node.rules, big_m := GROWTH * big_m)
+            master.restrict(node.rules, big_m := PATH_BOUNDS.big_m_growth * big_m)
         return None
 
     def _branch(self, node: Node, lp: LpSolution | None) -> None:

@@ -13,17 +13,16 @@ from vrplite_batch.conflicts.search.working_plan import (
     spare_row,
 )
 from vrplite_batch.conflicts.track import Track
+from vrplite_batch.conflicts.tuning import LNS
 from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper
-
-DRAWS = 3
 
 
 @helper
 def delayed_vehicle(track: Track, plan: WorkingPlan) -> int:
     """At random, but rather one that others have made dearer."""
     chosen, most = 0, -1.0
-    for _ in range(DRAWS):
+    for _ in range(LNS.draws):
         vehicle = below(plan.stream, track.vehicles)
         delay = plan.runs[vehicle].cost - plan.runs[vehicle].free_cost
         if delay > most:

@@ -21,6 +21,7 @@ from vrplite_batch.conflicts.search.working_plan import (
     shuffle,
 )
 from vrplite_batch.conflicts.track import Track
+from vrplite_batch.conflicts.tuning import LNS
 from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, kernel
 from vrplite_batch.model.arrays import Flags, FloatTable
@@ -29,8 +30,6 @@ BLOCKERS, NEIGHBOURS, STRANGERS, REINSERT, TAILS = range(5)
 SIZES = (1, 2, 4, 8, 16)
 TACTICS = 5 * len(SIZES)
 GAIN, WORK = range(2)
-FADING, CURIOSITY = 0.999, 0.15
-LEAST_WORK = 50  # in labels: what a round costs without any
 
 
 @helper
@@ -38,8 +37,8 @@ def _choose(track: Track, plan: WorkingPlan, merits: FloatTable) -> int:
     """A kind of group and a size, mostly by what each has lately gained for its work."""
     count = TACTICS if track.passengers and not track.frozen else REINSERT * len(SIZES)
     total, chosen = 0.0, below(plan.stream, count)
-    for tactic in range(count * (uniform(plan.stream) > CURIOSITY)):
-        merit = (merits[tactic, GAIN] + 0.1 * track.unit) / (merits[tactic, WORK] + LEAST_WORK)
+    for tactic in range(count * (uniform(plan.stream) > LNS.curiosity)):
+        merit = (merits[tactic, GAIN] + 0.1 * track.unit) / (merits[tactic, WORK] + LNS.least_work)
         total += merit
         if uniform(plan.stream) * total < merit:
             chosen = tactic
@@ -104,7 +103,7 @@ def improve(track: Track, plan: WorkingPlan, merits: FloatTable, rounds: int, ha
         tactic, effort = _choose(track, plan, merits), plan.labels.tally[EFFORT]
         _gather(track, plan, tactic // len(SIZES), SIZES[tactic % len(SIZES)])
         gain = _replan(track, plan)
-        work = plan.labels.tally[EFFORT] - effort + LEAST_WORK
-        merits[tactic, GAIN] = FADING * merits[tactic, GAIN] + max(gain, 0.0)
-        merits[tactic, WORK] = FADING * merits[tactic, WORK] + work
+        work = plan.labels.tally[EFFORT] - effort + LNS.least_work
+        merits[tactic, GAIN] = LNS.fading * merits[tactic, GAIN] + max(gain, 0.0)
+        merits[tactic, WORK] = LNS.fading * merits[tactic, WORK] + work
     return rounds

@@ -19,14 +19,13 @@ from vrplite_batch.conflicts.search.working_plan import (
     shuffle,
 )
 from vrplite_batch.conflicts.track import Track
+from vrplite_batch.conflicts.tuning import LNS
 from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, kernel
 from vrplite_batch.model.arrays import Flags, Ints
 from vrplite_batch.model.stops import agent_of
 
-PATIENCE = 12  # failures after which a vehicle gives up a request
 SIZES = (2, 4, 8, 8)
-STUMBLE = 0.01  # the chance to keep more collisions, without which a knot may never come loose
 
 
 @helper
@@ -96,11 +95,11 @@ def repair(track: Track, plan: WorkingPlan, rounds: int, halt: Flags) -> int:
         allowed, pairs = _gather(track, plan, vehicle), 0
         before, culprit = allowed, plan.members[below(plan.stream, min(plan.size[0], 2))]
         run = plan.runs[culprit]
-        if run.stops and run.failures >= PATIENCE and not track.frozen:
+        if run.stops and run.failures >= LNS.patience and not track.frozen:
             stop = order_in(plan, culprit)[below(plan.stream, run.stops)]
             take_out(track, plan, culprit, agent_of(stop))
-            allowed -= run.failures < 3 * PATIENCE
-        allowed += uniform(plan.stream) < STUMBLE
+            allowed -= run.failures < 3 * LNS.patience
+        allowed += uniform(plan.stream) < LNS.stumble
         for member in shuffle(plan):
             met = _place(track, plan, member)
             pairs += met
@@ -108,7 +107,7 @@ def repair(track: Track, plan: WorkingPlan, rounds: int, halt: Flags) -> int:
                 pairs = allowed + 1
                 lift(track, plan)
                 break
-        gave_up = pairs <= allowed and run.failures >= PATIENCE
+        gave_up = pairs <= allowed and run.failures >= LNS.patience
         run.failures = 0 if gave_up or pairs < before else run.failures + 1
         disband(track, plan, pairs <= allowed)
     return rounds

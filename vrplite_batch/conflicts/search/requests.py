@@ -13,14 +13,11 @@ from vrplite_batch.conflicts.search.working_plan import (
     spare_row,
 )
 from vrplite_batch.conflicts.track import Track
+from vrplite_batch.conflicts.tuning import LNS
 from vrplite_batch.kernels.bits import below, uniform
 from vrplite_batch.kernels.decorators import helper, view
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.stops import PICKUP, agent_of, first_stop, second_stop
-
-TRIED_VEHICLES = 6
-TRIED_POSITIONS = 600  # in each of them
-BLINK = 0.1
 
 
 @helper
@@ -60,10 +57,10 @@ def _cheapest_insertion(
         first = (turn + offset) % (len(order) + 1)
         for second in range(first, len(order) + 1 if paired else first + 1):
             tried, tries = _with(track, order, passenger, first, second, spare), tries + 1
-            if tries > TRIED_POSITIONS or not has_room(track, vehicle, tried):
+            if tries > LNS.tried_positions or not has_room(track, vehicle, tried):
                 break
             added = free_cost(track, vehicle, tried) - plan.runs[vehicle].free_cost
-            if added < best[0] and uniform(plan.stream) > BLINK:
+            if added < best[0] and uniform(plan.stream) > LNS.blink_rate:
                 best = added, first, second
     return best
 
@@ -72,7 +69,7 @@ def _cheapest_insertion(
 def _put_in(track: Track, plan: WorkingPlan, passenger: int) -> None:
     """With a member or one of a few other vehicles, if that beats the penalty."""
     least, chosen, first, second = track.stops[first_stop(passenger)].charge, NONE, 0, 0
-    turn, left = below(plan.stream, track.vehicles), 1 + below(plan.stream, TRIED_VEHICLES)
+    turn, left = below(plan.stream, track.vehicles), 1 + below(plan.stream, LNS.tried_vehicles)
     for offset in range(track.vehicles):
         vehicle = (turn + offset) % track.vehicles
         grouped = plan.runs[vehicle].grouped
@@ -150,7 +147,7 @@ def swap_tails(track: Track, plan: WorkingPlan, one: int) -> None:
     path, spare = path_in(plan, one), plan.orders[spare_row(plan)]
     time, least, chosen = path[below(plan.stream, len(path))].time, np.inf, NONE
     cut = _empty_before(track, plan, one, time)
-    for _ in range(2 * TRIED_VEHICLES):
+    for _ in range(2 * LNS.tried_vehicles):
         other = below(plan.stream, track.vehicles)
         its = _empty_before(track, plan, other, time)
         own, others = order_in(plan, one), order_in(plan, other)

@@ -14,7 +14,7 @@ END_OF_TIME = 2**31 - 1
 STALE = 0
 FIRST_ROOM = 8
 
-# A section's part of Timetable.holds. It moves to a larger one when it is full.
+# A section's part of Reservations.holds. It moves to a larger one when it is full.
 BLOCK = record(first=np.int32, count=np.int32, room=np.int32, segments=np.int32)
 
 

@@ -30,6 +30,7 @@ from vrplite_batch.conflicts.search.reservations import (
     segment_at,
 )
 from vrplite_batch.conflicts.track import Track, departure_before
+from vrplite_batch.conflicts.tuning import LNS
 from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, Longs
@@ -39,8 +40,6 @@ FORBIDDEN = 1e30
 LAST_RESORT = -1.0
 """Costs of a collision: too high to be paid, and just above what any way round costs."""
 
-FEW_STOPS = 4  # up to here the path is the cheapest; a longer one is found stop by stop
-TRIED_DEPARTURES = 8  # on each side of the one that is best on an empty track
 TIE = 0.01
 
 
@@ -164,7 +163,9 @@ def _start(
     _enter(track, table, labels, terms, vehicle, origin.opens)
     if origin.closes > origin.opens:
         best = best_departure(track, vehicle, order)[0]
-        for leave in range(best - TRIED_DEPARTURES * step, best + TRIED_DEPARTURES * step, step):
+        for leave in range(
+            best - LNS.tried_departures * step, best + LNS.tried_departures * step, step
+        ):
             if origin.opens < leave <= origin.closes:
                 _enter(track, table, labels, terms, vehicle, leave)
     segment = segment_at(track, table, track.node_section[origin.place], origin.opens) + 1
@@ -188,7 +189,7 @@ def route(
     """Writes a path that costs at most so much with its collisions. Returns its length, or 0."""
     ticks, last = begin_search(track, labels, vehicle, order, FOREVER) + 1, len(order)
     scale = track.unit * (ticks + track.headway + 10)
-    haste = 10 * scale * (last > FEW_STOPS)
+    haste = 10 * scale * (last > LNS.few_stops)
     if collision_cost == LAST_RESORT:
         collision_cost = 1000 * scale * (last + 1)
     terms = Terms(collision_cost, min(most, FORBIDDEN / 2), haste, TIE * track.unit / ticks)

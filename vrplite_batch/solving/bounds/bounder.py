@@ -15,6 +15,7 @@ from vrplite_batch.solving.bounds.timeless import (
     can_be_simplified,
     loads_decide,
 )
+from vrplite_batch.solving.bounds.tuning import ASCENT
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.master.start import guess_prices, root_node
@@ -22,20 +23,14 @@ from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.pricing.choosing import check_graph, new_pricer
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph
-from vrplite_batch.solving.pricing.ng.pricer import FEW_LINKS, HaulPricer
+from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import thinned_graph
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
 from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer
 from vrplite_batch.solving.pricing.subproblem import Graph
+from vrplite_batch.solving.pricing.tuning import NG
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import vehicles_come_first
-
-POOL_COLUMNS = 20_000
-MOST_ROUNDS = 150
-HEAVY_LINKS = 250_000  # from here the first rounds run on a thinned graph
-# Prices that are too high cost the bound once for every vehicle; too low, only once. So a guess is
-# scaled down, and so are prices that have met only the thinned graph's routes.
-GUESS_SCALE, THINNED_SCALE = 0.8, 0.95
 
 
 class Bounder:
@@ -50,7 +45,7 @@ class Bounder:
         self._split_guess = Duals(prices, np.zeros(incumbent.fleet.types))
         shared_out = prices + self._fixed_cost * used / len(prices)
         self._guess = replace(self._split_guess, prices=np.minimum(shared_out, self._penalties))
-        self._columns = incumbent.pool.latest(incumbent.relaxed, POOL_COLUMNS)
+        self._columns = incumbent.pool.latest(incumbent.relaxed, ASCENT.pool_columns)
         self._ascent: Ascent | None = None
         self.for_diving: Ascent | None = None  # a settled ascent on the lightest graph
         self._flowed = False
@@ -62,16 +57,19 @@ class Bounder:
             self.ascend_on_hauls()
             return
         everyone = np.ones(len(self._penalties), dtype=np.bool_)
-        prices = self._scaled(self._guess.prices, GUESS_SCALE)
+        prices = self._scaled(self._guess.prices, ASCENT.guess_scale)
         ascent = Ascent(
             self.pricer, self.graph, self._columns, prices, everyone, incumbent.fleet.count.copy()
         )
-        heavy = isinstance(self.graph, StateGraph) and len(self.graph.out) > HEAVY_LINKS
+        heavy = isinstance(self.graph, StateGraph) and len(self.graph.out) > ASCENT.heavy_links
         if heavy and (light := thinned_graph(incumbent.relaxed, budget)):
             rough = replace(ascent, pricer=StatePricer(incumbent), graph=light)
             with budget.at_most(budget.remaining / 2):
                 self._rise(rough)
-            ascent.columns, ascent.prices = rough.columns, self._scaled(rough.prices, THINNED_SCALE)
+            ascent.columns, ascent.prices = (
+                rough.columns,
+                self._scaled(rough.prices, ASCENT.thinned_scale),
+            )
             ascent.radius, ascent.smoothing = rough.radius / 2, rough.smoothing
         with budget.at_most(0.85 * budget.remaining):
             self._rise(ascent)
@@ -86,7 +84,7 @@ class Bounder:
         self._ascent = haul_ascent.ascent
         if not can_be_simplified(self.incumbent.relaxed):
             return haul_ascent if haul_ascent.begin() else None
-        if (self.graph.size <= FEW_LINKS or haul_ascent.is_affordable()) and haul_ascent.begin():
+        if (self.graph.size <= NG.few_links or haul_ascent.is_affordable()) and haul_ascent.begin():
             return haul_ascent
         self.pricer.free_memory()
         if loads_decide(self.incumbent):
@@ -103,7 +101,7 @@ class Bounder:
 
     def _rise(self, ascent: Ascent) -> None:
         incumbent, budget, longest = self.incumbent, self.incumbent.budget, 0.0
-        for _ in range(MOST_ROUNDS):
+        for _ in range(ASCENT.most_rounds):
             if incumbent.finished or budget.remaining < longest / 2:
                 return
             began = budget.elapsed

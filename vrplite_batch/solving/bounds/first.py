@@ -7,12 +7,11 @@ from vrplite_batch.model.problem import Problem, one_at_each_place
 from vrplite_batch.model.stops import LINE_HAUL
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.relaxations.relaxation import passenger_visiting_costs
-from vrplite_batch.solving.bounds.successors import ROUNDS, bound_by_successors
+from vrplite_batch.solving.bounds.successors import bound_by_successors
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.fleet import steady_fleet
 from vrplite_batch.solving.route.plan import route_sums
-
-SHARE = 0.05  # of the time left, for each try
 
 
 def bound_at_once(incumbent: RoadIncumbent) -> None:
@@ -26,8 +25,8 @@ def bound_at_once(incumbent: RoadIncumbent) -> None:
     shares = _trip_shares(problem)
     if shares.any() and incumbent.passes_check(Bound.TRIP_SHARES, route_sums(plan, shares)):
         incumbent.raise_bound(Bound.TRIP_SHARES, shares.sum())
-    for rounds in (0, ROUNDS):
-        with budget.at_most(SHARE * budget.remaining):
+    for rounds in (0, RELAX.successor_rounds):
+        with budget.at_most(RELAX.first_bound_share * budget.remaining):
             bound_by_successors(incumbent, rounds)
         if incumbent.lower_bound > incumbent.fleet.total_idle_cost + incumbent.tolerance:
             return

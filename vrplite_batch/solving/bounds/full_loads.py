@@ -8,19 +8,19 @@ import scipy
 
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.validity import Bound
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import passengers_on
 
-LEAST_LOADS, LOOSE_WINDOW = 30, 10  # the window is in rides
 MOST_ASSIGNED = 3000
 
 
 def are_loose_full_loads(problem: Problem) -> bool:
     first, second = problem.first_stops, problem.second_stops
-    if problem.passengers < LEAST_LOADS:
+    if problem.passengers < RELAX.least_full_loads:
         return False
     ride = np.median(problem.ticks(first, second))
-    loose = np.median(first["closes"] - first["opens"]) > LOOSE_WINDOW * ride
+    loose = np.median(first["closes"] - first["opens"]) > RELAX.loose_window * ride
     return bool(loose) and _ride_alone(problem)
 
 

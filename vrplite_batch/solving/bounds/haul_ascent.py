@@ -16,6 +16,7 @@ from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
+from vrplite_batch.solving.bounds.tuning import HAUL_ASCENT
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph, ticks_between
 from vrplite_batch.solving.pricing.ng.pricer import (
@@ -30,24 +31,14 @@ from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes, join
 from vrplite_batch.solving.route.plan import fixed_costs
 
-FIRST_SMOOTHING, LAST_SMOOTHING, ACCURACY = 0.003, 0.001, 0.004  # shares of what a route costs
-RADIUS, HARDEN = 0.2, 0.97
-FIRST_SHARE = 0.8  # of the plan's cost, shared out as the first prices
-MOST_ROUNDS = 80
-ROUGH_ROUNDS_BETWEEN = 3
-FIRST_MARGIN, LAST_MARGIN = 0.96, 0.996  # factors on the prices of exact rounds
-RETREAT = 0.99  # another such factor, after each exact round that overflows
-MOST_EXACT_ROUNDS, SECURING_ROUNDS = 12, 3
-ROUTES_CHECKED_FOR_CYCLES = 4  # for each vehicle in use
-COLUMNS_PER_HAUL, LEAST_COLUMNS = 10, 3000
-
 
 class HaulAscent:
     def __init__(self, pricer: HaulPricer, graph: HaulGraph) -> None:
         self._pricer, self._incumbent = pricer, pricer.incumbent
         incumbent, prices = pricer.incumbent, first_prices(pricer.incumbent, graph)
         columns = incumbent.pool.latest(
-            incumbent.relaxed, LEAST_COLUMNS + COLUMNS_PER_HAUL * len(prices)
+            incumbent.relaxed,
+            HAUL_ASCENT.least_columns + HAUL_ASCENT.columns_per_haul * len(prices),
         )
         everyone, free = np.ones(len(prices), dtype=np.bool_), incumbent.fleet.count.copy()
         self.ascent = Ascent(pricer, graph, columns, prices, everyone, free, proximal=True)
@@ -55,8 +46,8 @@ class HaulAscent:
         self._routes = max(len(incumbent.plan.used), 1)
         self._route_cost = max(incumbent.plan.routing_cost / self._routes, 1e-6)
         self.amounts = np.zeros(self.ascent.columns.size)  # how much of each column is in use
-        self._accuracy = ACCURACY * self._route_cost * self._routes
-        self._smoothing, self._retreat = FIRST_SMOOTHING, 1.0
+        self._accuracy = HAUL_ASCENT.accuracy * self._route_cost * self._routes
+        self._smoothing, self._retreat = HAUL_ASCENT.first_smoothing, 1.0
         self.exact_seconds = math.inf  # that the last exact round took
 
     def is_affordable(self) -> bool:
@@ -74,7 +65,7 @@ class HaulAscent:
         with budget.at_most(0.2 * budget.remaining):
             self._settle(ROUGH)
         with budget.at_most(0.7 * budget.remaining):
-            self._secure(FIRST_MARGIN)
+            self._secure(HAUL_ASCENT.first_margin)
         return self.exact_seconds < math.inf
 
     def finish(self) -> None:
@@ -89,8 +80,8 @@ class HaulAscent:
             self._settle(NARROW_BEAM)
             with budget.at_most(0.5 * budget.remaining):
                 self._settle(WIDE_BEAM)
-        for _ in range(MOST_EXACT_ROUNDS):
-            if budget.remaining < SECURING_ROUNDS * self.exact_seconds:
+        for _ in range(HAUL_ASCENT.most_exact_rounds):
+            if budget.remaining < HAUL_ASCENT.securing_rounds * self.exact_seconds:
                 break
             self._confirm(1.0)
             if self._incumbent.finished or self._is_confirmed():
@@ -98,22 +89,25 @@ class HaulAscent:
             with budget.at_most(self.exact_seconds / 2):
                 self._optimise()
                 self._settle(NARROW_BEAM)
-        self._secure(LAST_MARGIN)
+        self._secure(HAUL_ASCENT.last_margin)
 
     def _settle(self, level: int) -> None:
         """Ascends until this level of pricing finds little, and the prices have stopped rising."""
-        for _ in range(MOST_ROUNDS):
+        for _ in range(HAUL_ASCENT.most_rounds):
             before = self.ascent.income
             excess = self._round(level)
-            for _ in range(ROUGH_ROUNDS_BETWEEN if level > ROUGH else 0):
+            for _ in range(HAUL_ASCENT.rough_rounds if level > ROUGH else 0):
                 self._round(ROUGH)
             rise = abs(self.ascent.income - before) / self._routes
-            if self._incumbent.finished or max(excess, 4 * rise) < ACCURACY * self._route_cost:
+            if (
+                self._incumbent.finished
+                or max(excess, 4 * rise) < HAUL_ASCENT.accuracy * self._route_cost
+            ):
                 return
 
     def _secure(self, margin: float) -> None:
         """Lowers all prices alike until no route beats them, which is quick but costs more."""
-        for turn in range(1, SECURING_ROUNDS + 1):
+        for turn in range(1, HAUL_ASCENT.securing_rounds + 1):
             if self._incumbent.finished or self._confirm(margin**turn) < self._accuracy:
                 return
 
@@ -123,7 +117,7 @@ class HaulAscent:
 
     def _forbid_cycles(self) -> bool:
         """Those of the routes most in use. True if there were any."""
-        ascent, most = self.ascent, ROUTES_CHECKED_FOR_CYCLES * self._routes
+        ascent, most = self.ascent, HAUL_ASCENT.routes_checked * self._routes
         if not self._pricer.forbid_cycles(ascent.columns.take(np.argsort(-self.amounts)[:most])):
             return False
         kept = self._pricer.admits(ascent.columns)
@@ -137,7 +131,9 @@ class HaulAscent:
         duals = self._safe_duals(margin * self._retreat)
         priced = self._pricer.price_at(master.subproblem(ascent.graph, duals), EXACT)
         if not priced.exact:
-            self._retreat *= 1.0 if budget.spent else RETREAT  # lower prices make fewer labels
+            self._retreat *= (
+                1.0 if budget.spent else HAUL_ASCENT.retreat
+            )  # lower prices make fewer labels
             return math.inf
         self.exact_seconds = budget.elapsed - began
         # Lowering the least fleet's dual costs that fleet once; a route that pays, the whole fleet.
@@ -160,13 +156,13 @@ class HaulAscent:
             ascent.master.subproblem(ascent.graph, ascent.duals()), level
         )
         self._add(priced.routes)
-        self._smoothing = max(self._smoothing * HARDEN, LAST_SMOOTHING)
+        self._smoothing = max(self._smoothing * HAUL_ASCENT.harden, HAUL_ASCENT.last_smoothing)
         self._optimise()
         return -float(priced.best.min())
 
     def _add(self, routes: Routes) -> None:
         columns = self.ascent.columns
-        most = LEAST_COLUMNS + COLUMNS_PER_HAUL * len(self.ascent.prices)
+        most = HAUL_ASCENT.least_columns + HAUL_ASCENT.columns_per_haul * len(self.ascent.prices)
         if columns.size > most:
             kept = np.argsort(-self.amounts, kind="stable")[: 3 * most // 4]
             columns, self.amounts = columns.take(kept), self.amounts[kept]
@@ -178,7 +174,7 @@ class HaulAscent:
         ascent = self.ascent
         ascent.smoothing, ascent.radius = (
             self._smoothing * self._route_cost / ascent.typical,
-            RADIUS,
+            HAUL_ASCENT.radius,
         )
         self.amounts = ascent.optimise()
 
@@ -218,12 +214,16 @@ def first_prices(incumbent: RoadIncumbent, graph: HaulGraph) -> Floats:
     """Each haul's share of a trip to the depot and back, and the way to its nearest neighbours."""
     problem, plan = incumbent.basic, incumbent.plan
     hauls, fixed = problem.first_stops, fixed_costs(problem, plan)
-    seats = np.abs(hauls["seats"]) if fullness(incumbent) > FIRST_SHARE else np.ones(len(hauls))
+    seats = (
+        np.abs(hauls["seats"])
+        if fullness(incumbent) > HAUL_ASCENT.first_share
+        else np.ones(len(hauls))
+    )
     trip = 2 * problem.travel_rate * problem.ticks_from_depots
-    radial = (FIRST_SHARE * trip * len(plan.used) + fixed) * seats / max(seats.sum(), 1)
+    radial = (HAUL_ASCENT.first_share * trip * len(plan.used) + fixed) * seats / max(seats.sum(), 1)
     ticks = np.where(graph.follows, ticks_between(problem), UNREACHABLE)
     nearest = (np.sort(ticks, axis=0)[:3].mean(axis=0) + np.sort(ticks)[:, :3].mean(axis=1)) / 2
     local = np.minimum(problem.travel_rate * nearest, trip) + problem.wait_rate * hauls["service"]
     prices = radial + local + 1e-9
-    prices *= min(1.0, FIRST_SHARE * plan.routing_cost / prices.sum())
+    prices *= min(1.0, HAUL_ASCENT.first_share * plan.routing_cost / prices.sum())
     return np.minimum(prices, incumbent.relaxed.first_stops["charge"])

@@ -8,19 +8,13 @@ from scipy.sparse import csc_array, vstack
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.solving.bounds.smoothed_dual import Rows, ascend
+from vrplite_batch.solving.bounds.tuning import ASCENT
 from vrplite_batch.solving.master.lp import Master, plain_master
 from vrplite_batch.solving.master.restrictions import RouteLimit
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph, Priced, Pricer
 from vrplite_batch.solving.route.groups import covering, with_alternatives
 from vrplite_batch.solving.route.packed import Routes, join
-
-# These four are shares of a typical price.
-FIRST_SMOOTHING, LAST_SMOOTHING = 0.1, 0.01
-FIRST_RADIUS, LEAST_RADIUS = 0.1, 0.02
-WIDEN, NARROW, HARDEN = 1.1, 0.6, 0.6  # factors on the reach, and on the smoothing
-INNER_ITERATIONS = 30
-COLUMNS_PER_PASSENGER = 60
 
 
 @dataclass(eq=False)
@@ -31,8 +25,8 @@ class Ascent:
     prices: Floats
     waiting: Flags  # the passengers still to be planned; a dive clears them
     free: Ints  # vehicles of each type
-    smoothing: float = FIRST_SMOOTHING
-    radius: float = FIRST_RADIUS
+    smoothing: float = ASCENT.first_smoothing
+    radius: float = ASCENT.first_radius
     proximal: bool = False  # or else the trust region is a box
     least_vehicles: int = 0  # that any plan better than the present one uses
     least_fleet_dual: float = 0.0
@@ -95,7 +89,9 @@ class Ascent:
         """Prices routes, then moves the prices. Returns the duals that were priced."""
         master, duals = self.master, self.duals()
         priced = self.pricer.price(master.subproblem(self.graph, duals), exact=False)
-        if self.columns.size > (most := int(COLUMNS_PER_PASSENGER * self.waiting.sum()) + 2000):
+        if self.columns.size > (
+            most := int(ASCENT.columns_per_passenger * self.waiting.sum()) + 2000
+        ):
             reduced = master.reduced_costs(self.columns, duals)
             self.columns = self.columns.take(
                 np.argpartition(reduced, 3 * most // 4)[: 3 * most // 4]
@@ -104,13 +100,16 @@ class Ascent:
         promised = self.income + float(duals.fleet_duals @ self.free)
         shortfall, before = -float(priced.best @ self.free), self.estimate
         self.estimate = promised - shortfall
-        self.radius = max(self.radius * (WIDEN if self.estimate > before else NARROW), LEAST_RADIUS)
+        self.radius = max(
+            self.radius * (ASCENT.widen if self.estimate > before else ASCENT.narrow),
+            ASCENT.least_radius,
+        )
         # Once the routes in hand tell nearly all, only the smoothing holds the bound back.
         routes = max(len(self.pricer.incumbent.plan.used) * self.waiting.mean(), 1)
         accurate = max(shortfall, self.estimate - before) < self.smoothing * self.typical * routes
-        self.settled = bool(accurate and self.smoothing <= LAST_SMOOTHING)
+        self.settled = bool(accurate and self.smoothing <= ASCENT.last_smoothing)
         if accurate:
-            self.smoothing = max(self.smoothing * HARDEN, LAST_SMOOTHING)
+            self.smoothing = max(self.smoothing * ASCENT.harden, ASCENT.last_smoothing)
         if not self.pricer.incumbent.budget.spent:
             self.optimise()
         return duals, priced
@@ -144,6 +143,6 @@ class Ascent:
         needed = np.append(self.waiting, float(self.least_vehicles))
         rows = Rows(needed, np.append(master.penalties, np.inf), np.append(radii, radii.mean()))
         start = np.append(self.prices, self.least_fleet_dual)
-        choose(duals := ascend(choose, start, rows, INNER_ITERATIONS, self.proximal))
+        choose(duals := ascend(choose, start, rows, ASCENT.inner_iterations, self.proximal))
         self.prices, self.least_fleet_dual = duals[:-1], float(duals[-1])
         return amounts

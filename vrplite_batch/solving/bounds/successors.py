@@ -24,14 +24,11 @@ from vrplite_batch.model.stops import (
     partner_of,
 )
 from vrplite_batch.model.validity import Bound
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.fleet import steady_fleet
 from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.route.visits import earliest_leave, visit_cost
-
-CANDIDATES = 12
-ROUNDS = 4
-STEPS_PER_ROUND = 100
 
 
 class Links(NamedTuple):
@@ -41,14 +38,14 @@ class Links(NamedTuple):
     costs: Floats
 
 
-def bound_by_successors(incumbent: RoadIncumbent, rounds: int = ROUNDS) -> None:
+def bound_by_successors(incumbent: RoadIncumbent, rounds: int = RELAX.successor_rounds) -> None:
     if not incumbent.trusts(Bound.SUCCESSORS):
         return
     problem, budget = incumbent.basic, incumbent.budget
     kinds = problem.stops["kind"]
     tails = ints(np.flatnonzero(~np.isin(kinds, (DESTINATION, ABSENT))))
     is_head = ~np.isin(kinds, (ORIGIN, ABSENT))
-    heads = np.zeros((len(tails), CANDIDATES), dtype=np.int32)
+    heads = np.zeros((len(tails), RELAX.successors), dtype=np.int32)
     costs, prices = np.empty(heads.shape), np.zeros(len(kinds))
     drivers, planned = _planned_links(incumbent)
     tried = Links(ints(planned[tails]), np.zeros(len(tails)))
@@ -93,7 +90,7 @@ def _tuned(
     best, best_value, direction = prices, -np.inf, np.zeros(len(prices))
     # A successor off the list was at least this dear, which stops prices from running away.
     escape = (costs - prices[heads]).max(axis=1)
-    for step in np.geomspace(0.1, 0.003, STEPS_PER_ROUND) * scale / len(heads):
+    for step in np.geomspace(0.1, 0.003, RELAX.successor_steps) * scale / len(heads):
         reduced = costs - prices[heads]
         choice = reduced.argmin(axis=1)
         least = reduced[rows, choice]
@@ -121,14 +118,14 @@ def _cheapest_successors(
         if halt[0]:
             return
         tail, worst, successor = tails[row], np.inf, planned.heads[row]
-        for rank in range(CANDIDATES):
+        for rank in range(RELAX.successors):
             heads[row, rank], costs[row, rank] = 0, np.inf
         for head in range(len(problem.stops)):
             cost = _least_cost(problem, tail, head)
             if head == successor:
                 planned.costs[row] = cost
             if cost - prices[head] < worst:
-                rank = CANDIDATES - 1
+                rank = RELAX.successors - 1
                 while (
                     rank
                     and costs[row, rank - 1] - prices[heads[row, rank - 1]] > cost - prices[head]

@@ -13,6 +13,7 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.relaxations.relaxation import dummy_ticks
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.pricing.choosing import check_graph
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph
 from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
@@ -22,7 +23,6 @@ from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_o
 from vrplite_batch.solving.route.plan import Plan, make_plan, route_sums
 
 POOL_ROUTES = 5000
-RADIAL_SHARE = 0.5
 
 
 def can_be_simplified(problem: Problem) -> bool:
@@ -39,7 +39,7 @@ def loads_decide(incumbent: RoadIncumbent) -> bool:
     trips = 2.0 * (problem.ticks_from_depots - dummy_ticks(problem))
     radial = problem.travel_rate * (trips * np.abs(hauls["seats"]))[kept].sum() / problem.most_seats
     visits = _standing_costs(problem).sum()
-    return bool(radial > RADIAL_SHARE * (incumbent.plan.routing_cost - visits))
+    return bool(radial > RELAX.radial_share * (incumbent.plan.routing_cost - visits))
 
 
 def _standing_costs(problem: Problem) -> Floats:

@@ -11,14 +11,13 @@ from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.solving.master.restrictions import Restrictions, RouteLimit
+from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.fleet import VehicleTypes
 from vrplite_batch.solving.route.groups import with_alternatives
 from vrplite_batch.solving.route.packed import Routes
 
 FRACTIONAL = 1e-5
-MOST_OF_A_SORT, MOST_LATE_COUNTS, MOST_ASSIGNMENTS = 40, 4, 3
-LEAST_PASSENGERS_FOR_LATE_COUNTS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,7 +45,7 @@ def candidates(
     counts = [split_on_count(rules, everyone, math.floor(used))] if _is_fractional(used) else []
     if counts and fleet.types == 1:
         return counts
-    if incumbent.relaxed.wait_rate and passengers > LEAST_PASSENGERS_FOR_LATE_COUNTS:
+    if incumbent.relaxed.wait_rate and passengers > MASTER.late_count_passengers:
         counts += _on_late_vehicles(incumbent, rules, routes, amounts)
     by_type = np.zeros((routes.size, fleet.types))
     by_type[np.arange(routes.size), fleet.type_of[routes.vehicle]] = amounts
@@ -61,7 +60,7 @@ def candidates(
         counts,
         [
             _on_assignment(incumbent.relaxed, rules, fleet, *pair)
-            for pair in pairs[:MOST_ASSIGNMENTS]
+            for pair in pairs[: MASTER.most_assignments]
         ],
         _on_arcs(incumbent.relaxed, rules, routes, amounts),
     ]
@@ -81,7 +80,7 @@ def _on_late_vehicles(
     chosen: dict[int, Branch] = {}
     for index in np.argsort(-doubt * np.sqrt(spans), kind="stable").tolist():
         fewer = math.floor(still_out[index])
-        if doubt[index] > 0.1 and len(chosen) < MOST_LATE_COUNTS and fewer not in chosen:
+        if doubt[index] > 0.1 and len(chosen) < MASTER.most_late_counts and fewer not in chosen:
             chosen[fewer] = split_on_count(rules, due >= times[index], fewer)
     return list(chosen.values())
 
@@ -94,7 +93,7 @@ def _most_fractional(values: NDArray, weights: NDArray | float = 1.0) -> list[in
     doubts = np.abs(values - values.round())
     chosen = np.flatnonzero(doubts > FRACTIONAL)
     order = np.argsort(-(doubts * weights)[chosen].round(6), kind="stable")
-    return chosen[order[:MOST_OF_A_SORT]].tolist()
+    return chosen[order[: MASTER.most_of_a_sort]].tolist()
 
 
 def _serving(

@@ -13,12 +13,9 @@ from vrplite_batch.kernels.bits import WORD, hashes, lowest_bit, words_for
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import FlagTable, Floats, FloatTable, Longs, LongTable
 from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.duals import CutDuals, pass_cuts
 from vrplite_batch.solving.route.packed import Routes, passengers_on
-
-LEAST_VIOLATION = 0.03
-MOST_PER_PASSENGER = 5
-MOST_FRACTIONAL_PASSENGERS = 400
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,12 +82,12 @@ def separate(routes: Routes, amounts: Floats, passengers: int, most: int) -> Cut
     fractional = (amounts > 1e-6) & (amounts < 1 - 1e-6)
     routes, amounts = routes.take(fractional), amounts[fractional]
     serves = routes.incidence(passengers).toarray()
-    riders = np.flatnonzero(serves.any(axis=1))[:MOST_FRACTIONAL_PASSENGERS]
+    riders = np.flatnonzero(serves.any(axis=1))[: MASTER.most_separated]
     triples = riders[_violated_triples(serves[riders], amounts, 30 * most)]
     uses = np.zeros(passengers, dtype=int)
     chosen: list[NDArray] = []
     for triple in triples:
-        if len(chosen) < most and uses[triple].max() < MOST_PER_PASSENGER:
+        if len(chosen) < most and uses[triple].max() < MASTER.cuts_per_passenger:
             uses[triple] += 1
             chosen.append(triple)
     member = np.zeros((len(chosen), passengers), dtype=np.bool_)
@@ -115,7 +112,7 @@ def _violated_triples(serves: FloatTable, amounts: Floats, most: int) -> NDArray
         all_three = (serves[others] * (amounts * serves[first])) @ serves[others].T
         with_first = together[first, others]
         total = with_first[:, None] + with_first + together[np.ix_(others, others)] - 2 * all_three
-        second, third = np.nonzero(np.triu(total, 1) > 1 + LEAST_VIOLATION)
+        second, third = np.nonzero(np.triu(total, 1) > 1 + MASTER.least_violation)
         triples.append(
             np.column_stack((np.full(len(second), first), others[second], others[third]))
         )

@@ -16,16 +16,10 @@ from vrplite_batch.solving.master.cuts import Cuts
 from vrplite_batch.solving.master.lp import ZERO, Box, LpSolution, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
 from vrplite_batch.solving.master.solvers import Basis
+from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, Graph, Priced, Pricer
 from vrplite_batch.solving.route.packed import Routes, join
-
-GROW, GROW_ALL, SHRINK = 2.5, 1.5, 0.8  # factors on the box where it binds, and elsewhere
-TRUST = 0.5  # the share of the LP's promised gain that may fail to come
-CROWDED = 1.3  # columns are parked once the LP has this many times its share
-ACTIVE_PER_ROW = 3
-LEAST_ACTIVE = 150
-MOST_PARKED = 10_000
 
 
 class Ending(Enum):
@@ -95,12 +89,16 @@ def generate_columns(
         if settled and estimate > 1e3 * (incumbent.plan.cost + 1):
             return Ending.STALLED  # infeasible by all signs, but pricing cannot prove it
         # A trust region: widen it when the LP's promise comes true, narrow it when the step fails.
-        kept_promise = settled or lp.value - estimate < TRUST * (lp.value - at_centre) < np.inf
+        kept_promise = (
+            settled or lp.value - estimate < MASTER.trust * (lp.value - at_centre) < np.inf
+        )
         if kept_promise or estimate > at_centre:
-            growth = np.where(lp.pressed, GROW, GROW_ALL) if kept_promise else 1.0
+            growth = np.where(lp.pressed, MASTER.grow, MASTER.grow_all) if kept_promise else 1.0
             node.box, at_centre = Box(duals, node.box.width * growth), estimate
         elif at_centre - estimate > lp.value - at_centre:
-            node.box = replace(node.box, width=np.maximum(node.box.width * SHRINK, usual_width / 2))
+            node.box = replace(
+                node.box, width=np.maximum(node.box.width * MASTER.shrink, usual_width / 2)
+            )
     return Ending.PAUSED
 
 
@@ -132,15 +130,15 @@ def _improving(master: Master, priced: Priced, duals: Duals) -> Flags:
 def _refresh_active(node: Node, reduced: Floats) -> int:
     """Keeps the cheapest columns in the LP and parks the rest. Returns how many it now needs."""
     rows = len(node.box.width) + len(node.cuts) // 2
-    most = LEAST_ACTIVE + int(ACTIVE_PER_ROW * rows)
+    most = MASTER.least_active + int(MASTER.active_per_row * rows)
     revived = int((~node.active & (reduced < NEGATIVE)).sum())
     if len(reduced) > most:
         cheapest = reduced <= np.partition(reduced, most)[most]
-        crowded = node.active.sum() > CROWDED * most
+        crowded = node.active.sum() > MASTER.crowded * most
         node.active = cheapest | (node.active & (reduced < 1e-6 if crowded else True))
     else:
         node.active = np.ones(len(reduced), dtype=np.bool_)
-    if node.graph is not None and node.columns.size > MOST_PARKED + 20 * rows:
+    if node.graph is not None and node.columns.size > MASTER.most_parked + 20 * rows:
         kept = node.active | (reduced <= np.median(reduced))
         node.columns, node.active = node.columns.take(kept), node.active[kept]
     return revived

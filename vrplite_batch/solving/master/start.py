@@ -11,13 +11,12 @@ from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box
 from vrplite_batch.solving.master.restrictions import RouteLimit, unrestricted
 from vrplite_batch.solving.master.solvers import Basis
+from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import group_sums, with_alternatives
 from vrplite_batch.solving.route.packed import Route, Routes, costed, pack, passengers_on
-
-BOX_SHARE = 0.1  # of the median price
 
 
 def root_node(
@@ -29,7 +28,7 @@ def root_node(
 ) -> Node:
     problem = incumbent.relaxed
     typical = max(float(np.median(centre.prices)), 1e-3)
-    box = Box(centre, np.append(np.full(problem.passengers, BOX_SHARE * typical), typical))
+    box = Box(centre, np.append(np.full(problem.passengers, MASTER.box_share * typical), typical))
     active = np.zeros(columns.size, dtype=np.bool_)
     rules = replace(unrestricted(problem, incumbent.fleet), route_limits=route_limits)
     usual = "linprog" if incumbent.settings.method == "column_generation" else "highspy"

@@ -9,9 +9,8 @@ from vrplite_batch.solving.master.branching import Branch
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import Box, Master
 from vrplite_batch.solving.master.restrictions import Restrictions
+from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
-
-TRIAL_WIDTH = 3  # a factor on the box
 
 
 class StrongBranching:
@@ -32,7 +31,7 @@ class StrongBranching:
 
         def lift(rules: Restrictions) -> float:
             admitted = columns.take(rules.admits(columns, incumbent.fleet))
-            box = box_for(rules, Box(node.box.centre, TRIAL_WIDTH * node.box.width))
+            box = box_for(rules, Box(node.box.centre, MASTER.trial_width * node.box.width))
             trial = Master(incumbent, rules, node.cuts).solve(admitted, box, node.basis)
             value = min(trial.value, incumbent.plan.cost) if trial else node.bound
             return max(value - node.bound, 1e-6)

@@ -9,17 +9,8 @@ from vrplite_batch.solving.master.cuts import separate
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import LpSolution, Master
+from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.subproblem import Pricer
-
-ENUMERATED_ROUTES = 60_000
-SAMPLED_ROUTES = 1500
-MILP_COLUMNS = 200
-REACH_OF_TENFOLD = 1.8  # routes grow with about the fourth power of the gap
-SAMPLE_NODES = 200
-CUTS_PER_ROUND = 50
-MOST_CUTS = 250
-WORTHWHILE_GAIN = 0.03  # of the gap, from a round of cuts
-ENUMERABLE_PRICES = 1.0  # a first try is made once the gap is this many typical prices
 
 
 class Tightener:
@@ -32,12 +23,14 @@ class Tightener:
         incumbent, master = self._incumbent, Master(self._incumbent, node.restrictions, node.cuts)
         # A route whose reduced cost exceeds the gap is in no better plan.
         gap = incumbent.cutoff - node.dual_bound
-        enumerable = min(node.enumerable_gap, ENUMERABLE_PRICES * float(np.median(lp.duals.prices)))
+        enumerable = min(
+            node.enumerable_gap, MASTER.enumerable_prices * float(np.median(lp.duals.prices))
+        )
         if node.graph is not None and gap < enumerable:
             self._enumerate(node, master, lp, gap)
         kept = master.reduced_costs(node.columns, lp.duals) < gap
         node.columns, node.active = node.columns.take(kept), node.active[kept]
-        if node.graph is None and node.columns.size <= MILP_COLUMNS:
+        if node.graph is None and node.columns.size <= MASTER.milp_columns:
             node.bound = max(node.bound, solve_integer(master, node.columns, "branch_and_price"))
             if node.bound >= incumbent.cutoff or incumbent.budget.spent:
                 return True
@@ -53,13 +46,15 @@ class Tightener:
         node.graph = self._pricer.fix_arcs(master.subproblem(graph, lp.duals), gap)
         subproblem = master.subproblem(node.graph, lp.duals)
         # A first try with a tenth of the room tells how far the whole would reach.
-        for most in (ENUMERATED_ROUTES // 10, ENUMERATED_ROUTES)[node.enumerable_gap < np.inf :]:
+        for most in (MASTER.enumerated_routes // 10, MASTER.enumerated_routes)[
+            node.enumerable_gap < np.inf :
+        ]:
             listed, reach = self._pricer.enumerate_routes(subproblem, gap, most)
             if reach >= gap:
                 node.graph, node.columns = None, listed
                 node.active = np.zeros(listed.size, dtype=np.bool_)
                 return
-            hope = REACH_OF_TENFOLD * reach if most < ENUMERATED_ROUTES else reach
+            hope = MASTER.reach_of_tenfold * reach if most < MASTER.enumerated_routes else reach
             node.enumerable_gap = max(min(hope, 0.85 * gap), 0.2 * gap)
             if hope < gap:
                 return
@@ -69,23 +64,28 @@ class Tightener:
         incumbent, columns = self._incumbent, node.columns
         if node.graph is not None:
             subproblem = master.subproblem(node.restrictions.restrict_graph(node.graph), lp.duals)
-            columns, _ = self._pricer.enumerate_routes(subproblem, gap, 3 * SAMPLED_ROUTES)
+            columns, _ = self._pricer.enumerate_routes(subproblem, gap, 3 * MASTER.sampled_routes)
         order = np.argsort(master.reduced_costs(columns, lp.duals), kind="stable")
         before = incumbent.plan
         with incumbent.budget.at_most(incumbent.budget.remaining / 15):
             solve_integer(
-                master, columns.take(order[:SAMPLED_ROUTES]), "branch_and_price", SAMPLE_NODES
+                master,
+                columns.take(order[: MASTER.sampled_routes]),
+                "branch_and_price",
+                MASTER.sample_nodes,
             )
         return incumbent.plan is not before
 
     def _add_cuts(self, node: Node, lp: LpSolution) -> bool:
         gain, gap = lp.value - node.value_before_cuts, self._incumbent.cutoff - node.bound
-        node.weak_cut_rounds = node.weak_cut_rounds + 1 if gain < WORTHWHILE_GAIN * gap else 0
+        node.weak_cut_rounds = (
+            node.weak_cut_rounds + 1 if gain < MASTER.worthwhile_gain * gap else 0
+        )
         binding = lp.duals.cut_duals > 0
-        if node.weak_cut_rounds >= 2 or binding.sum() >= MOST_CUTS:
+        if node.weak_cut_rounds >= 2 or binding.sum() >= MASTER.most_cuts:
             return False
         passengers = self._incumbent.relaxed.passengers
-        new = separate(lp.columns, lp.amounts, passengers, CUTS_PER_ROUND)
+        new = separate(lp.columns, lp.amounts, passengers, MASTER.cuts_per_round)
         if not len(new):
             return False
         node.cuts, node.value_before_cuts = node.cuts.take(binding).merged(new), lp.value

@@ -14,13 +14,10 @@ from vrplite_batch.solving.master.integer import offer_columns
 from vrplite_batch.solving.master.lp import ZERO, Box, LpSolution
 from vrplite_batch.solving.master.strong_branching import StrongBranching, box_for
 from vrplite_batch.solving.master.tightening import Tightener
+from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Pricer
 
-PLAIN_BRANCHING_PASSENGERS = 8  # up to here a few branches beat any cleverness
-# Trying a branch takes two LPs, so more are tried where nodes take many.
-LEAST_TRIALS, MOST_TRIALS, ROUNDS_PER_TRIAL = 6, 20, 4
-SCARCITY = 3  # times its fixed cost: a first guess at what a vehicle is worth with too few
 MOST_STORED_STOPS = 200_000_000
 
 
@@ -54,9 +51,9 @@ class Tree:
         # Too few vehicles show only at prices that dwarf the driving.
         centre = fewer.box.centre
         weights = centre.prices + centre.prices.mean() + 1e-9
-        shares = SCARCITY * fixed_cost * vehicles * weights / weights.sum()
-        branching_duals = centre.branching_duals + (SCARCITY - 1) * fixed_cost
-        width = np.append(shares, SCARCITY * fixed_cost) / 2
+        shares = MASTER.scarcity * fixed_cost * vehicles * weights / weights.sum()
+        branching_duals = centre.branching_duals + (MASTER.scarcity - 1) * fixed_cost
+        width = np.append(shares, MASTER.scarcity * fixed_cost) / 2
         fewer.box = Box(
             replace(centre, prices=centre.prices + shares, branching_duals=branching_duals), width
         )
@@ -117,7 +114,7 @@ class Tree:
             offer_columns(incumbent, routes.take(amounts > 0.5), "branch_and_price")
             return self._close(node)
         incumbent.pool.add_routes(routes)
-        plain = incumbent.relaxed.passengers <= PLAIN_BRANCHING_PASSENGERS and self.nodes < 20
+        plain = incumbent.relaxed.passengers <= MASTER.plain_branching and self.nodes < 20
         if solved and not plain and self._tighten(node, lp):
             return self._push(node)
         if sum(len(entry[2].columns.stops) for entry in self._open) > MOST_STORED_STOPS:
@@ -136,8 +133,8 @@ class Tree:
         return again
 
     def _affordable_trials(self) -> int:
-        affordable = self._rounds // (self.nodes * ROUNDS_PER_TRIAL)
-        return min(max(affordable, LEAST_TRIALS), MOST_TRIALS)
+        affordable = self._rounds // (self.nodes * MASTER.rounds_per_trial)
+        return min(max(affordable, MASTER.least_trials), MASTER.most_trials)
 
     def _children(self, node: Node, branch: Branch) -> list[Node]:
         children = []

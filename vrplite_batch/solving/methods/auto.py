@@ -20,6 +20,7 @@ from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.methods.closing import branch_and_search, dive_while_far
 from vrplite_batch.solving.methods.improver import Improver
+from vrplite_batch.solving.methods.tuning import AUTO
 from vrplite_batch.solving.pricing.choosing import exact_graph
 from vrplite_batch.solving.pricing.ng.graph import haul_graph
 from vrplite_batch.solving.pricing.ng.pricing_graph import time_matters
@@ -29,32 +30,18 @@ from vrplite_batch.solving.pricing.subproblem import Graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import vehicles_come_first
 
-# Shares of the time left when each step begins.
-GRAPH_SHARE, ASCENT_SHARE = 0.2, 0.5
-LONG_PORTFOLIO_SHARE = 0.65  # for thousands of passengers, where half goes on listing a sample
-BUS_GRAPH_SHARE = 0.03  # riders to few goals have either few states or far too many
-SEARCH_SECONDS_PER_PASSENGER = 0.02
-MOST_LP_PASSENGERS = 400
-PROBED_PASSENGERS = 1500  # from here states can take long to overflow, so a probe goes first
-BRISK_ROUNDS = 30  # an ascent that got through these has a DP quick enough for the tree
-QUICK_STATES = 20_000  # up to here the tree has a good bound sooner than any relaxation
-HEAVY_STATES = 400_000  # from here the flow is quicker than the DP
-HEAVY_LIMITED_STATES = 10_000  # the same where limits on a route multiply the labels
-POOR_GAP = 0.4
-SUCCESSORS_REACH = 1.5  # times the first bound: tuning its prices seldom gives more
-
 
 def solve_automatically(incumbent: RoadIncumbent, improver: Improver) -> Bounder | None:
-    budget, small = incumbent.budget, incumbent.problem.passengers <= MOST_LP_PASSENGERS
+    budget, small = incumbent.budget, incumbent.problem.passengers <= AUTO.most_lp_passengers
     first_bound = incumbent.lower_bound
     if incumbent.trusts(Bound.SUBSETS) and suits_subsets(incumbent.basic):
-        with budget.at_most(ASCENT_SHARE * budget.remaining):
+        with budget.at_most(AUTO.bound_share * budget.remaining):
             bound_by_subsets(incumbent)
         if incumbent.close_enough and not incumbent.settings.path_log:
             return None
     if incumbent.trusts(Bound.ASSIGNMENT) and are_loose_full_loads(incumbent.basic):
         bound_by_assignment(incumbent)
-        with budget.at_most(ASCENT_SHARE * budget.remaining):
+        with budget.at_most(AUTO.bound_share * budget.remaining):
             bound_by_flow(incumbent, by_seats)
         improver.anneal_until_fruitless()
         return None
@@ -62,20 +49,23 @@ def solve_automatically(incumbent: RoadIncumbent, improver: Improver) -> Bounder
     bounder = Bounder(incumbent, graph) if graph else None
     use_tree = bounder is not None and bounder.counts_first and small
     if bounder is not None and not use_tree and _is_heavy(bounder.graph, incumbent):
-        with budget.at_most(ASCENT_SHARE * budget.remaining):
+        with budget.at_most(AUTO.bound_share * budget.remaining):
             bound_by_flow(incumbent, partial(whole_states, bounder.graph, incumbent.relaxed))
     elif bounder is not None and not use_tree:
-        with budget.at_most(ASCENT_SHARE * budget.remaining):
+        with budget.at_most(AUTO.bound_share * budget.remaining):
             bounder.ascend()
         use_tree = small and (
-            bounder.for_diving is not None or len(incumbent.lagrangian_log) >= BRISK_ROUNDS
+            bounder.for_diving is not None or len(incumbent.lagrangian_log) >= AUTO.brisk_rounds
         )
-    quick = use_tree and isinstance(graph, StateGraph) and len(graph.states) < QUICK_STATES
-    if not quick and incumbent.gap > (POOR_GAP if graph else 0):
+    quick = use_tree and isinstance(graph, StateGraph) and len(graph.states) < AUTO.quick_states
+    if not quick and incumbent.gap > (AUTO.poor_gap if graph else 0):
         with budget.at_most(_portfolio_seconds(incumbent)):
             bound_by_portfolio(incumbent)
-    if incumbent.gap > POOR_GAP and incumbent.lower_bound < SUCCESSORS_REACH * first_bound:
-        with budget.at_most(GRAPH_SHARE * budget.remaining):
+    if (
+        incumbent.gap > AUTO.poor_gap
+        and incumbent.lower_bound < AUTO.successors_reach * first_bound
+    ):
+        with budget.at_most(AUTO.graph_share * budget.remaining):
             bound_by_successors(incumbent)
     if not quick and vehicles_come_first(incumbent.problem, incumbent.plan):
         improver.save_vehicles()
@@ -92,10 +82,10 @@ def _graph_if_affordable(incumbent: RoadIncumbent) -> Graph | None:
     if not incumbent.trusts(Bound.DP):
         return None
     buses = incumbent.trusts(Bound.GOALS) and has_few_goals(problem)
-    share = BUS_GRAPH_SHARE if buses else GRAPH_SHARE
+    share = AUTO.bus_graph_share if buses else AUTO.graph_share
     with budget.at_most(share * budget.remaining):
         everyone = ints(np.arange(problem.passengers))
-        hopeful = len(everyone) <= PROBED_PASSENGERS or may_fit(
+        hopeful = len(everyone) <= AUTO.probed_passengers or may_fit(
             problem, everyone, budget, MOST_STATES
         )
         return exact_graph(problem, budget) if hopeful else None
@@ -104,54 +94,43 @@ def _graph_if_affordable(incumbent: RoadIncumbent) -> Graph | None:
 def _portfolio_seconds(incumbent: RoadIncumbent) -> float:
     """A search that is short of time comes first."""
     left = incumbent.budget.remaining
-    share = left / (SEARCH_SECONDS_PER_PASSENGER * incumbent.problem.passengers)
+    share = left / (AUTO.search_seconds * incumbent.problem.passengers)
     most = 0.5 if vehicles_come_first(incumbent.problem, incumbent.plan) else 1.0
     most = 0.25 if incumbent.problem.has_limits else most  # which the relaxations leave out
-    large = incumbent.problem.passengers > PROBED_PASSENGERS
+    large = incumbent.problem.passengers > AUTO.probed_passengers
     return (
         left
-        * (LONG_PORTFOLIO_SHARE if large else ASCENT_SHARE)
+        * (AUTO.large_bound_share if large else AUTO.bound_share)
         * float(np.clip(share**2, 0.25, most))
     )
 
 
 def _is_heavy(graph: Graph, incumbent: RoadIncumbent) -> TypeGuard[StateGraph]:
-    most = HEAVY_LIMITED_STATES if incumbent.relaxed.has_limits else HEAVY_STATES
+    most = AUTO.heavy_limited_states if incumbent.relaxed.has_limits else AUTO.heavy_states
     heavy = isinstance(graph, StateGraph) and len(graph.states) > most
     return heavy and common_grid(incumbent.relaxed, incumbent.plan) > 0
-
-
-# The bound's share of the time left. The fewer the hauls, the sooner the search is done.
-LEAST_BOUND_SHARE, MOST_BOUND_SHARE, BOUND_SHARE_BY_HAULS = 0.33, 0.8, 80
-WAITING_BOUND_SHARE = 0.5  # paid waiting calls for a fine grid of time
-LENIENT_BOUND_SHARE = 0.15  # where the bound leaves out limits, it will prove nothing
-QUICK_ROUND_SECONDS = 0.3  # an exact round this short is quick enough for the tree
-MOST_TREE_HAULS = 200
-SECOND_TRY_SHARE = 0.25
-SECOND_CLIMB_GAP, SECOND_CLIMB_ROUNDS = 0.06, 10  # exact rounds that must fit into that share
-FLOW_GAP = 0.2
 
 
 def solve_deliveries(incumbent: RoadIncumbent, improver: Improver) -> Bounder | None:
     """For hauls alone: a bound, then the tree if it is quick, else one long search."""
     budget, whole = incumbent.budget, not incumbent.problem.has_limits
-    small = whole and incumbent.problem.passengers <= MOST_TREE_HAULS
+    small = whole and incumbent.problem.passengers <= AUTO.most_tree_hauls
     graph = haul_graph(incumbent.relaxed) if incumbent.trusts(Bound.DP) else None
     tree, haul_ascent = None, None
     bounder = Bounder(incumbent, graph) if graph else None
-    share = BOUND_SHARE_BY_HAULS / incumbent.problem.passengers
-    least = WAITING_BOUND_SHARE if incumbent.problem.wait_rate else LEAST_BOUND_SHARE
-    share = min(max(share, least), MOST_BOUND_SHARE) if whole else LENIENT_BOUND_SHARE
+    share = AUTO.haul_share_by_count / incumbent.problem.passengers
+    least = AUTO.waiting_haul_share if incumbent.problem.wait_rate else AUTO.least_haul_share
+    share = min(max(share, least), AUTO.most_haul_share) if whole else AUTO.lenient_haul_share
     with budget.at_most(share * budget.remaining):
         if bounder is not None and (haul_ascent := bounder.ascend_on_hauls()):
-            if small and haul_ascent.exact_seconds <= QUICK_ROUND_SECONDS:
+            if small and haul_ascent.exact_seconds <= AUTO.quick_round_seconds:
                 tree = bounder.tree()
             else:
                 haul_ascent.finish()
     if whole and tree is None:
-        with budget.at_most(SECOND_TRY_SHARE * budget.remaining):
+        with budget.at_most(AUTO.second_try_share * budget.remaining):
             _try_again(incumbent, bounder, haul_ascent)
-    if incumbent.gap > POOR_GAP:
+    if incumbent.gap > AUTO.poor_gap:
         with budget.at_most(0.1 * budget.remaining):
             bound_by_successors(incumbent)
     if tree is not None:
@@ -166,14 +145,14 @@ def _try_again(
     incumbent: RoadIncumbent, bounder: Bounder | None, haul_ascent: HaulAscent | None
 ) -> None:
     """For a bound that is still poor: more of the ascent if its rounds are quick, else the flow."""
-    longest_round = incumbent.budget.remaining / SECOND_CLIMB_ROUNDS
+    longest_round = incumbent.budget.remaining / AUTO.second_ascent_rounds
     if (
-        incumbent.gap > SECOND_CLIMB_GAP
+        incumbent.gap > AUTO.second_ascent_gap
         and haul_ascent
         and haul_ascent.exact_seconds < longest_round
     ):
         haul_ascent.finish()
-    elif incumbent.gap > FLOW_GAP and time_matters(incumbent.relaxed):
+    elif incumbent.gap > AUTO.flow_gap and time_matters(incumbent.relaxed):
         if bounder is not None:
             bounder.flow()
         else:

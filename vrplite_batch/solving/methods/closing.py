@@ -7,22 +7,16 @@ import numpy as np
 from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.master.tree import Tree
 from vrplite_batch.solving.methods.improver import Improver
+from vrplite_batch.solving.methods.tuning import CLOSING
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
-
-DIVE_SHARE, SLICE_SHARE = 0.5, 0.1  # of the time left
-LARGE_TREE_PASSENGERS = 150  # from here a tree that shows no promise is dropped for good
-NEAR_PROOF = 2.5  # a gap of this many typical prices is often within the tree's reach
-MOST_DIVES = 20
-# The search's time for each unit of the tree's.
-SEARCH_WHILE_HOPEFUL, SEARCH_OTHERWISE = 0.25, 3.0
 
 
 def dive_while_far(ascent: Ascent, improver: Improver) -> None:
     incumbent, budget, longest = improver.incumbent, improver.incumbent.budget, 0.0
-    large = incumbent.problem.passengers > LARGE_TREE_PASSENGERS
-    with budget.at_most(DIVE_SHARE * budget.remaining):
-        for number in range(MOST_DIVES if large else 3):
-            near = _gap_in_prices(incumbent) < (NEAR_PROOF if number else 0.2)
+    large = incumbent.problem.passengers > CLOSING.large_tree
+    with budget.at_most(CLOSING.dive_share * budget.remaining):
+        for number in range(CLOSING.most_dives if large else 3):
+            near = _gap_in_prices(incumbent) < (CLOSING.near_proof if number else 0.2)
             if near or incumbent.finished or budget.remaining < longest:
                 return
             began = budget.elapsed
@@ -38,10 +32,10 @@ def branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> 
             return
         began = budget.elapsed
         hopeful = _branch_for_a_slice(incumbent, tree)
-        if not hopeful and incumbent.problem.passengers > LARGE_TREE_PASSENGERS:
+        if not hopeful and incumbent.problem.passengers > CLOSING.large_tree:
             return
         if not incumbent.finished and (tree.rooted or not hopeful):
-            share = SEARCH_WHILE_HOPEFUL if hopeful else SEARCH_OTHERWISE
+            share = CLOSING.search_while_hopeful if hopeful else CLOSING.search_otherwise
             with budget.at_most(share * (budget.elapsed - began)):
                 if ascent is not None and turn % 2:
                     improver.dive(ascent)
@@ -51,16 +45,16 @@ def branch_and_search(tree: Tree, ascent: Ascent | None, improver: Improver) -> 
 def _branch_for_a_slice(incumbent: RoadIncumbent, tree: Tree) -> bool:
     """True if the gap is small, or closing fast enough to be gone in time."""
     budget, gap = incumbent.budget, _open_gap(incumbent)
-    began, seconds = budget.elapsed, SLICE_SHARE * max(budget.remaining, budget.elapsed)
-    with budget.at_most((3 if _gap_in_prices(incumbent) < NEAR_PROOF else 1.3) * seconds):
+    began, seconds = budget.elapsed, CLOSING.slice_share * max(budget.remaining, budget.elapsed)
+    with budget.at_most((3 if _gap_in_prices(incumbent) < CLOSING.near_proof else 1.3) * seconds):
         while not (incumbent.finished or tree.exhausted) and budget.elapsed - began <= seconds:
             tree.advance()
-    if incumbent.problem.passengers <= LARGE_TREE_PASSENGERS and not tree.rooted:
+    if incumbent.problem.passengers <= CLOSING.large_tree and not tree.rooted:
         return budget.remaining > budget.elapsed
     pace = (gap - _open_gap(incumbent)) / max(budget.elapsed - began, 1e-3)
     # Bounds rise fastest at first, so the pace so far is taken at a fraction.
     closing = _open_gap(incumbent) < pace * budget.remaining / 4
-    return closing or _gap_in_prices(incumbent) < NEAR_PROOF
+    return closing or _gap_in_prices(incumbent) < CLOSING.near_proof
 
 
 def _open_gap(incumbent: RoadIncumbent) -> float:

@@ -10,16 +10,11 @@ import numpy as np
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.route_ascent import Ascent
+from vrplite_batch.solving.methods.tuning import CLOSING
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import with_alternatives
 from vrplite_batch.solving.route.packed import Routes, costed, join, pack, passengers_on
 from vrplite_batch.solving.route.plan import Plan, claim, deal_routes, make_plan
-
-SURE = 0.7
-LEAST_SHARE_FIXED = 0.05  # of the routes left, at each step
-ROUNDS_PER_STEP = 2
-NOISE = 0.3
-OVERLAP_AVERSION = 8  # the power of a route's share of hauls that are still free
 
 
 def dive(root: Ascent, random: np.random.Generator) -> Plan:
@@ -30,7 +25,7 @@ def dive(root: Ascent, random: np.random.Generator) -> Plan:
     while ascent.waiting.any() and ascent.free.any() and not incumbent.budget.spent:
         if fixed:
             ascent.optimise()
-            for _ in range(ROUNDS_PER_STEP):
+            for _ in range(CLOSING.rounds_per_step):
                 ascent.step()
         amounts = ascent.optimise()
         if amounts.sum() < 0.3:
@@ -49,7 +44,7 @@ def round_off(haul_ascent: HaulAscent) -> Plan:
     for _ in range(round(haul_ascent.amounts.sum())):
         worth = (
             haul_ascent.amounts
-            * (serves @ waiting / lengths) ** OVERLAP_AVERSION
+            * (serves @ waiting / lengths) ** CLOSING.overlap_aversion
             * (free[types] > 0)
         )
         if worth[best := int(worth.argmax())] <= 0:
@@ -70,11 +65,13 @@ def _as_plan(incumbent: RoadIncumbent, fixed: list[Routes]) -> Plan:
 def _surest(ascent: Ascent, amounts: Floats, random: np.random.Generator) -> Routes:
     columns, types = ascent.columns, ascent.pricer.incumbent.fleet.type_of[ascent.columns.vehicle]
     waiting, free = ascent.waiting.copy(), ascent.free.copy()
-    least = max(1, round(LEAST_SHARE_FIXED * amounts.sum()))
+    least = max(1, round(CLOSING.least_share_fixed * amounts.sum()))
     chosen: list[int] = []
-    order = np.argsort(-amounts * (1 + NOISE * random.random(len(amounts))), kind="stable")
+    order = np.argsort(
+        -amounts * (1 + CLOSING.dive_noise * random.random(len(amounts))), kind="stable"
+    )
     for index in order[:1000].tolist():
-        if len(chosen) >= least and amounts[index] < SURE:
+        if len(chosen) >= least and amounts[index] < CLOSING.sure_amount:
             break
         riders = passengers_on(columns.route(index))
         if free[types[index]] and waiting[riders].all():

@@ -11,18 +11,11 @@ from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.methods.diving import dive, round_off
+from vrplite_batch.solving.methods.tuning import IMPROVER
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import Plan, fixed_costs
 from vrplite_batch.solving.search.search import Search
 from vrplite_batch.solving.search.tuning import tuning_for
-
-FIRST_RUN, CHASE, POLISH = 200, 200, 100  # iterations for each passenger
-LONG_CHASE, SAVING_SHARE = 6000, 0.45  # fruitless iterations for each passenger; of the time left
-FRUITLESS_RUNS = 25
-# Routes and milp nodes for set partitioning. Where no clock may stop it, it must be small.
-RECOMBINING, COUNTED_RECOMBINING = (3000, 300), (400, 20)
-MILD, WARM = 0.35, 0.7  # warmths that keep a plan's structure, and its outline
-TELLING_OVERHEAD = 0.2  # of the routing cost: from here a vehicle fewer is worth a try
 
 
 class Improver:
@@ -40,16 +33,16 @@ class Improver:
         incumbent = self.incumbent
         incumbent.offer(self.search.complete(incumbent.plan), "search")
         bound_at_once(incumbent)
-        warmth = MILD if self._well_built else 1.0
+        warmth = IMPROVER.mild if self._well_built else 1.0
         with self.share(0.04):
-            self.search.anneal(incumbent.plan, self._iterations(FIRST_RUN), warmth)
+            self.search.anneal(incumbent.plan, self._iterations(IMPROVER.first_run), warmth)
         self._tighten_fleet(count_waiting=False)
 
     def save_vehicles(self) -> None:
         """Where they come first, a long fleet minimisation for each one fewer, while the bound
         allows."""
-        incumbent, patience = self.incumbent, LONG_CHASE * self._passengers
-        with self.share(SAVING_SHARE):
+        incumbent, patience = self.incumbent, IMPROVER.long_minimisation * self._passengers
+        with self.share(IMPROVER.saving_share):
             while (vehicle := self._dispensable(count_waiting=False)) is not None:
                 before, self._saved = incumbent.plan, True
                 if incumbent.lower_bound < fixed_costs(incumbent.problem, before):
@@ -63,7 +56,7 @@ class Improver:
             plan = dive(ascent, self._random)
         before, plan = self.incumbent.plan, self.search.complete(plan)
         with self.share(0.5):
-            self.search.anneal(plan, self._iterations(POLISH), MILD)
+            self.search.anneal(plan, self._iterations(IMPROVER.polish), IMPROVER.mild)
         self._well_built |= self.incumbent.plan is not before
 
     def anneal_again(self, iterations: int | None = None) -> bool:
@@ -72,17 +65,21 @@ class Improver:
         self._runs += 1
         if self._all_may_fit():
             with self.share(0.7):
-                self.search.minimise_unserved(np.inf, patience=LONG_CHASE * self._passengers)
+                self.search.minimise_unserved(
+                    np.inf, patience=IMPROVER.long_minimisation * self._passengers
+                )
         if self._runs > 1 or not (self._well_built or self._saved):
             self._tighten_fleet(count_waiting=True)
         full = tuning_for(incumbent.problem).reheat if self._runs // 2 % 2 else 1.0
-        warmth = MILD if self._well_built == self._runs % 2 else full
+        warmth = IMPROVER.mild if self._well_built == self._runs % 2 else full
         self._anneal_from(incumbent.plan, iterations or self._run_iterations, warmth)
         return incumbent.plan.cost < before - incumbent.tolerance
 
     def anneal_rounded(self, haul_ascent: HaulAscent) -> None:
         """One run from the rounded relaxation, which knows best how many vehicles to use."""
-        self._anneal_from(self.search.complete(round_off(haul_ascent)), self._run_iterations, WARM)
+        self._anneal_from(
+            self.search.complete(round_off(haul_ascent)), self._run_iterations, IMPROVER.warm
+        )
 
     def _anneal_from(self, plan: Plan, iterations: int, warmth: float) -> None:
         budget, began = self.incumbent.budget, self.incumbent.budget.elapsed
@@ -93,7 +90,7 @@ class Improver:
 
     def anneal_until_fruitless(self) -> None:
         fruitless = 0
-        while not self.incumbent.finished and fruitless < FRUITLESS_RUNS:
+        while not self.incumbent.finished and fruitless < IMPROVER.fruitless_runs:
             fruitless = 0 if self.anneal_again() else fruitless + 1
 
     @contextmanager
@@ -111,14 +108,18 @@ class Improver:
 
     def _tighten_fleet(self, count_waiting: bool) -> None:
         """Goes after the last requests, then after the vehicles that cost most to keep."""
-        incumbent, search, iterations = self.incumbent, self.search, self._iterations(CHASE)
+        incumbent, search, iterations = (
+            self.incumbent,
+            self.search,
+            self._iterations(IMPROVER.short_minimisation),
+        )
         with self.share(0.1):
             if len(incumbent.plan.unserved):
                 search.minimise_unserved(iterations)
             while (vehicle := self._dispensable(count_waiting)) is not None:
                 before = incumbent.plan
                 if fewer := search.minimise_unserved(iterations, vehicle):
-                    search.anneal(fewer, iterations // 2, MILD)
+                    search.anneal(fewer, iterations // 2, IMPROVER.mild)
                 if len(incumbent.plan.used) >= len(before.used):
                     break
 
@@ -137,7 +138,7 @@ class Improver:
         last_opens = problem.stops["opens"][[plan.routes[vehicle][-1] for vehicle in used]]
         waiting = problem.wait_rate * np.maximum(last_opens - origin["closes"], 0)
         overhead = origin["charge"] + count_waiting * waiting
-        if overhead.sum() < TELLING_OVERHEAD * plan.routing_cost:
+        if overhead.sum() < IMPROVER.telling_overhead * plan.routing_cost:
             return None
         return used[int(np.argmax(overhead / [len(plan.routes[vehicle]) for vehicle in used]))]
 
@@ -146,7 +147,7 @@ class Improver:
         if not incumbent.finished:
             incumbent.pool.add(incumbent.plan)
             counted = incumbent.settings.counted
-            routes, nodes = COUNTED_RECOMBINING if counted else RECOMBINING
+            routes, nodes = IMPROVER.counted_recombining if counted else IMPROVER.recombining
             columns = incumbent.pool.latest(
                 incumbent.problem, max(routes, 2 * len(incumbent.plan.used))
             )

@@ -12,15 +12,13 @@ from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import Master, plain_master
 from vrplite_batch.solving.methods.auto import solve_automatically, solve_deliveries
 from vrplite_batch.solving.methods.improver import Improver
+from vrplite_batch.solving.methods.tuning import AUTO
 from vrplite_batch.solving.pricing.choosing import exact_graph, suits_haul_dp
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.ng.graph import MOST_HAULS
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import thinned_graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import costed
-
-WARM_START_PASSENGERS = 80  # from here the ascent reaches good prices sooner than the LP
-INTEGER_COLUMNS = 3000
 
 
 def run_method(incumbent: RoadIncumbent, first_prices: Floats) -> None:
@@ -95,7 +93,7 @@ def _bounder(incumbent: RoadIncumbent) -> Bounder | None:
 
 def _warm_up(bounder: Bounder) -> None:
     incumbent = bounder.incumbent
-    if incumbent.problem.passengers >= WARM_START_PASSENGERS and not bounder.counts_first:
+    if incumbent.problem.passengers >= AUTO.warm_start_passengers and not bounder.counts_first:
         with incumbent.budget.at_most(incumbent.budget.remaining / 2):
             bounder.ascend()
 
@@ -113,7 +111,7 @@ def _generate_columns(bounder: Bounder) -> None:
     if root.lp is not None and not incumbent.finished:
         real = root.columns.take(costed(incumbent.relaxed, root.columns).cost < np.inf)
         reduced = Master(incumbent, root.restrictions, root.cuts).reduced_costs(real, root.lp.duals)
-        columns = real.take(np.argsort(reduced, kind="stable")[:INTEGER_COLUMNS])
+        columns = real.take(np.argsort(reduced, kind="stable")[: AUTO.integer_columns])
         solve_integer(plain_master(incumbent), columns, "column_generation")
 
 

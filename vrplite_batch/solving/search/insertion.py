@@ -23,8 +23,7 @@ from vrplite_batch.solving.search.route_data import (
 )
 from vrplite_batch.solving.search.shortlist import place_by_rules
 from vrplite_batch.solving.search.tours import Tours, new_tours, refresh, route_in, write_with
-
-PATIENCE = 30  # shortlists
+from vrplite_batch.solving.search.tuning import SEARCH
 
 
 class Inserter:
@@ -37,7 +36,9 @@ class Inserter:
         problem, stream = self._problem, np.zeros(1, dtype=np.int64)
         ends = problem.stops["place"][[first_stop(passenger), second_stop(passenger)]]
         to_pickup, to_delivery = ticks_to(problem, ends)
-        request = Request(passenger, to_pickup, to_delivery, np.inf, 0.0, PATIENCE, stream)
+        request = Request(
+            passenger, to_pickup, to_delivery, np.inf, 0.0, SEARCH.shortlists_for_reasons, stream
+        )
         return _insertion_cost(problem, self._tours, request, ints(range(problem.vehicles)))
 
 

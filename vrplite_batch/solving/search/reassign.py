@@ -14,8 +14,7 @@ from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.evaluator import route_cost
 from vrplite_batch.solving.route.packed import Route, Routes, copy_stops, pack
 from vrplite_batch.solving.route.visits import origin_of
-
-MOST_VEHICLES = 100
+from vrplite_batch.solving.search.tuning import SEARCH
 
 
 def reassign(
@@ -25,7 +24,7 @@ def reassign(
     between them anew. In a large fleet, only among the vehicles based nearest to a random one."""
     depots = problem.origins
     nearest = np.argsort(problem.ticks(depots[random.choice(len(depots))], depots), kind="stable")
-    vehicles = nearest[:MOST_VEHICLES].tolist()
+    vehicles = nearest[: SEARCH.most_reassigned].tolist()
     whole = pack(vehicles, [routes[vehicle] for vehicle in vehicles])
     if not len(whole.stops):
         return routes

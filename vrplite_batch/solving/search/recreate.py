@@ -18,15 +18,11 @@ from vrplite_batch.solving.search.journal import LOOSE, Journal, loosen, touch
 from vrplite_batch.solving.search.route_data import Place, Request
 from vrplite_batch.solving.search.ruin import find_neighbours
 from vrplite_batch.solving.search.tours import Tours
-from vrplite_batch.solving.search.tuning import Tuning
-
-# A first plan of this size is finished even when time is up.
-ALWAYS_INSERTED, ALWAYS_INSERTED_BY_RULES = 500, 50
-SHORTLISTS = 3
+from vrplite_batch.solving.search.tuning import SEARCH, Sisr
 
 
 class Workspace(NamedTuple):
-    tuning: Tuning
+    tuning: Sisr
     halt: Flags
     into: IntTables  # the ticks to each place
     neighbours: IntTable
@@ -51,8 +47,10 @@ def recreate(
     loose = journal.loose[: journal.counts[LOOSE]]
     _order(problem, loose, work)
     rate, count = work.tuning.local_rate, -1
-    local = rate > 0 and len(loose) < ALWAYS_INSERTED and uniform(work.stream) < rate
-    few = len(loose) <= (ALWAYS_INSERTED if problem.plain else ALWAYS_INSERTED_BY_RULES)
+    local = rate > 0 and len(loose) < SEARCH.always_inserted and uniform(work.stream) < rate
+    few = len(loose) <= (
+        SEARCH.always_inserted if problem.plain else SEARCH.always_inserted_by_rules
+    )
     for passenger in loose:
         if work.halt[0] and not few:
             return
@@ -85,7 +83,7 @@ def _request(problem: Problem, work: Workspace, passenger: int, ceiling: float) 
     pickup, delivery = problem.stops[first_stop(passenger)], problem.stops[second_stop(passenger)]
     to_pickup, to_delivery = work.into[pickup.place], work.into[delivery.place]
     rate = work.tuning.blink_rate
-    return Request(passenger, to_pickup, to_delivery, ceiling, rate, SHORTLISTS, work.stream)
+    return Request(passenger, to_pickup, to_delivery, ceiling, rate, SEARCH.shortlists, work.stream)
 
 
 @inline

@@ -16,8 +16,7 @@ from vrplite_batch.solving.route.breaks import last_end_without_break
 from vrplite_batch.solving.route.rides import alighting, latest_starts, limited_change
 from vrplite_batch.solving.route.travel import place_distance
 from vrplite_batch.solving.route.visits import break_of, shift_on
-
-LONG_ROUTE, NEAR_GAPS = 150, 30
+from vrplite_batch.solving.search.tuning import SEARCH
 
 # Times here ignore the break and later departures, so they can only be too hopeful.
 ROUTE_DATA = record(
@@ -98,7 +97,7 @@ def cheapest_gap(data: RouteData, last: int, pickup: Stop, to_pickup: Ints, onwa
     """On a long route only a pickup in this gap is tried with every delivery, and the others with
     near ones. -1 on a short route."""
     best, least = -1, UNREACHABLE
-    for position in range(last if last > LONG_ROUTE else 0):
+    for position in range(last if last > SEARCH.long_route else 0):
         before, after = data[position], data[position + 1]
         approach, onward = to_pickup[before.place], onwards[after.place]
         start = max(before.leave + approach, pickup.opens)
@@ -110,7 +109,9 @@ def cheapest_gap(data: RouteData, last: int, pickup: Stop, to_pickup: Ints, onwa
 
 @inline
 def last_gap(first: int, cheapest: int, last: int) -> int:
-    return last - 1 if cheapest < 0 or first == cheapest else min(first + NEAR_GAPS, last - 1)
+    return (
+        last - 1 if cheapest < 0 or first == cheapest else min(first + SEARCH.near_gaps, last - 1)
+    )
 
 
 # What only the operating rules need, kept apart so that the rest fits a cache line.

@@ -12,18 +12,13 @@ from vrplite_batch.solving.route.groups import is_waiting
 from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.search.journal import TOUCHED, Journal, loosen, touch
 from vrplite_batch.solving.search.tours import UNKNOWN, Tours, refresh
-from vrplite_batch.solving.search.tuning import Tuning
-
-NEIGHBOURS = 64
-WAITING_WEIGHT = 0.3  # a tick of forced waiting makes two stops this many ticks less related
-MOST_UNSERVED_RETRIED = 4
-WHOLE_ROUTE_RATE = 0.01
+from vrplite_batch.solving.search.tuning import SEARCH, Sisr
 
 
 def new_neighbours(problem: Problem) -> tuple[IntTable, Heap]:
     """Rows start as -1 and are filled on first use."""
     kinds = problem.passenger_stops["kind"]
-    width = min(int((kinds != ABSENT).sum()), NEIGHBOURS)
+    width = min(int((kinds != ABSENT).sum()), SEARCH.neighbours)
     return np.full((len(kinds), width), -1, dtype=np.int32), new_heap(len(kinds))
 
 
@@ -46,7 +41,7 @@ def _remoteness(problem: Problem, here: int, there: int) -> float:
     ticks = least_ticks(problem, here, there)
     waiting = second.opens - (first.closes + first.service + ticks)
     lateness = first.opens + first.service + ticks - second.closes
-    return ticks + WAITING_WEIGHT * max(waiting, 0) + max(lateness, 0)
+    return ticks + SEARCH.waiting_weight * max(waiting, 0) + max(lateness, 0)
 
 
 @inline
@@ -55,7 +50,7 @@ def ruin(
     tours: Tours,
     journal: Journal,
     related: Ints,
-    tuning: Tuning,
+    tuning: Sisr,
     stream: Longs,
 ) -> int:
     """Loosens passengers at the `related` stops. Returns where the first route's gap begins, or
@@ -66,7 +61,7 @@ def ruin(
     for stop in related:
         vehicle = tours.vehicle_of[agent_of(stop)]
         if vehicle < 0:
-            fresh = retried < MOST_UNSERVED_RETRIED and not journal.is_loose[agent_of(stop)]
+            fresh = retried < SEARCH.most_unserved_retried and not journal.is_loose[agent_of(stop)]
             if fresh and is_waiting(problem, tours.vehicle_of, agent_of(stop)):
                 loosen(tours, journal, agent_of(stop))
                 retried += 1
@@ -85,7 +80,7 @@ def ruin(
 
 @inline
 def _remove_string(
-    tours: Tours, journal: Journal, vehicle: int, stop: int, tuning: Tuning, stream: Longs
+    tours: Tours, journal: Journal, vehicle: int, stop: int, tuning: Sisr, stream: Longs
 ) -> int:
     """Returns its first position."""
     route, size = tours.stops[vehicle], tours.length[vehicle] - 2
@@ -93,7 +88,7 @@ def _remove_string(
     while route[centre] != stop:
         centre += 1
     span = 1 + int(uniform(stream) * min(size, tuning.longest_string))
-    if size <= 4 * tuning.longest_string and uniform(stream) < WHOLE_ROUTE_RATE:
+    if size <= 4 * tuning.longest_string and uniform(stream) < SEARCH.whole_route_rate:
         span = size
     spared, spared_from = 0, 0
     if 1 < span < size and uniform(stream) < tuning.split_rate:

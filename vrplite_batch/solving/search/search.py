@@ -14,10 +14,7 @@ from vrplite_batch.solving.route.plan import Plan, fixed_costs, make_plan
 from vrplite_batch.solving.search.decomposition import Annealer, Part, split
 from vrplite_batch.solving.search.reassign import reassign
 from vrplite_batch.solving.search.sisr import Annealing
-from vrplite_batch.solving.search.tuning import tuning_for
-
-CHASE_WARMTH = 0.5
-FIRST_ABSENCE = 500.0  # or a chase would begin by giving up several passengers for any one
+from vrplite_batch.solving.search.tuning import SEARCH, tuning_for
 
 
 class Search:
@@ -27,7 +24,9 @@ class Search:
         self._fleet = vehicle_types(self.problem)
         self._tuning = tuning_for(self.problem)
         self._random = incumbent.random(1)
-        self._absences = np.full((incumbent.budget.threads, self.problem.passengers), FIRST_ABSENCE)
+        self._absences = np.full(
+            (incumbent.budget.threads, self.problem.passengers), SEARCH.first_absence
+        )
         self._everyone = np.arange(self.problem.vehicles, dtype=np.int32)
         self._whole: dict[int, Annealer] = {}  # each chain's latest
 
@@ -76,7 +75,7 @@ class Search:
             most_unserved = len(plan.unserved)
             routes = [() if v == without else route for v, route in enumerate(plan.routes)]
             plan = make_plan(self.problem, routes)
-        temperature = CHASE_WARMTH * self._leg_cost() * self._tuning.hot
+        temperature = SEARCH.fleet_warmth * self._leg_cost() * self._tuning.hot
         size = int(min(self._tuning.epoch_iterations // 3, iterations))
         annealing = Annealing(size, temperature, temperature, by_absences=True)
         chains, last = [plan] * incumbent.budget.threads, self.iterations + iterations
@@ -88,7 +87,7 @@ class Search:
                 break
             chains, bests = self._epoch(chains, vehicles, annealing)
             incumbent.offer(plan := _cheapest(bests), "search")
-        self._absences[:] = FIRST_ABSENCE
+        self._absences[:] = SEARCH.first_absence
         return plan if left_out <= 0 else None
 
     def _epoch(

@@ -31,8 +31,7 @@ from vrplite_batch.solving.search.route_data import (
     least_duration,
 )
 from vrplite_batch.solving.search.tours import Tours, route_in, write_with
-
-MOST_FITTING = 4  # positions that are timed and found to fit, for one insertion
+from vrplite_batch.solving.search.tuning import SEARCH
 
 
 class Segment(NamedTuple):
@@ -59,7 +58,7 @@ def place_by_rules(problem: Problem, tours: Tours, request: Request, vehicles: I
             _scan_for_pair(problem, tours, request, vehicles)
         fitting = 0
         for entry in tours.shortlist:
-            if entry.estimate >= best.added - EQUAL_COST or fitting == MOST_FITTING:
+            if entry.estimate >= best.added - EQUAL_COST or fitting == SEARCH.most_fitting:
                 return best
             place = Place(entry.estimate, entry.vehicle, entry.first, entry.second)
             route = route_in(tours, entry.vehicle)

@@ -13,12 +13,8 @@ from vrplite_batch.solving.search.journal import LOOSE, TOUCHED, Journal, loosen
 from vrplite_batch.solving.search.recreate import Workspace, list_candidates, recreate
 from vrplite_batch.solving.search.ruin import find_neighbours, ruin
 from vrplite_batch.solving.search.tours import Tours
+from vrplite_batch.solving.search.tuning import SEARCH
 from vrplite_batch.solving.search.two_opt_star import Cut, two_opt_star
-
-MOST_CHASED = 8
-BOLD_RATE = 0.1  # of rounds that ignore penalties: passengers may be worth serving only together
-FRESH_VEHICLE_RATE = 0.03  # of rounds that begin by putting an idle vehicle to work
-UNSERVED_SEED_RATE = 0.2
 
 
 class Annealing(NamedTuple):
@@ -53,8 +49,8 @@ def anneal(
         else:
             done = _disturb(problem, tours, journal, work, annealing)
         if done:
-            bold = annealing.by_absences or (iteration > 0 and uniform(stream) < BOLD_RATE)
-            fresh = iteration > 0 and uniform(stream) < FRESH_VEHICLE_RATE
+            bold = annealing.by_absences or (iteration > 0 and uniform(stream) < SEARCH.bold_rate)
+            fresh = iteration > 0 and uniform(stream) < SEARCH.fresh_vehicle_rate
             recreate(problem, tours, journal, work, bold, fresh)
         change, penalties, urgency = _changes(problem, tours, journal, work)
         if annealing.by_absences and (penalties or urgency):
@@ -84,7 +80,7 @@ def _disturb(
         count = list_candidates(tours, work, False)
         cut = Cut(widened(vehicle), below(stream, tours.length[vehicle] - 1))
         return two_opt_star(problem, tours, journal, cut, work.candidates[:count], stream)
-    if uniform(stream) < (0.5 if annealing.by_absences else UNSERVED_SEED_RATE):
+    if uniform(stream) < (0.5 if annealing.by_absences else SEARCH.unserved_seed_rate):
         for offset in range(passengers):
             other = passenger + offset - (passengers if passenger + offset >= passengers else 0)
             if is_waiting(problem, tours.vehicle_of, other):
@@ -100,7 +96,7 @@ def _disturb(
         for offset in range(passengers):
             if (
                 is_waiting(problem, tours.vehicle_of, (other + offset) % passengers)
-                and journal.counts[LOOSE] < MOST_CHASED
+                and journal.counts[LOOSE] < SEARCH.most_absent_retried
             ):
                 loosen(tours, journal, (other + offset) % passengers)
     gap = ruin(problem, tours, journal, work.neighbours[seed], work.tuning, stream)

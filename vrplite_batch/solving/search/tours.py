@@ -23,8 +23,8 @@ from vrplite_batch.solving.search.route_data import (
     RouteData,
     note_rule_data,
 )
+from vrplite_batch.solving.search.tuning import SEARCH
 
-SHORTLIST = 10
 UNKNOWN = -1.0  # as a route's cost
 
 CANDIDATE = record(estimate=np.float64, vehicle=np.int64, first=np.int64, second=np.int64)
@@ -65,7 +65,7 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
         new_scratch(room + 2),
         np.empty(ruled, dtype=RULE_DATA),
         np.empty((*ruled, problem.loads.shape[1]), dtype=np.int32),
-        np.empty(SHORTLIST if estimated else 1, dtype=CANDIDATE),
+        np.empty(SEARCH.shortlist if estimated else 1, dtype=CANDIDATE),
         np.empty(1),
     )
     for vehicle, route in enumerate(routes):

@@ -1,47 +1,60 @@
-"""The search's figures. Hauls make longer routes than pairs, and each removal takes one stop."""
+"""The search's figures."""
 
 from typing import NamedTuple
 
 from vrplite_batch.model.problem import Problem
 
 
-class Tuning(NamedTuple):
-    hot: float  # this and the next are temperatures, in mean costs of a leg
-    cold: float
-    reheat: float  # a factor on `hot` for some later coolings: clustered stops freeze early
-    epoch_iterations: int
-    part_passengers: int
-    least_part_routes: int
-    mean_removed: int  # stops, before their partners are removed too
-    fleet_removed: int  # the same in a chase: routes with no slack take back few
-    longest_string: int
-    split_rate: float  # of strings that spare some stops in their middle
-    vehicle_favour: float  # in temperatures; heat dissolves more routes than it makes
-    two_opt_rate: float
-    gap_two_opt_rate: float  # of ruins whose routes are crossed at the gaps, where there is slack
-    blink_rate: float  # the chance of overlooking a position
-    local_rate: float  # of rounds that first try only the routes of a passenger's neighbours
-    local_neighbours: int
+class SearchTuning(NamedTuple):
+    """For every problem. A rate is a share of the rounds."""
+
+    bold_rate: float = 0.1  # that ignore penalties: some are worth serving only together
+    fresh_vehicle_rate: float = 0.03  # that begin with an idle vehicle, which greed never opens
+    unserved_seed_rate: float = 0.2  # that ruin around someone unserved, to make room
+    most_absent_retried: int = 8  # in a round of fleet minimisation; each costs a full scan
+    fleet_warmth: float = 0.5  # of `hot`: fleet minimisation must keep moving
+    first_absence: float = 500.0  # or it would begin by giving up several for any one
+    neighbours: int = 64  # of a stop: enough to reach a few other routes
+    waiting_weight: float = 0.3  # a tick of forced waiting parts two stops as so much driving
+    most_unserved_retried: int = 4  # in an ordinary round, since most fail again
+    whole_route_rate: float = 0.01  # that empty a short route, which strings seldom do
+    always_inserted: int = 500  # a first plan of this size is finished even past the limit
+    always_inserted_by_rules: int = 50  # the same where each needs the evaluator
+    shortlists: int = 3  # that may fail before the search gives a passenger up
+    shortlists_for_reasons: int = 30  # the same for a reason, which must not be a guess
+    shortlist: int = 10  # places kept, where their estimates may be wrong
+    most_fitting: int = 4  # of them timed in full; later ones seldom win
+    long_route: int = 150  # stops, from which trying every pair of gaps is too slow
+    near_gaps: int = 30  # tried for a delivery on such a route
+    two_opt_blink_rate: float = 0.2  # or the same partner would always be taken
+    most_reassigned: int = 100  # vehicles; the table of exchanges grows with the square
 
 
-FOR_PAIRS = Tuning(
-    hot=0.7,
-    cold=0.07,
-    reheat=3.5,
-    epoch_iterations=3000,
-    part_passengers=150,
-    least_part_routes=10,
-    mean_removed=8,
-    fleet_removed=7,
-    longest_string=8,
-    split_rate=0.3,
-    vehicle_favour=0.0,
-    two_opt_rate=0.3,
-    gap_two_opt_rate=0.3,
-    blink_rate=0.02,
-    local_rate=0.8,
-    local_neighbours=14,
-)
+SEARCH = SearchTuning()
+
+
+class Sisr(NamedTuple):
+    """What differs between kinds of problem. The defaults are for pickups and deliveries."""
+
+    hot: float = 0.7  # this and the next are temperatures, in mean costs of a leg
+    cold: float = 0.07
+    reheat: float = 3.5  # a factor on `hot` for some later runs: clustered stops freeze early
+    epoch_iterations: int = 3000  # between decompositions, each of which costs Python time
+    part_passengers: int = 150  # smaller parts iterate faster, and cut more neighbours apart
+    least_part_routes: int = 10  # so that strings still have routes to move between
+    mean_removed: int = 8  # stops, before their partners are removed too
+    fleet_removed: int = 7  # the same in fleet minimisation: routes with no slack take back few
+    longest_string: int = 8  # longer ones leave fewer routes to each ruin
+    split_rate: float = 0.3  # of strings that spare some stops in their middle
+    vehicle_favour: float = 0.0  # in temperatures; heat dissolves more routes than it makes
+    two_opt_rate: float = 0.3  # of rounds; insertion alone seldom moves a whole tail
+    gap_two_opt_rate: float = 0.3  # of ruins followed by 2-opt* at the gaps, where there is slack
+    blink_rate: float = 0.02  # the chance of overlooking a position, which varies the greedy choice
+    local_rate: float = 0.8  # of rounds that save time by trying the neighbours' routes first
+    local_neighbours: int = 14
+
+
+FOR_PAIRS = Sisr()
 # Ride limits leave few places to go, so ruins are small and most rounds try every route.
 FOR_LIMITED_RIDES = FOR_PAIRS._replace(
     hot=0.5,
@@ -53,15 +66,14 @@ FOR_LIMITED_RIDES = FOR_PAIRS._replace(
     two_opt_rate=0.5,
     local_rate=0.2,
 )
-FOR_HAULS = Tuning(
+# Hauls make longer routes than pairs, and each removal takes one stop.
+FOR_HAULS = Sisr(
     hot=1.0,
     cold=0.05,
     reheat=1.0,
     epoch_iterations=12_000,
     part_passengers=200,
-    least_part_routes=10,
     mean_removed=10,
-    fleet_removed=7,
     longest_string=10,
     split_rate=0.5,
     vehicle_favour=5.0,
@@ -73,7 +85,7 @@ FOR_HAULS = Tuning(
 )
 
 
-def tuning_for(problem: Problem) -> Tuning:
+def tuning_for(problem: Problem) -> Sisr:
     if problem.only_hauls:
         return FOR_HAULS
     return FOR_LIMITED_RIDES if problem.has_ride_limits else FOR_PAIRS

@@ -19,8 +19,7 @@ from vrplite_batch.solving.route.travel import place_distance, place_ticks
 from vrplite_batch.solving.route.visits import origin_of, shift_of
 from vrplite_batch.solving.search.journal import Journal, touch
 from vrplite_batch.solving.search.tours import Tours, refresh, route_in
-
-BLINK_RATE = 0.2
+from vrplite_batch.solving.search.tuning import SEARCH
 
 
 class Cut(NamedTuple):
@@ -48,7 +47,7 @@ def two_opt_star(
             if data[cut].leave <= theirs[position + 1].latest and not theirs[position].aboard:
                 tried = Cut(widened(vehicle), position)
                 change = _estimate(problem, tours, one, tried, keep_heads)
-                if change < best and uniform(stream) >= BLINK_RATE:
+                if change < best and uniform(stream) >= SEARCH.two_opt_blink_rate:
                     best, other = change, tried
     if other.vehicle < 0:
         return False

@@ -15,10 +15,9 @@ from vrplite_batch.model.arrays import Floats
 from vrplite_batch.solving.bounds.flow.arcs import Arcs, lattice_of, soften, spread
 from vrplite_batch.solving.bounds.flow.grid import Grid
 from vrplite_batch.solving.bounds.smoothed_dual import Rows, ascend
+from vrplite_batch.solving.bounds.tuning import FLOW
 
-SEEDS_PER_ROW = 6
-ARCS_PER_ROW = 60
-LEAST_ITERATIONS, MOST_ITERATIONS = 50, 1000
+MOST_ITERATIONS = 1000
 
 
 class FlowDual:
@@ -38,8 +37,8 @@ class FlowDual:
         if paths is None:
             return -np.inf
         if not self._budget.spent:
-            busiest = np.argsort(-self.lattice.arc_flows())[: ARCS_PER_ROW * len(self.prices)]
-            arcs = self._arcs.take(busiest).joined(grid.good_arcs(SEEDS_PER_ROW))
+            busiest = np.argsort(-self.lattice.arc_flows())[: FLOW.arcs_per_row * len(self.prices)]
+            arcs = self._arcs.take(busiest).joined(grid.good_arcs(FLOW.seeds_per_row))
             self.lattice, self._arcs = lattice_of(self.network, arcs, grid.depot_keys())
         return self._value(paths)
 
@@ -52,7 +51,7 @@ class FlowDual:
         radii[-1] *= len(needed) / max(needed[-1], 1)  # it moves like a whole route
 
         def stop() -> bool:
-            done = next(iterations) >= LEAST_ITERATIONS and self._budget.elapsed > until
+            done = next(iterations) >= FLOW.least_iterations and self._budget.elapsed > until
             return done or self._budget.spent
 
         rows, choose = (

@@ -14,10 +14,10 @@ from scipy.sparse.csgraph import dijkstra
 
 from vrplite_batch.model.arrays import Floats, ints
 from vrplite_batch.solving.bounds.flow.network import NO_ROW, Network, Nodes
+from vrplite_batch.solving.bounds.tuning import FLOW
 from vrplite_batch.solving.route.packed import offsets_of
 
 MOST_NEIGHBOURS = 12
-LONGEST_CYCLE = 10
 FREE_CELLS = 100_000  # cost next to nothing
 
 
@@ -94,7 +94,7 @@ def _cycles(path: Nodes) -> Iterator[tuple[int, frozenset[int]]]:
     stops, seen = path["stop"].tolist(), dict[int, int]()
     for position in np.flatnonzero(path["once"]).tolist():
         stop = stops[position]
-        if stop in seen and position - seen[stop] <= LONGEST_CYCLE:
+        if stop in seen and position - seen[stop] <= FLOW.longest_cycle:
             yield stop, frozenset(stops[seen[stop] + 1 : position])
         seen[stop] = position
 

@@ -6,10 +6,9 @@ from scipy.sparse import csr_array
 
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.bounds.flow.network import Network
+from vrplite_batch.solving.bounds.tuning import FLOW
 from vrplite_batch.solving.route.packed import offsets_of
 
-NEAREST, NEAREST_DEPOTS = 12, 4
-NODES_PER_ROW, LEAST_SHARE = 50, 0.12
 WAITING_WEIGHT = 0.3
 
 
@@ -25,7 +24,7 @@ class NearLinks:
         )
         links = csr_array((remoteness, links.indices, links.indptr), links.shape)
         at_depot = (tails < network.types) | (links.indices >= len(nodes) - network.types)
-        for kept, most in ((at_depot, NEAREST_DEPOTS), (~at_depot, NEAREST)):
+        for kept, most in ((at_depot, FLOW.nearest_depots), (~at_depot, FLOW.nearest)):
             some = _keeping(links, kept)
             _mark_nearest(some, nodes["stop"], most, self._near)
             _mark_nearest(some.T.tocsr(), nodes["stop"], most, self._near.T)
@@ -41,13 +40,13 @@ class NearLinks:
 
 
 def has_many_nodes(network: Network) -> bool:
-    return len(network.nodes) >= 3 * NODES_PER_ROW * len(network.needed)
+    return len(network.nodes) >= 3 * FLOW.nodes_per_row * len(network.needed)
 
 
 def promising_nodes(network: Network, slacks: Floats) -> Flags:
     """Whole families, by how far their best path falls short of the best at the same stop."""
     nodes = network.nodes
-    most = max(NODES_PER_ROW * len(network.needed), int(LEAST_SHARE * len(nodes)))
+    most = max(FLOW.nodes_per_row * len(network.needed), int(FLOW.least_node_share * len(nodes)))
     if not has_many_nodes(network) or not np.isfinite(slacks).any():
         return np.ones(len(nodes), dtype=np.bool_)
     best = np.full(network.stop_count, np.finfo(np.float64).max)

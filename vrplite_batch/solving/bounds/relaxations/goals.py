@@ -23,9 +23,9 @@ from vrplite_batch.solving.bounds.relaxations.relaxation import (
     visiting,
 )
 from vrplite_batch.solving.bounds.relaxations.states import common_grid
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.route.plan import Plan
 
-LEAST_RIDERS_PER_GOAL = 2.5
 MOST_GOALS = 60
 TRAITS = ["place", "closes", "service"]
 NEVER = -(2**30)
@@ -80,7 +80,7 @@ class Goals:
 
 
 def has_few_goals(problem: Problem) -> bool:
-    most = min(problem.passengers / LEAST_RIDERS_PER_GOAL, MOST_GOALS)
+    most = min(problem.passengers / RELAX.riders_per_goal, MOST_GOALS)
     return len(_by_goal(problem)[0]) <= most
 
 
@@ -98,7 +98,6 @@ def look_up(sets: Longs, wanted: Longs) -> tuple[Longs, Flags]:
 
 MOST_TABLE = 4_000_000  # sets by stops
 MOST_LINKS = 12_000_000
-FIRST_SHARES = 0.55, 0.12  # of the plan's cost, as the first prices of pickups and of deliveries
 
 
 def by_goals(budget: Budget, problem: Problem, plan: Plan) -> FlowRelaxation | None:
@@ -110,7 +109,7 @@ def by_goals(budget: Budget, problem: Problem, plan: Plan) -> FlowRelaxation | N
     halves = goals.least(penalties) / 2
     needed = np.append(np.ones(count), np.bincount(goals.of))
     network = network_of(problem, visits, np.append(penalties - halves[goals.of], halves), needed)
-    prices = np.repeat(FIRST_SHARES, [count, goals.size]) * plan.routing_cost / count
+    prices = np.repeat(RELAX.goals_shares, [count, goals.size]) * plan.routing_cost / count
     riders = ints(np.append(np.arange(count), goals.rider))
     rows = dict(enumerate(np.column_stack((np.arange(count), count + goals.of)).ravel().tolist()))
     paths_of = partial(map, partial(visiting, states.stops, rows, states.swaps))

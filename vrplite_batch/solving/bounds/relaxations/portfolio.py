@@ -27,22 +27,12 @@ from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats, seat_costs
 from vrplite_batch.solving.bounds.relaxations.self_check import passes_check
 from vrplite_batch.solving.bounds.relaxations.unpaired import MOST_STOPS, unpaired
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import MOST_STATES
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import Plan
 
 Builder = Callable[[Problem, Plan], FlowRelaxation | None]
-
-RELAXATION_SHARE, RIVAL = (
-    0.6,
-    0.8,
-)  # of the time left, where the next relaxation promises this much as well
-COUNTING_SHARE = 0.6
-STATES_PER_SECOND = 15_000
-# What each relaxation is expected to reach: of the rides, of the sample's cost, and of the plan's.
-SEATS_REACH, SAMPLE_REACH, UNPAIRED_REACH = 1.5, 0.85, 0.85
-NEAR_ENOUGH = 0.2  # a gap by goals that no other relaxation is likely to beat
-ROOMY = 0.25  # where the seats' own rides are less of the plan than this, pairs matter little
 
 
 def bound_by_portfolio(incumbent: RoadIncumbent) -> None:
@@ -52,23 +42,25 @@ def bound_by_portfolio(incumbent: RoadIncumbent) -> None:
     buses = incumbent.trusts(Bound.GOALS) and has_few_goals(problem)
     if buses and (relaxation := by_goals(budget, problem, plan)):
         _take(incumbent, relaxation)
-        if incumbent.finished or incumbent.gap < NEAR_ENOUGH:
+        if incumbent.finished or incumbent.gap < RELAX.near_enough:
             return
     rides = float(seat_costs(problem).sum())
-    relaxations: list[tuple[float, Builder]] = [(SEATS_REACH * rides, by_seats)]
+    relaxations: list[tuple[float, Builder]] = [(RELAX.seats_reach * rides, by_seats)]
     unshared = rides - float(passenger_visiting_costs(problem).sum())
-    roomy = unshared < ROOMY * plan.routing_cost or is_worth_counting(incumbent)
+    roomy = unshared < RELAX.roomy * plan.routing_cost or is_worth_counting(incumbent)
     listed = min(MOST_STOPS / first_stop(problem.passengers), 1) ** 2
-    relaxations.append((UNPAIRED_REACH * plan.cost * listed * (1 if roomy else 0.6), unpaired))
-    room = int(min(STATES_PER_SECOND * budget.remaining, 0.7 * MOST_STATES)) + 1000
+    relaxations.append(
+        (RELAX.unpaired_reach * plan.cost * listed * (1 if roomy else 0.6), unpaired)
+    )
+    room = int(min(RELAX.states_per_second * budget.remaining, 0.7 * MOST_STATES)) + 1000
     with budget.at_most(0.15 * budget.remaining):
         sample = Sample(problem, plan, budget, room)
-    relaxations.append((SAMPLE_REACH * sample.promise(), lambda *_: sample.relaxation()))
+    relaxations.append((RELAX.sample_reach * sample.promise(), lambda *_: sample.relaxation()))
     relaxations.sort(key=lambda relaxation: relaxation[0])
     while relaxations and relaxations[-1][0] > incumbent.lower_bound and not incumbent.finished:
         promise, build = relaxations.pop()
-        contested = relaxations and relaxations[-1][0] > RIVAL * promise
-        with budget.at_most((RELAXATION_SHARE if contested else 1.0) * budget.remaining):
+        contested = relaxations and relaxations[-1][0] > RELAX.rival * promise
+        with budget.at_most((RELAX.contested_share if contested else 1.0) * budget.remaining):
             _take(incumbent, build(problem, plan))
 
 
@@ -92,7 +84,7 @@ def _take(
         and incumbent.trusts(Bound.LEAST_FLEET)
         and is_worth_counting(incumbent)
     ):
-        with budget.at_most(COUNTING_SHARE * budget.remaining):
+        with budget.at_most(RELAX.counting_share * budget.remaining):
             vehicles = _count_vehicles(incumbent, relaxation)
         relaxation = with_least_fleet(incumbent, relaxation, vehicles) if vehicles else relaxation
     if (

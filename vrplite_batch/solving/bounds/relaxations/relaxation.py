@@ -11,14 +11,12 @@ from vrplite_batch.model.problem import UNREACHABLE, Problem, Stops
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Network
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.route.fleet import vehicle_types
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import Plan
 
-CLOSE_SHARE = 0.15  # of the stops, that a grid may be too coarse for
-STEPS_PER_LEG = 4
 MOST_DEPOT_LINKS = 6_000_000
-FIRST_CELLS = 4_000_000
 
 
 Paths = list[tuple[int, Route]]
@@ -119,9 +117,12 @@ def spaced_out(opens: NDArray, closes: NDArray, ticks: NDArray, wanted: float) -
     possible = opens[:, None].astype(np.int64) + ticks <= closes
     np.fill_diagonal(possible, False)
     shortest = ticks.min(axis=1, where=possible, initial=np.iinfo(ticks.dtype).max)
-    affordable = (closes - opens).sum(dtype=np.int64) // FIRST_CELLS + 1
+    affordable = (closes - opens).sum(dtype=np.int64) // RELAX.first_cells + 1
     grid = int(
-        max(min(wanted, np.quantile(np.where(shortest, shortest, wanted), CLOSE_SHARE)), affordable)
+        max(
+            min(wanted, np.quantile(np.where(shortest, shortest, wanted), RELAX.close_share)),
+            affordable,
+        )
     )
     kept = np.ones(len(opens), dtype=np.bool_)
     for visit in np.flatnonzero(shortest < grid).tolist():

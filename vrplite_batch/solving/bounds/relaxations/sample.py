@@ -15,7 +15,6 @@ from vrplite_batch.model.problem import UNREACHABLE, Problem, restrict, stops_of
 from vrplite_batch.model.stops import ABSENT, PICKUP, agent_of, is_haul
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.relaxations.relaxation import (
-    STEPS_PER_LEG,
     FlowRelaxation,
     Paths,
     most_visits,
@@ -24,17 +23,14 @@ from vrplite_batch.solving.bounds.relaxations.relaxation import (
     usual_leg,
 )
 from vrplite_batch.solving.bounds.relaxations.states import common_grid, of_states, worth_of
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.pricing.pickup_delivery.companions import find_companions
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.route.packed import Route, costed, pack
 from vrplite_batch.solving.route.plan import Plan
 
-PROBE_EVERY = 4  # a probe takes every so many passengers
-PROBE_ROOM = 0.04  # of the room for states
 SIZE_ACCURACY = 1.04
 LINKS_PER_STATE = 12
-LEEWAY, RETREAT = 2.5, 0.8  # factors on the room, and on the passengers if even that overflows
-CROWDING = 0.7  # the power of a passenger's companions that counts against them
 MOST_SPACED = 1500
 
 
@@ -61,8 +57,8 @@ class Sample:
             if self._budget.spent or not size:
                 return None
             inner = _of_riders(self._problem, riders := self._order[:size])
-            graph = complete_graph(inner, self._budget, int(LEEWAY * self._room))
-            size = int(RETREAT * size)
+            graph = complete_graph(inner, self._budget, int(RELAX.leeway * self._room))
+            size = int(RELAX.retreat * size)
         relaxation = of_states(inner, inner, graph, self._grid, self._cost_of(riders))
         own = {stop: n for n, stop in enumerate(stops_of(riders, ints([]), 0).tolist())}
 
@@ -85,13 +81,13 @@ class Sample:
 
 def may_fit(problem: Problem, riders: Ints, budget: Budget, room: int) -> bool:
     """Each state of a probe stands for all that differ only in who its passengers are."""
-    probe = _of_riders(problem, riders[::-PROBE_EVERY])
-    graph = complete_graph(probe, budget, int(PROBE_ROOM * room))
+    probe = _of_riders(problem, riders[:: -RELAX.probe_every])
+    graph = complete_graph(probe, budget, int(RELAX.probe_room * room))
     if graph is None:
         return False
     boarding = probe.stops["kind"][graph.states["stop"]] == PICKUP
-    states = float(PROBE_EVERY) ** (graph.states["aboard"] + ~boarding)
-    links = states[graph.tails()] @ np.where(boarding, PROBE_EVERY, 1)[graph.out["state"]]
+    states = float(RELAX.probe_every) ** (graph.states["aboard"] + ~boarding)
+    links = states[graph.tails()] @ np.where(boarding, RELAX.probe_every, 1)[graph.out["state"]]
     return bool(max(states.sum(), links / LINKS_PER_STATE) < room)
 
 
@@ -110,13 +106,13 @@ def _by_merit(problem: Problem, budget: Budget) -> Ints:
     joins = np.unpackbits(found[0][::2].copy().view(np.uint8), axis=1, bitorder="little")
     companions = joins.sum(axis=1) + joins.sum(axis=0)[: problem.passengers]
     companions = companions * ~is_haul(problem.first_stops["kind"])
-    crowding = (companions + companions.mean() / 4 + 1) ** CROWDING
+    crowding = (companions + companions.mean() / 4 + 1) ** RELAX.crowding
     return ints(np.argsort(crowding / worth_of(problem), kind="stable"))
 
 
 def _spaced(problem: Problem, plan: Plan, order: Ints) -> tuple[Ints, int]:
     """Those who can be kept on some grid, and the grid."""
-    stops, wanted = problem.passenger_stops, usual_leg(problem, plan) / STEPS_PER_LEG
+    stops, wanted = problem.passenger_stops, usual_leg(problem, plan) / RELAX.steps_per_leg
     if grid := common_grid(problem, plan):
         return order, grid
     order = order[:MOST_SPACED]

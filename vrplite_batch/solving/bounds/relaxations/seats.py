@@ -22,11 +22,11 @@ from vrplite_batch.solving.bounds.relaxations.relaxation import (
     passenger_visiting_costs,
     spaced_out,
 )
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.route.fleet import steady_fleet
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import Plan
 
-STEPS_PER_RIDE = 10
 MOST_RIDES = 6000  # the longest; the tables grow with the square
 
 
@@ -46,7 +46,7 @@ def by_seats(problem: Problem, plan: Plan) -> FlowRelaxation | None:
     )
     own, stays = first[riders], ints(stays[riders])
     legs = problem.tick_table(second[riders], own)
-    wanted = float(np.median(stays + legs.min(axis=1))) / STEPS_PER_RIDE
+    wanted = float(np.median(stays + legs.min(axis=1))) / RELAX.steps_per_ride
     grid, kept = spaced_out(own["opens"], own["closes"], legs + stays[:, None], wanted)
     riders, own, legs = riders[kept], own[kept], legs[np.ix_(kept, kept)]
     follows = (second["opens"] + second["service"])[riders, None] + legs <= own["closes"]

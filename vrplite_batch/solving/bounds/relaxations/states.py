@@ -17,19 +17,13 @@ from vrplite_batch.solving.bounds.flow.network import (
     grid_size,
     network_of,
 )
-from vrplite_batch.solving.bounds.relaxations.relaxation import (
-    STEPS_PER_LEG,
-    FlowRelaxation,
-    Paths,
-    usual_leg,
-)
+from vrplite_batch.solving.bounds.relaxations.relaxation import FlowRelaxation, Paths, usual_leg
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
 from vrplite_batch.solving.pricing.pickup_delivery.symmetry import in_turn
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import Plan
 from vrplite_batch.solving.route.relaxing import with_timing_rules
-
-FIRST_SHARE = 0.7  # of what the plan spends on the passengers, shared out as the first prices
 
 
 def whole_states(
@@ -61,7 +55,7 @@ def of_states(
     if grid > 1 and grid_size(network, grid // 2) < 0.6 * MOST_CELLS:
         grid //= 2
     added, worth = max(cost - float(network.vehicles @ network.idle_costs), 0.0), worth_of(problem)
-    prices = FIRST_SHARE * added * worth / worth.sum()
+    prices = RELAX.states_share * added * worth / worth.sum()
 
     def paths_of(routes: Sequence[Route]) -> list[Paths]:
         return [[(1, route)] for route in in_turn(listed, routes)]
@@ -73,7 +67,7 @@ def of_states(
 
 def common_grid(problem: Problem, plan: Plan) -> int:
     """One that dummy links and service keep every link above; 0 if it would be too fine."""
-    stops, wanted = problem.passenger_stops, usual_leg(problem, plan) / STEPS_PER_LEG
+    stops, wanted = problem.passenger_stops, usual_leg(problem, plan) / RELAX.steps_per_leg
     shortest = int((problem.ticks(stops, stops) + stops["service"]).min())
     return int(max(min(shortest, wanted), 1)) if shortest >= wanted / 4 else 0
 

@@ -14,7 +14,6 @@ from vrplite_batch.model.stops import ABSENT, BACK_HAUL, DELIVERY, PICKUP, agent
 from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
 from vrplite_batch.solving.bounds.relaxations.relaxation import (
-    STEPS_PER_LEG,
     FlowRelaxation,
     most_visits,
     out_of_order,
@@ -24,9 +23,9 @@ from vrplite_batch.solving.bounds.relaxations.relaxation import (
     visiting,
     visiting_costs,
 )
+from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.route.plan import Plan
 
-FIRST_SHARE = 0.6  # of the plan's cost, shared out as the first prices
 MOST_STOPS = 3000  # the tables grow with the square
 
 
@@ -35,7 +34,7 @@ def unpaired(problem: Problem, plan: Plan) -> FlowRelaxation:
     some = np.sort(np.random.default_rng(0).permutation(every)[: most_visits(problem, MOST_STOPS)])
     own = problem.stops[some]
     ticks = problem.tick_table(own, own)
-    wanted = usual_leg(problem, plan) / STEPS_PER_LEG
+    wanted = usual_leg(problem, plan) / RELAX.steps_per_leg
     grid, kept = spaced_out(own["opens"], own["closes"], ticks + own["service"][:, None], wanted)
     stops, kinds = ints(some[kept]), problem.stops["kind"].copy()
     kinds[stops[~np.isin(partner_of(stops), stops)]] = BACK_HAUL  # now alone, like a haul
@@ -50,7 +49,7 @@ def unpaired(problem: Problem, plan: Plan) -> FlowRelaxation:
     penalties, skipped = stop_penalties(problem), np.setdiff1d(every, stops)
     saved = np.minimum(visiting_costs(problem), penalties)[skipped]
     beyond = np.bincount(agent_of(skipped), saved, problem.passengers).astype(np.float64)
-    prices = np.full(len(stops), FIRST_SHARE * plan.routing_cost / len(every))
+    prices = np.full(len(stops), RELAX.unpaired_share * plan.routing_cost / len(every))
     network = network_of(problem, visits, penalties[stops])
     paths_of = partial(map, partial(visiting, stops, row_of, swaps))
     return FlowRelaxation(

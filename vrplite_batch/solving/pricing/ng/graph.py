@@ -15,6 +15,7 @@ from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Flags, FlagTable, IntTable
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, first_stop
+from vrplite_batch.solving.pricing.tuning import NG
 from vrplite_batch.solving.route.groups import group_numbers
 from vrplite_batch.solving.route.packed import Routes, passengers_on
 
@@ -62,8 +63,7 @@ def nearest_links(problem: Problem, graph: HaulGraph, most: int) -> FlagTable:
     return near & graph.follows
 
 
-FIRST_NEIGHBOURS, MOST_NEIGHBOURS = 8, 40
-LATE_HAULS = 2
+MOST_NEIGHBOURS = 40
 
 
 class Memory(NamedTuple):
@@ -80,13 +80,15 @@ def new_memory(problem: Problem, graph: HaulGraph) -> Memory:
     memory = Memory(
         np.full((size, MOST_NEIGHBOURS), -1, np.int32), np.full((size, size), -1, np.int8)
     )
-    for haul, nearest in enumerate(np.argsort(remoteness, kind="stable")[:, :FIRST_NEIGHBOURS]):
+    for haul, nearest in enumerate(np.argsort(remoteness, kind="stable")[:, : NG.first_neighbours]):
         nearest = nearest[remoteness[haul, nearest] < np.inf]
         memory.neighbours[haul, : len(nearest)] = nearest
         memory.bit[haul, nearest] = np.arange(len(nearest))
     if problem.wait_rate:
         # Serving these twice would let half a vehicle wait for them.
-        for late in np.argsort(-problem.first_stops["opens"], kind="stable")[:LATE_HAULS].tolist():
+        for late in np.argsort(-problem.first_stops["opens"], kind="stable")[
+            : NG.late_hauls
+        ].tolist():
             for haul in np.flatnonzero(remoteness[late] < np.inf).tolist():
                 _remember(memory, haul, late)
     return memory

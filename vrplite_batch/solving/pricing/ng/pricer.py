@@ -22,18 +22,9 @@ from vrplite_batch.solving.pricing.ng.labels import Labelling, LabelStorage
 from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraphs
 from vrplite_batch.solving.pricing.ng.rounds import Effort, PricingRound, Workspace
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, UNLIMITED, Priced, Subproblem
+from vrplite_batch.solving.pricing.tuning import NG
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes, costed, join
-
-NEAREST = 10
-FEW_LINKS = 40_000
-ROUTES_PER_ROUND, ROUTES_PER_DEAR_ROUND = 60, 1000
-DEAR_LABELS = 50_000
-LEAST_ROUTES_PER_TYPE = 10
-CHEAP_LABELS = 5000  # an exact round this small costs less than the LP
-LOADABLE_LABELS = 30_000  # loads multiply the labels, so more than this go on without
-FULL = 0.9  # a plan whose vehicles are this full on average needs loads in the labels at once
-LONGEST_CYCLE = 8
 
 ROUGH, NARROW_BEAM, WIDE_BEAM, EXACT = range(4)
 """All levels but the last keep to near links; a wide beam only where there are many."""
@@ -46,8 +37,8 @@ class HaulPricer:
     def __init__(self, incumbent: RoadIncumbent, graph: HaulGraph) -> None:
         self.incumbent = incumbent
         self._problem = problem = incumbent.relaxed
-        self._workspace = Workspace(incumbent, graph, loads=fullness(incumbent) > FULL)
-        self._near = nearest_links(problem, graph, NEAREST)
+        self._workspace = Workspace(incumbent, graph, loads=fullness(incumbent) > NG.full)
+        self._near = nearest_links(problem, graph, NG.nearest)
         self._learn_links(incumbent.pool.latest(problem, 3 * problem.passengers))
         self._half = 0.5  # the backward direction's share of the time
         self._exact_labels = UNLIMITED
@@ -56,7 +47,7 @@ class HaulPricer:
 
     def price(self, subproblem: Subproblem, exact: bool) -> Priced:
         stated = None if exact else self.incumbent.settings.beam_width
-        if exact or self._exact_labels < CHEAP_LABELS:
+        if exact or self._exact_labels < NG.cheap_labels:
             return self.price_at(subproblem, EXACT, stated)
         for level in (ROUGH, NARROW_BEAM, WIDE_BEAM):
             if (priced := self.price_at(subproblem, level, stated)).best.any():
@@ -67,12 +58,12 @@ class HaulPricer:
         """Besides the best routes, gives a good one through each haul."""
         fleet, graph, effort = self.incumbent.fleet, _graph_of(subproblem), EFFORTS[level]
         near = HaulGraph(graph.follows & self._near, complete=False)
-        if level == EXACT or (level == WIDE_BEAM and graph.size <= FEW_LINKS):
+        if level == EXACT or (level == WIDE_BEAM and graph.size <= NG.few_links):
             near = graph
         effort = effort._replace(beam_width=beam_width or effort.beam_width)
-        dear = level == EXACT and self._exact_labels > DEAR_LABELS
-        wanted = ROUTES_PER_DEAR_ROUND if dear else ROUTES_PER_ROUND
-        wanted = max(wanted // fleet.types, LEAST_ROUTES_PER_TYPE)
+        dear = level == EXACT and self._exact_labels > NG.dear_labels
+        wanted = NG.routes_per_dear_round if dear else NG.routes_per_round
+        wanted = max(wanted // fleet.types, NG.least_routes_per_type)
 
         def read(dp: Labelling) -> tuple[Routes, Floats]:
             best, reduced = best_routes(self._problem, dp, NEGATIVE, wanted)
@@ -142,7 +133,7 @@ class HaulPricer:
         if (
             workspace.graphs.loads
             or not workspace.graphs.timed
-            or self._exact_labels > LOADABLE_LABELS
+            or self._exact_labels > NG.loadable_labels
         ):
             return False
         if (costed(self._problem, routes).cost == np.inf).any():
@@ -158,7 +149,7 @@ class HaulPricer:
         self._workspace.storage = [LabelStorage() for _ in self._workspace.storage]
 
     def forbid_cycles(self, routes: Routes) -> bool:
-        return forbid_cycles(self._workspace.memory, routes, LONGEST_CYCLE)
+        return forbid_cycles(self._workspace.memory, routes, NG.longest_cycle)
 
     def admits(self, routes: Routes) -> Flags:
         admitted = are_ng_routes(self._workspace.memory, routes)

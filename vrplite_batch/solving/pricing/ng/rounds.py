@@ -11,12 +11,10 @@ from vrplite_batch.solving.pricing.ng.labelling import BEAM_DROPPED, WHOLE, make
 from vrplite_batch.solving.pricing.ng.labels import Labelling, Labels, LabelStorage
 from vrplite_batch.solving.pricing.ng.pricing_graph import PricingGraph, PricingGraphs
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, UNLIMITED, Subproblem
+from vrplite_batch.solving.pricing.tuning import NG
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 
-FIRST_ROOM = 400  # labels for each haul
 MOST_LABELS = 5_000_000  # in all the rows of one direction
-LEAST_STAGES, ROUGH_STAGES, MOST_STAGES = 32, 128, 512
-MOST_LINK_VISITS = 100_000_000  # links x stages
 
 Outcome = TypeVar("Outcome")
 
@@ -35,7 +33,7 @@ class Workspace:
         self.incumbent, self.problem = incumbent, incumbent.relaxed
         self.graphs = PricingGraphs(self.problem, incumbent.fleet, loads)
         self.memory = new_memory(self.problem, graph)
-        self.room = FIRST_ROOM
+        self.room = NG.first_room
         # The backward labels, then the forward ones of up to two threads.
         self.storage = [LabelStorage() for _ in range(1 + min(incumbent.budget.threads, 2))]
 
@@ -56,10 +54,14 @@ class PricingRound:
         mirrored = graphs.links(graph.follows, subproblem.prices, backward=True)
         self._backward = graphs.backward(subproblem, mirrored)
         self._span = graphs.horizon - graphs.begin
-        most_stages = np.clip(MOST_LINK_VISITS // (graph.size + 1), LEAST_STAGES, MOST_STAGES)
-        most_stages = min(most_stages, ROUGH_STAGES) if effort.rough else most_stages
+        most_stages = np.clip(
+            NG.most_link_visits // (graph.size + 1), NG.least_stages, NG.most_stages
+        )
+        most_stages = min(most_stages, NG.rough_stages) if effort.rough else most_stages
         least_step = int(mirrored[1]["step"].min(initial=self._span))
-        width = np.clip(least_step, 2 * self._span // most_stages, self._span // LEAST_STAGES * 2)
+        width = np.clip(
+            least_step, 2 * self._span // most_stages, self._span // NG.least_stages * 2
+        )
         self._shift = max(int(width).bit_length() - 1, 0)
         self._nothing = LabelStorage().labels(0, 0, 0, (0, 0), 0)
         self._endings = [WHOLE]

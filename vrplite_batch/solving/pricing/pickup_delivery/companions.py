@@ -16,13 +16,12 @@ from vrplite_batch.model.stops import (
     partner_of,
     second_stop,
 )
+from vrplite_batch.solving.pricing.tuning import ON_STATES
 from vrplite_batch.solving.route.groups import are_alternatives
 from vrplite_batch.solving.route.rides import allows_ride
 from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.route.visits import earliest_leave
 
-FOLLOWERS_PER_COMPANION = 4
-MOST_ORDERS_TRIED = 200
 MOST_ABOARD_ORDERED = 60
 
 
@@ -55,7 +54,7 @@ def _fill_companions(
                 waiting = max(problem.stops[first_stop(other)].opens - here.closes, 0)
                 remoteness = least_ticks(problem, stop, first_stop(other)) + 0.3 * waiting
                 size = push(heap, size, remoteness, other)
-        wanted = most if here.kind == PICKUP else most * FOLLOWERS_PER_COMPANION
+        wanted = most if here.kind == PICKUP else most * ON_STATES.followers_per_companion
         for rank in range(min(size, wanted)):
             other = heap[0 if size > wanted else rank].index
             rows[stop, other // WORD] |= 1 << (other % WORD)
@@ -102,7 +101,7 @@ def can_deliver(
                     rider = count
                     break
             tries += 1
-            given_up = tries > MOST_ORDERS_TRIED or count > MOST_ABOARD_ORDERED
+            given_up = tries > ON_STATES.most_orders_tried or count > MOST_ABOARD_ORDERED
             if rider < 0 and (depth >= count - 1 or given_up):
                 return True
         rider += 1

@@ -27,15 +27,14 @@ from vrplite_batch.solving.pricing.pickup_delivery.graph import (
     link_states,
 )
 from vrplite_batch.solving.pricing.pickup_delivery.symmetry import Twins, find_twins, is_in_turn
+from vrplite_batch.solving.pricing.tuning import ON_STATES
 from vrplite_batch.solving.route.rides import may_ride_along
 from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.route.visits import earliest_leave
 
 MOST_STATES = 2_000_000
-THINNED_STATES = 300_000
 LINKS_PER_STATE = 8
 RIDERS_PER_STATE = 6
-THINNED_COMPANIONS = (24, 12, 6, 3, 1, 0)
 
 STATES, LINKS, RIDERS, QUEUED, STARTS_DONE = range(5)
 ENTRY = record(key=np.int64, first_rider=np.int32, next=np.int32)
@@ -63,8 +62,8 @@ def complete_graph(problem: Problem, budget: Budget, room: int = 0) -> StateGrap
 
 def thinned_graph(problem: Problem, budget: Budget) -> StateGraph | None:
     """Passengers share only with their nearest companions: good for routes, not for bounds."""
-    for most in THINNED_COMPANIONS:
-        if graph := _build(problem, most, budget, THINNED_STATES):
+    for most in ON_STATES.thinned_companions:
+        if graph := _build(problem, most, budget, ON_STATES.thinned_states):
             return graph
     return None
 

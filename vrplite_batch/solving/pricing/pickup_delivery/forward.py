@@ -33,7 +33,7 @@ from vrplite_batch.solving.route.rides import TRACKED_RIDES
 from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.route.visits import break_of, destination_of, origin_of, shift_of
 
-MOST_LABELS = 2_000_000
+MOST_LABELS = 2_000_000  # for each of two threads; fewer each for more
 
 
 class Goal(NamedTuple):

@@ -21,21 +21,11 @@ from vrplite_batch.solving.pricing.pickup_delivery.rounds import (
 )
 from vrplite_batch.solving.pricing.pickup_delivery.terms import find_repeats
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, UNLIMITED, Priced, Subproblem
+from vrplite_batch.solving.pricing.tuning import ON_STATES
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes, join
 
 Outcome = TypeVar("Outcome")
-
-ROUTES_PER_ROUND = 100
-LEAST_ROUTES_PER_TYPE = 8
-QUICK_LABELS = 100_000
-LABELS_PER_LISTED_ROUTE = 15
-CHEAP_COMPLETIONS = 30_000  # an exact round this small costs less than the LP
-REGROUP_RATIO = (
-    1.5  # of labels to completions, from which smaller groups with tighter completions pay
-)
-REGROUP_LABELS = 20_000  # what a further group costs in itself, in labels
-MOST_ENUMERATION_COMPLETIONS = 2_000_000
 
 
 DUMPED_LABELS = 200_000
@@ -54,10 +44,15 @@ class StatePricer:
 
     def price(self, subproblem: Subproblem, exact: bool) -> Priced:
         fleet, beam = self.incumbent.fleet, self.incumbent.settings.beam_width or UNLIMITED
-        dear = self._exact_completions > max(CHEAP_COMPLETIONS, 1.5 * self._rough_completions)
+        dear = self._exact_completions > max(
+            ON_STATES.cheap_completions, 1.5 * self._rough_completions
+        )
         effort = Effort() if exact else Effort(dear, True, beam)
-        quick_labels = max(min(QUICK_LABELS, 10 * QUICK_LABELS // fleet.types), QUICK_LABELS // 20)
-        wanted = max(LEAST_ROUTES_PER_TYPE, ROUTES_PER_ROUND // fleet.types)
+        quick_labels = max(
+            min(ON_STATES.quick_labels, 10 * ON_STATES.quick_labels // fleet.types),
+            ON_STATES.quick_labels // 20,
+        )
+        wanted = max(ON_STATES.least_routes_per_type, ON_STATES.routes_per_round // fleet.types)
         goal = Goal(NEGATIVE, MOST_LABELS if exact else quick_labels, wanted)
 
         def price_type(round_: PricingRound, vehicle_type: int) -> tuple[Routes, float, float]:
@@ -73,7 +68,8 @@ class StatePricer:
         else:
             self._exact_completions = completions
         if (
-            labels > REGROUP_RATIO * completions + REGROUP_LABELS * len(self._groups)
+            labels
+            > ON_STATES.regroup_ratio * completions + ON_STATES.regroup_labels * len(self._groups)
             and len(self._groups) < fleet.types
         ):
             self._groups = self._split_fleet(2 * len(self._groups))
@@ -98,7 +94,7 @@ class StatePricer:
         self, subproblem: Subproblem, gap: float, most: int
     ) -> tuple[Routes, float]:
         share = min(most, 3 * most // self.incumbent.fleet.types + 1)
-        goal = Goal(gap, LABELS_PER_LISTED_ROUTE * share, share, enumerating=True)
+        goal = Goal(gap, ON_STATES.labels_per_route * share, share, enumerating=True)
 
         def enumerate_type(round_: PricingRound, vehicle_type: int) -> tuple[Routes, float]:
             found = round_.forward(vehicle_type, goal)
@@ -172,7 +168,7 @@ class StatePricer:
         """With a gap to explore, completions of a vehicle's own save far more labels than they
         cost."""
         affordable = (
-            len(self._groups) * MOST_ENUMERATION_COMPLETIONS // max(self._exact_completions, 1)
+            len(self._groups) * ON_STATES.enumeration_completions // max(self._exact_completions, 1)
         )
         return self._split_fleet(max(affordable, len(self._groups)))
 

@@ -37,8 +37,8 @@ from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes
 from vrplite_batch.solving.route.rides import RIDE, TRACKED_RIDES
 
-ALL_COMPLETIONS = 24_000_000
-BIT_WORDS_PER_LABEL = 4
+ALL_COMPLETIONS = 24_000_000  # shared out among the threads
+BIT_WORDS_PER_LABEL = 4  # wider rows leave room for fewer labels
 
 
 class Workspace:
