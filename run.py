@@ -92,7 +92,8 @@ def main() -> None:
         sys.exit(f"error: Python 3.11 or later is needed, and this is {sys.version.split()[0]}.")
     if sys.argv[1:2] == ["--test"]:
         provide(requirements(["test"]))
-        sys.exit(call([sys.executable, "-m", "pytest", *sys.argv[2:]], cwd=ROOT))
+        workers = "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"
+        sys.exit(call([sys.executable, "-m", "pytest", *workers, *sys.argv[2:]], cwd=ROOT))
     provide(requirements(["dask"] if any(a.startswith("--scheduler") for a in sys.argv) else []))
     from vrplite_batch.__main__ import start
 

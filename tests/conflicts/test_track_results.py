@@ -89,7 +89,7 @@ def test_no_plan_names_the_vehicles_and_the_place(tmp_path, capsys, agents, said
     assert said in capsys.readouterr().err
 
 
-def test_a_batch_with_no_plan_ends_with_status_3(tmp_path, compiled):
+def test_a_batch_with_no_plan_ends_with_status_3(tmp_path):
     folder = track_case(tmp_path / "case", LINE, MEETING)
     assert main([str(folder), "--out", str(tmp_path), "--sweep", "depots=on_track,off_track"]) == 3
     rows = read_rows(tmp_path / "batch_summary.csv")
@@ -114,7 +114,7 @@ def test_ctrl_c_keeps_a_conflict_free_plan(crowd):
     judge(Result(case, solution))
 
 
-def test_no_time_is_kept_for_writing_until_there_is_a_plan(siding, monkeypatch, compiled):
+def test_no_time_is_kept_for_writing_until_there_is_a_plan(siding, monkeypatch):
     lent, offer = [], TrackIncumbent.offer
 
     def watched(incumbent, *plan):

@@ -1,7 +1,7 @@
 import math
 
 import pytest
-from support.cases import solved
+from support.cases import solved, tune
 from support.tracks import judge, least_cost, random_track
 
 from vrplite_batch import read_case

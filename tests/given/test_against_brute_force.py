@@ -6,6 +6,7 @@ import random
 import pandas as pd
 import pytest
 from support.brute_force import Judge
+from support.cases import tune
 from support.rules import random_mix, ruled_case
 
 from vrplite_batch import InputError, evaluate, read_case, solve

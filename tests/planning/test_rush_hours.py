@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 from support.brute_force import Judge
-from support.cases import incumbent_of, random_case, solved
+from support.cases import incumbent_of, random_case, solved, tune
 from support.rules import ruled_case
 
 from vrplite_batch.compile.tuning import TABLES

@@ -9,7 +9,7 @@ from vrplite_batch.cli import main
 
 
 @pytest.mark.parametrize("jobs", ["1", "2"])
-def test_each_run_has_its_folder_and_a_bad_case_stops_no_other(tmp_path, compiled, jobs):
+def test_each_run_has_its_folder_and_a_bad_case_stops_no_other(tmp_path, jobs):
     cases = [
         write_case(tmp_path / "bad", node=""),
         *(write_case(tmp_path / d / "same") for d in "ab"),

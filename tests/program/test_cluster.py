@@ -15,7 +15,7 @@ from vrplite_batch.cli import main
 
 
 @pytest.fixture
-def cluster(tmp_path, compiled):
+def cluster(tmp_path):
     """A client, and each worker's process by name. Workers start in an empty folder."""
     (tmp_path / "elsewhere").mkdir()
     with (

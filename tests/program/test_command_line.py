@@ -27,7 +27,7 @@ def test_a_run_says_what_was_served_and_where_the_files_are(folder, capsys):
     assert all(part in said for part in ("Served 1 of 1", "gap 0%", str(folder / "output")))
 
 
-def test_without_arguments_it_solves_the_current_folder_as_the_original_does(tmp_path, compiled):
+def test_without_arguments_it_solves_the_current_folder_as_the_original_does(tmp_path):
     subprocess.run(
         PROGRAM, cwd=write_case(tmp_path, LEGACY_FILES), check=True, stdin=subprocess.DEVNULL
     )
@@ -74,7 +74,7 @@ def test_version(tmp_path):
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM])
-def test_ctrl_c_writes_the_best_plan(tmp_path, compiled, number):
+def test_ctrl_c_writes_the_best_plan(tmp_path, number):
     folder = random_case(tmp_path, 1, passengers=400, vehicles=30)
     with subprocess.Popen(
         [*PROGRAM, str(folder), "--set", "method=search", "--time-limit", "600"]
@@ -108,7 +108,7 @@ def test_ctrl_c_while_starting_prints_no_traceback(folder, tmp_path, module):
 
 
 @pytest.mark.skipif(os.name == "nt", reason="sends a POSIX signal")
-def test_sigterm_to_a_whole_batch_keeps_the_plans_in_hand(tmp_path, compiled):
+def test_sigterm_to_a_whole_batch_keeps_the_plans_in_hand(tmp_path):
     folder, out = random_case(tmp_path, 1, passengers=400, vehicles=30), tmp_path / "out"
     options = [
         "--set",
@@ -145,7 +145,7 @@ def test_ctrl_c_before_there_is_a_plan_leaves_the_old_results(folder, monkeypatc
     assert "unchanged" in capsys.readouterr().err
 
 
-def test_the_api_holds_blas_to_one_thread_and_prints_nothing(folder, monkeypatch, capfd, compiled):
+def test_the_api_holds_blas_to_one_thread_and_prints_nothing(folder, monkeypatch, capfd):
     seen, prepare = [], road_run.prepare
 
     def watched(*arguments):

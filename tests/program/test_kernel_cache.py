@@ -62,7 +62,7 @@ def test_on_windows_a_cache_whose_paths_would_be_too_long_is_passed_over(
     assert package in caller_folder().parents
 
 
-def test_numbas_own_names_are_as_short_as_is_allowed_for(compiled):
+def test_numbas_own_names_are_as_short_as_is_allowed_for():
     folder = cache.cache_folder("vrplite_batch.network.paths").parent
     lengths = [len(str(file.relative_to(file.parents[1]))) for file in folder.rglob("*.nbc")]
     assert max(lengths) + len("/.tmp.0123456789abcdef") <= cache.NUMBAS_SHARE

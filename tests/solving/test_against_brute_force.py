@@ -10,6 +10,7 @@ from support.cases import (
     read_rows,
     solved,
     table,
+    tune,
 )
 from support.judging import assert_proven, judged
 
@@ -158,7 +159,7 @@ def test_bounds_stay_true_when_memory_runs_out(
 
 
 @pytest.mark.parametrize("seconds", [0, 0.02, 0.1])
-def test_any_time_limit_gives_a_valid_plan_and_a_true_bound(tmp_path, compiled, seconds):
+def test_any_time_limit_gives_a_valid_plan_and_a_true_bound(tmp_path, seconds):
     solution, optimum = judged(
         random_case(tmp_path, 3, ("tod",), passengers=5), time_limit_seconds=seconds
     )

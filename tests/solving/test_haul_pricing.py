@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from support.brute_force import Judge
-from support.cases import delivery_case, incumbent_of, random_case
+from support.cases import delivery_case, incumbent_of, random_case, tune
 
 from vrplite_batch.solving.master.cuts import Cuts
 from vrplite_batch.solving.master.lp import plain_master
@@ -23,7 +23,7 @@ CASES = {
     "flex": lambda folder, seed: random_case(folder, seed, ("hauls", "flex"), 6),
     "tod": lambda folder, seed: random_case(folder, seed, ("hauls", "tod", "flex"), 5),
 }
-pytestmark = [pytest.mark.parametrize("name", CASES), pytest.extra.parametrize("seed", range(6))]
+pytestmark = [pytest.mark.parametrize("name", CASES), pytest.mark.parametrize("seed", range(6))]
 
 
 class Trial:

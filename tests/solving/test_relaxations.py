@@ -11,6 +11,7 @@ from support.cases import (
     incumbent_of,
     pooling_case,
     random_case,
+    tune,
     write_case,
 )
 

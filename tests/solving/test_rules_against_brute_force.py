@@ -3,7 +3,7 @@ from functools import partial
 
 import pytest
 from support.brute_force import Judge
-from support.cases import incumbent_of
+from support.cases import incumbent_of, tune
 from support.judging import assert_proven, judged
 from support.rules import CHOICES, random_mix, ruled_case
 

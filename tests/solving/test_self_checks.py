@@ -38,13 +38,13 @@ def with_a_plan(folder, **settings):
 
 
 @pytest.mark.parametrize("seed", [*range(8), 1230])  # the last has idle vans of a billion seats
-def test_no_relaxation_passes_the_best_plan_of_an_odd_case(tmp_path, compiled, seed):
+def test_no_relaxation_passes_the_best_plan_of_an_odd_case(tmp_path, seed):
     folder = odd_case(tmp_path, seed, random.Random(seed).randint(30, 150))
     assert "first" in every_bound.claims_against_the_best_plan(folder, 0.15)
 
 
 @pytest.mark.parametrize("seed", range(20))
-def test_nor_the_optimum_of_a_tiny_one(tmp_path, compiled, seed):
+def test_nor_the_optimum_of_a_tiny_one(tmp_path, seed):
     claims = every_bound.claims_against_the_optimum(odd_case(tmp_path, seed, 3), 0.03)
     assert not claims or "first" in claims
 
