@@ -12,6 +12,7 @@ from vrplite_batch.model.stops import LINE_HAUL, first_stop, is_haul, second_sto
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.travel import ticks_from, ticks_to
+from vrplite_batch.solving.route.visits import shift_of
 from vrplite_batch.solving.search.route_data import (
     Place,
     Request,
@@ -64,7 +65,8 @@ def _place_haul(problem: Problem, tours: Tours, request: Request, vehicles: Ints
     rate, outward = problem.travel_rate - problem.wait_rate, haul.kind == LINE_HAUL
     best, seats = Place(request.ceiling, -1, 0, 0), abs(haul.seats)
     for vehicle in vehicles:
-        data, last, profile = tours.data[vehicle], tours.length[vehicle] - 1, tours.profile[vehicle]
+        data, last = tours.data[vehicle], tours.length[vehicle] - 1
+        profile = shift_of(problem, vehicle).profile
         if data[0 if outward else last].free_seats < seats:
             continue
         to_haul, from_haul = request.to_pickup[profile], ticks_from(problem, profile, haul.place)
@@ -98,7 +100,8 @@ def _place_pair(problem: Problem, tours: Tours, request: Request, vehicles: Ints
     # Extra driving costs at least this, even where it only replaces waiting.
     rate, best = problem.travel_rate - problem.wait_rate, Place(request.ceiling, -1, 0, 0)
     for vehicle in vehicles:
-        data, last, profile = tours.data[vehicle], tours.length[vehicle] - 1, tours.profile[vehicle]
+        data, last = tours.data[vehicle], tours.length[vehicle] - 1
+        profile = shift_of(problem, vehicle).profile
         to_pickup, to_delivery = request.to_pickup[profile], request.to_delivery[profile]
         from_pickup = ticks_from(problem, profile, pickup.place)
         from_delivery = ticks_from(problem, profile, delivery.place)

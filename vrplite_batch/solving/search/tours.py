@@ -34,7 +34,6 @@ class Tours(NamedTuple):
     stops: IntTable  # a row per vehicle, from origin to destination
     data: Annotated[NDArray[np.void], ROUTE_DATA, 2]
     length: Ints
-    profile: Ints
     cost: Floats
     opening: Floats  # what each vehicle's first passenger costs beyond the detour
     vehicle_of: Ints  # each passenger's; -1 while unserved
@@ -57,7 +56,6 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
         np.empty(shape, dtype=np.int32),
         np.empty(shape, dtype=ROUTE_DATA),
         ints([len(route) + 2 for route in routes]),
-        ints(problem.shifts["profile"]),
         np.zeros(problem.vehicles),
         np.zeros(problem.vehicles),
         np.full(problem.passengers, -1, dtype=np.int32),
@@ -124,7 +122,7 @@ def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: 
 def _fill_route_data(problem: Problem, tours: Tours, vehicle: int, timed: bool) -> None:
     """Also costs the route as a plain one. If `timed`, the scratch has its earliest schedule."""
     route, data, count = tours.stops[vehicle], tours.data[vehicle], tours.length[vehicle]
-    origin, profile = problem.stops[route[0]], tours.profile[vehicle]
+    origin, profile = problem.stops[route[0]], shift_of(problem, vehicle).profile
     end_rate = problem.wait_rate if problem.plain else 0.0  # or it is paid on the duration
     time, cost, aboard, free_seats = origin.opens, 0.0, 0, origin.seats
     for position in range(count):

@@ -88,7 +88,7 @@ def _joints(problem: Problem, tours: Tours, vehicle: int, head: Cut, tail: Cut) 
     when that tail does."""
     origin, end = tours.data[vehicle, 0], tours.data[vehicle, tours.length[vehicle] - 1]
     first, second = tours.data[head.vehicle], tours.data[tail.vehicle]
-    place, time, ticks, profile = origin.place, origin.leave, 0, tours.profile[vehicle]
+    place, time, ticks, profile = origin.place, origin.leave, 0, shift_of(problem, vehicle).profile
     last = tours.length[tail.vehicle] - 2
     if problem.has_hauls and _peak(problem, tours, head, tail) > problem.stops[origin.stop].seats:
         return np.inf
