@@ -16,10 +16,9 @@ from scipy.sparse.csgraph import dijkstra
 sys.path.insert(0, str(ROOT))
 from vrplite_batch import Case, read_case
 from vrplite_batch.model.case import Stop
-from vrplite_batch.model.rules import Rule, rules_of
+from vrplite_batch.model.rules import Rule, outside, rules_of
 from vrplite_batch.model.stops import ABSENT, BACK_HAUL, LINE_HAUL, is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.model.validity import outside
 
 Plan = dict[int, list[int]]
 """Each vehicle's passenger stops: 2p is a pickup and 2p+1 its delivery."""

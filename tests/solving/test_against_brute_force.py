@@ -73,7 +73,7 @@ def test_hauls_are_proven_from_a_short_memory(tmp_path, monkeypatch, no_first_pl
 
 @pytest.mark.parametrize("method", ["column_generation", "branch_and_price"])
 @pytest.mark.parametrize("seed", range(6))
-def test_the_master_takes_over_from_the_climb(tmp_path, monkeypatch, seed, method):
+def test_the_master_takes_over_from_the_haul_ascent(tmp_path, monkeypatch, seed, method):
     tune(monkeypatch, AUTO, warm_start_passengers=0)
     solution, optimum = judged(delivery_case(tmp_path, seed, 7), method=method, search_iterations=4)
     assert solution.lower_bound > 0.8 * optimum
@@ -101,7 +101,7 @@ def test_each_bound_on_hauls_is_true_beside_a_poor_plan(tmp_path, monkeypatch, s
     assert 0 < incumbent.lower_bound + incumbent.offset <= Judge(case).optimum() + 1e-5
 
 
-def test_the_climb_lowers_its_prices_until_an_exact_round_fits(tmp_path, monkeypatch):
+def test_the_haul_ascent_lowers_its_prices_until_an_exact_round_fits(tmp_path, monkeypatch):
     case, _, incumbent = incumbent_of(delivery_case(tmp_path, 0, 7))
     incumbent.offer(Search(incumbent).complete(incumbent.plan))
     price_at, tried = HaulPricer.price_at, []

@@ -27,7 +27,7 @@ pytestmark = [pytest.mark.parametrize("name", CASES), pytest.mark.parametrize("s
 
 
 class Trial:
-    """With three cuts that remember everyone, so that a set of hauls has one fine."""
+    """With three cuts that remember everyone, so that a set of hauls pays the same cut duals."""
 
     def __init__(self, folder, name, seed):
         case, prepared, self.incumbent = incumbent_of(CASES[name](folder, seed))

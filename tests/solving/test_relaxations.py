@@ -66,7 +66,7 @@ RELAXATIONS = {
     "seats": partial(bound_by_flow, build=by_seats),
     "states": all_states,
     "sample": some_states,
-    "ladder": bound_by_portfolio,
+    "portfolio": bound_by_portfolio,
     "at once": bound_at_once,
 }
 
@@ -77,7 +77,7 @@ def some_case(folder, seed):
 
 
 @pytest.mark.parametrize("seed", range(28))
-def test_each_rung_is_true_by_itself(tmp_path, seed):
+def test_each_relaxation_is_true_by_itself(tmp_path, seed):
     incumbent, optimum = with_a_poor_plan(some_case(tmp_path, seed))
     for name, bound in RELAXATIONS.items():
         incumbent.lower_bound = 0.0
@@ -86,7 +86,7 @@ def test_each_rung_is_true_by_itself(tmp_path, seed):
 
 
 @pytest.mark.parametrize("seed", range(10))
-def test_a_rung_is_true_at_any_deadline(tmp_path, seed):
+def test_a_relaxation_is_true_at_any_deadline(tmp_path, seed):
     incumbent, optimum = with_a_poor_plan(some_case(tmp_path, seed))
     for seconds in (0, 0.002, 0.01, 0.03):
         with incumbent.budget.at_most(seconds):

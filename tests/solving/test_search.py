@@ -70,7 +70,7 @@ def test_a_plan_searched_in_parts_is_valid(tmp_path, monkeypatch, rules):
     assert result.summary.served[0] >= 20
 
 
-def test_a_long_chase_gives_up_where_no_vehicle_can_be_spared(tmp_path):
+def test_a_long_fleet_minimisation_gives_up_where_no_vehicle_can_be_spared(tmp_path):
     rows = "a,0,1,2,0,5,,,1", "b,0,3,2,0,5,,,1", "u,1,1,1,0,0,,,1", "v,1,3,3,0,0,,,1"
     _, _, incumbent = incumbent_of(write_case(tmp_path, agent=agents(*rows)), fixed_cost=100)
     improver = Improver(incumbent)

@@ -10,10 +10,9 @@ from support.cases import agents, bus_case, incumbent_of, pooling_case, solved, 
 from support.odd_cases import odd_case
 
 from vrplite_batch import InputError, Settings
-from vrplite_batch.model import validity
+from vrplite_batch.model import rules as declared
 from vrplite_batch.model.case import Passenger, Vehicle
-from vrplite_batch.model.rules import Rule
-from vrplite_batch.model.validity import Bound
+from vrplite_batch.model.rules import Bound, Rule
 from vrplite_batch.solving.bounds import first
 from vrplite_batch.solving.bounds.relaxations import unpaired
 from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
@@ -151,9 +150,9 @@ def test_a_stop_at_the_very_end_of_an_open_route_costs_only_its_dummy_links(tmp_
 
 
 def test_under_a_rule_that_nobody_has_declared_no_bound_is_taken(tmp_path, monkeypatch):
-    for bound, rules in validity.BOUNDS.items():
-        monkeypatch.setitem(validity.BOUNDS, bound, rules - {Rule.STAYING})
-    monkeypatch.setitem(validity.METHODS, "lagrangian", validity.BOUNDS[Bound.DP])
+    for bound, rules in declared.BOUNDS.items():
+        monkeypatch.setitem(declared.BOUNDS, bound, rules - {Rule.STAYING})
+    monkeypatch.setitem(declared.METHODS, "lagrangian", declared.BOUNDS[Bound.DP])
     folder = pooling_case(tmp_path, 1, 5)
     assert solved(folder, unused_vehicles="stay", time_limit_seconds=2).solution.lower_bound == 0
     with pytest.raises(InputError, match="cannot honour `unused_vehicles: stay`"):
@@ -161,6 +160,6 @@ def test_under_a_rule_that_nobody_has_declared_no_bound_is_taken(tmp_path, monke
 
 
 def test_whoever_adds_a_field_must_say_whether_it_is_a_rule():
-    """If it changes which plans are allowed or what they cost, it needs a Rule in model/rules.py,
-    and a place in model/validity.py. Then count it here."""
+    """If it changes which plans are allowed or what they cost, it needs a Rule in model/rules.py.
+    Then count it here."""
     assert [len(fields(kind)) for kind in (Passenger, Vehicle, Settings)] == [18, 12, 55]

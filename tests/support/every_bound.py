@@ -8,7 +8,7 @@ from functools import partial
 from support.brute_force import Judge
 from vrplite_batch import read_case
 from vrplite_batch.budget import Budget
-from vrplite_batch.model.validity import Bound
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.runs.road_run import RoadRun
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.first import bound_at_once

@@ -1,16 +1,21 @@
-"""The rules that a case may add to windows and seats, and which of them it uses."""
+"""The rules that a case may add to windows and seats, and which bounds and methods are valid under
+each.
+
+They are listed one by one, so that a new rule is valid nowhere until someone has thought about it:
+the bounds are skipped, and the methods refuse it by name.
+"""
 
 import math
 from collections import Counter
-from collections.abc import Callable
-from enum import Enum
+from collections.abc import Callable, Mapping
+from enum import Enum, StrEnum
 
 from vrplite_batch.model.case import NO_NODE, Case, Passenger, Vehicle
 from vrplite_batch.model.ticks import NO_LIMIT
 
 
 class Rule(Enum):
-    """Each as a message names it. validity.py says what may be used with it."""
+    """Each as a message names it."""
 
     HAULS = "line_haul or back_haul"
     RIDE_LIMITS = "max_ride_time"
@@ -65,3 +70,80 @@ def rules_of(case: Case) -> dict[Rule, str]:
         if vehicle := next(filter(vehicle_has, case.vehicles), None):
             used[rule] = f"{rule.value} (vehicle {vehicle.id})"
     return used
+
+
+class Bound(StrEnum):
+    VISITS = "visits"
+    TRIP_SHARES = "trip_shares"
+    SUCCESSORS = "successors"
+    ASSIGNMENT = "assignment"
+    SUBSETS = "subsets"
+    TIMELESS = "timeless"
+    UNPAIRED = "unpaired"
+    LEAST_FLEET = "least_fleet"
+    GOALS = "goals"
+    SEATS = "seats"
+    SAMPLE = "sample"
+    STATES = "states"
+    DP = "dp"
+    ARC_MILP = "arc_milp"
+
+
+# These only bar routes or add to their cost, so solving/route/relaxing.py can leave them out.
+_RESTRICTING = frozenset(
+    {
+        Rule.RIDE_LIMITS,
+        Rule.DETOUR_LIMITS,
+        Rule.FURTHER_LOADS,
+        Rule.SKILLS,
+        Rule.NAMED_VEHICLES,
+        Rule.SOFT_WINDOWS,
+        Rule.DURATION,
+        Rule.BREAKS,
+        Rule.DISTANCE_COST,
+        Rule.RANGE,
+        Rule.DELAY,
+    }
+)
+# These can make a plan cheaper, and each bound below has had to allow for each of them.
+_LOOSENING = frozenset(
+    {Rule.RUSH_HOURS, Rule.GROUPS, Rule.OPEN_ENDS, Rule.SHARED_STOPS, Rule.STAYING}
+)
+_WITHOUT_HAULS = _RESTRICTING | _LOOSENING
+_WITH_HAULS = _WITHOUT_HAULS | {Rule.HAULS}
+
+BOUNDS: Mapping[Bound, frozenset[Rule]] = {
+    Bound.VISITS: _WITH_HAULS,
+    Bound.TRIP_SHARES: _WITH_HAULS,
+    Bound.SUCCESSORS: _WITH_HAULS,
+    Bound.ASSIGNMENT: _WITHOUT_HAULS,
+    Bound.SUBSETS: _WITHOUT_HAULS,
+    Bound.TIMELESS: _WITH_HAULS,
+    Bound.UNPAIRED: _WITH_HAULS,
+    Bound.LEAST_FLEET: _WITH_HAULS,
+    Bound.GOALS: _WITHOUT_HAULS,
+    Bound.SEATS: _WITH_HAULS,
+    Bound.SAMPLE: _WITH_HAULS,
+    Bound.STATES: _WITH_HAULS,
+    Bound.DP: _WITH_HAULS,
+    Bound.ARC_MILP: frozenset(),
+}
+
+METHODS: Mapping[str, frozenset[Rule]] = {
+    "auto": _WITH_HAULS,
+    "search": _WITH_HAULS,
+    "lagrangian": BOUNDS[Bound.DP],
+    "column_generation": BOUNDS[Bound.DP],
+    "branch_and_price": BOUNDS[Bound.DP],
+    "arc_milp": BOUNDS[Bound.ARC_MILP],
+}
+
+# For the plans and all the bounds of conflicts/. Shared stops change nothing without dummy links.
+CONFLICTS = frozenset(
+    {Rule.HAULS, Rule.FURTHER_LOADS, Rule.SKILLS, Rule.NAMED_VEHICLES, Rule.SHARED_STOPS}
+)
+
+
+def outside(valid: frozenset[Rule], used: Mapping[Rule, str]) -> list[str]:
+    """The names of the rules that are used and not valid."""
+    return [name for rule, name in used.items() if rule not in valid]

@@ -4,10 +4,9 @@ from collections.abc import Collection
 from dataclasses import replace
 
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.rules import rules_of
+from vrplite_batch.model.rules import CONFLICTS, outside, rules_of
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import LAST_TICK, Clock
-from vrplite_batch.model.validity import CONFLICTS, outside
 from vrplite_batch.reading.findings import Findings
 
 ADVICE = "cannot be used with `conflicts: true`. Remove one of them."

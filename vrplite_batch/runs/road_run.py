@@ -17,6 +17,7 @@ from vrplite_batch.explain.outcomes import case_prices, passenger_outcomes
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
+from vrplite_batch.model.rules import METHODS, Bound, outside
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.solution import (
     BoundRecord,
@@ -26,7 +27,6 @@ from vrplite_batch.model.solution import (
     StoppedBy,
     relative_gap,
 )
-from vrplite_batch.model.validity import METHODS, Bound, outside
 from vrplite_batch.network.roads import Roads, build_roads
 from vrplite_batch.schedule.trips import TripBuilder
 from vrplite_batch.solving.bounds.limits import most_served

@@ -9,10 +9,9 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.rules import Rule
+from vrplite_batch.model.rules import BOUNDS, Bound, Rule
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.solution import DpState
-from vrplite_batch.model.validity import BOUNDS, Bound
 from vrplite_batch.solving.incumbent import Incumbent
 from vrplite_batch.solving.route.fleet import vehicle_types
 from vrplite_batch.solving.route.packed import Route

@@ -84,13 +84,13 @@ class Columns:
 
     def obeying(self, rules: Restrictions) -> Flags:
         earliest, latest = rules.ends[self.vehicle].T
-        fine = (earliest <= self.end) & (self.end <= latest)
-        fine &= ~(self.serves & rules.barred.T[self.vehicle]).any(axis=1)
+        fitting = (earliest <= self.end) & (self.end <= latest)
+        fitting &= ~(self.serves & rules.barred.T[self.vehicle]).any(axis=1)
         if rules.bans:
             keys, vehicles, reserved = np.array(rules.bans, np.int64).T
             columns, bans = self.holding(keys)
-            fine[columns[(self.vehicle[columns] == vehicles[bans]) != reserved[bans]]] = False
-        return fine
+            fitting[columns[(self.vehicle[columns] == vehicles[bans]) != reserved[bans]]] = False
+        return fitting
 
 
 def make_columns(track: Track, paths: Iterable[tuple[int, Path]]) -> Columns:

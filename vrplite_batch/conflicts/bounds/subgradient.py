@@ -47,7 +47,7 @@ def relax(incumbent: TrackIncumbent, pricer: Pricer, first_prices: Floats) -> It
 
 
 def _with_crowded(prices: Prices, relaxed: Columns, limit: Ints) -> tuple[Prices, Longs]:
-    """With the keys that these paths overfill, at no toll so far; and the holders of each key."""
+    """With the keys that these paths overfill, at no price so far; and the holders of each key."""
     crowded = crowded_keys(relaxed.first, relaxed.last, np.ones(len(relaxed.first)), limit)
     keys = np.union1d(prices.keys, crowded)
     conflicts = np.zeros(len(keys))

@@ -94,7 +94,8 @@ class Worker:
         return done
 
     def _clear(self) -> None:
-        """An empty timetable, with room for the paths so far and for any group's new ones."""
+        """An empty reservation table, with room for the paths so far and for any group's new
+        ones."""
         most_moves = self._plan.paths.shape[1]
         holds = 2 * (int(self._runs["moves"].sum()) + LARGEST_GROUP * most_moves)
         self._plan = self._plan._replace(table=new_reservations(self._track, holds, most_moves))

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vrplite_batch.model.validity import Bound
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent, least_vehicles
 from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
 from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired

@@ -4,8 +4,8 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import Problem, one_at_each_place
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import LINE_HAUL
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.relaxations.relaxation import passenger_visiting_costs
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.tuning import RELAX

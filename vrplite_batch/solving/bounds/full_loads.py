@@ -7,7 +7,7 @@ import numpy as np
 import scipy
 
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.validity import Bound
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import passengers_on

@@ -13,7 +13,7 @@ import scipy
 
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import UNREACHABLE
-from vrplite_batch.model.validity import Bound
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
 from vrplite_batch.solving.bounds.tuning import HAUL_ASCENT

@@ -3,8 +3,8 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats, Longs
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.solution import LagrangianRecord
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.step_size import StepSize
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.pricing.duals import Duals

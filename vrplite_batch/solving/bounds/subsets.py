@@ -13,8 +13,8 @@ from vrplite_batch.kernels.bits import lowest_bit
 from vrplite_batch.kernels.decorators import inline, kernel, load_package
 from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable, ints
 from vrplite_batch.model.problem import Problem, stops_of
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import agent_of, first_stop
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.integer import offer_columns
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import pack, passengers_on

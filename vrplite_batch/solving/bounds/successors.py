@@ -11,6 +11,7 @@ import numpy as np
 from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import (
     ABSENT,
     DELIVERY,
@@ -23,7 +24,6 @@ from vrplite_batch.model.stops import (
     is_haul,
     partner_of,
 )
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.fleet import steady_fleet

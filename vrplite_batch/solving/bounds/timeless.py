@@ -8,9 +8,9 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats, ints
 from vrplite_batch.model.problem import Problem, restrict
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.relaxations.relaxation import dummy_ticks
 from vrplite_batch.solving.bounds.tuning import RELAX

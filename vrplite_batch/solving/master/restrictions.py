@@ -67,10 +67,10 @@ class Restrictions:
 
     def admits(self, routes: Routes, fleet: VehicleTypes) -> Flags:
         stops, owners = routes.stops, routes.owners()
-        fine = self.allowed[fleet.type_of[routes.vehicle][owners], agent_of(stops)]
+        fitting = self.allowed[fleet.type_of[routes.vehicle][owners], agent_of(stops)]
         if self.banned or self.forced:
-            fine[:-1] &= self._permitted()[stops[:-1], stops[1:]] | (owners[:-1] != owners[1:])
-        admitted = np.bincount(owners[~fine], minlength=routes.size) == 0
+            fitting[:-1] &= self._permitted()[stops[:-1], stops[1:]] | (owners[:-1] != owners[1:])
+        admitted = np.bincount(owners[~fitting], minlength=routes.size) == 0
         admitted &= self.may_start[agent_of(stops[routes.offsets[:-1]])]
         return admitted & self.may_end[routes.last_passengers()]
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from vrplite_batch.model.validity import Bound
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.master.branching import Branch, candidates, split_on_count
 from vrplite_batch.solving.master.generation import Ending, Node, generate_columns
 from vrplite_batch.solving.master.integer import offer_columns

@@ -11,8 +11,8 @@ import numpy as np
 from scipy.sparse import coo_array
 
 from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import agent_of, first_stop, is_first, partner_of, second_stop
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.master.solvers import Program, solve_program
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Route

@@ -6,7 +6,7 @@ from typing import TypeGuard
 import numpy as np
 
 from vrplite_batch.model.arrays import ints
-from vrplite_batch.model.validity import Bound
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.full_loads import are_loose_full_loads, bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent, least_vehicles

@@ -3,7 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
-from vrplite_batch.model.validity import Bound
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.subgradient import relax
 from vrplite_batch.solving.bounds.successors import bound_by_successors

@@ -7,8 +7,8 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph, haul_graph
 from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph

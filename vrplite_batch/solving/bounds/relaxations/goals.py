@@ -13,8 +13,8 @@ from scipy.sparse import csr_array
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Flags, Ints, IntTable, Longs, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import first_stop, second_stop
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, network_of
 from vrplite_batch.solving.bounds.relaxations.relaxation import (
     FlowRelaxation,
@@ -187,5 +187,5 @@ class _States:
             for after in [sets | bit] if row < self._problem.passengers else delivered:
                 index, known = look_up(sets, after)
                 heads = np.where(known, self._node[index, row], -1)[states]
-                fine = np.flatnonzero(arrivals <= closes[heads])
-                yield tails[fine], heads[fine], arrivals[fine]
+                fitting = np.flatnonzero(arrivals <= closes[heads])
+                yield tails[fitting], heads[fitting], arrivals[fitting]

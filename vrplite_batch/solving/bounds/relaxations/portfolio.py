@@ -9,8 +9,8 @@ import numpy as np
 from vrplite_batch.kernels.decorators import load_package
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import first_stop
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds import flow
 from vrplite_batch.solving.bounds.limits import latest_end
 from vrplite_batch.solving.bounds.relaxations.goals import by_goals, has_few_goals

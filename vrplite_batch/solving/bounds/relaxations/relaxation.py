@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, Stops
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import ABSENT
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Network
 from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.route.fleet import vehicle_types

@@ -12,8 +12,8 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Floats, Ints, ints
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import PICKUP, agent_of, first_stop, is_first, is_haul
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
 from vrplite_batch.solving.bounds.relaxations.relaxation import (
     FlowRelaxation,

@@ -7,8 +7,8 @@ from scipy.sparse import csr_array
 
 from vrplite_batch.model.arrays import Floats, ints
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import agent_of, is_first
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.layers import with_breaks
 from vrplite_batch.solving.bounds.flow.network import (
     MOST_CELLS,

@@ -10,8 +10,8 @@ import numpy as np
 
 from vrplite_batch.model.arrays import FlagTable, Ints, ints
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import ABSENT, BACK_HAUL, DELIVERY, PICKUP, agent_of, partner_of
-from vrplite_batch.model.validity import Bound
 from vrplite_batch.solving.bounds.flow.network import Visits, links_where, network_of
 from vrplite_batch.solving.bounds.relaxations.relaxation import (
     FlowRelaxation,
@@ -69,14 +69,14 @@ def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
     tails, heads = stops[:, None], stops[None, :]
 
     def in_time(*order: np.ndarray) -> FlagTable:
-        fine = np.ones((1, 1), dtype=np.bool_)
+        fitting = np.ones((1, 1), dtype=np.bool_)
         time = problem.stops["opens"][order[0]].astype(np.int64)
         for here, there in itertools.pairwise(order):
             legs = problem.ticks(problem.stops[here], problem.stops[there])
             time = time + (problem.stops["service"][here] + legs) * (here != there)
             time = np.maximum(time, problem.stops["opens"][there])
-            fine = fine & (time <= problem.stops["closes"][there])
-        return fine
+            fitting = fitting & (time <= problem.stops["closes"][there])
+        return fitting
 
     def partner_if(stop: np.ndarray, kind: int, otherwise: np.ndarray) -> np.ndarray:
         return np.where(kinds[stop] == kind, partner_of(stop), otherwise)
