@@ -77,6 +77,10 @@ class Budget:
         """Brings the deadline forward for one phase."""
         return self._until(min(self._phase_end, self.elapsed + seconds), self._deadline)
 
+    def share(self, share: float) -> AbstractContextManager[None]:
+        """The same, for so much of the time left."""
+        return self.at_most(share * self.remaining)
+
     def overtime(self, more_seconds: float = 0.0) -> AbstractContextManager[None]:
         """For a short closing step that must run even if the methods have used up their time."""
         return self._until(math.inf, max(self._end, self.elapsed + OVERTIME_SECONDS + more_seconds))

@@ -58,7 +58,7 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     nodes, reach = _assign_places(whole.stops, count, runnable)
     if not (placed & ~opens_after_hours(whole)).any():  # only the empty routes are needed
         reach = np.minimum(reach, max((ticks for _, ticks in idle.values()), default=0))
-    with budget.at_most(TABLES.share * budget.remaining):
+    with budget.share(TABLES.share):
         steady = at_extreme_speed(roads, fastest=True)
         tables = travel_tables(
             steady, Departures(nodes, 0 * nodes, reach, 0 * nodes), nodes, joints, budget
@@ -78,7 +78,7 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     problem = with_shortcuts(restrict(problem, servable, ints(np.arange(len(vehicles)))))
     passengers, relaxed = passengers[servable], problem
     if case.network.periods is not None and len(vehicles):
-        with budget.at_most(TABLES.share * budget.remaining):
+        with budget.share(TABLES.share):
             seconds = case.settings.time_limit_seconds
             sampled = sample_legs(problem, roads, nodes, joints, seconds, budget)
         if sampled is None:

@@ -39,7 +39,7 @@ class TimedTable:
         coming = self._changes[np.searchsorted(self._changes, rows.first, side="right")]
         urgent = np.lexsort((coming - rows.last, ends.reach > 0))
         spread = (rows.last - rows.first) * (1 if self._longest else -1)
-        with budget.at_most(TABLES.trees_share * budget.remaining):
+        with budget.share(TABLES.trees_share):
             for own in self._blocks(urgent[: most + np.count_nonzero(ends.reach <= 0)]):
                 when = ints(rows.first[own]), ends.reach[own], ints(spread[own])
                 departures = Departures(ends.sources[own], *when)

@@ -97,7 +97,7 @@ class TrackRun:
         priced_here = case.settings.method == "lagrangian" and solver.enumerated() is not None
         if case.passengers and not (incumbent.finished or priced_here):
             before = self._empty.incumbent.plan
-            with budget.at_most(EMPTY_TRACK_SHARE * budget.remaining):
+            with budget.share(EMPTY_TRACK_SHARE):
                 self._empty.run_method()
             orders = self._take_over(incumbent)
             if self._empty.incumbent.plan is not before:

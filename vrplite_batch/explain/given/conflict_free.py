@@ -48,7 +48,7 @@ def _follow(
     budget = incumbent.budget
     frozen = TrackIncumbent(incumbent.track._replace(frozen=True), incumbent.settings, budget)
     solver = TrackSolver(frozen, max(map(len, orders)))
-    with budget.at_most(FOLLOWING_SHARE * budget.remaining):
+    with budget.share(FOLLOWING_SHARE):
         solver.follow(orders)
     if frozen.plan:
         return frozen.plan

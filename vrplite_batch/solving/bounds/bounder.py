@@ -64,14 +64,14 @@ class Bounder:
         heavy = isinstance(self.graph, StateGraph) and len(self.graph.out) > ASCENT.heavy_links
         if heavy and (light := thinned_graph(incumbent.relaxed, budget)):
             rough = replace(ascent, pricer=StatePricer(incumbent), graph=light)
-            with budget.at_most(budget.remaining / 2):
+            with budget.share(ASCENT.thinned_share):
                 self._rise(rough)
             ascent.columns, ascent.prices = (
                 rough.columns,
                 self._scaled(rough.prices, ASCENT.thinned_scale),
             )
             ascent.radius, ascent.smoothing = rough.radius / 2, rough.smoothing
-        with budget.at_most(0.85 * budget.remaining):
+        with budget.share(ASCENT.whole_share):
             self._rise(ascent)
         self._ascent = ascent
         if incumbent.lower_bound < 0.99 * (ascent.estimate + incumbent.fleet.total_idle_cost):

@@ -26,7 +26,7 @@ def bound_at_once(incumbent: RoadIncumbent) -> None:
     if shares.any() and incumbent.passes_check(Bound.TRIP_SHARES, route_sums(plan, shares)):
         incumbent.raise_bound(Bound.TRIP_SHARES, shares.sum())
     for rounds in (0, RELAX.successor_rounds):
-        with budget.at_most(RELAX.first_bound_share * budget.remaining):
+        with budget.share(RELAX.first_bound_share):
             bound_by_successors(incumbent, rounds)
         if incumbent.lower_bound > incumbent.fleet.total_idle_cost + incumbent.tolerance:
             return

@@ -53,32 +53,32 @@ class HaulAscent:
     def is_affordable(self) -> bool:
         """Tells early whether exact rounds may be within reach."""
         budget, ascent = self._incumbent.budget, self.ascent
-        with budget.at_most(0.08 * budget.remaining):
+        with budget.share(HAUL_ASCENT.probe_share):
             self._settle(ROUGH)
-        with budget.at_most(0.07 * budget.remaining):
+        with budget.share(HAUL_ASCENT.exact_probe_share):
             subproblem = ascent.master.subproblem(ascent.graph, self._safe_duals(1.0))
             return self._pricer.is_affordable(subproblem)
 
     def begin(self) -> bool:
         """Finds a first bound. False if no exact round was completed."""
         budget = self._incumbent.budget
-        with budget.at_most(0.2 * budget.remaining):
+        with budget.share(HAUL_ASCENT.rough_share):
             self._settle(ROUGH)
-        with budget.at_most(0.7 * budget.remaining):
+        with budget.share(HAUL_ASCENT.securing_share):
             self._secure(HAUL_ASCENT.first_margin)
         return self.exact_seconds < math.inf
 
     def finish(self) -> None:
         """Tightens the ng-relaxation and ascends on, keeping time to confirm the result."""
         budget = self._incumbent.budget
-        with budget.at_most(0.5 * budget.remaining - self.exact_seconds):
-            with budget.at_most(0.25 * budget.remaining):
+        with budget.at_most(HAUL_ASCENT.heuristic_share * budget.remaining - self.exact_seconds):
+            with budget.share(HAUL_ASCENT.narrow_share):
                 self._settle(NARROW_BEAM)
-            with budget.at_most(0.6 * budget.remaining):
+            with budget.share(HAUL_ASCENT.cycle_share):
                 while not self._incumbent.finished and self._forbid_cycles():
                     self._settle(ROUGH)
             self._settle(NARROW_BEAM)
-            with budget.at_most(0.5 * budget.remaining):
+            with budget.share(HAUL_ASCENT.wide_share):
                 self._settle(WIDE_BEAM)
         for _ in range(HAUL_ASCENT.most_exact_rounds):
             if budget.remaining < HAUL_ASCENT.securing_rounds * self.exact_seconds:

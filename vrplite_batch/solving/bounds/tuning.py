@@ -18,6 +18,8 @@ class AscentTuning(NamedTuple):
     pool_columns: int = 20_000  # from the search, to begin with
     most_rounds: int = 150  # in case it never settles
     heavy_links: int = 250_000  # from here the first rounds run on a thinned graph
+    thinned_share: float = 1 / 2  # of the time left, since those prove nothing
+    whole_share: float = 0.85  # the rest is for one exact round
     # Prices that are too high cost the bound once for every vehicle; too low, only once.
     guess_scale: float = 0.8  # so a guess is scaled down
     thinned_scale: float = 0.95  # and so are prices that have met only the thinned graph
@@ -42,6 +44,14 @@ class HaulAscentTuning(NamedTuple):
     routes_checked: int = 4  # for cycles, for each vehicle: only those in use count
     columns_per_haul: int = 10  # long columns make each iteration dear
     least_columns: int = 3000  # so few cost next to nothing
+    probe_share: float = 0.08  # this and the rest are of the time left; a probe may be wasted
+    exact_probe_share: float = 0.07  # for its one exact round on near links
+    rough_share: float = 0.2  # before a first bound, so that one comes early
+    securing_share: float = 0.7  # for that bound; a weaker one needs the rest
+    heuristic_share: float = 0.5  # of the later ascent; exact rounds need the rest
+    narrow_share: float = 0.25  # of that, to see which cycles are in use
+    cycle_share: float = 0.6  # for barring them, which lifts the bound most
+    wide_share: float = 0.5  # for wide beams, which find what narrow ones miss
 
 
 class FlowTuning(NamedTuple):
@@ -101,6 +111,7 @@ class RelaxationTuning(NamedTuple):
     crowding: float = 0.7  # the power of a passenger's companions, who multiply the states
     probe_every: int = 4  # passenger; a probe's states then foretell the sample's
     probe_room: float = 0.04  # of the room for states, so that probes are quick
+    probe_share: float = 0.15  # of the time left; the sample may not be used
     leeway: float = 2.5  # a factor on that room, since probes may be wrong
     retreat: float = 0.8  # a factor on the passengers, if even that overflows
     # The first prices, as shares of the plan's cost. Too low costs less than too high.

@@ -67,7 +67,7 @@ class Tightener:
             columns, _ = self._pricer.enumerate_routes(subproblem, gap, 3 * MASTER.sampled_routes)
         order = np.argsort(master.reduced_costs(columns, lp.duals), kind="stable")
         before = incumbent.plan
-        with incumbent.budget.at_most(incumbent.budget.remaining / 15):
+        with incumbent.budget.share(MASTER.sample_share):
             solve_integer(
                 master,
                 columns.take(order[: MASTER.sampled_routes]),

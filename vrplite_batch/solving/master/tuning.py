@@ -31,6 +31,7 @@ class MasterTuning(NamedTuple):
     milp_columns: int = 200  # HiGHS finishes a node this small sooner than branching
     sampled_routes: int = 1500  # of least reduced cost, searched for a better plan
     sample_nodes: int = 200  # for that; its best plans come early
+    sample_share: float = 1 / 15  # of the time left, since it proves nothing
     # Branching.
     plain_branching: int = 8  # passengers, up to which a few branches beat all else
     least_trials: int = 6  # of strong branching

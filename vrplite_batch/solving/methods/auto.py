@@ -35,13 +35,13 @@ def solve_automatically(incumbent: RoadIncumbent, improver: Improver) -> Bounder
     budget, small = incumbent.budget, incumbent.problem.passengers <= AUTO.most_lp_passengers
     first_bound = incumbent.lower_bound
     if incumbent.trusts(Bound.SUBSETS) and suits_subsets(incumbent.basic):
-        with budget.at_most(AUTO.bound_share * budget.remaining):
+        with budget.share(AUTO.bound_share):
             bound_by_subsets(incumbent)
         if incumbent.close_enough and not incumbent.settings.path_log:
             return None
     if incumbent.trusts(Bound.ASSIGNMENT) and are_loose_full_loads(incumbent.basic):
         bound_by_assignment(incumbent)
-        with budget.at_most(AUTO.bound_share * budget.remaining):
+        with budget.share(AUTO.bound_share):
             bound_by_flow(incumbent, by_seats)
         improver.anneal_until_fruitless()
         return None
@@ -49,10 +49,10 @@ def solve_automatically(incumbent: RoadIncumbent, improver: Improver) -> Bounder
     bounder = Bounder(incumbent, graph) if graph else None
     use_tree = bounder is not None and bounder.counts_first and small
     if bounder is not None and not use_tree and _is_heavy(bounder.graph, incumbent):
-        with budget.at_most(AUTO.bound_share * budget.remaining):
+        with budget.share(AUTO.bound_share):
             bound_by_flow(incumbent, partial(whole_states, bounder.graph, incumbent.relaxed))
     elif bounder is not None and not use_tree:
-        with budget.at_most(AUTO.bound_share * budget.remaining):
+        with budget.share(AUTO.bound_share):
             bounder.ascend()
         use_tree = small and (
             bounder.for_diving is not None or len(incumbent.lagrangian_log) >= AUTO.brisk_rounds
@@ -65,7 +65,7 @@ def solve_automatically(incumbent: RoadIncumbent, improver: Improver) -> Bounder
         incumbent.gap > AUTO.poor_gap
         and incumbent.lower_bound < AUTO.successors_reach * first_bound
     ):
-        with budget.at_most(AUTO.graph_share * budget.remaining):
+        with budget.share(AUTO.graph_share):
             bound_by_successors(incumbent)
     if not quick and vehicles_come_first(incumbent.problem, incumbent.plan):
         improver.save_vehicles()
@@ -83,7 +83,7 @@ def _graph_if_affordable(incumbent: RoadIncumbent) -> Graph | None:
         return None
     buses = incumbent.trusts(Bound.GOALS) and has_few_goals(problem)
     share = AUTO.bus_graph_share if buses else AUTO.graph_share
-    with budget.at_most(share * budget.remaining):
+    with budget.share(share):
         everyone = ints(np.arange(problem.passengers))
         hopeful = len(everyone) <= AUTO.probed_passengers or may_fit(
             problem, everyone, budget, MOST_STATES
@@ -121,17 +121,17 @@ def solve_deliveries(incumbent: RoadIncumbent, improver: Improver) -> Bounder | 
     share = AUTO.haul_share_by_count / incumbent.problem.passengers
     least = AUTO.waiting_haul_share if incumbent.problem.wait_rate else AUTO.least_haul_share
     share = min(max(share, least), AUTO.most_haul_share) if whole else AUTO.lenient_haul_share
-    with budget.at_most(share * budget.remaining):
+    with budget.share(share):
         if bounder is not None and (haul_ascent := bounder.ascend_on_hauls()):
             if small and haul_ascent.exact_seconds <= AUTO.quick_round_seconds:
                 tree = bounder.tree()
             else:
                 haul_ascent.finish()
     if whole and tree is None:
-        with budget.at_most(AUTO.second_try_share * budget.remaining):
+        with budget.share(AUTO.second_try_share):
             _try_again(incumbent, bounder, haul_ascent)
     if incumbent.gap > AUTO.poor_gap:
-        with budget.at_most(0.1 * budget.remaining):
+        with budget.share(AUTO.successors_share):
             bound_by_successors(incumbent)
     if tree is not None:
         branch_and_search(tree, None, improver)

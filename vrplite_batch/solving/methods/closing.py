@@ -14,7 +14,7 @@ from vrplite_batch.solving.road_incumbent import RoadIncumbent
 def dive_while_far(ascent: Ascent, improver: Improver) -> None:
     incumbent, budget, longest = improver.incumbent, improver.incumbent.budget, 0.0
     large = incumbent.problem.passengers > CLOSING.large_tree
-    with budget.at_most(CLOSING.dive_share * budget.remaining):
+    with budget.share(CLOSING.dive_share):
         for number in range(CLOSING.most_dives if large else 3):
             near = _gap_in_prices(incumbent) < (CLOSING.near_proof if number else 0.2)
             if near or incumbent.finished or budget.remaining < longest:

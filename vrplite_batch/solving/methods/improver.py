@@ -34,7 +34,7 @@ class Improver:
         incumbent.offer(self.search.complete(incumbent.plan), "search")
         bound_at_once(incumbent)
         warmth = IMPROVER.mild if self._well_built else 1.0
-        with self.share(0.04):
+        with self.share(IMPROVER.first_run_share):
             self.search.anneal(incumbent.plan, self._iterations(IMPROVER.first_run), warmth)
         self._tighten_fleet(count_waiting=False)
 
@@ -52,10 +52,10 @@ class Improver:
 
     def dive(self, ascent: Ascent) -> None:
         """Takes a plan from the relaxation, completes it and anneals it briefly."""
-        with self.share(0.8):
+        with self.share(IMPROVER.dive_share):
             plan = dive(ascent, self._random)
         before, plan = self.incumbent.plan, self.search.complete(plan)
-        with self.share(0.5):
+        with self.share(IMPROVER.polish_share):
             self.search.anneal(plan, self._iterations(IMPROVER.polish), IMPROVER.mild)
         self._well_built |= self.incumbent.plan is not before
 
@@ -64,7 +64,7 @@ class Improver:
         incumbent, before = self.incumbent, self.incumbent.plan.cost
         self._runs += 1
         if self._all_may_fit():
-            with self.share(0.7):
+            with self.share(IMPROVER.serving_share):
                 self.search.minimise_unserved(
                     np.inf, patience=IMPROVER.long_minimisation * self._passengers
                 )
@@ -83,7 +83,7 @@ class Improver:
 
     def _anneal_from(self, plan: Plan, iterations: int, warmth: float) -> None:
         budget, began = self.incumbent.budget, self.incumbent.budget.elapsed
-        with self.share(0.95):
+        with self.share(IMPROVER.run_share):
             self.search.anneal(plan, iterations, warmth)
         with self.share((budget.elapsed - began) / 4 / max(budget.remaining, 1e-3)):
             self._recombine()
@@ -98,7 +98,7 @@ class Improver:
         """Of the time left. With search_iterations set, the clock has no say, so runs repeat."""
         budget = self.incumbent.budget
         counted = self.incumbent.settings.counted
-        with budget.at_most(budget.remaining * (1.0 if counted else share)):
+        with budget.share(1.0 if counted else share):
             yield
 
     def _iterations(self, per_passenger: int) -> int:
@@ -113,7 +113,7 @@ class Improver:
             self.search,
             self._iterations(IMPROVER.short_minimisation),
         )
-        with self.share(0.1):
+        with self.share(IMPROVER.tightening_share):
             if len(incumbent.plan.unserved):
                 search.minimise_unserved(iterations)
             while (vehicle := self._dispensable(count_waiting)) is not None:

@@ -45,7 +45,7 @@ def run_method(incumbent: RoadIncumbent, first_prices: Floats) -> None:
 
 
 def _search(incumbent: RoadIncumbent, improver: Improver) -> None:
-    with improver.share(0.1):
+    with improver.share(AUTO.successors_share):
         bound_by_successors(incumbent)
     if not incumbent.settings.counted:
         improver.anneal_until_fruitless()
@@ -73,7 +73,7 @@ def _auto(incumbent: RoadIncumbent, improver: Improver) -> Bounder | None:
 
 def _bounder(incumbent: RoadIncumbent) -> Bounder | None:
     problem, budget = incumbent.relaxed, incumbent.budget
-    with budget.at_most(budget.remaining / 3):
+    with budget.share(AUTO.named_graph_share):
         graph = exact_graph(problem, budget)
     if graph is None and suits_haul_dp(problem):
         incumbent.warnings.append(
@@ -94,7 +94,7 @@ def _bounder(incumbent: RoadIncumbent) -> Bounder | None:
 def _warm_up(bounder: Bounder) -> None:
     incumbent = bounder.incumbent
     if incumbent.problem.passengers >= AUTO.warm_start_passengers and not bounder.counts_first:
-        with incumbent.budget.at_most(incumbent.budget.remaining / 2):
+        with incumbent.budget.share(AUTO.warm_start_share):
             bounder.ascend()
 
 
@@ -106,7 +106,7 @@ def _generate_columns(bounder: Bounder) -> None:
         incumbent.raise_bound(Bound.DP, bound, duals.prices)
         incumbent.record("column_generation", columns=root.columns.size)
 
-    with budget.at_most(0.85 * budget.remaining):
+    with budget.share(AUTO.generation_share):
         generate_columns(bounder.pricer, root, on_round)
     if root.lp is not None and not incumbent.finished:
         real = root.columns.take(costed(incumbent.relaxed, root.columns).cost < np.inf)

@@ -31,6 +31,10 @@ class AutoTuning(NamedTuple):
     second_ascent_gap: float = 0.06  # from here more ascent is worth that
     second_ascent_rounds: int = 10  # exact ones that must fit, or it confirms nothing
     flow_gap: float = 0.2  # from here the flow is, where time matters
+    successors_share: float = 0.1  # a weak bound should cost the search little
+    named_graph_share: float = 1 / 3  # a named method has no other bound to turn to
+    warm_start_share: float = 1 / 2  # the LP must still be solved
+    generation_share: float = 0.85  # the rest is for the integer program
     warm_start_passengers: int = 80  # from here the ascent finds prices sooner than the LP
     integer_columns: int = 3000  # for the plan of column generation; HiGHS stalls on more
 
@@ -56,6 +60,12 @@ class ImproverTuning(NamedTuple):
     """The runs of the search. Iterations are for each passenger."""
 
     first_run: int = 200  # short: the bounds wait for its plan
+    first_run_share: float = 0.04  # for the same reason
+    dive_share: float = 0.8  # its plan must still be completed
+    polish_share: float = 0.5  # so that another dive can follow
+    serving_share: float = 0.7  # for the last requests, whose penalties outweigh all else
+    run_share: float = 0.95  # the rest is for set partitioning
+    tightening_share: float = 0.1  # for short fleet minimisations, which often fail
     short_minimisation: int = 200  # enough where a vehicle is plainly spare
     long_minimisation: int = 6000  # fruitless ones; the last vehicle goes only after long plateaus
     saving_share: float = 0.45  # for those, where fixed costs outweigh the driving

@@ -53,14 +53,14 @@ def bound_by_portfolio(incumbent: RoadIncumbent) -> None:
         (RELAX.unpaired_reach * plan.cost * listed * (1 if roomy else 0.6), unpaired)
     )
     room = int(min(RELAX.states_per_second * budget.remaining, 0.7 * MOST_STATES)) + 1000
-    with budget.at_most(0.15 * budget.remaining):
+    with budget.share(RELAX.probe_share):
         sample = Sample(problem, plan, budget, room)
     relaxations.append((RELAX.sample_reach * sample.promise(), lambda *_: sample.relaxation()))
     relaxations.sort(key=lambda relaxation: relaxation[0])
     while relaxations and relaxations[-1][0] > incumbent.lower_bound and not incumbent.finished:
         promise, build = relaxations.pop()
         contested = relaxations and relaxations[-1][0] > RELAX.rival * promise
-        with budget.at_most((RELAX.contested_share if contested else 1.0) * budget.remaining):
+        with budget.share(RELAX.contested_share if contested else 1.0):
             _take(incumbent, build(problem, plan))
 
 
@@ -84,7 +84,7 @@ def _take(
         and incumbent.trusts(Bound.LEAST_FLEET)
         and is_worth_counting(incumbent)
     ):
-        with budget.at_most(RELAX.counting_share * budget.remaining):
+        with budget.share(RELAX.counting_share):
             vehicles = _count_vehicles(incumbent, relaxation)
         relaxation = with_least_fleet(incumbent, relaxation, vehicles) if vehicles else relaxation
     if (
