@@ -79,9 +79,14 @@ def _is_writable(folder: Path) -> bool:
 def _with_imports(module: str, seen: set[str]) -> set[str]:
     if module not in seen:
         seen.add(module)
-        for imported in _PROJECT_IMPORT.findall(_source(module)):
+        for imported in _imports_in(_source(module)):
             _with_imports(imported, seen)
     return seen
+
+
+@cache
+def _imports_in(source: str) -> list[str]:
+    return _PROJECT_IMPORT.findall(source)
 
 
 @cache

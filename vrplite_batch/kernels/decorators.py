@@ -9,7 +9,7 @@ import threading
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager, ExitStack
-from functools import wraps
+from functools import cache, wraps
 from typing import Annotated, Any, ParamSpec, TypeVar, get_args, get_origin, get_type_hints
 
 import numba
@@ -110,14 +110,14 @@ def kernel(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retur
     return call
 
 
-def _load_quickly(cache: Any) -> None:
+def _load_quickly(stored: Any) -> None:
     """Before it loads a kernel Numba sets up all that compiling needs: a sixth of a small run."""
 
     def load(signature: Any, context: Any) -> Any:
-        with cache._guard_against_spurious_io_errors():
-            return cache._load_overload(signature, context)
+        with stored._guard_against_spurious_io_errors():
+            return stored._load_overload(signature, context)
 
-    cache.load_overload = load
+    stored.load_overload = load
 
 
 def _compile_once(dispatcher: Any) -> None:
@@ -177,6 +177,7 @@ class _CompileWatch(event.Listener):
         """Only the first start matters."""
 
 
+@cache
 def _numba_type(annotation: Any) -> Any:
     if get_origin(annotation) is Annotated:
         _, dtype, rank = get_args(annotation)
