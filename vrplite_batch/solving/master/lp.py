@@ -6,11 +6,12 @@ A column costs what its route adds to an idle vehicle, so idle vehicles need no 
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any
+from functools import cached_property
 
 import numpy as np
 import scipy
-from scipy.sparse import csc_array, hstack
+from numpy.typing import NDArray
+from scipy.sparse import csc_array
 
 from vrplite_batch.highs import ONE_THREAD
 from vrplite_batch.model.arrays import Flags, Floats
@@ -24,6 +25,8 @@ from vrplite_batch.solving.route.groups import covering, group_sums
 from vrplite_batch.solving.route.packed import Routes
 
 ZERO = 1e-7
+
+Entries = tuple[NDArray, NDArray, NDArray]  # of a matrix: rows, columns and values
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +58,7 @@ class Master:
     restrictions: Restrictions
     cuts: Cuts
 
-    @property
+    @cached_property
     def penalties(self) -> Floats:
         charges = self.incumbent.relaxed.first_stops["charge"]
         return np.where(self.restrictions.must_serve, np.inf, charges)
@@ -64,24 +67,22 @@ class Master:
         fleet = self.incumbent.fleet
         return columns.cost - fleet.idle_cost[fleet.type_of[columns.vehicle]]
 
-    def rows(self, columns: Routes) -> tuple[csc_array, Floats]:
-        """Each passenger (= 1); then upper limits on each type, each cut and each route limit."""
+    def rows(self, columns: Routes) -> tuple[list[Entries], Floats]:
+        """Each passenger (= 1); then upper limits on each type, each cut and each RouteLimit."""
         fleet, rules, passengers = self.incumbent.fleet, self.restrictions, len(self.penalties)
-        route_limits, each = (
-            [route_limit.limit for route_limit in rules.route_limits],
-            np.arange(columns.size),
+        limits, each = [limit.limit for limit in rules.route_limits], np.arange(columns.size)
+        right_side = np.concatenate(
+            (np.ones(passengers), fleet.count, np.ones(len(self.cuts)), limits)
         )
-        right_side = np.r_[np.ones(passengers), fleet.count, np.ones(len(self.cuts)), route_limits]
         covers = covering(self.incumbent.relaxed, columns.incidence(passengers))
         counted = rules.limit_signs.T[columns.last_passengers()]
         pairs = np.hstack((self.cuts.pairs_served(columns), counted))
         holders, cuts = np.nonzero(pairs)
-        entries = [
+        return [
             (covers.indices, np.repeat(each, np.diff(covers.indptr)), covers.data),
-            (passengers + fleet.type_of[columns.vehicle], each, 1.0),
+            (passengers + fleet.type_of[columns.vehicle], each, np.ones(columns.size)),
             (passengers + fleet.types + cuts, holders, pairs[holders, cuts]),
-        ]
-        return _matrix(entries, (len(right_side), columns.size)), right_side
+        ], right_side
 
     def solve(self, columns: Routes, box: Box, basis: Basis | None) -> LpSolution | None:
         """From `basis`, or without one on linprog. None if time runs out. Blocks its thread."""
@@ -94,8 +95,9 @@ class Master:
             np.arange(size),
             np.r_[:passengers, size - len(centre.branching_duals) : size],
         )
-        extras = [(every, every, 1.0), (boxed, size + np.arange(len(boxed)), -1.0)]
-        matrix = hstack((routes, _matrix(extras, (size, size + len(boxed)))))
+        signs = np.repeat([1.0, -1.0], [size, len(boxed)])
+        extras = np.append(every, boxed), columns.size + np.arange(len(signs)), signs
+        matrix = sparse_matrix([*routes, extras], (size, columns.size + len(signs)))
         highest = centre.prices + box.width[:-1]
         costs = np.concatenate(
             (
@@ -208,8 +210,6 @@ def plain_master(incumbent: RoadIncumbent) -> Master:
     return Master(incumbent, unrestricted(incumbent.relaxed, incumbent.fleet), no_cuts(passengers))
 
 
-def _matrix(entries: Sequence[tuple[Any, Any, Any]], shape: tuple[int, int]) -> csc_array:
-    """From blocks of rows, columns and values, any of which may be one number."""
-    blocks = [np.broadcast_arrays(*block) for block in entries]
-    rows, columns, values = (np.concatenate(part) for part in zip(*blocks, strict=True))
+def sparse_matrix(entries: Sequence[Entries], shape: tuple[int, int]) -> csc_array:
+    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
     return csc_array((values, (rows, columns)), shape)

@@ -1,6 +1,7 @@
 """What branching has decided at a node of the tree."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -41,23 +42,23 @@ class Restrictions:
             (t.limit for t in self.route_limits if t.sign > 0 and t.last.all()), default=None
         )
 
-    @property
+    @cached_property
     def limit_signs(self) -> Floats:
         """Route limits by passengers: what a route that ends with each counts."""
         signs = [route_limit.sign * route_limit.last for route_limit in self.route_limits]
         return np.array(signs, dtype=np.float64).reshape(len(signs), len(self.must_serve))
 
-    @property
+    @cached_property
     def may_start(self) -> Flags:
         return ~np.isin(
             first_stop(np.arange(len(self.must_serve))), [head for _, head in self.forced]
         )
 
-    @property
+    @cached_property
     def may_end(self) -> Flags:
         return ~np.isin(self.last_stops, [tail for tail, _ in self.forced])
 
-    @property
+    @cached_property
     def endings(self) -> Longs:
         """A number for each passenger, shared by those who count in the same route limits."""
         return np.unique(self.limit_signs.T, axis=0, return_inverse=True)[1].astype(np.int64)

@@ -83,13 +83,13 @@ def solve_from(
 
 
 def _loaded(program: Program, whole: bool, **options: object) -> Any:
-    highs, matrix = new_highs(**options), csc_array(program.matrix, dtype=np.float64)
+    highs, matrix = new_highs(**options), program.matrix.tocsc()
     (rows, columns), by_column, minimise = matrix.shape, 1, 1
     limits = np.zeros(columns), program.most, program.lowest, program.highest
     entries = (
         ints(matrix.indptr),
         ints(matrix.indices),
-        matrix.data,
+        matrix.data.astype(np.float64, copy=False),
         np.full(columns, whole, np.int32),
     )
     highs.passModel(
