@@ -36,10 +36,10 @@ def main() -> None:
         )
         for path in arguments.cases:
             case, cells, seconds = as_case(path, scratch), [], []
-            turns = [
-                [measure(case, scratch / "results" / case.name, options, c) for c in checkouts]
-                for _ in range(arguments.repeats)
-            ]
+            out, turns = scratch / "results" / case.name, []
+            for repeat in range(arguments.repeats):
+                order = -1 if repeat % 2 else 1  # so that neither always runs first
+                turns.append([measure(case, out, options, c) for c in checkouts[::order]][::order])
             for runs in zip(*turns, strict=True):
                 run = sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
                 seconds.append(run.seconds)

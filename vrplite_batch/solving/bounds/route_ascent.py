@@ -4,7 +4,7 @@ all routes found so far. A round is many times cheaper than one of the LP at cit
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.sparse import csc_array, vstack
+from scipy.sparse import csc_array
 
 from vrplite_batch.model.arrays import Flags, Floats, Ints
 from vrplite_batch.solving.bounds.smoothed_dual import Rows, ascend
@@ -122,7 +122,7 @@ class Ascent:
             return np.empty(0)
         type_of = self.pricer.incumbent.fleet.type_of[self.columns.vehicle]
         self.columns = self.columns.take(np.argsort(type_of, kind="stable"))
-        covers = vstack((self.covers(), np.ones((1, self.columns.size))), format="csc")
+        covers = self.covers()
         costs, serves = master.added_costs(self.columns), covers.T
         types, sizes = np.unique(type_of, return_counts=True)
         firsts, free, smoothing = (
@@ -130,15 +130,16 @@ class Ascent:
             self.free[types],
             self.smoothing * self.typical,
         )
-        amounts = np.empty(len(costs))
+        amounts, covered = np.empty(len(costs)), np.empty(len(radii) + 1)
 
         def choose(duals: Floats) -> tuple[float, Floats]:
-            gains = (serves @ duals - costs) / smoothing
+            gains = (serves @ duals[:-1] + duals[-1] - costs) / smoothing
             best = np.maximum(np.maximum.reduceat(gains, firsts), 0.0)
             weights = np.exp(np.maximum(gains - np.repeat(best, sizes), -50.0))
             totals = np.add.reduceat(weights, firsts) + np.exp(-best)  # staying idle gains 0
             amounts[:] = weights * np.repeat(free / totals, sizes)
-            return -smoothing * float(free @ (best + np.log(totals))), covers @ amounts
+            covered[:-1], covered[-1] = covers @ amounts, amounts.sum()
+            return -smoothing * float(free @ (best + np.log(totals))), covered
 
         needed = np.append(self.waiting, float(self.least_vehicles))
         rows = Rows(needed, np.append(master.penalties, np.inf), np.append(radii, radii.mean()))

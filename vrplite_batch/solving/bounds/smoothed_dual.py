@@ -20,6 +20,7 @@ class Rows(NamedTuple):
     needed: Floats
     ceilings: Floats  # on each dual: the cost of leaving its row uncovered
     radii: Floats  # of the trust region
+    units: Floats | float = 1.0  # in which L-BFGS-B moves each, where rows differ much in size
 
 
 def ascend(
@@ -28,7 +29,7 @@ def ascend(
     rows: Rows,
     iterations: int,
     proximal: bool = True,
-    stop: Callable[[], bool] = lambda: False,
+    stop: Callable[[], bool] | None = None,
 ) -> Floats:
     """The best duals near `start`. `choose` gives, for any duals, the sum of the vehicles' softmins
     and how often their choices cover each row.
@@ -42,17 +43,18 @@ def ascend(
             np.maximum(lowest, start - rows.radii),
             np.minimum(highest, start + rows.radii),
         )
-    # In these units the proximal term is the same for every row, which suits L-BFGS-B.
-    norm = float(np.median(rows.radii))
-    units = np.sqrt(rows.radii * norm)
+    units, norm = rows.units, float(np.median(rows.units))
+    weights, slopes = proximal / rows.radii, units / norm * (highest > lowest)
 
     def loss(moves: Floats) -> tuple[float, Floats]:
-        paid, covered = choose(start + moves * units)
-        value = proximal * (moves @ moves) / 2 - ((moves * units) @ rows.needed + paid) / norm
-        return float(value), (covered - rows.needed) * units / norm + proximal * moves
+        paid, covered = choose(start + (step := moves * units))
+        pull = weights * step
+        return float(step @ (pull / 2 - rows.needed) - paid) / norm, (
+            covered - rows.needed + pull
+        ) * slopes
 
     def check(intermediate_result: object) -> None:
-        if stop():
+        if stop and stop():
             raise StopIteration
 
     box = scipy.optimize.Bounds(
@@ -60,6 +62,12 @@ def ascend(
     )
     options = {"maxiter": iterations, "maxfun": 2 * iterations, "ftol": 1e-14}
     found = scipy.optimize.minimize(
-        loss, 0 * start, jac=True, method="L-BFGS-B", bounds=box, options=options, callback=check
+        loss,
+        0 * start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=box,
+        options=options,
+        callback=stop and check,
     )
     return np.clip(start + found.x * units, lowest, highest)

@@ -54,10 +54,8 @@ class FlowDual:
             done = next(iterations) >= FLOW.least_iterations and self._budget.elapsed > until
             return done or self._budget.spent
 
-        rows, choose = (
-            Rows(needed, np.append(network.ceilings, np.inf), radii),
-            partial(self._flow, smoothing),
-        )
+        rows = Rows(needed, np.append(network.ceilings, np.inf), radii, np.sqrt(radii * radius))
+        choose = partial(self._flow, smoothing)
         moved = ascend(choose, start, rows, MOST_ITERATIONS, stop=stop)
         self.prices, self.least_fleet_dual = moved[:-1], float(moved[-1])
         soften(self.lattice, np.append(self.prices, 0.0), 1e-9 * smoothing)
