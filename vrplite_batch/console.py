@@ -3,7 +3,8 @@
 import math
 import sys
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from contextlib import suppress
+from typing import TYPE_CHECKING, TextIO
 
 if TYPE_CHECKING:
     from tqdm import tqdm
@@ -28,7 +29,7 @@ class Console:
     def say(self, text: str) -> None:
         self.end_progress()
         if not self.quiet:
-            print(text, flush=True)
+            _print(text, sys.stdout)
 
     def introduce(self, case: "Case") -> None:
         self._requests = case.group_count()
@@ -38,7 +39,7 @@ class Console:
     def announce(self, text: str) -> None:
         self.end_progress()
         if not self.quiet:
-            print(text, file=sys.stderr, flush=True)
+            _print(text, sys.stderr)
 
     def warn(self, warnings: Iterable[str]) -> None:
         self.end_progress()
@@ -46,12 +47,12 @@ class Console:
         if len(texts) > MOST_WARNINGS:
             texts[MOST_WARNINGS:] = [f"... and {len(texts) - MOST_WARNINGS:,} more."]
         for text in texts:
-            print(f"warning: {text}", file=sys.stderr, flush=True)
+            _print(f"warning: {text}", sys.stderr)
 
     def error(self, messages: Iterable[str]) -> None:
         self.end_progress()
         for text in messages:
-            print(f"error: {text}", file=sys.stderr, flush=True)
+            _print(f"error: {text}", sys.stderr)
 
     def show_step(self, text: str) -> None:
         """The progress line, before there is anything to count."""
@@ -93,3 +94,8 @@ class Console:
         if written.legacy_folder:
             lines.append(f"The original program's files are in {written.legacy_folder.resolve()}")
         self.say("\n".join(lines))
+
+
+def _print(text: str, stream: TextIO) -> None:
+    with suppress(BrokenPipeError):  # a reader that has gone, such as `head`, costs no result
+        print(text, file=stream, flush=True)

@@ -199,3 +199,11 @@ def test_highs_starts_no_threads_of_its_own(tmp_path, monkeypatch):
 def test_the_launcher_passes_over_a_numba_that_is_too_old(monkeypatch, installed, met):
     monkeypatch.setattr(run.metadata, "version", lambda _: installed)
     assert run.is_met(next(line for line in run.requirements([]) if "numba" in line)) == met
+
+
+def test_a_reader_that_goes_away_costs_no_result(folder):
+    command = [sys.executable, str(ROOT / "run.py"), str(folder)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE) as process:
+        process.stdout.close()
+        assert b"Error" not in process.stderr.read() and process.wait() == 0
+    assert (folder / "output" / "summary.csv").exists()
