@@ -4,13 +4,14 @@ Heavy modules are imported where they are needed, inside the time limit and the 
 """
 
 import argparse
+import atexit
 import gc
 import io
 import os
 import sys
 import threading
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from functools import partial
 from pathlib import Path
 
@@ -36,6 +37,9 @@ def launch() -> None:
         sys.stdout.reconfigure(
             errors="backslashreplace"
         )  # ids may not fit the terminal's code page
+    status: int | None = None
+    # Registered first, so it runs after every library's own. Unloading their modules gains nothing.
+    atexit.register(lambda: _leave(status))
     status = main()
     ignore_interrupts()  # the results are written
     gc.freeze()
@@ -46,10 +50,17 @@ def launch() -> None:
     for thread in libraries:
         thread.join(0.02)
     if any(thread.is_alive() for thread in libraries):
-        sys.stdout.flush()
-        sys.stderr.flush()
-        os._exit(status)
+        _leave(status)
     sys.exit(status)
+
+
+def _leave(status: int | None) -> None:
+    """At once, unless the run ended without a status."""
+    if status is not None:
+        for stream in filter(None, (sys.stdout, sys.stderr)):
+            with suppress(OSError):
+                stream.flush()
+        os._exit(status)
 
 
 def main(arguments: list[str] | None = None) -> int:

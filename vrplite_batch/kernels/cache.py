@@ -33,7 +33,7 @@ def cache_folder(module: str) -> Path | None:
     """None where nothing is writable; the kernels are then compiled on every run."""
     digest = hashlib.sha256(numba.__version__.encode())
     for name in sorted(_with_imports(module, set())):
-        digest.update(_source(name).encode())
+        digest.update(_digest(_source(name)))
     flavour = "checked" if numba.config.BOUNDSCHECK else "fast"
     family = _short(f"{module} {flavour} {SHORTCUTS} {sys.implementation.cache_tag}")
     for root in _roots():
@@ -82,6 +82,11 @@ def _with_imports(module: str, seen: set[str]) -> set[str]:
         for imported in _imports_in(_source(module)):
             _with_imports(imported, seen)
     return seen
+
+
+@cache
+def _digest(source: str) -> bytes:
+    return hashlib.sha256(source.encode()).digest()
 
 
 @cache

@@ -1,7 +1,6 @@
 """What each stop of a case allows and charges, once the settings have had their say."""
 
 from dataclasses import dataclass
-from operator import add
 
 from vrplite_batch.compile.records import case_stops
 from vrplite_batch.model.case import Case
@@ -18,7 +17,8 @@ class Charge:
     delay_cost: float = 0.0
 
     def __add__(self, other: "Charge") -> "Charge":
-        return Charge(*map(add, vars(self).values(), vars(other).values()))
+        costs = self.wait_cost + other.wait_cost, self.late_cost + other.late_cost
+        return Charge(self.late + other.late, *costs, self.delay_cost + other.delay_cost)
 
 
 class Tariff:
