@@ -145,16 +145,20 @@ class Problem(NamedTuple):
 
     def ticks(self, tails: Stops, heads: Stops) -> NDArray[np.int32]:
         """The least that any vehicle takes from each tail to its head. The two broadcast."""
-        return self.travel[FASTEST][tails["place"], heads["place"]]
+        return self.place_ticks(tails["place"], heads["place"])
+
+    def place_ticks(self, tails: NDArray, heads: NDArray) -> NDArray[np.int32]:
+        """The same by places. Use it for large selections, since records are slow to gather."""
+        return self.travel[FASTEST][tails, heads]
 
     def tick_table(self, tails: Stops, heads: Stops) -> IntTable:
         return self.ticks(tails[:, None], heads)
 
-    def distances(self, tails: Stops, heads: Stops) -> NDArray[np.float64]:
-        """As `ticks`. Zero where distance has no say."""
+    def place_distances(self, tails: NDArray, heads: NDArray) -> NDArray[np.float64]:
+        """As `place_ticks`. Zero where distance has no say."""
         if not len(self.distance):
-            return np.zeros(np.broadcast_shapes(tails.shape, heads.shape))
-        return self.distance[FASTEST][tails["place"], heads["place"]]
+            return np.zeros(np.broadcast_shapes(np.shape(tails), np.shape(heads)))
+        return self.distance[FASTEST][tails, heads]
 
     @property
     def direct_rides(self) -> Ints:
@@ -215,9 +219,13 @@ def compact(problem: Problem) -> Problem:
         return problem
     stops = problem.stops.copy()
     stops["place"] = renumbered
-    own = np.ix_(np.arange(len(problem.travel)), places, places)
-    distance = problem.distance[own] if len(problem.distance) else problem.distance
-    return problem._replace(stops=stops, travel=problem.travel[own], distance=distance)
+
+    def own(tables: NDArray) -> NDArray:
+        return (
+            np.stack([layer[np.ix_(places, places)] for layer in tables]) if len(tables) else tables
+        )
+
+    return problem._replace(stops=stops, travel=own(problem.travel), distance=own(problem.distance))
 
 
 def with_shortcuts(problem: Problem) -> Problem:

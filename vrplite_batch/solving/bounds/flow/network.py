@@ -92,7 +92,9 @@ def network_of(
         for inner in (visits.stops, visits.exits)
     )
     nodes, link_rate = np.zeros(len(stops), dtype=NODE), problem.travel_rate - problem.wait_rate
-    own, last, riding = problem.stops[stops], problem.stops[exits], stops != exits
+    fields = "place", "opens", "closes", "service", "wait_rate", "ready", "due"
+    own, riding = {field: problem.stops[field][stops] for field in fields}, stops != exits
+    places, exit_places = own["place"], problem.stops["place"][exits]
     nodes["opens"], nodes["closes"] = own["opens"], own["closes"]
     nodes["stop"], nodes["family"] = stops, np.arange(len(nodes))
     nodes["row"] = np.r_[[NO_ROW] * types, visits.rows, len(ceilings) + np.arange(types)]
@@ -102,8 +104,8 @@ def network_of(
     if visits.shared is not None:
         nodes["once"][types:-types] &= ~visits.shared
 
-    standing = own["service"] + riding * last["service"]
-    stays = standing + riding * problem.ticks(own, last)
+    standing = own["service"] + riding * problem.stops["service"][exits]
+    stays = standing + riding * problem.place_ticks(places, exit_places)
     nodes["rate"], nodes["due"] = own["wait_rate"], own["due"]
     nodes["late_rate"] = problem.agents["late_rate"][agent_of(stops)]
     nodes["charge"] = -nodes["rate"] * own["ready"] - link_rate * standing
@@ -111,7 +113,7 @@ def network_of(
     nodes["rate"][:types], nodes["rate"][-types:] = -problem.wait_rate, problem.wait_rate
 
     def between(tails: NDArray, heads: NDArray) -> csr_array:
-        ticks = problem.tick_table(last[tails], own[heads])
+        ticks = problem.place_ticks(exit_places[tails, None], places[heads])
         leave = nodes["opens"][tails].astype(np.int64) + stays[tails]
         usable = (ticks < UNREACHABLE) & (leave[:, None] + ticks <= nodes["closes"][heads])
         return links_where(usable, ticks + 1, tails, heads, len(nodes))

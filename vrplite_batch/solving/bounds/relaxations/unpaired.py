@@ -72,7 +72,7 @@ def _may_follow(problem: Problem, stops: Ints, kinds: Ints) -> FlagTable:
         fitting = np.ones((1, 1), dtype=np.bool_)
         time = problem.stops["opens"][order[0]].astype(np.int64)
         for here, there in itertools.pairwise(order):
-            legs = problem.ticks(problem.stops[here], problem.stops[there])
+            legs = problem.place_ticks(problem.stops["place"][here], problem.stops["place"][there])
             time = time + (problem.stops["service"][here] + legs) * (here != there)
             time = np.maximum(time, problem.stops["opens"][there])
             fitting = fitting & (time <= problem.stops["closes"][there])

@@ -107,11 +107,11 @@ class PricingGraphs:
         for field in ("ready", "due", "wait_rate"):
             sites[field][:-1] = self._hauls[field]
         sites["late_rate"][:-1] = problem.agents["late_rate"][:size]
-        rate = self._distance_rates[vehicle_type]
+        rate, places = self._distance_rates[vehicle_type], self._hauls["place"]
         starts = self._links(np.full(size, size), None, self._out[vehicle_type], backward=False)
         ends = self._ends(subproblem, self._home[vehicle_type], backward=False)
-        starts["cost"] += rate * problem.distances(origin, self._hauls)
-        ends["cost"] += rate * problem.distances(self._hauls, destination)
+        starts["cost"] += rate * problem.place_distances(origin["place"], places)
+        ends["cost"] += rate * problem.place_distances(places, destination["place"])
         if excess := rate - self._distance_rates.min():
             links = links[0], links[1].copy()
             heads = np.repeat(np.arange(size), np.diff(links[0]))
@@ -147,7 +147,9 @@ class PricingGraphs:
             subproblem.allowed.any(axis=0), self.horizon - self._opens, -1
         )
         starts = self._ends(subproblem, self._home.min(axis=0), backward=True)
-        homeward = self._problem.distances(self._hauls[:, None], self._destinations)
+        homeward = self._problem.place_distances(
+            self._hauls["place"][:, None], self._destinations["place"]
+        )
         starts["cost"] += (self._distance_rates * homeward).min(axis=1)
         starts["tail"] = len(starts)
         seats = int(self._origins["seats"].max())
@@ -156,8 +158,10 @@ class PricingGraphs:
         )
 
     def _distances(self, tails: NDArray, heads: NDArray) -> NDArray | float:
-        measured = len(self._problem.distance)
-        return self._problem.distances(self._hauls[tails], self._hauls[heads]) if measured else 0.0
+        problem, places = self._problem, self._hauls["place"]
+        return (
+            problem.place_distances(places[tails], places[heads]) if len(problem.distance) else 0.0
+        )
 
     def _sites(self, backward: bool) -> Sites:
         sites = np.zeros(len(self._hauls) + 1, dtype=SITE)
