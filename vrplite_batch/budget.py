@@ -6,11 +6,14 @@ import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
-from contextlib import AbstractContextManager, contextmanager
+from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
 from typing import Any, TypeVar
 
 import numpy as np
+
+from vrplite_batch.cores import Cores
+from vrplite_batch.model.arrays import Flags
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
@@ -18,6 +21,7 @@ Outcome = TypeVar("Outcome")
 POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.3
 OVERTIME_SECONDS = 1.0
+LEAST_SPARE_SHARE = 0.25  # of the cores, that the background can expect
 
 
 def usable_cores() -> int:
@@ -58,6 +62,7 @@ class Budget:
         self.interrupt = interrupt or threading.Event()
         self.halt = np.zeros(1, dtype=np.bool_)
         self.on_poll: Callable[[], None] = lambda: None
+        self.cores = Cores(threads, lambda: self.elapsed)
         self._workers = ThreadPoolExecutor(threads)
         self._outside = ThreadPoolExecutor(2, thread_name_prefix="vrplite-library")
 
@@ -96,6 +101,30 @@ class Budget:
         """Time spent on compiling does not count."""
         self.started += seconds
 
+    def compile(self, load: Callable[[], float]) -> None:
+        """`load` returns the seconds that it spent compiling. The background waits meanwhile."""
+        self.cores.take(self.threads)
+        self.excuse(load())
+        self.cores.take(1)
+
+    @contextmanager
+    def resting(self) -> Iterator[None]:
+        """The background has every core meanwhile."""
+        self.cores.take(0)
+        try:
+            yield
+        finally:
+            self.cores.take(1)
+
+    @property
+    def spare_cores(self) -> int:
+        """That the tasks of `map` have just now."""
+        return self.threads
+
+    def core(self) -> AbstractContextManager[Flags]:
+        """For a task of `map` that can pause. The flag is raised when it should."""
+        return nullcontext(np.zeros(1, dtype=np.bool_))
+
     @property
     def _end(self) -> float:
         return min(self._deadline + self._lent, self._phase_end)
@@ -111,11 +140,25 @@ class Budget:
 
     def map(self, work: Callable[[Task], Outcome], tasks: Iterable[Task]) -> list[Outcome]:
         """Runs the tasks in parallel. The outcomes keep their order."""
-        self.halt[0] = self.spent
-        futures = [self._workers.submit(work, task) for task in tasks]
+        self.halt[0], unfinished = self.spent, list(tasks)
+        inputs, lock = list(unfinished), threading.Lock()
+
+        def run(task: Task) -> Outcome:
+            try:
+                return work(task)
+            finally:
+                with lock:
+                    unfinished.pop()
+                    self._occupy(max(len(unfinished), 1))
+
+        self._occupy(max(len(inputs), 1))
+        futures = [self._workers.submit(run, task) for task in inputs]
         while not self._wait(futures):
             self.halt[0] = self.spent
         return [future.result() for future in futures]
+
+    def _occupy(self, cores: int) -> None:
+        self.cores.take(cores)
 
     def call(self, work: Callable[[], Outcome]) -> Outcome | None:
         """For a library call that cannot poll: gives up on it, with None, once it is overdue."""
@@ -135,3 +178,51 @@ class Budget:
         self.on_poll()
         timeout = min(POLL_SECONDS, self.remaining or POLL_SECONDS)
         return not wait(futures, timeout).not_done
+
+
+class SpareBudget(Budget):
+    """For work in the background, on the cores that another budget's work leaves idle.
+
+    Its seconds are those that all the cores together would take for the same work.
+    """
+
+    def __init__(self, foreground: Budget) -> None:
+        self._foreground, self._began = foreground, foreground.elapsed
+        self._used_before, self._closed = foreground.cores.foreground_seconds, False
+        self._last = foreground.elapsed + foreground.remaining
+        self.reserved = 0.0  # the seconds on one core that the foreground is still expected to take
+        super().__init__(math.inf, foreground.threads, interrupt=foreground.interrupt)
+
+    @property
+    def foreground_seconds(self) -> float:
+        """On all the cores together, since this budget began."""
+        return self._foreground.cores.foreground_seconds - self._used_before
+
+    @property
+    def foreground_width(self) -> float:
+        """How many cores the foreground has had on average, if that is more than one."""
+        return max(self.foreground_seconds / (self._foreground.elapsed - self._began + 1.0), 1.0)
+
+    @property
+    def elapsed(self) -> float:
+        return self._foreground.elapsed - self._began - self.foreground_seconds / self.threads
+
+    @property
+    def remaining(self) -> float:
+        left = 0.0 if self._closed else max(self._last - self._foreground.elapsed, 0.0)
+        expected = max(left - self.reserved / self.threads, LEAST_SPARE_SHARE * left)
+        return min(expected, super().remaining)
+
+    @property
+    def spare_cores(self) -> int:
+        return self._foreground.cores.spare
+
+    def core(self) -> AbstractContextManager[Flags]:
+        return self._foreground.cores.borrow()
+
+    def stop(self) -> None:
+        """Ends the work. Whatever waits for a core sees `halt` once the foreground rests."""
+        self._closed = self.halt[0] = True
+
+    def _occupy(self, cores: int) -> None:
+        """Its tasks borrow theirs."""

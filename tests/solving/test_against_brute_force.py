@@ -12,12 +12,12 @@ from support.cases import (
     table,
     tune,
 )
+from support.every_bound import bound_without_times
 from support.judging import assert_proven, judged
 
 from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.successors import bound_by_successors
-from vrplite_batch.solving.bounds.timeless import bound_without_times
 from vrplite_batch.solving.bounds.tuning import HAUL_ASCENT
 from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.methods.tuning import AUTO
@@ -26,6 +26,7 @@ from vrplite_batch.solving.pricing.ng.pricer import EXACT, ROUGH, HaulPricer
 from vrplite_batch.solving.pricing.pickup_delivery import exploring, pricer, rounds
 from vrplite_batch.solving.pricing.tuning import NG, ON_STATES
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.steps import in_time
 
 RULES = [(), ("ride",), ("flex",), ("tod",), ("ride", "flex"), ("tod", "ride", "flex")]
 RULES += [("mixed",), ("mixed", "tod", "ride", "flex"), ("hauls",), ("hauls", "tod", "flex")]
@@ -81,16 +82,10 @@ def test_the_master_takes_over_from_the_haul_ascent(tmp_path, monkeypatch, seed,
 
 def ascend_to_the_end(incumbent):
     graph = haul_graph(incumbent.relaxed)
-    haul_ascent = HaulAscent(HaulPricer(incumbent, graph), graph)
-    assert haul_ascent.begin()
-    haul_ascent.finish()
+    in_time(incumbent.budget, HaulAscent(HaulPricer(incumbent, graph), graph).steps())
 
 
-def ascend_without_times(incumbent):
-    bound_without_times(incumbent, haul_graph(incumbent.relaxed))
-
-
-@pytest.mark.parametrize("bound", [ascend_to_the_end, ascend_without_times, bound_by_successors])
+@pytest.mark.parametrize("bound", [ascend_to_the_end, bound_without_times, bound_by_successors])
 @pytest.mark.parametrize("seed", range(8))
 def test_each_bound_on_hauls_is_true_beside_a_poor_plan(tmp_path, monkeypatch, seed, bound):
     tune(monkeypatch, NG, first_neighbours=2)
@@ -112,10 +107,9 @@ def test_the_haul_ascent_lowers_its_prices_until_an_exact_round_fits(tmp_path, m
         return price_at(pricer, subproblem, ROUGH if len(tried) < 3 else level)
 
     monkeypatch.setattr(HaulPricer, "price_at", overflow_at_first)
-    graph = haul_graph(incumbent.relaxed)
-    assert HaulAscent(HaulPricer(incumbent, graph), graph).begin()
+    ascend_to_the_end(incumbent)
     assert tried[0] > tried[1] > tried[2]
-    assert tried[1] == pytest.approx(tried[0] * HAUL_ASCENT.first_margin * HAUL_ASCENT.retreat)
+    assert tried[1] == pytest.approx(tried[0] * HAUL_ASCENT.retreat)
     assert 0 < incumbent.lower_bound + incumbent.offset <= Judge(case).optimum() + 1e-5
 
 

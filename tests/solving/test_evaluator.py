@@ -14,6 +14,7 @@ from vrplite_batch.solving.route.packed import pack, schedules_of
 from vrplite_batch.solving.route.plan import make_plan
 from vrplite_batch.solving.search.insertion import Inserter
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.steps import in_time
 
 
 def slowed(problem):
@@ -45,8 +46,7 @@ def test_a_vehicle_drives_by_its_own_profile(tmp_path, seed):
     for each in (alone, second):
         each.offer(make_plan(each.problem, routes))
         tree = Bounder(each, complete_graph(each.problem, each.budget)).tree()
-        while not (each.finished or tree.exhausted):
-            tree.advance()
+        in_time(each.budget, tree.steps())
     assert second.proven and second.plan.cost == pytest.approx(alone.plan.cost)
 
 

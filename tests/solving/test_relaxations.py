@@ -14,20 +14,22 @@ from support.cases import (
     tune,
     write_case,
 )
+from support.every_bound import bound_by_flow
 
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.flow import stages
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import least_vehicles
 from vrplite_batch.solving.bounds.relaxations.goals import by_goals
-from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow, bound_by_portfolio
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.bounds.relaxations.states import whole_states
+from vrplite_batch.solving.bounds.relaxations.taking import sample_steps
 from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
 from vrplite_batch.solving.bounds.tuning import FLOW
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.steps import in_time
 
 RULES = [(), ("flex",), ("mixed",), ("hauls", "flex"), ("mixed", "tod", "ride", "flex")]
 
@@ -66,7 +68,7 @@ RELAXATIONS = {
     "seats": partial(bound_by_flow, build=by_seats),
     "states": all_states,
     "sample": some_states,
-    "portfolio": bound_by_portfolio,
+    "sample_by_the_clock": lambda each: in_time(each.budget, sample_steps(each, 1.0)),
     "at once": bound_at_once,
 }
 

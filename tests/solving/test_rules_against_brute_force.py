@@ -4,12 +4,12 @@ from functools import partial
 import pytest
 from support.brute_force import Judge
 from support.cases import incumbent_of, tune
+from support.every_bound import bound_by_flow
 from support.judging import assert_proven, judged
 from support.rules import CHOICES, random_mix, ruled_case
 
 from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.solving.bounds.first import bound_at_once
-from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.bounds.relaxations.states import whole_states
 from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from support import every_bound
 from support.cases import agents, bus_case, incumbent_of, pooling_case, solved, table, write_case
+from support.every_bound import bound_by_flow
 from support.odd_cases import odd_case
 
 from vrplite_batch import InputError, Settings
@@ -15,7 +16,6 @@ from vrplite_batch.model.case import Passenger, Vehicle
 from vrplite_batch.model.rules import Bound, Rule
 from vrplite_batch.solving.bounds import first
 from vrplite_batch.solving.bounds.relaxations import unpaired
-from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.incumbent import STRICT, FalseBoundError
 from vrplite_batch.solving.master.lp import Master

@@ -15,22 +15,31 @@ from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import least_vehicles
 from vrplite_batch.solving.bounds.relaxations.goals import MOST_GOALS, Goals, by_goals
-from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.bounds.relaxations.states import whole_states
+from vrplite_batch.solving.bounds.relaxations.taking import flow_steps
 from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
 from vrplite_batch.solving.bounds.subsets import MOST_PASSENGERS, bound_by_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
-from vrplite_batch.solving.bounds.timeless import bound_without_times, can_be_simplified
+from vrplite_batch.solving.bounds.timeless import can_be_simplified, timeless_steps
 from vrplite_batch.solving.incumbent import STRICT
 from vrplite_batch.solving.pricing.choosing import suits_haul_dp
 from vrplite_batch.solving.pricing.ng.graph import haul_graph
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.steps import for_a_share, in_time
 
 STATES = 30_000
+
+
+def bound_by_flow(incumbent, build, least_vehicles=0):
+    in_time(incumbent.budget, flow_steps(incumbent, build, least_vehicles))
+
+
+def bound_without_times(incumbent):
+    in_time(incumbent.budget, timeless_steps(incumbent))
 
 
 def _unpaired(incumbent):
@@ -60,11 +69,9 @@ def _dp(incumbent):
     problem, budget = incumbent.relaxed, incumbent.budget
     hauls = suits_haul_dp(problem)
     if graph := haul_graph(problem) if hauls else complete_graph(problem, budget, STATES):
-        with budget.at_most(budget.remaining / 2):
-            (bounder := Bounder(incumbent, graph)).ascend()
-        tree = bounder.tree()
-        while not (incumbent.finished or tree.exhausted):
-            tree.advance()
+        bounder = Bounder(incumbent, graph)
+        in_time(budget, for_a_share(budget, 1 / 2, bounder.ascend(for_tree=True)))
+        in_time(budget, bounder.tree().steps())
 
 
 def _subsets(incumbent):
@@ -74,7 +81,7 @@ def _subsets(incumbent):
 
 def _timeless(incumbent):
     if suits_haul_dp(incumbent.relaxed) and can_be_simplified(incumbent.relaxed):
-        bound_without_times(incumbent, haul_graph(incumbent.relaxed))
+        bound_without_times(incumbent)
 
 
 RELAXATIONS = {

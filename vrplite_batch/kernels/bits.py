@@ -34,6 +34,19 @@ def lowest_bit(word: int) -> int:
     return _trailing_zeros(word)
 
 
+@intrinsic
+def _leading_zeros(_: Any, word: Any) -> Any:
+    def emit(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
+        return builder.ctlz(arguments[0], ir.Constant(ir.IntType(1), 0))
+
+    return int64(int64), emit
+
+
+@inline
+def highest_bit(word: int) -> int:
+    return WORD - 1 - _leading_zeros(word)
+
+
 @inline
 def scramble(value: int) -> int:
     """A well-spread word for each value; 0 only for -1. The XOR of these is the key of a set."""

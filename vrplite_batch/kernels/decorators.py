@@ -1,8 +1,8 @@
 """@kernel for what Python calls, @helper and @inline for what only kernels call.
 
 Kernels allocate nothing, so they run without Numba's reference counting, which otherwise costs
-more than the work in small helpers that take tuples of arrays. That, and linking.py, are among
-the shortcuts that an untested version of Numba goes without.
+more than the work in small helpers that take tuples of arrays. That, linking.py and indexing.py
+are among the shortcuts that an untested version of Numba goes without.
 """
 
 import threading

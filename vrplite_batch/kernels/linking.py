@@ -9,6 +9,9 @@ from typing import Any
 from llvmlite.binding import Linkage, parse_assembly
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import Compiler
+from numba.core.typed_passes import NopythonRewrites
+
+from vrplite_batch.kernels.indexing import UnsignedIndices
 
 
 class _HelperLibrary(JITCodeLibrary):
@@ -51,6 +54,12 @@ class _KernelLibrary(JITCodeLibrary):
 
 class _Pipeline(Compiler):
     library: type
+
+    def define_pipelines(self) -> list[Any]:
+        (passes,) = super().define_pipelines()
+        passes.add_pass_after(UnsignedIndices, NopythonRewrites)
+        passes.finalize()
+        return [passes]
 
     def compile_extra(self, function: Any) -> Any:
         self.state.library = self.library(self.state.targetctx.codegen(), function.__qualname__)

@@ -1,8 +1,11 @@
 """What the methods on roads share beside the best plan and bound: the problem and the route
 pool."""
 
+import copy
 from collections.abc import Collection
+from dataclasses import replace
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 
@@ -71,15 +74,22 @@ class RoadIncumbent(Incumbent[Plan]):
         """Whether that bound is valid under the case's rules, and has failed no check."""
         return self.rules <= BOUNDS[Bound(source)] and super().trusts(source)
 
-    def passes_check(self, source: Bound, relaxed_costs: Floats) -> bool:
-        """Given what each route of the plan costs in a relaxation. Drops it if any costs more."""
-        costs = self.plan.route_costs
+    def passes_check(self, source: Bound, plan: Plan, relaxed_costs: Floats) -> bool:
+        """Given what each route of a plan costs in a relaxation. Drops it if any costs more."""
+        costs = plan.route_costs
         dearer = np.flatnonzero(~(relaxed_costs <= costs + self.rounding_room(costs.sum())))
         if len(dearer) and self.trusts(source):
             relaxed, real = relaxed_costs[dearer[0]], costs[dearer[0]]
             how = f"costs {relaxed:,.4f}" if relaxed < np.inf else "has no path"
             self.drop(source, f"a route of the plan that costs {real:,.4f} {how} in it")
         return self.trusts(source)
+
+    def fork(self, budget: Budget) -> Self:
+        """For a search in another thread, which only its budget ends. They share the pool."""
+        other = copy.copy(self)
+        settings = replace(self.settings, gap_tolerance=-1.0, search_iterations=None)
+        Incumbent.__init__(other, self.plan, settings, budget, self.offset)
+        return other
 
     def raise_bound(self, source: Bound, bound: float, prices: Floats | None = None) -> None:
         is_best = self.prices is None or bound >= self.lower_bound

@@ -5,16 +5,9 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.rules import Bound
-from vrplite_batch.solving.bounds.haul_ascent import HaulAscent, least_vehicles
-from vrplite_batch.solving.bounds.relaxations.portfolio import bound_by_flow
-from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
+from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.bounds.subgradient import by_vehicle, log_iteration
-from vrplite_batch.solving.bounds.timeless import (
-    bound_without_times,
-    can_be_simplified,
-    loads_decide,
-)
 from vrplite_batch.solving.bounds.tuning import ASCENT
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.lp import plain_master
@@ -28,9 +21,9 @@ from vrplite_batch.solving.pricing.pickup_delivery.exploring import thinned_grap
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
 from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer
 from vrplite_batch.solving.pricing.subproblem import Graph
-from vrplite_batch.solving.pricing.tuning import NG
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import vehicles_come_first
+from vrplite_batch.solving.steps import Steps, for_a_share
 
 
 class Bounder:
@@ -48,13 +41,15 @@ class Bounder:
         self._columns = incumbent.pool.latest(incumbent.relaxed, ASCENT.pool_columns)
         self._ascent: Ascent | None = None
         self.for_diving: Ascent | None = None  # a settled ascent on the lightest graph
-        self._flowed = False
 
-    def ascend(self) -> None:
-        """Raises the bound by smoothed ascent until it settles or time runs out."""
+    def ascend(self, for_tree: bool) -> Steps:
+        """Raises the bound by smoothed ascent until it settles, or a tree would do better."""
         incumbent, budget = self.incumbent, self.incumbent.budget
         if isinstance(self.graph, HaulGraph):
-            self.ascend_on_hauls()
+            assert isinstance(self.pricer, HaulPricer)
+            haul_ascent = HaulAscent(self.pricer, self.graph)
+            self._ascent = haul_ascent.ascent
+            yield from haul_ascent.steps(for_tree)
             return
         everyone = np.ones(len(self._penalties), dtype=np.bool_)
         prices = self._scaled(self._guess.prices, ASCENT.guess_scale)
@@ -64,42 +59,18 @@ class Bounder:
         heavy = isinstance(self.graph, StateGraph) and len(self.graph.out) > ASCENT.heavy_links
         if heavy and (light := thinned_graph(incumbent.relaxed, budget)):
             rough = replace(ascent, pricer=StatePricer(incumbent), graph=light)
-            with budget.share(ASCENT.thinned_share):
-                self._rise(rough)
+            yield from for_a_share(budget, ASCENT.thinned_share, self._rise(rough))
             ascent.columns, ascent.prices = (
                 rough.columns,
                 self._scaled(rough.prices, ASCENT.thinned_scale),
             )
             ascent.radius, ascent.smoothing = rough.radius / 2, rough.smoothing
-        with budget.share(ASCENT.whole_share):
-            self._rise(ascent)
+        yield from for_a_share(budget, ASCENT.whole_share, self._rise(ascent))
         self._ascent = ascent
         if incumbent.lower_bound < 0.99 * (ascent.estimate + incumbent.fleet.total_idle_cost):
             self._certify(ascent)
 
-    def ascend_on_hauls(self) -> HaulAscent | None:
-        """A first bound for hauls. None where their DP is too slow, and a weaker one is taken."""
-        assert isinstance(self.graph, HaulGraph) and isinstance(self.pricer, HaulPricer)
-        haul_ascent = HaulAscent(self.pricer, self.graph)
-        self._ascent = haul_ascent.ascent
-        if not can_be_simplified(self.incumbent.relaxed):
-            return haul_ascent if haul_ascent.begin() else None
-        if (self.graph.size <= NG.few_links or haul_ascent.is_affordable()) and haul_ascent.begin():
-            return haul_ascent
-        self.pricer.free_memory()
-        if loads_decide(self.incumbent):
-            bound_without_times(self.incumbent, self.graph)
-        else:
-            self.flow()
-        return None
-
-    def flow(self) -> None:
-        """The bound by unpaired stops, unless it has been taken."""
-        if not self._flowed:
-            self._flowed = True
-            bound_by_flow(self.incumbent, unpaired, least_vehicles(self.incumbent))
-
-    def _rise(self, ascent: Ascent) -> None:
+    def _rise(self, ascent: Ascent) -> Steps:
         incumbent, budget, longest = self.incumbent, self.incumbent.budget, 0.0
         for _ in range(ASCENT.most_rounds):
             if incumbent.finished or budget.remaining < longest / 2:
@@ -114,6 +85,7 @@ class Bounder:
             if ascent.settled:
                 self.for_diving = self.for_diving or ascent
                 return
+            yield None
 
     def _certify(self, ascent: Ascent) -> None:
         """One exact round, since quick ones may have proved nothing."""

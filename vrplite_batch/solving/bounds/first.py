@@ -19,11 +19,11 @@ def bound_at_once(incumbent: RoadIncumbent) -> None:
     plan, fleet = incumbent.plan, steady_fleet(problem)
     visits = np.minimum(passenger_visiting_costs(problem), problem.first_stops["charge"])
     if incumbent.passes_check(
-        Bound.VISITS, fleet.idle_cost[fleet.type_of] + route_sums(plan, visits)
+        Bound.VISITS, plan, fleet.idle_cost[fleet.type_of] + route_sums(plan, visits)
     ):
         incumbent.raise_bound(Bound.VISITS, fleet.total_idle_cost + visits.sum())
     shares = _trip_shares(problem)
-    if shares.any() and incumbent.passes_check(Bound.TRIP_SHARES, route_sums(plan, shares)):
+    if shares.any() and incumbent.passes_check(Bound.TRIP_SHARES, plan, route_sums(plan, shares)):
         incumbent.raise_bound(Bound.TRIP_SHARES, shares.sum())
     for rounds in (0, RELAX.successor_rounds):
         with budget.share(RELAX.first_bound_share):

@@ -46,7 +46,7 @@ def bound_by_assignment(incumbent: RoadIncumbent) -> None:
         np.fill_diagonal(costs[count:, count:], 0.0)
     chains = [[count + v, *passengers_on(route)] for v, route in enumerate(incumbent.plan.routes)]
     planned = np.array([costs[chain, chain[1:] + chain[:1]].sum() for chain in chains])
-    if not incumbent.passes_check(Bound.ASSIGNMENT, planned):
+    if not incumbent.passes_check(Bound.ASSIGNMENT, incumbent.plan, planned):
         return
     if chosen := incumbent.budget.call(lambda: scipy.optimize.linear_sum_assignment(costs)):
         incumbent.raise_bound(Bound.ASSIGNMENT, costs[chosen].sum())

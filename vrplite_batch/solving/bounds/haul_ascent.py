@@ -30,6 +30,7 @@ from vrplite_batch.solving.pricing.ng.pricer import (
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes, join
 from vrplite_batch.solving.route.plan import fixed_costs
+from vrplite_batch.solving.steps import Steps, for_a_share, for_seconds
 
 
 class HaulAscent:
@@ -50,48 +51,52 @@ class HaulAscent:
         self._smoothing, self._retreat = HAUL_ASCENT.first_smoothing, 1.0
         self.exact_seconds = math.inf  # that the last exact round took
 
-    def is_affordable(self) -> bool:
-        """Tells early whether exact rounds may be within reach."""
-        budget, ascent = self._incumbent.budget, self.ascent
-        with budget.share(HAUL_ASCENT.probe_share):
-            self._settle(ROUGH)
-        with budget.share(HAUL_ASCENT.exact_probe_share):
-            subproblem = ascent.master.subproblem(ascent.graph, self._safe_duals(1.0))
-            return self._pricer.is_affordable(subproblem)
-
-    def begin(self) -> bool:
-        """Finds a first bound. False if no exact round was completed."""
+    def steps(self, for_tree: bool = False) -> Steps:
+        """Tells early whether exact rounds are within reach. Ends as soon as they are quick enough
+        for a tree, if one is to follow."""
         budget = self._incumbent.budget
-        with budget.share(HAUL_ASCENT.rough_share):
-            self._settle(ROUGH)
-        with budget.share(HAUL_ASCENT.securing_share):
-            self._secure(HAUL_ASCENT.first_margin)
-        return self.exact_seconds < math.inf
+        yield from for_a_share(budget, HAUL_ASCENT.rough_share, self._settle(ROUGH))
+        while self.exact_seconds == math.inf and not self._incumbent.finished:
+            with budget.share(HAUL_ASCENT.first_exact_share):
+                self._confirm(HAUL_ASCENT.first_margin)
+            if self.exact_seconds == math.inf:
+                if self._retreat < HAUL_ASCENT.last_retreat:
+                    return
+                self._pricer.free_memory()
+                yield self._retreat * HAUL_ASCENT.first_margin * self._promised
+        yield from self._secure(HAUL_ASCENT.first_margin)
+        if not (for_tree and self.exact_seconds <= HAUL_ASCENT.quick_round_seconds):
+            yield from self._finish()
 
-    def finish(self) -> None:
+    def _finish(self) -> Steps:
         """Tightens the ng-relaxation and ascends on, keeping time to confirm the result."""
         budget = self._incumbent.budget
-        with budget.at_most(HAUL_ASCENT.heuristic_share * budget.remaining - self.exact_seconds):
-            with budget.share(HAUL_ASCENT.narrow_share):
-                self._settle(NARROW_BEAM)
-            with budget.share(HAUL_ASCENT.cycle_share):
-                while not self._incumbent.finished and self._forbid_cycles():
-                    self._settle(ROUGH)
-            self._settle(NARROW_BEAM)
-            with budget.share(HAUL_ASCENT.wide_share):
-                self._settle(WIDE_BEAM)
+        seconds = HAUL_ASCENT.heuristic_share * budget.remaining - self.exact_seconds
+        yield from for_seconds(budget, seconds, self._tighten())
         for _ in range(HAUL_ASCENT.most_exact_rounds):
             if budget.remaining < HAUL_ASCENT.securing_rounds * self.exact_seconds:
                 break
             self._confirm(1.0)
+            yield None
             if self._incumbent.finished or self._is_confirmed():
                 return
-            with budget.at_most(self.exact_seconds / 2):
-                self._optimise()
-                self._settle(NARROW_BEAM)
-        self._secure(HAUL_ASCENT.last_margin)
+            self._optimise()
+            yield from for_seconds(budget, self.exact_seconds / 2, self._settle(NARROW_BEAM))
+        yield from self._secure(HAUL_ASCENT.last_margin)
 
-    def _settle(self, level: int) -> None:
+    def _tighten(self) -> Steps:
+        budget = self._incumbent.budget
+        yield from for_a_share(budget, HAUL_ASCENT.narrow_share, self._settle(NARROW_BEAM))
+        yield from for_a_share(budget, HAUL_ASCENT.cycle_share, self._bar_cycles())
+        yield from self._settle(NARROW_BEAM)
+        yield from for_a_share(budget, HAUL_ASCENT.wide_share, self._settle(WIDE_BEAM))
+
+    def _bar_cycles(self) -> Steps:
+        while not self._incumbent.finished and self._forbid_cycles():
+            yield from self._settle(ROUGH)
+            yield None
+
+    def _settle(self, level: int) -> Steps:
         """Ascends until this level of pricing finds little, and the prices have stopped rising."""
         for _ in range(HAUL_ASCENT.most_rounds):
             before = self.ascent.income
@@ -104,16 +109,24 @@ class HaulAscent:
                 or max(excess, 4 * rise) < HAUL_ASCENT.accuracy * self._route_cost
             ):
                 return
+            yield None
 
-    def _secure(self, margin: float) -> None:
+    def _secure(self, margin: float) -> Steps:
         """Lowers all prices alike until no route beats them, which is quick but costs more."""
         for turn in range(1, HAUL_ASCENT.securing_rounds + 1):
-            if self._incumbent.finished or self._confirm(margin**turn) < self._accuracy:
+            if self._incumbent.finished:
+                return
+            loss = self._confirm(margin**turn)
+            yield None
+            if loss < self._accuracy:
                 return
 
+    @property
+    def _promised(self) -> float:
+        return self._incumbent.fleet.total_idle_cost + self.ascent.income
+
     def _is_confirmed(self) -> bool:
-        promised = self._incumbent.fleet.total_idle_cost + self.ascent.income
-        return promised - self._incumbent.lower_bound < self._accuracy
+        return self._promised - self._incumbent.lower_bound < self._accuracy
 
     def _forbid_cycles(self) -> bool:
         """Those of the routes most in use. True if there were any."""
@@ -131,9 +144,7 @@ class HaulAscent:
         duals = self._safe_duals(margin * self._retreat)
         priced = self._pricer.price_at(master.subproblem(ascent.graph, duals), EXACT)
         if not priced.exact:
-            self._retreat *= (
-                1.0 if budget.spent else HAUL_ASCENT.retreat
-            )  # lower prices make fewer labels
+            self._retreat *= HAUL_ASCENT.retreat  # lower prices make fewer labels
             return math.inf
         self.exact_seconds = budget.elapsed - began
         # Lowering the least fleet's dual costs that fleet once; a route that pays, the whole fleet.

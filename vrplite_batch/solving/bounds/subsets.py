@@ -5,6 +5,7 @@ Windows and ride limits are left out, so the bound is always true, and a proof w
 situation has a digit in base 3 for each passenger: 2 while waiting, 1 aboard, else 0.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -59,9 +60,9 @@ def bound_by_subsets(incumbent: RoadIncumbent) -> None:
     entries = _entries(members, _fitting(problem, members, int(seats.max())))
     if entries > min(MOST_ENTRIES, MOST_WORK // fleet.types):
         return
-    budget.excuse(load_package(__name__))
-    least, turns = members @ problem.first_stops["charge"], []
-    planned = np.array([sum(1 << p for p in passengers_on(r)) for r in incumbent.plan.routes])
+    budget.compile(partial(load_package, __name__))
+    least, turns, plan = members @ problem.first_stops["charge"], [], incumbent.plan
+    planned = np.array([sum(1 << p for p in passengers_on(r)) for r in plan.routes])
     planned_costs = np.zeros(len(planned))
 
     def add_type(vehicle_type: int) -> None:
@@ -79,7 +80,7 @@ def bound_by_subsets(incumbent: RoadIncumbent) -> None:
         budget.map(add_type, [vehicle_type])
         if budget.halt[0]:
             return
-    incumbent.passes_check(Bound.SUBSETS, planned_costs)
+    incumbent.passes_check(Bound.SUBSETS, plan, planned_costs)
     waiting, vehicles, routes = len(least) - 1, [], []
     for vehicle, taken, orders in reversed(turns):
         if served := int(taken[waiting]):

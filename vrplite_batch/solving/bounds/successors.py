@@ -41,7 +41,7 @@ class Links(NamedTuple):
 def bound_by_successors(incumbent: RoadIncumbent, rounds: int = RELAX.successor_rounds) -> None:
     if not incumbent.trusts(Bound.SUCCESSORS):
         return
-    problem, budget = incumbent.basic, incumbent.budget
+    problem, budget, plan = incumbent.basic, incumbent.budget, incumbent.plan
     kinds = problem.stops["kind"]
     tails = ints(np.flatnonzero(~np.isin(kinds, (DESTINATION, ABSENT))))
     is_head = ~np.isin(kinds, (ORIGIN, ABSENT))
@@ -61,7 +61,7 @@ def bound_by_successors(incumbent: RoadIncumbent, rounds: int = RELAX.successor_
     for last_round in [False] * rounds + [True]:
         budget.map(scan, range(budget.threads))
         relaxed = np.bincount(drivers[tails], tried.costs, problem.vehicles).astype(np.float64)
-        if budget.halt[0] or not incumbent.passes_check(Bound.SUCCESSORS, relaxed):
+        if budget.halt[0] or not incumbent.passes_check(Bound.SUCCESSORS, plan, relaxed):
             break
         bound = prices.sum() + (costs[:, 0] - prices[heads[:, 0]]).sum()
         incumbent.raise_bound(Bound.SUCCESSORS, bound)

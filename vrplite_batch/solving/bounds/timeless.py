@@ -15,12 +15,13 @@ from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.relaxations.relaxation import dummy_ticks
 from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.pricing.choosing import check_graph
-from vrplite_batch.solving.pricing.ng.graph import HaulGraph
+from vrplite_batch.solving.pricing.ng.graph import HaulGraph, haul_graph
 from vrplite_batch.solving.pricing.ng.pricer import HaulPricer
 from vrplite_batch.solving.pricing.ng.pricing_graph import time_matters
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_on
 from vrplite_batch.solving.route.plan import Plan, make_plan, route_sums
+from vrplite_batch.solving.steps import Steps
 
 POOL_ROUTES = 5000
 
@@ -53,26 +54,28 @@ def _heavier_kind(problem: Problem) -> Flags:
     return seats < 0 if seats.sum(dtype=np.int64) <= 0 else seats > 0
 
 
-def bound_without_times(incumbent: RoadIncumbent, graph: HaulGraph) -> None:
-    problem, hauls = incumbent.basic, incumbent.basic.first_stops
-    kept = _heavier_kind(problem)
-    if incumbent.finished or not incumbent.trusts(Bound.TIMELESS):
+def timeless_steps(incumbent: RoadIncumbent) -> Steps:
+    problem, hauls, plan = incumbent.basic, incumbent.basic.first_stops, incumbent.plan
+    kept, graph = _heavier_kind(problem), haul_graph(incumbent.relaxed)
+    if graph is None or incumbent.finished or not incumbent.trusts(Bound.TIMELESS):
         return
     skipped = np.minimum(_standing_costs(problem), hauls["charge"])
     inner, planned = _without_times(incumbent, kept)
-    if not incumbent.passes_check(
-        Bound.TIMELESS, planned.route_costs + route_sums(incumbent.plan, skipped * ~kept)
-    ):
+    relaxed_costs = planned.route_costs + route_sums(plan, skipped * ~kept)
+    if not incumbent.passes_check(Bound.TIMELESS, plan, relaxed_costs):
         return
+    inner.warnings, reported = incumbent.warnings, 0.0
     check_graph(inner, links := HaulGraph(graph.follows[np.ix_(kept, kept)]))
-    if (haul_ascent := HaulAscent(HaulPricer(inner, links), links)).begin():
-        haul_ascent.finish()
-    incumbent.warnings += inner.warnings
-    if inner.prices is not None:
-        prices = skipped.copy()
-        prices[kept] = inner.prices
-        incumbent.raise_bound(Bound.TIMELESS, inner.lower_bound + skipped[~kept].sum(), prices)
-        incumbent.record("lagrangian")
+    for _ in HaulAscent(HaulPricer(inner, links), links).steps():
+        if inner.dropped:
+            incumbent.drop(Bound.TIMELESS, "it was taken from one that did")
+            return
+        if inner.prices is not None and inner.lower_bound > reported:
+            prices, reported = skipped.copy(), inner.lower_bound
+            prices[kept] = inner.prices
+            incumbent.raise_bound(Bound.TIMELESS, reported + skipped[~kept].sum(), prices)
+            incumbent.record("timeless")
+        yield None
 
 
 def _without_times(incumbent: RoadIncumbent, kept: Flags) -> tuple[RoadIncumbent, Plan]:

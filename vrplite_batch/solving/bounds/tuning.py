@@ -38,16 +38,16 @@ class HaulAscentTuning(NamedTuple):
     rough_rounds: int = 3  # after each dearer one, to use up what it found
     first_margin: float = 0.96  # a factor on the prices of an exact round: far fewer labels
     last_margin: float = 0.996  # the same at the end, when it must cost little
-    retreat: float = 0.99  # another, after each exact round that overflows
+    retreat: float = 0.95  # another, after each exact round that overflows
     most_exact_rounds: int = 12  # later ones add next to nothing
     securing_rounds: int = 3  # time is kept for these, so that the ascent is not lost
     routes_checked: int = 4  # for cycles, for each vehicle: only those in use count
     columns_per_haul: int = 10  # long columns make each iteration dear
     least_columns: int = 3000  # so few cost next to nothing
-    probe_share: float = 0.08  # this and the rest are of the time left; a probe may be wasted
-    exact_probe_share: float = 0.07  # for its one exact round on near links
-    rough_share: float = 0.2  # before a first bound, so that one comes early
-    securing_share: float = 0.7  # for that bound; a weaker one needs the rest
+    quick_round_seconds: float = 0.3  # exact pricing this quick is enough for a tree
+    last_retreat: float = 0.5  # below it the prices prove less than any other bound
+    rough_share: float = 0.2  # this and the rest are of the time left; a first bound comes early
+    first_exact_share: float = 0.25  # for a try at that bound; a weaker one needs the rest
     heuristic_share: float = 0.5  # of the later ascent; exact rounds need the rest
     narrow_share: float = 0.25  # of that, to see which cycles are in use
     cycle_share: float = 0.6  # for barring them, which lifts the bound most
@@ -93,16 +93,9 @@ class FlowTuning(NamedTuple):
 
 
 class RelaxationTuning(NamedTuple):
-    """How each relaxation is built, and which is tried first."""
+    """How each relaxation is built."""
 
-    seats_reach: float = 1.5  # its expected bound, in the seats' own rides
-    sample_reach: float = 0.85  # in what the plan spends on the sample
-    unpaired_reach: float = 0.85  # in the plan's cost
-    roomy: float = 0.25  # where the seats' rides are less of the plan, pairs matter little
-    rival: float = 0.8  # a second that promises this much of the first gets time too
-    contested_share: float = 0.6  # of the time left, for the first of two such
     counting_share: float = 0.6  # for the least fleet, which is then most of the bound
-    near_enough: float = 0.2  # a gap by goals that no other is likely to beat
     states_per_second: int = 15_000  # of the time left, that the flow can get through
     close_share: float = 0.15  # of the stops, that may be skipped for a coarser grid
     steps_per_leg: int = 4  # of the first grid; later stages refine it

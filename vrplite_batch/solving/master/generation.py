@@ -4,7 +4,7 @@ Few and small solves matter: the box stops the duals from swinging, and columns 
 are parked outside the LP.
 """
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass, replace
 from enum import Enum, auto
 from functools import partial
@@ -49,8 +49,8 @@ class Node:
 
 def generate_columns(
     pricer: Pricer, node: Node, on_round: Callable[[float, Duals], None]
-) -> Ending:
-    """Raises node.bound and leaves the last LP solution in node.relaxation."""
+) -> Generator[None, None, Ending]:
+    """Raises node.bound and leaves the last LP solution in node.lp. Pauses after each round."""
     incumbent = pricer.incumbent
     master = Master(incumbent, node.restrictions, node.cuts)
     graph = node.graph and node.restrictions.restrict_graph(node.graph)
@@ -99,6 +99,7 @@ def generate_columns(
             node.box = replace(
                 node.box, width=np.maximum(node.box.width * MASTER.shrink, usual_width / 2)
             )
+        yield
     return Ending.PAUSED
 
 

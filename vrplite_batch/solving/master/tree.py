@@ -17,6 +17,7 @@ from vrplite_batch.solving.master.tightening import Tightener
 from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Pricer
+from vrplite_batch.solving.steps import Steps
 
 MOST_STORED_STOPS = 200_000_000
 
@@ -61,20 +62,23 @@ class Tree:
         self.plant(fewer)
 
     @property
-    def exhausted(self) -> bool:
-        return not self._open
-
-    @property
     def rooted(self) -> bool:
         """Whether the first LP is solved, on both sides of an opening split."""
         return self._solved >= self._first_nodes
 
-    def advance(self) -> None:
+    def steps(self) -> Steps:
+        while self._open and not self.incumbent.close_enough:
+            yield from self._advance()
+            yield None
+
+    def _advance(self) -> Steps:
         """Solves the LP of the node with the least bound, then closes, tightens or splits it."""
         incumbent, node = self.incumbent, heapq.heappop(self._open)[2]
         ending = Ending.CUT_OFF
         if node.bound < incumbent.cutoff:
-            ending = generate_columns(self.pricer, node, lambda b, d: self._on_round(node, b, d))
+            ending = yield from generate_columns(
+                self.pricer, node, lambda b, d: self._on_round(node, b, d)
+            )
             self._solved += ending is not Ending.PAUSED
         if ending is Ending.PAUSED:
             self._push(node)

@@ -1,39 +1,42 @@
 """The search as a method: a first plan, then annealing runs with set partitioning between them."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 
 import numpy as np
 
 from vrplite_batch.solving.bounds.first import bound_at_once
-from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import plain_master
-from vrplite_batch.solving.methods.diving import dive, round_off
+from vrplite_batch.solving.methods.diving import dive
 from vrplite_batch.solving.methods.tuning import IMPROVER
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
-from vrplite_batch.solving.route.plan import Plan, fixed_costs
+from vrplite_batch.solving.route.plan import Plan, fixed_costs, vehicles_come_first
 from vrplite_batch.solving.search.search import Search
 from vrplite_batch.solving.search.tuning import tuning_for
 
 
 class Improver:
-    def __init__(self, incumbent: RoadIncumbent) -> None:
+    def __init__(
+        self, incumbent: RoadIncumbent, well_built: bool | None = None, recombines: bool = True
+    ) -> None:
         self.incumbent, self.search = incumbent, Search(incumbent)
         self._passengers = incumbent.problem.passengers
         # Beyond this many iterations, starting again pays better than cooling more slowly.
         self._run_iterations = max(30 * self._passengers**2, 2000)
         self._random = incumbent.random(2)
         self._runs = 0
-        self._saved = False
-        self._well_built = bool(incumbent.plan.used)  # a user's plan, or later a dive's
+        self._saved, self._recombines = False, recombines
+        # A user's plan, or later a dive's, whose structure the next run should keep.
+        self.well_built = bool(incumbent.plan.used) if well_built is None else well_built
+        self.proposal: Plan | None = None  # such a plan from another thread; it ends the run
 
     def first_plan(self) -> None:
         incumbent = self.incumbent
         incumbent.offer(self.search.complete(incumbent.plan), "search")
         bound_at_once(incumbent)
-        warmth = IMPROVER.mild if self._well_built else 1.0
+        warmth = IMPROVER.mild if self.well_built else 1.0
         with self.share(IMPROVER.first_run_share):
             self.search.anneal(incumbent.plan, self._iterations(IMPROVER.first_run), warmth)
         self._tighten_fleet(count_waiting=False)
@@ -50,43 +53,41 @@ class Improver:
                 if incumbent.plan is before:
                     return
 
-    def dive(self, ascent: Ascent) -> None:
-        """Takes a plan from the relaxation, completes it and anneals it briefly."""
+    def dive(self, ascent: Ascent) -> Plan | None:
+        """Takes a plan from the relaxation, completes it and anneals it briefly. None unless that
+        is the best so far."""
         with self.share(IMPROVER.dive_share):
-            plan = dive(ascent, self._random)
-        before, plan = self.incumbent.plan, self.search.complete(plan)
+            plan = self.search.complete(dive(ascent, self._random))
         with self.share(IMPROVER.polish_share):
-            self.search.anneal(plan, self._iterations(IMPROVER.polish), IMPROVER.mild)
-        self._well_built |= self.incumbent.plan is not before
+            plan = self.search.anneal(plan, self._iterations(IMPROVER.polish), IMPROVER.mild)
+        return plan if plan is self.incumbent.plan else None
 
     def anneal_again(self, iterations: int | None = None) -> bool:
         """One run from the best plan, shortened to fit the time left. True if it improved."""
-        incumbent, before = self.incumbent, self.incumbent.plan.cost
+        incumbent, budget, before = self.incumbent, self.incumbent.budget, self.incumbent.plan.cost
+        if proposal := self.proposal:
+            incumbent.offer(proposal)
+            self.proposal, self.well_built, self._runs = None, True, 0
         self._runs += 1
         if self._all_may_fit():
             with self.share(IMPROVER.serving_share):
-                self.search.minimise_unserved(
-                    np.inf, patience=IMPROVER.long_minimisation * self._passengers
-                )
-        if self._runs > 1 or not (self._well_built or self._saved):
+                patience = IMPROVER.long_minimisation * self._passengers
+                self.search.minimise_unserved(np.inf, patience=patience)
+        if not (self._saved or self._recombines) and vehicles_come_first(
+            incumbent.problem, incumbent.plan
+        ):
+            self.save_vehicles()
+        elif self._runs > 1 or not self.well_built:
             self._tighten_fleet(count_waiting=True)
         full = tuning_for(incumbent.problem).reheat if self._runs // 2 % 2 else 1.0
-        warmth = IMPROVER.mild if self._well_built == self._runs % 2 else full
-        self._anneal_from(incumbent.plan, iterations or self._run_iterations, warmth)
+        warmth, began = IMPROVER.mild if self.well_built == self._runs % 2 else full, budget.elapsed
+        with self.share(IMPROVER.run_share if self._recombines else 1.0):
+            rounds = iterations or self._run_iterations
+            self.search.anneal(incumbent.plan, rounds, warmth, lambda: self.proposal is not None)
+        if self._recombines:
+            with self.share((budget.elapsed - began) / 4 / max(budget.remaining, 1e-3)):
+                self.recombine()
         return incumbent.plan.cost < before - incumbent.tolerance
-
-    def anneal_rounded(self, haul_ascent: HaulAscent) -> None:
-        """One run from the rounded relaxation, which knows best how many vehicles to use."""
-        self._anneal_from(
-            self.search.complete(round_off(haul_ascent)), self._run_iterations, IMPROVER.warm
-        )
-
-    def _anneal_from(self, plan: Plan, iterations: int, warmth: float) -> None:
-        budget, began = self.incumbent.budget, self.incumbent.budget.elapsed
-        with self.share(IMPROVER.run_share):
-            self.search.anneal(plan, iterations, warmth)
-        with self.share((budget.elapsed - began) / 4 / max(budget.remaining, 1e-3)):
-            self._recombine()
 
     def anneal_until_fruitless(self) -> None:
         fruitless = 0
@@ -98,7 +99,7 @@ class Improver:
         """Of the time left. With search_iterations set, the clock has no say, so runs repeat."""
         budget = self.incumbent.budget
         counted = self.incumbent.settings.counted
-        with budget.share(1.0 if counted else share):
+        with nullcontext() if counted or share == 1 else budget.share(share):
             yield
 
     def _iterations(self, per_passenger: int) -> int:
@@ -142,7 +143,7 @@ class Improver:
             return None
         return used[int(np.argmax(overhead / [len(plan.routes[vehicle]) for vehicle in used]))]
 
-    def _recombine(self) -> None:
+    def recombine(self) -> None:
         incumbent = self.incumbent
         if not incumbent.finished:
             incumbent.pool.add(incumbent.plan)

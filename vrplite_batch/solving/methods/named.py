@@ -10,7 +10,7 @@ from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.generation import generate_columns
 from vrplite_batch.solving.master.integer import solve_integer
 from vrplite_batch.solving.master.lp import Master, plain_master
-from vrplite_batch.solving.methods.auto import solve_automatically, solve_deliveries
+from vrplite_batch.solving.methods.auto import Auto
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.methods.tuning import AUTO
 from vrplite_batch.solving.pricing.choosing import exact_graph, suits_haul_dp
@@ -19,6 +19,7 @@ from vrplite_batch.solving.pricing.ng.graph import MOST_HAULS
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import thinned_graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import costed
+from vrplite_batch.solving.steps import in_time
 
 
 def run_method(incumbent: RoadIncumbent, first_prices: Floats) -> None:
@@ -59,13 +60,12 @@ def _count_out(incumbent: RoadIncumbent, improver: Improver) -> None:
 
 
 def _auto(incumbent: RoadIncumbent, improver: Improver) -> Bounder | None:
-    solve = solve_deliveries if suits_haul_dp(incumbent.relaxed) else solve_automatically
     if not incumbent.settings.counted:
-        return solve(incumbent, improver)
+        return Auto(incumbent, improver).solve()
     # What follows the counted search depends on the clock, so its plan stands only with a proof.
     _count_out(incumbent, improver)
     repeatable = incumbent.plan
-    bounder = solve(incumbent, improver)
+    bounder = Auto(incumbent, improver).solve()
     if not incumbent.proven:
         incumbent.return_to(repeatable)
     return bounder
@@ -95,7 +95,7 @@ def _warm_up(bounder: Bounder) -> None:
     incumbent = bounder.incumbent
     if incumbent.problem.passengers >= AUTO.warm_start_passengers and not bounder.counts_first:
         with incumbent.budget.share(AUTO.warm_start_share):
-            bounder.ascend()
+            in_time(incumbent.budget, bounder.ascend(for_tree=True))
 
 
 def _generate_columns(bounder: Bounder) -> None:
@@ -107,7 +107,7 @@ def _generate_columns(bounder: Bounder) -> None:
         incumbent.record("column_generation", columns=root.columns.size)
 
     with budget.share(AUTO.generation_share):
-        generate_columns(bounder.pricer, root, on_round)
+        in_time(budget, generate_columns(bounder.pricer, root, on_round))
     if root.lp is not None and not incumbent.finished:
         real = root.columns.take(costed(incumbent.relaxed, root.columns).cost < np.inf)
         reduced = Master(incumbent, root.restrictions, root.cuts).reduced_costs(real, root.lp.duals)
@@ -117,6 +117,4 @@ def _generate_columns(bounder: Bounder) -> None:
 
 def _branch_and_price(bounder: Bounder) -> None:
     _warm_up(bounder)
-    tree = bounder.tree()
-    while not bounder.incumbent.finished and not tree.exhausted:
-        tree.advance()
+    in_time(bounder.incumbent.budget, bounder.tree().steps())

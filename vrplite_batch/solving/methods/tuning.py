@@ -4,33 +4,18 @@ from typing import NamedTuple
 
 
 class AutoTuning(NamedTuple):
-    """Which bounds `auto` tries, and for how long."""
+    """The tasks of `auto`, and the steps of the named methods."""
 
-    graph_share: float = 0.2  # for the states, which may turn out to be too many
+    graph_share: float = 0.3  # for the states, which may turn out to be too many
     bus_graph_share: float = 0.03  # riders to few goals have either few states or far too many
-    bound_share: float = 0.5  # the search keeps the other half
-    large_bound_share: float = 0.65  # for thousands of passengers, half of it for the sample
-    search_seconds: float = 0.02  # for each passenger; with less the search comes first
     most_lp_passengers: int = 400  # beyond them the root's LPs alone use up the time
     probed_passengers: int = 1500  # from here states take long to overflow, so a probe goes first
-    brisk_rounds: int = 30  # an ascent that got through these prices fast enough for a tree
-    quick_states: int = 20_000  # up to here the tree has a good bound sooner than any relaxation
     heavy_states: int = 400_000  # from here the flow is quicker than the labelling
     heavy_limited_states: int = 10_000  # the same where limits on a route multiply the labels
-    poor_gap: float = 0.4  # from here a weaker relaxation may well do better
-    successors_reach: float = 1.5  # times the first bound: its tuning seldom gives more
-    # For hauls alone. The fewer they are, the sooner the search is done.
-    least_haul_share: float = 0.33  # for the bound
-    most_haul_share: float = 0.8  # for the bound
-    haul_share_by_count: int = 80  # over the number of hauls, between those two
-    waiting_haul_share: float = 0.5  # paid waiting calls for a fine grid of time
-    lenient_haul_share: float = 0.15  # a bound that leaves out limits will prove nothing
-    quick_round_seconds: float = 0.3  # exact pricing this quick is enough for a tree
-    most_tree_hauls: int = 200  # a tree on more does not end in time
-    second_try_share: float = 0.25  # for a bound that is still poor
-    second_ascent_gap: float = 0.06  # from here more ascent is worth that
-    second_ascent_rounds: int = 10  # exact ones that must fit, or it confirms nothing
-    flow_gap: float = 0.2  # from here the flow is, where time matters
+    diving_floor: float = 0.1  # a dive's plan may win only after the search has polished it
+    fruitless_dives: int = 12  # in a row, after which they only repeat themselves
+    recombining_floor: float = 0.04  # it gains seldom, and only once the pool has grown
+    recombining_share: float = 0.1  # of the time so far, for one try: HiGHS finds its best early
     successors_share: float = 0.1  # a weak bound should cost the search little
     named_graph_share: float = 1 / 3  # a named method has no other bound to turn to
     warm_start_share: float = 1 / 2  # the LP must still be solved
@@ -39,21 +24,38 @@ class AutoTuning(NamedTuple):
     integer_columns: int = 3000  # for the plan of column generation; HiGHS stalls on more
 
 
-class ClosingTuning(NamedTuple):
-    """The turns of dives, tree and search."""
+class Promises(NamedTuple):
+    """The bound that each relaxation is expected to reach, as a share of the plan's cost. The DP
+    promises the whole."""
 
-    dive_share: float = 0.5  # the tree and the search keep the rest
-    most_dives: int = 20  # on a large case, where they find most
-    slice_share: float = 0.1  # for a turn of the tree: long enough to show its pace
-    large_tree: int = 150  # passengers, from which a tree without promise is dropped
-    near_proof: float = 2.5  # a gap of so many typical prices is often within the tree's reach
-    search_while_hopeful: float = 0.25  # the search's time for each unit of the tree's
-    search_otherwise: float = 3.0  # the same once a proof is out of reach
+    heavy_dp: float = 0.9  # on so many states that it may not get there
+    goals: float = 0.95  # close, for buses
+    timeless: float = 0.9  # where the loads decide
+    unpaired: float = 0.85  # where pairs matter little
+    unpaired_when_full: float = 0.5  # and where they do
+    roomy: float = 0.25  # they matter little if the seats' own rides are less of the plan than this
+    sample: float = 0.85  # of what the plan spends on the sample
+    seats: float = 1.5  # of the seats' own rides
+    successors: float = 1.5  # of the first bound: its tuning seldom gives more
+
+
+class BackgroundTuning(NamedTuple):
+    """The search's floors are shares of all the cores' time."""
+
+    first_run_floor: float = 0.68  # of the whole run, while it has not had time for one full run
+    running_floor: float = 0.2  # at any moment, since the bounds need a good plan too
+    late_floor: float = 0.05  # the same after a run that found nothing
+    head_start: float = 0.5  # seconds before those count, in which most small cases are proven
+    doubling_gain: float = 0.005  # of the cost, from twice the time, until runs have shown better
+    usual_use: float = 0.6  # of the cores, by tasks that have no limit
+    poll_seconds: float = 0.05  # between two looks at its plan
+
+
+class DiveTuning(NamedTuple):
     sure_amount: float = 0.7  # a route in use by this much is fixed at once
     least_share_fixed: float = 0.05  # of the routes left, so that a dive ends soon
     rounds_per_step: int = 2  # of pricing, to replace the columns that fixing has barred
     dive_noise: float = 0.3  # on the amounts, so that dives differ
-    overlap_aversion: int = 8  # in rounding: the power of a route's share of free hauls
 
 
 class ImproverTuning(NamedTuple):
@@ -73,11 +75,12 @@ class ImproverTuning(NamedTuple):
     polish: int = 100  # after a dive, whose plan needs only small repairs
     fruitless_runs: int = 25  # in a row, after which the search has converged
     mild: float = 0.35  # a warmth that keeps a plan's structure
-    warm: float = 0.7  # one that keeps its outline
     recombining: tuple[int, ...] = (3000, 300)  # routes and nodes for set partitioning
     counted_recombining: tuple[int, ...] = (400, 20)  # small, since no clock may stop it
 
 
 AUTO = AutoTuning()
-CLOSING = ClosingTuning()
+PROMISES = Promises()
+BACKGROUND = BackgroundTuning()
+DIVE = DiveTuning()
 IMPROVER = ImproverTuning()

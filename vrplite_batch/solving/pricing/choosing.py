@@ -38,7 +38,7 @@ def check_graph(incumbent: RoadIncumbent, graph: Graph) -> None:
     links are in doubt."""
     if graph.complete:
         held = _holds(incumbent.relaxed, graph, incumbent.plan.routes)
-        incumbent.passes_check(Bound.DP, np.where(held, 0.0, np.inf))
+        incumbent.passes_check(Bound.DP, incumbent.plan, np.where(held, 0.0, np.inf))
 
 
 def _holds(problem: Problem, graph: Graph, routes: Sequence[Route]) -> list[bool]:

@@ -1,5 +1,6 @@
 """A route for every vehicle with what it costs, and the pool of routes that plans have had."""
 
+import threading
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice
@@ -90,6 +91,7 @@ class RoutePool:
     def __init__(self, fleet: VehicleTypes) -> None:
         self._leader = fleet.leader[fleet.type_of].tolist()
         self._best: dict[tuple[int, Route], tuple[float, Route]] = {}
+        self._lock = threading.Lock()  # the search adds from a thread of its own
 
     def add(self, plan: Plan) -> None:
         self._add(zip(self._leader, plan.routes, plan.route_costs.tolist(), strict=True))
@@ -101,15 +103,17 @@ class RoutePool:
 
     def latest(self, problem: Problem, most: int) -> Routes:
         """The routes seen most recently, costed on `problem`."""
-        entries = list(islice(reversed(self._best.items()), most))
+        with self._lock:
+            entries = list(islice(reversed(self._best.items()), most))
         routes = pack([key[0] for key, _ in entries], [value[1] for _, value in entries])
         routes = costed(problem, routes)
         return routes.take(routes.cost < float("inf"))
 
     def _add(self, entries: Iterable[tuple[int, Route, float]]) -> None:
-        for leader, route, cost in entries:
-            if route:
-                key = leader, tuple(sorted(route))
-                self._best[key] = min(self._best.pop(key, (cost, route)), (cost, route))
-        if len(self._best) > MOST_ROUTES:
-            self._best = dict(islice(self._best.items(), MOST_ROUTES // 2, None))
+        with self._lock:
+            for leader, route, cost in entries:
+                if route:
+                    key = leader, tuple(sorted(route))
+                    self._best[key] = min(self._best.pop(key, (cost, route)), (cost, route))
+            if len(self._best) > MOST_ROUTES:
+                self._best = dict(islice(self._best.items(), MOST_ROUTES // 2, None))

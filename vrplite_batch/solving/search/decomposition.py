@@ -2,74 +2,64 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
+from vrplite_batch.budget import Budget
+from vrplite_batch.model.arrays import Floats, FloatTable, Ints, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, compact, restrict, stops_of
-from vrplite_batch.model.stops import first_stop
+from vrplite_batch.model.stops import agent_of, first_stop
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.groups import one_of_each_group, with_alternatives
-from vrplite_batch.solving.route.packed import Route, pack
+from vrplite_batch.solving.route.packed import Route, Routes, pack
 from vrplite_batch.solving.route.plan import Plan
-from vrplite_batch.solving.route.travel import ticks_to
 from vrplite_batch.solving.search.journal import new_journal
-from vrplite_batch.solving.search.recreate import Workspace
-from vrplite_batch.solving.search.ruin import new_neighbours
 from vrplite_batch.solving.search.sisr import Annealing, anneal
 from vrplite_batch.solving.search.tours import new_tours, routes_of
 from vrplite_batch.solving.search.tuning import tuning_for
+from vrplite_batch.solving.search.workspace import new_workspace
 
 
 @dataclass(frozen=True, eq=False)
 class Part:
     passengers: Ints
     vehicles: Ints
+    focus: Ints  # those of its passengers, by their place among them, whose neighbours it holds
+
+
+class Outcome(NamedTuple):
+    """A part's routes at the end and at their best."""
+
+    last: list[Route]
+    best: list[Route]
+    rounds: int
 
 
 class Annealer:
     """Runs the kernel on one part. Routes go in and come out in the whole problem's numbers."""
 
-    def __init__(self, whole: Problem, type_of: Ints, part: Part, halt: Flags) -> None:
-        self.part = part
+    def __init__(self, whole: Problem, type_of: Ints, part: Part, budget: Budget) -> None:
+        self.part, self._budget = part, budget
         self.problem = problem = with_few_departures(
             compact(restrict(whole, part.passengers, part.vehicles))
         )
         self._outer = stops_of(part.passengers, part.vehicles, whole.passengers)
         self._inner = np.empty(len(whole.stops), dtype=np.int32)
         self._inner[self._outer] = np.arange(len(self._outer))
-        types, own_types = np.unique(type_of[part.vehicles], return_inverse=True)
-        neighbours, heap = new_neighbours(problem)
-        self._work = Workspace(
-            tuning=tuning_for(problem),
-            halt=halt,
-            into=ticks_to(problem, slice(None)),
-            neighbours=neighbours,
-            heap=heap,
-            type_of=ints(own_types),
-            type_seen=np.zeros(len(types), dtype=np.bool_),
-            candidates=np.empty(problem.vehicles + 1, dtype=np.int32),
-            nearby=np.empty(problem.vehicles + 1, dtype=np.int32),
-            is_nearby=np.zeros(problem.vehicles + 1, dtype=np.bool_),
-            order_keys=np.empty(problem.passengers),
-            absences=np.ones(problem.passengers),
-            stream=np.zeros(1, dtype=np.int64),
-            best_stops=np.empty((problem.vehicles, 2 * problem.passengers + 2), dtype=np.int32),
-            best_length=np.empty(problem.vehicles, dtype=np.int32),
-        )
+        self._work = new_workspace(problem, type_of[part.vehicles], part.focus, budget.halt)
 
     def run(
         self,
         routes: Sequence[Route],
         annealing: Annealing,
         seed: int,
-        absences: Floats,
-    ) -> tuple[list[Route], list[Route]]:
-        """The part's routes at the end and at their best."""
+        habits: FloatTable,
+    ) -> Outcome:
         problem, work, part = self.problem, self._work, self.part
         own = [routes[vehicle] for vehicle in part.vehicles.tolist()]
         if not problem.passengers or not problem.vehicles:
-            return own, own
+            return Outcome(own, own, annealing.iterations)
         inner = [tuple(self._inner[list(route)].tolist()) if route else () for route in own]
         tours = new_tours(problem, inner, 2 * problem.passengers)
         if annealing.by_absences:
@@ -77,11 +67,18 @@ class Annealer:
                 tuning=work.tuning._replace(mean_removed=work.tuning.fleet_removed)
             )
         work.stream[0] = seed
-        work.absences[:] = absences[part.passengers]
-        anneal(problem, tours, new_journal(tours), work, annealing)
-        absences[part.passengers] = work.absences
+        work.absences[:], work.usual_costs[:] = habits[:, part.passengers]
+        journal, done = new_journal(tours), 0
+        while not done or (
+            done <= annealing.iterations and not (work.halt[0] or annealing.enough[0])
+        ):
+            with self._budget.core() as pause:
+                done = anneal(
+                    problem, tours, journal, work, annealing._replace(first=done, pause=pause)
+                )
+        habits[:, part.passengers] = work.absences, work.usual_costs
         last = routes_of(tours.stops, tours.length, self._outer)
-        return last, routes_of(work.best_stops, work.best_length, self._outer)
+        return Outcome(last, routes_of(work.best_stops, work.best_length, self._outer), done - 1)
 
 
 def split(
@@ -97,8 +94,13 @@ def split(
     anchors = first_stop(problem.passengers + vehicles)
     if problem.only_hauls:  # idle vehicles that share a depot would all go to one part
         anchors = first_stop(random.integers(problem.passengers, size=len(vehicles)))
-    moment = random.random()  # routes that are close at one time of day belong together
-    anchors[sizes > 0] = routes.stops[(routes.offsets[:-1] + moment * sizes).astype(int)[sizes > 0]]
+    # Routes that are close at one time of day belong together, and at other times they scatter.
+    span = tuning_for(problem).focus
+    remoteness = np.abs(_times_of_day(problem, routes) - random.uniform(-span / 4, 1 + span / 4))
+    nearest = np.lexsort((remoteness, routes.owners()))[routes.offsets[:-1][sizes > 0]]
+    anchors[sizes > 0] = routes.stops[nearest]
+    in_focus = np.zeros(problem.passengers, dtype=np.bool_)
+    in_focus[agent_of(routes.stops[remoteness <= span / 2])] = in_focus[plan.unserved] = True
     places = problem.stops[np.concatenate((anchors, first_stop(unserved)))]
     weights = np.concatenate((sizes / 2, np.ones(len(unserved)))) + 1e-3
 
@@ -118,7 +120,19 @@ def split(
         own = np.sort(units[units < len(vehicles)])
         served = routes.take(own).passengers()
         waiting = unserved[units[units >= len(vehicles)] - len(vehicles)]
-        parts.append(
-            Part(ints(with_alternatives(problem, np.concatenate((served, waiting)))), vehicles[own])
-        )
+        riders = ints(with_alternatives(problem, np.concatenate((served, waiting))))
+        focus = np.flatnonzero(in_focus[riders] | ~in_focus[riders].any())
+        parts.append(Part(riders, vehicles[own], ints(focus)))
     return parts
+
+
+def _times_of_day(problem: Problem, routes: Routes) -> Floats:
+    """The share of all these stops that come before each, by their windows or else their routes."""
+    owners = routes.owners()
+    along = (np.arange(len(owners)) + 0.5 - routes.offsets[owners]) / np.diff(routes.offsets)[
+        owners
+    ]
+    opens = np.maximum.accumulate(problem.stops["opens"][routes.stops] + (owners << 32))
+    shares = np.empty(len(owners))
+    shares[np.argsort(opens - (owners << 32) + along)] = np.linspace(0, 1, len(owners))
+    return shares

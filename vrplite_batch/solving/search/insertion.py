@@ -8,19 +8,18 @@ from vrplite_batch.kernels.bits import widened
 from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import LINE_HAUL, first_stop, is_haul, second_stop
+from vrplite_batch.model.stops import PICKUP, first_stop, is_haul, second_stop
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.travel import ticks_from, ticks_to
-from vrplite_batch.solving.route.visits import shift_of
+from vrplite_batch.solving.search.gaps import cheapest_gap, list_all_gaps, measure_gaps
 from vrplite_batch.solving.search.route_data import (
     Place,
     Request,
     blinks,
-    cheapest_gap,
     delay_cost,
-    first_in_time,
     last_gap,
+    load_under,
 )
 from vrplite_batch.solving.search.shortlist import place_by_rules
 from vrplite_batch.solving.search.tours import Tours, new_tours, refresh, route_in, write_with
@@ -45,99 +44,77 @@ class Inserter:
 
 @kernel
 def _insertion_cost(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> float:
-    return cheapest_insertion(problem, tours, request, vehicles).added
+    count = list_all_gaps(problem, tours, request, vehicles)
+    return cheapest_insertion(problem, tours, request, count).added
 
 
 @inline
-def cheapest_insertion(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> Place:
-    """The vehicle is -1 if no place is below the ceiling. With windows and seats alone, the route
-    data give the exact cost."""
+def cheapest_insertion(problem: Problem, tours: Tours, request: Request, listed: int) -> Place:
+    """With the first stop in one of so many listed gaps. The vehicle is -1 if no place is below the
+    ceiling. With windows and seats alone, the route data give the exact cost."""
+    count = measure_gaps(problem, tours, request, listed)
+    if count == 0:
+        return Place(request.ceiling, -1, 0, 0)
     if not problem.plain:
-        return place_by_rules(problem, tours, request, vehicles)
+        return place_by_rules(problem, tours, request, count)
     if is_haul(problem.stops[first_stop(request.passenger)].kind):
-        return _place_haul(problem, tours, request, vehicles)
-    return _place_pair(problem, tours, request, vehicles)
+        return _place_haul(problem, tours, request, count)
+    return _place_pair(problem, tours, request, count)
 
 
 @inline
-def _place_haul(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> Place:
-    haul = problem.stops[first_stop(request.passenger)]
-    rate, outward = problem.travel_rate - problem.wait_rate, haul.kind == LINE_HAUL
-    best, seats = Place(request.ceiling, -1, 0, 0), abs(haul.seats)
-    for vehicle in vehicles:
-        data, last = tours.data[vehicle], tours.length[vehicle] - 1
-        profile = shift_of(problem, vehicle).profile
-        if data[0 if outward else last].free_seats < seats:
-            continue
-        to_haul, from_haul = request.to_pickup[profile], ticks_from(problem, profile, haul.place)
-        fixed = tours.opening[vehicle] if last == 1 else 0.0
-        for position in range(first_in_time(data, last, haul.opens + haul.service), last):
-            before, after = data[position], data[position + 1]
-            approach, onward = to_haul[before.place], from_haul[after.place]
-            if before.leave + approach > haul.closes:
-                break  # by the triangle inequality, later positions are later still
-            added = fixed + rate * (approach + onward - before.leg)
-            if added >= best.added:
-                continue
-            start = max(before.leave + approach, haul.opens)
-            arrival = start + haul.service + onward
-            room = before.room_before if outward else before.room_after
-            if arrival > after.latest or room < seats or blinks(request):
-                continue
-            if problem.waiting_costs:
-                added += haul.wait_rate * (start - haul.ready)
-                added += delay_cost(data, position + 1, last, arrival)
-            if added < best.added:
-                best = Place(added, widened(vehicle), position, position)
+def _place_haul(problem: Problem, tours: Tours, request: Request, count: int) -> Place:
+    haul, best = problem.stops[first_stop(request.passenger)], Place(request.ceiling, -1, 0, 0)
+    for index in range(count):
+        gap = tours.gaps[index]
+        vehicle, position = widened(gap.vehicle), widened(gap.position)
+        last = tours.length[vehicle] - 1
+        added = gap.added + tours.opening[vehicle] * (last == 1)
+        if problem.waiting_costs and added < best.added:
+            arrival = gap.start + haul.service + gap.onward
+            added += haul.wait_rate * (gap.start - haul.ready)
+            added += delay_cost(tours.data[vehicle], position + 1, last, arrival)
+        if added < best.added and not blinks(request):
+            best = Place(added, vehicle, position, position)
     return best
 
 
 @inline
-def _place_pair(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> Place:
+def _place_pair(problem: Problem, tours: Tours, request: Request, count: int) -> Place:
     pickup = problem.stops[first_stop(request.passenger)]
     delivery = problem.stops[second_stop(request.passenger)]
-    opens, closes, seats = pickup.opens, pickup.closes, pickup.seats
-    # Extra driving costs at least this, even where it only replaces waiting.
     rate, best = problem.travel_rate - problem.wait_rate, Place(request.ceiling, -1, 0, 0)
-    for vehicle in vehicles:
+    cheapest = cheapest_gap(tours, count)
+    for turn in range(count):
+        gap = tours.gaps[turn if turn and turn != cheapest else cheapest - turn]  # that one first
+        vehicle, first = widened(gap.vehicle), widened(gap.position)
         data, last = tours.data[vehicle], tours.length[vehicle] - 1
-        profile = shift_of(problem, vehicle).profile
-        to_pickup, to_delivery = request.to_pickup[profile], request.to_delivery[profile]
-        from_pickup = ticks_from(problem, profile, pickup.place)
-        from_delivery = ticks_from(problem, profile, delivery.place)
-        cheapest = cheapest_gap(data, last, pickup, to_pickup, from_pickup)
-        for first in range(first_in_time(data, last, opens + pickup.service), last):
-            before, after = data[first], data[first + 1]
-            approach = to_pickup[before.place]
-            if before.leave + approach > closes:
-                break  # by the triangle inequality, later positions are later still
-            start = max(before.leave + approach, opens)
-            time, onward = start + pickup.service, from_pickup[after.place]
-            if time + onward > after.latest or before.free_seats < seats:
-                continue
-            base = rate * (approach - before.leg) + pickup.wait_rate * (start - pickup.ready)
-            if last == 1:
-                base += tours.opening[vehicle]
-            if base + rate * onward >= best.added:
-                continue
-            place, second, final = pickup.place, first, last_gap(first, cheapest, last)
-            while time + to_delivery[place] <= delivery.closes:
-                after, ticks = data[second + 1], to_delivery[place]
-                away = from_delivery[after.place]
-                arrival = max(time + ticks, delivery.opens) + delivery.service + away
-                if arrival <= after.latest:
-                    added = base + rate * (ticks + away)
-                    if problem.waiting_costs and added < best.added:
-                        added += delay_cost(data, second + 1, last, arrival)
-                    if added < best.added and not blinks(request):
-                        best = Place(added, widened(vehicle), first, second)
-                if second == final or after.free_seats < seats or time + onward > after.latest:
-                    break
-                base += rate * (onward - after.leg)
-                time = max(time + onward, after.opens) + after.service
+        base = gap.added + pickup.wait_rate * (gap.start - pickup.ready)
+        base += tours.opening[vehicle] * (last == 1)
+        if base >= best.added:
+            continue
+        to_delivery = request.to_delivery[tours.profile[vehicle]]
+        from_delivery = ticks_from(problem, tours.profile[vehicle], delivery.place)
+        place, time, onward = pickup.place, gap.start + pickup.service, gap.onward
+        second, final = first, last_gap(first, last, turn == 0)
+        most_load = tours.seats[vehicle] - pickup.seats
+        while time + to_delivery[place] <= delivery.closes:
+            after, ticks = data[second + 1], to_delivery[place]
+            away = from_delivery[after.place]
+            arrival = max(time + ticks, delivery.opens) + delivery.service + away
+            added = base + rate * (ticks + away - onward)
+            if (arrival <= after.latest) & (added < best.added):
                 if problem.waiting_costs:
-                    base += after.delay_rate * (time - after.leave)
-                place, onward, second = after.place, after.leg, second + 1
+                    added += delay_cost(data, second + 1, last, arrival)
+                if added < best.added and not blinks(request):
+                    best = Place(added, vehicle, first, second)
+            full = load_under(after, PICKUP) > most_load
+            if (second == final) | full | (time + onward > after.latest):
+                break
+            time = max(time + onward + after.service, after.leave)
+            if problem.waiting_costs:
+                base += after.delay_rate * (time - after.leave)
+            place, onward, second = after.place, after.leg, second + 1
     return best
 
 
@@ -145,4 +122,4 @@ def _place_pair(problem: Problem, tours: Tours, request: Request, vehicles: Ints
 def insert(problem: Problem, tours: Tours, passenger: int, place: Place) -> None:
     vehicle, route = place.vehicle, route_in(tours, place.vehicle)
     tours.length[vehicle] = write_with(problem, route, tours.stops[vehicle], passenger, place)
-    refresh(problem, tours, vehicle, tours.cost[vehicle] + place.added)
+    refresh(problem, tours, vehicle, tours.cost[vehicle] + place.added, place.first + 1)

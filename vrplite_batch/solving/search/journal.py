@@ -88,10 +88,29 @@ def settle(tours: Tours, journal: Journal, keep: bool) -> None:
         for position in range(count):
             tours.data[vehicle, position] = journal.data[entry, position]
             stop = tours.stops[vehicle, position] = journal.data[entry, position].stop
-            if 0 < position < count - 1:
-                tours.vehicle_of[agent_of(stop)] = vehicle
+            tours.position[stop] = position
+        for position in range(1, count - 1):
+            tours.vehicle_of[agent_of(tours.stops[vehicle, position])] = vehicle
         for position in range(min(count, tours.rule_data.shape[1])):
             tours.rule_data[vehicle, position] = journal.rule_data[entry, position]
             for kind in range(tours.room.shape[2]):
                 tours.room[vehicle, position, kind] = journal.room[entry, position, kind]
     journal.counts[TOUCHED] = journal.counts[LOOSE] = 0
+
+
+@inline
+def routing_change(tours: Tours, journal: Journal) -> float:
+    change = 0.0
+    for entry in range(journal.counts[TOUCHED]):
+        change += tours.cost[journal.touched[entry]] - journal.cost[entry]
+    return change
+
+
+@inline
+def vehicles_changed(tours: Tours, journal: Journal) -> tuple[int, int]:
+    """How many have gone to work, and how many have fallen idle."""
+    opened = closed = 0
+    for entry in range(journal.counts[TOUCHED]):
+        works, worked = tours.length[journal.touched[entry]] > 2, journal.length[entry] > 2
+        opened, closed = opened + (works & ~worked), closed + (worked & ~works)
+    return opened, closed

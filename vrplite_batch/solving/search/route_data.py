@@ -1,7 +1,7 @@
 """What the search keeps for each position of a route, so that it checks an insertion in constant
-time: earliest and latest times (Savelsbergh 1992), and the free seats."""
+time: earliest and latest times (Savelsbergh 1992), and the loads."""
 
-from typing import Annotated, NamedTuple
+from typing import Annotated, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, IntTable, Longs, record
-from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem, Stop
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.model.stops import BACK_HAUL, LINE_HAUL, agent_of
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.breaks import last_end_without_break
 from vrplite_batch.solving.route.rides import alighting, latest_starts, limited_change
@@ -20,12 +20,10 @@ from vrplite_batch.solving.search.tuning import SEARCH
 
 # Times here ignore the break and later departures, so they can only be too hopeful.
 ROUTE_DATA = record(
-    place=np.uint32,  # unsigned, which spares each look-up a test for negative indices
+    place=np.int32,
     leave=np.int32,  # at the earliest
     latest=np.int32,  # the latest start that keeps the rest on time
-    free_seats=np.int32,  # on leaving
     leg=np.int32,  # to the next stop
-    opens=np.int32,
     service=np.int32,
     stop=np.int32,
     delay_rate=np.float64,  # what starting a tick later costs here
@@ -33,12 +31,14 @@ ROUTE_DATA = record(
     run_rate=np.float64,
     run_end=np.uint16,
     aboard=np.uint16,  # two-stop passengers, on leaving
-    # The rest is kept only where there are hauls.
-    undelivered=np.int32,  # the load of line hauls, on leaving
-    room_before=np.int32,  # the fewest free seats from the origin to here: room for a line haul
-    room_after=np.int32,  # and from here to the end: room for a back haul
+    # The two loads of route/loads.py for the stops so far, and backwards for those still to come.
+    peak=np.int32,
+    carried=np.int32,
+    peak_ahead=np.int32,
+    undelivered=np.int32,
 )
 RouteData = Annotated[NDArray[np.void], ROUTE_DATA, 1]
+Position = Annotated[Any, ROUTE_DATA, 0]
 
 
 class Place(NamedTuple):
@@ -66,6 +66,21 @@ def blinks(request: Request) -> bool:
 
 
 @inline
+def load_under(position: Position, kind: int) -> int:
+    """The greatest load that a stop of this kind adds to, if it follows this position. For a pickup
+    that is only on the next leg."""
+    before = position.peak if kind == LINE_HAUL else position.carried
+    return before + (position.peak_ahead if kind == BACK_HAUL else position.undelivered)
+
+
+@inline
+def last_gap(first: int, last: int, is_cheapest: bool) -> int:
+    """For a delivery. On a long route only the cheapest pickup is tried with every one."""
+    far = is_cheapest or last <= SEARCH.long_route
+    return last - 1 if far else min(first + SEARCH.near_gaps, last - 1)
+
+
+@inline
 def first_in_time(data: RouteData, last: int, leave: int) -> int:
     """The first position whose next stop can still be made after leaving at this time."""
     position = 0
@@ -90,28 +105,6 @@ def delay_cost(data: RouteData, position: int, last: int, arrival: int) -> float
             return cost
         position = entry.run_end + 1
         arrival = data[entry.run_end].leave + data[entry.run_end].leg + delay
-
-
-@inline
-def cheapest_gap(data: RouteData, last: int, pickup: Stop, to_pickup: Ints, onwards: Ints) -> int:
-    """On a long route only a pickup in this gap is tried with every delivery, and the others with
-    near ones. -1 on a short route."""
-    best, least = -1, UNREACHABLE
-    for position in range(last if last > SEARCH.long_route else 0):
-        before, after = data[position], data[position + 1]
-        approach, onward = to_pickup[before.place], onwards[after.place]
-        start = max(before.leave + approach, pickup.opens)
-        fits = start <= pickup.closes and start + pickup.service + onward <= after.latest
-        if approach + onward - before.leg < least and fits and before.free_seats >= pickup.seats:
-            best, least = position, approach + onward - before.leg
-    return best
-
-
-@inline
-def last_gap(first: int, cheapest: int, last: int) -> int:
-    return (
-        last - 1 if cheapest < 0 or first == cheapest else min(first + SEARCH.near_gaps, last - 1)
-    )
 
 
 # What only the operating rules need, kept apart so that the rest fits a cache line.

@@ -3,45 +3,14 @@
 import numpy as np
 
 from vrplite_batch.kernels.bits import below, uniform
-from vrplite_batch.kernels.decorators import helper, inline
-from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
-from vrplite_batch.model.arrays import Ints, IntTable, Longs
+from vrplite_batch.kernels.decorators import inline
+from vrplite_batch.model.arrays import Ints, Longs
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import ABSENT, agent_of
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.route.groups import is_waiting
-from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.search.journal import TOUCHED, Journal, loosen, touch
 from vrplite_batch.solving.search.tours import UNKNOWN, Tours, refresh
 from vrplite_batch.solving.search.tuning import SEARCH, Sisr
-
-
-def new_neighbours(problem: Problem) -> tuple[IntTable, Heap]:
-    """Rows start as -1 and are filled on first use."""
-    kinds = problem.passenger_stops["kind"]
-    width = min(int((kinds != ABSENT).sum()), SEARCH.neighbours)
-    return np.full((len(kinds), width), -1, dtype=np.int32), new_heap(len(kinds))
-
-
-@helper
-def find_neighbours(problem: Problem, stop: int, neighbours: IntTable, heap: Heap) -> None:
-    """The stops nearest in place and time, this one first."""
-    size = 0
-    for other in range(len(neighbours)):
-        if problem.stops[other].kind != ABSENT:
-            distance = min(_remoteness(problem, stop, other), _remoteness(problem, other, stop))
-            size = push(heap, size, -1.0 if other == stop else distance, other)
-    for rank in range(neighbours.shape[1]):
-        neighbours[stop, rank] = heap[0].index
-        size = pop(heap, size)
-
-
-@inline
-def _remoteness(problem: Problem, here: int, there: int) -> float:
-    first, second = problem.stops[here], problem.stops[there]
-    ticks = least_ticks(problem, here, there)
-    waiting = second.opens - (first.closes + first.service + ticks)
-    lateness = first.opens + first.service + ticks - second.closes
-    return ticks + SEARCH.waiting_weight * max(waiting, 0) + max(lateness, 0)
 
 
 @inline
@@ -70,7 +39,7 @@ def ruin(
             first = _remove_string(tours, journal, vehicle, stop, tuning, stream)
             if journal.counts[TOUCHED] == 1:
                 gap = min(first - 1, tours.length[vehicle] - 2)
-            refresh(problem, tours, vehicle, UNKNOWN)
+            refresh(problem, tours, vehicle, UNKNOWN, first)
             intact &= tours.cost[vehicle] < np.inf
             strings -= 1
             if strings <= 0:
@@ -82,11 +51,9 @@ def ruin(
 def _remove_string(
     tours: Tours, journal: Journal, vehicle: int, stop: int, tuning: Sisr, stream: Longs
 ) -> int:
-    """Returns its first position."""
+    """Returns the first position that has changed."""
     route, size = tours.stops[vehicle], tours.length[vehicle] - 2
-    centre = 1
-    while route[centre] != stop:
-        centre += 1
+    centre = tours.position[stop]
     span = 1 + int(uniform(stream) * min(size, tuning.longest_string))
     if size <= 4 * tuning.longest_string and uniform(stream) < SEARCH.whole_route_rate:
         span = size
@@ -99,10 +66,10 @@ def _remove_string(
     for offset in range(span):
         if not spared_from <= offset < spared_from + spared:
             loosen(tours, journal, agent_of(route[first + offset]))
-    kept = 1
-    for position in range(1, size + 2):
-        if position > size or not journal.is_loose[agent_of(route[position])]:
-            route[kept] = route[position]
-            kept += 1
-    tours.length[vehicle] = kept
-    return first
+    kept, changed = 1, first
+    for position in range(1, size + 1):
+        loose = journal.is_loose[agent_of(route[position])]
+        route[kept], changed = route[position], min(changed, position if loose else first)
+        kept += not loose
+    route[kept], tours.length[vehicle] = route[size + 1], kept + 1
+    return changed

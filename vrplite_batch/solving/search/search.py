@@ -4,14 +4,16 @@ A small problem gives each thread a chain of its own. A large one is decomposed 
 that all threads improve the same plan and each iteration looks at few routes.
 """
 
+import itertools
+from collections.abc import Callable
+
 import numpy as np
 
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.fleet import vehicle_types
-from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import Plan, fixed_costs, make_plan
-from vrplite_batch.solving.search.decomposition import Annealer, Part, split
+from vrplite_batch.solving.search.decomposition import Annealer, Outcome, Part, split
 from vrplite_batch.solving.search.reassign import reassign
 from vrplite_batch.solving.search.sisr import Annealing
 from vrplite_batch.solving.search.tuning import SEARCH, tuning_for
@@ -24,9 +26,9 @@ class Search:
         self._fleet = vehicle_types(self.problem)
         self._tuning = tuning_for(self.problem)
         self._random = incumbent.random(1)
-        self._absences = np.full(
-            (incumbent.budget.threads, self.problem.passengers), SEARCH.first_absence
-        )
+        # For each chain: every passenger's absences, and what inserting them usually adds.
+        self._habits = np.zeros((incumbent.budget.threads, 2, self.problem.passengers))
+        self._habits[:, 0] = SEARCH.first_absence
         self._everyone = np.arange(self.problem.vehicles, dtype=np.int32)
         self._whole: dict[int, Annealer] = {}  # each chain's latest
 
@@ -34,31 +36,35 @@ class Search:
         """Inserts the unserved wherever that pays."""
         return self._epoch([plan], self._everyone, Annealing(0, 1.0, 1.0))[1][0]
 
-    def anneal(self, plan: Plan, iterations: float, warmth: float = 1.0) -> None:
+    def anneal(
+        self,
+        plan: Plan,
+        iterations: float,
+        warmth: float = 1.0,
+        stop: Callable[[], bool] = lambda: False,
+    ) -> Plan:
         """One annealing run from this plan, over so many iterations or the time left if that is
-        less.
+        less. Returns its best plan.
 
         With search_iterations set, the clock has no say in the temperature, so runs repeat.
         """
         incumbent, budget = self.incumbent, self.incumbent.budget
         incumbent.offer(plan, "search")
-        chains, began, seconds = [plan] * budget.threads, budget.elapsed, budget.remaining
-        hottest = self._leg_cost() * warmth * self._tuning.hot
+        chains, hottest = [plan] * budget.threads, self._leg_cost() * warmth * self._tuning.hot
         fall = min(self._tuning.cold / self._tuning.hot / warmth, 0.3)
-        first, last_share = self.iterations, 0.0
-        while (done := self.iterations - first) < iterations and not incumbent.finished:
-            share = done / iterations
-            if not incumbent.settings.counted:
-                share = max(share, (budget.elapsed - began) / seconds)
-            size = int(
-                min(self._tuning.epoch_iterations, max(iterations / 20, 50), iterations - done)
-            )
+        first, share, then = self.iterations, 0.0, budget.elapsed
+        while (done := self.iterations - first) < iterations and not (incumbent.finished or stop()):
+            last_share, share, seconds = share, max(done / iterations, share), budget.elapsed - then
+            if not incumbent.settings.counted:  # what is left may change, in the background
+                passed, then = seconds / (seconds + budget.remaining + 1e-9), then + seconds
+                share = max(share, last_share + (1 - last_share) * passed)
+            size = min(self._tuning.epoch_iterations, max(iterations / 20, 50), iterations - done)
             hot, cold = hottest * fall ** np.minimum([share, 2 * share - last_share], 1.0)
-            chains, bests = self._epoch(chains, self._everyone, Annealing(size, hot, cold))
+            chains, bests = self._epoch(chains, self._everyone, Annealing(int(size), hot, cold))
             for seen in (*chains, *bests):
                 incumbent.pool.add(seen)
-            incumbent.offer(_cheapest([*bests, *chains]), "search")
-            last_share = share
+            incumbent.offer(plan := _cheapest([plan, *bests, *chains]), "search")
+        return plan
 
     def minimise_unserved(
         self, iterations: float, without: int | None = None, patience: float = np.inf
@@ -87,7 +93,7 @@ class Search:
                 break
             chains, bests = self._epoch(chains, vehicles, annealing)
             incumbent.offer(plan := _cheapest(bests), "search")
-        self._absences[:] = SEARCH.first_absence
+        self._habits[:, 0] = SEARCH.first_absence
         return plan if left_out <= 0 else None
 
     def _epoch(
@@ -99,30 +105,44 @@ class Search:
             chains = [_cheapest(chains)]
             tasks = [(0, part) for part in split(problem, chains[0], vehicles, count, self._random)]
         else:
-            whole = Part(np.arange(problem.passengers, dtype=np.int32), vehicles)
+            everyone = np.arange(problem.passengers, dtype=np.int32)
+            whole = Part(everyone, vehicles, everyone)
             tasks = [(chain, whole) for chain in range(len(chains))]
         seeds = self._random.integers(2**62, size=len(tasks)).tolist()
 
-        def run(index: int) -> tuple[list[Route], list[Route]]:
+        annealing, ended = (
+            annealing._replace(enough=np.zeros(1, dtype=np.bool_)),
+            itertools.count(1),
+        )
+        hurried = annealing.iterations and not self.incumbent.settings.counted
+
+        def run(index: int) -> Outcome:
             chain, part = tasks[index]
             annealer = self._whole.get(chain) if count == 1 else None
             if annealer is None or annealer.part.vehicles is not vehicles:
-                annealer = Annealer(problem, self._fleet.type_of, part, budget.halt)
+                annealer = Annealer(problem, self._fleet.type_of, part, budget)
             if count == 1:
                 self._whole[chain] = annealer
-            routes, absences = chains[chain].routes, self._absences[chain]
-            return annealer.run(routes, annealing, seeds[index], absences)
+            outcome = annealer.run(
+                chains[chain].routes, annealing, seeds[index], self._habits[chain]
+            )
+            if hurried and len(tasks) - next(ended) < budget.spare_cores:
+                annealing.enough[0] = True  # rather than leave this core idle
+            return outcome
 
         outcomes = budget.map(run, range(len(tasks)))
-        self.iterations += max(annealing.iterations, 1) * max(len(tasks) // budget.threads, 1)
+        self.iterations += max(
+            sum(each.rounds for each in outcomes) // min(budget.threads, len(tasks)), 1
+        )
         lasts, bests = ([list(plan.routes) for plan in chains] for _ in range(2))
-        for (chain, part), (last, best) in zip(tasks, outcomes, strict=True):
+        for (chain, part), (last, best, _) in zip(tasks, outcomes, strict=True):
             for position, vehicle in enumerate(part.vehicles.tolist()):
                 lasts[chain][vehicle], bests[chain][vehicle] = last[position], best[position]
         # Like vehicles have nothing to gain from one another's hauls that 2-opt* does not find.
         if (
             annealing.iterations
             and not annealing.by_absences
+            and self._random.random() < self._tuning.reassign_rate
             and not (problem.only_hauls and self._fleet.types == 1)
         ):
             dealing = zip(lasts, self._random.spawn(len(lasts)), strict=True)

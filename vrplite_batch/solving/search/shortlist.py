@@ -9,26 +9,33 @@ from typing import NamedTuple
 
 import numpy as np
 
+from vrplite_batch.kernels.bits import widened
 from vrplite_batch.kernels.decorators import helper, inline
-from vrplite_batch.model.arrays import Ints, IntTable
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import LINE_HAUL, first_stop, is_haul, partner_of, second_stop
+from vrplite_batch.model.stops import (
+    LINE_HAUL,
+    PICKUP,
+    first_stop,
+    is_haul,
+    partner_of,
+    second_stop,
+)
 from vrplite_batch.solving.route.departures import EQUAL_COST
 from vrplite_batch.solving.route.evaluator import route_cost
 from vrplite_batch.solving.route.loads import has_room
 from vrplite_batch.solving.route.packed import copy_stops
 from vrplite_batch.solving.route.skills import may_serve
-from vrplite_batch.solving.route.travel import place_distance, place_ticks, ticks_from
+from vrplite_batch.solving.route.travel import place_distance, place_ticks
 from vrplite_batch.solving.route.visits import passenger_cost, shift_of
+from vrplite_batch.solving.search.gaps import cheapest_gap
 from vrplite_batch.solving.search.route_data import (
     Place,
     Request,
     blinks,
-    cheapest_gap,
     delay_cost,
-    first_in_time,
     last_gap,
     least_duration,
+    load_under,
 )
 from vrplite_batch.solving.search.tours import Tours, route_in, write_with
 from vrplite_batch.solving.search.tuning import SEARCH
@@ -46,16 +53,13 @@ class Segment(NamedTuple):
 
 
 @helper
-def place_by_rules(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> Place:
+def place_by_rules(problem: Problem, tours: Tours, request: Request, count: int) -> Place:
     best = Place(request.ceiling, -1, 0, 0)
     tours.tried[0] = -np.inf
     for _ in range(request.shortlists):
         for entry in tours.shortlist:
             entry.estimate, entry.vehicle = request.ceiling, -1
-        if is_haul(problem.stops[first_stop(request.passenger)].kind):
-            _scan_for_haul(problem, tours, request, vehicles)
-        else:
-            _scan_for_pair(problem, tours, request, vehicles)
+        _scan_gaps(problem, tours, request, count)
         fitting = 0
         for entry in tours.shortlist:
             if entry.estimate >= best.added - EQUAL_COST or fitting == SEARCH.most_fitting:
@@ -74,82 +78,42 @@ def place_by_rules(problem: Problem, tours: Tours, request: Request, vehicles: I
 
 
 @inline
-def _scan_for_haul(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> None:
-    passenger, worst = request.passenger, tours.shortlist[-1]
-    haul, rate = problem.stops[first_stop(passenger)], problem.travel_rate - problem.wait_rate
-    outward, seats = haul.kind == LINE_HAUL, abs(haul.seats)
-    for vehicle in vehicles:
-        data, extra, last = tours.data[vehicle], tours.rule_data[vehicle], tours.length[vehicle] - 1
-        full = data[0 if outward else last].free_seats < seats
-        if full or not may_serve(problem, problem.passengers + vehicle, passenger):
+def _scan_gaps(problem: Problem, tours: Tours, request: Request, count: int) -> None:
+    passenger, cheapest = request.passenger, cheapest_gap(tours, count)
+    stop, worst = problem.stops[first_stop(passenger)], tours.shortlist[-1]
+    for turn in range(count):
+        gap = tours.gaps[turn if turn and turn != cheapest else cheapest - turn]  # that one first
+        vehicle, position = widened(gap.vehicle), widened(gap.position)
+        data, own = tours.data[vehicle], tours.rule_data[vehicle, position]
+        before, last, shift = data[position], tours.length[vehicle] - 1, shift_of(problem, vehicle)
+        after = data[position + 1]
+        distance = _detour(problem, shift.profile, before.place, stop.place, after.place)
+        added = gap.added + tours.opening[vehicle] * (last == 1) + shift.distance_rate * distance
+        added += passenger_cost(problem, first_stop(passenger), gap.start)
+        away, busy = stop.service + gap.onward, own.busy + gap.approach
+        if added >= worst.estimate or gap.approach + away - before.leg > own.ride_room:
             continue
-        shift, fixed = shift_of(problem, vehicle), tours.opening[vehicle] if last == 1 else 0.0
-        to_haul = request.to_pickup[shift.profile]
-        from_haul = ticks_from(problem, shift.profile, haul.place)
-        first, end = _gaps_with_room(problem, tours.room[vehicle], passenger, last, outward)
-        for gap in range(max(first, first_in_time(data, last, haul.opens + haul.service)), end):
-            before, after = data[gap], data[gap + 1]
-            approach, onward = to_haul[before.place], from_haul[after.place]
-            if before.leave + approach > haul.closes:
-                break
-            detour = approach + onward - before.leg
-            distance = _detour(problem, shift.profile, before.place, haul.place, after.place)
-            added = fixed + rate * detour + shift.distance_rate * distance
-            if added >= worst.estimate:
-                continue
-            start, busy = max(before.leave + approach, haul.opens), extra[gap].busy + approach
-            away, room = haul.service + onward, before.room_before if outward else before.room_after
-            fits = room >= seats and detour + haul.service <= extra[gap].ride_room
-            if fits and start + away <= after.latest:
-                departure = min(data[0].latest, haul.closes - busy)
-                added += passenger_cost(problem, first_stop(passenger), start)
-                head = Segment(start + away, busy + away, departure, distance, added, gap)
-                _rejoin(problem, tours, request, vehicle, head, gap)
+        if not may_serve(problem, problem.passengers + vehicle, passenger):
+            continue
+        departure = min(data[0].latest, stop.closes - busy)
+        if not is_haul(stop.kind):
+            head = Segment(widened(gap.start), busy, departure, distance, added, position)
+            final = last_gap(position, last, turn == 0)
+            _scan_deliveries(problem, tours, request, vehicle, head, final)
+        elif _has_room_for_haul(problem, tours, passenger, vehicle, position):
+            head = Segment(gap.start + away, busy + away, departure, distance, added, position)
+            _rejoin(problem, tours, request, vehicle, head, position)
 
 
 @inline
-def _gaps_with_room(
-    problem: Problem, room: IntTable, haul: int, last: int, outward: bool
-) -> tuple[int, int]:
+def _has_room_for_haul(problem: Problem, tours: Tours, haul: int, vehicle: int, gap: int) -> bool:
     """For its further loads, from the origin or to the destination."""
-    for step in range(last if problem.loads.shape[1] else 0):
-        if not has_room(problem, haul, room, step if outward else last - 1 - step):
-            return (0, step) if outward else (last - step, last)
-    return 0, last
-
-
-@inline
-def _scan_for_pair(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> None:
-    stop, worst = first_stop(request.passenger), tours.shortlist[-1]
-    pickup, rate = problem.stops[stop], problem.travel_rate - problem.wait_rate
-    for vehicle in vehicles:
-        if not may_serve(problem, problem.passengers + vehicle, request.passenger):
-            continue
-        data, extra, last = tours.data[vehicle], tours.rule_data[vehicle], tours.length[vehicle] - 1
-        shift, fixed = shift_of(problem, vehicle), tours.opening[vehicle] if last == 1 else 0.0
-        to_pickup = request.to_pickup[shift.profile]
-        from_pickup = ticks_from(problem, shift.profile, pickup.place)
-        cheapest = cheapest_gap(data, last, pickup, to_pickup, from_pickup)
-        for gap in range(first_in_time(data, last, pickup.opens + pickup.service), last):
-            before, after = data[gap], data[gap + 1]
-            approach, onward = to_pickup[before.place], from_pickup[after.place]
-            if before.leave + approach > pickup.closes:
-                break
-            start = max(before.leave + approach, pickup.opens)
-            detour = approach + onward - before.leg
-            late = start + pickup.service + onward > after.latest
-            if late or detour + pickup.service > extra[gap].ride_room:
-                continue
-            distance = _detour(problem, shift.profile, before.place, pickup.place, after.place)
-            added = fixed + rate * detour + shift.distance_rate * distance
-            added += passenger_cost(problem, stop, start)
-            if added < worst.estimate:
-                busy = extra[gap].busy + approach
-                departure = min(data[0].latest, pickup.closes - busy)
-                head = Segment(start, busy, departure, distance, added, gap)
-                _scan_deliveries(
-                    problem, tours, request, vehicle, head, last_gap(gap, cheapest, last)
-                )
+    outward = problem.stops[first_stop(haul)].kind == LINE_HAUL
+    first, end = (0, gap + 1) if outward else (gap, tours.length[vehicle] - 1)
+    for position in range(first, end if problem.loads.shape[1] else 0):
+        if not has_room(problem, haul, tours.room[vehicle], position):
+            return False
+    return True
 
 
 @inline
@@ -167,9 +131,8 @@ def _scan_deliveries(
     departure, cost, ride_room = boarded.departure, boarded.cost, int(extra[first].ride_room)
     ride_room -= busy + onward - extra[first].busy - data[first].leg
     for gap in range(first, final + 1):
-        if data[gap].free_seats < pickup.seats or not has_room(
-            problem, request.passenger, room, gap
-        ):
+        full = load_under(data[gap], PICKUP) + pickup.seats > tours.seats[vehicle]
+        if full or not has_room(problem, request.passenger, room, gap):
             return
         after, ticks = data[gap + 1], request.to_delivery[shift.profile, place]
         start = max(time + ticks, delivery.opens)

@@ -7,11 +7,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import helper, inline, kernel, view
-from vrplite_batch.model.arrays import Floats, Ints, IntTable, IntTables, ints, record
+from vrplite_batch.model.arrays import Floats, Ints, IntTable, IntTables, Longs, ints, record
 from vrplite_batch.model.problem import NO_BREAK, Problem
 from vrplite_batch.model.stops import agent_of, first_stop, is_haul, partner_of, second_stop
 from vrplite_batch.solving.route.evaluator import new_scratch, route_cost
-from vrplite_batch.solving.route.loads import load_change, note_room
+from vrplite_batch.solving.route.loads import extend_load, load_change, note_room
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.timing import time_visits
 from vrplite_batch.solving.route.travel import place_ticks
@@ -27,6 +27,15 @@ from vrplite_batch.solving.search.tuning import SEARCH
 
 UNKNOWN = -1.0  # as a route's cost
 
+GAP = record(
+    vehicle=np.int32,
+    position=np.int32,  # that it follows
+    # The rest is for a stop that is to go there.
+    added=np.float64,  # by the detour
+    approach=np.int32,
+    start=np.int32,
+    onward=np.int32,
+)
 CANDIDATE = record(estimate=np.float64, vehicle=np.int64, first=np.int64, second=np.int64)
 
 
@@ -36,7 +45,13 @@ class Tours(NamedTuple):
     length: Ints
     cost: Floats
     opening: Floats  # what each vehicle's first passenger costs beyond the detour
+    seats: Ints  # this and the next are each vehicle's, at hand
+    profile: Ints
     vehicle_of: Ints  # each passenger's; -1 while unserved
+    position: Ints  # each stop's, while it is served
+    gaps: Annotated[NDArray[np.void], GAP, 1]  # that a move looks at
+    measured: Longs  # when the gap after each stop was last looked at
+    measurings: Longs
     trial: Ints  # room for a route being tried
     scratch: IntTable  # for the evaluator
     # The rest has no positions where the problem is plain.
@@ -58,7 +73,13 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
         ints([len(route) + 2 for route in routes]),
         np.zeros(problem.vehicles),
         np.zeros(problem.vehicles),
+        ints(problem.origins["seats"]),
+        ints(problem.shifts["profile"]),
         np.full(problem.passengers, -1, dtype=np.int32),
+        np.zeros(len(problem.stops), dtype=np.int32),
+        np.empty(2 * len(problem.stops) + 2, dtype=GAP),
+        np.zeros(len(problem.stops), dtype=np.int64),
+        np.zeros(1, dtype=np.int64),
         np.empty(room + 2, dtype=np.int32),
         new_scratch(room + 2),
         np.empty(ruled, dtype=RULE_DATA),
@@ -87,16 +108,25 @@ def routes_of(stops: IntTable, length: Ints, names: Ints) -> list[Route]:
 @kernel
 def _refresh_all(problem: Problem, tours: Tours) -> None:
     for vehicle in range(problem.vehicles):
-        refresh(problem, tours, vehicle, UNKNOWN)
+        refresh(problem, tours, vehicle, UNKNOWN, 0)
 
 
 @inline
-def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float) -> None:
-    """Brings everything else into line with a row of tours.stops, whose cost may be UNKNOWN."""
-    if problem.plain:
-        _fill_route_data(problem, tours, vehicle, False)
-    else:
+def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float, first: int) -> None:
+    """Brings everything else into line with a row of tours.stops that has changed from position
+    `first` on. Its cost may be UNKNOWN."""
+    if not problem.plain:
         _refresh_by_rules(problem, tours, vehicle, known_cost)
+        return
+    data, count = tours.data[vehicle], tours.length[vehicle]
+    _fill_forward(problem, tours, vehicle, first, False)
+    _fill_backward(problem, data, count)
+    if known_cost == UNKNOWN or count == 2:
+        known_cost, charge = _plain_cost(problem, data, count), problem.stops[data[0].stop].charge
+        if count == 2:
+            tours.opening[vehicle] = charge + known_cost * problem.stays
+        known_cost = known_cost + charge if count > 2 else known_cost * (not problem.stays)
+    tours.cost[vehicle] = known_cost
 
 
 @helper
@@ -108,64 +138,76 @@ def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: 
     timed = (problem.has_ride_limits or problem.sample_step > 0) and (
         time_visits(problem, shift.profile, route, origin.opens, starts, 0)[0] < np.inf
     )
-    _fill_route_data(problem, tours, vehicle, timed)
+    _fill_forward(problem, tours, vehicle, 0, timed)
+    _fill_backward(problem, data, len(route))
+    if len(route) == 2:
+        tours.opening[vehicle] = origin.charge
     note_rule_data(problem, route, data, extra, starts)
     note_room(problem, route, tours.room[vehicle])
     tours.cost[vehicle] = known_cost
     if len(route) == 2 and problem.stays:
         driving = (problem.travel_rate - problem.wait_rate) * data[0].leg
         driving += shift.distance_rate * extra[1].distance
-        tours.opening[vehicle] = origin.charge + driving + problem.wait_rate * extra[1].duration
+        tours.opening[vehicle] += driving + problem.wait_rate * extra[1].duration
 
 
 @inline
-def _fill_route_data(problem: Problem, tours: Tours, vehicle: int, timed: bool) -> None:
-    """Also costs the route as a plain one. If `timed`, the scratch has its earliest schedule."""
-    route, data, count = tours.stops[vehicle], tours.data[vehicle], tours.length[vehicle]
-    origin, profile = problem.stops[route[0]], shift_of(problem, vehicle).profile
-    end_rate = problem.wait_rate if problem.plain else 0.0  # or it is paid on the duration
-    time, cost, aboard, free_seats = origin.opens, 0.0, 0, origin.seats
-    for position in range(count):
-        stop, own = problem.stops[route[position]], data[position]
-        if position:
-            ticks = place_ticks(problem, profile, data[position - 1].place, stop.place)
-            start = tours.scratch[0, position] if timed else service_start(stop, time + ticks)
-            cost += visit_cost(problem, route[position], time, ticks, start)
-            data[position - 1].leg, time = ticks, start + stop.service
-            free_seats -= stop.seats
-        own.delay_rate = stop.wait_rate if position < count - 1 else end_rate
-        own.aboard = aboard = aboard + stop.boarding
-        own.stop, own.place, own.leave, own.latest = route[position], stop.place, time, stop.closes
-        own.free_seats, own.opens, own.service = free_seats, stop.opens, stop.service
-    data[count - 1].run_rate, data[count - 1].run_end = end_rate, count - 1
-    for position in range(count - 2, 0, -1):
-        own, following = data[position], data[position + 1]
-        own.run_rate, own.run_end = own.delay_rate, position
-        if own.leave + own.leg + following.service >= following.leave:
-            own.run_rate, own.run_end = own.delay_rate + following.run_rate, following.run_end
-        own.latest = min(own.latest, following.latest - own.leg - own.service)
+def _fill_forward(problem: Problem, tours: Tours, vehicle: int, first: int, timed: bool) -> None:
+    """If `timed`, the scratch has the route's earliest schedule."""
+    route, data, last = tours.stops[vehicle], tours.data[vehicle], tours.length[vehicle] - 1
+    if not first:
+        origin, own = problem.stops[route[0]], data[0]
+        own.stop, own.place, own.aboard = route[0], origin.place, origin.boarding
+        own.leave, own.service = origin.opens, origin.service
+        own.peak = own.carried = 0
+    before, profile = data[max(first, 1) - 1], tours.profile[vehicle]
+    place, time, aboard = before.place, int(before.leave), int(before.aboard)
+    peak, carried = int(before.peak), int(before.carried)
+    for position in range(max(first, 1), last + 1):
+        number, own = route[position], data[position]
+        stop = problem.stops[number]
+        ticks = data[position - 1].leg = place_ticks(problem, profile, place, stop.place)
+        start = tours.scratch[0, position] if timed else service_start(stop, time + ticks)
+        place, time, aboard = stop.place, start + stop.service, aboard + stop.boarding
+        peak, carried = extend_load(peak, carried, *load_change(problem, number))
+        own.stop, own.place, own.leave, own.aboard = number, place, time, aboard
+        own.service, own.delay_rate = stop.service, stop.wait_rate
+        own.peak, own.carried, tours.position[number] = peak, carried, position
+    for position in range(max(first, 1), last):
         tours.vehicle_of[agent_of(route[position])] = vehicle
-    if problem.has_hauls:
-        _note_hauls(problem, data, count)
-    tours.cost[vehicle] = cost + origin.charge if count > 2 else cost * (not problem.stays)
-    if count == 2:
-        tours.opening[vehicle] = origin.charge + cost * problem.stays
 
 
 @inline
-def _note_hauls(problem: Problem, data: RouteData, count: int) -> None:
-    """Takes the line hauls off the free seats, and finds the fewest before and after each stop."""
-    undelivered, room = 0, data[count - 1].free_seats
+def _fill_backward(problem: Problem, data: RouteData, count: int) -> None:
+    latest, peak, undelivered, data[count - 1].leg = 2**40, 0, 0, 0
     for position in range(count - 1, -1, -1):
-        entry = data[position]
-        room = min(room, entry.free_seats)
-        entry.undelivered, entry.room_after = undelivered, room
-        undelivered += load_change(problem, entry.stop)[0]
-    room = data[0].free_seats
-    for entry in data[:count]:
-        room = min(room, entry.free_seats)
-        entry.room_before, entry.room_after = room - undelivered, entry.room_after - undelivered
-        entry.free_seats -= undelivered
+        own = data[position]
+        latest = min(problem.stops[own.stop].closes, latest - own.leg - own.service)
+        dropped, collected = load_change(problem, own.stop) if problem.has_hauls else (0, 0)
+        own.latest, own.peak_ahead, own.undelivered = latest, peak, undelivered
+        peak, undelivered = extend_load(peak, undelivered, collected, dropped)
+    if problem.waiting_costs:
+        end = data[count - 1]
+        end.delay_rate = problem.wait_rate if problem.plain else 0.0  # or it is on the duration
+        run_rate, run_end = end.run_rate, end.run_end = end.delay_rate, count - 1
+        for position in range(count - 2, 0, -1):
+            own, following = data[position], data[position + 1]
+            waits = own.leave + own.leg + following.service < following.leave
+            run_rate = own.run_rate = own.delay_rate + (0.0 if waits else run_rate)
+            run_end = own.run_end = position if waits else run_end
+
+
+@inline
+def _plain_cost(problem: Problem, data: RouteData, count: int) -> float:
+    cost, ticks = 0.0, 0
+    if not problem.waiting_costs:
+        for position in range(count - 1):
+            ticks += data[position].leg
+        return problem.travel_rate * ticks
+    for position in range(1, count):
+        before, own = data[position - 1], data[position]
+        cost += visit_cost(problem, own.stop, before.leave, before.leg, own.leave - own.service)
+    return cost
 
 
 @inline
@@ -179,3 +221,12 @@ def write_with(problem: Problem, route: Ints, target: Ints, passenger: int, plac
     if paired:
         target[place.second + 2] = second_stop(passenger)
     return len(route) + 1 + paired
+
+
+@helper
+def recost(problem: Problem, tours: Tours, vehicle: int) -> bool:
+    """For a row of tours.stops that is all new. False if it breaks a rule."""
+    cost = route_cost(problem, route_in(tours, vehicle), tours.scratch)
+    if cost < np.inf:
+        refresh(problem, tours, vehicle, cost, 0)
+    return cost < np.inf

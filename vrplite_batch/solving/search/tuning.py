@@ -11,11 +11,12 @@ class SearchTuning(NamedTuple):
     bold_rate: float = 0.1  # that ignore penalties: some are worth serving only together
     fresh_vehicle_rate: float = 0.03  # that begin with an idle vehicle, which greed never opens
     unserved_seed_rate: float = 0.2  # that ruin around someone unserved, to make room
+    absent_seed_rate: float = 0.5  # the same in fleet minimisation
+    recency: float = 0.1  # the weight of the latest in what inserting someone usually adds
     most_absent_retried: int = 8  # in a round of fleet minimisation; each costs a full scan
     fleet_warmth: float = 0.5  # of `hot`: fleet minimisation must keep moving
     first_absence: float = 500.0  # or it would begin by giving up several for any one
     neighbours: int = 64  # of a stop: enough to reach a few other routes
-    waiting_weight: float = 0.3  # a tick of forced waiting parts two stops as so much driving
     most_unserved_retried: int = 4  # in an ordinary round, since most fail again
     whole_route_rate: float = 0.01  # that empty a short route, which strings seldom do
     always_inserted: int = 500  # a first plan of this size is finished even past the limit
@@ -36,22 +37,28 @@ SEARCH = SearchTuning()
 class Sisr(NamedTuple):
     """What differs between kinds of problem. The defaults are for pickups and deliveries."""
 
-    hot: float = 0.7  # this and the next are temperatures, in mean costs of a leg
+    hot: float = 1.0  # this and the next are temperatures, in mean costs of a leg
     cold: float = 0.07
-    reheat: float = 3.5  # a factor on `hot` for some later runs: clustered stops freeze early
-    epoch_iterations: int = 3000  # between decompositions, each of which costs Python time
-    part_passengers: int = 150  # smaller parts iterate faster, and cut more neighbours apart
+    reheat: float = 2.5  # a factor on `hot` for some later runs: clustered stops freeze early
+    epoch_iterations: int = 2000  # between decompositions, each of which costs Python time
+    part_passengers: int = 220  # smaller parts iterate faster, and cut more neighbours apart
     least_part_routes: int = 10  # so that strings still have routes to move between
     mean_removed: int = 8  # stops, before their partners are removed too
     fleet_removed: int = 7  # the same in fleet minimisation: routes with no slack take back few
-    longest_string: int = 8  # longer ones leave fewer routes to each ruin
+    longest_string: int = 4  # longer ones leave fewer routes to each ruin
     split_rate: float = 0.3  # of strings that spare some stops in their middle
     vehicle_favour: float = 0.0  # in temperatures; heat dissolves more routes than it makes
     two_opt_rate: float = 0.3  # of rounds; insertion alone seldom moves a whole tail
     gap_two_opt_rate: float = 0.3  # of ruins followed by 2-opt* at the gaps, where there is slack
     blink_rate: float = 0.02  # the chance of overlooking a position, which varies the greedy choice
-    local_rate: float = 0.8  # of rounds that save time by trying the neighbours' routes first
-    local_neighbours: int = 14
+    local_rate: float = 0.3  # of rounds that save time by trying the neighbours' routes first
+    local_neighbours: int = 32
+    two_opt_neighbours: int = 20
+    reversal_rate: float = 0.0
+    foresight: float = 0.4
+    waiting_weight: float = 0.15  # a tick of forced waiting parts two stops as so much driving
+    reassign_rate: float = 0.3
+    focus: float = 0.3
 
 
 FOR_PAIRS = Sisr()
@@ -81,7 +88,11 @@ FOR_HAULS = Sisr(
     gap_two_opt_rate=0.5,
     blink_rate=0.01,
     local_rate=0.9,
-    local_neighbours=8,
+    local_neighbours=16,
+    two_opt_neighbours=10,
+    reversal_rate=0.05,
+    foresight=0.3,
+    focus=2.5,
 )
 
 

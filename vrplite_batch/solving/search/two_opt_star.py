@@ -11,14 +11,13 @@ import numpy as np
 
 from vrplite_batch.kernels.bits import uniform, widened
 from vrplite_batch.kernels.decorators import helper, inline
-from vrplite_batch.model.arrays import Ints, Longs
+from vrplite_batch.model.arrays import Longs
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import partner_of
-from vrplite_batch.solving.route.evaluator import route_cost
 from vrplite_batch.solving.route.travel import place_distance, place_ticks
-from vrplite_batch.solving.route.visits import origin_of, shift_of
+from vrplite_batch.solving.route.visits import shift_of
 from vrplite_batch.solving.search.journal import Journal, touch
-from vrplite_batch.solving.search.tours import Tours, refresh, route_in
+from vrplite_batch.solving.search.tours import Tours, recost
 from vrplite_batch.solving.search.tuning import SEARCH
 
 
@@ -29,57 +28,68 @@ class Cut(NamedTuple):
     position: int
 
 
+class Swap(NamedTuple):
+    cut: Cut
+    partners: int  # so many listed gaps
+    allowance: float  # by how much it may seem to raise the cost
+
+
+@inline
+def empty_cut(tours: Tours, vehicle: int, position: int) -> Cut:
+    """The last up to this position with no two-stop passenger on board."""
+    while tours.data[vehicle, position].aboard and position:
+        position -= 1
+    return Cut(vehicle, position)
+
+
 @helper
 def two_opt_star(
-    problem: Problem, tours: Tours, journal: Journal, near: Cut, vehicles: Ints, stream: Longs
+    problem: Problem, tours: Tours, journal: Journal, swap: Swap, stream: Longs
 ) -> bool:
-    """Cuts a route at or before `near`, and swaps with the best partner. False on failure."""
-    data, cut = tours.data[near.vehicle], near.position
-    while data[cut].aboard and cut:
-        cut -= 1
-    keep_heads = uniform(stream) < 0.5
-    best, one, other = np.inf, Cut(near.vehicle, cut), Cut(-1, 0)
-    for vehicle in vehicles:
-        theirs = tours.data[vehicle]
-        for position in range(tours.length[vehicle] - 1 if vehicle != one.vehicle else 0):
-            if theirs[position].leave > data[cut + 1].latest:
-                break
-            if data[cut].leave <= theirs[position + 1].latest and not theirs[position].aboard:
-                tried = Cut(widened(vehicle), position)
-                change = _estimate(problem, tours, one, tried, keep_heads)
-                if change < best and uniform(stream) >= SEARCH.two_opt_blink_rate:
-                    best, other = change, tried
+    """Swaps with the best partner, if there is one. False if that has broken a rule."""
+    one, keep_heads, data = swap.cut, uniform(stream) < 0.5, tours.data[swap.cut.vehicle]
+    earliest, latest = data[one.position].leave, data[one.position + 1].latest
+    best, other = swap.allowance, Cut(-1, 0)
+    own = _joints(problem, tours, one.vehicle, one, one)
+    for index in range(swap.partners):
+        tried = Cut(widened(tours.gaps[index].vehicle), widened(tours.gaps[index].position))
+        theirs, position = tours.data[tried.vehicle], tried.position
+        in_time = (theirs[position].leave <= latest) & (earliest <= theirs[position + 1].latest)
+        if in_time & (theirs[position].aboard == 0) & (tried.vehicle != one.vehicle):
+            change = _estimate(problem, tours, one, tried, keep_heads) - own
+            if (
+                abs(change) > 1e-9
+                and change < best
+                and uniform(stream) >= SEARCH.two_opt_blink_rate
+            ):
+                best, other = change, tried
     if other.vehicle < 0:
-        return False
+        return True
     touch(tours, journal, one.vehicle)
     touch(tours, journal, other.vehicle)
     # The route data hold both routes as they were until they are refreshed.
     first, second = (one.vehicle, other.vehicle) if keep_heads else (other.vehicle, one.vehicle)
     lengths = _splice(tours, first, one, other), _splice(tours, second, other, one)
     tours.length[first], tours.length[second] = lengths
-    for vehicle in (one.vehicle, other.vehicle):
-        cost = route_cost(problem, route_in(tours, vehicle), tours.scratch)
-        if cost == np.inf:
-            return False
-        refresh(problem, tours, vehicle, cost)
-    return True
+    return recost(problem, tours, one.vehicle) and recost(problem, tours, other.vehicle)
 
 
 @inline
 def _estimate(problem: Problem, tours: Tours, one: Cut, other: Cut, keep_heads: bool) -> float:
-    """Roughly the change in cost; infinite where nothing changes or the joint breaks a rule."""
+    """Roughly what the two new routes cost beyond the other's old one. Infinite where nothing
+    changes or a joint breaks a rule."""
     heads = one.position + other.position
     tails = tours.length[one.vehicle] + tours.length[other.vehicle] - 4 - heads
     if not (tails if keep_heads else heads):
         return np.inf
     change = 0.0
-    for turn in range(4):  # the two new routes, then the two old ones
-        head, tail = other if turn & 1 else one, other if turn == 0 or turn == 3 else one
+    for turn in range(3):
+        head, tail = other if turn else one, one if turn == 1 else other
         cost = _joints(problem, tours, head.vehicle if keep_heads else tail.vehicle, head, tail)
         if cost == np.inf:
             return np.inf
         change += cost if turn < 2 else -cost
-    return change if abs(change) > 1e-9 else np.inf
+    return change
 
 
 @inline
@@ -88,9 +98,9 @@ def _joints(problem: Problem, tours: Tours, vehicle: int, head: Cut, tail: Cut) 
     when that tail does."""
     origin, end = tours.data[vehicle, 0], tours.data[vehicle, tours.length[vehicle] - 1]
     first, second = tours.data[head.vehicle], tours.data[tail.vehicle]
-    place, time, ticks, profile = origin.place, origin.leave, 0, shift_of(problem, vehicle).profile
+    place, time, ticks, profile = origin.place, origin.leave, 0, tours.profile[vehicle]
     last = tours.length[tail.vehicle] - 2
-    if problem.has_hauls and _peak(problem, tours, head, tail) > problem.stops[origin.stop].seats:
+    if problem.has_hauls and _peak(tours, head, tail) > tours.seats[vehicle]:
         return np.inf
     if head.position:
         ticks += place_ticks(problem, profile, place, first[1].place)
@@ -108,7 +118,7 @@ def _joints(problem: Problem, tours: Tours, vehicle: int, head: Cut, tail: Cut) 
         fixed += _distance_cost(problem, tours, vehicle, head, tail)
     home = place_ticks(problem, profile, place, end.place)
     driving = (problem.travel_rate - problem.wait_rate) * (ticks + home)
-    return driving + problem.wait_rate * max(time + home, end.opens) + fixed
+    return driving + problem.wait_rate * max(time + home, problem.stops[end.stop].opens) + fixed
 
 
 @inline
@@ -127,12 +137,10 @@ def _distance_cost(problem: Problem, tours: Tours, vehicle: int, head: Cut, tail
 
 
 @inline
-def _peak(problem: Problem, tours: Tours, head: Cut, tail: Cut) -> int:
+def _peak(tours: Tours, head: Cut, tail: Cut) -> int:
     """The greatest load once one route's head is joined to another's tail."""
     before, after = tours.data[head.vehicle, head.position], tours.data[tail.vehicle, tail.position]
-    seats = problem.stops[origin_of(problem, head.vehicle)].seats
-    rise = max(before.free_seats - before.room_before, after.free_seats - after.room_after)
-    return seats - before.free_seats - before.undelivered + after.undelivered + rise
+    return max(before.peak + after.undelivered, before.carried + after.peak_ahead)
 
 
 @inline

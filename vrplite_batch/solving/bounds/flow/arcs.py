@@ -60,7 +60,9 @@ def lattice_of(network: Network, arcs: Arcs, depots: Longs) -> tuple[Lattice, Ar
     kept, nodes = order[firsts], ints(keys % len(network.nodes))
     lattice = Lattice(
         nodes,
-        ints(network.nodes["row"][nodes]),
+        ints(
+            network.nodes["row"][nodes] % (len(network.needed) + 1)
+        ),  # NO_ROW is one past the last
         ints(offsets_of(np.bincount(tails[kept], minlength=len(keys)))),
         ints(heads[kept]),
         costs,

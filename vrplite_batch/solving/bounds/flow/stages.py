@@ -1,6 +1,6 @@
 """Raises a network's bound in stages, each with more ng-memory or a finer grid than the last."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Generator
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ from vrplite_batch.solving.bounds.flow.network import MOST_CELLS, Network, cell_
 from vrplite_batch.solving.bounds.flow.ng_memory import NgMemory
 from vrplite_batch.solving.bounds.flow.thinning import NearLinks
 from vrplite_batch.solving.bounds.tuning import FLOW
+from vrplite_batch.solving.steps import Steps
 
 MOST_PATHS = 50_000
 
@@ -61,11 +62,11 @@ class Stages:
         self._dual: FlowDual | None = None
         self._cells = self._stage_seconds = self._whole_seconds = 0.0
         self._seconds, self._enough = budget.remaining, False
-        self._estimate = -np.inf
+        self._estimate, self._paused = -np.inf, 0.0
 
-    def run(self) -> None:
+    def steps(self) -> Steps:
         """After the first stage, takes whichever kind promises more for its cells."""
-        self._stage(FLOW.most_rounds, FLOW.first_stage_share * self._budget.remaining)
+        yield from self._stage(FLOW.most_rounds, FLOW.first_stage_share * self._budget.remaining)
         gains = {self._remember_more: np.inf, self._refine: np.inf}
         while self._dual is not None and not self._over:
             grow = max(gains, key=lambda grow: gains[grow])
@@ -74,16 +75,21 @@ class Stages:
             before, cells, grid, last = self._estimate, self._cells, self._grid, gains[grow]
             gains[grow] = 0.0
             if grow(FLOW.stage_share * self._budget.remaining / self._stage_seconds):
-                self._stage(FLOW.stage_rounds)
+                yield from self._stage(FLOW.stage_rounds)
                 gain = (self._estimate - before) / np.log(max(self._cells / cells, 1.2))
                 # What rounding still costs shrinks with the grid.
                 gains[grow] = max(gain * self._grid / grid, last / 4 if last < np.inf else 0.0)
-        self._settle(FLOW.most_rounds, FLOW.last_smoothing, FLOW.last_accuracy)
-        self._settle(
+        yield from self._settle(FLOW.most_rounds, FLOW.last_smoothing, FLOW.last_accuracy)
+        yield from self._settle(
             FLOW.most_rounds,
             FLOW.spare_time * FLOW.last_smoothing,
             FLOW.spare_time * FLOW.last_accuracy,
         )
+
+    @property
+    def _clock(self) -> float:
+        """It stops between the steps."""
+        return self._budget.elapsed - self._paused
 
     @property
     def _over(self) -> bool:
@@ -116,23 +122,23 @@ class Stages:
             self._grid = self._grids(self._grid - 1)
         return self._grid < coarse
 
-    def _stage(self, rounds: int, seconds: float = np.inf) -> None:
-        began, self._dual = self._budget.elapsed, None  # the old cells make room first
+    def _stage(self, rounds: int, seconds: float = np.inf) -> Steps:
+        began, self._dual = self._clock, None  # the old cells make room first
         network = self._memory.expand(self._base)
         self._cells = float(grid_size(network, self._grid))
         if self._over or self._cells > 1.5 * MOST_CELLS:
             return
         grid = Grid(network, self._grid, self._near)
         self._dual = FlowDual(grid, self._budget, self._prices, self._least_fleet_dual)
-        done = self._settle(rounds, FLOW.smoothing, FLOW.accuracy, began + seconds)
+        done = yield from self._settle(rounds, FLOW.smoothing, FLOW.accuracy, began + seconds)
         self._pace.radius = min(
             self._pace.radius, FLOW.radius
         )  # the next stage begins with few arcs
-        self._stage_seconds = (self._budget.elapsed - began) * min(
-            FLOW.stage_rounds / done, 1
-        ) + 1e-6
+        self._stage_seconds = (self._clock - began) * min(FLOW.stage_rounds / done, 1) + 1e-6
 
-    def _settle(self, rounds: int, smoothing: float, accuracy: float, until: float = np.inf) -> int:
+    def _settle(
+        self, rounds: int, smoothing: float, accuracy: float, until: float = np.inf
+    ) -> Generator[None, None, int]:
         """Ends with a whole round, since only those prove anything. Returns how many it took."""
         dual, budget, pace = self._dual, self._budget, self._pace
         settled, near_seconds, next_whole = False, 0.0, pace.patience
@@ -142,7 +148,7 @@ class Stages:
                 break
             began, promised = budget.elapsed, dual.estimate
             closing = budget.remaining < spare_wholes * (self._whole_seconds + near_seconds)
-            last = number == rounds or (began > until and number >= FLOW.stage_rounds)
+            last = number == rounds or (self._clock > until and number >= FLOW.stage_rounds)
             whole = settled or closing or last or number == next_whole
             bound = dual.sweep(whole)
             if whole and bound > -np.inf:
@@ -174,4 +180,7 @@ class Stages:
                 next_whole = number + pace.patience + 1
             else:
                 near_seconds = budget.elapsed - began
+            paused = budget.elapsed
+            yield
+            self._paused += budget.elapsed - paused
         return number

@@ -31,7 +31,7 @@ def passes_check(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> bool:
     if (sent != network.vehicles).any():
         incumbent.drop(relaxation.name, "its vehicles are not those of the plan")
         return False
-    return incumbent.passes_check(relaxation.name, costs)
+    return incumbent.passes_check(relaxation.name, plan, costs)
 
 
 class _Walker:

@@ -1,8 +1,9 @@
-"""Chooses among the relaxations by what each promises, and takes them to their bounds."""
+"""Takes a relaxation to its bound: builds its network, checks it, and raises its prices."""
 
 import math
 from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,69 +11,39 @@ from vrplite_batch.kernels.decorators import load_package
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.rules import Bound
-from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.bounds import flow
 from vrplite_batch.solving.bounds.limits import latest_end
-from vrplite_batch.solving.bounds.relaxations.goals import by_goals, has_few_goals
 from vrplite_batch.solving.bounds.relaxations.least_fleet import (
     for_counting,
     is_worth_counting,
     with_least_fleet,
 )
-from vrplite_batch.solving.bounds.relaxations.relaxation import (
-    FlowRelaxation,
-    passenger_visiting_costs,
-)
+from vrplite_batch.solving.bounds.relaxations.relaxation import FlowRelaxation
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
-from vrplite_batch.solving.bounds.relaxations.seats import by_seats, seat_costs
 from vrplite_batch.solving.bounds.relaxations.self_check import passes_check
-from vrplite_batch.solving.bounds.relaxations.unpaired import MOST_STOPS, unpaired
 from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import MOST_STATES
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import Plan
+from vrplite_batch.solving.steps import Steps, for_a_share
 
 Builder = Callable[[Problem, Plan], FlowRelaxation | None]
 
 
-def bound_by_portfolio(incumbent: RoadIncumbent) -> None:
-    problem, plan, budget = _within_a_day(incumbent), incumbent.plan, incumbent.budget
-    if incumbent.finished:
-        return
-    buses = incumbent.trusts(Bound.GOALS) and has_few_goals(problem)
-    if buses and (relaxation := by_goals(budget, problem, plan)):
-        _take(incumbent, relaxation)
-        if incumbent.finished or incumbent.gap < RELAX.near_enough:
-            return
-    rides = float(seat_costs(problem).sum())
-    relaxations: list[tuple[float, Builder]] = [(RELAX.seats_reach * rides, by_seats)]
-    unshared = rides - float(passenger_visiting_costs(problem).sum())
-    roomy = unshared < RELAX.roomy * plan.routing_cost or is_worth_counting(incumbent)
-    listed = min(MOST_STOPS / first_stop(problem.passengers), 1) ** 2
-    relaxations.append(
-        (RELAX.unpaired_reach * plan.cost * listed * (1 if roomy else 0.6), unpaired)
-    )
+def sample_steps(incumbent: RoadIncumbent, reach: float) -> Steps:
+    """Its first step tells what it promises: `reach` of what the plan spends on the sample."""
+    budget = incumbent.budget
     room = int(min(RELAX.states_per_second * budget.remaining, 0.7 * MOST_STATES)) + 1000
     with budget.share(RELAX.probe_share):
-        sample = Sample(problem, plan, budget, room)
-    relaxations.append((RELAX.sample_reach * sample.promise(), lambda *_: sample.relaxation()))
-    relaxations.sort(key=lambda relaxation: relaxation[0])
-    while relaxations and relaxations[-1][0] > incumbent.lower_bound and not incumbent.finished:
-        promise, build = relaxations.pop()
-        contested = relaxations and relaxations[-1][0] > RELAX.rival * promise
-        with budget.share(RELAX.contested_share if contested else 1.0):
-            _take(incumbent, build(problem, plan))
+        sample = Sample(_within_a_day(incumbent), incumbent.plan, budget, room)
+    yield reach * sample.promise()
+    yield from flow_steps(incumbent, lambda *_: sample.relaxation())
 
 
-def bound_by_flow(incumbent: RoadIncumbent, build: Builder, least_vehicles: int = 0) -> None:
-    if not incumbent.finished:
-        _take(incumbent, build(_within_a_day(incumbent), incumbent.plan), least_vehicles)
-
-
-def _take(
-    incumbent: RoadIncumbent, relaxation: FlowRelaxation | None, least_vehicles: int = 0
-) -> None:
-    budget = incumbent.budget
+def flow_steps(incumbent: RoadIncumbent, build: Builder, least_vehicles: int = 0) -> Steps:
+    if incumbent.finished:
+        return
+    relaxation = build(_within_a_day(incumbent), incumbent.plan)
     if (
         relaxation is None
         or not incumbent.trusts(relaxation.name)
@@ -84,8 +55,10 @@ def _take(
         and incumbent.trusts(Bound.LEAST_FLEET)
         and is_worth_counting(incumbent)
     ):
-        with budget.share(RELAX.counting_share):
-            vehicles = _count_vehicles(incumbent, relaxation)
+        counting = _count_vehicles(incumbent, relaxation)
+        yield from for_a_share(incumbent.budget, RELAX.counting_share, counting)
+        fixed = float(incumbent.problem.origins["charge"].min())
+        vehicles = round(incumbent.claims.get(Bound.LEAST_FLEET, 0.0) / fixed)
         relaxation = with_least_fleet(incumbent, relaxation, vehicles) if vehicles else relaxation
     if (
         least_vehicles > relaxation.network.least_vehicles
@@ -101,10 +74,10 @@ def _take(
         incumbent.record(relaxation.name.value)
         return incumbent.close_enough or not incumbent.trusts(relaxation.name)
 
-    _rise(incumbent, relaxation, report)
+    yield from _rise(incumbent, relaxation, report)
 
 
-def _count_vehicles(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> int:
+def _count_vehicles(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> Steps:
     fixed, least = float(incumbent.problem.origins["charge"].min()), 0
 
     def report(bound: float, _: Floats) -> bool:
@@ -117,16 +90,15 @@ def _count_vehicles(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> int
             incumbent.record("least_fleet")
         return least >= len(incumbent.plan.used) or not incumbent.trusts(Bound.LEAST_FLEET)
 
-    _rise(incumbent, for_counting(incumbent, relaxation), report)
-    return least if incumbent.trusts(Bound.LEAST_FLEET) else 0
+    return _rise(incumbent, for_counting(incumbent, relaxation), report)
 
 
 def _rise(
     incumbent: RoadIncumbent, relaxation: FlowRelaxation, report: Callable[[float, Floats], bool]
-) -> None:
+) -> Steps:
     from vrplite_batch.solving.bounds.flow.stages import Stages  # most cases never come here
 
-    incumbent.budget.excuse(load_package(flow.__name__))
+    incumbent.budget.compile(partial(load_package, flow.__name__))
 
     def grids(most: int) -> int:
         """Whole minutes or even parts of one, since times are often stated so."""
@@ -135,7 +107,7 @@ def _rise(
 
     if not incumbent.finished:
         prices = np.append(relaxation.prices, np.zeros(relaxation.network.types))
-        Stages(relaxation.network, grids, prices, incumbent.budget, report).run()
+        yield from Stages(relaxation.network, grids, prices, incumbent.budget, report).steps()
 
 
 def _within_a_day(incumbent: RoadIncumbent) -> Problem:
