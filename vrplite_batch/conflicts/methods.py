@@ -1,7 +1,6 @@
 """What `method` means with conflicts, and how the search and the bound share the threads."""
 
-import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -21,6 +20,37 @@ from vrplite_batch.conflicts.track import Track
 from vrplite_batch.conflicts.tuning import TURNS
 from vrplite_batch.model.arrays import Floats, Ints
 from vrplite_batch.model.problem import UNREACHABLE
+from vrplite_batch.solving.portfolio import Portfolio, Record, Task
+
+
+class TrackSearch:
+    """The workers as the portfolio sees them. A bound takes the place of one."""
+
+    converged = True  # whatever time the bounds leave is the search's anyway
+    is_short_of_time = False
+
+    def __init__(self, incumbent: TrackIncumbent, workers: Workers) -> None:
+        self._incumbent, self._workers, self._gains = incumbent, workers, Record()
+
+    def spare_seconds(self) -> float:
+        return self._incumbent.budget.remaining
+
+    def expected_gain(self, seconds: float) -> float:
+        """From one more thread, of two."""
+        return self._gains.expected_rise(seconds / 2) * (self._incumbent.settings.method == "auto")
+
+    def beside(self, job: Callable[[], None], seconds: float) -> None:
+        self._note(partial(self._workers.work_beside, job, seconds))
+
+    def alone(self, seconds: float) -> None:
+        self._note(partial(self._workers.work, seconds))
+
+    def _note(self, work: Callable[[], None]) -> None:
+        incumbent = self._incumbent
+        began, before = incumbent.budget.elapsed, incumbent.upper_bound
+        work()
+        gain = before - incumbent.upper_bound if before < np.inf else 0.0
+        self._gains.add(incumbent.budget.elapsed - began, self._gains.value + gain)
 
 
 class TrackSolver:
@@ -117,59 +147,24 @@ class TrackSolver:
         if incumbent.plan and not holds_plan(enumerated, incumbent.plan.paths):
             incumbent.drop("paths", "a vehicle's order in the plan is not among those listed")
             return
-        steps = self._bounding(enumerated, first_prices)
-        ended = False
+        portfolio = Portfolio(incumbent, TrackSearch(incumbent, workers))
+        portfolio.tasks.append(Task(self._by_paths(enumerated, first_prices), ["paths"]))
+        if method == "auto" and suits_russian_dolls(incumbent.track):
+            dolls = RussianDollSearch(incumbent, self._most_moves).steps()
+            portfolio.tasks.append(Task(dolls, ["conflict_search"], floor=TURNS.dolls_floor))
+        portfolio.run()
 
-        def advance(seconds: float) -> None:
-            nonlocal ended
-            until = time.monotonic() + seconds
-            for _ in steps:
-                if time.monotonic() > until or incumbent.finished:
-                    return
-            ended = True
-
-        while not (ended or incumbent.finished):
-            seconds = self._epoch_seconds()
-            workers.work_beside(partial(advance, seconds), seconds)
-            hopeless = method == "auto" and incumbent.gap > TURNS.hopeless_gap
-            hopeless &= not suits_russian_dolls(incumbent.track)  # which also make the best plans
-            for _ in range((TURNS.hopeless_turn - 1) * hopeless):
-                if not incumbent.finished and workers.fruitless < TURNS.fruitless_rounds:
-                    workers.work(seconds)
-
-    def _bounding(self, enumerated: Orders, first_prices: Floats) -> Iterator[None]:
+    def _by_paths(self, enumerated: Orders, first_prices: Floats) -> Iterator[None]:
         incumbent, method = self.incumbent, self.incumbent.settings.method
         pricer = Pricer(incumbent.track, enumerated, self._most_moves, incumbent.budget.halt)
         if method == "lagrangian":
             yield from relax(incumbent, pricer, first_prices)
             return
         tree = Tree(incumbent, pricer, branches=method != "column_generation").steps()
-        if method == "auto":
-            if suits_lockstep(incumbent.track):
-                yield from islice(tree, TURNS.first_lps)
-                yield from in_lockstep(incumbent, enumerated)
-            if suits_russian_dolls(incumbent.track):
-                yield from self._stronger(
-                    tree, RussianDollSearch(incumbent, self._most_moves).steps()
-                )
+        if method == "auto" and suits_lockstep(incumbent.track):
+            yield from islice(tree, TURNS.first_lps)
+            yield from in_lockstep(incumbent, enumerated)
         yield from tree
-
-    def _stronger(self, *rivals: Iterator[None]) -> Iterator[None]:
-        """They take turns, and whichever last raised the bound has the longer ones."""
-        incumbent, turns = self.incumbent, dict.fromkeys(rivals, TURNS.long_turn)
-        while len(turns) > 1:
-            for steps, seconds in list(turns.items())[::-1]:
-                before, until = incumbent.lower_bound, incumbent.budget.elapsed + seconds
-                for _ in steps:
-                    yield
-                    if incumbent.budget.elapsed > until:
-                        break
-                else:
-                    del turns[steps]
-                if incumbent.lower_bound > before and steps in turns:
-                    turns = dict.fromkeys(turns, TURNS.short_turn) | {steps: TURNS.long_turn}
-        for steps in turns:
-            yield from steps
 
     def _epoch_seconds(self) -> float:
         self._seconds = min(1.3 * self._seconds, TURNS.longest_epoch)

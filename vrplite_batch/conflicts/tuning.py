@@ -14,10 +14,7 @@ class TurnTuning(NamedTuple):
     following_rounds: int = 500  # the same for a user's orders, whose cost is reported
     fruitless_rounds: int = 20_000  # the same before the search has converged
     first_lps: int = 40  # for the prices that guide the joint DP
-    long_turn: float = 1.0  # seconds, for the bound that last gained
-    short_turn: float = 0.1  # for its rival, which may yet overtake it
-    hopeless_gap: float = 0.04  # from here no proof is likely
-    hopeless_turn: int = 6  # and the bound has one epoch in so many
+    dolls_floor: float = 0.4  # of the time: the conflict search also makes the best plans
 
 
 class BoundTuning(NamedTuple):

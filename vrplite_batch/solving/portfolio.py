@@ -17,7 +17,7 @@ from vrplite_batch.solving.steps import Steps
 
 class PortfolioTuning(NamedTuple):
     plan_worth: float = 3.0  # beside the same gain in the bound, since plans are what is driven
-    doubt: float = 0.6  # the share of its promise that a bound has lost once all its time is gone
+    doubt: float = 0.25  # the share of its promise that a bound has lost once all its time is gone
     least_hope: float = 0.1  # of what a bound still lacks, so that one on a plateau gets turns
     slice_share: float = 0.02  # of the time so far; changing methods costs their caches
     least_slice: float = 0.02  # seconds
@@ -113,7 +113,7 @@ class Portfolio:
             if task.record.seconds < task.floor * self._elapsed:
                 return task
         gains = {task: self._gain(task, spare) for task in self.tasks}
-        best = max(gains, key=gains.__getitem__, default=None)
+        best = max(gains, key=lambda task: (gains[task], -task.record.seconds), default=None)
         rival = PORTFOLIO.plan_worth * self._search.expected_gain(spare)
         return best if best and gains[best] > min(rival, self._open_gap) * (1 - 1e-9) else None
 

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.route_ascent import Ascent
@@ -38,9 +39,14 @@ class Bounder:
         self._split_guess = Duals(prices, np.zeros(incumbent.fleet.types))
         shared_out = prices + self._fixed_cost * used / len(prices)
         self._guess = replace(self._split_guess, prices=np.minimum(shared_out, self._penalties))
+        self._first_prices = self._scaled(self._guess.prices, ASCENT.guess_scale)
         self._columns = incumbent.pool.latest(incumbent.relaxed, ASCENT.pool_columns)
         self._ascent: Ascent | None = None
         self.for_diving: Ascent | None = None  # a settled ascent on the lightest graph
+
+    def start_from(self, prices: Floats | None) -> None:
+        """Those of another bound."""
+        self._first_prices = self._first_prices if prices is None else prices
 
     def ascend(self, for_tree: bool) -> Steps:
         """Raises the bound by smoothed ascent until it settles, or a tree would do better."""
@@ -52,7 +58,7 @@ class Bounder:
             yield from haul_ascent.steps(for_tree)
             return
         everyone = np.ones(len(self._penalties), dtype=np.bool_)
-        prices = self._scaled(self._guess.prices, ASCENT.guess_scale)
+        prices = np.minimum(self._first_prices, self._penalties)
         ascent = Ascent(
             self.pricer, self.graph, self._columns, prices, everyone, incumbent.fleet.count.copy()
         )

@@ -5,11 +5,12 @@ two members escapes the cut. That keeps the labelling quick.
 """
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.kernels.bits import WORD, hashes, lowest_bit, words_for
+from vrplite_batch.kernels.bits import WORD, hashes, words_for
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import FlagTable, Floats, FloatTable, Longs, LongTable
 from vrplite_batch.model.stops import agent_of, is_first
@@ -55,13 +56,6 @@ class Cuts:
         paid = costs > 0
         return CutDuals(_words(self.member[paid]), _words(self.remembered[paid]), costs[paid])
 
-    def pairs_served(self, routes: Routes) -> FloatTable:
-        """Routes by cuts: the coefficients."""
-        counts = np.zeros((routes.size, len(self)))
-        cut_duals = self.cut_duals(np.ones(len(self)))
-        _count_pairs(routes, cut_duals, np.empty(cut_duals.member.shape[1], dtype=np.int64), counts)
-        return counts
-
 
 def no_cuts(passengers: int) -> Cuts:
     nobody = np.zeros((0, passengers), dtype=np.bool_)
@@ -92,13 +86,15 @@ def separate(routes: Routes, amounts: Floats, passengers: int, most: int) -> Cut
             chosen.append(triple)
     member = np.zeros((len(chosen), passengers), dtype=np.bool_)
     remembered = member.copy()
+    orders = [passengers_on(routes.route(index)) for index in range(routes.size)]
     for row, triple in enumerate(chosen):
         member[row, triple] = remembered[row, triple] = True
+        members, memory = triple.tolist(), []
         for index in np.flatnonzero(serves[triple].sum(axis=0) >= 2).tolist():
-            order = passengers_on(routes.route(index))
-            at = np.flatnonzero(member[row, order])
-            nearest = np.diff(at).argmin()
-            remembered[row, order[at[nearest] : at[nearest + 1]]] = True
+            at = [place for place, rider in enumerate(orders[index]) if rider in members]
+            first, last = min(pairwise(at), key=lambda pair: pair[1] - pair[0])
+            memory += orders[index][first:last]
+        remembered[row, memory] = True
     return Cuts(member, remembered)
 
 
@@ -139,18 +135,3 @@ def _sum_credits(
         for stop in routes.stops[routes.offsets[route] : routes.offsets[route + 1]]:
             if is_first(stop):
                 credits[route] += prices[agent_of(stop)] - pass_cuts(cut_duals, odd, agent_of(stop))
-
-
-@kernel
-def _count_pairs(routes: Routes, cut_duals: CutDuals, odd: Longs, counts: FloatTable) -> None:
-    for route in range(len(counts)):
-        for word in range(len(odd)):
-            odd[word] = 0
-        for stop in routes.stops[routes.offsets[route] : routes.offsets[route + 1]]:
-            if is_first(stop):
-                for word in range(len(odd)):
-                    paired = odd[word] & cut_duals.member[agent_of(stop), word]
-                    while paired:
-                        counts[route, word * WORD + lowest_bit(paired)] += 1
-                        paired &= paired - 1
-                pass_cuts(cut_duals, odd, agent_of(stop))

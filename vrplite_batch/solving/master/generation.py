@@ -13,9 +13,9 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.solving.master.cuts import Cuts
-from vrplite_batch.solving.master.lp import ZERO, Box, LpSolution, Master
+from vrplite_batch.solving.master.lp import Master
+from vrplite_batch.solving.master.restricted import Basis, Box, LpSolution, RestrictedMaster
 from vrplite_batch.solving.master.restrictions import Restrictions
-from vrplite_batch.solving.master.solvers import Basis
 from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import NEGATIVE, Graph, Priced, Pricer
@@ -56,14 +56,12 @@ def generate_columns(
     graph = node.graph and node.restrictions.restrict_graph(node.graph)
     at_centre, usual_width = -np.inf, node.box.width
     _drop_barred(pricer, node)
-    _refresh_active(node, master.reduced_costs(node.columns, node.box.centre))
+    restricted = _restricted(master, node)
     while not incumbent.finished:
-        lp = incumbent.budget.call(
-            partial(master.solve, node.columns.take(node.active), node.box, node.basis)
-        )
-        if lp is None:
+        restricted.update(node.columns, node.active)
+        if (lp := incumbent.budget.call(partial(restricted.solve, node.box))) is None:
             return Ending.PAUSED if incumbent.budget.remaining < 0.1 else Ending.STALLED
-        node.lp, node.basis, duals = lp, lp.basis, lp.duals
+        node.lp, duals = lp, lp.duals
         reduced = master.reduced_costs(node.columns, duals)
         least = master.least_by_type(node.columns, reduced)
         revived = _refresh_active(node, reduced)
@@ -81,9 +79,10 @@ def generate_columns(
             return Ending.CUT_OFF
         settled = not fresh.size and not revived
         if settled and lp.within_box and not incumbent.budget.spent:
-            node.box = Box(duals, usual_width)
-            if graph is not None and pricer.refine(lp.columns.take(lp.amounts > ZERO)):
+            node.box, node.basis = Box(duals, usual_width), restricted.basis()
+            if graph is not None and pricer.refine(lp.columns):
                 _drop_barred(pricer, node)
+                restricted = _restricted(master, node)
                 continue
             return Ending.SOLVED if priced.exact else Ending.STALLED
         if settled and estimate > 1e3 * (incumbent.plan.cost + 1):
@@ -99,8 +98,20 @@ def generate_columns(
             node.box = replace(
                 node.box, width=np.maximum(node.box.width * MASTER.shrink, usual_width / 2)
             )
+        if node.columns.size > 2 * _most_parked(node) and node.graph is not None:
+            node.basis = restricted.basis()
+            restricted = _restricted(master, node)
         yield
     return Ending.PAUSED
+
+
+def _restricted(master: Master, node: Node) -> RestrictedMaster:
+    """Columns that pricing can find again are dropped here, if there are too many."""
+    _refresh_active(node, reduced := master.reduced_costs(node.columns, node.box.centre))
+    if node.graph is not None and node.columns.size > (most := _most_parked(node)):
+        kept = node.active | (reduced <= np.partition(reduced, most // 2)[most // 2])
+        node.columns, node.active = node.columns.take(kept), node.active[kept]
+    return RestrictedMaster(master, node.columns, node.active, node.box, node.basis)
 
 
 def _drop_barred(pricer: Pricer, node: Node) -> None:
@@ -130,8 +141,7 @@ def _improving(master: Master, priced: Priced, duals: Duals) -> Flags:
 
 def _refresh_active(node: Node, reduced: Floats) -> int:
     """Keeps the cheapest columns in the LP and parks the rest. Returns how many it now needs."""
-    rows = len(node.box.width) + len(node.cuts) // 2
-    most = MASTER.least_active + int(MASTER.active_per_row * rows)
+    most = MASTER.least_active + int(MASTER.active_per_row * _rows(node))
     revived = int((~node.active & (reduced < NEGATIVE)).sum())
     if len(reduced) > most:
         cheapest = reduced <= np.partition(reduced, most)[most]
@@ -139,7 +149,12 @@ def _refresh_active(node: Node, reduced: Floats) -> int:
         node.active = cheapest | (node.active & (reduced < 1e-6 if crowded else True))
     else:
         node.active = np.ones(len(reduced), dtype=np.bool_)
-    if node.graph is not None and node.columns.size > MASTER.most_parked + 20 * rows:
-        kept = node.active | (reduced <= np.median(reduced))
-        node.columns, node.active = node.columns.take(kept), node.active[kept]
     return revived
+
+
+def _rows(node: Node) -> int:
+    return len(node.box.width) + len(node.cuts) // 2
+
+
+def _most_parked(node: Node) -> int:
+    return MASTER.most_parked + 20 * _rows(node)

@@ -1,8 +1,9 @@
 """The best plan that a set of columns holds."""
 
 import numpy as np
+from scipy.sparse import eye_array, hstack
 
-from vrplite_batch.solving.master.lp import Master, sparse_matrix
+from vrplite_batch.solving.master.lp import Master
 from vrplite_batch.solving.master.solvers import Program, solve_program
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes
@@ -20,10 +21,9 @@ def solve_integer(
     incumbent, budget = master.incumbent, master.incumbent.budget
     passengers, penalties = incumbent.relaxed.passengers, master.penalties
     optional = penalties < incumbent.plan.cost
-    routes, highest = master.rows(columns)
+    highest = master.right_side
     lowest = np.where(np.arange(len(highest)) < passengers, 1.0, -np.inf)
-    unserved = np.arange(passengers), columns.size + np.arange(passengers), np.ones(passengers)
-    matrix = sparse_matrix([*routes, unserved], (len(highest), columns.size + passengers))
+    matrix = hstack((master.matrix(columns), eye_array(len(highest), passengers)), format="csc")
     costs = np.concatenate((master.added_costs(columns), np.where(optional, penalties, 0.0)))
     most = np.concatenate((np.ones(columns.size), optional), dtype=np.float64)
     chosen, least = solve_program(Program(costs, most, matrix, lowest, highest), budget, most_nodes)

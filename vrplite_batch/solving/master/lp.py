@@ -1,55 +1,23 @@
-"""The restricted master problem, and the bound that any duals give.
+"""The master problem's rows and reduced costs, and the bound that any duals give.
 
 A column costs what its route adds to an idle vehicle, so idle vehicles need no columns.
 """
 
-import warnings
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-import scipy
-from numpy.typing import NDArray
 from scipy.sparse import csc_array
 
-from vrplite_batch.highs import ONE_THREAD
-from vrplite_batch.model.arrays import Flags, Floats
+from vrplite_batch.model.arrays import Floats
 from vrplite_batch.solving.master.cuts import Cuts, no_cuts, route_credits
+from vrplite_batch.solving.master.matrix import Entries, Rows, route_entries
 from vrplite_batch.solving.master.restrictions import Restrictions, unrestricted
-from vrplite_batch.solving.master.solvers import Basis, solve_from
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph, Subproblem
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
-from vrplite_batch.solving.route.groups import covering, group_sums
+from vrplite_batch.solving.route.groups import group_sums
 from vrplite_batch.solving.route.packed import Routes
-
-ZERO = 1e-7
-
-Entries = tuple[NDArray, NDArray, NDArray]  # of a matrix: rows, columns and values
-
-
-@dataclass(frozen=True, eq=False)
-class Box:
-    """Keeps the prices and branching duals near those of a centre."""
-
-    centre: Duals
-    width: Floats  # for each price, then one for all branching duals
-
-
-@dataclass(frozen=True, eq=False)
-class LpSolution:
-    value: float
-    columns: Routes
-    amounts: Floats
-    duals: Duals
-    pressed: Flags  # the duals that the box holds back
-    basis: Basis | None
-
-    @property
-    def within_box(self) -> bool:
-        """If so, the amounts are a solution of the master itself."""
-        return not self.pressed.any()
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,97 +35,23 @@ class Master:
         fleet = self.incumbent.fleet
         return columns.cost - fleet.idle_cost[fleet.type_of[columns.vehicle]]
 
-    def rows(self, columns: Routes) -> tuple[list[Entries], Floats]:
+    @cached_property
+    def right_side(self) -> Floats:
         """Each passenger (= 1); then upper limits on each type, each cut and each RouteLimit."""
-        fleet, rules, passengers = self.incumbent.fleet, self.restrictions, len(self.penalties)
-        limits, each = [limit.limit for limit in rules.route_limits], np.arange(columns.size)
-        right_side = np.concatenate(
-            (np.ones(passengers), fleet.count, np.ones(len(self.cuts)), limits)
-        )
-        covers = covering(self.incumbent.relaxed, columns.incidence(passengers))
-        counted = rules.limit_signs.T[columns.last_passengers()]
-        pairs = np.hstack((self.cuts.pairs_served(columns), counted))
-        holders, cuts = np.nonzero(pairs)
-        return [
-            (covers.indices, np.repeat(each, np.diff(covers.indptr)), covers.data),
-            (passengers + fleet.type_of[columns.vehicle], each, np.ones(columns.size)),
-            (passengers + fleet.types + cuts, holders, pairs[holders, cuts]),
-        ], right_side
+        limits = [limit.limit for limit in self.restrictions.route_limits]
+        passengers, count = len(self.penalties), self.incumbent.fleet.count
+        return np.concatenate((np.ones(passengers), count, np.ones(len(self.cuts)), limits))
 
-    def solve(self, columns: Routes, box: Box, basis: Basis | None) -> LpSolution | None:
-        """From `basis`, or without one on linprog. None if time runs out. Blocks its thread."""
-        fleet, centre, passengers = self.incumbent.fleet, box.centre, len(self.penalties)
-        routes, right_side = self.rows(columns)
-        # Beside the routes: a slack for each row, and a surplus for each passenger and route limit.
-        # Their costs are the sides of the box.
-        size = len(right_side)
-        every, boxed = (
-            np.arange(size),
-            np.r_[:passengers, size - len(centre.branching_duals) : size],
-        )
-        signs = np.repeat([1.0, -1.0], [size, len(boxed)])
-        extras = np.append(every, boxed), columns.size + np.arange(len(signs)), signs
-        matrix = sparse_matrix([*routes, extras], (size, columns.size + len(signs)))
-        highest = centre.prices + box.width[:-1]
-        costs = np.concatenate(
-            (
-                self.added_costs(columns),
-                np.minimum(highest, self.penalties),
-                np.zeros(size - passengers),
-                box.width[:-1] - centre.prices,
-                centre.branching_duals + box.width[-1],
-            )
-        )
-        # linprog cannot be warm-started, but it begins from duals of zero. Measuring costs from
-        # the centre makes those the centre's duals.
-        start = np.concatenate(
-            (centre.prices, centre.fleet_duals, -centre.cut_duals, -centre.branching_duals)
-        )
-        shifted, solved = costs - start @ matrix, None
-        if basis is not None:
-            slacks = np.r_[
-                : passengers + fleet.types,
-                self.cuts.keys(),
-                -1 - np.arange(len(centre.branching_duals)),
-            ]
-            keys = np.concatenate((columns.keys(), slacks, slacks[boxed] + 2**32))
-            seconds = self.incumbent.budget.remaining
-            if warm := solve_from(basis.select(keys, slacks), shifted, matrix, right_side, seconds):
-                solved, basis = warm[:2], Basis(keys[warm[2]], slacks)
-        if (solved := solved or self._linprog(shifted, matrix, right_side)) is None:
-            return None
-        values, marginals = solved
-        amounts, slack, spare = np.split(values, [columns.size, columns.size + size])
-        pressed = slack[:passengers] * (highest < self.penalties) + spare[:passengers]
-        pressed = np.append(pressed, spare[passengers:].sum())
-        prices, side = np.split(marginals + start, [passengers])
-        side = np.where(side < -1e-9, side, 0.0)
-        cut_duals, branching_duals = np.split(-side[fleet.types :], [len(self.cuts)])
-        duals = Duals(
-            np.minimum(prices, self.penalties), side[: fleet.types], cut_duals, branching_duals
-        )
-        value = float(costs @ values) + fleet.total_idle_cost
-        return LpSolution(value, columns, amounts, duals, pressed > ZERO, basis)
+    def entries(self, columns: Routes) -> Entries:
+        return route_entries(self.incumbent.relaxed, self._rows, columns)
 
-    def _linprog(
-        self, costs: Floats, matrix: csc_array, right_side: Floats
-    ) -> tuple[Floats, Floats] | None:
-        # Finite bounds spare the dual simplex its first phase. No solution comes near them.
-        bounds = 0, 1000 * len(self.incumbent.fleet.type_of)
-        # It hands `threads` on to HiGHS, and says so each time.
-        warnings.filterwarnings("ignore", "Unrecognized options detected: {'threads': 1}")
-        for method, presolve in (("highs-ds", False), ("highs-ipm", True)):
-            options = {
-                "presolve": presolve,
-                "time_limit": self.incumbent.budget.remaining,
-                **ONE_THREAD,
-            }
-            result = scipy.optimize.linprog(
-                costs, A_eq=matrix, b_eq=right_side, bounds=bounds, method=method, options=options
-            )
-            if result.status == 0:
-                return result.x, result.eqlin.marginals
-        return None
+    def matrix(self, columns: Routes) -> csc_array:
+        return csc_array(self.entries(columns), (len(self.right_side), columns.size))
+
+    @cached_property
+    def _rows(self) -> Rows:
+        fleet, cuts = self.incumbent.fleet, self.cuts.cut_duals(np.ones(len(self.cuts)))
+        return Rows(fleet.type_of, fleet.types, cuts, self.restrictions.limit_signs)
 
     def reduced_costs(self, columns: Routes, duals: Duals) -> Floats:
         prices = group_sums(self.incumbent.relaxed, duals.prices)
@@ -208,8 +102,3 @@ def plain_master(incumbent: RoadIncumbent) -> Master:
     """Without branching or cuts."""
     passengers = incumbent.relaxed.passengers
     return Master(incumbent, unrestricted(incumbent.relaxed, incumbent.fleet), no_cuts(passengers))
-
-
-def sparse_matrix(entries: Sequence[Entries], shape: tuple[int, int]) -> csc_array:
-    rows, columns, values = map(np.concatenate, zip(*entries, strict=True))
-    return csc_array((values, (rows, columns)), shape)

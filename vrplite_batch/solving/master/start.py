@@ -8,9 +8,8 @@ from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.master.cuts import no_cuts
 from vrplite_batch.solving.master.generation import Node
-from vrplite_batch.solving.master.lp import Box
+from vrplite_batch.solving.master.restricted import Basis, Box
 from vrplite_batch.solving.master.restrictions import RouteLimit, unrestricted
-from vrplite_batch.solving.master.solvers import Basis
 from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.subproblem import Graph

@@ -1,5 +1,6 @@
 """Strong branching: candidates are tried on the LP without pricing, and their scores remembered."""
 
+import threading
 from collections import defaultdict
 from dataclasses import replace
 
@@ -7,7 +8,8 @@ import numpy as np
 
 from vrplite_batch.solving.master.branching import Branch
 from vrplite_batch.solving.master.generation import Node
-from vrplite_batch.solving.master.lp import Box, Master
+from vrplite_batch.solving.master.lp import Master
+from vrplite_batch.solving.master.restricted import Box, RestrictedMaster
 from vrplite_batch.solving.master.restrictions import Restrictions
 from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
@@ -29,12 +31,26 @@ class StrongBranching:
         fresh = fresh[: most - min(len(tried), most // 2)]
         choices = tried[: most - len(fresh)] + fresh
 
+        wide, own = Box(node.box.centre, MASTER.trial_width * node.box.width), threading.local()
+        every = np.ones(columns.size, dtype=np.bool_)
+
+        def value(rules: Restrictions) -> float | None:
+            master, admitted = (
+                Master(incumbent, rules, node.cuts),
+                rules.admits(columns, incumbent.fleet),
+            )
+            if node.basis is None or rules.route_limits is not node.restrictions.route_limits:
+                box = box_for(rules, wide)
+                trial = RestrictedMaster(master, columns, admitted, box, node.basis).solve(box)
+                return trial.value if trial else None
+            if not hasattr(own, "lp"):  # each thread tries its sides on one model
+                parent = Master(incumbent, node.restrictions, node.cuts)
+                own.lp = RestrictedMaster(parent, columns, every, wide, node.basis)
+            return own.lp.value_with(admitted, wide, master.penalties)
+
         def lift(rules: Restrictions) -> float:
-            admitted = columns.take(rules.admits(columns, incumbent.fleet))
-            box = box_for(rules, Box(node.box.centre, MASTER.trial_width * node.box.width))
-            trial = Master(incumbent, rules, node.cuts).solve(admitted, box, node.basis)
-            value = min(trial.value, incumbent.plan.cost) if trial else node.bound
-            return max(value - node.bound, 1e-6)
+            trial = value(rules)
+            return max(0.0 if trial is None else min(trial, incumbent.plan.cost) - node.bound, 1e-6)
 
         sides = [rules for choice in choices for _, rules in choice.sides]
         scores = np.sqrt(np.reshape(incumbent.budget.map(lift, sides), (-1, 2)).prod(axis=1))

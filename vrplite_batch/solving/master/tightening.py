@@ -8,7 +8,8 @@ import numpy as np
 from vrplite_batch.solving.master.cuts import separate
 from vrplite_batch.solving.master.generation import Node
 from vrplite_batch.solving.master.integer import solve_integer
-from vrplite_batch.solving.master.lp import LpSolution, Master
+from vrplite_batch.solving.master.lp import Master
+from vrplite_batch.solving.master.restricted import LpSolution
 from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.subproblem import Pricer
 

@@ -11,7 +11,7 @@ from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.master.branching import Branch, candidates, split_on_count
 from vrplite_batch.solving.master.generation import Ending, Node, generate_columns
 from vrplite_batch.solving.master.integer import offer_columns
-from vrplite_batch.solving.master.lp import ZERO, Box, LpSolution
+from vrplite_batch.solving.master.restricted import Box, LpSolution
 from vrplite_batch.solving.master.strong_branching import StrongBranching, box_for
 from vrplite_batch.solving.master.tightening import Tightener
 from vrplite_batch.solving.master.tuning import MASTER
@@ -111,8 +111,7 @@ class Tree:
         incumbent, lp = self.incumbent, node.lp
         if lp is None or not lp.within_box:
             return self._close(node)
-        used = lp.amounts > ZERO
-        routes, amounts = lp.columns.take(used), lp.amounts[used]
+        routes, amounts = lp.columns, lp.amounts
         choices = candidates(incumbent, node.restrictions, routes, amounts)
         if not choices:
             offer_columns(incumbent, routes.take(amounts > 0.5), "branch_and_price")

@@ -48,7 +48,7 @@ class Auto:
         if are_loose_full_loads(incumbent.basic):
             tasks.append(Task(at_once(bound_by_assignment, incumbent), [Bound.ASSIGNMENT]))
         else:
-            tasks.append(Task(self._by_pricing(), [Bound.DP]))
+            tasks.append(Task(self._by_pricing(), [Bound.DP, Bound.STATES]))
         hauls = suits_haul_dp(incumbent.relaxed)
         tasks += _relaxations_of_hauls(incumbent) if hauls else _relaxations(incumbent)
         successors = at_once(bound_by_successors, incumbent)
@@ -67,16 +67,15 @@ class Auto:
         return self._bounder
 
     def _by_pricing(self) -> Steps:
-        """The smoothed ascent, and then the tree."""
+        """The flow where the states are very many, then the smoothed ascent, then the tree."""
         incumbent = self._incumbent
         if not (bounder := self._price_on(_graph_if_affordable(incumbent))):
             return
         small = incumbent.problem.passengers <= AUTO.most_lp_passengers
         if not (bounder.counts_first and small):
             if isinstance(graph := bounder.graph, StateGraph) and _is_heavy(graph, incumbent):
-                steps = flow_steps(incumbent, partial(whole_states, graph, incumbent.relaxed))
-                self._portfolio.tasks.append(Task(steps, [Bound.STATES]))
-                yield PROMISES.heavy_dp * incumbent.plan.cost
+                yield from flow_steps(incumbent, partial(whole_states, graph, incumbent.relaxed))
+                bounder.start_from(incumbent.prices)
             yield from bounder.ascend(for_tree=small)
         if bounder.for_diving is not None:
             self._portfolio.tasks.append(Task(self._dives(bounder), floor=AUTO.diving_floor))

@@ -9,6 +9,8 @@ from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from typing import Self
 
+import numpy as np
+
 from vrplite_batch.budget import SpareBudget
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.methods.tuning import BACKGROUND, IMPROVER
@@ -27,6 +29,10 @@ class BackgroundSearch:
         self._gains = Record()  # from run to run
         self._fruitless = 0
         self._seconds, self._began = incumbent.budget.remaining, incumbent.budget.elapsed
+        whole = self._seconds * incumbent.budget.threads
+        each = whole / incumbent.problem.passengers
+        floor = np.interp(each, BACKGROUND.scarce_and_ample, BACKGROUND.first_run_floors)
+        self._allowance = float(1 - floor) * whole  # the tasks', in seconds on one core
         self._run_over = threading.Event()  # wakes the foreground
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="vrplite-search")
 
@@ -63,7 +69,7 @@ class BackgroundSearch:
     def spare_seconds(self) -> float:
         """All of them once the search has had the time for a whole run."""
         budget, used = self._incumbent.budget, self._budget.foreground_seconds
-        allowed = (1 - BACKGROUND.first_run_floor) * self._seconds * budget.threads - used
+        allowed = self._allowance - used
         if self._gains.seconds:
             self._budget.reserved = BACKGROUND.usual_use * budget.remaining * budget.threads
             return budget.remaining

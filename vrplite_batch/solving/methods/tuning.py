@@ -28,7 +28,6 @@ class Promises(NamedTuple):
     """The bound that each relaxation is expected to reach, as a share of the plan's cost. The DP
     promises the whole."""
 
-    heavy_dp: float = 0.9  # on so many states that it may not get there
     goals: float = 0.95  # close, for buses
     timeless: float = 0.9  # where the loads decide
     unpaired: float = 0.85  # where pairs matter little
@@ -42,7 +41,10 @@ class Promises(NamedTuple):
 class BackgroundTuning(NamedTuple):
     """The search's floors are shares of all the cores' time."""
 
-    first_run_floor: float = 0.68  # of the whole run, while it has not had time for one full run
+    # Of the whole run, while it has not had time for one full annealing run. The first is for so
+    # few seconds on a core for each passenger, and the second for so many.
+    first_run_floors: tuple[float, ...] = (0.68, 0.3)
+    scarce_and_ample: tuple[float, ...] = (0.06, 0.25)
     running_floor: float = 0.2  # at any moment, since the bounds need a good plan too
     late_floor: float = 0.05  # the same after a run that found nothing
     head_start: float = 0.5  # seconds before those count, in which most small cases are proven

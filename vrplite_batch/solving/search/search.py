@@ -107,6 +107,9 @@ class Search:
         else:
             everyone = np.arange(problem.passengers, dtype=np.int32)
             whole = Part(everyone, vehicles, everyone)
+            chains = (
+                chains * budget.threads if len(chains) == 1 and annealing.iterations else chains
+            )
             tasks = [(chain, whole) for chain in range(len(chains))]
         seeds = self._random.integers(2**62, size=len(tasks)).tolist()
 

@@ -40,7 +40,7 @@ class Sisr(NamedTuple):
     hot: float = 1.0  # this and the next are temperatures, in mean costs of a leg
     cold: float = 0.07
     reheat: float = 2.5  # a factor on `hot` for some later runs: clustered stops freeze early
-    epoch_iterations: int = 2000  # between decompositions, each of which costs Python time
+    epoch_iterations: int = 4000  # between decompositions, each of which costs Python time
     part_passengers: int = 220  # smaller parts iterate faster, and cut more neighbours apart
     least_part_routes: int = 10  # so that strings still have routes to move between
     mean_removed: int = 8  # stops, before their partners are removed too

@@ -5,6 +5,7 @@ is less `credit` x its time, so that an earlier label that is no dearer dominate
 the price of each of its ends, so the costs of two labels that meet at a haul simply add up.
 """
 
+from functools import lru_cache
 from typing import Annotated, Any, NamedTuple
 
 import numpy as np
@@ -85,14 +86,21 @@ class PricingGraphs:
         latest = (self._end[:, None] - self._home * self.timed).max(axis=0) - self._stay
         self._closes = np.minimum(closes, latest)
         self.begin = int(self._begin.min())
+        self._unpriced_links = lru_cache(4)(self._list_links)  # near and whole, in each direction
 
     def links(self, follows: FlagTable, prices: Floats, backward: bool) -> tuple[Ints, Links]:
-        heads, tails = np.nonzero(follows if backward else follows.T)
+        first, heads, unpriced = self._unpriced_links(follows.tobytes(), backward)
+        links = unpriced.copy()
+        links["cost"] -= (prices[heads] + prices[links["tail"]]) / 2
+        return first, links
+
+    def _list_links(self, follows: bytes, backward: bool) -> tuple[Ints, NDArray, Links]:
+        table = np.frombuffer(follows, dtype=np.bool_).reshape(self._ticks.shape)
+        heads, tails = np.nonzero(table if backward else table.T)
         before, after = (heads, tails) if backward else (tails, heads)
         links = self._links(tails, before, self._ticks[before, after], backward)
-        links["cost"] -= (prices[heads] + prices[tails]) / 2
         links["cost"] += self._distance_rates.min() * self._distances(before, after)
-        return ints(np.searchsorted(heads, np.arange(len(prices) + 1))), links
+        return ints(np.searchsorted(heads, np.arange(len(table) + 1))), heads, links
 
     def forward(
         self, subproblem: Subproblem, vehicle_type: int, links: tuple[Ints, Links]
