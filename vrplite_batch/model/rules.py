@@ -80,6 +80,7 @@ class Bound(StrEnum):
     SUBSETS = "subsets"
     TIMELESS = "timeless"
     UNPAIRED = "unpaired"
+    PAIRS = "pairs"
     LEAST_FLEET = "least_fleet"
     GOALS = "goals"
     SEATS = "seats"
@@ -120,6 +121,7 @@ BOUNDS: Mapping[Bound, frozenset[Rule]] = {
     Bound.SUBSETS: _WITHOUT_HAULS,
     Bound.TIMELESS: _WITH_HAULS,
     Bound.UNPAIRED: _WITH_HAULS,
+    Bound.PAIRS: _WITH_HAULS,
     Bound.LEAST_FLEET: _WITH_HAULS,
     Bound.GOALS: _WITHOUT_HAULS,
     Bound.SEATS: _WITH_HAULS,

@@ -95,6 +95,14 @@ class FlowTuning(NamedTuple):
 class RelaxationTuning(NamedTuple):
     """How each relaxation is built."""
 
+    pairs_growth: float = 6.0  # of the links from one set of exact pairs to the next
+    least_pairs_growth: float = 1.7  # less would not pay for starting again
+    pairs_rounds: float = 100.0  # of its first stage, that would fit into the last turn
+    pairs_turn_share: float = 0.12  # for the whole of an earlier turn
+    pairs_effort: float = 0.85  # the power of the links that the time grows with
+    pairs_accuracy: float = 0.03  # of their number; each halving lists the states once more
+    first_pairs: int = 16  # tried first, as a try that overflows costs most
+    least_cheating: float = 0.15  # an honest passenger may cheat once the others cannot
     counting_share: float = 0.6  # for the least fleet, which is then most of the bound
     states_per_second: int = 15_000  # of the time left, that the flow can get through
     close_share: float = 0.15  # of the stops, that may be skipped for a coarser grid

@@ -26,8 +26,11 @@ def solve_integer(
     matrix = hstack((master.matrix(columns), eye_array(len(highest), passengers)), format="csc")
     costs = np.concatenate((master.added_costs(columns), np.where(optional, penalties, 0.0)))
     most = np.concatenate((np.ones(columns.size), optional), dtype=np.float64)
-    chosen, least = solve_program(Program(costs, most, matrix, lowest, highest), budget, most_nodes)
+    cost = incumbent.plan.cost
+    cutoff = cost + incumbent.rounding_room(cost) - incumbent.fleet.total_idle_cost
+    program = Program(costs, most, matrix, lowest, highest)
+    chosen, least = solve_program(program, budget, most_nodes, cutoff)
     if chosen is not None:
         offer_columns(incumbent, columns.take(chosen[: columns.size]), phase)
-    # Plans that leave out a passenger who is not optional cost the present plan or more.
+    # Plans past the cutoff, or without a passenger who is not optional, cost no less than this one.
     return min(least + incumbent.fleet.total_idle_cost, incumbent.plan.cost)

@@ -17,6 +17,7 @@ from vrplite_batch.highs import ONE_THREAD
 from vrplite_batch.model.arrays import Flags, Floats, Longs, ints
 from vrplite_batch.solving.master.lp import Master
 from vrplite_batch.solving.master.solvers import Program, loaded
+from vrplite_batch.solving.master.tuning import MASTER
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.route.packed import Routes
 
@@ -72,7 +73,7 @@ class RestrictedMaster:
         ]
         self._extra_keys = np.append(slacks, slacks[boxed] + 2**32)
         self._origin = _flat(box.centre)
-        self._highs = None if basis is None else self._load(box, basis)
+        self._highs: Any = None if basis is None else self._load(box, basis)
 
     def update(self, columns: Routes, active: Flags) -> None:
         """The columns must begin with those that it had."""
@@ -93,10 +94,13 @@ class RestrictedMaster:
     def solve(self, box: Box) -> LpSolution | None:
         """None if time runs out."""
         master, passengers = self._master, len(self._master.penalties)
-        solved = self._run(self._box_costs(box, master.penalties))
-        if solved is None and (solved := self._linprog(box)) is None:
+        if self._highs and self._run(self._box_costs(box, master.penalties)) == "kOptimal":
+            value, solution = self._highs.getObjectiveValue(), self._highs.getSolution()
+            values, marginals = np.array(solution.col_value), np.array(solution.row_dual)
+        elif solved := self._linprog(box):
+            value, values, marginals = solved
+        else:
             return None
-        value, values, marginals = solved
         size, types = len(master.right_side), master.incumbent.fleet.types
         slack, spare, amounts = np.split(values, [size, len(self._signs)])
         capped = box.centre.prices + box.width[:-1] >= master.penalties
@@ -114,16 +118,18 @@ class RestrictedMaster:
         return LpSolution(self._whole(value), routes, amounts[used], duals, pressed > ZERO)
 
     def value_with(self, admitted: Flags, box: Box, penalties: Floats) -> float | None:
-        """What it would come to on only these of its columns, and with other penalties."""
+        """Roughly what it would come to on only these of its columns, and with other penalties. The
+        model is then good for nothing else."""
         highs = self._highs
-        assert highs is not None
         barred = ints(len(self._signs) + np.flatnonzero(~admitted[self._held]))
         basis, zeros = highs.getBasis(), np.zeros(len(barred))
         highs.changeColsBounds(len(barred), barred, zeros, zeros)
-        solved = self._run(self._box_costs(box, penalties), with_solution=False)
+        highs.setOptionValue("simplex_iteration_limit", MASTER.trial_pivots)
+        told = self._run(self._box_costs(box, penalties)) in ("kOptimal", "kIterationLimit")
+        value = self._whole(highs.getObjectiveValue()) if told else None
         highs.changeColsBounds(len(barred), barred, zeros, zeros + np.inf)
         highs.setBasis(basis)
-        return None if solved is None else self._whole(solved[0])
+        return value
 
     def basis(self) -> Basis | None:
         if self._highs is None:
@@ -183,23 +189,13 @@ class RestrictedMaster:
         highs.setBasis(start)
         return highs
 
-    def _run(
-        self, box_costs: Floats, with_solution: bool = True
-    ) -> tuple[float, Floats, Floats] | None:
-        """The value, the amounts and the duals. None if it fails."""
-        if (highs := self._highs) is None:
-            return None
+    def _run(self, box_costs: Floats) -> str:
+        """Returns HiGHS's name for how it ended."""
+        highs, seconds = self._highs, self._master.incumbent.budget.remaining
         highs.changeColsCost(len(box_costs), ints(np.arange(len(box_costs))), box_costs)
-        highs.setOptionValue(
-            "time_limit", highs.getRunTime() + self._master.incumbent.budget.remaining
-        )
+        highs.setOptionValue("time_limit", highs.getRunTime() + seconds)
         highs.run()
-        if (status := highs.getModelStatus()) != type(status).kOptimal:
-            return None
-        if not with_solution:
-            return highs.getObjectiveValue(), box_costs[:0], box_costs[:0]
-        solution = highs.getSolution()
-        return highs.getObjectiveValue(), np.array(solution.col_value), np.array(solution.row_dual)
+        return highs.getModelStatus().name
 
     def _linprog(self, box: Box) -> tuple[float, Floats, Floats] | None:
         """It cannot be warm-started, but it begins from duals of zero. Measuring costs from the

@@ -26,8 +26,11 @@ class Answer(NamedTuple):
     bound: float = -np.inf  # infinite where there is no solution
 
 
-def solve_program(program: Program, budget: Budget, most_nodes: int | None = None) -> Answer:
-    options = {"time_limit": budget.remaining, "mip_rel_gap": 0.0}
+def solve_program(
+    program: Program, budget: Budget, most_nodes: int | None = None, cutoff: float = np.inf
+) -> Answer:
+    """Solutions that cost more than `cutoff` may be overlooked, by the bound too."""
+    options = {"time_limit": budget.remaining, "mip_rel_gap": 0.0, "objective_bound": cutoff}
     options |= {} if most_nodes is None else {"mip_max_nodes": most_nodes}
     return budget.call(lambda: _solve(program, options)) or Answer()
 

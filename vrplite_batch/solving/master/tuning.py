@@ -7,7 +7,7 @@ class MasterTuning(NamedTuple):
     """Few and small LPs matter most."""
 
     # The box on the duals.
-    box_share: float = 0.1  # of the median price: its first width
+    box_share: float = 0.03  # of the median price: its first width
     grow: float = 2.5  # a factor where it binds and the LP kept its promise
     grow_all: float = 1.5  # and then on the other duals, which move with them
     shrink: float = 0.8  # after a step that lost more than it promised
@@ -25,17 +25,18 @@ class MasterTuning(NamedTuple):
     most_cuts: int = 250  # binding ones, beyond which few labels dominate
     worthwhile_gain: float = 0.03  # of the gap, from a round; else branching is better
     # Enumeration.
-    enumerable_prices: float = 1.0  # a first try is made at a gap of so many typical prices
-    enumerated_routes: int = 60_000  # pricing so many by inspection is still quick
+    enumerable_prices: float = 2.0  # a first try is made at a gap of so many typical prices
+    enumerated_routes: int = 250_000  # pricing so many by inspection is still quick
     reach_of_tenfold: float = 1.8  # routes grow with about the fourth power of the gap
     milp_columns: int = 200  # HiGHS finishes a node this small sooner than branching
-    sampled_routes: int = 1500  # of least reduced cost, searched for a better plan
+    sampled_routes: int = 700  # of least reduced cost, searched for a better plan
     sample_nodes: int = 200  # for that; its best plans come early
     sample_share: float = 1 / 15  # of the time left, since it proves nothing
     # Branching.
     plain_branching: int = 8  # passengers, up to which a few branches beat all else
     least_trials: int = 6  # of strong branching
     most_trials: int = 20  # each takes two LPs
+    trial_pivots: int = 60  # the dual simplex gains most in its first
     rounds_per_trial: int = 4  # so more are tried where nodes take many rounds
     scarcity: int = 3  # times its fixed cost: a guess at a vehicle's worth with too few
     trial_width: int = 3  # a factor on the box, which would otherwise hide the lift

@@ -16,7 +16,7 @@ from vrplite_batch.solving.bounds.relaxations.relaxation import passenger_visiti
 from vrplite_batch.solving.bounds.relaxations.sample import may_fit
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats, seat_costs
 from vrplite_batch.solving.bounds.relaxations.states import common_grid, whole_states
-from vrplite_batch.solving.bounds.relaxations.taking import flow_steps, sample_steps
+from vrplite_batch.solving.bounds.relaxations.taking import flow_steps, pairs_steps, sample_steps
 from vrplite_batch.solving.bounds.relaxations.unpaired import MOST_STOPS, unpaired
 from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
@@ -127,12 +127,12 @@ def _relaxations(incumbent: RoadIncumbent) -> list[Task]:
     unshared = rides - float(passenger_visiting_costs(problem).sum())
     roomy = unshared < PROMISES.roomy * plan.routing_cost or is_worth_counting(incumbent)
     listed = min(MOST_STOPS / first_stop(problem.passengers), 1) ** 2
-    unpaired_share = listed * (PROMISES.unpaired if roomy else PROMISES.unpaired_when_full)
+    unpaired_share = listed * (PROMISES.pairs if roomy else PROMISES.pairs_when_full)
     tasks = [
         Task(flow_steps(incumbent, by_seats), [Bound.SEATS], PROMISES.seats * rides),
         Task(
-            flow_steps(incumbent, unpaired),
-            [Bound.UNPAIRED, Bound.LEAST_FLEET],
+            pairs_steps(incumbent),
+            [Bound.UNPAIRED, Bound.PAIRS, Bound.LEAST_FLEET],
             unpaired_share * plan.cost,
         ),
         Task(sample_steps(incumbent, PROMISES.sample), [Bound.SAMPLE], PROMISES.sample * plan.cost),

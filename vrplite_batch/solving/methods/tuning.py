@@ -30,8 +30,9 @@ class Promises(NamedTuple):
 
     goals: float = 0.95  # close, for buses
     timeless: float = 0.9  # where the loads decide
-    unpaired: float = 0.85  # where pairs matter little
-    unpaired_when_full: float = 0.5  # and where they do
+    unpaired: float = 0.85  # for hauls
+    pairs: float = 0.9  # from unpaired stops on, where pairs matter little
+    pairs_when_full: float = 0.7  # and where they do
     roomy: float = 0.25  # they matter little if the seats' own rides are less of the plan than this
     sample: float = 0.85  # of what the plan spends on the sample
     seats: float = 1.5  # of the seats' own rides

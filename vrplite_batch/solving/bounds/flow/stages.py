@@ -11,7 +11,13 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.bounds.flow.arcs import sample_paths
 from vrplite_batch.solving.bounds.flow.dual import FlowDual
 from vrplite_batch.solving.bounds.flow.grid import Grid
-from vrplite_batch.solving.bounds.flow.network import MOST_CELLS, Network, cell_counts, grid_size
+from vrplite_batch.solving.bounds.flow.network import (
+    MOST_CELLS,
+    Network,
+    Nodes,
+    cell_counts,
+    grid_size,
+)
 from vrplite_batch.solving.bounds.flow.ng_memory import NgMemory
 from vrplite_batch.solving.bounds.flow.thinning import NearLinks
 from vrplite_batch.solving.bounds.tuning import FLOW
@@ -55,7 +61,7 @@ class Stages:
         """`grids` gives the longest usable one up to so many ticks. `report` takes each true bound
         with its prices, and says whether that is enough."""
         self._base, self._grids, self._budget, self._report = network, grids, budget, report
-        self._prices, self._least_fleet_dual = np.minimum(prices, network.ceilings), 0.0
+        self.prices, self._least_fleet_dual = np.minimum(prices, network.ceilings), 0.0
         self._typical = max(float(prices[: -network.types].mean()), 1e-9)
         self._near, self._memory = NearLinks(network), NgMemory(network.stop_count)
         self._grid, self._pace = grids(NO_LIMIT), Pace()
@@ -63,10 +69,14 @@ class Stages:
         self._cells = self._stage_seconds = self._whole_seconds = 0.0
         self._seconds, self._enough = budget.remaining, False
         self._estimate, self._paused = -np.inf, 0.0
+        self.round_seconds = np.inf  # on average, in the first stage
 
     def steps(self) -> Steps:
         """After the first stage, takes whichever kind promises more for its cells."""
-        yield from self._stage(FLOW.most_rounds, FLOW.first_stage_share * self._budget.remaining)
+        began, seconds = self._clock, FLOW.first_stage_share * self._budget.remaining
+        for rounds, _ in enumerate(self._stage(FLOW.most_rounds, seconds), 1):
+            self.round_seconds = (self._clock - began) / rounds + 1e-4
+            yield None
         gains = {self._remember_more: np.inf, self._refine: np.inf}
         while self._dual is not None and not self._over:
             grow = max(gains, key=lambda grow: gains[grow])
@@ -86,6 +96,16 @@ class Stages:
             FLOW.spare_time * FLOW.last_accuracy,
         )
 
+    def paths(self) -> list[Nodes]:
+        """Some of those that the flow takes at the last prices."""
+        if self._dual is None:
+            return []
+        lattice, nodes = self._dual.lattice, self._dual.network.nodes
+        # A seat's path is drawn no more often for there being many seats to a vehicle.
+        out = min(lattice.flows[: lattice.types].sum(), len(self._base.needed))
+        count = min(50 + int(FLOW.paths_per_vehicle * out), MOST_PATHS)
+        return [nodes[path] for path in sample_paths(lattice, count, np.random.default_rng(0))]
+
     @property
     def _clock(self) -> float:
         """It stops between the steps."""
@@ -103,16 +123,10 @@ class Stages:
         )
 
     def _remember_more(self, affordable: float) -> bool:
-        assert self._dual is not None
         if (growth := min(affordable, MOST_CELLS / self._cells, FLOW.memory_growth)) < 1.1:
             return False
-        lattice, nodes = self._dual.lattice, self._dual.network.nodes
-        # A seat's path is drawn no more often for there being many seats to a vehicle.
-        out = min(lattice.flows[: lattice.types].sum(), len(self._base.needed))
-        count = min(50 + int(FLOW.paths_per_vehicle * out), MOST_PATHS)
-        paths = [nodes[path] for path in sample_paths(lattice, count, np.random.default_rng(0))]
         cells = np.bincount(self._base.nodes["stop"], cell_counts(self._base, self._grid))
-        return self._memory.grow(paths, cells.astype(np.float64), growth)
+        return self._memory.grow(self.paths(), cells.astype(np.float64), growth)
 
     def _refine(self, affordable: float) -> bool:
         """A finer grid costs less time than cells, since links are followed for many at once."""
@@ -129,7 +143,7 @@ class Stages:
         if self._over or self._cells > 1.5 * MOST_CELLS:
             return
         grid = Grid(network, self._grid, self._near)
-        self._dual = FlowDual(grid, self._budget, self._prices, self._least_fleet_dual)
+        self._dual = FlowDual(grid, self._budget, self.prices, self._least_fleet_dual)
         done = yield from self._settle(rounds, FLOW.smoothing, FLOW.accuracy, began + seconds)
         self._pace.radius = min(
             self._pace.radius, FLOW.radius
@@ -164,7 +178,7 @@ class Stages:
             )
             seconds = FLOW.moving_share * (budget.elapsed - began)
             dual.move(pace.smoothing * self._typical, pace.radius * self._typical, seconds)
-            self._prices, self._least_fleet_dual, self._estimate = (
+            self.prices, self._least_fleet_dual, self._estimate = (
                 dual.prices,
                 dual.least_fleet_dual,
                 dual.estimate,

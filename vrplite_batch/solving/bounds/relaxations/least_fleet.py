@@ -39,7 +39,9 @@ def with_least_fleet(
     )
     nodes["charge"][: relaxation.network.types] -= fixed
     network = replace(relaxation.network, nodes=nodes, least_vehicles=vehicles)
-    share = 1 - fixed * len(incumbent.plan.used) / incumbent.plan.routing_cost
+    driving = incumbent.plan.routing_cost - fixed * len(incumbent.plan.used)
+    has_fixed_costs = relaxation.prices.sum() > incumbent.plan.routing_cost / 2  # unlike warm ones
+    share = driving / incumbent.plan.routing_cost if has_fixed_costs else 1.0
     return replace(
         relaxation, network=network, prices=share * relaxation.prices, settled=fixed * vehicles
     )

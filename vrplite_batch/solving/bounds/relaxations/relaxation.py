@@ -34,6 +34,7 @@ class FlowRelaxation:
     paths_of: Callable[[Sequence[Route]], Iterable[Paths]]  # for each of a plan's routes
     settled: float = 0.0  # what every plan pays besides
     counts_vehicles: bool = False  # whether its least fleet is worth a bound of its own
+    stops: Ints | None = None  # of each row, where a passenger's two may have one each
     goals: Ints | None = None  # of each passenger, where the last rows are shared by goal
 
     def passenger_prices(self, prices: Floats) -> Floats:

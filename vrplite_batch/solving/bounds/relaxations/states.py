@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.sparse import csr_array
 
-from vrplite_batch.model.arrays import Floats, ints
+from vrplite_batch.model.arrays import Floats, Ints, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.rules import Bound
-from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.model.stops import DELIVERY, PICKUP, agent_of, is_first
 from vrplite_batch.solving.bounds.flow.layers import with_breaks
 from vrplite_batch.solving.bounds.flow.network import (
     MOST_CELLS,
@@ -35,18 +35,25 @@ def whole_states(
 
 
 def of_states(
-    problem: Problem, listed: Problem, graph: StateGraph, grid: int, cost: float
+    problem: Problem,
+    listed: Problem,
+    graph: StateGraph,
+    grid: int,
+    cost: float,
+    kinds: Ints | None = None,
 ) -> FlowRelaxation:
-    """The graph is that of `listed`, and `cost` that of a plan for these passengers."""
+    """The graph is that of `listed`, and `cost` that of a plan for these passengers. `kinds` are
+    what the stops really are, where some that have a partner are listed as hauls."""
     states, size, count = graph.states, len(graph.states), problem.passengers
     stops = ints(states["stop"])
+    real = (problem.stops["kind"] if kinds is None else kinds)[stops]
     visits = Visits(
         stops,
         stops,
         ints(states["earliest"] - problem.stops["service"][stops]),
         ints(np.where(is_first(stops), agent_of(stops), NO_ROW)),
-        np.arange(size) < count,
-        states["aboard"] == 0,
+        (np.arange(size) < count) & (real != DELIVERY),
+        (states["aboard"] == 0) & (real != PICKUP),
         csr_array((graph.out["ticks"], graph.out["state"], graph.first_out), (size, size)),
     )
     network = network_of(problem, visits, problem.first_stops["charge"].copy())

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,16 +19,24 @@ from vrplite_batch.solving.bounds.relaxations.least_fleet import (
     is_worth_counting,
     with_least_fleet,
 )
+from vrplite_batch.solving.bounds.relaxations.pairs import Pairs
 from vrplite_batch.solving.bounds.relaxations.relaxation import FlowRelaxation
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.self_check import passes_check
+from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
 from vrplite_batch.solving.bounds.tuning import RELAX
-from vrplite_batch.solving.pricing.pickup_delivery.exploring import MOST_STATES
+from vrplite_batch.solving.pricing.pickup_delivery.exploring import LINKS_PER_STATE, MOST_STATES
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import Plan
 from vrplite_batch.solving.steps import Steps, for_a_share
 
+if TYPE_CHECKING:
+    from vrplite_batch.solving.bounds.flow.stages import Stages
+
+FEW_LINKS = 10_000  # cost next to nothing
+
 Builder = Callable[[Problem, Plan], FlowRelaxation | None]
+Watcher = Callable[[FlowRelaxation, "Stages"], None]
 
 
 def sample_steps(incumbent: RoadIncumbent, reach: float) -> Steps:
@@ -40,7 +49,27 @@ def sample_steps(incumbent: RoadIncumbent, reach: float) -> Steps:
     yield from flow_steps(incumbent, lambda *_: sample.relaxation())
 
 
-def flow_steps(incumbent: RoadIncumbent, build: Builder, least_vehicles: int = 0) -> Steps:
+def pairs_steps(incumbent: RoadIncumbent) -> Steps:
+    """Unpaired stops, and then more exact pairs at each turn. Short turns find their prices, until
+    one has as many as the time allows."""
+    budget, pairs = incumbent.budget, Pairs(incumbent.basic, incumbent.budget)
+    yield from flow_steps(incumbent, unpaired, 0, pairs.watch)
+    links = 0
+    while pairs.links > links:
+        links, seconds = pairs.links, budget.remaining / RELAX.pairs_rounds
+        affordable = (seconds / pairs.round_seconds) ** (1 / RELAX.pairs_effort)
+        is_last = affordable < 3 * RELAX.pairs_growth
+        growth = affordable if is_last else RELAX.pairs_growth
+        most = min(growth * max(links, FEW_LINKS), MOST_STATES * LINKS_PER_STATE)
+        if most >= RELAX.least_pairs_growth * links:
+            steps = flow_steps(incumbent, partial(pairs.relaxation, most), 0, pairs.watch)
+            short = not is_last and most < MOST_STATES * LINKS_PER_STATE
+            yield from for_a_share(budget, RELAX.pairs_turn_share if short else 1.0, steps)
+
+
+def flow_steps(
+    incumbent: RoadIncumbent, build: Builder, least_vehicles: int = 0, watch: Watcher | None = None
+) -> Steps:
     if incumbent.finished:
         return
     relaxation = build(_within_a_day(incumbent), incumbent.plan)
@@ -74,7 +103,7 @@ def flow_steps(incumbent: RoadIncumbent, build: Builder, least_vehicles: int = 0
         incumbent.record(relaxation.name.value)
         return incumbent.close_enough or not incumbent.trusts(relaxation.name)
 
-    yield from _rise(incumbent, relaxation, report)
+    yield from _rise(incumbent, relaxation, report, watch)
 
 
 def _count_vehicles(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> Steps:
@@ -94,7 +123,10 @@ def _count_vehicles(incumbent: RoadIncumbent, relaxation: FlowRelaxation) -> Ste
 
 
 def _rise(
-    incumbent: RoadIncumbent, relaxation: FlowRelaxation, report: Callable[[float, Floats], bool]
+    incumbent: RoadIncumbent,
+    relaxation: FlowRelaxation,
+    report: Callable[[float, Floats], bool],
+    watch: Watcher | None = None,
 ) -> Steps:
     from vrplite_batch.solving.bounds.flow.stages import Stages  # most cases never come here
 
@@ -107,7 +139,10 @@ def _rise(
 
     if not incumbent.finished:
         prices = np.append(relaxation.prices, np.zeros(relaxation.network.types))
-        yield from Stages(relaxation.network, grids, prices, incumbent.budget, report).steps()
+        stages = Stages(relaxation.network, grids, prices, incumbent.budget, report)
+        if watch:
+            watch(relaxation, stages)
+        yield from stages.steps()
 
 
 def _within_a_day(incumbent: RoadIncumbent) -> Problem:

@@ -5,10 +5,11 @@ This is the paper's splitting of variables. The pairs still rule out links, and 
 
 import itertools
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from vrplite_batch.model.arrays import FlagTable, Ints, ints
+from vrplite_batch.model.arrays import FlagTable, Floats, Ints, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import ABSENT, BACK_HAUL, DELIVERY, PICKUP, agent_of, partner_of
@@ -29,29 +30,44 @@ from vrplite_batch.solving.route.plan import Plan
 MOST_STOPS = 3000  # the tables grow with the square
 
 
-def unpaired(problem: Problem, plan: Plan) -> FlowRelaxation:
+class Visited(NamedTuple):
+    """The stops that are not skipped."""
+
+    stops: Ints
+    kinds: Ints  # of all stops; one whose partner is skipped is like a haul
+    grid: int
+    follows: FlagTable
+    beyond: Floats  # what each passenger's skipped stops cost at least
+    price: float  # a first guess for each stop
+
+
+def visited_stops(problem: Problem, plan: Plan) -> Visited:
     every = np.flatnonzero(problem.passenger_stops["kind"] != ABSENT)
     some = np.sort(np.random.default_rng(0).permutation(every)[: most_visits(problem, MOST_STOPS)])
     own = problem.stops[some]
-    ticks = problem.tick_table(own, own)
+    ticks = problem.tick_table(own, own) + own["service"][:, None]
     wanted = usual_leg(problem, plan) / RELAX.steps_per_leg
-    grid, kept = spaced_out(own["opens"], own["closes"], ticks + own["service"][:, None], wanted)
+    grid, kept = spaced_out(own["opens"], own["closes"], ticks, wanted)
     stops, kinds = ints(some[kept]), problem.stops["kind"].copy()
-    kinds[stops[~np.isin(partner_of(stops), stops)]] = BACK_HAUL  # now alone, like a haul
-    rows = ints(np.arange(len(stops)))
-    own = own[kept]
+    kinds[stops[~np.isin(partner_of(stops), stops)]] = BACK_HAUL
+    skipped = np.setdiff1d(every, stops)
+    saved = np.minimum(visiting_costs(problem), stop_penalties(problem))[skipped]
+    beyond = np.bincount(agent_of(skipped), saved, problem.passengers).astype(np.float64)
+    price = RELAX.unpaired_share * plan.routing_cost / len(every)
+    return Visited(stops, kinds, grid, _may_follow(problem, stops, kinds), beyond, price)
+
+
+def unpaired(problem: Problem, plan: Plan) -> FlowRelaxation:
+    stops, kinds, grid, follows, beyond, price = visited_stops(problem, plan)
+    rows, own = ints(np.arange(len(stops))), problem.stops[stops]
     own["kind"] = kinds[stops]
     swaps, row_of = out_of_order(own), {stop: row for row, stop in enumerate(stops.tolist())}
-    follows = _may_follow(problem, stops, kinds) & ~swaps
-    legs = links_where(follows, ticks[np.ix_(kept, kept)], rows, rows, len(rows))
+    legs = links_where(follows & ~swaps, problem.tick_table(own, own), rows, rows, len(rows))
     ends = kinds[stops] != DELIVERY, kinds[stops] != PICKUP
     visits = Visits(stops, stops, ints(own["opens"]), rows, *ends, legs)
-    penalties, skipped = stop_penalties(problem), np.setdiff1d(every, stops)
-    saved = np.minimum(visiting_costs(problem), penalties)[skipped]
-    beyond = np.bincount(agent_of(skipped), saved, problem.passengers).astype(np.float64)
-    prices = np.full(len(stops), RELAX.unpaired_share * plan.routing_cost / len(every))
-    network = network_of(problem, visits, penalties[stops])
+    network = network_of(problem, visits, stop_penalties(problem)[stops])
     paths_of = partial(map, partial(visiting, stops, row_of, swaps))
+    prices = np.full(len(stops), price)
     return FlowRelaxation(
         Bound.UNPAIRED,
         network,
@@ -61,6 +77,7 @@ def unpaired(problem: Problem, plan: Plan) -> FlowRelaxation:
         beyond,
         paths_of,
         counts_vehicles=True,
+        stops=stops,
     )
 
 
