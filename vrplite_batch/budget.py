@@ -117,8 +117,8 @@ class Budget:
             self.cores.take(1)
 
     @property
-    def spare_cores(self) -> int:
-        """That the tasks of `map` have just now."""
+    def lanes(self) -> int:
+        """The most tasks of `map` that can run at once, for the time being."""
         return self.threads
 
     def core(self) -> AbstractContextManager[Flags]:
@@ -214,8 +214,8 @@ class SpareBudget(Budget):
         return min(expected, super().remaining)
 
     @property
-    def spare_cores(self) -> int:
-        return self._foreground.cores.spare
+    def lanes(self) -> int:
+        return max(self.threads - (self._foreground.cores.spare < self.threads), 1)
 
     def core(self) -> AbstractContextManager[Flags]:
         return self._foreground.cores.borrow()

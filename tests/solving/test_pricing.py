@@ -3,11 +3,13 @@ import pytest
 from support.brute_force import Judge
 from support.cases import incumbent_of, random_case
 
+from vrplite_batch.kernels.shortcuts import SHORTCUTS
+from vrplite_batch.solving.master.cuts import no_cuts, route_credits
 from vrplite_batch.solving.master.lp import plain_master
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer
-from vrplite_batch.solving.route.packed import costed
+from vrplite_batch.solving.route.packed import costed, pack
 
 
 class Priced:
@@ -67,3 +69,10 @@ def test_listing_gives_every_set_of_passengers_within_the_gap(tmp_path, seed, ru
     }
     assert reach == gap
     assert listed == wanted
+
+
+@pytest.mark.skipif(not SHORTCUTS, reason="Numba's own indexing is in use")
+def test_a_computed_negative_index_in_the_solver_is_caught():
+    routes = pack([0], [(-2,)])
+    with pytest.raises(IndexError):
+        route_credits(routes, np.ones(3), no_cuts(3).cut_duals(np.empty(0)))

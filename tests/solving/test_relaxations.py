@@ -24,7 +24,7 @@ from vrplite_batch.solving.bounds.relaxations.goals import by_goals
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.bounds.relaxations.states import whole_states
-from vrplite_batch.solving.bounds.relaxations.taking import sample_steps
+from vrplite_batch.solving.bounds.relaxations.taking import pairs_steps, sample_steps
 from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
 from vrplite_batch.solving.bounds.tuning import FLOW
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
@@ -69,6 +69,7 @@ RELAXATIONS = {
     "states": all_states,
     "sample": some_states,
     "sample_by_the_clock": lambda each: in_time(each.budget, sample_steps(each, 1.0)),
+    "pairs": lambda each: in_time(each.budget, pairs_steps(each)),
     "at once": bound_at_once,
 }
 

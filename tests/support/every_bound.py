@@ -15,6 +15,7 @@ from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import least_vehicles
 from vrplite_batch.solving.bounds.relaxations.goals import MOST_GOALS, Goals, by_goals
+from vrplite_batch.solving.bounds.relaxations.pairs import Pairs
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
 from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.bounds.relaxations.states import whole_states
@@ -44,6 +45,18 @@ def bound_without_times(incumbent):
 
 def _unpaired(incumbent):
     bound_by_flow(incumbent, unpaired, least_vehicles(incumbent) * incumbent.problem.only_hauls)
+
+
+def _pairs(incumbent):
+    """A few more exact passengers at each turn, whatever the time."""
+    budget, pairs = incumbent.budget, Pairs(incumbent.basic, incumbent.budget)
+    build = unpaired
+    for share in (1 / 4, 1 / 3, 1):
+        links = pairs.links
+        in_time(budget, for_a_share(budget, share, flow_steps(incumbent, build, 0, pairs.watch)))
+        if pairs.links == links:
+            return
+        build = partial(pairs.relaxation, 2 * pairs.links + 20 * incumbent.problem.passengers)
 
 
 def _goals(incumbent):
@@ -91,6 +104,7 @@ RELAXATIONS = {
     "subsets": _subsets,
     "timeless": _timeless,
     "unpaired": _unpaired,
+    "pairs": _pairs,
     "goals": _goals,
     "seats": partial(bound_by_flow, build=by_seats),
     "sample": _sample,

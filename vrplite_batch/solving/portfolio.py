@@ -9,6 +9,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Callable, Collection
 from dataclasses import dataclass, field
+from functools import partial
 from typing import NamedTuple, Protocol
 
 from vrplite_batch.solving.incumbent import Incumbent
@@ -17,9 +18,10 @@ from vrplite_batch.solving.steps import Steps
 
 class PortfolioTuning(NamedTuple):
     plan_worth: float = 3.0  # beside the same gain in the bound, since plans are what is driven
-    doubt: float = 0.25  # the share of its promise that a bound has lost once all its time is gone
+    doubt: float = 0.12  # the share of its promise that a bound has lost once all its time is gone
     least_hope: float = 0.1  # of what a bound still lacks, so that one on a plateau gets turns
     slice_share: float = 0.02  # of the time so far; changing methods costs their caches
+    head_start: float = 2.0  # seconds before the floors count, in which small cases are proven
     least_slice: float = 0.02  # seconds
 
 
@@ -91,13 +93,12 @@ class Portfolio:
         """Until the run is finished, or no method has anything left to try."""
         incumbent, search, budget = self._incumbent, self._search, self._incumbent.budget
         while not incumbent.finished:
-            self.tasks = [task for task in self.tasks if all(map(incumbent.trusts, task.sources))]
-            if search.converged and not any(self._hope(task) > 0 for task in self.tasks):
+            if search.converged and not self._hopeful_bounds():
                 return
             seconds = max(PORTFOLIO.slice_share * self._elapsed, PORTFOLIO.least_slice)
             spare = min(search.spare_seconds(), budget.remaining)
             if task := self._choose(spare):
-                search.beside(lambda: self._advance(task, seconds, spare), seconds)  # noqa: B023
+                search.beside(partial(self._advance, task, seconds, spare), seconds)
             else:
                 search.alone(seconds)
 
@@ -110,49 +111,62 @@ class Portfolio:
         if spare <= 0 or self._search.is_short_of_time:
             return None
         for task in self.tasks:
-            if task.record.seconds < task.floor * self._elapsed:
+            if task.record.seconds < task.floor * (self._elapsed - PORTFOLIO.head_start):
                 return task
-        gains = {task: self._gain(task, spare) for task in self.tasks}
-        best = max(gains, key=lambda task: (gains[task], -task.record.seconds), default=None)
-        rival = PORTFOLIO.plan_worth * self._search.expected_gain(spare)
-        return best if best and gains[best] > min(rival, self._open_gap) * (1 - 1e-9) else None
+        # Gains count up to the gap, and in a tie the bound has the time, since it may end the run.
+        most, worth = (
+            self._incumbent.upper_bound - self._incumbent.lower_bound,
+            PORTFOLIO.plan_worth,
+        )
+        gains: dict[Task | None, float] = {}
+        if bounds := self._hopeful_bounds():
+            # Only the highest bound counts in the end.
+            best = max(bounds, key=lambda task: (self._prospect(task, spare), -task.record.seconds))
+            gains[best] = min(self._bound_gain(best, spare), most)
+        gains[None] = min(worth * self._search.expected_gain(spare), most)
+        for task in self.tasks:
+            if not task.sources:
+                gains[task] = min(worth * task.record.expected_rise(spare), most)
+        return max(gains, key=gains.__getitem__)
 
-    @property
-    def _open_gap(self) -> float:
-        return self._incumbent.upper_bound - self._incumbent.lower_bound
-
-    def _hope(self, task: Task) -> float:
-        """The most that it may still add to the lower bound."""
-        lower, leads = self._incumbent.lower_bound, self._leads(task)
-        return bool(task.sources) and (self._open_gap if leads else task.promise - lower)
+    def _hopeful_bounds(self) -> list[Task]:
+        lower = self._incumbent.lower_bound
+        return [
+            task
+            for task in self.tasks
+            if task.sources and (task.promise > lower or self._leads(task))
+        ]
 
     def _leads(self, task: Task) -> bool:
         return task.record.value >= self._incumbent.lower_bound > 0
 
-    def _gain(self, task: Task, spare: float) -> float:
-        record, lower = task.record, self._incumbent.lower_bound
-        if not task.sources:
-            return min(PORTFOLIO.plan_worth * record.expected_rise(spare), self._open_gap / 2)
-        prospect = record.value + record.expected_rise(spare)
-        if not self._leads(task):
-            used = record.seconds / (record.seconds + spare)
-            promise = min(task.promise, self._incumbent.upper_bound)
-            prospect = min(max(prospect, promise * (1 - PORTFOLIO.doubt * used)), promise)
-        least = PORTFOLIO.least_hope * min(self._hope(task), self._open_gap)
-        return min(max(prospect - lower, least * spare / (record.seconds + spare)), self._open_gap)
+    def _prospect(self, task: Task, spare: float) -> float:
+        """The bound that it may reach with the time that is left."""
+        record, promise = task.record, min(task.promise, self._incumbent.upper_bound)
+        doubted = promise * (1 - PORTFOLIO.doubt * record.seconds / (record.seconds + spare))
+        return max(doubted, record.value, min(record.value + record.expected_rise(spare), promise))
+
+    def _bound_gain(self, task: Task, spare: float) -> float:
+        incumbent, record = self._incumbent, task.record
+        lacking = (
+            min(max(task.promise, record.value), incumbent.upper_bound) - incumbent.lower_bound
+        )
+        least = PORTFOLIO.least_hope * lacking * spare / (record.seconds + spare)
+        if self._leads(task):
+            return max(record.expected_rise(spare), least)
+        return max(self._prospect(task, spare) - incumbent.lower_bound, least)
 
     def _advance(self, task: Task, seconds: float, spare: float) -> None:
         incumbent, budget = self._incumbent, self._incumbent.budget
-        began, upper, promise = budget.elapsed, incumbent.upper_bound, None
+        began, figure = budget.elapsed, None
         with budget.at_most(spare):
-            try:
-                while promise is None and budget.elapsed < began + seconds:
-                    promise = next(task.steps)
-                    if incumbent.finished:
-                        break
-            except StopIteration:
+            for figure in task.steps:
+                if figure is not None or incumbent.finished or budget.elapsed > began + seconds:
+                    break
+            else:
                 self.tasks.remove(task)
-        task.promise = task.promise if promise is None else promise
-        claims = [incumbent.claims.get(source, 0.0) for source in task.sources]
-        saved = task.record.value + upper - incumbent.upper_bound
-        task.record.add(budget.elapsed - began, max(claims, default=saved))
+        value = task.record.value + (figure or 0.0)
+        if task.sources:
+            value = max(incumbent.claims.get(source, 0.0) for source in task.sources)
+            task.promise = task.promise if figure is None else figure
+        task.record.add(budget.elapsed - began, value)

@@ -12,7 +12,8 @@ from vrplite_batch.budget import Budget
 Argument = TypeVar("Argument")
 
 Steps = Iterator[float | None]
-"""A step may yield a new estimate of the bound that the work will reach."""
+"""A step may yield a figure: a new estimate of the bound that the work will reach, or where it
+makes plans, what it has just saved."""
 
 
 def for_seconds(budget: Budget, seconds: float, steps: Steps) -> Steps:

@@ -27,6 +27,8 @@ from vrplite_batch.solving.pricing.ng.pricer import (
     HaulPricer,
     fullness,
 )
+from vrplite_batch.solving.pricing.ng.pricing_graph import time_matters
+from vrplite_batch.solving.pricing.tuning import NG
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes, join
 from vrplite_batch.solving.route.plan import fixed_costs
@@ -44,6 +46,7 @@ class HaulAscent:
         everyone, free = np.ones(len(prices), dtype=np.bool_), incumbent.fleet.count.copy()
         self.ascent = Ascent(pricer, graph, columns, prices, everyone, free, proximal=True)
         self.ascent.least_vehicles = least_vehicles(incumbent)
+        self._links = graph.size
         self._routes = max(len(incumbent.plan.used), 1)
         self._route_cost = max(incumbent.plan.routing_cost / self._routes, 1e-6)
         self.amounts = np.zeros(self.ascent.columns.size)  # how much of each column is in use
@@ -55,6 +58,11 @@ class HaulAscent:
         """Tells early whether exact rounds are within reach. Ends as soon as they are quick enough
         for a tree, if one is to follow."""
         budget = self._incumbent.budget
+        if self._links > NG.few_links and time_matters(self._incumbent.relaxed):
+            yield from for_a_share(budget, HAUL_ASCENT.probe_share, self._settle(ROUGH))
+            if not self._is_affordable():
+                self._pricer.free_memory()
+                yield HAUL_ASCENT.last_retreat * self._incumbent.plan.cost
         yield from for_a_share(budget, HAUL_ASCENT.rough_share, self._settle(ROUGH))
         while self.exact_seconds == math.inf and not self._incumbent.finished:
             with budget.share(HAUL_ASCENT.first_exact_share):
@@ -67,6 +75,11 @@ class HaulAscent:
         yield from self._secure(HAUL_ASCENT.first_margin)
         if not (for_tree and self.exact_seconds <= HAUL_ASCENT.quick_round_seconds):
             yield from self._finish()
+
+    def _is_affordable(self) -> bool:
+        with self._incumbent.budget.share(HAUL_ASCENT.exact_probe_share):
+            subproblem = self.ascent.master.subproblem(self.ascent.graph, self._safe_duals(1.0))
+            return self._pricer.is_affordable(subproblem)
 
     def _finish(self) -> Steps:
         """Tightens the ng-relaxation and ascends on, keeping time to confirm the result."""

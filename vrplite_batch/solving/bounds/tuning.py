@@ -46,7 +46,9 @@ class HaulAscentTuning(NamedTuple):
     least_columns: int = 3000  # so few cost next to nothing
     quick_round_seconds: float = 0.3  # exact pricing this quick is enough for a tree
     last_retreat: float = 0.5  # below it the prices prove less than any other bound
-    rough_share: float = 0.2  # this and the rest are of the time left; a first bound comes early
+    probe_share: float = 0.08  # this and the rest are of the time left; a probe may be wasted
+    exact_probe_share: float = 0.07  # for its one exact round on near links
+    rough_share: float = 0.2  # before a first bound, so that one comes early
     first_exact_share: float = 0.25  # for a try at that bound; a weaker one needs the rest
     heuristic_share: float = 0.5  # of the later ascent; exact rounds need the rest
     narrow_share: float = 0.25  # of that, to see which cycles are in use
@@ -97,7 +99,7 @@ class RelaxationTuning(NamedTuple):
 
     pairs_growth: float = 6.0  # of the links from one set of exact pairs to the next
     least_pairs_growth: float = 1.7  # less would not pay for starting again
-    pairs_rounds: float = 100.0  # of its first stage, that would fit into the last turn
+    pairs_rounds: float = 60.0  # of its first stage, that would fit into the last turn
     pairs_turn_share: float = 0.12  # for the whole of an earlier turn
     pairs_effort: float = 0.85  # the power of the links that the time grows with
     pairs_accuracy: float = 0.03  # of their number; each halving lists the states once more

@@ -18,6 +18,7 @@ from vrplite_batch.solving.bounds.relaxations.seats import by_seats, seat_costs
 from vrplite_batch.solving.bounds.relaxations.states import common_grid, whole_states
 from vrplite_batch.solving.bounds.relaxations.taking import flow_steps, pairs_steps, sample_steps
 from vrplite_batch.solving.bounds.relaxations.unpaired import MOST_STOPS, unpaired
+from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import can_be_simplified, loads_decide, timeless_steps
@@ -40,6 +41,7 @@ class Auto:
         self._search = BackgroundSearch(incumbent, improver.well_built)
         self._portfolio = Portfolio(incumbent, self._search)
         self._bounder: Bounder | None = None
+        self._small = incumbent.problem.passengers <= AUTO.most_lp_passengers
 
     def solve(self) -> Bounder | None:
         incumbent, tasks = self._incumbent, self._portfolio.tasks
@@ -55,7 +57,8 @@ class Auto:
         tasks.append(
             Task(successors, [Bound.SUCCESSORS], PROMISES.successors * incumbent.lower_bound)
         )
-        tasks.append(Task(self._recombinations(), floor=AUTO.recombining_floor))
+        if self._small:
+            tasks.append(Task(self._recombinations(), floor=AUTO.recombining_floor))
         with self._search:
             self._portfolio.run()
         if self._bounder is None and incumbent.settings.path_log:
@@ -71,37 +74,45 @@ class Auto:
         incumbent = self._incumbent
         if not (bounder := self._price_on(_graph_if_affordable(incumbent))):
             return
-        small = incumbent.problem.passengers <= AUTO.most_lp_passengers
-        if not (bounder.counts_first and small):
+        if not (bounder.counts_first and self._small):
             if isinstance(graph := bounder.graph, StateGraph) and _is_heavy(graph, incumbent):
                 yield from flow_steps(incumbent, partial(whole_states, graph, incumbent.relaxed))
                 bounder.start_from(incumbent.prices)
-            yield from bounder.ascend(for_tree=small)
+            yield from bounder.ascend(for_tree=self._small)
         if bounder.for_diving is not None:
-            self._portfolio.tasks.append(Task(self._dives(bounder), floor=AUTO.diving_floor))
-        if small:
+            self._portfolio.tasks.append(
+                Task(self._dives(bounder.for_diving), floor=AUTO.diving_floor)
+            )
+        if self._small:
             yield from bounder.tree().steps()
 
-    def _dives(self, bounder: Bounder) -> Steps:
-        incumbent, fruitless = self._incumbent, 0
-        assert bounder.for_diving is not None
+    def _dives(self, ascent: Ascent) -> Steps:
+        fruitless = 0
         while fruitless < AUTO.fruitless_dives:
-            if plan := self._improver.dive(bounder.for_diving):
+            before = self._cost_but_for_the_search
+            if plan := self._improver.dive(ascent):
                 self._search.restart_from(plan)
-            fruitless = 0 if plan is incumbent.plan else fruitless + 1
-            yield None
+            fruitless = 0 if plan else fruitless + 1
+            yield before - self._cost_but_for_the_search
 
     def _recombinations(self) -> Steps:
         """Set partitioning on the routes that the search and the tree have seen."""
         budget = self._incumbent.budget
         while True:
+            before = self._cost_but_for_the_search
             with budget.at_most(AUTO.recombining_share * budget.elapsed):
                 self._improver.recombine()
-            yield 0.0
+            yield before - self._cost_but_for_the_search
+
+    @property
+    def _cost_but_for_the_search(self) -> float:
+        return self._incumbent.plan.cost + self._search.saved
 
 
 def _graph_if_affordable(incumbent: RoadIncumbent) -> Graph | None:
     problem, budget = incumbent.relaxed, incumbent.budget
+    if not incumbent.trusts(Bound.DP):
+        return None
     if suits_haul_dp(problem):
         return exact_graph(problem, budget)
     with budget.share(AUTO.bus_graph_share if _are_buses(incumbent) else AUTO.graph_share):

@@ -4,6 +4,7 @@ It has an incumbent of its own. Only the foreground thread touches the run's, an
 plans over whenever it polls.
 """
 
+import sys
 import threading
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
@@ -28,17 +29,20 @@ class BackgroundSearch:
         self._improver = Improver(self._own, well_built, recombines=False)
         self._gains = Record()  # from run to run
         self._fruitless = 0
+        self.saved = 0.0  # by its plans, as the run's incumbent has taken them over
         self._seconds, self._began = incumbent.budget.remaining, incumbent.budget.elapsed
-        whole = self._seconds * incumbent.budget.threads
-        each = whole / incumbent.problem.passengers
-        floor = np.interp(each, BACKGROUND.scarce_and_ample, BACKGROUND.first_run_floors)
-        self._allowance = float(1 - floor) * whole  # the tasks', in seconds on one core
+        each = self._seconds * incumbent.budget.threads / incumbent.problem.passengers
+        self._floor = float(
+            np.interp(each, BACKGROUND.scarce_and_ample, BACKGROUND.first_run_floors)
+        )
         self._run_over = threading.Event()  # wakes the foreground
         self._thread = ThreadPoolExecutor(1, thread_name_prefix="vrplite-search")
 
     def __enter__(self) -> Self:
         budget = self._incumbent.budget
         self._on_poll, budget.on_poll = budget.on_poll, self._exchange
+        self._switch_seconds = sys.getswitchinterval()
+        sys.setswitchinterval(min(BACKGROUND.switch_seconds, self._switch_seconds))
         self._running = self._thread.submit(self._run)
         return self
 
@@ -47,6 +51,7 @@ class BackgroundSearch:
         with self._incumbent.budget.resting():
             self._thread.shutdown()
         self._budget.close()
+        sys.setswitchinterval(self._switch_seconds)
         try:
             self._exchange()
         finally:
@@ -69,7 +74,9 @@ class BackgroundSearch:
     def spare_seconds(self) -> float:
         """All of them once the search has had the time for a whole run."""
         budget, used = self._incumbent.budget, self._budget.foreground_seconds
-        allowed = self._allowance - used
+        poor = self._incumbent.gap > BACKGROUND.poor_gap
+        floor = min(self._floor, BACKGROUND.poor_gap_floor) if poor else self._floor
+        allowed = (1 - floor) * self._seconds * budget.threads - used
         if self._gains.seconds:
             self._budget.reserved = BACKGROUND.usual_use * budget.remaining * budget.threads
             return budget.remaining
@@ -98,7 +105,9 @@ class BackgroundSearch:
     def _exchange(self) -> None:
         if self._running.done():
             self._running.result()  # its error, if it had one
+        before = self._incumbent.plan.cost
         self._incumbent.offer(self._own.plan, "search")
+        self.saved += before - self._incumbent.plan.cost
         self._own.lower_bound = self._incumbent.lower_bound
         self._on_poll()
 

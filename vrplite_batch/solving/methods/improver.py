@@ -48,8 +48,8 @@ class Improver:
         with self.share(IMPROVER.saving_share):
             while (vehicle := self._dispensable(count_waiting=False)) is not None:
                 before, self._saved = incumbent.plan, True
-                if incumbent.lower_bound < fixed_costs(incumbent.problem, before):
-                    self.search.minimise_unserved(np.inf, vehicle, patience)
+                fixed = fixed_costs(incumbent.problem, before)
+                self.search.minimise_unserved(np.inf, vehicle, patience, fixed)
                 if incumbent.plan is before:
                     return
 
@@ -87,7 +87,11 @@ class Improver:
         if self._recombines:
             with self.share((budget.elapsed - began) / 4 / max(budget.remaining, 1e-3)):
                 self.recombine()
-        return incumbent.plan.cost < before - incumbent.tolerance
+        improved = incumbent.plan.cost < before - incumbent.tolerance
+        self._run_iterations *= 1 + (
+            improved and self._runs > 2
+        )  # then it had not cooled slowly enough
+        return improved
 
     def anneal_until_fruitless(self) -> None:
         fruitless = 0

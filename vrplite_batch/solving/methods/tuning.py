@@ -29,8 +29,8 @@ class Promises(NamedTuple):
     promises the whole."""
 
     goals: float = 0.95  # close, for buses
-    timeless: float = 0.9  # where the loads decide
-    unpaired: float = 0.85  # for hauls
+    timeless: float = 0.95  # where the loads decide
+    unpaired: float = 0.8  # for hauls
     pairs: float = 0.9  # from unpaired stops on, where pairs matter little
     pairs_when_full: float = 0.7  # and where they do
     roomy: float = 0.25  # they matter little if the seats' own rides are less of the plan than this
@@ -44,13 +44,16 @@ class BackgroundTuning(NamedTuple):
 
     # Of the whole run, while it has not had time for one full annealing run. The first is for so
     # few seconds on a core for each passenger, and the second for so many.
-    first_run_floors: tuple[float, ...] = (0.68, 0.3)
+    first_run_floors: tuple[float, ...] = (0.68, 0.4)
     scarce_and_ample: tuple[float, ...] = (0.06, 0.25)
+    poor_gap: float = 0.45  # so wide that the bound tells nothing yet
+    poor_gap_floor: float = 0.5  # at most, for so long
     running_floor: float = 0.2  # at any moment, since the bounds need a good plan too
     late_floor: float = 0.05  # the same after a run that found nothing
     head_start: float = 0.5  # seconds before those count, in which most small cases are proven
     doubling_gain: float = 0.005  # of the cost, from twice the time, until runs have shown better
     usual_use: float = 0.6  # of the cores, by tasks that have no limit
+    switch_seconds: float = 5e-4  # for the GIL; at Python's 0.005 a paused search resumes late
     poll_seconds: float = 0.05  # between two looks at its plan
 
 

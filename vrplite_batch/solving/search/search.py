@@ -67,12 +67,17 @@ class Search:
         return plan
 
     def minimise_unserved(
-        self, iterations: float, without: int | None = None, patience: float = np.inf
+        self,
+        iterations: float,
+        without: int | None = None,
+        patience: float = np.inf,
+        most_bound: float = np.inf,
     ) -> Plan | None:
         """Fleet minimisation by absence counters. Tries to serve everyone; or, `without` one
         vehicle, as many as now. None if it fails.
 
-        It gives up after `patience` fruitless iterations, and sooner the more are left out.
+        It gives up after `patience` fruitless iterations, and sooner the more are left out; or once
+        the lower bound reaches `most_bound`.
         """
         incumbent, plan = self.incumbent, self.incumbent.plan
         vehicles, most_unserved = self._everyone, 0
@@ -89,7 +94,7 @@ class Search:
         while (left_out := len(plan.unserved) - most_unserved) > 0 and not incumbent.finished:
             if left_out < fewest:
                 fewest, give_up = left_out, min(self.iterations + patience / left_out**2, last)
-            if self.iterations >= give_up:
+            if self.iterations >= give_up or incumbent.lower_bound >= most_bound:
                 break
             chains, bests = self._epoch(chains, vehicles, annealing)
             incumbent.offer(plan := _cheapest(bests), "search")
@@ -107,9 +112,8 @@ class Search:
         else:
             everyone = np.arange(problem.passengers, dtype=np.int32)
             whole = Part(everyone, vehicles, everyone)
-            chains = (
-                chains * budget.threads if len(chains) == 1 and annealing.iterations else chains
-            )
+            if len(chains) != (lanes := budget.lanes if annealing.iterations else 1):
+                chains = [_cheapest(chains)] * lanes
             tasks = [(chain, whole) for chain in range(len(chains))]
         seeds = self._random.integers(2**62, size=len(tasks)).tolist()
 
@@ -129,7 +133,7 @@ class Search:
             outcome = annealer.run(
                 chains[chain].routes, annealing, seeds[index], self._habits[chain]
             )
-            if hurried and len(tasks) - next(ended) < budget.spare_cores:
+            if hurried and len(tasks) - next(ended) < budget.lanes:
                 annealing.enough[0] = True  # rather than leave this core idle
             return outcome
 

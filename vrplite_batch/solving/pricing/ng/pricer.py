@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
@@ -138,6 +139,11 @@ class HaulPricer:
         if (costed(self._problem, routes).cost == np.inf).any():
             workspace.graphs = PricingGraphs(self._problem, self.incumbent.fleet, loads=True)
         return workspace.graphs.loads
+
+    def is_affordable(self, subproblem: Subproblem) -> bool:
+        """Whether a round on near links alone ends in the time and memory that there is."""
+        near = HaulGraph(_graph_of(subproblem).follows & self._near)
+        return self.price_at(replace(subproblem, graph=near), EXACT).exact
 
     def free_memory(self) -> None:
         self._workspace.storage = [LabelStorage() for _ in self._workspace.storage]
