@@ -22,6 +22,7 @@ class PortfolioTuning(NamedTuple):
     least_hope: float = 0.1  # of what a bound still lacks, so that one on a plateau gets turns
     slice_share: float = 0.02  # of the time so far; changing methods costs their caches
     head_start: float = 2.0  # seconds before the floors count, in which small cases are proven
+    idle_floor: float = 0.3  # a factor on the floor of a task that has gained nothing lately
     least_slice: float = 0.02  # seconds
 
 
@@ -111,7 +112,8 @@ class Portfolio:
         if spare <= 0 or self._search.is_short_of_time:
             return None
         for task in self.tasks:
-            if task.record.seconds < task.floor * (self._elapsed - PORTFOLIO.head_start):
+            floor = task.floor * (1.0 if task.record.expected_rise(1.0) else PORTFOLIO.idle_floor)
+            if task.record.seconds < floor * (self._elapsed - PORTFOLIO.head_start):
                 return task
         # Gains count up to the gap, and in a tie the bound has the time, since it may end the run.
         most, worth = (

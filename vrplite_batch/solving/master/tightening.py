@@ -25,7 +25,8 @@ class Tightener:
         # A route whose reduced cost exceeds the gap is in no better plan.
         gap = incumbent.cutoff - node.dual_bound
         enumerable = min(
-            node.enumerable_gap, MASTER.enumerable_prices * float(np.median(lp.duals.prices))
+            node.enumerable_gap,
+            self._pricer.tuning.enumerable_prices * float(np.median(lp.duals.prices)),
         )
         if node.graph is not None and gap < enumerable:
             self._enumerate(node, master, lp, gap)
@@ -47,15 +48,20 @@ class Tightener:
         node.graph = self._pricer.fix_arcs(master.subproblem(graph, lp.duals), gap)
         subproblem = master.subproblem(node.graph, lp.duals)
         # A first try with a tenth of the room tells how far the whole would reach.
-        for most in (MASTER.enumerated_routes // 10, MASTER.enumerated_routes)[
-            node.enumerable_gap < np.inf :
-        ]:
+        for most in (
+            self._pricer.tuning.enumerated_routes // 10,
+            self._pricer.tuning.enumerated_routes,
+        )[node.enumerable_gap < np.inf :]:
             listed, reach = self._pricer.enumerate_routes(subproblem, gap, most)
             if reach >= gap:
                 node.graph, node.columns = None, listed
                 node.active = np.zeros(listed.size, dtype=np.bool_)
                 return
-            hope = MASTER.reach_of_tenfold * reach if most < MASTER.enumerated_routes else reach
+            hope = (
+                MASTER.reach_of_tenfold * reach
+                if most < self._pricer.tuning.enumerated_routes
+                else reach
+            )
             node.enumerable_gap = max(min(hope, 0.85 * gap), 0.2 * gap)
             if hope < gap:
                 return

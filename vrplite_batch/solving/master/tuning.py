@@ -25,8 +25,6 @@ class MasterTuning(NamedTuple):
     most_cuts: int = 250  # binding ones, beyond which few labels dominate
     worthwhile_gain: float = 0.03  # of the gap, from a round; else branching is better
     # Enumeration.
-    enumerable_prices: float = 2.0  # a first try is made at a gap of so many typical prices
-    enumerated_routes: int = 250_000  # pricing so many by inspection is still quick
     reach_of_tenfold: float = 1.8  # routes grow with about the fourth power of the gap
     milp_columns: int = 200  # HiGHS finishes a node this small sooner than branching
     sampled_routes: int = 700  # of least reduced cost, searched for a better plan

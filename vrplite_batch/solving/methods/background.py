@@ -85,7 +85,8 @@ class BackgroundSearch:
 
     def expected_gain(self, seconds: float) -> float:
         if self._gains.seconds:
-            return self._gains.expected_rise(seconds / 2)
+            gap = self._incumbent.plan.cost - self._incumbent.lower_bound
+            return min(self._gains.expected_rise(seconds / 2), BACKGROUND.late_gain * gap)
         cost = self._incumbent.plan.routing_cost
         return BACKGROUND.doubling_gain * cost * seconds / max(self._seconds, 1e-3)
 

@@ -52,6 +52,7 @@ class BackgroundTuning(NamedTuple):
     late_floor: float = 0.05  # the same after a run that found nothing
     head_start: float = 0.5  # seconds before those count, in which most small cases are proven
     doubling_gain: float = 0.005  # of the cost, from twice the time, until runs have shown better
+    late_gain: float = 0.05  # of the gap, at most, after a full run: most of it is then the bound's
     usual_use: float = 0.6  # of the cores, by tasks that have no limit
     switch_seconds: float = 5e-4  # for the GIL; at Python's 0.005 a paused search resumes late
     poll_seconds: float = 0.05  # between two looks at its plan

@@ -7,6 +7,7 @@ from vrplite_batch.model.arrays import Flags, FlagTable, Floats, Longs
 from vrplite_batch.solving.pricing.duals import CutDuals
 from vrplite_batch.solving.pricing.ng.graph import HaulGraph
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
+from vrplite_batch.solving.pricing.tuning import NgTuning, StatesTuning
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes
 
@@ -44,6 +45,9 @@ class Priced:
 
 class Pricer(Protocol):
     incumbent: RoadIncumbent
+
+    @property
+    def tuning(self) -> StatesTuning | NgTuning: ...
 
     def price(self, subproblem: Subproblem, exact: bool) -> Priced:
         """A quick round gives true bounds too, wherever it had to cut no corner."""

@@ -12,6 +12,8 @@ class StatesTuning(NamedTuple):
     cheap_completions: int = 30_000  # an exact round this small costs less than the LP
     regroup_ratio: float = 1.5  # of labels to completions, from which smaller groups pay
     regroup_labels: int = 20_000  # what a further group costs in itself
+    enumerable_prices: float = 1.0  # enumeration is first tried at a gap of so many typical prices
+    enumerated_routes: int = 60_000  # pricing more by inspection is slower than this DP
     labels_per_route: int = 15  # in enumeration, before it is taken to be hopeless
     enumeration_completions: int = 2_000_000  # spent on tighter bounds for it
     thinned_states: int = 300_000  # a heuristic graph of this size prices quickly
@@ -35,6 +37,8 @@ class NgTuning(NamedTuple):
     cheap_labels: int = 5000  # an exact round this small costs less than the LP
     loadable_labels: int = 30_000  # loads multiply the labels, so more than this go on without
     full: float = 0.9  # a plan whose vehicles are this full needs loads in the labels at once
+    enumerable_prices: float = 2.0  # enumeration is first tried at a gap of so many typical prices
+    enumerated_routes: int = 250_000  # many, since cuts make this DP slow
     first_room: int = 400  # labels for each haul; it grows when they overflow
     least_stages: int = 32  # with fewer, each is run many times over
     rough_stages: int = 128  # at most, in a rough round, which has few labels

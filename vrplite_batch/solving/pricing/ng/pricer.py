@@ -35,7 +35,7 @@ Outcome = TypeVar("Outcome")
 
 class HaulPricer:
     def __init__(self, incumbent: RoadIncumbent, graph: HaulGraph) -> None:
-        self.incumbent = incumbent
+        self.incumbent, self.tuning = incumbent, NG
         self._problem = problem = incumbent.relaxed
         self._workspace = Workspace(incumbent, graph, loads=fullness(incumbent) > NG.full)
         self._near = nearest_links(problem, graph, NG.nearest)

@@ -33,7 +33,7 @@ DUMPED_LABELS = 200_000
 
 class StatePricer:
     def __init__(self, incumbent: RoadIncumbent) -> None:
-        self.incumbent = incumbent
+        self.incumbent, self.tuning = incumbent, ON_STATES
         self._repeats = find_repeats(incumbent.relaxed)
         self._groups = self._split_fleet(incumbent.budget.threads)
         # What the last round of each sort made. Few passengers who could repeat make exact cheap.
