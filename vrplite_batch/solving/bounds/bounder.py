@@ -71,10 +71,14 @@ class Bounder:
                 self._scaled(rough.prices, ASCENT.thinned_scale),
             )
             ascent.radius, ascent.smoothing = rough.radius / 2, rough.smoothing
-        yield from for_a_share(budget, ASCENT.whole_share, self._rise(ascent))
         self._ascent = ascent
-        if incumbent.lower_bound < 0.99 * (ascent.estimate + incumbent.fleet.total_idle_cost):
-            self._certify(ascent)
+        while True:  # it may be given more time than it was told of
+            yield from for_a_share(budget, ASCENT.whole_share, self._rise(ascent))
+            if incumbent.lower_bound < 0.99 * (ascent.estimate + incumbent.fleet.total_idle_cost):
+                self._certify(ascent)
+            if for_tree or ascent.settled:
+                return
+            yield None
 
     def _rise(self, ascent: Ascent) -> Steps:
         incumbent, budget, longest = self.incumbent, self.incumbent.budget, 0.0

@@ -67,7 +67,7 @@ def generate_columns(
         revived = _refresh_active(node, reduced)
         priced = Priced(node.columns.take(np.empty(0, dtype=int)), least, least)
         if graph is not None:
-            priced = _price(pricer, master, graph, lp, must_prove=not revived)
+            priced = _price(pricer, master, graph, lp, node.bound, must_prove=not revived)
         fresh = priced.routes.take(_improving(master, priced, duals))
         node.columns = join([node.columns, fresh]) if fresh.size else node.columns
         node.active = np.concatenate((node.active, np.ones(fresh.size, dtype=np.bool_)))
@@ -120,14 +120,19 @@ def _drop_barred(pricer: Pricer, node: Node) -> None:
 
 
 def _price(
-    pricer: Pricer, master: Master, graph: Graph, lp: LpSolution, must_prove: bool
+    pricer: Pricer, master: Master, graph: Graph, lp: LpSolution, bound: float, must_prove: bool
 ) -> Priced:
-    """Exact pricing follows the quick kind only where it could end the node."""
+    """Exact pricing follows the quick kind only where it could end the node, or close much of a
+    wide gap."""
     duals = lp.duals
     priced = pricer.price(master.subproblem(graph, duals), exact=False)
     nothing = must_prove and lp.within_box and not _improving(master, priced, duals).any()
+    cutoff, routing = pricer.incumbent.cutoff, pricer.incumbent.plan.routing_cost
+    worthwhile = bound + max(
+        MASTER.exact_gain * (cutoff - bound), MASTER.least_exact_gain * routing
+    )
     if not priced.exact and (
-        nothing or master.bound(duals, priced.best) >= pricer.incumbent.cutoff
+        nothing or master.bound(duals, priced.best) >= min(worthwhile, cutoff)
     ):
         return pricer.price(master.subproblem(graph, duals), exact=True)
     return priced

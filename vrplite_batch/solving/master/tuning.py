@@ -12,6 +12,9 @@ class MasterTuning(NamedTuple):
     grow_all: float = 1.5  # and then on the other duals, which move with them
     shrink: float = 0.8  # after a step that lost more than it promised
     trust: float = 0.5  # the share of the promised gain that may fail to come
+    # An exact round is taken early if it may add this much of the gap, and of the routing cost.
+    exact_gain: float = 0.2
+    least_exact_gain: float = 0.005
     # The columns in the LP.
     active_per_row: int = 3  # more slow each solve, and fewer must be revived
     least_active: int = 150  # an LP this small costs next to nothing

@@ -74,8 +74,8 @@ class BackgroundSearch:
     def spare_seconds(self) -> float:
         """All of them once the search has had the time for a whole run."""
         budget, used = self._incumbent.budget, self._budget.foreground_seconds
-        poor = self._incumbent.gap > BACKGROUND.poor_gap
-        floor = min(self._floor, BACKGROUND.poor_gap_floor) if poor else self._floor
+        floors = self._floor, min(self._floor, BACKGROUND.poor_gap_floor)
+        floor = float(np.interp(self._incumbent.gap, BACKGROUND.fair_and_poor_gaps, floors))
         allowed = (1 - floor) * self._seconds * budget.threads - used
         if self._gains.seconds:
             self._budget.reserved = BACKGROUND.usual_use * budget.remaining * budget.threads

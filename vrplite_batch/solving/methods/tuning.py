@@ -31,7 +31,7 @@ class Promises(NamedTuple):
     goals: float = 0.95  # close, for buses
     timeless: float = 0.95  # where the loads decide
     unpaired: float = 0.8  # for hauls
-    pairs: float = 0.9  # from unpaired stops on, where pairs matter little
+    pairs: float = 0.85  # from unpaired stops on, where pairs matter little
     pairs_when_full: float = 0.7  # and where they do
     roomy: float = 0.25  # they matter little if the seats' own rides are less of the plan than this
     sample: float = 0.85  # of what the plan spends on the sample
@@ -46,8 +46,8 @@ class BackgroundTuning(NamedTuple):
     # few seconds on a core for each passenger, and the second for so many.
     first_run_floors: tuple[float, ...] = (0.68, 0.4)
     scarce_and_ample: tuple[float, ...] = (0.06, 0.25)
-    poor_gap: float = 0.45  # so wide that the bound tells nothing yet
-    poor_gap_floor: float = 0.5  # at most, for so long
+    fair_and_poor_gaps: tuple[float, ...] = (0.1, 0.25)  # between them that floor falls to the next
+    poor_gap_floor: float = 0.5  # a bound that tells little gains far more from time than the plan
     running_floor: float = 0.2  # at any moment, since the bounds need a good plan too
     late_floor: float = 0.05  # the same after a run that found nothing
     head_start: float = 0.5  # seconds before those count, in which most small cases are proven

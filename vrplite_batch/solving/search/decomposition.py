@@ -95,12 +95,13 @@ def split(
     if problem.only_hauls:  # idle vehicles that share a depot would all go to one part
         anchors = first_stop(random.integers(problem.passengers, size=len(vehicles)))
     # Routes that are close at one time of day belong together, and at other times they scatter.
-    span = tuning_for(problem).focus
-    remoteness = np.abs(_times_of_day(problem, routes) - random.uniform(-span / 4, 1 + span / 4))
+    reach = tuning_for(problem).focus
+    margin = reach * (1 - reach) / 2  # or the ends of the day would seldom be in focus
+    remoteness = np.abs(_times_of_day(problem, routes) - random.uniform(-margin, 1 + margin))
     nearest = np.lexsort((remoteness, routes.owners()))[routes.offsets[:-1][sizes > 0]]
     anchors[sizes > 0] = routes.stops[nearest]
     in_focus = np.zeros(problem.passengers, dtype=np.bool_)
-    in_focus[agent_of(routes.stops[remoteness <= span / 2])] = in_focus[plan.unserved] = True
+    in_focus[agent_of(routes.stops[remoteness <= reach])] = in_focus[plan.unserved] = True
     places = problem.stops[np.concatenate((anchors, first_stop(unserved)))]
     weights = np.concatenate((sizes / 2, np.ones(len(unserved)))) + 1e-3
 

@@ -43,22 +43,25 @@ class Sisr(NamedTuple):
     epoch_iterations: int = 4000  # between decompositions, each of which costs Python time
     part_passengers: int = 220  # smaller parts iterate faster, and cut more neighbours apart
     least_part_routes: int = 10  # so that strings still have routes to move between
+    focus: float = 0.15  # the share of the day, either side of its cut, in which a part is searched
     mean_removed: int = 8  # stops, before their partners are removed too
     fleet_removed: int = 7  # the same in fleet minimisation: routes with no slack take back few
-    longest_string: int = 4  # longer ones leave fewer routes to each ruin
+    longest_string: int = 5  # longer ones leave fewer routes to each ruin
     split_rate: float = 0.3  # of strings that spare some stops in their middle
     vehicle_favour: float = 0.0  # in temperatures; heat dissolves more routes than it makes
     two_opt_rate: float = 0.3  # of rounds; insertion alone seldom moves a whole tail
     gap_two_opt_rate: float = 0.3  # of ruins followed by 2-opt* at the gaps, where there is slack
+    reversal_rate: float = 0.0  # of rounds; only hauls may come in any order
+    reassign_rate: float = 0.3  # of epochs, as one thread does it for all
     blink_rate: float = 0.02  # the chance of overlooking a position, which varies the greedy choice
-    local_rate: float = 0.3  # of rounds that save time by trying the neighbours' routes first
-    local_neighbours: int = 32
-    two_opt_neighbours: int = 20
-    reversal_rate: float = 0.0
+    # A round is given up unless it has room for this share of what each passenger usually adds.
     foresight: float = 0.4
+    local_rate: float = (
+        0.3  # of rounds that look beside the neighbours first; that misses long legs
+    )
+    local_neighbours: int = 32  # many, since few of them are at the right time
+    two_opt_neighbours: int = 20  # fewer, since each is dearer to look at
     waiting_weight: float = 0.15  # a tick of forced waiting parts two stops as so much driving
-    reassign_rate: float = 0.3
-    focus: float = 0.3
 
 
 FOR_PAIRS = Sisr()
@@ -68,31 +71,32 @@ FOR_LIMITED_RIDES = FOR_PAIRS._replace(
     cold=0.1,
     reheat=2.0,
     mean_removed=6,
-    longest_string=5,
     vehicle_favour=4.0,
     two_opt_rate=0.5,
+    reassign_rate=1.0,
     local_rate=0.2,
 )
-# Hauls make longer routes than pairs, and each removal takes one stop.
+# Hauls make longer routes than pairs, which keep to one district, and each removal takes one stop.
 FOR_HAULS = Sisr(
-    hot=1.0,
     cold=0.05,
     reheat=1.0,
     epoch_iterations=12_000,
     part_passengers=200,
-    mean_removed=10,
+    focus=1.0,
+    mean_removed=12,
     longest_string=10,
     split_rate=0.5,
     vehicle_favour=5.0,
     two_opt_rate=0.2,
     gap_two_opt_rate=0.5,
+    reversal_rate=0.05,
+    reassign_rate=1.0,
     blink_rate=0.01,
-    local_rate=0.9,
+    foresight=0.25,
+    local_rate=0.75,
     local_neighbours=16,
     two_opt_neighbours=10,
-    reversal_rate=0.05,
-    foresight=0.3,
-    focus=2.5,
+    waiting_weight=0.3,
 )
 
 
