@@ -34,6 +34,7 @@ class Measurement:
     summary: dict[str, str]
     seconds: float
     megabytes: float
+    busy_cores: float  # on average
 
 
 def add_keep_option(parser: argparse.ArgumentParser) -> None:
@@ -86,7 +87,8 @@ def measure(case: Path, out: Path, options: Sequence[str], checkout: Path = ROOT
     if status:
         raise RuntimeError(f"{case}: {complaints}")
     unit = 1 if platform.system() == "Darwin" else 1024
-    return Measurement(read_rows(out / "summary.csv")[0], seconds, usage.ru_maxrss * unit / 1e6)
+    megabytes, cores = usage.ru_maxrss * unit / 1e6, (usage.ru_utime + usage.ru_stime) / seconds
+    return Measurement(read_rows(out / "summary.csv")[0], seconds, megabytes, cores)
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

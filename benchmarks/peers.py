@@ -1,12 +1,13 @@
 """Our solver, PyVRP and VROOM on the same cases, time and cores. Prints a Markdown table.
 
     pip install pyvrp pyvroom
-    python benchmarks/peers.py CASE... [--seconds 30] [--cores 2] [--keep DIR]
+    python benchmarks/peers.py CASE... [--seconds 30] [--cores 2] [--no-vroom] [--keep DIR]
 
 Our time includes starting, reading, travel times and writing. The peers get their matrix free.
 """
 
 import argparse
+import math
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
@@ -42,14 +43,14 @@ def run_ours(instance: Instance, out: Path, seconds: float, cores: int) -> tuple
     return plan, run.seconds, f"{float(run.summary['gap']):.1%}"
 
 
-def compare(instance: Instance, out: Path, seconds: float, cores: int) -> float:
+def compare(instance: Instance, out: Path, seconds: float, cores: int, vroom: bool) -> float:
     plan, our_seconds, gap = run_ours(instance, out, seconds, cores)
     with ProcessPoolExecutor(cores) as pool:
         by_pyvrp = min(
             map(instance.cost, pool.map(partial(run_pyvrp, instance, seconds), range(cores)))
         )
     began = time.monotonic()
-    by_vroom = instance.cost(run_vroom(instance, seconds, cores))
+    by_vroom = instance.cost(run_vroom(instance, seconds, cores)) if vroom else math.inf
     vroom_seconds, ours = time.monotonic() - began, instance.cost(plan)
     ratio = ours / min(by_pyvrp, by_vroom)
     costs = (f"{cost:.2f}" for cost in (ours, by_pyvrp, by_vroom))
@@ -60,6 +61,7 @@ def compare(instance: Instance, out: Path, seconds: float, cores: int) -> float:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("cases", nargs="+", type=Path, help="case folders or benchmark files")
+    parser.add_argument("--no-vroom", action="store_true", help="PyVRP alone")
     add_peer_options(parser)
     arguments, ratios = parser.parse_args(), []
     with workspace(arguments.keep) as scratch:
@@ -71,7 +73,11 @@ def main() -> None:
             instance = load_instance(as_case(path, scratch))
             ratios.append(
                 compare(
-                    instance, scratch / "results" / path.stem, arguments.seconds, arguments.cores
+                    instance,
+                    scratch / "results" / path.stem,
+                    arguments.seconds,
+                    arguments.cores,
+                    not arguments.no_vroom,
                 )
             )
     print_ratios(ratios)

@@ -39,6 +39,7 @@ def main() -> None:
             "vehicles",
             "total s",
             "MB",
+            "cores busy",
         )
         print_header("case", *figures, *["optimum"] * bool(optima))
         for path in arguments.cases:
@@ -57,6 +58,7 @@ def main() -> None:
                 summary["vehicles_used"],
                 f"{run.seconds:.1f}",
                 f"{run.megabytes:.0f}",
+                f"{run.busy_cores:.2f}",
                 *[optima.get(case.name, "")] * bool(optima),
             )
 

@@ -18,7 +18,9 @@ from vrplite_batch.solving.steps import Steps
 
 class PortfolioTuning(NamedTuple):
     plan_worth: float = 3.0  # beside the same gain in the bound, since plans are what is driven
-    doubt: float = 0.12  # the share of its promise that a bound has lost once all its time is gone
+    doubt: float = (
+        0.12  # of its promise, that a bound which is not rising has lost with all its time
+    )
     least_hope: float = 0.1  # of what a bound still lacks, so that one on a plateau gets turns
     slice_share: float = 0.02  # of the time so far; changing methods costs their caches
     head_start: float = 2.0  # seconds before the floors count, in which small cases are proven
@@ -145,7 +147,8 @@ class Portfolio:
     def _prospect(self, task: Task, spare: float) -> float:
         """The bound that it may reach with the time that is left."""
         record, promise = task.record, min(task.promise, self._incumbent.upper_bound)
-        doubted = promise * (1 - PORTFOLIO.doubt * record.seconds / (record.seconds + spare))
+        used = 0.0 if record.expected_rise(spare) else record.seconds / (record.seconds + spare)
+        doubted = promise * (1 - PORTFOLIO.doubt * used)
         return max(doubted, record.value, min(record.value + record.expected_rise(spare), promise))
 
     def _bound_gain(self, task: Task, spare: float) -> float:

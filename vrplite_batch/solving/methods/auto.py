@@ -32,6 +32,7 @@ from vrplite_batch.solving.pricing.pickup_delivery.exploring import MOST_STATES
 from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
 from vrplite_batch.solving.pricing.subproblem import Graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.plan import vehicles_come_first
 from vrplite_batch.solving.steps import Steps, at_once
 
 
@@ -139,6 +140,7 @@ def _relaxations(incumbent: RoadIncumbent) -> list[Task]:
     roomy = unshared < PROMISES.roomy * plan.routing_cost or is_worth_counting(incumbent)
     listed = min(MOST_STOPS / first_stop(problem.passengers), 1) ** 2
     unpaired_share = listed * (PROMISES.pairs if roomy else PROMISES.pairs_when_full)
+    reach = PROMISES.sample_of_fleet if vehicles_come_first(problem, plan) else PROMISES.sample
     tasks = [
         Task(flow_steps(incumbent, by_seats), [Bound.SEATS], PROMISES.seats * rides),
         Task(
@@ -146,7 +148,7 @@ def _relaxations(incumbent: RoadIncumbent) -> list[Task]:
             [Bound.UNPAIRED, Bound.PAIRS, Bound.LEAST_FLEET],
             unpaired_share * plan.cost,
         ),
-        Task(sample_steps(incumbent, PROMISES.sample), [Bound.SAMPLE], PROMISES.sample * plan.cost),
+        Task(sample_steps(incumbent, reach), [Bound.SAMPLE], reach * plan.cost),
     ]
     if _are_buses(incumbent):
         steps = flow_steps(incumbent, partial(by_goals, incumbent.budget))

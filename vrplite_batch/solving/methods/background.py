@@ -4,6 +4,7 @@ It has an incumbent of its own. Only the foreground thread touches the run's, an
 plans over whenever it polls.
 """
 
+import math
 import sys
 import threading
 from collections.abc import Callable
@@ -72,7 +73,8 @@ class BackgroundSearch:
         return self._budget.elapsed < floor * (elapsed - BACKGROUND.head_start)
 
     def spare_seconds(self) -> float:
-        """All of them once the search has had the time for a whole run."""
+        """All that are left, once the search has had the time for a whole run. Also tells the
+        search how much of the cores to expect."""
         budget, used = self._incumbent.budget, self._budget.foreground_seconds
         floors = self._floor, min(self._floor, BACKGROUND.poor_gap_floor)
         floor = float(np.interp(self._incumbent.gap, BACKGROUND.fair_and_poor_gaps, floors))
@@ -120,9 +122,9 @@ class BackgroundSearch:
             self._fruitless = 0 if self._improver.anneal_again() else self._fruitless + 1
             if self._improver.proposal is None:
                 # The first run gains much, which tells nothing about a second.
-                first = BACKGROUND.doubling_gain * own.plan.routing_cost
-                gain = (
-                    before - own.plan.cost if gains.seconds else min(before - own.plan.cost, first)
+                most = (
+                    math.inf if gains.seconds else BACKGROUND.doubling_gain * own.plan.routing_cost
                 )
+                gain = min(before - own.plan.cost, most)
                 gains.add(budget.elapsed - gains.seconds, gains.value + gain)
             self._run_over.set()

@@ -73,9 +73,8 @@ class Improver:
             with self.share(IMPROVER.serving_share):
                 patience = IMPROVER.long_minimisation * self._passengers
                 self.search.minimise_unserved(np.inf, patience=patience)
-        if not (self._saved or self._recombines) and vehicles_come_first(
-            incumbent.problem, incumbent.plan
-        ):
+        may_save = not (self._saved or incumbent.settings.counted)
+        if may_save and vehicles_come_first(incumbent.problem, incumbent.plan):
             self.save_vehicles()
         elif self._runs > 1 or not self.well_built:
             self._tighten_fleet(count_waiting=True)

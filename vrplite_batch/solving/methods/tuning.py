@@ -14,7 +14,7 @@ class AutoTuning(NamedTuple):
     heavy_limited_states: int = 10_000  # the same where limits on a route multiply the labels
     diving_floor: float = 0.1  # a dive's plan may win only after the search has polished it
     fruitless_dives: int = 12  # in a row, after which they only repeat themselves
-    recombining_floor: float = 0.04  # it gains seldom, and only once the pool has grown
+    recombining_floor: float = 0.12  # it gains seldom, and only once the pool has grown
     recombining_share: float = 0.1  # of the time so far, for one try: HiGHS finds its best early
     successors_share: float = 0.1  # a weak bound should cost the search little
     named_graph_share: float = 1 / 3  # a named method has no other bound to turn to
@@ -35,6 +35,7 @@ class Promises(NamedTuple):
     pairs_when_full: float = 0.7  # and where they do
     roomy: float = 0.25  # they matter little if the seats' own rides are less of the plan than this
     sample: float = 0.85  # of what the plan spends on the sample
+    sample_of_fleet: float = 0.6  # the same where vehicles come first, since it needs fewer
     seats: float = 1.5  # of the seats' own rides
     successors: float = 1.5  # of the first bound: its tuning seldom gives more
 

@@ -16,6 +16,19 @@ from vrplite_batch.solving.search.route_data import Request, RouteData, first_in
 from vrplite_batch.solving.search.tours import Tours
 
 
+class Probe(NamedTuple):
+    """A passenger's first stop, for a quick look at a gap by the fastest profile."""
+
+    into: Ints
+    onward: Ints
+    opens: int
+    closes: int
+    service: int
+    kind: int
+    seats: int
+    longest_detour: int
+
+
 @inline
 def list_gaps_beside(tours: Tours, stops: Ints, idle: Ints) -> int:
     """Fills `tours.gaps`, also with those of the idle vehicles, and returns their number."""
@@ -38,19 +51,6 @@ def list_gaps_in_time(tours: Tours, vehicle: int, earliest: int, latest: int, co
             break
         count = _note(tours, count, vehicle, position, True)
     return count
-
-
-class Probe(NamedTuple):
-    """A passenger's first stop, for a quick look at a gap by the fastest profile."""
-
-    into: Ints
-    onward: Ints
-    opens: int
-    closes: int
-    service: int
-    kind: int
-    seats: int
-    longest_detour: int
 
 
 @view
@@ -136,8 +136,11 @@ def measure_gaps(problem: Problem, tours: Tours, request: Request, count: int) -
 
 
 @inline
-def cheapest_gap(tours: Tours, count: int) -> int:
-    best = 0
+def cheapest_first(tours: Tours, count: int) -> None:
+    """Puts the gap with the least detour first, so that it rules out most of the others."""
+    gaps, best = tours.gaps, 0
     for index in range(1, count):
-        best = index if tours.gaps[index].added < tours.gaps[best].added else best
-    return best
+        best = index if gaps[index].added < gaps[best].added else best
+    gaps[count] = gaps[best]
+    gaps[best] = gaps[0]
+    gaps[0] = gaps[count]

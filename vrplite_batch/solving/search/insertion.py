@@ -12,7 +12,7 @@ from vrplite_batch.model.stops import PICKUP, first_stop, is_haul, second_stop
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.travel import ticks_from, ticks_to
-from vrplite_batch.solving.search.gaps import cheapest_gap, list_all_gaps, measure_gaps
+from vrplite_batch.solving.search.gaps import cheapest_first, list_all_gaps, measure_gaps
 from vrplite_batch.solving.search.route_data import (
     Place,
     Request,
@@ -56,6 +56,7 @@ def cheapest_insertion(problem: Problem, tours: Tours, request: Request, listed:
     if count == 0:
         return Place(request.ceiling, -1, 0, 0)
     if not problem.plain:
+        cheapest_first(tours, count)
         return place_by_rules(problem, tours, request, count)
     if is_haul(problem.stops[first_stop(request.passenger)].kind):
         return _place_haul(problem, tours, request, count)
@@ -84,9 +85,9 @@ def _place_pair(problem: Problem, tours: Tours, request: Request, count: int) ->
     pickup = problem.stops[first_stop(request.passenger)]
     delivery = problem.stops[second_stop(request.passenger)]
     rate, best = problem.travel_rate - problem.wait_rate, Place(request.ceiling, -1, 0, 0)
-    cheapest = cheapest_gap(tours, count)
+    cheapest_first(tours, count)
     for turn in range(count):
-        gap = tours.gaps[turn if turn and turn != cheapest else cheapest - turn]  # that one first
+        gap = tours.gaps[turn]
         vehicle, first = widened(gap.vehicle), widened(gap.position)
         data, last = tours.data[vehicle], tours.length[vehicle] - 1
         base = gap.added + pickup.wait_rate * (gap.start - pickup.ready)

@@ -117,10 +117,8 @@ class Search:
             tasks = [(chain, whole) for chain in range(len(chains))]
         seeds = self._random.integers(2**62, size=len(tasks)).tolist()
 
-        annealing, ended = (
-            annealing._replace(enough=np.zeros(1, dtype=np.bool_)),
-            itertools.count(1),
-        )
+        annealing = annealing._replace(enough=np.zeros(1, dtype=np.bool_))
+        ended = itertools.count(1)
         hurried = annealing.iterations and not self.incumbent.settings.counted
 
         def run(index: int) -> Outcome:
@@ -138,9 +136,8 @@ class Search:
             return outcome
 
         outcomes = budget.map(run, range(len(tasks)))
-        self.iterations += max(
-            sum(each.rounds for each in outcomes) // min(budget.threads, len(tasks)), 1
-        )
+        rounds = sum(outcome.rounds for outcome in outcomes)
+        self.iterations += max(rounds // min(budget.threads, len(tasks)), 1)
         lasts, bests = ([list(plan.routes) for plan in chains] for _ in range(2))
         for (chain, part), (last, best, _) in zip(tasks, outcomes, strict=True):
             for position, vehicle in enumerate(part.vehicles.tolist()):

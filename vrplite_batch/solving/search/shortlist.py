@@ -27,7 +27,6 @@ from vrplite_batch.solving.route.packed import copy_stops
 from vrplite_batch.solving.route.skills import may_serve
 from vrplite_batch.solving.route.travel import place_distance, place_ticks
 from vrplite_batch.solving.route.visits import passenger_cost, shift_of
-from vrplite_batch.solving.search.gaps import cheapest_gap
 from vrplite_batch.solving.search.route_data import (
     Place,
     Request,
@@ -79,10 +78,10 @@ def place_by_rules(problem: Problem, tours: Tours, request: Request, count: int)
 
 @inline
 def _scan_gaps(problem: Problem, tours: Tours, request: Request, count: int) -> None:
-    passenger, cheapest = request.passenger, cheapest_gap(tours, count)
+    passenger = request.passenger
     stop, worst = problem.stops[first_stop(passenger)], tours.shortlist[-1]
     for turn in range(count):
-        gap = tours.gaps[turn if turn and turn != cheapest else cheapest - turn]  # that one first
+        gap = tours.gaps[turn]
         vehicle, position = widened(gap.vehicle), widened(gap.position)
         data, own = tours.data[vehicle], tours.rule_data[vehicle, position]
         before, last, shift = data[position], tours.length[vehicle] - 1, shift_of(problem, vehicle)

@@ -1,42 +1,29 @@
-"""The inner loop: ruin and recreate, or 2-opt*, under simulated annealing."""
+"""The inner loop: a move, the reinsertion of whomever it removed, and the annealing's verdict."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from vrplite_batch.kernels.bits import below, uniform, widened
+from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import ABSENT, first_stop, partner_of
 from vrplite_batch.solving.route.groups import penalty_of
 from vrplite_batch.solving.route.packed import copy_stops
-from vrplite_batch.solving.search.gaps import list_gaps_beside, list_gaps_in_time
 from vrplite_batch.solving.search.journal import (
     LOOSE,
-    TOUCHED,
     Journal,
     loosen,
     routing_change,
     settle,
     vehicles_changed,
 )
-from vrplite_batch.solving.search.neighbours import neighbours_of
+from vrplite_batch.solving.search.moves import disturb
 from vrplite_batch.solving.search.recreate import Round, recreate
-from vrplite_batch.solving.search.reversal import reverse
-from vrplite_batch.solving.search.ruin import ruin
 from vrplite_batch.solving.search.tours import Tours
 from vrplite_batch.solving.search.tuning import SEARCH
-from vrplite_batch.solving.search.two_opt_star import Swap, empty_cut, two_opt_star
-from vrplite_batch.solving.search.workspace import (
-    IDLE,
-    WAITING,
-    Workspace,
-    candidates_of,
-    list_candidates,
-    list_waiting,
-)
+from vrplite_batch.solving.search.workspace import WAITING, Workspace, list_candidates, list_waiting
 
 COOLING_STEP = 64  # rounds at one temperature
 
@@ -78,7 +65,7 @@ def anneal(
         round_ = Round(most, bold, fresh, local, by_absences and iteration > 0)
         accepted = True
         if iteration:
-            accepted = _disturb(problem, tours, journal, work, round_, allowance + favour)
+            accepted = disturb(problem, tours, journal, work, round_, allowance + favour)
         else:
             for passenger in work.waiting[: work.counts[WAITING]]:
                 loosen(tours, journal, passenger)
@@ -105,55 +92,6 @@ def anneal(
             if work.above_best[0] < -1e-9:
                 _keep_best(tours, work)
     return annealing.iterations + 1
-
-
-@inline
-def _disturb(
-    problem: Problem, tours: Tours, journal: Journal, work: Workspace, round_: Round, most: float
-) -> bool:
-    """One of the moves, around a random stop. `most` is what one may seem to add by itself."""
-    stream, tuning, waiting = work.stream, work.tuning, work.counts[WAITING]
-    passenger, move = work.seeds[below(stream, len(work.seeds))], uniform(stream)
-    vehicle = widened(tours.vehicle_of[passenger])
-    ruins = vehicle < 0 or move >= tuning.two_opt_rate + tuning.reversal_rate
-    if (
-        ruins
-        and waiting
-        and uniform(stream)
-        < (SEARCH.absent_seed_rate if round_.by_absences else SEARCH.unserved_seed_rate)
-    ):
-        passenger = work.waiting[below(stream, waiting)]
-    seed = first_stop(passenger) + below(stream, 2)  # either of their stops
-    if problem.stops[seed].kind == ABSENT:
-        seed = partner_of(seed)
-    if not ruins and move < tuning.reversal_rate:
-        near = neighbours_of(problem, work.neighbours, seed)[: tuning.local_neighbours]
-        return reverse(problem, tours, journal, near, most)
-    cut = empty_cut(tours, max(vehicle, 0), 0 if ruins else tours.position[seed] - below(stream, 2))
-    vehicles = candidates_of(work, False)
-    if ruins:
-        first = below(stream, waiting)
-        for index in range(min(waiting, SEARCH.most_absent_retried) * round_.by_absences):
-            loosen(tours, journal, work.waiting[(first + index) % waiting])
-        related = neighbours_of(problem, work.neighbours, seed)
-        gap = ruin(problem, tours, journal, related, tuning, stream)
-        vehicles, most = journal.touched[: journal.counts[TOUCHED]], np.inf
-        if gap < 0 or len(vehicles) < 2 or uniform(stream) >= tuning.gap_two_opt_rate:
-            return gap >= 0
-        cut = empty_cut(tours, widened(vehicles[0]), gap)
-    data, partners = tours.data[cut.vehicle], 0
-    before, after = data[cut.position], data[cut.position + 1]
-    if round_.local and (cut.position or ruins) and tours.length[cut.vehicle] > 2:
-        ends = cut.position + 2 == tours.length[cut.vehicle]
-        stop = before.stop if cut.position and (ends or uniform(stream) < 0.5) else after.stop
-        near = neighbours_of(problem, work.neighbours, stop)[1 : tuning.two_opt_neighbours + 1]
-        partners = list_gaps_beside(
-            tours, near, work.candidates[: 0 if ruins else work.counts[IDLE]]
-        )
-    else:
-        for other in vehicles:
-            partners = list_gaps_in_time(tours, other, before.leave, after.latest, partners)
-    return two_opt_star(problem, tours, journal, Swap(cut, partners, most), stream)
 
 
 @inline
