@@ -58,7 +58,8 @@ def test_vast_penalties_do_not_blur_the_bound(tmp_path, no_first_plan, seed, met
 @pytest.mark.parametrize("seed", [1, 2, 4, 10, 16, 26, 33, 35, 42, 49, 50, 51])
 def test_cuts_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed):
     tune(monkeypatch, MASTER, plain_branching=0)
-    tune(monkeypatch, MASTER, enumerable_prices=1e9, enumerated_routes=listed)
+    for pricing in (ON_STATES, NG):
+        tune(monkeypatch, pricing, enumerable_prices=1e9, enumerated_routes=listed)
     tune(monkeypatch, MASTER, sampled_routes=1, milp_columns=0)
     assert_proven(pooling_case(tmp_path, seed), method="branch_and_price", threads=1)
 
@@ -66,9 +67,8 @@ def test_cuts_lose_no_optimum(tmp_path, monkeypatch, no_first_plan, seed, listed
 @pytest.mark.parametrize("listed", [1, 60_000], ids=["in the DP", "on listed routes"])
 @pytest.mark.parametrize("seed", range(1, 8))
 def test_hauls_are_proven_from_a_short_memory(tmp_path, monkeypatch, no_first_plan, seed, listed):
-    tune(monkeypatch, NG, first_neighbours=1)
-    tune(monkeypatch, MASTER, plain_branching=0)
-    tune(monkeypatch, MASTER, enumerated_routes=listed, sampled_routes=1, milp_columns=0)
+    tune(monkeypatch, NG, first_neighbours=1, enumerated_routes=listed)
+    tune(monkeypatch, MASTER, plain_branching=0, sampled_routes=1, milp_columns=0)
     assert_proven(delivery_case(tmp_path, seed, windows=seed % 2), method="branch_and_price")
 
 

@@ -2,6 +2,7 @@ import random
 from dataclasses import replace
 from functools import partial
 
+import numpy as np
 import pytest
 from support.brute_force import Judge
 from support.cases import (
@@ -142,3 +143,15 @@ def test_the_assignment_of_full_loads_is_a_true_bound(tmp_path, seed):
     case, _, incumbent = incumbent_of(folder, **rules, **costs)
     bound_by_assignment(incumbent)
     assert 0 < incumbent.lower_bound <= Judge(case).optimum() + 1e-6
+
+
+@pytest.mark.parametrize("case", [pooling_case, bus_case], ids=["rides", "buses"])
+def test_exact_pairs_are_true_and_close_much_of_what_unpaired_stops_leave(tmp_path, case):
+    gaps = np.zeros(2)
+    for seed in range(5):
+        incumbent, optimum = with_a_poor_plan(case(tmp_path / str(seed), seed, 6))
+        in_time(incumbent.budget, pairs_steps(incumbent))
+        own = [optimum - incumbent.claims[name] for name in ("unpaired", "pairs")]
+        assert own[1] > -1e-6
+        gaps += own
+    assert gaps[1] < 0.7 * gaps[0] or case is bus_case  # whose like stops only `unpaired` orders
