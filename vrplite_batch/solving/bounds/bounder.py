@@ -42,6 +42,8 @@ class Bounder:
         self._first_prices = self._scaled(self._guess.prices, ASCENT.guess_scale)
         self._columns = incumbent.pool.latest(incumbent.relaxed, ASCENT.pool_columns)
         self._ascent: Ascent | None = None
+        self.for_rounding: HaulAscent | None = None
+        self._has_proved = False  # a quick round has cut no corner
         self.for_diving: Ascent | None = None  # a settled ascent on the lightest graph
 
     def start_from(self, prices: Floats | None) -> None:
@@ -53,7 +55,7 @@ class Bounder:
         incumbent, budget = self.incumbent, self.incumbent.budget
         if isinstance(self.graph, HaulGraph):
             assert isinstance(self.pricer, HaulPricer)
-            haul_ascent = HaulAscent(self.pricer, self.graph)
+            haul_ascent = self.for_rounding = HaulAscent(self.pricer, self.graph)
             self._ascent = haul_ascent.ascent
             yield from haul_ascent.steps(for_tree)
             return
@@ -72,6 +74,12 @@ class Bounder:
             )
             ascent.radius, ascent.smoothing = rough.radius / 2, rough.smoothing
         self._ascent = ascent
+        yield from for_a_share(budget, ASCENT.trial_share, self._rise(ascent))
+        if not (ascent.settled or self._has_proved):
+            with budget.share(ASCENT.trial_share):
+                self._certify(ascent)
+            if incumbent.claims.get(Bound.DP, 0.0) < ASCENT.out_of_reach * ascent.estimate:
+                yield ASCENT.out_of_reach * incumbent.plan.cost
         while True:  # it may be given more time than it was told of
             yield from for_a_share(budget, ASCENT.whole_share, self._rise(ascent))
             if incumbent.lower_bound < 0.99 * (ascent.estimate + incumbent.fleet.total_idle_cost):
@@ -83,11 +91,12 @@ class Bounder:
     def _rise(self, ascent: Ascent) -> Steps:
         incumbent, budget, longest = self.incumbent, self.incumbent.budget, 0.0
         for _ in range(ASCENT.most_rounds):
-            if incumbent.finished or budget.remaining < longest / 2:
+            if ascent.settled or incumbent.finished or budget.remaining < longest / 2:
                 return
             began = budget.elapsed
             duals, priced = ascent.step()
             incumbent.raise_bound(Bound.DP, ascent.master.bound(duals, priced.bounds), duals.prices)
+            self._has_proved |= bool(np.isfinite(priced.bounds).all())
             if not budget.spent:
                 routes = by_vehicle(incumbent, ascent.favourites(duals))
                 log_iteration(incumbent, ascent.radius, duals.prices, routes)

@@ -18,7 +18,9 @@ class AscentTuning(NamedTuple):
     pool_columns: int = 20_000  # from the search, to begin with
     most_rounds: int = 150  # in case it never settles
     heavy_links: int = 250_000  # from here the first rounds run on a thinned graph
-    thinned_share: float = 1 / 2  # of the time left, since those prove nothing
+    thinned_share: float = 0.3  # of the time left, since those prove nothing
+    trial_share: float = 0.12  # for quick rounds, and if they prove nothing for an exact one
+    out_of_reach: float = 0.7  # if that proves less of the estimate, a relaxation goes first
     whole_share: float = 0.85  # the rest is for one exact round
     # Prices that are too high cost the bound once for every vehicle; too low, only once.
     guess_scale: float = 0.8  # so a guess is scaled down

@@ -23,6 +23,7 @@ from vrplite_batch.solving.bounds.subsets import bound_by_subsets, suits_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import can_be_simplified, loads_decide, timeless_steps
 from vrplite_batch.solving.methods.background import BackgroundSearch
+from vrplite_batch.solving.methods.diving import round_off
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.methods.tuning import AUTO, PROMISES
 from vrplite_batch.solving.portfolio import Portfolio, Task
@@ -50,10 +51,13 @@ class Auto:
             tasks.append(Task(at_once(bound_by_subsets, incumbent), [Bound.SUBSETS]))
         if are_loose_full_loads(incumbent.basic):
             tasks.append(Task(at_once(bound_by_assignment, incumbent), [Bound.ASSIGNMENT]))
+            tasks.append(
+                Task(flow_steps(incumbent, by_seats), [Bound.SEATS])
+            )  # which is then close
         else:
             tasks.append(Task(self._by_pricing(), [Bound.DP, Bound.STATES]))
-        hauls = suits_haul_dp(incumbent.relaxed)
-        tasks += _relaxations_of_hauls(incumbent) if hauls else _relaxations(incumbent)
+            hauls = suits_haul_dp(incumbent.relaxed)
+            tasks += _relaxations_of_hauls(incumbent) if hauls else _relaxations(incumbent)
         successors = at_once(bound_by_successors, incumbent)
         tasks.append(
             Task(successors, [Bound.SUCCESSORS], PROMISES.successors * incumbent.lower_bound)
@@ -79,7 +83,11 @@ class Auto:
             if isinstance(graph := bounder.graph, StateGraph) and _is_heavy(graph, incumbent):
                 yield from flow_steps(incumbent, partial(whole_states, graph, incumbent.relaxed))
                 bounder.start_from(incumbent.prices)
-            yield from bounder.ascend(for_tree=self._small)
+            for promise in bounder.ascend(for_tree=self._small):
+                # The rounded relaxation knows best how many vehicles to use.
+                if bounder.for_rounding and Bound.DP in incumbent.claims:
+                    self._search.offer_outline(partial(round_off, bounder.for_rounding))
+                yield promise
         if bounder.for_diving is not None:
             self._portfolio.tasks.append(
                 Task(self._dives(bounder.for_diving), floor=AUTO.diving_floor)

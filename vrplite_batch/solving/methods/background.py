@@ -62,6 +62,10 @@ class BackgroundSearch:
         """For a plan that is built better than annealing would build it."""
         self._improver.proposal = plan
 
+    def offer_outline(self, make: Callable[[], Plan]) -> None:
+        """For a later run to start from, unless one is still waiting."""
+        self._improver.outline = self._improver.outline or make()
+
     @property
     def converged(self) -> bool:
         return self._fruitless >= IMPROVER.fruitless_runs

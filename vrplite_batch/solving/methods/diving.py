@@ -8,12 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats
+from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.methods.tuning import DIVE
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import with_alternatives
-from vrplite_batch.solving.route.packed import Routes, costed, join, passengers_on
-from vrplite_batch.solving.route.plan import Plan, deal_routes, make_plan
+from vrplite_batch.solving.route.packed import Routes, costed, join, pack, passengers_on
+from vrplite_batch.solving.route.plan import Plan, claim, deal_routes, make_plan
 
 
 def dive(root: Ascent, random: np.random.Generator) -> Plan:
@@ -32,6 +33,26 @@ def dive(root: Ascent, random: np.random.Generator) -> Plan:
         fixed.append(_surest(ascent, amounts, random))
         ascent.fix(fixed[-1])
     return _as_plan(incumbent, fixed)
+
+
+def round_off(haul_ascent: HaulAscent) -> Plan:
+    """The routes most in use, each without its repeats and the hauls of an earlier one."""
+    ascent, columns = haul_ascent.ascent, haul_ascent.ascent.columns
+    waiting, free = ascent.waiting.copy(), ascent.free.copy()
+    serves, lengths = columns.incidence(len(waiting)).T, np.diff(columns.offsets)
+    types, vehicles, routes = ascent.pricer.incumbent.fleet.type_of[columns.vehicle], [], []
+    for _ in range(round(haul_ascent.amounts.sum())):
+        worth = (
+            haul_ascent.amounts
+            * (serves @ waiting / lengths) ** DIVE.overlap_aversion
+            * (free[types] > 0)
+        )
+        if worth[best := int(worth.argmax())] <= 0:
+            break
+        vehicles.append(columns.vehicle[best])
+        routes.append(claim(ascent.pricer.incumbent.problem, columns.route(best), waiting))
+        free[types[best]] -= 1
+    return _as_plan(ascent.pricer.incumbent, [pack(vehicles, routes)])
 
 
 def _as_plan(incumbent: RoadIncumbent, fixed: list[Routes]) -> Plan:

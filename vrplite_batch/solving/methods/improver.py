@@ -31,6 +31,7 @@ class Improver:
         # A user's plan, or later a dive's, whose structure the next run should keep.
         self.well_built = bool(incumbent.plan.used) if well_built is None else well_built
         self.proposal: Plan | None = None  # such a plan from another thread; it ends the run
+        self.outline: Plan | None = None  # a rough one, for a later run to start from
 
     def first_plan(self) -> None:
         incumbent = self.incumbent
@@ -80,9 +81,12 @@ class Improver:
             self._tighten_fleet(count_waiting=True)
         full = tuning_for(incumbent.problem).reheat if self._runs // 2 % 2 else 1.0
         warmth, began = IMPROVER.mild if self.well_built == self._runs % 2 else full, budget.elapsed
+        start = incumbent.plan
+        if self.outline and self._runs % 2 == 0:
+            start, warmth, self.outline = self.search.complete(self.outline), IMPROVER.warm, None
         with self.share(IMPROVER.run_share if self._recombines else 1.0):
             rounds = iterations or self._run_iterations
-            self.search.anneal(incumbent.plan, rounds, warmth, lambda: self.proposal is not None)
+            self.search.anneal(start, rounds, warmth, lambda: self.proposal is not None)
         if self._recombines:
             with self.share((budget.elapsed - began) / 4 / max(budget.remaining, 1e-3)):
                 self.recombine()

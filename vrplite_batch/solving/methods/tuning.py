@@ -64,6 +64,7 @@ class DiveTuning(NamedTuple):
     least_share_fixed: float = 0.05  # of the routes left, so that a dive ends soon
     rounds_per_step: int = 2  # of pricing, to replace the columns that fixing has barred
     dive_noise: float = 0.3  # on the amounts, so that dives differ
+    overlap_aversion: int = 8  # in rounding: the power of a route's share of free hauls
 
 
 class ImproverTuning(NamedTuple):
@@ -83,6 +84,7 @@ class ImproverTuning(NamedTuple):
     polish: int = 100  # after a dive, whose plan needs only small repairs
     fruitless_runs: int = 25  # in a row, after which the search has converged
     mild: float = 0.35  # a warmth that keeps a plan's structure
+    warm: float = 0.7  # one that keeps its outline
     recombining: tuple[int, ...] = (3000, 300)  # routes and nodes for set partitioning
     counted_recombining: tuple[int, ...] = (400, 20)  # small, since no clock may stop it
 
