@@ -84,7 +84,7 @@ def test_a_bound_that_gives_nothing_leaves_time_for_another():
 
 
 def test_a_bound_that_has_converged_gives_its_time_to_the_search():
-    _, (seconds,), searched = run((90, lambda seconds: min(seconds * 45, 90)), gain=0.5)
+    _, (seconds,), searched = run((90, lambda seconds: min(seconds * 45, 90)), gain=1.0)
     assert seconds < 6 and searched > 50
 
 

@@ -21,7 +21,7 @@ class PortfolioTuning(NamedTuple):
     doubt: float = (
         0.12  # of its promise, that a bound which is not rising has lost with all its time
     )
-    least_hope: float = 0.1  # of what a bound still lacks, so that one on a plateau gets turns
+    least_hope: float = 0.2  # of what a bound still lacks, so that one on a plateau gets turns
     slice_share: float = 0.02  # of the time so far; changing methods costs their caches
     head_start: float = 2.0  # seconds before the floors count, in which small cases are proven
     idle_floor: float = 0.3  # a factor on the floor of a task that has gained nothing lately

@@ -34,7 +34,7 @@ from vrplite_batch.solving.pricing.pickup_delivery.graph import StateGraph
 from vrplite_batch.solving.pricing.subproblem import Graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import vehicles_come_first
-from vrplite_batch.solving.steps import Steps, at_once
+from vrplite_batch.solving.steps import Steps, at_once, for_a_share
 
 
 class Auto:
@@ -43,6 +43,7 @@ class Auto:
         self._search = BackgroundSearch(incumbent, improver.well_built)
         self._portfolio = Portfolio(incumbent, self._search)
         self._bounder: Bounder | None = None
+        self._pairs = pairs_steps(incumbent)  # a task of its own, which may also go before the tree
         self._small = incumbent.problem.passengers <= AUTO.most_lp_passengers
 
     def solve(self) -> Bounder | None:
@@ -57,7 +58,9 @@ class Auto:
         else:
             tasks.append(Task(self._by_pricing(), [Bound.DP, Bound.STATES]))
             hauls = suits_haul_dp(incumbent.relaxed)
-            tasks += _relaxations_of_hauls(incumbent) if hauls else _relaxations(incumbent)
+            tasks += (
+                _relaxations_of_hauls(incumbent) if hauls else _relaxations(incumbent, self._pairs)
+            )
         successors = at_once(bound_by_successors, incumbent)
         tasks.append(
             Task(successors, [Bound.SUCCESSORS], PROMISES.successors * incumbent.lower_bound)
@@ -79,8 +82,12 @@ class Auto:
         incumbent = self._incumbent
         if not (bounder := self._price_on(_graph_if_affordable(incumbent))):
             return
-        if not (bounder.counts_first and self._small):
-            if isinstance(graph := bounder.graph, StateGraph) and _is_heavy(graph, incumbent):
+        graph = bounder.graph
+        if bounder.counts_first and self._small:
+            if isinstance(graph, StateGraph) and len(graph.states) > AUTO.quick_states:
+                yield from for_a_share(incumbent.budget, AUTO.counting_share, self._pairs)
+        else:
+            if isinstance(graph, StateGraph) and _is_heavy(graph, incumbent):
                 yield from flow_steps(incumbent, partial(whole_states, graph, incumbent.relaxed))
                 bounder.start_from(incumbent.prices)
             for promise in bounder.ascend(for_tree=self._small):
@@ -141,7 +148,7 @@ def _is_heavy(graph: StateGraph, incumbent: RoadIncumbent) -> bool:
     return len(graph.states) > most and common_grid(incumbent.relaxed, incumbent.plan) > 0
 
 
-def _relaxations(incumbent: RoadIncumbent) -> list[Task]:
+def _relaxations(incumbent: RoadIncumbent, pairs: Steps) -> list[Task]:
     problem, plan = incumbent.basic, incumbent.plan
     rides = float(seat_costs(problem).sum())
     unshared = rides - float(passenger_visiting_costs(problem).sum())
@@ -152,7 +159,7 @@ def _relaxations(incumbent: RoadIncumbent) -> list[Task]:
     tasks = [
         Task(flow_steps(incumbent, by_seats), [Bound.SEATS], PROMISES.seats * rides),
         Task(
-            pairs_steps(incumbent),
+            pairs,
             [Bound.UNPAIRED, Bound.PAIRS, Bound.LEAST_FLEET],
             unpaired_share * plan.cost,
         ),

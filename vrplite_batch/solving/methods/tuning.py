@@ -10,6 +10,8 @@ class AutoTuning(NamedTuple):
     bus_graph_share: float = 0.03  # riders to few goals have either few states or far too many
     most_lp_passengers: int = 400  # beyond them the root's LPs alone use up the time
     probed_passengers: int = 1500  # from here states take long to overflow, so a probe goes first
+    quick_states: int = 20_000  # up to here the tree settles the fleet sooner than a relaxation
+    counting_share: float = 0.35  # for that relaxation, since the tree has no bound until then
     heavy_states: int = 400_000  # from here the flow is quicker than the labelling
     heavy_limited_states: int = 10_000  # the same where limits on a route multiply the labels
     diving_floor: float = 0.1  # a dive's plan may win only after the search has polished it
