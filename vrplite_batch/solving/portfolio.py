@@ -152,14 +152,11 @@ class Portfolio:
         return max(doubted, record.value, min(record.value + record.expected_rise(spare), promise))
 
     def _bound_gain(self, task: Task, spare: float) -> float:
-        incumbent, record = self._incumbent, task.record
-        lacking = (
-            min(max(task.promise, record.value), incumbent.upper_bound) - incumbent.lower_bound
-        )
-        least = PORTFOLIO.least_hope * lacking * spare / (record.seconds + spare)
+        lower, upper, record = self._incumbent.lower_bound, self._incumbent.upper_bound, task.record
+        hope = PORTFOLIO.least_hope * spare / (record.seconds + spare)
         if self._leads(task):
-            return max(record.expected_rise(spare), least)
-        return max(self._prospect(task, spare) - incumbent.lower_bound, least)
+            return max(record.expected_rise(spare), hope * (upper - lower))
+        return max(self._prospect(task, spare) - lower, hope * (min(task.promise, upper) - lower))
 
     def _advance(self, task: Task, seconds: float, spare: float) -> None:
         incumbent, budget = self._incumbent, self._incumbent.budget
