@@ -34,9 +34,8 @@ def launch() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # our threads use the cores
     gc.set_threshold(1_000_000)  # collections during the imports took a third of a small run
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(
-            errors="backslashreplace"
-        )  # ids may not fit the terminal's code page
+        # Ids may not fit the terminal's code page.
+        sys.stdout.reconfigure(errors="backslashreplace")
     status: int | None = None
     # Registered first, so it runs after every library's own. Unloading their modules gains nothing.
     atexit.register(lambda: _leave(status))

@@ -18,9 +18,7 @@ from vrplite_batch.solving.steps import Steps
 
 class PortfolioTuning(NamedTuple):
     plan_worth: float = 3.0  # beside the same gain in the bound, since plans are what is driven
-    doubt: float = (
-        0.12  # of its promise, that a bound which is not rising has lost with all its time
-    )
+    doubt: float = 0.12  # of its promise, lost by a bound that has had all its time and not risen
     least_hope: float = 0.2  # of what a bound still lacks, so that one on a plateau gets turns
     slice_share: float = 0.02  # of the time so far; changing methods costs their caches
     head_start: float = 2.0  # seconds before the floors count, in which small cases are proven

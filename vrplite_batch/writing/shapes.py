@@ -25,9 +25,8 @@ class Shapes:
                 parts.append(driven_line(nodes, links, link, *ends, every.backward[arc]))
                 self._first[arc], self._count[arc] = size, len(parts[-1])
                 size += len(parts[-1])
-        self.points: Points = np.concatenate(
-            [*parts, np.full((1, 2), np.nan)]
-        )  # the last is NO_NODE's
+        of_no_node = np.full((1, 2), np.nan)
+        self.points: Points = np.concatenate([*parts, of_no_node])
         self._texts = np.full(size + 1, "", dtype=object)
 
     def pieces(self, arcs: NDArray[np.integer]) -> tuple[NDArray[np.int64], NDArray[np.int64]]:

@@ -46,7 +46,6 @@ class HaulAscent:
         everyone, free = np.ones(len(prices), dtype=np.bool_), incumbent.fleet.count.copy()
         self.ascent = Ascent(pricer, graph, columns, prices, everyone, free, proximal=True)
         self.ascent.least_vehicles = least_vehicles(incumbent)
-        self._links = graph.size
         self._routes = max(len(incumbent.plan.used), 1)
         self._route_cost = max(incumbent.plan.routing_cost / self._routes, 1e-6)
         self.amounts = np.zeros(self.ascent.columns.size)  # how much of each column is in use
@@ -58,21 +57,24 @@ class HaulAscent:
         """Tells early whether exact rounds are within reach. Ends as soon as they are quick enough
         for a tree, if one is to follow."""
         budget = self._incumbent.budget
-        if self._links > NG.few_links and time_matters(self._incumbent.relaxed):
+        if self.ascent.graph.size > NG.few_links and time_matters(self._incumbent.relaxed):
             yield from for_a_share(budget, HAUL_ASCENT.probe_share, self._settle(ROUGH))
             if not self._is_affordable():
                 self._pricer.free_memory()
                 yield HAUL_ASCENT.last_retreat * self._incumbent.plan.cost
         yield from for_a_share(budget, HAUL_ASCENT.rough_share, self._settle(ROUGH))
-        while self.exact_seconds == math.inf and not self._incumbent.finished:
+        loss = math.inf
+        while loss == math.inf and not self._incumbent.finished:
             with budget.share(HAUL_ASCENT.first_exact_share):
-                self._confirm(HAUL_ASCENT.first_margin)
-            if self.exact_seconds == math.inf:
+                loss = self._confirm(HAUL_ASCENT.first_margin)
+            if loss == math.inf:
                 if self._retreat < HAUL_ASCENT.last_retreat:
                     return
                 self._pricer.free_memory()
                 yield self._retreat * HAUL_ASCENT.first_margin * self._promised
-        yield from self._secure(HAUL_ASCENT.first_margin)
+        yield None
+        if loss >= self._accuracy:
+            yield from self._secure(HAUL_ASCENT.first_margin)
         if not (for_tree and self.exact_seconds <= HAUL_ASCENT.quick_round_seconds):
             yield from self._finish()
 
@@ -157,7 +159,9 @@ class HaulAscent:
         duals = self._safe_duals(margin * self._retreat)
         priced = self._pricer.price_at(master.subproblem(ascent.graph, duals), EXACT)
         if not priced.exact:
-            self._retreat *= HAUL_ASCENT.retreat  # lower prices make fewer labels
+            # Lower prices make fewer labels. After one whole round, a deadline is no reason.
+            if self.exact_seconds == math.inf or not budget.spent:
+                self._retreat *= HAUL_ASCENT.retreat
             return math.inf
         self.exact_seconds = budget.elapsed - began
         # Lowering the least fleet's dual costs that fleet once; a route that pays, the whole fleet.

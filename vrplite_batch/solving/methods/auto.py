@@ -52,9 +52,7 @@ class Auto:
             tasks.append(Task(at_once(bound_by_subsets, incumbent), [Bound.SUBSETS]))
         if are_loose_full_loads(incumbent.basic):
             tasks.append(Task(at_once(bound_by_assignment, incumbent), [Bound.ASSIGNMENT]))
-            tasks.append(
-                Task(flow_steps(incumbent, by_seats), [Bound.SEATS])
-            )  # which is then close
+            tasks.append(Task(flow_steps(incumbent, by_seats), [Bound.SEATS]))
         else:
             tasks.append(Task(self._by_pricing(), [Bound.DP, Bound.STATES]))
             hauls = suits_haul_dp(incumbent.relaxed)

@@ -13,7 +13,7 @@ from typing import Self
 
 import numpy as np
 
-from vrplite_batch.budget import SpareBudget
+from vrplite_batch.budget import POLL_SECONDS, SpareBudget
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.methods.tuning import BACKGROUND, IMPROVER
 from vrplite_batch.solving.portfolio import Record
@@ -105,7 +105,7 @@ class BackgroundSearch:
         self._budget.reserved /= 2  # the tasks may never want it
         with budget.resting(), budget.at_most(seconds):
             while not (self._incumbent.finished or self._run_over.is_set()):
-                self._run_over.wait(min(budget.remaining, BACKGROUND.poll_seconds))
+                self._run_over.wait(min(budget.remaining, POLL_SECONDS))
                 self._exchange()
         self._run_over.clear()
 

@@ -91,9 +91,8 @@ class Improver:
             with self.share((budget.elapsed - began) / 4 / max(budget.remaining, 1e-3)):
                 self.recombine()
         improved = incumbent.plan.cost < before - incumbent.tolerance
-        self._run_iterations *= 1 + (
-            improved and self._runs > 2
-        )  # then it had not cooled slowly enough
+        if improved and self._runs > 2:  # then it had not cooled slowly enough
+            self._run_iterations *= 2
         return improved
 
     def anneal_until_fruitless(self) -> None:

@@ -145,9 +145,7 @@ class Stages:
         grid = Grid(network, self._grid, self._near)
         self._dual = FlowDual(grid, self._budget, self.prices, self._least_fleet_dual)
         done = yield from self._settle(rounds, FLOW.smoothing, FLOW.accuracy, began + seconds)
-        self._pace.radius = min(
-            self._pace.radius, FLOW.radius
-        )  # the next stage begins with few arcs
+        self._pace.radius = min(self._pace.radius, FLOW.radius)
         self._stage_seconds = (self._clock - began) * min(FLOW.stage_rounds / done, 1) + 1e-6
 
     def _settle(
