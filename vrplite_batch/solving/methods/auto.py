@@ -94,19 +94,21 @@ class Auto:
                     self._search.offer_outline(partial(round_off, bounder.for_rounding))
                 yield promise
         if bounder.for_diving is not None:
-            self._portfolio.tasks.append(
-                Task(self._dives(bounder.for_diving), floor=AUTO.diving_floor)
-            )
+            passengers = incumbent.problem.passengers
+            floor = float(np.interp(passengers, AUTO.provable_and_not, AUTO.diving_floors))
+            self._portfolio.tasks.append(Task(self._dives(bounder.for_diving), floor=floor))
         if self._small:
             yield from bounder.tree().steps()
 
     def _dives(self, ascent: Ascent) -> Steps:
-        fruitless = 0
+        budget, fruitless, longest = self._incumbent.budget, 0, 0.0
         while fruitless < AUTO.fruitless_dives:
-            before = self._cost_but_for_the_search
+            before, began = self._cost_but_for_the_search, budget.elapsed
+            unhurried = budget.remaining > longest
             if plan := self._improver.dive(ascent):
                 self._search.restart_from(plan)
-            fruitless = 0 if plan else fruitless + 1
+            fruitless = 0 if plan else fruitless + unhurried
+            longest = max(longest, budget.elapsed - began)
             yield before - self._cost_but_for_the_search
 
     def _recombinations(self) -> Steps:

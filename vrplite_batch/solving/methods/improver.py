@@ -55,12 +55,13 @@ class Improver:
                     return
 
     def dive(self, ascent: Ascent) -> Plan | None:
-        """Takes a plan from the relaxation, completes it and anneals it briefly. None unless that
-        is the best so far."""
-        with self.share(IMPROVER.dive_share):
+        """Takes a plan from the relaxation, completes it and anneals it for as long again. None
+        unless that is the best so far."""
+        budget, began = self.incumbent.budget, self.incumbent.budget.elapsed
+        with budget.share(IMPROVER.dive_share):
             plan = self.search.complete(dive(ascent, self._random))
-        with self.share(IMPROVER.polish_share):
-            plan = self.search.anneal(plan, self._iterations(IMPROVER.polish), IMPROVER.mild)
+        with budget.at_most(budget.elapsed - began):
+            plan = self.search.anneal(plan, self._run_iterations, IMPROVER.mild)
         return plan if plan is self.incumbent.plan else None
 
     def anneal_again(self, iterations: int | None = None) -> bool:
@@ -115,18 +116,17 @@ class Improver:
 
     def _tighten_fleet(self, count_waiting: bool) -> None:
         """Goes after the last requests, then after the vehicles that cost most to keep."""
-        incumbent, search, iterations = (
-            self.incumbent,
-            self.search,
-            self._iterations(IMPROVER.short_minimisation),
-        )
+        incumbent, search = self.incumbent, self.search
+        iterations = self._iterations(IMPROVER.short_minimisation)
+        # A plan that has had a whole run beats any that has had only a moment.
+        fair_trial = IMPROVER.trial_share * self._run_iterations * (self._runs > 1)
         with self.share(IMPROVER.tightening_share):
             if len(incumbent.plan.unserved):
                 search.minimise_unserved(iterations)
             while (vehicle := self._dispensable(count_waiting)) is not None:
                 before = incumbent.plan
                 if fewer := search.minimise_unserved(iterations, vehicle):
-                    search.anneal(fewer, iterations // 2, IMPROVER.mild)
+                    search.anneal(fewer, max(iterations // 2, fair_trial), IMPROVER.mild)
                 if len(incumbent.plan.used) >= len(before.used):
                     break
 

@@ -14,7 +14,8 @@ class AutoTuning(NamedTuple):
     counting_share: float = 0.35  # for that relaxation, since the tree has no bound until then
     heavy_states: int = 400_000  # from here the flow is quicker than the labelling
     heavy_limited_states: int = 10_000  # the same where limits on a route multiply the labels
-    diving_floor: float = 0.1  # a dive's plan may win only after the search has polished it
+    diving_floors: tuple[float, ...] = (0.1, 0.5)  # for the passengers of the next
+    provable_and_not: tuple[int, ...] = (100, 200)  # up to the first, the tree needs the time
     fruitless_dives: int = 12  # in a row, after which they only repeat themselves
     recombining_floor: float = 0.12  # it gains seldom, and only once the pool has grown
     recombining_share: float = 0.1  # of the time so far, for one try: HiGHS finds its best early
@@ -73,16 +74,15 @@ class ImproverTuning(NamedTuple):
 
     first_run: int = 200  # short: the bounds wait for its plan
     first_run_share: float = 0.04  # for the same reason
-    dive_share: float = 0.8  # its plan must still be completed
-    polish_share: float = 0.5  # so that another dive can follow
+    dive_share: float = 0.6  # its plan must still be annealed
     serving_share: float = 0.7  # for the last requests, whose penalties outweigh all else
     run_share: float = 0.95  # the rest is for set partitioning
     tightening_share: float = 0.1  # for short fleet minimisations, which often fail
     short_minimisation: int = 200  # enough where a vehicle is plainly spare
+    trial_share: float = 0.12  # of a run, for a plan with a vehicle fewer
     long_minimisation: int = 6000  # fruitless ones; the last vehicle goes only after long plateaus
     saving_share: float = 0.45  # for those, where fixed costs outweigh the driving
     telling_overhead: float = 0.2  # of the routing cost: from here a vehicle fewer is worth a try
-    polish: int = 100  # after a dive, whose plan needs only small repairs
     fruitless_runs: int = 25  # in a row, after which the search has converged
     mild: float = 0.35  # a warmth that keeps a plan's structure
     warm: float = 0.7  # one that keeps its outline
