@@ -51,6 +51,7 @@ class HaulAscent:
         self.amounts = np.zeros(self.ascent.columns.size)  # how much of each column is in use
         self._accuracy = HAUL_ASCENT.accuracy * self._route_cost * self._routes
         self._smoothing, self._retreat = HAUL_ASCENT.first_smoothing, 1.0
+        self._has_cycles = False  # that could be barred, when it last looked
         self.exact_seconds = math.inf  # that the last exact round took
 
     def steps(self, for_tree: bool = False) -> Steps:
@@ -86,8 +87,7 @@ class HaulAscent:
     def _finish(self) -> Steps:
         """Tightens the ng-relaxation and ascends on, keeping time to confirm the result."""
         budget = self._incumbent.budget
-        seconds = HAUL_ASCENT.heuristic_share * budget.remaining - self.exact_seconds
-        yield from for_seconds(budget, seconds, self._tighten())
+        yield from self._tighten_in_turns()
         for _ in range(HAUL_ASCENT.most_exact_rounds):
             if budget.remaining < HAUL_ASCENT.securing_rounds * self.exact_seconds:
                 break
@@ -99,6 +99,22 @@ class HaulAscent:
             yield from for_seconds(budget, self.exact_seconds / 2, self._settle(NARROW_BEAM))
         yield from self._secure(HAUL_ASCENT.last_margin)
 
+    def _tighten_in_turns(self) -> Steps:
+        """More memory makes exact rounds slower, so a long run tries one after each turn."""
+        budget = self._incumbent.budget
+        turn = max(HAUL_ASCENT.turn_rounds * self.exact_seconds, HAUL_ASCENT.least_turn_seconds)
+        while True:
+            most = HAUL_ASCENT.heuristic_share * budget.remaining - self.exact_seconds
+            is_last = most < 1.3 * turn
+            yield from for_seconds(budget, most if is_last else turn, self._tighten())
+            if is_last or not self._has_cycles or self._incumbent.finished:
+                return
+            self._confirm(1.0)
+            yield None
+            if budget.remaining < HAUL_ASCENT.turn_reserve * self.exact_seconds:
+                return
+            turn *= 2
+
     def _tighten(self) -> Steps:
         budget = self._incumbent.budget
         yield from for_a_share(budget, HAUL_ASCENT.narrow_share, self._settle(NARROW_BEAM))
@@ -107,7 +123,10 @@ class HaulAscent:
         yield from for_a_share(budget, HAUL_ASCENT.wide_share, self._settle(WIDE_BEAM))
 
     def _bar_cycles(self) -> Steps:
-        while not self._incumbent.finished and self._forbid_cycles():
+        while not self._incumbent.finished:
+            self._has_cycles = self._forbid_cycles()
+            if not self._has_cycles:
+                return
             yield from self._settle(ROUGH)
             yield None
 

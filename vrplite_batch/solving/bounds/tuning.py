@@ -53,7 +53,10 @@ class HaulAscentTuning(NamedTuple):
     rough_share: float = 0.2  # before a first bound, so that one comes early
     first_exact_share: float = 0.25  # for a try at that bound; a weaker one needs the rest
     heuristic_share: float = 0.5  # of the later ascent; exact rounds need the rest
-    narrow_share: float = 0.25  # of that, to see which cycles are in use
+    turn_rounds: float = 3.0  # its first turn takes as long as so many exact rounds,
+    least_turn_seconds: float = 8.0  # or this, since each turn must settle anew
+    turn_reserve: float = 12.0  # exact rounds that must be left for another turn
+    narrow_share: float = 0.25  # of a turn, to see which cycles are in use
     cycle_share: float = 0.6  # for barring them, which lifts the bound most
     wide_share: float = 0.5  # for wide beams, which find what narrow ones miss
 
