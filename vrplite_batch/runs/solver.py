@@ -86,4 +86,4 @@ def _closing_seconds(case: Case) -> float:
     listed = links if case.settings.network == "links" else links / 10
     each = 3e-4 + 2.3e-6 * min(links, 4 * nodes) ** 0.5 + 1.5e-3 * case.settings.conflicts
     each += 2e-4 * (case.network.periods is not None)  # the last timing
-    return 0.9 + 3e-6 * listed + agents * each
+    return 0.9 + 3.5e-6 * listed + agents * each

@@ -11,6 +11,7 @@ from vrplite_batch.writing.columns import Columns, texts
 
 _NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
 _NEEDS_QUOTES = re.compile(r'[,"\n\r]')
+_PLAIN = re.compile(r"[\w .:;]*")  # what `cell` leaves as it is
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 ROWS_PER_CHUNK = 50_000
 
@@ -29,10 +30,14 @@ def number(value: float) -> str:
 def cells(column: NDArray) -> list[str]:
     """Formats each distinct value once, which is several times quicker than cell by cell."""
     if column.dtype == object:
-        values = column.tolist()
-        formatted = {value: cell(value or "") for value in set(values)}
+        values = [value or "" for value in column.tolist()]
+        if _PLAIN.fullmatch("".join(values)):
+            return values
+        formatted = {value: cell(value) for value in set(values)}
         return list(map(formatted.__getitem__, values))
     distinct, codes = np.unique(column, return_inverse=True)
+    if column.dtype.kind == "i":
+        return texts(map(str, distinct.tolist()))[codes].tolist()
     return texts("" if v != v else number(v) for v in distinct.tolist())[codes].tolist()
 
 

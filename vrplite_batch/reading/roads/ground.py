@@ -38,7 +38,7 @@ class Ground:
             self._points(self.tail[links]), self._points(self.head[links])
         )
         for index, link in enumerate(links.tolist()):
-            if (line := parse_line(self.geometry[link])) is not None:
+            if self.geometry[link] and (line := parse_line(self.geometry[link])) is not None:
                 in_range = (np.abs(line) <= (180, 90)).all()
                 lengths[index] = (
                     great_circle_meters(line[:-1], line[1:]).sum() if in_range else np.nan
