@@ -37,7 +37,7 @@ from vrplite_batch.solving.steps import Steps, for_a_share, for_seconds
 
 class HaulAscent:
     def __init__(self, pricer: HaulPricer, graph: HaulGraph) -> None:
-        self._pricer, self._incumbent = pricer, pricer.incumbent
+        self._pricer, self._incumbent, self._graph = pricer, pricer.incumbent, graph
         incumbent, prices = pricer.incumbent, first_prices(pricer.incumbent, graph)
         columns = incumbent.pool.latest(
             incumbent.relaxed,
@@ -58,7 +58,7 @@ class HaulAscent:
         """Tells early whether exact rounds are within reach. Ends as soon as they are quick enough
         for a tree, if one is to follow."""
         budget = self._incumbent.budget
-        if self.ascent.graph.size > NG.few_links and time_matters(self._incumbent.relaxed):
+        if self._graph.size > NG.few_links and time_matters(self._incumbent.relaxed):
             yield from for_a_share(budget, HAUL_ASCENT.probe_share, self._settle(ROUGH))
             if not self._is_affordable():
                 self._pricer.free_memory()
