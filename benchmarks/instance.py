@@ -16,6 +16,7 @@ from scipy.sparse.csgraph import dijkstra
 sys.path.insert(0, str(ROOT))
 from vrplite_batch import Case, read_case
 from vrplite_batch.model.case import Stop
+from vrplite_batch.model.network import VehicleClass
 from vrplite_batch.model.rules import Rule, outside, rules_of
 from vrplite_batch.model.stops import ABSENT, BACK_HAUL, LINE_HAUL, is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
@@ -28,16 +29,16 @@ Plan = dict[int, list[int]]
 class Instance:
     case: Case
     stops: list[Stop]
-    ticks: NDArray[np.int64]  # between stops
+    ticks: dict[VehicleClass, NDArray[np.int64]]  # between stops
 
     def origin(self, vehicle: int) -> int:
         return 2 * (len(self.case.passengers) + vehicle)
 
-    def added_ticks(self) -> NDArray[np.int64]:
+    def added_ticks(self, own: VehicleClass) -> NDArray[np.int64]:
         """For the peers, to whom an idle vehicle is free: what each leg adds to the idle trips."""
-        added = self.ticks.copy()
+        added = self.ticks[own].copy()
         for origin in map(self.origin, range(len(self.case.vehicles))):
-            added[origin] = np.maximum(added[origin] - self.ticks[origin, origin + 1], 0)
+            added[origin] = np.maximum(added[origin] - self.ticks[own][origin, origin + 1], 0)
         return added
 
     def _load(self, aboard: set[int]) -> int:
@@ -57,12 +58,13 @@ class Instance:
         visited = [stop for route in plan.values() for stop in route]
         for number, vehicle in enumerate(case.vehicles):
             here, time = self.origin(number), vehicle.origin.opens
+            ticks = self.ticks[vehicle.vehicle_class]
             aboard = {stop >> 1 for stop in plan.get(number, []) if kinds[stop] == LINE_HAUL}
             if self._load(aboard) > vehicle.seats:
                 return np.inf
             for stop in [*plan.get(number, []), here + 1]:
-                driven += self.ticks[here, stop]
-                time = max(time + self.ticks[here, stop], self.stops[stop].opens)
+                driven += ticks[here, stop]
+                time = max(time + ticks[here, stop], self.stops[stop].opens)
                 if stop < self.origin(0):
                     if (stop >> 1 in aboard) != stop & 1 or kinds[stop] == ABSENT:
                         return np.inf
@@ -87,17 +89,25 @@ def load_instance(folder: Path) -> Instance:
     waiting = case.settings.vehicle_wait_cost or case.settings.passenger_wait_cost
     if waiting or case.network.periods or any(p.max_ride < NO_LIMIT for p in case.passengers):
         sys.exit(f"{folder}: the peers cannot state waiting costs, ride limits or link_tod.csv.")
-    if rule := next(iter(outside(frozenset({Rule.HAULS, Rule.RIDE_LIMITS}), rules_of(case))), None):
+    stated = frozenset({Rule.HAULS, Rule.RIDE_LIMITS, Rule.CLASSES})
+    if rule := next(iter(outside(stated, rules_of(case))), None):
         sys.exit(f"{folder}: this script does not state {rule} for the peers.")
-    arcs, size = case.network.arcs, len(case.network.nodes.ids)
-    fastest_first = np.argsort(arcs.ticks, kind="stable")
+    classes = dict.fromkeys(vehicle.vehicle_class for vehicle in case.vehicles)
+    return Instance(case, case.stops(), {own: matrix(case, own) for own in classes})
+
+
+def matrix(case: Case, own: VehicleClass) -> NDArray[np.int64]:
+    arcs, links, size = case.network.arcs, case.network.links, len(case.network.nodes.ids)
+    at_top_speed = links.unit_minutes * links.length / own.max_speed
+    minutes = np.fmax(links.minutes / own.speed_factor, at_top_speed)[arcs.link]
+    each = np.maximum(case.clock.tick_array(minutes), 1)
+    fastest_first = np.argsort(each, kind="stable")
+    fastest_first = fastest_first[case.network.access(own.use).is_open[fastest_first]]
     pairs = arcs.tail.astype(np.int64) * size + arcs.head
     kept = fastest_first[np.unique(pairs[fastest_first], return_index=True)[1]]
-    graph = csr_array(
-        (arcs.ticks[kept].astype(float), (arcs.tail[kept], arcs.head[kept])), (size, size)
-    )
+    graph = csr_array((each[kept].astype(float), (arcs.tail[kept], arcs.head[kept])), (size, size))
     nodes, place = np.unique([stop.node for stop in case.stops()], return_inverse=True)
     between = np.minimum(dijkstra(graph, indices=nodes)[:, nodes], NO_LIMIT).astype(np.int64)
     ticks = between[np.ix_(place, place)] + 2 * case.dummy_ticks
     np.fill_diagonal(ticks, 0)
-    return Instance(case, case.stops(), ticks)
+    return ticks

@@ -21,14 +21,16 @@ class Sites:
     def __init__(self, instance: Instance) -> None:
         kinds: dict[tuple, list[int]] = {}
         for number, v in enumerate(instance.case.vehicles):
-            kinds.setdefault((v.origin, v.destination, v.seats, v.fixed_cost), []).append(number)
+            kind = v.origin, v.destination, v.seats, v.fixed_cost, v.vehicle_class
+            kinds.setdefault(kind, []).append(number)
         self.fleets = list(kinds.values())
         self.depots = [instance.origin(fleet[0]) + end for fleet in self.fleets for end in (0, 1)]
         paired = [2 * number + end for number in instance.pairs() for end in (0, 1)]
         stops = [*paired, *instance.jobs(), *self.depots]
         self.of = {stop: site for site, stop in enumerate(stops)}
-        self.ticks = instance.ticks[np.ix_(stops, stops)]
-        self.costs = instance.added_ticks()[np.ix_(stops, stops)]
+        self.profiles, among = list(instance.ticks), np.ix_(stops, stops)
+        self.ticks = [instance.ticks[own][among] for own in self.profiles]
+        self.costs = [instance.added_ticks(own)[among] for own in self.profiles]
 
 
 def run_pyvrp(instance: Instance, seconds: float, seed: int) -> Plan:
@@ -41,7 +43,14 @@ def run_pyvrp(instance: Instance, seconds: float, seed: int) -> Plan:
         v = case.vehicles[fleet[0]]
         terms = round(v.fixed_cost / per_tick), v.origin.opens, v.destination.closes
         types.append(
-            pyvrp.VehicleType(len(fleet), [v.seats * scale], 2 * kind, 2 * kind + 1, *terms)
+            pyvrp.VehicleType(
+                len(fleet),
+                [v.seats * scale],
+                2 * kind,
+                2 * kind + 1,
+                *terms,
+                profile=sites.profiles.index(v.vehicle_class),
+            )
         )
     jobs, pairs = instance.jobs(), instance.pairs()
     clients, shipments = [], []
@@ -59,7 +68,7 @@ def run_pyvrp(instance: Instance, seconds: float, seed: int) -> Plan:
     depots = [pyvrp.Depot(sites.of[stop]) for stop in sites.depots]
     locations = [pyvrp.Location(0, 0) for _ in sites.of]
     data = pyvrp.ProblemData(
-        locations, clients, depots, types, [sites.costs], [sites.ticks], [], shipments
+        locations, clients, depots, types, sites.costs, sites.ticks, [], shipments
     )
     with warnings.catch_warnings(action="ignore"):
         best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
@@ -75,10 +84,11 @@ def run_pyvrp(instance: Instance, seconds: float, seed: int) -> Plan:
 
 def run_vroom(instance: Instance, seconds: float, cores: int) -> Plan:
     case, problem, sites = instance.case, vroom.Input(), Sites(instance)
-    divisor = 1 + int(sites.costs.max(axis=1).sum()) // VROOM_COST_LIMIT
+    divisor = 1 + int(np.max(sites.costs, axis=(0, 2)).sum()) // VROOM_COST_LIMIT
     per_unit = divisor * case.settings.travel_cost * case.clock.tick_minutes
-    problem.set_durations_matrix("car", sites.ticks.astype(np.uint32))
-    problem.set_costs_matrix("car", (sites.costs / divisor).round().astype(np.uint32))
+    for own, ticks, costs in zip(sites.profiles, sites.ticks, sites.costs, strict=True):
+        problem.set_durations_matrix(str(own), ticks.astype(np.uint32))
+        problem.set_costs_matrix(str(own), (costs / divisor).round().astype(np.uint32))
     for fleet in sites.fleets:
         v, origin = case.vehicles[fleet[0]], sites.of[instance.origin(fleet[0])]
         shift = vroom.TimeWindow(v.origin.opens, v.destination.closes)
@@ -86,7 +96,13 @@ def run_vroom(instance: Instance, seconds: float, cores: int) -> Plan:
         for number in fleet:
             problem.add_vehicle(
                 vroom.Vehicle(
-                    number, origin, origin + 1, capacity=[v.seats], time_window=shift, costs=charges
+                    number,
+                    origin,
+                    origin + 1,
+                    str(v.vehicle_class),
+                    capacity=[v.seats],
+                    time_window=shift,
+                    costs=charges,
                 )
             )
 

@@ -75,9 +75,9 @@ numba.version_info = numba.version_info._replace(short=(99, 0))
 from vrplite_batch import read_case
 from vrplite_batch.network.joints import joints_of
 from vrplite_batch.network.paths import PathFinder
-from vrplite_batch.network.roads import build_roads
+from vrplite_batch.network.classes import FleetRoads
 case = read_case({str(folder)!r})
-print(PathFinder(build_roads(case.network), joints_of(case)).ticks(0, 2, 0))
+print(PathFinder(FleetRoads(case).usual, joints_of(case)).ticks(0, 2, 0))
 print("vrplite_batch.kernels.linking" in sys.modules)
 """
     environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}

@@ -37,6 +37,7 @@ def triangle(folder, uses="auto", **files):
         ({"input_agent": FILES["agent.csv"]}, "agent.csv is passed over"),
         ({"vehicles": VEHICLES}, "vehicles.csv is passed over"),
         ({"movement": "mvmt_id,penalty\n1,60\n"}, "movement.csv is not applied"),
+        ({"movement_tod": "mvmt_id,penalty\n1,60\n"}, "movement_tod.csv is not applied"),
         ({"segment": "segment_id,free_speed\n1,60\n"}, "segment.csv is not applied"),
         ({"link": FILES["link.csv"].replace("directed", "dir_flag")}, "`directed` does"),
         ({"link": FILES["link.csv"].replace("directed", "oneway")}, "`directed` does"),

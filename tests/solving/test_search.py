@@ -6,7 +6,7 @@ from vrplite_batch import read_case
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.preparing import prepare
 from vrplite_batch.model.stops import ABSENT
-from vrplite_batch.network.roads import build_roads
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import make_plan
@@ -20,7 +20,7 @@ from vrplite_batch.solving.search.insertion import Inserter
 @pytest.mark.parametrize("seed", range(12))
 def test_an_insertions_predicted_cost_is_the_least_real_cost(tmp_path, seed, rules):
     case, budget = read_case(random_case(tmp_path, seed, rules, passengers=9)), Budget(60, 1)
-    problem = prepare(case, build_roads(case.network), budget).problem
+    problem = prepare(case, FleetRoads(case), budget).problem
     incumbent = RoadIncumbent(problem, case.settings, budget)
     full, misses = search.Search(incumbent).complete(incumbent.plan), 0
     for rider in range(problem.passengers):

@@ -2,12 +2,14 @@
 
 import math
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import accumulate, pairwise
 
 import pytest
 
+from support.driver import Driver
 from vrplite_batch.model.case import NO_NODE
+from vrplite_batch.model.network import USUAL_CLASS
 from vrplite_batch.model.ticks import NO_LIMIT
 
 LISTED = {}  # like vehicles, and tests of the same case, share their routes
@@ -16,60 +18,29 @@ LISTED = {}  # like vehicles, and tests of the same case, share their routes
 class Judge:
     def __init__(self, case):
         self.case, self.stops, self.riders = case, case.stops(), len(case.passengers)
-        self._arrivals, self.leg = cache(self._arrivals), cache(self.leg)
-        self._lengths, self._direct = cache(self._lengths), cache(self._direct)
+        self.leg, self._direct = cache(self.leg), cache(self._direct)
+        self._driver = cache(partial(Driver, case))
         self.kind = [passenger.kind for passenger in case.passengers]
         self.group = [p.group or number for number, p in enumerate(case.passengers)]
-
-    def drive(self, arc, time):
-        """Moves from one change of pace to the next."""
-        network, work = self.case.network, float(self.case.network.arcs.ticks[arc])
-        stated = network.periods
-        own = [] if stated is None else (stated.link == network.arcs.link[arc]).nonzero()[0]
-        periods = [(stated.begin[i], stated.end[i], stated.pace[i]) for i in own]
-        while True:
-            pace = next((p for begin, end, p in periods if begin <= time < end), 1.0)
-            change = min(
-                (t for period in periods for t in period[:2] if t > time), default=math.inf
-            )
-            if work <= (change - time) * pace:
-                return time + work / pace
-            work, time = work - (change - time) * pace, change
-
-    def _arrivals(self, node, time):
-        arcs, best, changed = self.case.network.arcs, {node: time}, True
-        while changed:
-            changed = False
-            for arc, (tail, head) in enumerate(
-                zip(arcs.tail.tolist(), arcs.head.tolist(), strict=True)
-            ):
-                if tail in best and (at := self.drive(arc, best[tail])) < best.get(head, math.inf):
-                    best[head], changed = at, True
-        return best
-
-    def _lengths(self, node):
-        """The ticks at usual speeds, and the least length among paths that take them."""
-        network, best = self.case.network, {node: (0, 0.0)}
-        arcs = network.arcs
-        for _ in network.nodes.ids:
-            for tail, head, ticks, link in zip(
-                arcs.tail, arcs.head, arcs.ticks, arcs.link, strict=True
-            ):
-                if tail in best:
-                    onward = best[tail][0] + int(ticks), best[tail][1] + network.links.length[link]
-                    best[head] = min(best.get(head, onward), onward)
-        return best
 
     def is_free(self, here, there):
         one, other = self.stops[here].node, self.stops[there].node
         return NO_NODE in (one, other) or (self.case.settings.shared_stops and one == other)
 
-    def _direct(self, here, there):
+    def driver(self, vehicle):
+        """None is for the direct legs."""
+        return self._driver(
+            USUAL_CLASS if vehicle is None else self.case.vehicles[vehicle].vehicle_class
+        )
+
+    def _direct(self, here, there, vehicle=None):
         """The ticks and the length of a leg at usual speeds."""
         if self.is_free(here, there):
             return 0, 0.0
-        ticks, length = self._lengths(self.stops[here].node).get(
-            self.stops[there].node, (math.inf, 0)
+        ticks, length = (
+            self.driver(vehicle)
+            .fastest(self.stops[here].node, None)
+            .get(self.stops[there].node, (math.inf, 0))
         )
         return ticks + 2 * self.case.dummy_ticks, length
 
@@ -77,13 +48,15 @@ class Judge:
         late = self.case.passengers[stop >> 1].max_late if stop < 2 * self.riders else 0
         return self.stops[stop].closes + late
 
-    def leg(self, here, there, leave):
+    def leg(self, here, there, leave, vehicle=None):
         if self.is_free(here, there):
             return 0
         dummy = self.case.dummy_ticks
         start = leave + dummy if self.case.network.periods else 0
-        arrival = self._arrivals(self.stops[here].node, start).get(self.stops[there].node)
-        return math.inf if arrival is None else math.floor(arrival - start + 0.5 + 1e-9) + 2 * dummy
+        reached = self.driver(vehicle).fastest(self.stops[here].node, start)
+        if (node := self.stops[there].node) not in reached:
+            return math.inf
+        return math.floor(reached[node][0] - start + 0.5 + 1e-9) + 2 * dummy
 
     def departures(self, vehicle):
         origin = self.case.vehicles[vehicle].origin
@@ -116,7 +89,7 @@ class Judge:
                     if time > van.rest.closes:
                         return math.inf
                     time = max(time, van.rest.opens) + van.rest.service
-                ticks = self.leg(here, stop, time)
+                ticks = self.leg(here, stop, time, vehicle)
                 starts[stop] = max(time + ticks, earliest[stop])
                 if starts[stop] > self.closes(stop):
                     return math.inf
@@ -130,7 +103,9 @@ class Judge:
             if earliest[too_long[0]] > horizon:
                 return math.inf
         distance = sum(
-            self._direct(*leg)[1] for leg in pairwise([origin, *earliest]) if van.is_measured
+            self._direct(*leg, vehicle)[1]
+            for leg in pairwise([origin, *earliest])
+            if van.is_measured
         )
         tired = route and van.rest and rest is None and time > van.rest.closes
         if tired or time - leave > van.max_duration or distance > van.max_distance + 1e-6:
@@ -158,10 +133,9 @@ class Judge:
 
     def excess(self, pickup, starts):
         limit, settings = self.case.passengers[pickup >> 1].max_ride, self.case.settings
-        if limit == NO_LIMIT and settings.limits_detours:
-            limit = math.floor(
-                (settings.max_ride_factor or 1) * self._direct(pickup, pickup + 1)[0] + 0.5
-            )
+        limited = limit == NO_LIMIT and settings.limits_detours
+        if limited and (direct := self._direct(pickup, pickup + 1)[0]) < math.inf:
+            limit = math.floor((settings.max_ride_factor or 1) * direct + 0.5)
             limit += self.case.clock.ticks(settings.max_ride_extra or 0)
         return starts[pickup + 1] - starts[pickup] - self.stops[pickup].service - limit
 
@@ -191,7 +165,7 @@ class Judge:
             for rider in (*aboard, *(p for p in range(self.riders) if self.group[p] not in served)):
                 stop = 2 * rider + (rider in aboard or self.kind[rider] == "line_haul")
                 then = aboard ^ {rider} if self.kind[rider] == "passenger" else aboard
-                start = max(time + self.leg(here, stop, time), self.stops[stop].opens)
+                start = max(time + self.leg(here, stop, time, vehicle), self.stops[stop].opens)
                 if start <= self.closes(stop) and self.fits(vehicle, (*route, stop)):
                     extend(
                         (*route, stop),
@@ -266,19 +240,19 @@ class Judge:
             assert self.fits(trip.vehicle, route)
             assert not aboard and trip.visits[0].departure in self.departures(trip.vehicle)
             for place, (here, there) in enumerate(pairwise(trip.visits)):
-                self._follow(here.stop, trip.leaves(place), trip.legs[place], there)
+                self._follow(trip.vehicle, here.stop, trip.leaves(place), trip.legs[place], there)
             rest = trip.rest.after if trip.rest else None
             total += self.cost_leaving(trip.vehicle, route, trip.visits[0].departure, rest)
         return total + self.penalties(served)
 
-    def _follow(self, here, leave, leg, there):
+    def _follow(self, vehicle, here, leave, leg, there):
         arcs, dummy, stop = self.case.network.arcs, self.case.dummy_ticks, self.stops[there.stop]
         assert max(there.arrival, stop.opens) <= there.start <= self.closes(there.stop)
         if self.is_free(here, there.stop):
             assert there.arrival == leave and not len(leg.times)
             return
         node, time = self.stops[here].node, leave + dummy
-        for arc in leg.arcs:
+        for before, arc in pairwise([None, *leg.arcs.tolist()]):
             assert arcs.tail[arc] == node
-            node, time = arcs.head[arc], self.drive(arc, time)
+            node, time = arcs.head[arc], self.driver(vehicle).drive(before, arc, time)
         assert node == stop.node and abs(time + dummy - there.arrival) <= 0.5 + 1e-6

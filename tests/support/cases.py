@@ -11,7 +11,7 @@ import pytest
 from vrplite_batch import InputError, read_case, solve
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.preparing import prepare
-from vrplite_batch.network.roads import build_roads
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -60,7 +60,7 @@ def solved(folder, **settings):
 def incumbent_of(folder, **settings):
     """The case, as prepared, and a Progress with nobody served."""
     case, budget = read_case(folder, settings), Budget(60, 2)
-    prepared = prepare(case, build_roads(case.network, case.is_measured), budget)
+    prepared = prepare(case, FleetRoads(case), budget)
     if not len(prepared.passengers):
         pytest.skip("nobody can be served")
     return (

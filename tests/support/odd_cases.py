@@ -4,6 +4,7 @@ that take no time, unlike vehicles, and any mix of the rules."""
 import random
 
 from support.cases import table, write_case
+from support.rules import add_road_rules
 
 RULES = (
     *("loads", "skills", "groups", "soft", "open", "shift", "break", "distance"),
@@ -14,7 +15,10 @@ CAPACITIES = [(1, 0), (2, 0), (4, 0), (4, 0), (20, 0), (24_000, 3), (10**6, 3), 
 
 
 def odd_case(folder, seed, requests):
-    return _Maker(random.Random(f"odd {seed} {requests}"), requests).write(folder)
+    _Maker(random.Random(f"odd {seed} {requests}"), requests).write(folder)
+    roads = [[], [], [], ["classes"], ["turns"], ["classes", "turns"]]
+    add_road_rules(folder, seed, random.Random(f"odd roads {seed}").choice(roads))
+    return folder
 
 
 class _Maker:

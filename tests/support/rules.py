@@ -44,6 +44,48 @@ def random_mix(seed):
     return rules + ["tod"] * ("distance" not in rules and seed % 4 == 0)
 
 
+def add_road_rules(folder, seed, rules):
+    """`rules` may hold "classes" and "turns"."""
+    rng = random.Random(f"roads {seed}")
+    nodes, links, rows = (read_rows(folder / f"{name}.csv") for name in ("node", "link", "agent"))
+    if "classes" in rules:
+        for link in links:
+            link["allowed_uses"] = rng.choice(
+                [""] * 6 + ["auto", "bike", "auto;bike", "truck;bike"]
+            )
+        for row in (row for row in rows if row["agent_type"] == "1"):
+            row["allowed_use"] = rng.choice(["", "truck", "bike"])
+            row["speed_factor"] = rng.choice(["", 0.7, 1.5])
+            row["max_speed"] = rng.choice(["", "", 24]) if "length" in links[0] else ""
+    if "turns" in rules:
+        ways = [(link["link_id"], link["from_node_id"], link["to_node_id"]) for link in links]
+        ways += [
+            (k, b, a)
+            for (k, a, b), link in zip(ways, links, strict=True)
+            if link.get("directed") == "0"
+        ]
+        ruled, share = (
+            {node["node_id"] for node in nodes if rng.random() < 0.6},
+            rng.choice([0.7, 0.9]),
+        )
+        turns = [
+            {"node_id": node, "ib_link_id": inbound, "ob_link_id": outbound}
+            | {
+                "penalty": rng.choice(["", "", 60, 300]),
+                "allowed_uses": rng.choice([""] * 5 + ["auto"]),
+            }
+            for inbound, _, node in ways
+            for outbound, tail, _ in ways
+            if tail == node and node in ruled and rng.random() < share
+        ]
+        (folder / "movement.csv").write_text(table(turns))
+        for node in nodes:
+            node["node_type"] = "centroid" * (rng.random() < 0.1)
+    if {"classes", "turns"} & set(rules):
+        for name, own in (("node", nodes), ("link", links), ("agent", rows)):
+            (folder / f"{name}.csv").write_text(table(own))
+
+
 def ruled_case(folder, seed, rules, **sizes):
     rng, rows = (
         random.Random(f"rules {seed}"),
@@ -58,6 +100,7 @@ def ruled_case(folder, seed, rules, **sizes):
             row |= {column: rng.choice(values) for column, values in choices.items()}
         settings |= {key: rng.choice(values) for key, values in for_settings.items()}
     (folder / "agent.csv").write_text(table(rows))
+    add_road_rules(folder, seed, rules)
     (folder / "settings.yml").write_text(
         "".join(f"{key}: {value}\n" for key, value in settings.items())
     )

@@ -152,6 +152,18 @@ def test_tables_sort_and_turn_pages(show, town):
     expect(page.locator("#passengers")).to_contain_text("13 to 24 of 60")
 
 
+def test_classes_are_told_apart(show, folder):
+    rows = "p,0,2,3,450,10,450,40,1,,", "q,0,3,1,450,10,450,40,1,,"
+    rows += "van,1,2,2,440,0,,,1,,", "trike,1,3,3,440,0,,,1,bike,15"
+    page = show(solved(write_case(folder, agent=agents(*rows, extra=",allowed_use,max_speed"))))
+    assert "Drives as bike, at most 15 mph" in page.inner_text(".legend")
+    styles = "lines => lines.map(line => line.style.borderTopStyle)"
+    assert page.eval_on_selector_all(".legend .class", styles) == ["solid", "dashed"]
+    assert "trike\tbike, at most 15 mph" in page.inner_text("#vehicles")
+    find(page, "trike")
+    assert page.inner_text("#panel .note").startswith("bike, at most 15 mph")
+
+
 def test_each_driver_gets_a_page(show, town):
     page, used = show(town), town.vehicles[town.vehicles.status == "used"]
     page.evaluate("() => { window.print = () => {}; }")

@@ -5,44 +5,49 @@ from collections.abc import Iterable
 import numpy as np
 
 from vrplite_batch.budget import Budget
-from vrplite_batch.model.arrays import Flags, Longs
+from vrplite_batch.model.arrays import Flags, Ints, Longs
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import PICKUP
 from vrplite_batch.model.ticks import HALF_UP, NO_LIMIT
-from vrplite_batch.network.joints import joints_of
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.paths import PathFinder
-from vrplite_batch.network.roads import Roads, at_usual_speed
+from vrplite_batch.network.roads import at_usual_speed
 
 
-def apply_detours(case: Case, whole: Problem, roads: Roads, budget: Budget) -> bool:
-    """In place. False if time ran out first."""
-    settings, pickup = case.settings, whole.first_stops
-    if not settings.limits_detours and not settings.delay_cost:
+def apply_detours(
+    case: Case, whole: Problem, tabled: Ints, roads: FleetRoads, budget: Budget
+) -> bool:
+    """In place, given the direct legs of the travel table. False if time ran out first."""
+    if not case.settings.limits_detours and not case.settings.delay_cost:
         return True
-    direct = whole.direct_rides.astype(np.int64)
-    known = (pickup["kind"] == PICKUP) & (direct < UNREACHABLE)
-    if len(roads.periods) and not _at_usual_speed(case, direct, roads, budget):
+    # The table holds each road's best speed, and no leg that ends after the last shift.
+    possible = (whole.first_stops["kind"] == PICKUP) & (whole.direct_rides < UNREACHABLE)
+    doubtful = possible & ((tabled == UNREACHABLE) | (case.network.periods is not None))
+    direct, numbers = tabled.astype(np.int64), np.flatnonzero(doubtful).tolist()
+
+    def measure(share: int) -> bool:
+        return _measure(case, roads, numbers[share :: budget.threads], direct, budget.halt)
+
+    if numbers and not all(budget.map(measure, range(budget.threads))):
         return False
-    _apply(case, whole, direct, known)
+    _apply(case, whole, direct)
     return True
 
 
-def apply_own_detours(case: Case, whole: Problem, roads: Roads, passengers: Iterable[int]) -> None:
+def apply_own_detours(
+    case: Case, whole: Problem, roads: FleetRoads, passengers: Iterable[int]
+) -> None:
     """In place, for these alone and without the travel table."""
-    if not case.settings.limits_detours and not case.settings.delay_cost:
-        return
-    paths = PathFinder(at_usual_speed(roads), joints_of(case))
-    direct = np.full(whole.passengers, UNREACHABLE, np.int64)
-    for number in passengers:
-        rider = case.passengers[number]
-        ticks = paths.ticks(rider.pickup.node, rider.delivery.node, 0)
-        direct[number] = UNREACHABLE if ticks is None else ticks
-    _apply(case, whole, direct, (whole.first_stops["kind"] == PICKUP) & (direct < UNREACHABLE))
+    if case.settings.limits_detours or case.settings.delay_cost:
+        direct = np.full(whole.passengers, UNREACHABLE, np.int64)
+        _measure(case, roads, passengers, direct, np.zeros(1, np.bool_))
+        _apply(case, whole, direct)
 
 
-def _apply(case: Case, whole: Problem, direct: Longs, known: Flags) -> None:
+def _apply(case: Case, whole: Problem, direct: Longs) -> None:
     settings, pickup, delivery = case.settings, whole.first_stops, whole.second_stops
+    known = (pickup["kind"] == PICKUP) & (direct < UNREACHABLE)
     if settings.limits_detours:
         factor = 1 if settings.max_ride_factor is None else settings.max_ride_factor
         limit = np.floor(factor * direct + HALF_UP) + case.clock.ticks(settings.max_ride_extra or 0)
@@ -54,16 +59,15 @@ def _apply(case: Case, whole: Problem, direct: Longs, known: Flags) -> None:
     delivery["wait_rate"][charged] = settings.delay_cost * case.clock.tick_minutes
 
 
-def _at_usual_speed(case: Case, direct: Longs, roads: Roads, budget: Budget) -> bool:
-    """The travel table holds each road's best."""
-
-    def measure(share: int) -> bool:
-        paths = PathFinder(at_usual_speed(roads), joints_of(case))
-        for number in range(share, len(direct), budget.threads):
-            if budget.halt[0]:
-                return False
-            passenger = case.passengers[number]
-            direct[number] = paths.ticks(passenger.pickup.node, passenger.delivery.node, 0) or 0
-        return True
-
-    return all(budget.map(measure, range(budget.threads)))
+def _measure(
+    case: Case, roads: FleetRoads, passengers: Iterable[int], direct: Longs, halt: Flags
+) -> bool:
+    """Writes their legs at the usual speeds into `direct`. False if halted."""
+    paths = PathFinder(at_usual_speed(roads.usual), roads.joints)
+    for number in passengers:
+        if halt[0]:
+            return False
+        rider = case.passengers[number]
+        ticks = paths.ticks(rider.pickup.node, rider.delivery.node, 0)
+        direct[number] = UNREACHABLE if ticks is None else ticks
+    return True

@@ -4,8 +4,10 @@ import numpy as np
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.network import VehicleClass
 from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.network.classes import arc_ticks, paces
 
 
 def cost_beyond_horizon(case: Case, whole: Problem) -> float:
@@ -47,13 +49,19 @@ def _most_stops(whole: Problem) -> int:
 
 def _longest_leg(case: Case, whole: Problem, enough: float) -> float:
     """Or more. The large table is looked at only if a rough figure is above `enough`."""
-    network = case.network
-    slowest = 1.0 if network.periods is None else min(network.periods.pace.min(), 1.0)
-    ticks = network.arcs.ticks.astype(np.int64)
-    rough = min(ticks.sum(), ticks.max(initial=0) * len(network.nodes.ids)) / slowest
-    rough += 2 * case.dummy_ticks
-    if rough < enough or network.periods is not None:
-        return float(rough)
+    classes = {vehicle.vehicle_class for vehicle in case.vehicles}
+    rough = max(_longest_path(case, own) for own in classes) + 2 * case.dummy_ticks
+    if rough < enough or case.network.periods is not None:
+        return rough
     # The table has no legs that are longer than the horizon.
     known = whole.travel.max(initial=0)
     return float(known if known < UNREACHABLE else rough)
+
+
+def _longest_path(case: Case, own: VehicleClass) -> float:
+    """It passes no node twice, or with turns no arc."""
+    network, ticks = case.network, arc_ticks(case, own)
+    slowest = paces(network, own).min(initial=1.0)
+    if turns := network.access(own.use).turns:
+        return float(ticks.sum() / slowest + turns.ticks.sum(dtype=np.int64))
+    return float(min(ticks.sum(), ticks.max(initial=0) * len(network.nodes.ids)) / slowest)

@@ -7,6 +7,7 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.detours import apply_detours
+from vrplite_batch.compile.layers import with_layers
 from vrplite_batch.compile.records import DISTANCE_SLACK, case_stops, whole_problem
 from vrplite_batch.compile.sampling import sample_legs
 from vrplite_batch.compile.tuning import TABLES
@@ -22,10 +23,9 @@ from vrplite_batch.model.case import Case, Vehicle
 from vrplite_batch.model.problem import Problem, Stops, restrict, stops_of, with_shortcuts
 from vrplite_batch.model.rules import Rule, rules_of
 from vrplite_batch.model.stops import first_stop, second_stop
-from vrplite_batch.network.joints import joints_of
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.paths import PathFinder
-from vrplite_batch.network.roads import Roads, at_extreme_speed
-from vrplite_batch.network.travel_table import Departures, travel_tables
+from vrplite_batch.network.travel_table import Departures
 from vrplite_batch.solving.route.relaxing import without_limits
 
 
@@ -41,16 +41,16 @@ class Prepared:
     names: Ints  # the case's number for each of the problem's stops
     complete: bool  # no agent was left out for lack of time
     rules: dict[Rule, str]  # those that have a say, as `rules_of` names them
+    direct: Ints  # the direct leg of each of the case's passengers, at the best speeds
 
     @cached_property
     def last_end(self) -> int:
         return int(self.whole.destinations["closes"].max())
 
 
-def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
-    count, whole, joints = len(case.passengers), whole_problem(case), joints_of(case)
-    paths = PathFinder(roads, joints)
-    routes = (_idle_route(case, vehicle, paths) for vehicle in case.vehicles)
+def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
+    count, whole, paths = len(case.passengers), whole_problem(case), roads.by_vehicle(PathFinder)
+    routes = (_idle_route(case, vehicle, paths(n)) for n, vehicle in enumerate(case.vehicles))
     idle = {number: route for number, route in enumerate(routes) if route}
     departures = {number: leave for number, (leave, _) in idle.items()}
     runnable = ints(list(departures))
@@ -59,15 +59,11 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     if not (placed & ~opens_after_hours(whole)).any():  # only the empty routes are needed
         reach = np.minimum(reach, max((ticks for _, ticks in idle.values()), default=0))
     with budget.share(TABLES.share):
-        steady = at_extreme_speed(roads, fastest=True)
-        tables = travel_tables(
-            steady, Departures(nodes, 0 * nodes, reach, 0 * nodes), nodes, joints, budget
-        )
-        distance = tables.distance[None] if len(tables.distance) else whole.distance
-        whole = whole._replace(travel=tables.ticks[None], distance=distance)
-    known = tables.filled[whole.stops["place"]]
+        rows = Departures(nodes, 0 * nodes, reach, 0 * nodes)
+        whole, filled, direct = with_layers(case, whole, roads, rows, budget)
+    known = filled[whole.stops["place"]]
     timed = known[first_stop(np.arange(count))] & known[second_stop(np.arange(count))]
-    timed &= apply_detours(case, whole, roads, budget)
+    timed &= apply_detours(case, whole, direct, roads, budget)
     vehicles = runnable[known[first_stop(count + runnable)]]
     passengers = ints(np.flatnonzero(timed & placed))
     problem = restrict(whole, passengers, vehicles)
@@ -80,7 +76,7 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     if case.network.periods is not None and len(vehicles):
         with budget.share(TABLES.share):
             seconds = case.settings.time_limit_seconds
-            sampled = sample_legs(problem, roads, nodes, joints, seconds, budget)
+            sampled = sample_legs(problem, roads, nodes, seconds, budget)
         if sampled is None:
             passengers = vehicles = ints([])
             timed[:] = False
@@ -93,9 +89,8 @@ def prepare(case: Case, roads: Roads, budget: Budget) -> Prepared:
     rules = rules_of(case)
     if not problem.has_ride_limits:  # the windows are tighter
         rules.pop(Rule.RIDE_LIMITS, None)
-    return Prepared(
-        whole, problem, relaxed, passengers, vehicles, departures, untimed, names, complete, rules
-    )
+    agents = passengers, vehicles, departures, untimed
+    return Prepared(whole, problem, relaxed, *agents, names, complete, rules, direct)
 
 
 def _idle_route(case: Case, vehicle: Vehicle, paths: PathFinder) -> tuple[int, int] | None:

@@ -8,14 +8,15 @@ tick is a slice, and both are exact.
 import numpy as np
 
 from vrplite_batch.budget import Budget
+from vrplite_batch.compile.layers import stacked
 from vrplite_batch.compile.slices import Rows, Slicer
 from vrplite_batch.compile.timed_tables import Ends, TimedTable
 from vrplite_batch.compile.tuning import TABLES
-from vrplite_batch.model.arrays import Ints, IntTable, Longs, ints
+from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, one_at_each_place
 from vrplite_batch.model.stops import ABSENT, BREAK, DESTINATION, PICKUP
 from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK, NO_LIMIT
-from vrplite_batch.network.joints import Joints
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.roads import Roads, at_extreme_speed, speed_changes
 
 MOST_ENTRIES = 150_000_000
@@ -23,42 +24,44 @@ COARSE_STEP_MINUTES = 5  # from here the user is told
 
 
 def sample_legs(
-    problem: Problem, roads: Roads, nodes: Ints, joints: Joints, seconds: float, budget: Budget
+    problem: Problem, roads: FleetRoads, nodes: Ints, seconds: float, budget: Budget
 ) -> tuple[Problem, Problem] | None:
     """The problem for plans and the one for bounds; None if time runs out first.
 
     `nodes` has the node of each place. `seconds` is the whole run's time limit.
     """
-    stops = problem.stops.copy()
+    stops, graphs = problem.stops.copy(), [roads.of(own) for own in roads.classes]
     used, stops["column"] = np.unique(stops["place"], return_inverse=True)
     first = np.minimum(stops["opens"].astype(np.int64) + stops["service"], NO_LIMIT)
-    usual, longest = _leg_lengths(problem, roads)
+    usual, longest = _leg_lengths(problem, graphs)
     last = np.clip(
         _last_leaves(problem), first, np.maximum(sampling_horizon(problem, longest), first)
     )
     never_left = np.isin(stops["kind"], (DESTINATION, ABSENT, BREAK))
     last[never_left] = first[never_left]
     stops["sample_count"] = last - first + 1
-    slicer = Slicer(first, last, speed_changes(roads), (usual, longest))
-    per_share = (
-        seconds * budget.threads * TABLES.roads_per_second / (len(roads.roads) + len(used) + 20)
-    )
-    room = min(MOST_ENTRIES / len(used), TABLES.most_samples)
+    slicer = Slicer(first, last, speed_changes(graphs[0]), (usual, longest))
+    effort = sum(len(graph.roads) + len(used) + 20 for graph in graphs)
+    per_share = seconds * budget.threads * TABLES.roads_per_second / effort
+    room = min(MOST_ENTRIES / len(used) / len(graphs), TABLES.most_samples)
 
-    def table_of(rows: Rows, cautious: bool) -> TimedTable:
+    def tables_of(rows: Rows, cautious: bool, trees: int) -> list[TimedTable]:
         reach = np.where(
             never_left[rows.stop], 0, int(problem.agent_stops["closes"].max()) - rows.first
         )
         ends = Ends(nodes[stops["place"][rows.stop]], ints(reach), nodes[used])
-        return TimedTable(roads, joints, rows, ends, cautious, budget)
+        tables = [TimedTable(own, roads.joints, rows, ends, cautious, budget) for own in graphs]
+        for done, table in enumerate(tables):
+            with budget.share(TABLES.trees_share / (len(tables) - done * TABLES.trees_share)):
+                table.grow_trees(trees)
+        return tables
 
-    def problem_on(rows: Rows, ticks: IntTable, cautious: bool) -> Problem:
+    def problem_on(rows: Rows, tables: list[TimedTable], cautious: bool) -> Problem:
         stops["first_sample"] = np.cumsum(rows.counts) - rows.counts
         if rows.step > 1:
             stops["first_sample"] -= rows.slices["number"][first // rows.step]
-        timed = problem._replace(
-            timed_travel=ticks[None], sample_step=rows.step, slices=rows.slices
-        )
+        ticks = stacked([table.ticks for table in tables])
+        timed = problem._replace(timed_travel=ticks, sample_step=rows.step, slices=rows.slices)
         return timed._replace(stops=stops, cautious=cautious, plain=False)
 
     trees, share = (
@@ -66,21 +69,21 @@ def sample_legs(
         TABLES.exact_share if problem.has_ride_limits else TABLES.sampling_share,
     )
     if (last - first + 1).sum() <= min(share * per_share, room):
-        exact = table_of(rows := slicer.every_tick(), True)
-        exact.grow_trees(len(rows.stop))
-        if exact.grown.all():
-            return problem_on(rows, exact.ticks, True), problem_on(rows, exact.ticks, False)
+        exact = tables_of(rows := slicer.every_tick(), True, len(rows.stop))
+        if all(table.grown.all() for table in exact):
+            timed = problem_on(rows, exact, True)
+            return timed, timed._replace(cautious=False)
         trees = 0
     # A hold can make a route cheaper, so arriving early proves nothing; the best speeds do.
     sides = (True,) if problem.has_ride_limits else (True, False)
     trees, problems = trees / len(sides) / TABLES.slice_effort, [problem, problem]
     rows = slicer.rows(_step(slicer, problem.departure_step, trees, room / len(sides)))
     for side, cautious in enumerate(sides):
-        (table := table_of(rows, cautious)).grow_trees(int(trees))
-        if not table.fill_the_rest():
-            return None
-        table.put_in_order()
-        problems[side] = problem_on(rows, table.ticks, cautious)
+        for table in (tables := tables_of(rows, cautious, int(trees))):
+            if not table.fill_the_rest():
+                return None
+            table.put_in_order()
+        problems[side] = problem_on(rows, tables, cautious)
     return problems[0], problems[1]
 
 
@@ -111,15 +114,18 @@ def _last_leaves(problem: Problem) -> Longs:
     return np.where(may_rest, np.maximum(last, rested), last)
 
 
-def _leg_lengths(problem: Problem, roads: Roads) -> tuple[int, int]:
+def _leg_lengths(problem: Problem, graphs: list[Roads]) -> tuple[int, int]:
     """Ticks that few legs of a plan exceed, and that no leg does."""
-    slowest = at_extreme_speed(roads, fastest=False).roads["ticks"]
-    fastest = np.maximum(at_extreme_speed(roads, fastest=True).roads["ticks"], 0.5)
     places = one_at_each_place(problem.stops)
     some = problem.tick_table(places[:: len(places) // 100 + 1], places)
     usual = np.median(some[some < UNREACHABLE]) if (some < UNREACHABLE).any() else 0
-    slowdown = float((slowest / fastest).max(initial=1))
-    return int(usual), int(slowdown * problem.longest_legs.max(initial=0)) + 1
+    return int(usual), int(max(map(_slowdown, graphs)) * problem.longest_legs.max(initial=0)) + 1
+
+
+def _slowdown(roads: Roads) -> float:
+    slowest = at_extreme_speed(roads, fastest=False).roads["ticks"]
+    fastest = np.maximum(at_extreme_speed(roads, fastest=True).roads["ticks"], 0.5)
+    return float((slowest / fastest).max(initial=1))
 
 
 def sampling_horizon(problem: Problem, longest_leg: int) -> int:

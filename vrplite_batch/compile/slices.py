@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Floats, Ints, Longs, ints
+from vrplite_batch.model.arrays import Floats, Ints, Longs, ranks
 from vrplite_batch.model.problem import SLICE, Slices
 
 MOST_CELLS = 500_000
@@ -50,14 +50,14 @@ class Slicer:
         slices["end"] = np.minimum(edges[numbers + 1], np.iinfo(np.int32).max)
         lowest = numbers[self._first // step]
         counts = numbers[self._last // step] - lowest + 1
-        stop, own = _ranks(counts)
+        stop, own = ranks(counts)
         first = np.maximum(edges[lowest[stop] + own], self._first[stop])
         last = np.minimum(edges[lowest[stop] + own + 1] - 1, self._last[stop])
         return Rows(step, slices, counts, stop, first, last)
 
     def every_tick(self) -> Rows:
         counts = self._last - self._first + 1
-        stop, own = _ranks(counts)
+        stop, own = ranks(counts)
         times = self._first[stop] + own
         return Rows(1, np.empty(0, SLICE), counts, stop, times, times)
 
@@ -69,9 +69,3 @@ class Slicer:
         near = self._usual // step + 1
         band = np.minimum(ahead, near) + np.floor(np.log2(np.maximum(ahead / near, 1)))
         return np.append(0, np.cumsum((np.diff(coming) != 0) | (np.diff(band) != 0)))
-
-
-def _ranks(counts: Longs) -> tuple[Ints, Longs]:
-    """Each index so many times, and 0 to count - 1 beside it."""
-    owner = np.repeat(np.arange(len(counts)), counts)
-    return ints(owner), np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

@@ -7,7 +7,6 @@ from numpy.typing import NDArray
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.slices import Rows
-from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.model.arrays import Flags, Ints, IntTable, ints
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.ticks import NO_LIMIT
@@ -39,14 +38,13 @@ class TimedTable:
         coming = self._changes[np.searchsorted(self._changes, rows.first, side="right")]
         urgent = np.lexsort((coming - rows.last, ends.reach > 0))
         spread = (rows.last - rows.first) * (1 if self._longest else -1)
-        with budget.share(TABLES.trees_share):
-            for own in self._blocks(urgent[: most + np.count_nonzero(ends.reach <= 0)]):
-                when = ints(rows.first[own]), ends.reach[own], ints(spread[own])
-                departures = Departures(ends.sources[own], *when)
-                found = travel_tables(self._roads, departures, ends.targets, self._joints, budget)
-                self.ticks[own], self.grown[own] = found.ticks, found.filled
-                if budget.spent:
-                    return
+        for own in self._blocks(urgent[: most + np.count_nonzero(ends.reach <= 0)]):
+            when = ints(rows.first[own]), ends.reach[own], ints(spread[own])
+            departures = Departures(ends.sources[own], *when)
+            found = travel_tables(self._roads, departures, ends.targets, self._joints, budget)
+            self.ticks[own], self.grown[own] = found.ticks, found.filled
+            if budget.spent:
+                return
 
     def fill_the_rest(self) -> bool:
         """At fixed speeds, which take a twentieth of the time. False if time runs out."""

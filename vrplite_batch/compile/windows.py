@@ -1,5 +1,7 @@
 """What follows from the windows alone: narrower windows, and who can be served at all."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -69,13 +71,15 @@ def can_be_served(problem: Problem) -> Flags:
 def _can_serve(problem: Problem, vehicles: Ints, passengers: NDArray[np.intp]) -> FlagTable:
     there, then = problem.first_stops[passengers], problem.second_stops[passengers]
     origin, destination = problem.origins[vehicles, None], problem.destinations[vehicles, None]
-    direct = problem.ticks(there, then).astype(np.int64)
+    # Where the way through other stops may be quicker, only the bounds' layer is never too long.
+    ticks = partial(problem.own_ticks, vehicles[:, None]) if problem.triangular else problem.ticks
+    direct = ticks(there, then).astype(np.int64)
     onward = np.where(is_haul(there["kind"]), 0, there["service"] + direct)
     fits = eligible(problem, vehicles, passengers) & (np.abs(there["seats"]) <= origin["seats"])
-    approach = problem.ticks(origin, there).astype(np.int64)
+    approach = ticks(origin, there).astype(np.int64)
     start = np.maximum(origin["opens"] + approach, there["opens"])
     end = np.maximum(start + onward, then["opens"])
-    back = then["service"].astype(np.int64) + problem.ticks(then, destination)
+    back = then["service"].astype(np.int64) + ticks(then, destination)
     on_time = (start <= there["closes"]) & (end <= then["closes"])
     last_leave = np.minimum(there["closes"] - approach, origin["closes"])
     out = np.maximum(approach + onward + back, end + back - last_leave)

@@ -3,6 +3,8 @@
 import math
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from vrplite_batch.compile.preparing import Prepared
 from vrplite_batch.compile.sampling import is_coarse
 from vrplite_batch.model.case import Case, Vehicle
@@ -39,10 +41,25 @@ def long_rides(
         )
 
 
+def through_zones(case: Case, trips: Sequence[Trip]) -> Iterator[str]:
+    """Where the plan drives through nodes that look like centroids."""
+    nodes, heads = case.network.nodes, case.network.arcs.head
+    if not len(nodes.likely_centroids):
+        return
+    passed = [heads[leg.arcs[:-1]] for trip in trips for leg in trip.legs]
+    if len(met := np.intersect1d(np.concatenate([heads[:0], *passed]), nodes.likely_centroids)):
+        yield (
+            f"The plan drives through {len(met):,} of the nodes whose node_id is their zone_id, "
+            f"such as {nodes.ids[met[0]]}. If those are centroids, set `centroids: zone_nodes`; "
+            "`centroids: none` says that they are not."
+        )
+
+
 def left_out_warnings(case: Case, prepared: Prepared) -> list[str]:
     warnings = [
-        f"Vehicle {vehicle.id} cannot reach its destination {_within(vehicle)} even when empty, so "
-        f"it is left out.{_overnight(case, vehicle)}"
+        f"Vehicle {vehicle.id}{f' ({case.class_text(vehicle.vehicle_class)})' * case.has_classes} "
+        f"cannot reach its destination {_within(vehicle)} even when empty, so it is left out."
+        f"{_overnight(case, vehicle)}"
         for number, vehicle in enumerate(case.vehicles)
         if number not in prepared.runnable
     ]

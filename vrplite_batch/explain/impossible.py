@@ -10,18 +10,22 @@ from scipy.sparse.csgraph import dijkstra
 
 from vrplite_batch.compile.preparing import Prepared
 from vrplite_batch.compile.windows import can_be_served, tighten_windows
+from vrplite_batch.explain.barriers import Barriers
+from vrplite_batch.explain.lone_trip import LoneTrip
 from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.case import NO_NODE, Case, Passenger, Stop, Vehicle
 from vrplite_batch.model.problem import UNREACHABLE, restrict
+from vrplite_batch.model.rules import ROAD_RULES
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.solving.route.relaxing import without_duration
 
 
 class Reach:
     """Which nodes the roads do not join to the depots, at any time of day."""
 
-    def __init__(self, case: Case) -> None:
-        self._case, self._arcs = case, case.network.arcs
+    def __init__(self, case: Case, roads: FleetRoads) -> None:
+        self._case, self._arcs, self.barriers = case, case.network.arcs, Barriers(case, roads)
 
     def why_cut_off(self, passenger: Passenger) -> str:
         """Empty if they are not."""
@@ -58,9 +62,14 @@ def why_impossible(
     case: Case, prepared: Prepared, reach: Reach, number: int, direct: int | None
 ) -> str:
     passenger, ids = case.passengers[number], case.network.nodes.ids
-    pickup, delivery = passenger.pickup, passenger.delivery
-    max_ride = int(prepared.whole.first_stops["max_ride"][number])
-    if direct is None and passenger.kind == "passenger":
+    pickup, delivery, trip = passenger.pickup, passenger.delivery, None
+    vehicles = ints([v for v in prepared.vehicles.tolist() if _takes(case.vehicles[v], passenger)])
+    if len(vehicles) and not ROAD_RULES.isdisjoint(prepared.rules):
+        trip = LoneTrip(case, prepared.whole, reach.barriers, number, vehicles)
+        if reason := trip.why_no_path():
+            return reason
+        direct = trip.ride
+    if direct is None and passenger.kind == "passenger" and not case.has_classes:
         return f"no path from node {ids[pickup.node]} to node {ids[delivery.node]}"
     if reason := _unfit(case, passenger) or reach.why_cut_off(passenger):
         return reason
@@ -70,19 +79,28 @@ def why_impossible(
             f"no vehicle is on shift: its {event} cannot start before {case.time_text(opens)}, "
             f"and the last shift ends at {case.time_text(end)}"
         )
+    if passenger.kind == "passenger" and delivery.closes + passenger.max_late < pickup.opens:
+        return (
+            f"its delivery is due by {case.time_text(delivery.closes)}, before its pickup at "
+            f"{case.time_text(pickup.opens)}. {case.next_day_advice(delivery.closes)}"
+        )
+    return _too_slow(case, prepared, number, vehicles, direct) + (trip.hindrance() if trip else "")
+
+
+def _too_slow(
+    case: Case, prepared: Prepared, number: int, vehicles: Ints, direct: int | None
+) -> str:
+    """`vehicles` are those that could take them."""
+    passenger = case.passengers[number]
+    pickup, delivery = passenger.pickup, passenger.delivery
+    max_ride = int(prepared.whole.first_stops["max_ride"][number])
     if direct is None:
         latest = passenger.first_visit.closes + passenger.max_late
-        return _out_of_reach(case, prepared, number, latest, None)
+        return _out_of_reach(case, prepared, number, vehicles, latest, None)
     pickup, delivery = (
         replace(s, closes=s.closes + passenger.max_late) for s in (pickup, delivery)
     )
     allowed = delivery.closes - pickup.opens - pickup.service
-    if delivery.closes < pickup.opens:
-        due = passenger.delivery.closes
-        return (
-            f"its delivery is due by {case.time_text(due)}, before its pickup at "
-            f"{case.time_text(pickup.opens)}. {case.next_day_advice(due)}"
-        )
     if direct > allowed:
         return (
             f"windows too tight for the direct ride: it takes {case.minutes_text(direct)} minutes "
@@ -97,13 +115,8 @@ def why_impossible(
             + _held_on_board(case, delivery)
             * (shortest > direct)
         )
-    return _out_of_reach(
-        case,
-        prepared,
-        number,
-        min(pickup.closes, delivery.closes - direct - pickup.service),
-        direct,
-    )
+    latest = min(pickup.closes, delivery.closes - direct - pickup.service)
+    return _out_of_reach(case, prepared, number, vehicles, latest, direct)
 
 
 def _held_on_board(case: Case, delivery: Stop) -> str:
@@ -153,19 +166,18 @@ def _after_midnight(case: Case, passenger: Passenger, arrival: int) -> str:
 
 
 def _out_of_reach(
-    case: Case, prepared: Prepared, number: int, latest: int, direct: int | None
+    case: Case, prepared: Prepared, number: int, vehicles: Ints, latest: int, direct: int | None
 ) -> str:
     """`direct` is None for a haul."""
     passenger, whole = case.passengers[number], prepared.whole
     stop, event = passenger.first_visit, first_event(passenger)
-    vehicles = ints([v for v in prepared.vehicles.tolist() if _takes(case.vehicles[v], passenger)])
     if len(prepared.vehicles) and not len(vehicles):
         return "the vehicles that could take it cannot run"
     origin, alone = whole.origins[vehicles], restrict(whole, ints([number]), vehicles)
     tighten_windows(alone)
     if not can_be_served(alone)[0] and can_be_served(without_duration(alone))[0]:
         return "serving it alone would keep any vehicle out beyond its max_duration"
-    approach = whole.ticks(origin, whole.first_stops[number]).astype(np.int64)
+    approach = whole.own_ticks(vehicles, origin, whole.first_stops[number]).astype(np.int64)
     arrivals = (origin["opens"] + approach)[approach < UNREACHABLE]
     if not len(arrivals):
         node = case.network.nodes.ids[stop.node]

@@ -9,7 +9,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.compile.preparing import Prepared
 from vrplite_batch.explain.impossible import first_event
 from vrplite_batch.model.case import Case, Passenger
-from vrplite_batch.model.problem import Problem, restrict
+from vrplite_batch.model.problem import FASTEST, Problem, restrict
 from vrplite_batch.model.stops import ABSENT
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
@@ -50,6 +50,9 @@ def why_left_out(case: Case, prepared: Prepared, incumbent: RoadIncumbent) -> di
         words: Inserter(relaxed, incumbent.plan.routes)
         for relaxed, words in _obstacles(case, prepared)
     }
+    unhindered = {
+        name: Inserter(relaxed, incumbent.plan.routes) for relaxed, name in _classes(case, prepared)
+    }
     for own, number in zip(unserved, list(reasons), strict=True):
         passenger, penalty = case.passengers[number], float(problem.agents["penalty"][own])
         if (added := inserter.added_cost(own)) < np.inf:
@@ -60,8 +63,13 @@ def why_left_out(case: Case, prepared: Prepared, incumbent: RoadIncumbent) -> di
             reasons[number] = dearer if added >= penalty else OUT_OF_TIME
         elif words := next((w for w in lenient if lenient[w].added_cost(own) < np.inf), None):
             reasons[number] = words.format(loads=_further_loads(case, passenger), night=night)
-        elif problem.sample_step and alone.added_cost(own) == np.inf:
-            del reasons[number]  # slow periods rule out what the best speeds would allow
+        elif (problem.sample_step or not problem.triangular) and alone.added_cost(own) == np.inf:
+            del reasons[number]  # slow periods or turns rule out what the bounds' legs allow
+        elif name := next((n for n in unhindered if unhindered[n].added_cost(own) < np.inf), None):
+            reasons[number] = (
+                f"the vehicles that have room for it are of a class ({name}) that cannot get "
+                "there in time, and the others are busy"
+            )
         else:
             reasons[number] = _busy(case, passenger)
         if time.monotonic() > until:
@@ -103,6 +111,17 @@ def _obstacles(case: Case, prepared: Prepared) -> Iterator[tuple[Problem, str]]:
         travel = problem.travel.copy()
         travel[:, np.eye(travel.shape[1], dtype=np.bool_)] = 0
         yield problem._replace(travel=travel), DUMMY_LINKS
+
+
+def _classes(case: Case, prepared: Prepared) -> Iterator[tuple[Problem, str]]:
+    """The problem with one class on the best legs of any, and the name of that class."""
+    problem = prepared.problem
+    profiles, firsts = np.unique(problem.shifts["profile"], return_index=True)
+    for profile, first in zip(profiles, firsts, strict=True):
+        if len(profiles) > 1 and not problem.sample_step:
+            relaxed = problem._replace(agents=problem.agents.copy())
+            relaxed.shifts["profile"][problem.shifts["profile"] == profile] = FASTEST
+            yield relaxed, case.class_text(case.vehicles[prepared.vehicles[first]].vehicle_class)
 
 
 def _stops_coincide(problem: Problem) -> bool:

@@ -15,9 +15,8 @@ from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.remoteness import remote_places
 from vrplite_batch.model.solution import PassengerOutcome, Trip
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.network.joints import joints_of
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.paths import PathFinder
-from vrplite_batch.network.roads import Roads
 from vrplite_batch.schedule.charges import Charge, Tariff
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import group_sums
@@ -31,7 +30,7 @@ def passenger_outcomes(
     incumbent: RoadIncumbent,
     trips: Sequence[Trip],
     tariff: Tariff,
-    roads: Roads,
+    roads: FleetRoads,
     crowded_out: Mapping[int, str],
 ) -> tuple[PassengerOutcome, ...]:
     """`crowded_out` has the reasons of those whom some plan could serve, and these trips do not."""
@@ -41,8 +40,8 @@ def passenger_outcomes(
     chosen = {leaders[number]: case.passengers[number].id for number in drivers}
     prices = case_prices(case, prepared, incumbent.prices) if incumbent.prices is not None else None
     tabled = dict(zip(prepared.passengers.tolist(), _tabled_rides(prepared), strict=True))
-    outcomes, reach, until = [], Reach(case), explaining_deadline(incumbent.budget)
-    remote, paths = remote_places(case), PathFinder(roads, joints_of(case))
+    outcomes, reach, until = [], Reach(case, roads), explaining_deadline(incumbent.budget)
+    remote, paths = remote_places(case), PathFinder(roads.usual, roads.joints)
     for number, passenger in enumerate(case.passengers):
         direct, pickup = tabled.get(number), passenger.pickup
         overdue = number not in tabled and time.monotonic() > until
@@ -100,6 +99,5 @@ def case_prices(case: Case, prepared: Prepared, prices: np.ndarray) -> np.ndarra
 
 
 def _tabled_rides(prepared: Prepared) -> list[int | None]:
-    problem = prepared.problem
-    rides = problem.direct_rides.tolist()
+    problem, rides = prepared.problem, prepared.direct[prepared.passengers].tolist()
     return [None if ride == UNREACHABLE or problem.sample_step else ride for ride in rides]

@@ -24,3 +24,9 @@ def ints(values: object) -> Ints:
 def record(**fields: type) -> np.dtype:
     """A record dtype. Fields that are read together share a cache line."""
     return np.dtype(list(fields.items()), align=True)
+
+
+def ranks(counts: Longs) -> tuple[Ints, Longs]:
+    """Each index so many times, and 0 to count - 1 beside it."""
+    owner = np.repeat(np.arange(len(counts)), counts)
+    return ints(owner), np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]

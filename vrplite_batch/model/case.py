@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from vrplite_batch.model.network import Network
+from vrplite_batch.model.network import USUAL_CLASS, Network, VehicleClass
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.stops import (
     ABSENT,
@@ -98,6 +98,7 @@ class Vehicle:
     distance_cost: float = 0.0
     max_distance: float = math.inf
     kept: Mapping[str, str] = field(default_factory=dict, compare=False)
+    vehicle_class: VehicleClass = USUAL_CLASS
 
     @property
     def is_measured(self) -> bool:
@@ -161,6 +162,19 @@ class Case:
     def is_measured(self) -> bool:
         """Whether distance has a say in the plan."""
         return any(vehicle.is_measured for vehicle in self.vehicles)
+
+    @property
+    def has_classes(self) -> bool:
+        return any(vehicle.vehicle_class != USUAL_CLASS for vehicle in self.vehicles)
+
+    def class_text(self, own: VehicleClass) -> str:
+        """Such as "bike, at most 20 kph"."""
+        words = [own.use or self.settings.allowed_use]
+        words += [f"{own.speed_factor:g} x the speed"] * (own.speed_factor != 1)
+        words += [f"at most {own.max_speed:g} {self.settings.speed_unit}"] * (
+            own.max_speed < math.inf
+        )
+        return ", ".join(words)
 
     def time_text(self, ticks: float) -> str:
         """A time of day, for a message."""

@@ -45,8 +45,8 @@ Slices = Annotated[NDArray[np.void], SLICE, 1]
 
 NO_BREAK = -1
 FASTEST = 0
-"""The profile that bounds use. No leg of another is quicker or shorter, and it obeys the triangle
-inequality."""
+"""The profile that bounds use. No leg of another is quicker or shorter, and no vehicle drives less
+on the roads between two places by way of other stops. Beside others, it is no vehicle's own."""
 
 # What only the operating rules read, kept apart so that a stop still fits one cache line.
 AGENT = record(
@@ -71,8 +71,8 @@ class Problem(NamedTuple):
     vehicle's start state: the place, the times at which it may leave, and who is on board."""
 
     stops: Stops
-    # The three tables of travel have a layer for each profile. Read them through `ticks`, or in a
-    # kernel through solving/route/travel.py.
+    # The tables of travel have a layer for each profile; the timed one only for the vehicles'. Read
+    # them through `ticks`, or in a kernel through solving/route/travel.py.
     travel: IntTables  # between places, dummy links included; never above a time-dependent leg
     passengers: int
     vehicles: int
@@ -98,6 +98,7 @@ class Problem(NamedTuple):
     slices: Slices = np.empty(0, dtype=SLICE)  # the one that each step from time 0 is in
     cautious: bool = False  # a row has the longest that a leg takes in its slice, not the shortest
     departure_stride: int = 1  # with slow periods the search tries only every so many departures
+    triangular: bool = True  # no vehicle is quicker by way of another stop, as turns can make it
 
     @property
     def passenger_stops(self) -> Stops:
@@ -147,18 +148,26 @@ class Problem(NamedTuple):
         """The least that any vehicle takes from each tail to its head. The two broadcast."""
         return self.place_ticks(tails["place"], heads["place"])
 
-    def place_ticks(self, tails: NDArray, heads: NDArray) -> NDArray[np.int32]:
+    def place_ticks(
+        self, tails: NDArray, heads: NDArray, profile: int = FASTEST
+    ) -> NDArray[np.int32]:
         """The same by places. Use it for large selections, since records are slow to gather."""
-        return self.travel[FASTEST][tails, heads]
+        return self.travel[profile][tails, heads]
+
+    def own_ticks(self, vehicles: NDArray, tails: Stops, heads: Stops) -> NDArray[np.int32]:
+        """The legs of these vehicles. The three broadcast."""
+        return self.travel[self.shifts["profile"][vehicles], tails["place"], heads["place"]]
 
     def tick_table(self, tails: Stops, heads: Stops) -> IntTable:
         return self.ticks(tails[:, None], heads)
 
-    def place_distances(self, tails: NDArray, heads: NDArray) -> NDArray[np.float64]:
+    def place_distances(
+        self, tails: NDArray, heads: NDArray, profile: int = FASTEST
+    ) -> NDArray[np.float64]:
         """As `place_ticks`. Zero where distance has no say."""
         if not len(self.distance):
             return np.zeros(np.broadcast_shapes(np.shape(tails), np.shape(heads)))
-        return self.distance[FASTEST][tails, heads]
+        return self.distance[profile][tails, heads]
 
     @property
     def direct_rides(self) -> Ints:

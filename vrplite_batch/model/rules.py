@@ -11,6 +11,7 @@ from collections.abc import Callable, Mapping
 from enum import Enum, StrEnum
 
 from vrplite_batch.model.case import NO_NODE, Case, Passenger, Vehicle
+from vrplite_batch.model.network import USUAL_CLASS
 from vrplite_batch.model.ticks import NO_LIMIT
 
 
@@ -34,6 +35,9 @@ class Rule(Enum):
     STAYING = "`unused_vehicles: stay`"
     DETOUR_LIMITS = "max_ride_factor or max_ride_extra"
     DELAY = "delay_cost"
+    CLASSES = "allowed_use, speed_factor or max_speed"
+    TURNS = "movement.csv (which `movements: false` turns off)"
+    CENTROIDS = "a centroid (which `centroids: none` makes a node like any other)"
 
 
 def rules_of(case: Case) -> dict[Rule, str]:
@@ -54,6 +58,7 @@ def rules_of(case: Case) -> dict[Rule, str]:
         Rule.BREAKS: lambda v: v.rest,
         Rule.DISTANCE_COST: lambda v: v.distance_cost,
         Rule.RANGE: lambda v: v.max_distance < math.inf,
+        Rule.CLASSES: lambda v: v.vehicle_class != USUAL_CLASS,
     }
     of_the_case = {
         Rule.RUSH_HOURS: case.network.periods is not None,
@@ -61,6 +66,8 @@ def rules_of(case: Case) -> dict[Rule, str]:
         Rule.STAYING: settings.unused_vehicles == "stay",
         Rule.DETOUR_LIMITS: settings.limits_detours,
         Rule.DELAY: settings.delay_cost > 0,
+        Rule.TURNS: any(access.turns for access in case.network.uses.values()),
+        Rule.CENTROIDS: len(case.network.nodes.centroids) > 0,
     }
     used = {rule: rule.value for rule in of_the_case if of_the_case[rule]}
     for rule, rider_has in of_passengers.items():
@@ -110,7 +117,9 @@ _RESTRICTING = frozenset(
 _LOOSENING = frozenset(
     {Rule.RUSH_HOURS, Rule.GROUPS, Rule.OPEN_ENDS, Rule.SHARED_STOPS, Rule.STAYING}
 )
-_WITHOUT_HAULS = _RESTRICTING | _LOOSENING
+# Under these a bound may skip stops only on the layer FASTEST of the travel table.
+ROAD_RULES = frozenset({Rule.CLASSES, Rule.TURNS, Rule.CENTROIDS})
+_WITHOUT_HAULS = _RESTRICTING | _LOOSENING | ROAD_RULES
 _WITH_HAULS = _WITHOUT_HAULS | {Rule.HAULS}
 
 BOUNDS: Mapping[Bound, frozenset[Rule]] = {

@@ -72,10 +72,19 @@ class Settings:
     time_zone: str | None = None
     travel_time_unit: Literal["minutes", "seconds"] = "minutes"
     bad_rows: Literal["stop", "skip"] = "stop"
+    allowed_uses: Literal["by_type", "all"] = "by_type"  # what a blank in that column stands for
+    movements: bool = True
+    centroids: Literal["marked", "zone_nodes", "none"] = "marked"
+    snap_to: Literal["node", "link", "any_node"] = "node"
 
     @property
     def limits_detours(self) -> bool:
         return self.max_ride_factor is not None or self.max_ride_extra is not None
+
+    @property
+    def splits_links(self) -> bool:
+        """With conflicts a link is one section, and stays whole."""
+        return self.snap_to == "link" and not self.conflicts
 
     @property
     def counted(self) -> bool:

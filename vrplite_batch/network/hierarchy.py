@@ -55,7 +55,7 @@ def contract(roads: Roads) -> Hierarchy:
     descents["tail"], descents["head"], descents["ticks"] = down[:3]
     up = np.hstack([arcs, *ups])
     upward = link_roads(size, ints(up[0]), ints(up[1]), ints(up[2]))
-    upward = upward._replace(lengths=up[3:, upward.arc].ravel())
+    upward = upward._replace(lengths=up[3:, upward.arc].ravel(), ending=roads.ending)
     return Hierarchy(upward, descents, down[3:].ravel())
 
 

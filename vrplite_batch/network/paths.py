@@ -7,7 +7,7 @@ from vrplite_batch.model.arrays import Ints, Longs
 from vrplite_batch.model.solution import Leg
 from vrplite_batch.model.ticks import HALF_UP
 from vrplite_batch.network.joints import Joints, is_free
-from vrplite_batch.network.roads import Roads, Tree, grow_tree, new_tree
+from vrplite_batch.network.roads import Roads, Tree, goal_of, grow_tree, new_tree
 
 
 class PathFinder:
@@ -42,6 +42,7 @@ def _trace(
     roads: Roads, tree: Tree, source: int, goal: int, leave: int, arcs: Ints, times: Longs
 ) -> int:
     """Writes the path from its end backwards and returns its number of arcs, or -1."""
+    goal = goal_of(roads, source, goal)
     grow_tree(roads, tree, source, float(leave), np.inf, goal, 0.0)
     if tree.time[goal] == np.inf:
         return -1

@@ -7,7 +7,15 @@ from vrplite_batch.model.arrays import Floats, Ints
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.ticks import HALF_UP
 from vrplite_batch.network.joints import Joints, is_free
-from vrplite_batch.network.roads import Roads, Tree, cross, grow_tree, new_tree, speed_changes
+from vrplite_batch.network.roads import (
+    Roads,
+    Tree,
+    cross,
+    goal_of,
+    grow_tree,
+    new_tree,
+    speed_changes,
+)
 
 LEAST_TREES = 4  # while a leg straddles a change of speed
 ROADS_PER_TICK = 50  # growing a tree on so many costs about as much as driving a path
@@ -44,6 +52,7 @@ def _fill(
     ticks: Ints,
 ) -> None:
     now = doubtful = change = 0
+    goal = goal_of(roads, source, goal)
     while now < len(ticks):
         grow_tree(roads, tree, source, float(begin + now), np.inf, goal, 0.0)
         arrival = tree.time[goal]

@@ -8,7 +8,6 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.kernels.heap import Heap, new_heap, pop, push
 from vrplite_batch.model.arrays import Floats, Ints, IntTable, ints, record
-from vrplite_batch.model.network import Network
 from vrplite_batch.model.ticks import NO_LIMIT
 
 ROAD = record(head=np.int32, ticks=np.int32)
@@ -16,14 +15,16 @@ PERIOD = record(begin=np.float64, end=np.float64, pace=np.float64)
 
 
 class Roads(NamedTuple):
-    """Arcs sorted by tail."""
+    """Sorted by tail. With turns there are more nodes than in the network: see turns.py."""
 
     first: Ints  # each node's first road, and one past the last
     roads: Annotated[NDArray[np.void], ROAD, 1]
     tail: Ints
     arc: Ints  # its index in Network.arcs
+    ending: Ints  # the node at which a leg to each of the network's ends
     # With time-dependent speeds, each road's periods are periods[spans[road, 0] : spans[road, 1]].
-    spans: IntTable = np.empty((0, 2), dtype=np.int32)
+    # They have no say in its first spans[road, 2] ticks, which are the turn onto it.
+    spans: IntTable = np.empty((0, 3), dtype=np.int32)
     periods: Annotated[NDArray[np.void], PERIOD, 1] = np.empty(0, dtype=PERIOD)
     lengths: Floats = np.empty(0)  # where distance has a say: of equally fast paths, the shortest
 
@@ -43,20 +44,7 @@ def link_roads(nodes: int, tail: Ints, head: Ints, ticks: Ints) -> Roads:
     roads = np.empty(len(order), dtype=ROAD)
     roads["head"], roads["ticks"] = head[order], ticks[order]
     first = np.searchsorted(tail[order], np.arange(nodes + 1))
-    return Roads(ints(first), roads, ints(tail[order]), ints(order))
-
-
-def build_roads(network: Network, measured: bool = False) -> Roads:
-    arcs = network.arcs
-    fixed = link_roads(len(network.nodes.ids), arcs.tail, arcs.head, arcs.ticks)
-    if measured:
-        fixed = fixed._replace(lengths=network.links.length[arcs.link[fixed.arc]])
-    if (stated := network.periods) is None:
-        return fixed
-    periods = np.empty(len(stated.link), dtype=PERIOD)
-    periods["begin"], periods["end"], periods["pace"] = stated.begin, stated.end, stated.pace
-    spans = np.searchsorted(stated.link, arcs.link[fixed.arc][:, None] + [0, 1])
-    return fixed._replace(spans=ints(spans), periods=periods)
+    return Roads(ints(first), roads, ints(tail[order]), ints(order), ints(np.arange(nodes)))
 
 
 def speed_changes(roads: Roads) -> Floats:
@@ -71,7 +59,7 @@ def at_extreme_speed(
     if not len(roads.periods):
         return roads
     extreme = np.fmax if fastest else np.fmin
-    (first, last), paces = roads.spans.T, np.full(len(roads.roads), np.nan)
+    (first, last, turning), paces = roads.spans.T, np.full(len(roads.roads), np.nan)
     covered = np.zeros(len(paces))
     for offset in range(int((last - first).max())):
         more = np.flatnonzero(first + offset < last)
@@ -81,14 +69,15 @@ def at_extreme_speed(
         covered[more] += overlap
     paces = np.where(covered < until - since, extreme(paces, 1.0), paces)
     steady = roads.roads.copy()
-    steady["ticks"] = np.minimum(
-        (np.floor if fastest else np.ceil)(steady["ticks"] / paces), NO_LIMIT
-    )
-    return Roads(roads.first, steady, roads.tail, roads.arc)
+    driving = (np.floor if fastest else np.ceil)((steady["ticks"] - turning) / paces)
+    steady["ticks"] = np.minimum(turning + driving, NO_LIMIT)
+    return Roads(roads.first, steady, roads.tail, roads.arc, roads.ending)
 
 
 def at_usual_speed(roads: Roads) -> Roads:
-    return Roads(roads.first, roads.roads, roads.tail, roads.arc, lengths=roads.lengths)
+    return Roads(
+        roads.first, roads.roads, roads.tail, roads.arc, roads.ending, lengths=roads.lengths
+    )
 
 
 def new_tree(roads: Roads) -> Tree:
@@ -100,9 +89,14 @@ def new_tree(roads: Roads) -> Tree:
 
 
 @inline
+def goal_of(roads: Roads, source: int, node: int) -> int:
+    return node if node == source else roads.ending[node]
+
+
+@inline
 def cross(roads: Roads, road: int, time: float) -> float:
     """When a vehicle leaves a road that it enters at `time`. Its pace changes with the period."""
-    work = float(roads.roads[road].ticks)
+    time, work = time + roads.spans[road, 2], float(roads.roads[road].ticks - roads.spans[road, 2])
     for index in range(roads.spans[road, 0], roads.spans[road, 1]):
         period = roads.periods[index]
         if time + work <= period.begin:

@@ -1,5 +1,6 @@
 """Fastest times from many departures to the distinct nodes that stops hang on."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -12,9 +13,10 @@ from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.ticks import HALF_UP
 from vrplite_batch.network.hierarchy import Hierarchy, contract, flat
 from vrplite_batch.network.joints import Joints, is_free
-from vrplite_batch.network.roads import Roads, Tree, grow_tree, new_tree
+from vrplite_batch.network.roads import Roads, Tree, goal_of, grow_tree, new_tree
 
 LEAST_ROWS_TO_CONTRACT = 50
+BLOCKS = 16  # of rows, for which the graphs take turns
 
 
 class Departures(NamedTuple):
@@ -35,20 +37,35 @@ class Tables(NamedTuple):
 def travel_tables(
     roads: Roads, departures: Departures, places: Ints, joints: Joints, budget: Budget
 ) -> Tables:
-    size, nodes = (len(departures.node), len(places)), len(roads.first) - 1
-    distance = np.zeros(size if len(roads.lengths) else (0, 0))
-    tables = Tables(np.empty(size, dtype=np.int32), distance, np.zeros(size[0], dtype=np.bool_))
-    sparse = len(roads.roads) < 10 * len(roads.first) and not len(roads.periods)
-    worth_it = sparse and size[0] >= LEAST_ROWS_TO_CONTRACT and not budget.spent
-    hierarchy = contract(roads) if worth_it else flat(roads)
+    return tables_for_each([roads], departures, places, joints, budget)[0]
+
+
+def tables_for_each(
+    graphs: Sequence[Roads], departures: Departures, places: Ints, joints: Joints, budget: Budget
+) -> list[Tables]:
+    """They are filled side by side, so that the same rows are known if time runs out."""
+    size, threads = (len(departures.node), len(places)), budget.threads
+
+    def prepared(roads: Roads) -> tuple[Hierarchy, Tables]:
+        distance = np.zeros(size if len(roads.lengths) else (0, 0))
+        tables = Tables(np.empty(size, dtype=np.int32), distance, np.zeros(size[0], dtype=np.bool_))
+        sparse = len(roads.roads) < 10 * len(roads.first) and not len(roads.periods)
+        worth_it = sparse and size[0] >= LEAST_ROWS_TO_CONTRACT and not budget.spent
+        return contract(roads) if worth_it else flat(roads), tables
+
+    layers = budget.map(prepared, graphs)
 
     def fill(first: int) -> None:
-        rows = np.arange(first, size[0], budget.threads, dtype=np.int32)
-        tree, reached = new_tree(hierarchy.upward), np.empty((2, nodes))
-        _fill_rows(hierarchy, tree, reached, departures, places, joints, rows, tables, budget.halt)
+        rows = np.arange(first, size[0], threads, dtype=np.int32)
+        trees = [new_tree(hierarchy.upward) for hierarchy, _ in layers]
+        reached = np.empty((2, max(len(tree.time) for tree in trees)))
+        for block in np.array_split(rows, BLOCKS if len(layers) > 1 else 1):
+            for (hierarchy, tables), tree in zip(layers, trees, strict=True):
+                ends = departures, places, joints
+                _fill_rows(hierarchy, tree, reached, *ends, block, tables, budget.halt)
 
-    budget.map(fill, range(min(budget.threads, size[0])))
-    return tables
+    budget.map(fill, range(min(threads, size[0])))
+    return [tables for _, tables in layers]
 
 
 @kernel
@@ -80,23 +97,24 @@ def _fill_rows(
             if is_free(joints, source, place):
                 tables.ticks[row, column] = 0
                 continue
-            ticks = times[place] + dummy - leave + HALF_UP
+            goal = goal_of(hierarchy.upward, source, place)
+            ticks = times[goal] + dummy - leave + HALF_UP
             tables.ticks[row, column] = ticks if ticks < reach + 1 else UNREACHABLE
             if len(tables.distance) and ticks < reach + 1:
-                tables.distance[row, column] = lengths[place]
+                tables.distance[row, column] = lengths[goal]
         tables.filled[row] = True
 
 
 @inline
 def _descend(hierarchy: Hierarchy, tree: Tree, times: Floats, lengths: Floats) -> None:
-    for node in range(len(times)):
+    for node in range(len(tree.time)):
         times[node] = tree.time[node]
     if not len(hierarchy.upward.lengths) and not len(hierarchy.lengths):
         for index in range(len(hierarchy.descents)):
             arc = hierarchy.descents[index]
             times[arc.head] = min(times[arc.head], times[arc.tail] + arc.ticks)
         return
-    for node in range(len(times)):
+    for node in range(len(tree.time)):
         lengths[node] = tree.length[node]
     for index in range(len(hierarchy.descents)):
         arc = hierarchy.descents[index]

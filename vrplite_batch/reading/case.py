@@ -6,14 +6,12 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.network import Network
-from vrplite_batch.model.ticks import Clock
 from vrplite_batch.model.timeline import Timeline
 from vrplite_batch.reading.bookings.agents import Sheet, read_agents
 from vrplite_batch.reading.bookings.calendar import Calendar
+from vrplite_batch.reading.bookings.classes import check_classes, doubt_unnamed_uses
 from vrplite_batch.reading.bookings.columns import schema_for
 from vrplite_batch.reading.bookings.doubts import doubt_bookings, doubt_short_shifts
 from vrplite_batch.reading.bookings.headers import check_headers
@@ -28,18 +26,11 @@ from vrplite_batch.reading.conflicts import refuse_other_rules, settle_conflicts
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.folder import CaseFolder
 from vrplite_batch.reading.overview import describe
-from vrplite_batch.reading.roads.closures import close_links
-from vrplite_batch.reading.roads.gmns_links import read_gmns_links
-from vrplite_batch.reading.roads.legacy_links import read_legacy_links
-from vrplite_batch.reading.roads.link_doubts import (
-    doubt_crs,
-    doubt_free_flow_times,
-    doubt_legacy_times,
-    doubt_stated_times,
-)
+from vrplite_batch.reading.roads.link_doubts import doubt_crs
 from vrplite_batch.reading.roads.matrix import refuse_matrix
+from vrplite_batch.reading.roads.network import NetworkFiles, read_network
 from vrplite_batch.reading.roads.nodes import NodeIndex
-from vrplite_batch.reading.roads.periods import DAYS, TOD_SCHEMA, Week, read_periods
+from vrplite_batch.reading.roads.periods import DAYS
 from vrplite_batch.reading.roads.plausibility import refuse_absurd_trips
 from vrplite_batch.reading.roads.schemas import (
     GMNS_LINK_SCHEMA,
@@ -47,9 +38,7 @@ from vrplite_batch.reading.roads.schemas import (
     NODE_SCHEMA,
     renamed,
 )
-from vrplite_batch.reading.roads.sections import doubt_sections, read_sections
 from vrplite_batch.reading.roads.units import Units
-from vrplite_batch.reading.roads.uses import USE_GROUP_SCHEMA, Uses
 from vrplite_batch.reading.settings import read_settings
 from vrplite_batch.reading.tables.header import HeaderError, Schema
 from vrplite_batch.reading.tables.table import Table
@@ -68,11 +57,12 @@ def read_case(
     agent: "DataFrame | None" = None,
     requests: "DataFrame | None" = None,
     vehicles: "DataFrame | None" = None,
+    movement: "DataFrame | None" = None,
 ) -> Case:
     """Reads a case folder, DataFrames, or both. Each DataFrame replaces the file of its name, and
     `settings` override settings.yml. Raises InputError."""
-    names = "node", "link", "link_tod", "agent", "requests", "vehicles"
-    given = zip(names, (node, link, link_tod, agent, requests, vehicles), strict=True)
+    names = "node", "link", "link_tod", "agent", "requests", "vehicles", "movement"
+    given = zip(names, (node, link, link_tod, agent, requests, vehicles, movement), strict=True)
     frames = {name: frame for name, frame in given if frame is not None}
     return read_files(CaseFolder(None if folder is None else Path(folder), frames), settings or {})
 
@@ -111,23 +101,21 @@ class _CaseReader:
             Sheet(roster, read_windows(roster, times, self.settings), read_places(roster, index))
             for roster in rosters
         ]
-        ends = [places for sheet in sheets for places in sheet.places]
         with findings.collecting():
-            if links is not None:
-                network = self._network(links, index, sheets, times.timeline)
-                if not findings.errors:
-                    network = self._with_sections(network, nodes, links)
-                    snap(ends, network, self.settings, findings)
+            if nodes is not None and links is not None:
+                network = self._network((nodes, links), index, sheets, times.timeline)
             elif not findings.errors:
+                ends = [places for sheet in sheets for places in sheet.places]
                 network, self.settings = join_places(ends, index.nodes, self.settings, findings)
         if sheets:
             passengers, vehicles, load_names = read_agents(sheets, self.settings)
         findings.raise_errors()
         check_distances(network, vehicles, findings)
+        check_classes(network, vehicles, findings)
         findings.raise_errors()
         if self._units:
             refuse_absurd_trips(network, passengers, vehicles[0], self._units)
-        files.doubt_unused(findings)
+        files.doubt_unused(findings, on_roads)
         case = Case(
             network,
             passengers,
@@ -192,39 +180,33 @@ class _CaseReader:
         return times
 
     def _network(
-        self, table: Table, index: NodeIndex, sheets: list[Sheet], timeline: Timeline
+        self, tables: tuple[Table, Table], index: NodeIndex, sheets: list[Sheet], timeline: Timeline
     ) -> Network:
-        settings, side_table, legacy = self.settings, self._side_table, self.files.legacy
-        groups = None if legacy else side_table("use_group.csv", USE_GROUP_SCHEMA)
-        uses, periods = Uses(groups, settings.allowed_use), None
-        if legacy:
-            links = read_legacy_links(table, index, settings)
-            doubt_legacy_times(links)
-        else:
-            links = read_gmns_links(table, index, side_table, uses, settings)
-            doubt_free_flow_times(links)
-            if not self.findings.errors:
-                slow = settings.conflicts or "travel_time_unit" in self._stated
-                doubt_stated_times(links, index.nodes, may_be_slow=slow)
-        clock = Clock(settings.time_step_seconds)
-        if hours := side_table("link_tod.csv", TOD_SCHEMA):
-            shifts = sheets[-1].shifts()[: settings.fleet_size] if sheets else np.empty((0, 2), int)
-            week = Week(settings.day, clock, timeline)
-            links = close_links(hours, links, uses, shifts, side_table, week)
-            periods = read_periods(hours, links, side_table, week)
+        movements = self.files.find("movement.csv") if self.settings.movements else None
+
+        def open_movements(schema: Schema, findings: Findings) -> Table:
+            assert movements is not None
+            self._tables[movements] = Table(
+                self.files.source(movements), schema, self.settings, findings
+            )
+            return self._tables[movements]
+
+        opener = open_movements if movements else None
+        files = NetworkFiles(
+            tables[0], index, tables[1], self._side_table, opener, self.files.legacy
+        )
+        shifts = sheets[-1].shifts_by_use(self.settings) if sheets else {}
+        network, links = read_network(files, self.settings, self._stated, shifts, timeline)
         settled: dict[str, Any] = {
             "length_unit": links.units.length,
             "speed_unit": links.units.speed,
         }
-        self.settings, self._units = replace(settings, crs=links.crs, **settled), links.units
-        return replace(links.network(index.nodes, clock), periods=periods)
-
-    def _with_sections(self, network: Network, nodes: Table | None, links: Table) -> Network:
-        assert nodes is not None
-        if self.settings.conflicts:
-            return replace(network, sections=read_sections(nodes, links, network))
-        doubt_sections(nodes, links)
-        return network
+        self.settings, self._units = replace(self.settings, crs=links.crs, **settled), links.units
+        if self.findings.errors:
+            return network
+        doubt_unnamed_uses(sheets[-1].roster, links.table, network, self.settings)
+        ends = [places for sheet in sheets for places in sheet.places]
+        return snap(ends, network, [*shifts], self.settings, self.findings)
 
     def _open(self, path: Path, schema: Schema) -> Table:
         if path not in self._tables:

@@ -13,7 +13,6 @@ RIVALS = {"agent": ROLES[1:], "requests": ROLES[:1], "vehicles": ROLES[:1]}
 NOWHERE = Path(os.devnull)
 TABLE_ENDINGS = (".csv", ".xlsx")
 NOT_APPLIED = {
-    "movement.csv": "turn penalties and bans",
     "movement_tod.csv": "turn rules by time of day",
     "segment.csv": "speeds and uses along parts of a link",
     "segment_tod.csv": "speeds and uses along parts of a link",
@@ -90,7 +89,7 @@ class CaseFolder:
         tables = [file for file in self._files if file.suffix.lower() in TABLE_ENDINGS]
         return [file for file in tables if file not in self.used and file.name[0] not in "~."]
 
-    def doubt_unused(self, findings: Findings) -> None:
+    def doubt_unused(self, findings: Findings, on_roads: bool) -> None:
         """Of the files that would change the plan."""
         read = [f.name for f in self.used if f.stem.lower().removeprefix("input_") in ROLES]
         for file in self.unused_tables():
@@ -104,7 +103,9 @@ class CaseFolder:
                 findings.warn(
                     f"{file.name} is not applied: the plan ignores its {NOT_APPLIED[name]}."
                 )
-            elif name in ("link.csv", "link_tod.csv") and not self.legacy:
+            elif name in ("link.csv", "link_tod.csv", "movement.csv") and not (
+                on_roads or self.legacy
+            ):
                 findings.warn(f"{file.name} is not used with `network: straight_lines`.")
 
     def _table(self, stem: str) -> Path | None:

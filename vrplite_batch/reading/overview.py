@@ -33,10 +33,14 @@ def describe(
     yield f"{times}. Lengths are in {settings.length_unit}, speeds in {settings.speed_unit}."
     if settings.conflicts:
         yield _conflicts(case)
+    if case.has_classes:
+        classes = Counter(case.class_text(vehicle.vehicle_class) for vehicle in case.vehicles)
+        yield f"Vehicles drive as {_listed([f'{name} ({n:,})' for name, n in classes.items()])}."
     moved = [stop.moved for stop in case.stops() if stop.moved is not None]
     if moved and settings.network == "links":
+        nearest = "link" if settings.splits_links else "node"
         yield (
-            f"{_count(len(moved), 'place')} moved to the nearest node, "
+            f"{_count(len(moved), 'place')} moved to the nearest {nearest}, "
             f"by {np.median(moved):,.0f} m typically and {max(moved):,.0f} m at most."
         )
     unused = [f"{_listed(table.unused)} in {table.file}" for table in tables if table.unused]
@@ -67,9 +71,15 @@ def _network(case: Case) -> str:
             f"{settings.detour_factor:g} x the straight lines between {nodes} {surface}, "
             f"at {settings.default_speed:g} {settings.speed_unit}"
         )
-    closed = int((np.bincount(network.arcs.link, minlength=links) == 0).sum())
-    closures = f" ({closed:,} closed to {settings.allowed_use})" * bool(closed)
-    return f"{nodes} and {_count(links, 'link')}{closures}"
+    closed = {
+        use or settings.allowed_use: links - len(np.unique(network.arcs.link[access.is_open]))
+        for use, access in network.uses.items()
+    }
+    closures = ", ".join(f"{count:,} closed to {use}" for use, count in closed.items() if count)
+    centroids = f" ({_count(len(network.nodes.centroids), 'centroid')})" * bool(
+        len(network.nodes.centroids)
+    )
+    return f"{nodes}{centroids} and {_count(links, 'link')}{f' ({closures})' * bool(closures)}"
 
 
 def _conflicts(case: Case) -> str:

@@ -52,12 +52,12 @@ _WHOLE_ONLY = (
 # Keys that other tools have too. They are ours only where the value looks like one of ours.
 _SHARED_KEYS = (
     *("network", "columns", "time_format", "conflicts", "depots"),
-    *("defaults", "values", "time_zone"),
+    *("defaults", "values", "time_zone", "movements", "centroids", "snap_to"),
 )
 # Stored cases may hold other tools' keys that are near these, so a slip is only a warning.
 _LATER_KEYS = (
     *("keep_columns", "defaults", "values", "date_column", "arrival_window_minutes"),
-    *("time_zone", "travel_time_unit", "bad_rows"),
+    *("time_zone", "travel_time_unit", "bad_rows", "movements", "centroids", "snap_to"),
 )
 
 
@@ -182,6 +182,8 @@ def _parse(key: str, text: str) -> object:
         kind = get_args(kind)[0]
     if kind is bool:
         return TRUTH[_one_of(text.lower(), ("true", "false"), also=TRUTH)]
+    if key == "allowed_uses" and tidy_name(text) not in get_args(kind):
+        raise UnreadableError("is not by_type or all. For the vehicles' use, set `allowed_use`")
     if get_origin(kind) is Literal:
         return _one_of(UNIT_SPELLINGS.get(unit_key(text), tidy_name(text)), get_args(kind))
     if kind is str:

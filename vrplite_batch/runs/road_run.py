@@ -9,7 +9,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.compile.horizon import cost_beyond_horizon, horizon_warning
 from vrplite_batch.compile.preparing import Prepared, prepare
 from vrplite_batch.compile.streets import streets_for_arc_model
-from vrplite_batch.explain.advice import left_out_warnings, long_rides
+from vrplite_batch.explain.advice import left_out_warnings, long_rides, through_zones
 from vrplite_batch.explain.given.baseline import Baseline, compared
 from vrplite_batch.explain.given.review import Review
 from vrplite_batch.explain.left_out import why_left_out
@@ -27,7 +27,7 @@ from vrplite_batch.model.solution import (
     StoppedBy,
     relative_gap,
 )
-from vrplite_batch.network.roads import Roads, build_roads
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.schedule.trips import TripBuilder
 from vrplite_batch.solving.bounds.limits import most_served
 from vrplite_batch.solving.methods.arc_milp import solve_arc_model
@@ -49,8 +49,8 @@ class RoadRun:
         return self._log[-1] if self._log else None
 
     @cached_property
-    def roads(self) -> Roads:
-        return build_roads(self._case.network, self._case.is_measured)
+    def roads(self) -> FleetRoads:
+        return FleetRoads(self._case)
 
     @cached_property
     def prepared(self) -> Prepared:
@@ -74,7 +74,10 @@ class RoadRun:
         solution = _solution(self._case, self.prepared, self.incumbent, self.roads)
         if baseline:
             solution = compared(solution, baseline, 1.001 * self.incumbent.tolerance)
-        advice = long_rides(self._case, solution.trips, solution.outcomes)
+        advice = [
+            *long_rides(self._case, solution.trips, solution.outcomes),
+            *through_zones(self._case, solution.trips),
+        ]
         return replace(solution, warnings=(*solution.warnings, *advice))
 
     def start_from(self, given: GivenPlan) -> Baseline:
@@ -98,7 +101,9 @@ class RoadRun:
             run_method(incumbent, profits[prepared.passengers])
 
 
-def _solution(case: Case, prepared: Prepared, incumbent: RoadIncumbent, roads: Roads) -> Solution:
+def _solution(
+    case: Case, prepared: Prepared, incumbent: RoadIncumbent, roads: FleetRoads
+) -> Solution:
     out_of_time = incumbent.budget.remaining < LONGEST_STEP_SECONDS or not prepared.complete
     builder = TripBuilder(case, prepared, roads, incumbent.budget)
     trips = builder.trips(incumbent.problem, incumbent.plan.routes)

@@ -33,7 +33,10 @@ def route_alone(problem: Problem, vehicle: int, route: Route) -> RouteAlone:
     agents = ints(np.unique(agent_of(ints(route)))), ints([vehicle])
     names = stops_of(*agents, problem.passengers)
     course = ints(np.searchsorted(names, [names[-2], *route, names[-1]]))
-    return RouteAlone(restrict(problem, *agents), course, names)
+    alone, profile = restrict(problem, *agents), problem.shifts["profile"][vehicle]
+    alone.shifts["profile"], own = 0, slice(profile, profile + 1)
+    alone = alone._replace(travel=alone.travel[own], distance=alone.distance[own])
+    return RouteAlone(alone, course, names)
 
 
 def renamed(schedule: Schedule, names: Ints) -> Schedule:

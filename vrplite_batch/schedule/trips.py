@@ -13,10 +13,9 @@ from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import first_stop, partner_of
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.network.joints import joints_of
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.profiles import Profiler
-from vrplite_batch.network.roads import Roads
 from vrplite_batch.schedule.alone import on_exact_legs, renamed, route_alone
 from vrplite_batch.schedule.charges import Tariff
 from vrplite_batch.schedule.driving import REST, Drive
@@ -28,7 +27,7 @@ RETIMING_SECONDS = 8e-4  # that may be spent for each stop, beyond the usual ove
 
 
 class TripBuilder:
-    def __init__(self, case: Case, prepared: Prepared, roads: Roads, budget: Budget) -> None:
+    def __init__(self, case: Case, prepared: Prepared, roads: FleetRoads, budget: Budget) -> None:
         self._case, self._prepared, self._roads, self._budget = case, prepared, roads, budget
         self.tariff = Tariff(case, prepared.whole)
         self._nodes = ints([stop.node for stop in self.tariff.stops])[prepared.names]
@@ -45,9 +44,9 @@ class TripBuilder:
         running = [v for v in schedules if len(schedules[v].visits) > 2 or not problem.stays]
 
         def build(share: int) -> list[Trip]:
-            paths = PathFinder(self._roads, joints_of(case))
+            paths = self._roads.by_vehicle(PathFinder)
             return [
-                laid_out(case, self.tariff, paths, schedules[v]) for v in running[share::threads]
+                laid_out(case, self.tariff, paths(v), schedules[v]) for v in running[share::threads]
             ]
 
         trips = chain(*self._budget.map(build, range(threads)))
@@ -58,11 +57,11 @@ class TripBuilder:
         budget = self._budget
 
         def retime(share: int) -> None:
-            profiler = Profiler(self._roads, joints_of(self._case))
+            profilers = self._roads.by_vehicle(Profiler)
             for vehicle in range(share, len(routes), budget.threads):
                 if routes[vehicle] or not problem.stays:
                     alone = route_alone(problem, vehicle, routes[vehicle])
-                    exact = on_exact_legs(alone, self._nodes, profiler, budget.halt)
+                    exact = on_exact_legs(alone, self._nodes, profilers(vehicle), budget.halt)
                     if exact and (schedule := exact.schedule()).cost <= timed[vehicle].cost:
                         timed[vehicle] = schedule
 

@@ -140,6 +140,8 @@ def vehicle_table(layout: Layout) -> Columns:
     nodes = layout.places(layout.stop_nodes[depots])[0]
     ends = {"from_node_id": nodes[::2], "to_node_id": nodes[1::2]}
     table = from_rows(rows, VEHICLE_COLUMNS) | ends | _snaps(layout.stops[depots])
+    if case.has_classes:
+        table["vehicle_class"] = texts(case.class_text(v.vehicle_class) for v in case.vehicles)
     return _with_particulars(layout, table, case.vehicles, layout.stops[depots])
 
 

@@ -5,12 +5,12 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from vrplite_batch.compile.records import DISTANCE_SLACK
+from vrplite_batch.explain.barriers import Barriers
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of, is_first, partner_of
-from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.schedule.charges import Tariff
 from vrplite_batch.schedule.driving import loads_on_leaving
 from vrplite_batch.schedule.holding import ride_spans
@@ -57,12 +57,13 @@ def overloads(case: Case, number: int, course: Sequence[int]) -> Iterator[Breach
 
 
 def missing_roads(
-    case: Case, nodes: Ints, paths: PathFinder, course: list[int]
+    case: Case, vehicle: int, nodes: Ints, barriers: Barriers, course: list[int]
 ) -> Iterator[Breach]:
     ids = case.network.nodes.ids
     for stop, (here, there) in zip(course[1:], pairwise(nodes[course].tolist()), strict=True):
-        if paths.leg(here, there, 0) is None:
-            yield Breach(stop, f"no path leads from node {ids[here]} to {ids[there]}")
+        if barriers.ticks(vehicle, here, there) is None:
+            why = barriers.why_no_path(vehicle, here, there)
+            yield Breach(stop, f"no path leads from node {ids[here]} to {ids[there]}{why}")
 
 
 def exceeded_limits(case: Case, tariff: Tariff, trip: Trip) -> Iterator[Breach]:

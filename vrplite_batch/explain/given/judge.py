@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from vrplite_batch.compile.records import case_stops
 from vrplite_batch.compile.sampling import sampling_horizon
 from vrplite_batch.compile.windows import limit_departures
+from vrplite_batch.explain.barriers import Barriers
 from vrplite_batch.explain.given import breaches
 from vrplite_batch.explain.given.breaches import Breach
 from vrplite_batch.model.arrays import ints
@@ -20,10 +21,9 @@ from vrplite_batch.model.problem import NO_BREAK, Problem
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of, partner_of
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
-from vrplite_batch.network.joints import joints_of
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.profiles import Profiler
-from vrplite_batch.network.roads import Roads
 from vrplite_batch.schedule.alone import RouteAlone, as_driven, on_exact_legs, route_alone
 from vrplite_batch.schedule.charges import Tariff
 from vrplite_batch.schedule.driving import Drive
@@ -41,9 +41,10 @@ UNNAMED = "the route breaks one of the operating rules"
 
 
 class Judge:
-    def __init__(self, case: Case, whole: Problem, roads: Roads) -> None:
+    def __init__(self, case: Case, whole: Problem, roads: FleetRoads) -> None:
         self._case, self._whole, self.tariff = case, whole, Tariff(case, whole)
-        self._roads, self._paths = roads, PathFinder(roads, joints_of(case))
+        self._paths, self._profilers = roads.by_vehicle(PathFinder), roads.by_vehicle(Profiler)
+        self._barriers = Barriers(case, roads)
         self._names = case_stops(case)
         self._nodes = ints([stop.node for stop in self.tariff.stops])
 
@@ -55,11 +56,12 @@ class Judge:
         broken = [*map(Breach._make, far.items()), *breaches.wrong_vehicle(case, vehicle, route)]
         broken += breaches.overloads(case, vehicle, course)
         placed = [stop for stop in course if stop not in far]
-        if cut := list(breaches.missing_roads(case, self._nodes, self._paths, placed)):
+        if cut := list(breaches.missing_roads(case, vehicle, self._nodes, self._barriers, placed)):
             broken += cut
         else:
             alone = route_alone(self._whole, vehicle, tuple(self._names[placed[1:-1]]))
-            trip = self._best_trip(alone := alone._replace(names=self._names[alone.names]), placed)
+            alone = alone._replace(names=self._names[alone.names])
+            trip = self._best_trip(vehicle, alone, placed)
             broken += breaches.exceeded_limits(case, self.tariff, trip)
             starts = alone.problem.origins
             starts["opens"] = starts["closes"] = trip.visits[0].start
@@ -68,25 +70,25 @@ class Judge:
         broken.sort(key=lambda breach: course.index(breach.stop))
         return broken or [Breach(course[-1], UNNAMED)]
 
-    def _best_trip(self, alone: RouteAlone, course: list[int]) -> Trip:
+    def _best_trip(self, vehicle: int, alone: RouteAlone, course: list[int]) -> Trip:
         """The cheapest that keeps the rules, or else one that is near to them."""
         case, leave = self._case, int(alone.problem.origins["opens"][0])
         limit_departures(alone.problem, case.network.periods)
-        drive = Drive(case, self.tariff, self._paths, course, leave)
+        drive = Drive(case, self.tariff, self._paths(vehicle), course, leave)
         fixed = as_driven(alone, case, earliest := drive.trip({}))
-        if (schedule := (self._under_rush_hours(fixed) or fixed).schedule()).cost < np.inf:
-            return laid_out(case, self.tariff, self._paths, schedule)
+        if (schedule := (self._under_rush_hours(vehicle, fixed) or fixed).schedule()).cost < np.inf:
+            return laid_out(case, self.tariff, drive.paths, schedule)
         schedule = _nearest(fixed, earliest)
         drive = replace(drive, course=schedule.visits, leave=schedule.starts[0])
         return drive.trip(ride_holds(schedule, self.tariff)) if schedule.cost < np.inf else earliest
 
-    def _under_rush_hours(self, fixed: RouteAlone) -> RouteAlone | None:
+    def _under_rush_hours(self, vehicle: int, fixed: RouteAlone) -> RouteAlone | None:
         if self._case.network.periods is None:
             return None
         problem = fixed.problem._replace(travel=0 * fixed.problem.travel)
         last = sampling_horizon(problem, DAY_MINUTES * problem.departure_step // 3)
         problem.stops["sample_count"] = last - problem.stops["opens"] + 1
-        profiler, never = Profiler(self._roads, joints_of(self._case)), np.zeros(1, np.bool_)
+        profiler, never = self._profilers(vehicle), np.zeros(1, np.bool_)
         return on_exact_legs(fixed._replace(problem=problem), self._nodes, profiler, never)
 
 

@@ -21,7 +21,7 @@ from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.network.roads import Roads
+from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.schedule.trips import TripBuilder
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_on
@@ -39,7 +39,7 @@ class Review:
         given: GivenPlan,
         prepared: Prepared,
         incumbent: RoadIncumbent,
-        roads: Roads,
+        roads: FleetRoads,
     ) -> None:
         self._case, self._given, self._roads = case, given, roads
         self._prepared, self._incumbent, self._problem = prepared, incumbent, prepared.problem

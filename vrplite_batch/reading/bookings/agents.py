@@ -10,6 +10,7 @@ from vrplite_batch.model.case import Passenger, PassengerKind, Stop, Vehicle
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.reading import limits
+from vrplite_batch.reading.bookings.classes import read_classes, uses_of
 from vrplite_batch.reading.bookings.columns import DEPARTURE, LOAD_PREFIX, SERVICE
 from vrplite_batch.reading.bookings.costs import read_costs
 from vrplite_batch.reading.bookings.loads import load_columns, read_amounts
@@ -27,10 +28,12 @@ class Sheet:
     windows: Windows
     places: tuple[Places, Places]
 
-    def shifts(self) -> np.ndarray:
+    def shifts_by_use(self, settings: Settings) -> dict[str, np.ndarray]:
         """The first and last tick at which each vehicle can be out."""
         ticks = np.column_stack((self.windows.departure[0], self.windows.arrival[1]))
-        return ticks[self.roster.fleet]
+        rows, uses = np.flatnonzero(self.roster.fleet), np.array(uses_of(self.roster, settings))
+        used = rows[: settings.fleet_size]
+        return {use: ticks[used[uses[used] == use]] for use in dict.fromkeys(uses[rows].tolist())}
 
 
 def read_agents(
@@ -107,6 +110,7 @@ def _vehicles(sheet: Sheet, columns: list[str], settings: Settings) -> tuple[Veh
         **_loads(roster, columns),
         "fixed_cost": read_costs(table, "fixed_cost", roster.fleet, settings.fixed_cost),
         **vehicle_rules(roster, sheet.windows.rest, settings),
+        "vehicle_class": read_classes(roster, settings),
         "kept": roster.kept_rows(),
     }
     vehicles = []

@@ -24,7 +24,10 @@ DEPARTURE, ARRIVAL, BREAK = (
 TIMES_OF_DAY = (*DEPARTURE[::2], *ARRIVAL[::2], *BREAK[::2])
 SERVICE = ("pickup_service_time", "delivery_service_time")
 PASSENGER_RULES = ("vehicle_id", "group", "max_late", "late_cost")
-VEHICLE_RULES = ("max_duration", "break_minutes", *BREAK, "distance_cost", "max_distance", "count")
+VEHICLE_RULES = (
+    *("max_duration", "break_minutes", *BREAK, "distance_cost", "max_distance", "count"),
+    *("allowed_use", "speed_factor", "max_speed"),
+)
 FOR_PASSENGERS = (*SERVICE, "max_ride_time", "unserved_penalty", "base_profit", *PASSENGER_RULES)
 FOR_VEHICLES = ("fixed_cost", *VEHICLE_RULES)
 ADDRESSES = ("from_address", "to_address")

@@ -3,48 +3,156 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
-from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints
+from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, ints
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.geometry import EARTH_RADIUS_METERS, in_degree_range, is_known, to_degrees
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.settings import Settings
+from vrplite_batch.model.ticks import Clock
+from vrplite_batch.reading.bookings.kerbs import Kerbs, kerbs_by_rank
 from vrplite_batch.reading.bookings.places import Places
+from vrplite_batch.reading.bookings.space import Space
+from vrplite_batch.reading.bookings.splitting import split_streets
+from vrplite_batch.reading.bookings.streets import Streets
 from vrplite_batch.reading.findings import Findings
-from vrplite_batch.reading.roads.units import METERS
-
-FAR = 1e9  # meters: where a point that is nowhere on the earth is put
 
 
-def snap(ends: Sequence[Places], network: Network, settings: Settings, findings: Findings) -> None:
-    """`settings` has the units and the crs that reading settled on."""
+def snap(
+    ends: Sequence[Places],
+    network: Network,
+    uses: Sequence[str],
+    settings: Settings,
+    findings: Findings,
+) -> Network:
+    """Returns the network with its links split, if that is asked for. `uses` are the fleet's, and
+    `settings` has the units and the crs that reading settled on."""
     if not any(places.zones or places.by_point.any() for places in ends):
-        return
-    usable = _largest_part(network)
+        return network
+    ranks = kerbs_by_rank(network, uses or [""])[-1 if settings.snap_to == "any_node" else 0 :]
     for places in ends:
-        _choose_in_zones(places, usable)
+        _choose_in_zones(places, ranks[-1].nodes)
     if not (ends := [places for places in ends if places.by_point.any()]):
+        return network
+    _doubt_part(network, ranks[-1].nodes, findings)
+    finder = _Finder(network, ranks, settings, findings)
+    points = np.concatenate([finder.in_space(places, places.by_point) for places in ends])
+    moved, nodes, network = finder.land(points)
+    firsts = np.cumsum([places.by_point.sum() for places in ends])[:-1]
+    for places, own in zip(ends, np.split(np.arange(len(points)), firsts), strict=True):
+        places.moved[places.by_point], places.node[places.by_point] = moved[own], nodes[own]
+        _check_reach(places, finder, network, settings)
+    return network
+
+
+class _Finder:
+    def __init__(
+        self, network: Network, ranks: list[Kerbs], settings: Settings, findings: Findings
+    ) -> None:
+        self._network, self._ranks, self._space = network, ranks, Space(network, settings)
+        self._settings, self._findings, self._reach = settings, findings, settings.max_snap_meters
+        if count := int((ranks[-1].nodes & ~self._space.placed).sum()):
+            findings.warn(
+                f"node.csv: no place is moved to its {count:,} nodes without coordinates."
+            )
+        if not (ranks[-1].nodes & self._space.placed).any():
+            raise InputError(
+                "node.csv: has no coordinates, so no place can be found by its own. Add x_coord "
+                "and y_coord, or give the agents node ids."
+            )
+
+    def in_space(self, places: Places, rows: Flags, swapped: bool = False) -> FloatTable:
+        points = places.points[rows, :: -1 if swapped else 1]
+        return self._space.of(points, places.in_degrees[rows])
+
+    def land(self, points: FloatTable) -> tuple[Floats, Ints, Network]:
+        """How far each is moved, and its node. Each takes the first rank that is in reach."""
+        moved, nodes = self.nearest_nodes(points)
+        nearest = nodes.copy()
+        for kerbs in reversed(self._ranks[:-1]):
+            meters, found = self.nearest_nodes(points, kerbs)
+            near = meters <= self._reach
+            moved[near], nodes[near] = meters[near], found[near]
+        if self._settings.splits_links:
+            return self._on_links(points, moved, nodes)
+        if self._settings.snap_to == "link":
+            self._findings.warn("`snap_to: link` is ignored: with conflicts, links stay whole.")
+        if count := int((nodes != nearest).sum()):
+            self._findings.warn(
+                f"{count:,} of the places were moved past a nearer node: one of a motorway or a "
+                "ramp, a centroid, or one that not every vehicle can get to. `snap_to: any_node` "
+                "takes the nearest of any kind."
+            )
+        return moved, nodes, self._network
+
+    def nearest_nodes(self, points: FloatTable, kerbs: Kerbs | None = None) -> tuple[Floats, Ints]:
+        from scipy.spatial import KDTree
+
+        nodes = ints(np.flatnonzero((kerbs or self._ranks[-1]).nodes & self._space.placed))
+        if not len(nodes):
+            return np.full(len(points), np.inf), np.zeros(len(points), np.int32)
+        chords, found = KDTree(self._space.nodes[nodes], balanced_tree=False).query(points)
+        return self._space.on_the_ground(chords), nodes[found]
+
+    def link_advice(self, points: FloatTable) -> list[str]:
+        """For those that are too far from any node."""
+        if self._settings.snap_to == "link" or self._settings.conflicts:
+            return [""] * len(points)
+        streets = Streets(self._network, self._space, points, self._reach)
+        found, ids = streets.nearest(self._ranks[-1].links), self._network.links.ids
+        return [
+            f"; link {ids[streets.streets[street].links[0][0]]} is {moved:,.0f} m away, so set "
+            "`snap_to: link`"
+            if street >= 0
+            else ""
+            for street, moved in zip(found.street.tolist(), found.moved.tolist(), strict=True)
+        ]
+
+    def _on_links(
+        self, points: FloatTable, moved: Floats, nodes: Ints
+    ) -> tuple[Floats, Ints, Network]:
+        streets = Streets(self._network, self._space, points, self._reach)
+        street, along = np.full(len(points), -1), np.zeros(len(points))
+        for kerbs in self._ranks:
+            if (street < 0).any():
+                found = streets.nearest(kerbs.links)
+                new = (street < 0) & (found.street >= 0)
+                street[new], along[new], moved[new] = (own[new] for own in found)
+        landed, clock = street >= 0, Clock(self._settings.time_step_seconds)
+        network, nodes[landed] = split_streets(
+            self._network, streets.streets, street[landed], along[landed], clock
+        )
+        return moved, nodes, network
+
+
+def _check_reach(places: Places, finder: _Finder, network: Network, settings: Settings) -> None:
+    if not (far := places.moved > settings.max_snap_meters).any():
         return
-    _doubt_part(network, usable, findings)
-    finder = _Finder(network, usable, settings, findings)
-    for places in ends:
-        rows = np.flatnonzero(places.by_point)
-        points, in_degrees = places.points[rows], places.in_degrees[rows]
-        places.moved[rows], places.node[rows] = finder.nearest(points, in_degrees)
-        far = places.moved[rows] > settings.max_snap_meters
-        swapped = finder.nearest(points[far, ::-1], in_degrees[far])[0] <= settings.max_snap_meters
-        if 2 * swapped.sum() > len(rows):
-            _refuse_swapped(places, int(rows[far][swapped][0]))
-            continue
-        for row, is_swapped in zip(rows[far].tolist(), swapped.tolist(), strict=True):
-            _leave_out(places, row, is_swapped, network, settings)
-        rider = np.isin(np.arange(len(places.node)), list(places.too_far))
-        if rider.any():
-            first = int(rider.argmax())
-            problem = f"leaves the passenger unserved: {places.too_far[first]}"
-            places.roster.table.doubt(rider, places.columns(first)[0], problem)
+    rows, table = np.flatnonzero(far).tolist(), places.roster.table
+    swapped = (
+        finder.nearest_nodes(finder.in_space(places, far, True))[0] <= settings.max_snap_meters
+    )
+    if 2 * swapped.sum() > places.by_point.sum():
+        _refuse_swapped(places, rows[swapped.argmax()])
+        return
+    advice = finder.link_advice(finder.in_space(places, far))
+    for row, is_swapped, of_link in zip(rows, swapped.tolist(), advice, strict=True):
+        where = (
+            f"{places.moved[row]:,.0f} m from the network (node "
+            f"{network.nodes.ids[places.node[row]]}), beyond max_snap_meters of "
+            f"{settings.max_snap_meters:g}"
+        ) + (of_link or "; its longitude and latitude look swapped" * is_swapped)
+        if places.roster.fleet[row]:
+            problem = f"is {where}" + ". Correct it, or raise `max_snap_meters`" * (not of_link)
+            table.fault(row, places.columns(row)[0], problem)
+        else:
+            event = "pickup" if places.side == "from" else "delivery"
+            places.too_far[row] = f"its {event} is {where}"
+    if places.too_far:
+        first = min(places.too_far)
+        problem = f"leaves the passenger unserved: {places.too_far[first]}"
+        table.doubt(
+            np.isin(np.arange(len(far)), [*places.too_far]), places.columns(first)[0], problem
+        )
 
 
 def _choose_in_zones(places: Places, usable: Flags) -> None:
@@ -67,99 +175,6 @@ def _refuse_swapped(places: Places, row: int) -> None:
         f"is on the network only when exchanged with {table.name(columns[1])}, as are most rows: "
         "longitude and latitude are swapped, here or in node.csv (whose x_coord is the longitude)",
     )
-
-
-def _leave_out(
-    places: Places, row: int, swapped: bool, network: Network, settings: Settings
-) -> None:
-    nearest = network.nodes.ids[places.node[row]]
-    where = (
-        f"{places.moved[row]:,.0f} m from the network (node {nearest}), "
-        f"beyond max_snap_meters of {settings.max_snap_meters:g}"
-    ) + "; its longitude and latitude look swapped" * swapped
-    if places.roster.fleet[row]:
-        problem = f"is {where}. Correct it, or raise `max_snap_meters`"
-        places.roster.table.fault(row, places.columns(row)[0], problem)
-    else:
-        places.too_far[row] = f"its {'pickup' if places.side == 'from' else 'delivery'} is {where}"
-
-
-class _Finder:
-    """Works in meters: in space where the network can be put on the earth, else on its plane."""
-
-    def __init__(
-        self, network: Network, usable: Flags, settings: Settings, findings: Findings
-    ) -> None:
-        from scipy.spatial import KDTree
-
-        self._all = np.column_stack((network.nodes.x, network.nodes.y))
-        blank = np.isnan(self._all).any(axis=1)
-        self._nodes = np.flatnonzero(usable & ~blank)
-        if count := int((usable & blank).sum()):
-            findings.warn(
-                f"node.csv: no place is moved to its {count:,} nodes without coordinates."
-            )
-        if not len(self._nodes):
-            raise InputError(
-                "node.csv: has no coordinates, so no place can be found by its own. Add x_coord "
-                "and y_coord, or give the agents node ids."
-            )
-        self._crs = settings.crs if is_known(settings.crs) else None
-        self._scale = 1.0 if self._crs else self._meters_per_unit(network, settings)
-        own = np.zeros(len(self._nodes), dtype=np.bool_)
-        self._tree = KDTree(self._in_meters(self._all[self._nodes], own), balanced_tree=False)
-
-    def nearest(self, points: FloatTable, in_degrees: Flags) -> tuple[Floats, Ints]:
-        chords, found = self._tree.query(self._in_meters(points, in_degrees))
-        if self._crs:
-            halves = np.minimum(chords / (2 * EARTH_RADIUS_METERS), 1)
-            chords = 2 * EARTH_RADIUS_METERS * np.arcsin(halves)
-        return chords, self._nodes[found]
-
-    def _in_meters(self, points: FloatTable, in_degrees: Flags) -> FloatTable:
-        if self._crs is None:
-            if in_degrees.any():
-                raise self._unplaced_network()
-            return np.clip(points * self._scale, -FAR, FAR)
-        degrees = points.copy()
-        if not in_degrees.all():
-            degrees[~in_degrees] = to_degrees(self._crs, points[~in_degrees])
-        real = in_degree_range(degrees)[:, None]
-        lon, lat = np.radians(np.where(real, degrees, 0)).T
-        unit = np.column_stack((np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)))
-        return np.where(real, EARTH_RADIUS_METERS * unit, FAR)
-
-    def _meters_per_unit(self, network: Network, settings: Settings) -> float:
-        """By the links' lengths. Without any, coordinates are in the length unit."""
-        arcs = network.arcs
-        spans = np.hypot(*(self._all[arcs.tail] - self._all[arcs.head]).T)
-        lengths = network.links.length[arcs.link]
-        both = (spans > 0) & (lengths > 0)
-        ratio = float(np.median(lengths[both] / spans[both])) if both.any() else 1.0
-        return ratio * METERS[settings.length_unit or "mile"]
-
-    def _unplaced_network(self) -> InputError:
-        points = self._all[self._nodes]
-        if in_degree_range(points[:, ::-1]).all() and not in_degree_range(points).all():
-            return InputError(
-                "node.csv: longitude and latitude are swapped. x_coord is the longitude, and "
-                "y_coord the latitude."
-            )
-        return InputError(
-            "node.csv: its coordinates are in an unknown system, so no longitude and latitude can "
-            "be found among them. Set `crs`, such as EPSG:4326 or EPSG:32619, or give the agents "
-            "from_x, from_y, to_x and to_y."
-        )
-
-
-def _largest_part(network: Network) -> Flags:
-    """In which every node reaches every other."""
-    arcs, size = network.arcs, len(network.nodes.ids)
-    graph = csr_array(
-        (np.ones(len(arcs.tail), dtype=np.bool_), (arcs.tail, arcs.head)), (size, size)
-    )
-    part = connected_components(graph, connection="strong")[1]
-    return np.asarray(part == np.bincount(part, minlength=1).argmax())
 
 
 def _doubt_part(network: Network, largest: Flags, findings: Findings) -> None:

@@ -24,6 +24,7 @@ from vrplite_batch.reading import limits
 from vrplite_batch.reading.bookings.places import Places
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.roads.gmns_links import crs_name
+from vrplite_batch.reading.roads.nodes import new_ids
 from vrplite_batch.reading.roads.units import METERS, Units, implied_speed_unit
 
 WIDEST_USUAL_DEGREES = 5  # a sketch's x and y may lie in the range of degrees too
@@ -55,7 +56,7 @@ def join_places(
         degrees = to_degrees(crs, points)
         straight = great_circle_meters(degrees[tail], degrees[head]) / METERS[length]
     lengths, clock = settings.detour_factor * straight, Clock(settings.time_step_seconds)
-    minutes = 60 * units.hours_per_length_at_unit_speed * lengths / settings.default_speed
+    minutes = units.unit_minutes * lengths / settings.default_speed
     if not minutes.max(initial=0) <= clock.minutes(LAST_TICK):
         raise InputError(
             "`network: straight_lines`: some places are too far apart for this time step. Check "
@@ -69,8 +70,10 @@ def join_places(
         ints(np.tile(np.arange(count), 2)),
         np.repeat([False, True], count),
     )
-    links = Links([*map(str, range(1, count + 1))], lengths, [""] * count, arcs.backward[:count])
-    ids = [*nodes.ids, *_new_ids(nodes.ids, len(points) - len(nodes.ids))]
+    none, speeds = arcs.backward[:count], np.full(count, settings.default_speed)
+    names, shapes = [*map(str, range(1, count + 1))], [""] * count
+    links = Links(names, lengths, shapes, none, minutes, speeds, none, units.unit_minutes)
+    ids = [*nodes.ids, *new_ids(nodes.ids, len(points) - len(nodes.ids))]
     settled: dict[str, Any] = {"length_unit": length, "speed_unit": units.speed, "crs": crs}
     return Network(Nodes(ids, *points.T), links, arcs), replace(settings, **settled)
 
@@ -119,10 +122,3 @@ def _check_places(used: np.ndarray, points: FloatTable, nodes: Nodes) -> None:
             f"node.csv: node {nodes.ids[blank[0]]} has no coordinates, which straight lines need. "
             "Give it x_coord and y_coord."
         )
-
-
-def _new_ids(taken: Sequence[str], count: int) -> list[str]:
-    prefix = "place_"
-    while any(name.startswith(prefix) for name in taken):
-        prefix += "_"
-    return [f"{prefix}{number}" for number in range(1, count + 1)]

@@ -21,7 +21,7 @@ from vrplite_batch.reading.roads.units import (
     read_declared,
     settle_units,
 )
-from vrplite_batch.reading.roads.uses import Uses
+from vrplite_batch.reading.roads.uses import MOTORWAYS, Uses, of_kind, open_links
 from vrplite_batch.reading.tables.header import Schema
 from vrplite_batch.reading.tables.numbers import BLANKS, TRUTH
 from vrplite_batch.reading.tables.table import SideTables, Table
@@ -32,7 +32,8 @@ GEOMETRY_SCHEMA = Schema(("geometry_id", "geometry"), aliases={"wkt": "geometry"
 def read_gmns_links(
     table: Table, index: NodeIndex, side_table: SideTables, uses: Uses, settings: Settings
 ) -> LinkRows:
-    is_open = uses.open_links(table)
+    open_to = open_links(table, uses, settings)
+    is_open = np.logical_or.reduce([*open_to.values()])
     tail, head = (index.look_up(table, end, is_open) for end in ("from_node_id", "to_node_id"))
     placed = is_open & (tail >= 0) & (head >= 0)
     directed = table.choices(
@@ -70,12 +71,14 @@ def read_gmns_links(
         forward=placed,
         backward=placed & np.array([one_way is False for one_way in directed], dtype=np.bool_),
         length=length,
-        speed=_speeds(table, is_open, untimed, units, settings),
+        speed=_speeds(table, is_open, open_to[""], untimed, units, settings),
         travel_time=travel_time,
         geometry=geometry,
         geometry_reversed=np.array([flag == "-1" for flag in table.ids("dir_flag")], np.bool_),
         units=units if untimed.any() else replace(units, doubted_source=None),
         crs=ground.crs,
+        open_to=open_to,
+        no_stopping=of_kind(table, MOTORWAYS),
     )
 
 
@@ -133,7 +136,7 @@ def _doubt_gaps(table: Table, untimed: Flags, settings: Settings) -> None:
 
 
 def _speeds(
-    table: Table, is_open: Flags, untimed: Flags, units: Units, settings: Settings
+    table: Table, is_open: Flags, usual_use: Flags, untimed: Flags, units: Units, settings: Settings
 ) -> NDArray[np.float64]:
     speed = table.legible("free_speed", is_open, units.speeds)
     table.doubt(
@@ -143,7 +146,8 @@ def _speeds(
         "link with allowed_uses",
     )
     speed[speed == 0] = np.nan
-    stated, blank = speed[speed > 0], untimed & np.isnan(speed)
+    telling = usual_use & (speed > 0)  # so that the fleet's other uses change nobody's speed
+    stated, blank = speed[telling if telling.any() else speed > 0], untimed & np.isnan(speed)
     usual = settings.default_speed or (float(np.median(stated)) if len(stated) else None)
     if blank.any() and usual is None:
         table.fault(

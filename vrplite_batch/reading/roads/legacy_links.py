@@ -9,13 +9,14 @@ from vrplite_batch.reading.roads.ground import Ground
 from vrplite_batch.reading.roads.links import LinkRows, in_minutes
 from vrplite_batch.reading.roads.nodes import NodeIndex
 from vrplite_batch.reading.roads.units import Units
+from vrplite_batch.reading.roads.uses import Uses
 from vrplite_batch.reading.tables.table import Table
 
 SLOWEST_MPH, FASTEST_MPH = 25.0, 70.0
 DIRECTIONS = {"": 1, "1": 1, "0": 0, "-1": -1}
 
 
-def read_legacy_links(table: Table, index: NodeIndex, settings: Settings) -> LinkRows:
+def read_legacy_links(table: Table, index: NodeIndex, uses: Uses, settings: Settings) -> LinkRows:
     tail, head = (index.look_up(table, end) for end in ("from_node_id", "to_node_id"))
     placed = (tail >= 0) & (head >= 0)
     chosen = table.choices("direction", DIRECTIONS, "Write 1 (one way), 0 (both) or -1 (reversed)")
@@ -37,6 +38,8 @@ def read_legacy_links(table: Table, index: NodeIndex, settings: Settings) -> Lin
         geometry_reversed=np.zeros(len(table), dtype=np.bool_),
         units=units,
         crs=settings.crs or (WGS84 if ground.looks_like_degrees(np.flatnonzero(placed)) else None),
+        open_to=dict.fromkeys(uses, placed),
+        no_stopping=np.zeros(len(table), dtype=np.bool_),
     )
 
 

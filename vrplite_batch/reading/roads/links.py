@@ -1,13 +1,13 @@
 """What the link tables of both layouts have in common, and the arcs that they give."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.network import Arcs, Links, Network, Nodes
+from vrplite_batch.model.network import Access, Arcs, Links, Network, Nodes
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import LAST_TICK, Clock
 from vrplite_batch.reading.roads.units import Units
@@ -30,6 +30,8 @@ class LinkRows:
     geometry_reversed: Flags
     units: Units
     crs: str | None
+    open_to: Mapping[str, Flags]  # each use; `forward` and `backward` are for any of them
+    no_stopping: Flags
 
     def network(self, nodes: Nodes, clock: Clock) -> Network:
         link, backward = np.nonzero(np.column_stack((self.forward, self.backward)))
@@ -41,11 +43,14 @@ class LinkRows:
             backward=backward.astype(np.bool_),
         )
         ids = [name or str(row) for row, name in enumerate(self.table.ids("link_id"), start=1)]
-        return Network(nodes, Links(ids, self.length, self.geometry, self.geometry_reversed), arcs)
+        shapes, speeds = (self.geometry, self.geometry_reversed), (self.minutes(), self.speed)
+        links = Links(ids, self.length, *shapes, *speeds, self.no_stopping, self.units.unit_minutes)
+        uses = {use: Access(is_open[link]) for use, is_open in self.open_to.items()}
+        return Network(nodes, links, arcs, uses=uses)
 
     def minutes_by_speed(self) -> NDArray[np.float64]:
         with np.errstate(all="ignore"):
-            return 60 * self.units.hours_per_length_at_unit_speed * self.length / self.speed
+            return self.units.unit_minutes * self.length / self.speed
 
     def minutes(self) -> NDArray[np.float64]:
         return np.where(np.isnan(self.travel_time), self.minutes_by_speed(), self.travel_time)

@@ -1,6 +1,8 @@
 """node.csv, and the look-up of the node ids that other tables use."""
 
 import re
+from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,10 +41,13 @@ class NodeIndex:
     def is_blank(self, table: Table, column: str) -> Flags:
         return np.array([n in BLANKS and n not in self._index for n in table.ids(column)], np.bool_)
 
+    def find(self, table: Table, column: str) -> Ints:
+        """Node indices; -1 for an unknown id."""
+        return ints([self._index.get(name, -1) for name in table.ids(column)])
+
     def look_up(self, table: Table, column: str, rows: Flags | None = None) -> NDArray[np.int32]:
         """Node indices; -1 for an unknown id, which is a fault within `rows`."""
-        names = table.ids(column)
-        found = np.array([self._index.get(name, -1) for name in names], dtype=np.int32)
+        names, found = table.ids(column), self.find(table, column)
         unknown = found < 0 if rows is None else rows & (found < 0)
         for row in np.flatnonzero(unknown).tolist():
             advice = _rounding_advice(names[row]) or "Correct it, or add that node"
@@ -59,7 +64,31 @@ class NodeIndex:
         return {row: nodes[names[row]] for row in np.flatnonzero(rows & known).tolist()}
 
 
+def with_centroids(nodes: Nodes, table: Table, setting: str) -> Nodes:
+    marked = table.where("node_type", lambda cell: cell.lower() == "centroid") & (setting != "none")
+    zones = table.ids("zone_id")
+    own_zone = np.array(
+        [zone == name for zone, name in zip(zones, nodes.ids, strict=True)], np.bool_
+    )
+    centroids = marked | (own_zone & (setting == "zone_nodes"))
+    # A few zones share an id with one of their nodes by chance.
+    by_design = len(set(zones) - BLANKS) < 2 * own_zone.sum() < len(zones)
+    likely = own_zone & ~centroids & (by_design and setting == "marked")
+    return replace(
+        nodes,
+        centroids=ints(np.flatnonzero(centroids)),
+        likely_centroids=ints(np.flatnonzero(likely)),
+    )
+
+
 def _rounding_advice(name: str) -> str | None:
     if _ROUNDED_BY_SPREADSHEET.fullmatch(name):
         return "A spreadsheet has rounded a long id: import the column as text"
     return None
+
+
+def new_ids(taken: Sequence[str], count: int) -> list[str]:
+    prefix = "place_"
+    while any(name.startswith(prefix) for name in taken):
+        prefix += "_"
+    return [f"{prefix}{number}" for number in range(1, count + 1)]

@@ -13,16 +13,16 @@ NODE_SCHEMA = Schema(
     ("node_id",),
     ("x_coord", "y_coord", *SHARING),
     {"x": "x_coord", "y": "y_coord"},
-    exact=("zone_id",),
+    exact=("zone_id", "node_type"),
 )
 GMNS_LINK_SCHEMA = Schema(
     ENDS,
     (
         *("link_id", "travel_time", "length", "free_speed", "directed", "allowed_uses"),
-        *("geometry", "geometry_id", "dir_flag", *SHARING),
+        *("geometry", "geometry_id", "dir_flag", "facility_type", *SHARING),
     ),
     {"wkt": "geometry"},
-    exact=("oneway", "one_way"),
+    exact=("oneway", "one_way", "link_type_name", "lanes"),
     watched=FREE_FLOW_TIMES,
 )
 LEGACY_LINK_SCHEMA = Schema(
@@ -32,7 +32,7 @@ LEGACY_LINK_SCHEMA = Schema(
         *("speed_limit_in_mph", "speed_limit", *SHARING),
     ),
 )
-NETWORK_COLUMNS = (*NODE_SCHEMA.columns, "zone_id", *GMNS_LINK_SCHEMA.columns)
+NETWORK_COLUMNS = (*NODE_SCHEMA.columns, *NODE_SCHEMA.exact, *GMNS_LINK_SCHEMA.columns, "lanes")
 
 
 def renamed(schema: Schema, renames: Mapping[str, tuple[str, ...]]) -> Schema:

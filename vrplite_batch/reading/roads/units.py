@@ -52,8 +52,9 @@ class Units:
     doubted_source: str | None = None  # of a length unit that nothing confirms
 
     @property
-    def hours_per_length_at_unit_speed(self) -> float:
-        return METERS[self.length] / METERS_PER_HOUR[self.speed]
+    def unit_minutes(self) -> float:
+        """That a unit of length takes at a unit of speed."""
+        return 60 * (METERS[self.length] / METERS_PER_HOUR[self.speed])
 
     @property
     def speeds(self) -> dict[str, float]:

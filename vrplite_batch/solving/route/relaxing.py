@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from vrplite_batch.model.problem import NO_BREAK, UNREACHABLE, Problem, with_shortcuts
+from vrplite_batch.model.problem import FASTEST, NO_BREAK, UNREACHABLE, Problem, with_shortcuts
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.groups import has_alternatives
 
@@ -27,6 +27,13 @@ def without_skills(problem: Problem) -> Problem:
     return with_shortcuts(problem._replace(permits=np.empty((0, 0), dtype=np.bool_)))
 
 
+def without_classes(problem: Problem) -> Problem:
+    """Every vehicle has the legs of FASTEST, which has no slow periods of its own."""
+    if len(problem.travel) <= 1:
+        return problem
+    return _with_all(problem._replace(sample_step=0, cautious=False), "profile", FASTEST)
+
+
 def without_limits(problem: Problem) -> Problem:
     """Without the limits on a whole route, which only the pickup and delivery DP keeps track of."""
     problem = problem._replace(stops=problem.stops.copy())
@@ -40,7 +47,7 @@ def without_operating_rules(problem: Problem) -> Problem:
 
     Distance is paid as driving time at the least pace of any leg, and alternatives may be left out.
     """
-    problem = without_skills(without_limits(problem))
+    problem = without_skills(without_limits(without_classes(problem)))
     problem.stops["due"], problem.second_stops["wait_rate"] = NO_LIMIT, 0.0
     problem.first_stops["charge"][has_alternatives(problem)] = 0.0
     rate = problem.travel_rate

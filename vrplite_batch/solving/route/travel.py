@@ -61,11 +61,12 @@ def leg_ticks(problem: Problem, profile: int, here: int, there: int, leave: int)
             neighbour, head_start = 1, span.end - time
         elif not problem.cautious and span.begin > first:
             neighbour, head_start = -1, span.begin - 1 - time
-    ticks = problem.timed_travel[profile, row, column]
+    layer = max(profile, 1) - 1
+    ticks = problem.timed_travel[layer, row, column]
     if ticks == UNREACHABLE:
         return ticks
     # It arrives no later than from the next slice, and no earlier than from the last.
-    other = problem.timed_travel[profile, row + neighbour, column] + head_start
+    other = problem.timed_travel[layer, row + neighbour, column] + head_start
     return max(least, (min(ticks, other) if problem.cautious else max(ticks, other)) + time - leave)
 
 

@@ -23,7 +23,7 @@ def ruin(
     stream: Longs,
 ) -> int:
     """Loosens passengers at the `related` stops. Returns where the first route's gap begins, or
-    -1 if a route broke by losing them, which time-dependent legs, a break or a limit on
+    -1 if a route broke by losing them, which turns, time-dependent legs, a break or a limit on
     distance can cause."""
     strings = 1 + int(uniform(stream) * (4 * tuning.mean_removed / (1 + tuning.longest_string) - 1))
     retried, intact, gap = 0, True, 0

@@ -121,7 +121,7 @@ def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float, fir
     data, count = tours.data[vehicle], tours.length[vehicle]
     _fill_forward(problem, tours, vehicle, first, False)
     _fill_backward(problem, data, count)
-    if known_cost == UNKNOWN or count == 2:
+    if known_cost == UNKNOWN or count == 2 or not problem.triangular:
         known_cost, charge = _plain_cost(problem, data, count), problem.stops[data[0].stop].charge
         if count == 2:
             tours.opening[vehicle] = charge + known_cost * problem.stays
@@ -200,6 +200,10 @@ def _fill_backward(problem: Problem, data: RouteData, count: int) -> None:
 @inline
 def _plain_cost(problem: Problem, data: RouteData, count: int) -> float:
     cost, ticks = 0.0, 0
+    for position in range(1, 0 if problem.triangular else count):  # a stop fewer can be slower
+        own = data[position]
+        if own.leave - own.service > problem.stops[own.stop].closes:
+            return np.inf
     if not problem.waiting_costs:
         for position in range(count - 1):
             ticks += data[position].leg

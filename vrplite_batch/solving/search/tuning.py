@@ -56,9 +56,7 @@ class Sisr(NamedTuple):
     blink_rate: float = 0.02  # the chance of overlooking a position, which varies the greedy choice
     # A round is given up unless it has room for this share of what each passenger usually adds.
     foresight: float = 0.4
-    local_rate: float = (
-        0.3  # of rounds that look beside the neighbours first; that misses long legs
-    )
+    local_rate: float = 0.3  # of rounds that look beside the neighbours first, and miss long legs
     local_neighbours: int = 32  # many, since few of them are at the right time
     two_opt_neighbours: int = 20  # fewer, since each is dearer to look at
     waiting_weight: float = 0.15  # a tick of forced waiting parts two stops as so much driving

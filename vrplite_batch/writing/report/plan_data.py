@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from vrplite_batch.model.arrays import Longs
-from vrplite_batch.model.case import NO_NODE, Passenger, Stop, Vehicle
+from vrplite_batch.model.case import NO_NODE, Case, Passenger, Stop, Vehicle
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.model.ticks import NO_LIMIT
@@ -60,7 +60,7 @@ def plan_data(layout: Layout) -> dict[str, Any]:
         "stopFields": STOP_FIELDS,
         "vehicles": vehicles,
         "idle": [
-            {"id": vehicle.id, "kept": _kept(vehicle)}
+            {"id": vehicle.id, "drivesAs": _drives_as(case, vehicle), "kept": _kept(vehicle)}
             for number, vehicle in enumerate(case.vehicles)
             if number not in shown
         ],
@@ -90,6 +90,7 @@ def _vehicle(layout: Layout, trip: Trip, stops: list[tuple[object, ...]]) -> dic
         "id": vehicle.id,
         "number": trip.vehicle,
         "colour": colour(trip.vehicle),
+        "drivesAs": _drives_as(layout.case, vehicle),
         "kept": _kept(vehicle),
         "depots": [_booking(vehicle.origin), _booking(vehicle.destination)],
         "seats": vehicle.seats,
@@ -98,6 +99,10 @@ def _vehicle(layout: Layout, trip: Trip, stops: list[tuple[object, ...]]) -> dic
         "stops": stops,
         "aboard": aboard,
     }
+
+
+def _drives_as(case: Case, vehicle: Vehicle) -> str | None:
+    return case.class_text(vehicle.vehicle_class) if case.has_classes else None
 
 
 def _kept(agent: Passenger | Vehicle) -> list[tuple[str, str]]:

@@ -58,11 +58,10 @@ def lattice_of(network: Network, arcs: Arcs, depots: Longs) -> tuple[Lattice, Ar
     firsts = np.flatnonzero(np.diff(pairs[order], prepend=-1))
     costs = np.minimum.reduceat(arcs.costs[order], firsts) if len(order) else arcs.costs
     kept, nodes = order[firsts], ints(keys % len(network.nodes))
+    rows = network.nodes["row"][nodes] % (len(network.needed) + 1)  # NO_ROW is one past the last
     lattice = Lattice(
         nodes,
-        ints(
-            network.nodes["row"][nodes] % (len(network.needed) + 1)
-        ),  # NO_ROW is one past the last
+        ints(rows),
         ints(offsets_of(np.bincount(tails[kept], minlength=len(keys)))),
         ints(heads[kept]),
         costs,

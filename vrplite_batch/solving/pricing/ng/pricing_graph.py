@@ -20,7 +20,7 @@ from vrplite_batch.solving.pricing.ng.graph import ticks_between
 from vrplite_batch.solving.pricing.subproblem import Subproblem
 from vrplite_batch.solving.route.fleet import VehicleTypes
 from vrplite_batch.solving.route.travel import leg_ticks
-from vrplite_batch.solving.route.visits import destination_of, origin_of
+from vrplite_batch.solving.route.visits import destination_of, origin_of, shift_of
 
 SITE = record(
     opens=np.int64,
@@ -67,6 +67,7 @@ class PricingGraphs:
         self._out = problem.tick_table(self._origins, hauls).astype(np.int64)
         self._home = problem.tick_table(hauls, self._destinations).T
         self._distance_rates = problem.shifts["distance_rate"][fleet.leader]
+        self._profiles = problem.shifts["profile"][fleet.leader].tolist()
         self._loads = np.maximum(-hauls["seats"], 0), np.maximum(hauls["seats"], 0)
         self.timed = time_matters(problem)
         self.mixed = all(load.any() for load in self._loads)
@@ -116,14 +117,14 @@ class PricingGraphs:
             sites[field][:-1] = self._hauls[field]
         sites["late_rate"][:-1] = problem.agents["late_rate"][:size]
         rate, places = self._distance_rates[vehicle_type], self._hauls["place"]
-        starts = self._links(np.full(size, size), None, self._out[vehicle_type], backward=False)
-        ends = self._ends(subproblem, self._home[vehicle_type], backward=False)
-        starts["cost"] += rate * problem.place_distances(origin["place"], places)
-        ends["cost"] += rate * problem.place_distances(places, destination["place"])
-        if excess := rate - self._distance_rates.min():
-            links = links[0], links[1].copy()
-            heads = np.repeat(np.arange(size), np.diff(links[0]))
-            links[1]["cost"] += excess * self._distances(links[1]["tail"], heads)
+        profile = self._profiles[vehicle_type]
+        out, home = (origin["place"], places, profile), (places, destination["place"], profile)
+        starts = self._links(np.full(size, size), None, problem.place_ticks(*out), backward=False)
+        ends = self._ends(subproblem, problem.place_ticks(*home), backward=False)
+        starts["cost"] += rate * problem.place_distances(*out)
+        ends["cost"] += rate * problem.place_distances(*home)
+        if rate > self._distance_rates.min() or profile != FASTEST:
+            links = links[0], self._own_links(*links, rate, profile)
         charge = (
             origin["charge"]
             - self._fleet.idle_cost[vehicle_type]
@@ -146,6 +147,21 @@ class PricingGraphs:
             int(self._fleet.leader[vehicle_type]),
             int(slowest) + problem.sample_step if problem.sample_step else 0,
         )
+
+    def _own_links(self, first: Ints, shared: Links, rate: float, profile: int) -> Links:
+        """The shared ones are on the fastest profile, at the least rate for distance."""
+        problem, links, places = self._problem, shared.copy(), self._hauls["place"]
+        ends = places[links["tail"]], np.repeat(places, np.diff(first))
+        if len(problem.distance):
+            links["cost"] += rate * problem.place_distances(*ends, profile)
+            links["cost"] -= self._distance_rates.min() * problem.place_distances(*ends)
+        ticks = problem.place_ticks(*ends, profile)
+        longer = ticks - problem.place_ticks(*ends)
+        links["step"] += longer * self.timed
+        links["cost"] += np.where(
+            ticks < UNREACHABLE, (problem.travel_rate - self.credit) * longer, np.inf
+        )
+        return links
 
     def backward(self, subproblem: Subproblem, links: tuple[Ints, Links]) -> PricingGraph:
         """For all types at once, and without waiting or slow periods, so never too dear."""
@@ -201,9 +217,8 @@ class PricingGraphs:
         """No route that visits each haul once ends later."""
         if self._problem.sample_step:
             return NO_LIMIT
-        legs: NDArray = np.vstack((self._ticks, self._out))
-        longest = legs.max(axis=0, initial=0, where=legs < UNREACHABLE).sum()
-        home = self._home.max(initial=0, where=self._home < UNREACHABLE)
+        legs = self._problem.longest_legs
+        longest, home = legs[self._hauls["place"]].sum(), legs[self._destinations["place"]].max()
         start = max(self._problem.stops["opens"].max(), self._origins["closes"].max())
         return int(min(start + longest + self._hauls["service"].sum() + home, NO_LIMIT))
 
@@ -227,7 +242,8 @@ def arrive(
         here = origin_of(problem, graph.vehicle) if link.tail == depot else first_stop(link.tail)
         stop = destination_of(problem, graph.vehicle) if head == depot else first_stop(head)
         leave = time + problem.stops[here].service
-        arrival = leave + leg_ticks(problem, FASTEST, here, stop, leave)
+        profile = shift_of(problem, graph.vehicle).profile
+        arrival = leave + leg_ticks(problem, profile, here, stop, leave)
     start = max(arrival, there.opens)
     waiting = graph.idle_rate * (start - arrival) + there.wait_rate * (start - there.ready)
     return start, link.cost + waiting + there.late_rate * max(start - there.due, 0)

@@ -37,8 +37,9 @@ function drawStrands(canvas, corner, size, scale, strands) {
   const pen = canvas.getContext("2d");
   pen.scale(devicePixelRatio, devicePixelRatio);
   const [low, high] = [corner, corner.add(size)].map((point) => point.divideBy(scale));
-  for (const { lines, color, weight } of strands) {
+  for (const { lines, color, weight, dashes = [] } of strands) {
     let last;
+    pen.setLineDash(dashes);
     pen.beginPath();
     for (const { row } of within(lines, low.x, low.y, high.x, high.y)) {
       // Lines that meet are joined, which is quicker to draw and leaves no notch.
@@ -54,7 +55,7 @@ function drawStrands(canvas, corner, size, scale, strands) {
   }
 }
 
-// Each strand has its lines, their color and their weight.
+// Each strand has its lines, their color, their weight and perhaps dashes.
 export function meshLayer(map, pane, strands) {
   const { crs } = map.options;
   const flat = strands.map((strand) => {

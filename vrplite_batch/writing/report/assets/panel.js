@@ -3,7 +3,8 @@
 import { choose, onChoice } from "./choice.js";
 import { button, byId, make, pickable, redraw, reveal, rowOf, swatch, tableOf } from "./dom.js";
 import { orderText } from "./highlight.js";
-import { passengers, ridersWith, stopsAndWaits } from "./plan.js";
+import { classes, passengers, ridersWith, stopsAndWaits } from "./plan.js";
+import { LINE_STYLES } from "./routes.js";
 import { printSheets } from "./sheets.js";
 import {
   clockText,
@@ -38,6 +39,12 @@ export function followInPanel() {
   show({});
 }
 
+function classEntry(name) {
+  const line = make("i", { className: "class" });
+  line.style.borderTopStyle = LINE_STYLES[classes.indexOf(name) % LINE_STYLES.length].name;
+  return make("li", {}, line, `Drives as ${name}`);
+}
+
 function legend() {
   const entry = (className, text) => make("li", {}, make("i", { className }), text);
   const hasRequests = passengers.length > 0;
@@ -51,6 +58,7 @@ function legend() {
       hasRequests && entry("delivery", "Drop-off"),
       entry("start", "Where a vehicle starts"),
       entry("end", "Where it ends"),
+      ...classes.map(classEntry),
       entry("busy", "Shaded roads: the darker, the more used"),
       entry("moving", "A vehicle, at the slider's time"),
       passengers.some(({ leftOut }) => leftOut) &&
@@ -101,8 +109,9 @@ function aboutPassenger(passenger) {
   ];
 }
 
-function aboutIdle({ id, kept }) {
-  return [make("h3", {}, `Vehicle ${id}`), make("p", {}, "It serves nobody."), facts(kept)];
+function aboutIdle({ id, drivesAs, kept }) {
+  const about = facts([["Class", drivesAs], ...kept]);
+  return [make("h3", {}, `Vehicle ${id}`), make("p", {}, "It serves nobody."), about];
 }
 
 function waitRow(wait) {
@@ -111,7 +120,7 @@ function waitRow(wait) {
 }
 
 function aboutVehicle(vehicle, passenger) {
-  const { id, colour, begins, ends, distance, served, heldUp, kept } = vehicle;
+  const { id, colour, begins, ends, distance, served, heldUp, drivesAs, kept } = vehicle;
   const stopRow = (stop) => {
     const row = rowOf([orderText(stop), clockText(stop.start), stopText(stop), loadText(stop)], {
       className: passenger && stop.passenger === passenger ? "picked" : "",
@@ -121,6 +130,7 @@ function aboutVehicle(vehicle, passenger) {
   };
   const rows = stopsAndWaits(vehicle).map((each) => (each.event ? stopRow(each) : waitRow(each)));
   const summary = [
+    drivesAs,
     ...kept.map(([, text]) => text),
     `${clockText(begins)}–${clockText(ends)}`,
     lengthText(distance),

@@ -37,6 +37,8 @@ export const passengers = plan.passengers.map((row) => ({
   stops: [],
 }));
 
+export const classes = [...new Set(plan.vehicles.map((row) => row.drivesAs).filter(Boolean))];
+
 function readStop(cells, order, vehicle) {
   const stop = Object.fromEntries(plan.stopFields.map((field, at) => [field, cells[at]]));
   Object.assign(stop, {

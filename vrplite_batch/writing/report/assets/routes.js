@@ -3,7 +3,7 @@
 import { choose, onChoice } from "./choice.js";
 import { byId, make } from "./dom.js";
 import { meshLayer } from "./mesh.js";
-import { passengers, roads, vehicles } from "./plan.js";
+import { classes, passengers, roads, vehicles } from "./plan.js";
 import { clockText, stopText } from "./words.js";
 
 const FEW_VEHICLES = 12;
@@ -11,6 +11,13 @@ const KNOT = 3; // passes on the average road
 const TRAFFIC_COLOURS = ["#9dc3e4", "#6ea6d6", "#4388c2", "#2468a5", "#124a80"];
 const LARGEST_DOT = 4.5;
 const ALERT = "#c62828";
+
+// For the classes of vehicle in turn: as CSS names each, and its dashes in pixels.
+export const LINE_STYLES = [
+  { name: "solid", dashes: [] },
+  { name: "dashed", dashes: [9, 5] },
+  { name: "dotted", dashes: [2, 4] },
+];
 
 export function drawRoutes(map) {
   const renderer = L.canvas({ pane: "routes", tolerance: 4 });
@@ -51,7 +58,8 @@ function routes() {
   const weight = vehicles.length > FEW_VEHICLES ? 1.8 : 3;
   return vehicles.map((vehicle) => {
     const lines = vehicle.roads.map((road) => roads[road]);
-    return { vehicle, lines, color: `${vehicle.colour}c0`, weight };
+    const style = LINE_STYLES[classes.indexOf(vehicle.drivesAs) % LINE_STYLES.length];
+    return { vehicle, lines, color: `${vehicle.colour}c0`, weight, dashes: style?.dashes };
   });
 }
 

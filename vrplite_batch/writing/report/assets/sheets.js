@@ -93,8 +93,9 @@ function plannedWaitRow(wait) {
 
 // The title is in the table's head, which a browser repeats on every page.
 function sheetOf(vehicle) {
-  const { id, begins, ends, distance, kept } = vehicle;
+  const { id, begins, ends, distance, drivesAs, kept } = vehicle;
   const about = [
+    drivesAs,
     ...kept.map((entry) => entry.join(": ")),
     `${clockText(begins)}–${clockText(ends)}`,
     lengthText(distance),

@@ -11,6 +11,7 @@ const collator = new Intl.Collator("en", { numeric: true });
 // Each column has its heading, its value, and how that is written.
 const VEHICLE_COLUMNS = [
   ["Vehicle", (v) => v.id],
+  ["Class", (v) => v.drivesAs],
   ["Served", (v) => (passengers.length ? v.served : null)],
   ["Starts", (v) => v.begins, clockText],
   ["Ends", (v) => v.ends, clockText],

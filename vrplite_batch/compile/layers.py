@@ -1,0 +1,68 @@
+"""The travel table: a layer for each class of vehicle, below one for the bounds if they differ."""
+
+from functools import reduce
+from typing import NamedTuple
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.model.arrays import Flags, Ints
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.network import USUAL_CLASS
+from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.network.classes import FleetRoads
+from vrplite_batch.network.roads import at_extreme_speed
+from vrplite_batch.network.travel_table import Departures, Tables, tables_for_each
+
+
+class Layered(NamedTuple):
+    whole: Problem
+    filled: Flags  # the places whose rows there was time for
+    direct: Ints  # each passenger's direct leg, at the best speeds
+
+
+def with_layers(
+    case: Case, whole: Problem, roads: FleetRoads, departures: Departures, budget: Budget
+) -> Layered:
+    """`departures` has a row for each place."""
+    classes = roads.classes
+    tabled = classes if case.only_hauls else list(dict.fromkeys([*classes, USUAL_CLASS]))
+    closures = {own: graph for own in classes if (graph := roads.closure(own))}
+    graphs = [
+        at_extreme_speed(g, fastest=True) for g in (*map(roads.of, tabled), *closures.values())
+    ]
+    tables = tables_for_each(graphs, departures, departures.node, roads.joints, budget)
+    true = dict(zip(tabled, tables, strict=False))
+    least = true | dict(zip(closures, tables[len(tabled) :], strict=True))
+    layers = [true[own] for own in classes]
+    triangular = all(np.array_equal(least[own].ticks, true[own].ticks) for own in closures)
+    if len(classes) > 1 or not triangular:
+        layers.insert(0, _fastest([least[own].ticks for own in classes], layers))
+        whole.shifts["profile"] = [1 + classes.index(v.vehicle_class) for v in case.vehicles]
+    travel = stacked([layer.ticks for layer in layers])
+    distance = stacked([layer.distance for layer in layers])
+    direct = true.get(USUAL_CLASS, tables[0]).ticks[
+        whole.first_stops["place"], whole.second_stops["place"]
+    ]
+    return Layered(
+        whole._replace(
+            travel=travel,
+            distance=distance if distance.size else whole.distance,
+            triangular=triangular,
+        ),
+        np.logical_and.reduce([table.filled for table in tables]),
+        direct,
+    )
+
+
+def _fastest(closures: list[np.ndarray], layers: list[Tables]) -> Tables:
+    ticks, distance = reduce(np.minimum, closures), layers[0].distance
+    if distance.size:
+        known = (np.where(own.ticks < UNREACHABLE, own.distance, np.inf) for own in layers)
+        distance = np.nan_to_num(reduce(np.minimum, known), posinf=0.0)
+    return Tables(ticks, distance, layers[0].filled)
+
+
+def stacked(layers: list[np.ndarray]) -> np.ndarray:
+    """One alone is not copied, since it may be most of the memory."""
+    return np.stack(layers) if len(layers) > 1 else layers[0][None]
