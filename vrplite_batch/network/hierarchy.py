@@ -9,13 +9,18 @@ from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
 
-from vrplite_batch.model.arrays import Floats, FloatTable, ints, record
+from vrplite_batch.model.arrays import Floats, FloatTable, Ints, ints, ranks, record
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.network.roads import Roads, link_roads
 
 MOST_SHORTCUTS = 150  # arcs in x arcs out, for a node to be contracted
 LEAST_PROGRESS = 0.01  # of the nodes left, in a round
+
+PRUNINGS = 2  # of the core; each lets the contraction go on
+MOST_WITNESSES = 20_000_000  # pairs of arcs that one looks at
 
 DESCENT = record(tail=np.int32, head=np.int32, ticks=np.float64)
 
@@ -37,7 +42,7 @@ def contract(roads: Roads) -> Hierarchy:
     arcs = _simplified(
         np.array(rows + [roads.lengths] * bool(len(roads.lengths)), np.float64), size
     )
-    ups, downs = [], []
+    ups, downs, prunings = [], [], PRUNINGS
     while arcs.size:
         tail, head = arcs[:2].astype(np.int64)
         into, out_of = (np.bincount(ends, minlength=size) for ends in (head, tail))
@@ -45,7 +50,10 @@ def contract(roads: Roads) -> Hierarchy:
         chosen = (rank < MOST_SHORTCUTS) & (into + out_of > 0)
         chosen[np.where(rank[tail] > rank[head], tail, head)] = False  # never two neighbours
         if chosen.sum() <= LEAST_PROGRESS * np.count_nonzero(into + out_of):
-            break
+            if not prunings or (into @ out_of) > MOST_WITNESSES:
+                break
+            arcs, prunings = _without_detours(arcs, size), prunings - 1
+            continue
         ups.append(arcs[:, chosen[tail]])
         downs.append(arcs[:, chosen[head]])
         shortcuts = _shortcuts(downs[-1], ups[-1])
@@ -59,12 +67,38 @@ def contract(roads: Roads) -> Hierarchy:
     return Hierarchy(upward, descents, down[3:].ravel())
 
 
+def for_goals(hierarchy: Hierarchy, goals: Ints) -> Hierarchy:
+    """With only the descents that lead to these nodes (restricted PHAST)."""
+    descents, size = hierarchy.descents, len(hierarchy.upward.first)
+    ends = (
+        np.append(descents["head"], np.full(len(goals), size - 1)),
+        np.append(descents["tail"], goals),
+    )
+    upwards = csr_array((np.ones(len(ends[0]), np.bool_), ends), (size, size))
+    kept = np.isin(
+        descents["head"], breadth_first_order(upwards, size - 1, return_predecessors=False)
+    )
+    lengths = hierarchy.lengths[kept] if len(hierarchy.lengths) else hierarchy.lengths
+    return Hierarchy(hierarchy.upward, descents[kept], lengths)
+
+
+def _without_detours(arcs: FloatTable, size: int) -> FloatTable:
+    """Leaves out each arc that two others beat, as they do many shortcuts round a turn."""
+    tail, head = arcs[:2].astype(np.int64)
+    first, pairs = np.searchsorted(tail, np.arange(size + 1)), tail * size + head
+    entering, rank = ranks(np.diff(first)[head])
+    leaving = first[head[entering]] + rank
+    wanted = tail[entering] * size + head[leaving]
+    direct = np.searchsorted(pairs, wanted).clip(max=len(pairs) - 1)
+    beaten = (pairs[direct] == wanted) & (arcs[2, entering] + arcs[2, leaving] < arcs[2, direct])
+    return np.delete(arcs, direct[beaten], axis=1)
+
+
 def _shortcuts(into: FloatTable, out_of: FloatTable) -> FloatTable:
     """Every arc into a node joined to every arc out of it. `out_of` is sorted by tail."""
     first, last = (np.searchsorted(out_of[0], into[1], side) for side in ("left", "right"))
-    counts = last - first
-    entering = np.repeat(np.arange(len(counts)), counts)
-    leaving = np.arange(len(entering)) + (first - (np.cumsum(counts) - counts))[entering]
+    entering, rank = ranks(last - first)
+    leaving = first[entering] + rank
     sums = into[2:, entering] + out_of[2:, leaving]
     sums[0] = np.minimum(sums[0], UNREACHABLE)
     return np.vstack((into[0, entering], out_of[1, leaving], sums))

@@ -11,7 +11,7 @@ from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable
 from vrplite_batch.model.case import NO_NODE
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.ticks import HALF_UP
-from vrplite_batch.network.hierarchy import Hierarchy, contract, flat
+from vrplite_batch.network.hierarchy import Hierarchy, contract, flat, for_goals
 from vrplite_batch.network.joints import Joints, is_free
 from vrplite_batch.network.roads import Roads, Tree, goal_of, grow_tree, new_tree
 
@@ -51,7 +51,8 @@ def tables_for_each(
         tables = Tables(np.empty(size, dtype=np.int32), distance, np.zeros(size[0], dtype=np.bool_))
         sparse = len(roads.roads) < 10 * len(roads.first) and not len(roads.periods)
         worth_it = sparse and size[0] >= LEAST_ROWS_TO_CONTRACT and not budget.spent
-        return contract(roads) if worth_it else flat(roads), tables
+        goals = roads.ending[places[places != NO_NODE]]
+        return for_goals(contract(roads), goals) if worth_it else flat(roads), tables
 
     layers = budget.map(prepared, graphs)
 

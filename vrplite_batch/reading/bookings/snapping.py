@@ -78,9 +78,9 @@ class _Finder:
             self._findings.warn("`snap_to: link` is ignored: with conflicts, links stay whole.")
         if count := int((nodes != nearest).sum()):
             self._findings.warn(
-                f"{count:,} of the places were moved past a nearer node: one of a motorway or a "
-                "ramp, a centroid, or one that not every vehicle can get to. `snap_to: any_node` "
-                "takes the nearest of any kind."
+                f"For {count:,} of the places the nearest node was passed over: it is on a "
+                "motorway or a ramp, is a centroid, or is one that not every vehicle can get to. "
+                "`snap_to: any_node` takes the nearest of any kind."
             )
         return moved, nodes, self._network
 

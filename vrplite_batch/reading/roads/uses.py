@@ -94,9 +94,9 @@ def _without(links: Table, is_open: Flags, kinds: Mapping[str, Flags], use: Use)
         return is_open
     if closed.any():
         links.findings.warn(
-            f"{links.file}: {closed.sum():,} of its links are no roads for {use.name} ({counts}), "
-            "and are closed to it. To open one, write `all` in its allowed_uses; the setting "
-            "`allowed_uses: all` opens them all."
+            f"{links.file}: links that are no roads for {use.name} are closed to it: {counts}. To "
+            "open one, write `all` in its allowed_uses; the setting `allowed_uses: all` opens "
+            "them all."
         )
     return is_open & ~closed
 
