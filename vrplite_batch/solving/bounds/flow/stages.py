@@ -131,7 +131,9 @@ class Stages:
     def _refine(self, affordable: float) -> bool:
         """A finer grid costs less time than cells, since links are followed for many at once."""
         coarse = self._grid
-        finest = coarse / min(affordable**1.5, MOST_CELLS / self._cells, FLOW.refinement)
+        finest = coarse / np.clip(
+            min(affordable**1.5, MOST_CELLS / self._cells), 1, FLOW.refinement
+        )
         while self._grid > 1 and self._grids(self._grid - 1) >= finest:
             self._grid = self._grids(self._grid - 1)
         return self._grid < coarse
