@@ -220,6 +220,11 @@ def test_what_cannot_be_used_gets_a_warning(tmp_path, files, words):
     assert result.passengers.ride_time[0] == 4
 
 
+def test_a_class_beyond_the_fleet_size_opens_no_link(tmp_path):
+    folder = square(tmp_path, ",,\nb,a,a,bike", "bike", settings="length_unit: km\n")
+    assert ride(folder, fleet_size=1, conflicts=True) == 10
+
+
 def test_turns_may_come_as_a_data_frame(tmp_path):
     turns = pd.DataFrame([{"node_id": "b", "ib_link_id": "ab", "ob_link_id": "bd"}])
     assert solve(read_case(square(tmp_path), movement=turns)).passengers.ride_time[0] == 10

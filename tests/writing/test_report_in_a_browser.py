@@ -153,7 +153,7 @@ def test_tables_sort_and_turn_pages(show, town):
 
 
 def test_classes_are_told_apart(show, folder):
-    rows = "p,0,2,3,450,10,450,40,1,,", "q,0,3,1,450,10,450,40,1,,"
+    rows = "p,0,2,3,450,0,450,40,1,,", "q,0,3,1,450,0,450,40,1,,"
     rows += "van,1,2,2,440,0,,,1,,", "trike,1,3,3,440,0,,,1,bike,15"
     page = show(solved(write_case(folder, agent=agents(*rows, extra=",allowed_use,max_speed"))))
     assert "Drives as bike, at most 15 mph" in page.inner_text(".legend")

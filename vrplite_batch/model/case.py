@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -163,7 +164,7 @@ class Case:
         """Whether distance has a say in the plan."""
         return any(vehicle.is_measured for vehicle in self.vehicles)
 
-    @property
+    @cached_property
     def has_classes(self) -> bool:
         return any(vehicle.vehicle_class != USUAL_CLASS for vehicle in self.vehicles)
 

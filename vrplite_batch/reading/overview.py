@@ -35,10 +35,10 @@ def describe(
         yield _conflicts(case)
     if case.has_classes:
         classes = Counter(case.class_text(vehicle.vehicle_class) for vehicle in case.vehicles)
-        yield f"Vehicles drive as {_listed([f'{name} ({n:,})' for name, n in classes.items()])}."
+        yield f"Classes: {'; '.join(f'{count:,} as {name}' for name, count in classes.items())}."
     moved = [stop.moved for stop in case.stops() if stop.moved is not None]
     if moved and settings.network == "links":
-        nearest = "link" if settings.splits_links else "node"
+        nearest = "link, which is split there" if settings.splits_links else "node"
         yield (
             f"{_count(len(moved), 'place')} moved to the nearest {nearest}, "
             f"by {np.median(moved):,.0f} m typically and {max(moved):,.0f} m at most."

@@ -1,5 +1,6 @@
 """The passengers and the vehicles, from their files."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any, cast
@@ -29,11 +30,13 @@ class Sheet:
     places: tuple[Places, Places]
 
     def shifts_by_use(self, settings: Settings) -> dict[str, np.ndarray]:
-        """The first and last tick at which each vehicle can be out."""
+        """The first and last tick at which each vehicle of the fleet can be out."""
         ticks = np.column_stack((self.windows.departure[0], self.windows.arrival[1]))
-        rows, uses = np.flatnonzero(self.roster.fleet), np.array(uses_of(self.roster, settings))
-        used = rows[: settings.fleet_size]
-        return {use: ticks[used[uses[used] == use]] for use in dict.fromkeys(uses[rows].tolist())}
+        fleet = [row for row, names in self.roster.copies.items() for _ in names]
+        uses, rows = uses_of(self.roster, settings), defaultdict(list)
+        for row in dict.fromkeys(fleet[: settings.fleet_size]):
+            rows[uses[row]].append(row)
+        return {use: ticks[own] for use, own in rows.items()}
 
 
 def read_agents(

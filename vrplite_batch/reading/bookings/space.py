@@ -16,7 +16,7 @@ class Space:
     def __init__(self, network: Network, settings: Settings) -> None:
         """`settings` has the units and the crs that reading settled on."""
         self._points = np.column_stack((network.nodes.x, network.nodes.y))
-        self.placed = ~np.isnan(self._points).any(axis=1)  # the nodes that have coordinates
+        self.placed: Flags = np.asarray(~np.isnan(self._points).any(axis=1))  # has coordinates
         self._crs = settings.crs if is_known(settings.crs) else None
         self._scale = 1.0 if self._crs else self._meters_per_unit(network, settings)
         self.nodes = self.of(np.nan_to_num(self._points))
