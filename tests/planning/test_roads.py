@@ -1,10 +1,13 @@
 """Classes, turns, centroids and what is no road, on cases that can be worked out by hand."""
 
+import math
+
 import pandas as pd
 import pytest
-from support.cases import errors_of, solved, write_case
+from support.cases import errors_of, incumbent_of, solved, write_case
 
 from vrplite_batch import InputError, evaluate, read_case, solve
+from vrplite_batch.solving.search.tours import new_tours
 
 SETTINGS = "length_unit: km\ndummy_link_minutes: 0\nunused_vehicles: stay\n"
 # From a to c: 4 minutes by b, 10 by d. From c there is a way back.
@@ -218,6 +221,15 @@ def test_what_cannot_be_used_gets_a_warning(tmp_path, files, words):
     result = solved(square(tmp_path, **files))
     assert words in " ".join(result.case.warnings)
     assert result.passengers.ride_time[0] == 4
+
+
+def test_the_search_can_hold_a_route_whose_ride_is_too_long_for_a_stop_fewer(tmp_path):
+    requests = "id,from_node_id,to_node_id,max_ride_time,capacity\np,a,c,5,0\nq,b,b,,0\n"
+    problem = incumbent_of(square(tmp_path, requests=requests, movement=TURNS + "b,ab,bd\n"))[
+        2
+    ].problem
+    assert new_tours(problem, [(0, 2, 3, 1)], 4).cost[0] == 5
+    assert new_tours(problem, [(0, 1)], 4).cost[0] == math.inf
 
 
 def test_a_class_beyond_the_fleet_size_opens_no_link(tmp_path):

@@ -140,11 +140,13 @@ def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: 
     )
     _fill_forward(problem, tours, vehicle, 0, timed)
     _fill_backward(problem, data, len(route))
+    tours.cost[vehicle] = known_cost
+    if known_cost == np.inf:  # it will be taken back, and a ride too long has no latest starts
+        return
     if len(route) == 2:
         tours.opening[vehicle] = origin.charge
     note_rule_data(problem, route, data, extra, starts)
     note_room(problem, route, tours.room[vehicle])
-    tours.cost[vehicle] = known_cost
     if len(route) == 2 and problem.stays:
         driving = (problem.travel_rate - problem.wait_rate) * data[0].leg
         driving += shift.distance_rate * extra[1].distance
