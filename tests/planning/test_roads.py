@@ -229,7 +229,9 @@ def test_the_search_can_hold_a_route_whose_ride_is_too_long_for_a_stop_fewer(tmp
         2
     ].problem
     assert new_tours(problem, [(0, 2, 3, 1)], 4).cost[0] == 5
-    assert new_tours(problem, [(0, 1)], 4).cost[0] == math.inf
+    broken = new_tours(problem, [(0, 1)], 4)
+    assert broken.cost[0] == math.inf
+    assert broken.data["latest"][0, :4].min() >= 0  # chasing them would run past 32 bits
 
 
 def test_a_class_beyond_the_fleet_size_opens_no_link(tmp_path):
