@@ -28,6 +28,7 @@ class FleetRoads:
         self._stops = np.isin(nodes, places)
         self._passenger_stops = np.isin(nodes, places[: first_stop(len(case.passengers))])
         self.of: Callable[[VehicleClass], Roads] = cache(self._with_turns)
+        self._binding = cache(lambda use: binding_nodes(case.network, case.network.access(use)))
 
     @property
     def usual(self) -> Roads:
@@ -42,18 +43,16 @@ class FleetRoads:
     def closure(self, own: VehicleClass) -> Roads | None:
         """With any turn allowed at the passengers' stops, as it is to a vehicle that pulls in
         there. None where that changes nothing."""
-        network = self._case.network
-        access = network.access(own.use)
-        if not (binding_nodes(network, access) & self._passenger_stops).any():
+        network, freed = self._case.network, self._passenger_stops
+        if not (self._binding(own.use) & freed).any():
             return None
-        return self._build(own, binding_nodes(network, access, self._passenger_stops))
+        return self._build(own, binding_nodes(network, network.access(own.use), freed))
 
     def without_turns(self, own: VehicleClass) -> Roads:
         return self._build(own, np.zeros_like(self._stops))
 
     def _with_turns(self, own: VehicleClass) -> Roads:
-        network = self._case.network
-        return self._build(own, binding_nodes(network, network.access(own.use)))
+        return self._build(own, self._binding(own.use))
 
     def _build(self, own: VehicleClass, ruled: Flags) -> Roads:
         case, network = self._case, self._case.network

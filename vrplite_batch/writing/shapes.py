@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.arrays import ranks
 from vrplite_batch.model.geometry import driven_line
 from vrplite_batch.model.network import Network
 
@@ -33,8 +34,7 @@ class Shapes:
         """How many points each arc has, and all those points in order."""
         counts = self._count[arcs]
         sizes = np.where(counts, counts, 2)
-        owner = np.repeat(np.arange(len(arcs)), sizes)
-        within = np.arange(len(owner)) - (np.cumsum(sizes) - sizes)[owner]
+        owner, within = ranks(sizes)
         straight = np.where(within, self._head[arcs][owner], self._tail[arcs][owner])
         return sizes, np.where(counts[owner], self._first[arcs][owner] + within, straight)
 
