@@ -8,6 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import Literal, NamedTuple
 
+from vrplite_batch.model.errands import Errands
 from vrplite_batch.model.network import USUAL_CLASS, Network, VehicleClass
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.stops import (
@@ -74,6 +75,8 @@ class Passenger:
     delay_counts: bool = False  # one of its windows has a stated start
     off_network: str = ""  # why it cannot be served: a place far from any node, or a bad row
     kept: Mapping[str, str] = field(default_factory=dict, compare=False)  # by keep_columns
+    release: int = 0  # a line haul goes on board no earlier
+    all_or_none: str = ""  # shared by those who are all served, or none
 
     @property
     def first_visit(self) -> Stop:
@@ -86,6 +89,20 @@ class Passenger:
 
 
 @dataclass(frozen=True)
+class Battery:
+    kwh: float
+    kwh_per_distance: float  # above zero
+    start_kwh: float
+
+
+@dataclass(frozen=True)
+class Charger:
+    id: str
+    stop: Stop
+    power_kw: float  # above zero
+
+
+@dataclass(frozen=True)
 class Vehicle:
     id: str
     origin: Stop  # its window as stated, even where flexible_departure is off
@@ -95,22 +112,33 @@ class Vehicle:
     loads: tuple[float, ...] = ()
     skills: frozenset[str] = frozenset()
     max_duration: int = NO_LIMIT
-    rest: Stop | None = None  # its break
+    rest: Stop | None = None  # its first break
     distance_cost: float = 0.0
     max_distance: float = math.inf
     kept: Mapping[str, str] = field(default_factory=dict, compare=False)
     vehicle_class: VehicleClass = USUAL_CLASS
+    later_breaks: tuple[Stop, ...] = ()
+    reloads: tuple[Stop, ...] = ()  # where it may, each with reload_minutes as its service
+    max_reloads: int = NO_LIMIT
+    overtime_after: int = NO_LIMIT
+    overtime_cost: float = 1.0
+    max_stops: int = NO_LIMIT
+    battery: Battery | None = None
+
+    @property
+    def breaks(self) -> tuple[Stop, ...]:
+        """In the order in which they are taken."""
+        return (self.rest, *self.later_breaks) if self.rest else ()
 
     @property
     def is_measured(self) -> bool:
-        return self.distance_cost > 0 or self.max_distance < math.inf
+        return self.distance_cost > 0 or self.max_distance < math.inf or self.battery is not None
 
     @property
     def stranded_break(self) -> int | None:
         """The time of a break that is due before the vehicle leaves."""
-        if self.rest is None or self.rest.closes >= self.origin.opens:
-            return None
-        return self.rest.opens or self.rest.closes
+        early = (rest for rest in self.breaks if rest.closes < self.origin.opens)
+        return next((rest.opens or rest.closes for rest in early), None)
 
     def may_serve(self, passenger: Passenger) -> bool:
         named = not passenger.vehicle_ids or self.id in passenger.vehicle_ids
@@ -132,6 +160,7 @@ class Case:
     load_names: tuple[str, ...] = ()  # of the columns capacity_NAME
     first_date: date | None = None  # which begins at minute 0, where times have dates
     overview: tuple[str, ...] = ()  # what was understood, in plain lines
+    chargers: tuple[Charger, ...] = ()
 
     @property
     def clock(self) -> Clock:
@@ -167,6 +196,10 @@ class Case:
     @cached_property
     def has_classes(self) -> bool:
         return any(vehicle.vehicle_class != USUAL_CLASS for vehicle in self.vehicles)
+
+    @cached_property
+    def errands(self) -> Errands:
+        return Errands(self.vehicles, self.chargers, len(self.passengers) + len(self.vehicles))
 
     def class_text(self, own: VehicleClass) -> str:
         """Such as "bike, at most 20 kph"."""
@@ -215,6 +248,16 @@ class Case:
         riders = [kind for p in self.passengers for kind in STOP_KINDS[p.kind]]
         return riders + [ORIGIN, DESTINATION] * len(self.vehicles)
 
+    def all_stops(self) -> list[Stop]:
+        """By their numbers, with the errands."""
+        return self.stops() + [errand.stop for errand in self.errands.all for _ in range(2)]
+
+    def all_kinds(self) -> list[int]:
+        return self.stop_kinds() + [k for errand in self.errands.all for k in (ABSENT, errand.kind)]
+
     def label(self, stop: int) -> int:
-        """The paper's N+2P+2M number of a stop. Physical node i has label i+1."""
+        """The paper's N+2P+2M number of a stop. Physical node i has label i+1, and so has a reload
+        or a charge on it."""
+        if errand := self.errands.at(stop):
+            return errand.stop.node + 1
         return len(self.network.nodes.ids) + 1 + stop

@@ -38,11 +38,22 @@ class Rule(Enum):
     CLASSES = "allowed_use, speed_factor or max_speed"
     TURNS = "movement.csv (which `movements: false` turns off)"
     CENTROIDS = "a centroid (which `centroids: none` makes a node like any other)"
+    RELOADS = "reload_minutes"
+    RELEASES = "release_time"
+    OVERTIME = "overtime_after"
+    STOP_LIMIT = "max_stops"
+    BATTERY = "battery_kwh"
+    CHARGERS = "chargers.csv"
+    ALL_OR_NONE = "all_or_none"
+    BALANCE = "balance_cost"
+    LOADED_BREAKS = "loaded_breaks"
+    ALIGHT_FIRST = "alight_first"
 
 
 def rules_of(case: Case) -> dict[Rule, str]:
     """Each that it uses, named with the first agent that has it."""
     settings, members = case.settings, Counter(p.group for p in case.passengers if p.group)
+    linked = Counter(p.all_or_none for p in case.passengers if p.all_or_none)
     of_passengers: dict[Rule, Callable[[Passenger], object]] = {
         Rule.HAULS: lambda p: p.kind != "passenger",
         Rule.RIDE_LIMITS: lambda p: p.max_ride < NO_LIMIT,
@@ -51,6 +62,8 @@ def rules_of(case: Case) -> dict[Rule, str]:
         Rule.NAMED_VEHICLES: lambda p: p.vehicle_ids,
         Rule.GROUPS: lambda p: p.group and members[p.group] > 1,
         Rule.SOFT_WINDOWS: lambda p: p.max_late,
+        Rule.RELEASES: lambda p: p.release,
+        Rule.ALL_OR_NONE: lambda p: linked[p.all_or_none] > 1,
     }
     of_vehicles: dict[Rule, Callable[[Vehicle], object]] = {
         Rule.OPEN_ENDS: lambda v: NO_NODE in (v.origin.node, v.destination.node),
@@ -59,6 +72,10 @@ def rules_of(case: Case) -> dict[Rule, str]:
         Rule.DISTANCE_COST: lambda v: v.distance_cost,
         Rule.RANGE: lambda v: v.max_distance < math.inf,
         Rule.CLASSES: lambda v: v.vehicle_class != USUAL_CLASS,
+        Rule.RELOADS: lambda v: v.reloads,
+        Rule.OVERTIME: lambda v: v.overtime_after < NO_LIMIT and v.overtime_cost,
+        Rule.STOP_LIMIT: lambda v: v.max_stops < NO_LIMIT,
+        Rule.BATTERY: lambda v: v.battery,
     }
     of_the_case = {
         Rule.RUSH_HOURS: case.network.periods is not None,
@@ -68,6 +85,10 @@ def rules_of(case: Case) -> dict[Rule, str]:
         Rule.DELAY: settings.delay_cost > 0,
         Rule.TURNS: any(access.turns for access in case.network.uses.values()),
         Rule.CENTROIDS: len(case.network.nodes.centroids) > 0,
+        Rule.CHARGERS: len(case.errands.chargers) > 0,
+        Rule.BALANCE: settings.balance_cost > 0,
+        Rule.LOADED_BREAKS: settings.loaded_breaks and any(v.rest for v in case.vehicles),
+        Rule.ALIGHT_FIRST: settings.alight_first and _may_board_first(case),
     }
     used = {rule: rule.value for rule in of_the_case if of_the_case[rule]}
     for rule, rider_has in of_passengers.items():
@@ -77,6 +98,12 @@ def rules_of(case: Case) -> dict[Rule, str]:
         if vehicle := next(filter(vehicle_has, case.vehicles), None):
             used[rule] = f"{rule.value} (vehicle {vehicle.id})"
     return used
+
+
+def _may_board_first(case: Case) -> bool:
+    """Whether any node has both a pickup and a delivery."""
+    boarding = {p.pickup.node for p in case.passengers if p.kind != "line_haul"}
+    return any(p.delivery.node in boarding for p in case.passengers if p.kind != "back_haul")
 
 
 class Bound(StrEnum):

@@ -76,6 +76,9 @@ class Settings:
     movements: bool = True
     centroids: Literal["marked", "zone_nodes", "none"] = "marked"
     snap_to: Literal["node", "link", "any_node"] = "node"
+    balance_cost: float = 0.0
+    loaded_breaks: bool = False
+    alight_first: bool = False
 
     @property
     def limits_detours(self) -> bool:

@@ -30,12 +30,16 @@ def relative_gap(lower_bound: float, upper_bound: float, routing_cost: float) ->
 
 @dataclass(frozen=True)
 class Visit:
+    """At a depot, a passenger's stop, a reload or a charger."""
+
     stop: int
     arrival: int
     start: int
     departure: int
     load: float  # on leaving
     loads: tuple[float, ...] = ()  # by Case.load_names
+    kwh: float | None = None  # in the battery on leaving
+    charged_kwh: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -75,21 +79,30 @@ class Trip:
     distance_cost: float = 0.0
     late_cost: float = 0.0
     delay_cost: float = 0.0
-    rest: Break | None = None
+    rest: Break | None = None  # the first
     held_up: int | None = (
         None  # with conflicts: what all its legs take longer than they would alone
     )
+    later_breaks: tuple[Break, ...] = ()
+    overtime_cost: float = 0.0
+    balance_cost: float = 0.0
+
+    @property
+    def breaks(self) -> tuple[Break, ...]:
+        """The first so many of its vehicle's."""
+        return (self.rest, *self.later_breaks) if self.rest else ()
 
     @property
     def cost(self) -> float:
         waiting = self.vehicle_wait_cost + self.passenger_wait_cost
         service = self.late_cost + self.delay_cost
-        return self.travel_cost + waiting + self.fixed_cost + self.distance_cost + service
+        shift = self.fixed_cost + self.overtime_cost + self.balance_cost
+        return self.travel_cost + waiting + shift + self.distance_cost + service
 
     def leaves(self, visit: int) -> int:
         """When the vehicle drives on, after any break there."""
-        rests = self.rest is not None and self.rest.after == visit
-        return self.rest.end if self.rest and rests else self.visits[visit].departure
+        ends = (rest.end for rest in self.breaks if rest.after == visit)
+        return max(ends, default=self.visits[visit].departure)
 
     @property
     def is_used(self) -> bool:
