@@ -6,6 +6,7 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.network import VehicleClass
 from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.model.stops import BREAK
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.classes import arc_ticks, paces
 
@@ -15,11 +16,15 @@ def cost_beyond_horizon(case: Case, whole: Problem) -> float:
     open_ended = [v for v in case.vehicles if v.destination.closes >= NO_LIMIT]
     if not open_ended or not case.passengers:
         return np.inf
-    breaks = [vehicle.rest for vehicle in open_ended if vehicle.rest]
-    last_opens = max(stop.opens for stop in [*case.stops(), *breaks])
+    last_opens = max(*(stop.opens for stop in case.all_stops()), whole.agents["release"].max())
     longest_services = np.sort([stop.service for stop in case.stops()])[::-1]
     stops = _most_stops(whole)
-    serving = int(longest_services[:stops].sum()) + max((b.service for b in breaks), default=0)
+    serving = int(longest_services[:stops].sum()) + whole.longest_rest
+    if len(places := whole.errands[whole.errands["kind"] != BREAK]):
+        # A reload with a charge on either side, before every stop.
+        errands = 3 * (stops + 1)
+        longest = places["service"] + places["charge"] * whole.shifts["battery"].max()
+        stops, serving = stops + errands, serving + int(errands * longest.max())
     left = NO_LIMIT - last_opens - serving
     if (stops + 1) * _longest_leg(case, whole, left / (stops + 1)) < left:
         return np.inf
@@ -40,8 +45,8 @@ def horizon_warning(case: Case, refuse: bool) -> str:
 
 
 def _most_stops(whole: Problem) -> int:
-    if not whole.only_hauls:
-        return 2 * whole.passengers
+    if not whole.only_hauls or whole.shifts["reloads"].any():
+        return (2 - whole.only_hauls) * whole.passengers
     seats = whole.first_stops["seats"].astype(np.int64)
     ways = (np.sort(np.abs(seats[rows])).cumsum() for rows in (seats < 0, seats >= 0))
     return sum(int((loads <= whole.most_seats).sum()) for loads in ways)

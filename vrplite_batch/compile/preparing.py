@@ -8,7 +8,7 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.detours import apply_detours
 from vrplite_batch.compile.layers import with_layers
-from vrplite_batch.compile.records import DISTANCE_SLACK, case_stops, whole_problem
+from vrplite_batch.compile.records import case_stops, range_of, whole_problem
 from vrplite_batch.compile.sampling import sample_legs
 from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.compile.windows import (
@@ -20,13 +20,14 @@ from vrplite_batch.compile.windows import (
 )
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.case import Case, Vehicle
-from vrplite_batch.model.problem import Problem, Stops, restrict, stops_of, with_shortcuts
-from vrplite_batch.model.rules import Rule, rules_of
-from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.model.problem import Problem, names_in, restrict, stops_of, with_shortcuts
+from vrplite_batch.model.rules import ERRAND_RULES, Rule, rules_of
+from vrplite_batch.model.stops import BREAK, first_stop, second_stop
 from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.travel_table import Departures
-from vrplite_batch.solving.route.relaxing import without_limits
+from vrplite_batch.solving.route.bundles import with_mates
+from vrplite_batch.solving.route.relaxing import for_pricing
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,7 +56,7 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
     departures = {number: leave for number, (leave, _) in idle.items()}
     runnable = ints(list(departures))
     placed = np.array([not passenger.off_network for passenger in case.passengers], np.bool_)
-    nodes, reach = _assign_places(whole.stops, count, runnable)
+    nodes, reach = _assign_places(whole, runnable)
     if not (placed & ~opens_after_hours(whole)).any():  # only the empty routes are needed
         reach = np.minimum(reach, max((ticks for _, ticks in idle.values()), default=0))
     with budget.share(TABLES.share):
@@ -63,6 +64,7 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
         whole, filled, direct = with_layers(case, whole, roads, rows, budget)
     known = filled[whole.stops["place"]]
     timed = known[first_stop(np.arange(count))] & known[second_stop(np.arange(count))]
+    timed &= known[first_stop(len(whole.agents)) :].all()  # the errands
     timed &= apply_detours(case, whole, direct, roads, budget)
     vehicles = runnable[known[first_stop(count + runnable)]]
     passengers = ints(np.flatnonzero(timed & placed))
@@ -70,7 +72,8 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
     tighten_windows(problem)
     limit_departures(problem, case.network.periods)
     limit_shifts(problem)
-    servable = ints(np.flatnonzero(can_be_served(problem)))
+    hopeless = ~can_be_served(problem) | problem.agents["is_cut_off"][: problem.passengers]
+    servable = ints(np.flatnonzero(~with_mates(problem, hopeless)))
     problem = with_shortcuts(restrict(problem, servable, ints(np.arange(len(vehicles)))))
     passengers, relaxed = passengers[servable], problem
     if case.network.periods is not None and len(vehicles):
@@ -81,14 +84,16 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
             passengers = vehicles = ints([])
             timed[:] = False
         problem, relaxed = sampled or (restrict(whole, passengers, vehicles),) * 2
-    if problem.only_hauls and problem.has_limits and count > TABLES.hauls_on_states:
-        relaxed = without_limits(relaxed)
+    if len(vehicles):
+        relaxed = for_pricing(relaxed, count > TABLES.hauls_on_states)
     untimed = ints(np.flatnonzero(~timed & placed))
     complete = not len(untimed) and len(vehicles) == len(runnable)
-    names = case_stops(case)[stops_of(passengers, vehicles, count)]
+    names = case_stops(case)[names_in(whole, passengers, vehicles)]
     rules = rules_of(case)
     if not problem.has_ride_limits:  # the windows are tighter
         rules.pop(Rule.RIDE_LIMITS, None)
+    if not problem.has_errands:  # no vehicle that has them can run
+        rules = {rule: name for rule, name in rules.items() if rule not in ERRAND_RULES}
     agents = passengers, vehicles, departures, untimed
     return Prepared(whole, problem, relaxed, *agents, names, complete, rules, direct)
 
@@ -104,19 +109,22 @@ def _idle_route(case: Case, vehicle: Vehicle, paths: PathFinder) -> tuple[int, i
         if leg is None or (arrival := paths.arrival(leg, leave)) > destination.closes:
             return None
         if arrival - leave <= vehicle.max_duration:
-            too_far = case.network.length_of(leg.arcs) > vehicle.max_distance + DISTANCE_SLACK
+            too_far = case.network.length_of(leg.arcs) > range_of(vehicle, may_charge=False)
             return None if too_far else (leave, arrival - leave)
         if periods is None or leave > periods.end.max():
             break
     return None
 
 
-def _assign_places(stops: Stops, passengers: int, vehicles: Ints) -> tuple[Ints, Ints]:
+def _assign_places(whole: Problem, vehicles: Ints) -> tuple[Ints, Ints]:
     """Numbers the distinct nodes, those of origins first. Returns them with how far each must
     look: from its earliest departure to the last window's close."""
-    riders = np.arange(first_stop(passengers))
-    depots = stops_of(ints([]), vehicles, passengers)
-    used = ints(np.concatenate((depots[::2], riders, depots[1::2])))
+    stops, riders = whole.stops, np.arange(first_stop(whole.passengers))
+    depots = stops_of(ints([]), vehicles, whole.passengers)
+    errands = first_stop(len(whole.agents)) + np.flatnonzero(
+        (whole.errands["kind"] != BREAK).repeat(2)
+    )
+    used = ints(np.concatenate((depots[::2], errands, riders, depots[1::2])))
     nodes, first, place = np.unique(stops["place"][used], return_index=True, return_inverse=True)
     order = np.argsort(first)
     stops["place"] = 0

@@ -1,13 +1,15 @@
 """Every agent of a Case as the records of a Problem."""
 
+from collections import Counter
+
 import numpy as np
 
 from vrplite_batch.model.arrays import FlagTable, FloatTable, Ints, IntTable, ints
-from vrplite_batch.model.case import LOAD_DECIMALS, Case
-from vrplite_batch.model.problem import AGENT, NO_BREAK, STOP, Agents, Problem, Stops
+from vrplite_batch.model.case import LOAD_DECIMALS, Case, Charger, Vehicle
+from vrplite_batch.model.problem import AGENT, ALONE, STOP, Agents, Problem, Stops
+from vrplite_batch.model.rules import may_board_first
 from vrplite_batch.model.stops import (
     ABSENT,
-    BREAK,
     DELIVERY,
     LINE_HAUL,
     PICKUP,
@@ -18,6 +20,7 @@ from vrplite_batch.model.stops import (
     second_stop,
 )
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.solving.route.battery import SLACK
 
 DISTANCE_SLACK = 1e-6  # a limit that a route meets exactly must survive rounding
 
@@ -27,9 +30,9 @@ def whole_problem(case: Case) -> Problem:
     settings, tick, loads = case.settings, case.clock.tick_minutes, _whole_loads(case)
     stops, agents = _stop_records(case, loads[:, 0]), _agent_records(case)
     permits, agents["skills"] = _permits(case)
-    breaks, agents["rest"][len(case.passengers) :] = _break_records(case)
+    _add_day_rules(case, agents)
     return Problem(
-        np.concatenate((stops, breaks)),
+        np.concatenate((stops, _errand_records(case))),
         np.empty((0, 0, 0), dtype=np.int32),
         len(case.passengers),
         len(case.vehicles),
@@ -44,12 +47,16 @@ def whole_problem(case: Case) -> Problem:
         has_hauls=bool(is_haul(stops["kind"]).any()),
         only_hauls=case.only_hauls,
         has_groups=case.group_count() < len(case.passengers),
+        has_bundles=bool((agents["bundle"] != ALONE).any()),
+        chargers=len(case.errands.chargers),
+        loaded_breaks=settings.loaded_breaks,
+        alight_first=settings.alight_first and may_board_first(case),
     )
 
 
 def case_stops(case: Case) -> Ints:
     """The case's number for each stop of the whole Problem, and the other way round."""
-    kinds = np.array(case.stop_kinds())
+    kinds = np.array(case.all_kinds())
     stops = np.arange(len(kinds))
     swapped = kinds[second_stop(agent_of(stops))] == LINE_HAUL
     return ints(np.where(swapped, partner_of(stops), stops))
@@ -60,7 +67,7 @@ def _stop_records(case: Case, seats: Ints) -> Stops:
     stops, count = np.zeros(len(stated), dtype=STOP), len(case.passengers)
     stops["place"], stops["opens"], stops["closes"], stops["service"] = np.transpose(stated)
     stops["kind"] = case.stop_kinds()
-    stops = stops[case_stops(case)]
+    stops = stops[case_stops(case)[: len(stops)]]
     absent = np.flatnonzero(stops["kind"] == ABSENT)
     stops[absent] = stops[partner_of(absent)]
     stops["kind"][absent] = ABSENT
@@ -80,10 +87,13 @@ def _stop_records(case: Case, seats: Ints) -> Stops:
     first["wait_rate"] = [rate * passenger.waiting_counts for passenger in case.passengers]
     origin["seats"] = seats[count:]
     origin["charge"] = [vehicle.fixed_cost for vehicle in case.vehicles]
-    # Leaving later can only save paid waiting, miss a slow period, or shorten a limited shift.
-    may_pay = case.settings.vehicle_wait_cost > 0 or case.network.periods is not None
+    # Leaving later can only shorten a shift that is paid or limited, miss a slow period, or wait for
+    # a release.
+    may_pay = case.settings.vehicle_wait_cost > 0 or case.settings.balance_cost > 0
+    may_pay |= case.network.periods is not None or any(p.release for p in case.passengers)
     flexible = [
-        case.settings.flexible_departure and (may_pay or v.max_duration < NO_LIMIT)
+        case.settings.flexible_departure
+        and (may_pay or min(v.max_duration, v.overtime_after) < NO_LIMIT)
         for v in case.vehicles
     ]
     origin["closes"] = np.where(flexible, origin["closes"], origin["opens"])
@@ -98,18 +108,53 @@ def _agent_records(case: Case) -> Agents:
     riders["penalty"] = [case.passengers[leader].penalty for leader in leaders]
     riders["late_rate"] = [p.late_cost * case.clock.tick_minutes for p in case.passengers]
     fleet["max_duration"] = [vehicle.max_duration for vehicle in case.vehicles]
-    fleet["max_distance"] = [vehicle.max_distance + DISTANCE_SLACK for vehicle in case.vehicles]
+    fleet["max_distance"] = [range_of(v, bool(case.errands.chargers)) for v in case.vehicles]
     fleet["distance_rate"] = [vehicle.distance_cost for vehicle in case.vehicles]
     return agents
 
 
-def _break_records(case: Case) -> tuple[Stops, list[int]]:
-    """The different breaks, and each vehicle's index among them."""
-    known = {rest: n for n, rest in enumerate({v.rest: 0 for v in case.vehicles if v.rest})}
-    breaks = np.zeros(len(known), dtype=STOP)
-    breaks["kind"], breaks["max_ride"], breaks["due"] = BREAK, NO_LIMIT, NO_LIMIT
-    breaks[["opens", "closes", "service"]] = [(r.opens, r.closes, r.service) for r in known] or 0
-    return breaks, [known[v.rest] if v.rest else NO_BREAK for v in case.vehicles]
+def range_of(vehicle: Vehicle, may_charge: bool) -> float:
+    """How far it can drive in all."""
+    limit = vehicle.max_distance + DISTANCE_SLACK
+    if may_charge or not (battery := vehicle.battery):
+        return limit
+    return min(limit, (battery.start_kwh + SLACK) / battery.kwh_per_distance)
+
+
+def ticks_per_kwh(case: Case, charger: Charger) -> float:
+    return 60 / charger.power_kw / case.clock.tick_minutes
+
+
+def _add_day_rules(case: Case, agents: Agents) -> None:
+    count, errands, tick = len(case.passengers), case.errands, case.clock.tick_minutes
+    riders, fleet, vehicles = agents[:count], agents[count:], case.vehicles
+    sizes = Counter(passenger.all_or_none for passenger in case.passengers)
+    bundles = {name: number for number, name in enumerate(sizes) if name and sizes[name] > 1}
+    agents["bundle"], agents["mate"] = ALONE, 0
+    riders["bundle"] = [bundles.get(passenger.all_or_none, ALONE) for passenger in case.passengers]
+    riders["release"] = [passenger.release for passenger in case.passengers]
+    fleet[["first_break", "breaks"]] = [(own.start, len(own)) for own in errands.breaks]
+    fleet[["first_reload", "reloads"]] = [(own.start, len(own)) for own in errands.reloads]
+    fleet[["max_reloads", "max_stops"]] = [(v.max_reloads, v.max_stops) for v in vehicles]
+    fleet["overtime_after"] = [vehicle.overtime_after for vehicle in vehicles]
+    fleet["overtime_rate"] = [
+        v.overtime_cost * tick * (v.overtime_after < NO_LIMIT) for v in vehicles
+    ]
+    fleet["balance_rate"] = case.settings.balance_cost * (tick / 60) ** 2
+    for shift, vehicle in zip(fleet, vehicles, strict=True):
+        if errands.chargers and (battery := vehicle.battery):
+            shift["battery"], shift["start_kwh"] = battery.kwh, battery.start_kwh
+            shift["consumption"] = battery.kwh_per_distance
+
+
+def _errand_records(case: Case) -> Stops:
+    stops = np.zeros((len(case.errands.all), 2), dtype=STOP)
+    stops["max_ride"], stops["due"] = NO_LIMIT, NO_LIMIT
+    for pair, (kind, stop, charger) in zip(stops, case.errands.all, strict=True):
+        pair["kind"], pair["place"] = (ABSENT, kind), max(stop.node, 0)
+        pair["opens"], pair["closes"], pair["service"] = stop.opens, stop.closes, stop.service
+        pair["charge"] = ticks_per_kwh(case, charger) if charger else 0.0
+    return stops.ravel()
 
 
 def _whole_loads(case: Case) -> IntTable:

@@ -104,13 +104,14 @@ def _step(slicer: Slicer, minute: int, trees: float, room: float) -> int:
 
 
 def _last_leaves(problem: Problem) -> Longs:
-    """When each stop is left at the latest, after any break that may follow it."""
+    """When each stop is left at the latest, after any breaks that may follow it."""
     stops, breaks = problem.stops, problem.breaks
     last = stops["closes"].astype(np.int64) + stops["service"]
     if not len(breaks):
         return last
-    rested = np.clip(last, breaks["opens"].max(), breaks["closes"].max()) + breaks["service"].max()
-    may_rest = (stops["kind"] != PICKUP) & (stops["opens"] <= breaks["closes"].max())
+    rested = np.clip(last, breaks["opens"].max(), breaks["closes"].max()) + problem.longest_rest
+    may_rest = (stops["kind"] != PICKUP) | problem.loaded_breaks
+    may_rest &= stops["opens"] <= breaks["closes"].max()
     return np.where(may_rest, np.maximum(last, rested), last)
 
 
@@ -132,7 +133,8 @@ def sampling_horizon(problem: Problem, longest_leg: int) -> int:
     """Where windows never close, samples end when any route must have, or after a day."""
     stops, day = problem.agent_stops, DAY_MINUTES * problem.departure_step
     closes = stops["closes"][stops["closes"] < LAST_TICK]
-    rested = (problem.breaks["opens"] + problem.breaks["service"]).max(initial=0)
+    rested = problem.breaks["opens"].max(initial=0) + problem.longest_rest
     last_stated = int(max(stops["opens"].max(), closes.max(initial=0), rested))
-    route = (2 * problem.passengers + 1) * (longest_leg + int(stops["service"].max()))
+    visits = (2 * problem.passengers + 1) * (1 + int(problem.shifts["reloads"].max()))
+    route = visits * (longest_leg + int(problem.stops["service"].max()))
     return min(last_stated + min(route, max(day, 3 * longest_leg)), NO_LIMIT)

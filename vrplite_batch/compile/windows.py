@@ -7,8 +7,8 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, FlagTable, Ints, ints
 from vrplite_batch.model.network import Periods
-from vrplite_batch.model.problem import Problem, Stops
-from vrplite_batch.model.stops import is_haul
+from vrplite_batch.model.problem import Problem, Stops, one_at_each_place
+from vrplite_batch.model.stops import RELOAD, is_haul
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.skills import eligible
 
@@ -24,6 +24,21 @@ def tighten_windows(problem: Problem) -> None:
     pickup, delivery = first[~hauls], second[~hauls]
     _tighten_pairs(problem, pickup, delivery, horizon)
     first[~hauls], second[~hauls] = pickup, delivery
+    if problem.vehicles:
+        _wait_for_releases(problem)
+        reloads = problem.errands["kind"] == RELOAD
+        problem.errands["closes"][reloads] = horizon
+
+
+def _wait_for_releases(problem: Problem) -> None:
+    releases = problem.agents["release"][: problem.passengers].astype(np.int64)
+    if len(late := np.flatnonzero(releases)):
+        reloads = problem.errands[problem.errands["kind"] == RELOAD]
+        depots = one_at_each_place(np.append(problem.origins, reloads))
+        hauls = problem.first_stops[late]
+        soonest = releases[late] + problem.tick_table(depots, hauls).min(axis=0)
+        opens = np.clip(soonest, hauls["opens"], NO_LIMIT + 1)
+        problem.first_stops["opens"][late] = problem.second_stops["opens"][late] = opens
 
 
 def _tighten_pairs(problem: Problem, pickup: Stops, delivery: Stops, horizon: int) -> None:
@@ -76,6 +91,8 @@ def _can_serve(problem: Problem, vehicles: Ints, passengers: NDArray[np.intp]) -
     direct = ticks(there, then).astype(np.int64)
     onward = np.where(is_haul(there["kind"]), 0, there["service"] + direct)
     fits = eligible(problem, vehicles, passengers) & (np.abs(there["seats"]) <= origin["seats"])
+    released = problem.agents["release"][passengers] <= origin["closes"]
+    fits &= released | (problem.shifts["reloads"][vehicles, None] > 0)
     approach = ticks(origin, there).astype(np.int64)
     start = np.maximum(origin["opens"] + approach, there["opens"])
     end = np.maximum(start + onward, then["opens"])

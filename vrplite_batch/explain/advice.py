@@ -24,6 +24,8 @@ def long_rides(
     boarded, rides = {}, []
     for visit in (visit for trip in trips for visit in trip.visits[1:-1]):
         number = agent_of(visit.stop)
+        if case.errands.at(visit.stop):
+            continue
         if is_first(visit.stop):
             boarded[number] = visit.departure
         elif (direct := outcomes[number].direct_ride) is not None:

@@ -35,7 +35,9 @@ def passenger_outcomes(
 ) -> tuple[PassengerOutcome, ...]:
     """`crowded_out` has the reasons of those whom some plan could serve, and these trips do not."""
     charges = _charges(trips, tariff)
-    drivers = {agent_of(visit.stop): trip.vehicle for trip in trips for visit in trip.visits[1:-1]}
+    drivers = {
+        agent_of(visit.stop): trip.vehicle for trip in trips for visit in tariff.served(trip.visits)
+    }
     leaders, untimed = case.group_leaders(), set(prepared.untimed.tolist())
     chosen = {leaders[number]: case.passengers[number].id for number in drivers}
     prices = case_prices(case, prepared, incumbent.prices) if incumbent.prices is not None else None
@@ -78,7 +80,7 @@ def passenger_outcomes(
 
 def _charges(trips: Sequence[Trip], tariff: Tariff) -> defaultdict[int, Charge]:
     charges = defaultdict[int, Charge](Charge)
-    for visit in (visit for trip in trips for visit in trip.visits[1:-1]):
+    for visit in (visit for trip in trips for visit in tariff.served(trip.visits)):
         charges[agent_of(visit.stop)] += tariff.charge(visit)
     return charges
 

@@ -8,6 +8,8 @@ from vrplite_batch.model.stops import BREAK, CHARGE, RELOAD, agent_of, second_st
 if TYPE_CHECKING:
     from vrplite_batch.model.case import Charger, Stop, Vehicle
 
+MOST_BREAKS = 6  # of a vehicle; the ways to place them grow with this power
+
 
 class Errand(NamedTuple):
     kind: int
@@ -28,8 +30,8 @@ class Errands:
         self.reloads = self._add(RELOAD, (vehicle.reloads for vehicle in vehicles))
         first = len(self.all)
         if any(vehicle.battery for vehicle in vehicles):
-            by_power = sorted(reversed(chargers), key=lambda charger: charger.power_kw)
-            strongest = {charger.stop.node: charger for charger in by_power}
+            by_power = sorted(chargers, key=lambda charger: -charger.power_kw)
+            strongest = {charger.stop.node: charger for charger in reversed(by_power)}
             self.all += [Errand(CHARGE, c.stop, c) for c in chargers if strongest[c.stop.node] is c]
         self.chargers = range(first, len(self.all))
 

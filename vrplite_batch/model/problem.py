@@ -12,9 +12,10 @@ from vrplite_batch.model.arrays import (
     IntTable,
     IntTables,
     ints,
+    ranks,
     record,
 )
-from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.model.stops import BREAK, first_stop, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 
 UNREACHABLE = NO_LIMIT + 1
@@ -31,7 +32,7 @@ STOP = record(
     max_ride=np.int32,  # at both of a passenger's stops
     ready=np.int32,  # when the passenger begins to wait, or at a delivery to be delayed
     wait_rate=np.float64,  # the passenger's, per tick
-    charge=np.float64,  # the penalty at a first stop, the fixed cost at an origin
+    charge=np.float64,  # a first stop's penalty, an origin's fixed cost, a charger's ticks a kWh
     due=np.int32,  # a later start is late
     first_sample=np.int32,  # its row of Problem.timed_travel for the first tick, or for slice 0
     sample_count=np.int32,  # the ticks that its rows cover, from its earliest departure
@@ -43,7 +44,7 @@ Stop = Annotated[Any, STOP, 0]
 SLICE = record(number=np.int32, begin=np.int32, end=np.int32)  # `end` is the next one's `begin`
 Slices = Annotated[NDArray[np.void], SLICE, 1]
 
-NO_BREAK = -1
+ALONE = -1  # in place of a bundle
 FASTEST = 0
 """The profile that bounds use. No leg of another is quicker or shorter, and no vehicle drives less
 on the roads between two places by way of other stops. Beside others, it is no vehicle's own."""
@@ -55,11 +56,26 @@ AGENT = record(
     sibling=np.int32,  # the next of those, in a ring
     max_duration=np.int32,
     profile=np.uint32,  # the vehicle's layer of the tables; unsigned spares each look-up a test
-    rest=np.int32,  # its index in Problem.breaks, or NO_BREAK
+    first_break=np.int32,  # in Problem.errands
+    breaks=np.int32,
+    first_reload=np.int32,  # the same for the places where it may reload
+    reloads=np.int32,
+    max_reloads=np.int32,
+    max_stops=np.int32,
+    overtime_after=np.int32,
+    release=np.int32,
+    bundle=np.int32,  # shared by passengers who are all served or none
+    mate=np.int32,  # the next of those, in a ring
+    is_cut_off=np.bool_,  # some of them are not in this problem
     penalty=np.float64,  # of the group; each member's `charge` is an equal share
     late_rate=np.float64,  # per tick
     distance_rate=np.float64,
     max_distance=np.float64,
+    overtime_rate=np.float64,
+    balance_rate=np.float64,  # per square tick
+    battery=np.float64,
+    start_kwh=np.float64,
+    consumption=np.float64,  # 0 where there is no charger, since a battery is then a max_distance
 )
 Agents = Annotated[NDArray[np.void], AGENT, 1]
 Agent = Annotated[Any, AGENT, 0]
@@ -87,9 +103,17 @@ class Problem(NamedTuple):
     has_hauls: bool
     only_hauls: bool
     has_groups: bool
+    has_bundles: bool = False
+    chargers: int = 0  # the last so many errands
+    loaded_breaks: bool = False
+    alight_first: bool = False
     # What the kernels can skip. `with_shortcuts` keeps these in line with the rest.
     has_ride_limits: bool = True
-    has_limits: bool = True  # on a route's duration, distance or further loads, or a break
+    has_limits: bool = True  # on a whole route, such as its duration, further loads or breaks
+    has_errands: bool = True  # reloads or charges, which a route lists among its stops
+    has_reloads: bool = True
+    has_releases: bool = True
+    prices_duration: bool = True  # by overtime or balance
     waiting_costs: bool = True  # starting later has a price, for a vehicle or any passenger
     plain: bool = False  # windows and seats are the only rules, and each vehicle has one departure
     # Time-dependent legs: a row for each tick at which a stop can be left, or for each slice.
@@ -125,9 +149,29 @@ class Problem(NamedTuple):
         return self.stops[: first_stop(len(self.agents))]
 
     @property
-    def breaks(self) -> Stops:
-        """Vehicles with the same break share one."""
+    def errand_stops(self) -> Stops:
         return self.stops[first_stop(len(self.agents)) :]
+
+    @property
+    def errands(self) -> Stops:
+        """As model/errands.py lists them."""
+        return self.errand_stops[1::2]
+
+    @property
+    def breaks(self) -> Stops:
+        return self.errands[: np.count_nonzero(self.errands["kind"] == BREAK)]
+
+    @property
+    def longest_rest(self) -> int:
+        """No vehicle's breaks take longer."""
+        return int(self.breaks["service"].max(initial=0)) * int(
+            self.shifts["breaks"].max(initial=0)
+        )
+
+    def breaks_of(self, vehicles: NDArray) -> Stops:
+        own = self.shifts[vehicles]
+        owners, places = ranks(own["breaks"].astype(np.int64))
+        return self.errands[own["first_break"][owners] + places]
 
     @property
     def shifts(self) -> Agents:
@@ -194,12 +238,18 @@ def stops_of(passengers: Ints, vehicles: Ints, passenger_count: int) -> Ints:
     return ints(np.column_stack((first_stop(agents), second_stop(agents))).ravel())
 
 
+def names_in(problem: Problem, passengers: Ints, vehicles: Ints) -> Ints:
+    """The number in this problem of each stop of its `restrict`ion, errands included."""
+    errands = np.arange(first_stop(len(problem.agents)), len(problem.stops))
+    return ints(np.append(stops_of(passengers, vehicles, problem.passengers), errands))
+
+
 def restrict(problem: Problem, passengers: Ints, vehicles: Ints) -> Problem:
     """The problem of these agents alone, numbered anew. It shares the travel table."""
-    stops = problem.stops[stops_of(passengers, vehicles, problem.passengers)]
     kept = np.concatenate((passengers, problem.passengers + vehicles))
+    bundles = problem.agents["bundle"][: problem.passengers]
     problem = problem._replace(
-        stops=np.concatenate((stops, problem.breaks)),
+        stops=problem.stops[names_in(problem, passengers, vehicles)],
         agents=problem.agents[kept],
         loads=problem.loads[kept],
         passengers=len(passengers),
@@ -207,18 +257,32 @@ def restrict(problem: Problem, passengers: Ints, vehicles: Ints) -> Problem:
     )
     if problem.has_groups:
         _join_groups(problem)
+    if problem.has_bundles:
+        _join_bundles(problem, np.delete(bundles, passengers))
     return problem
 
 
 def _join_groups(problem: Problem) -> None:
     """In place: links the members that are left, and shares out their penalty."""
     riders = problem.agents[: problem.passengers]
-    order = np.argsort(riders["group"], kind="stable")
-    _, firsts, sizes = np.unique(riders["group"][order], return_index=True, return_counts=True)
-    following = np.roll(order, -1)
+    riders["sibling"], sizes = _rings(riders["group"])
+    problem.first_stops["charge"] = riders["penalty"] / sizes
+
+
+def _join_bundles(problem: Problem, left_behind: Ints) -> None:
+    riders, numbers = problem.agents[: problem.passengers], np.arange(problem.passengers)
+    bundled = riders["bundle"] != ALONE
+    riders["mate"] = np.where(bundled, _rings(riders["bundle"])[0], numbers)
+    riders["is_cut_off"] |= bundled & np.isin(riders["bundle"], left_behind)
+
+
+def _rings(keys: Ints) -> tuple[NDArray, NDArray]:
+    """For each, the next with the same key, and how many have it."""
+    order = np.argsort(keys, kind="stable")
+    _, firsts, sizes = np.unique(keys[order], return_index=True, return_counts=True)
+    following, back = np.roll(order, -1), np.argsort(order)
     following[firsts + sizes - 1] = order[firsts]
-    riders["sibling"][order] = following
-    problem.first_stops["charge"][order] = riders["penalty"][order] / np.repeat(sizes, sizes)
+    return following[back], np.repeat(sizes, sizes)[back]
 
 
 def compact(problem: Problem) -> Problem:
@@ -242,13 +306,21 @@ def with_shortcuts(problem: Problem) -> Problem:
     fleet, stops = problem.shifts, problem.passenger_stops
     rides = bool((problem.second_stops["max_ride"] < NO_LIMIT).any())
     limited = (fleet["max_duration"] < NO_LIMIT) | (fleet["max_distance"] < np.inf)
-    limits = bool((limited | (fleet["rest"] != NO_BREAK)).any() or problem.loads.shape[1])
+    limited |= (fleet["breaks"] > 0) | (fleet["max_stops"] < NO_LIMIT)
+    reloads, releases = bool(fleet["reloads"].any()), bool(problem.agents["release"].any())
+    errands = reloads or bool(fleet["consumption"].any())
+    durations = bool(fleet["overtime_rate"].any() or fleet["balance_rate"].any())
+    limits = bool(limited.any() or problem.loads.shape[1] or errands or releases or durations)
     flexible = (problem.origins["closes"] > problem.origins["opens"]).any()
     late, delays = (stops["due"] < stops["closes"]).any(), problem.second_stops["wait_rate"].any()
     tables = len(problem.permits) or len(problem.distance) or problem.sample_step
     return problem._replace(
         has_ride_limits=rides,
         has_limits=limits,
-        waiting_costs=problem.wait_rate > 0 or problem.has_priced_stops,
-        plain=not (rides or limits or flexible or late or delays or tables),
+        has_errands=errands,
+        has_reloads=reloads,
+        has_releases=releases,
+        prices_duration=durations,
+        waiting_costs=problem.wait_rate > 0 or problem.has_priced_stops or durations,
+        plain=not (rides or limits or flexible or late or delays or tables or problem.alight_first),
     )

@@ -88,7 +88,7 @@ def rules_of(case: Case) -> dict[Rule, str]:
         Rule.CHARGERS: len(case.errands.chargers) > 0,
         Rule.BALANCE: settings.balance_cost > 0,
         Rule.LOADED_BREAKS: settings.loaded_breaks and any(v.rest for v in case.vehicles),
-        Rule.ALIGHT_FIRST: settings.alight_first and _may_board_first(case),
+        Rule.ALIGHT_FIRST: settings.alight_first and may_board_first(case),
     }
     used = {rule: rule.value for rule in of_the_case if of_the_case[rule]}
     for rule, rider_has in of_passengers.items():
@@ -100,7 +100,7 @@ def rules_of(case: Case) -> dict[Rule, str]:
     return used
 
 
-def _may_board_first(case: Case) -> bool:
+def may_board_first(case: Case) -> bool:
     """Whether any node has both a pickup and a delivery."""
     boarding = {p.pickup.node for p in case.passengers if p.kind != "line_haul"}
     return any(p.delivery.node in boarding for p in case.passengers if p.kind != "back_haul")
@@ -122,6 +122,7 @@ class Bound(StrEnum):
     STATES = "states"
     DP = "dp"
     ARC_MILP = "arc_milp"
+    EXHAUSTIVE = "exhaustive"
 
 
 # These only bar routes or add to their cost, so solving/route/relaxing.py can leave them out.
@@ -138,6 +139,14 @@ _RESTRICTING = frozenset(
         Rule.DISTANCE_COST,
         Rule.RANGE,
         Rule.DELAY,
+        Rule.RELEASES,
+        Rule.OVERTIME,
+        Rule.STOP_LIMIT,
+        Rule.BATTERY,
+        Rule.ALL_OR_NONE,
+        Rule.BALANCE,
+        Rule.LOADED_BREAKS,
+        Rule.ALIGHT_FIRST,
     }
 )
 # These can make a plan cheaper, and each bound below has had to allow for each of them.
@@ -148,6 +157,12 @@ _LOOSENING = frozenset(
 ROAD_RULES = frozenset({Rule.CLASSES, Rule.TURNS, Rule.CENTROIDS})
 _WITHOUT_HAULS = _RESTRICTING | _LOOSENING | ROAD_RULES
 _WITH_HAULS = _WITHOUT_HAULS | {Rule.HAULS}
+# Under these a bound that counts loads or trips is false. It is taken on a problem without errands
+# instead (solving/bounds/projections.py).
+ERRAND_RULES = frozenset({Rule.RELOADS, Rule.CHARGERS})
+# Pricing leaves these out, or has them only in some cases.
+DAY_RULES = ERRAND_RULES | {Rule.ALL_OR_NONE, Rule.LOADED_BREAKS, Rule.ALIGHT_FIRST}
+_WITH_ERRANDS = _WITH_HAULS | ERRAND_RULES
 
 BOUNDS: Mapping[Bound, frozenset[Rule]] = {
     Bound.VISITS: _WITH_HAULS,
@@ -165,14 +180,15 @@ BOUNDS: Mapping[Bound, frozenset[Rule]] = {
     Bound.STATES: _WITH_HAULS,
     Bound.DP: _WITH_HAULS,
     Bound.ARC_MILP: frozenset(),
+    Bound.EXHAUSTIVE: _WITH_ERRANDS,
 }
 
 METHODS: Mapping[str, frozenset[Rule]] = {
-    "auto": _WITH_HAULS,
-    "search": _WITH_HAULS,
-    "lagrangian": BOUNDS[Bound.DP],
-    "column_generation": BOUNDS[Bound.DP],
-    "branch_and_price": BOUNDS[Bound.DP],
+    "auto": _WITH_ERRANDS,
+    "search": _WITH_ERRANDS,
+    "lagrangian": BOUNDS[Bound.DP] | ERRAND_RULES,
+    "column_generation": BOUNDS[Bound.DP] | ERRAND_RULES,
+    "branch_and_price": BOUNDS[Bound.DP] | ERRAND_RULES,
     "arc_milp": BOUNDS[Bound.ARC_MILP],
 }
 

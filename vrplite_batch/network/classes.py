@@ -25,8 +25,9 @@ class FleetRoads:
         self._case, self.joints = case, joints_of(case)
         self.classes = list(dict.fromkeys(vehicle.vehicle_class for vehicle in case.vehicles))
         places, nodes = [stop.node for stop in case.stops()], np.arange(len(case.network.nodes.ids))
-        self._stops = np.isin(nodes, places)
-        self._passenger_stops = np.isin(nodes, places[: first_stop(len(case.passengers))])
+        self._stops = np.isin(nodes, places + case.errands.nodes)
+        on_the_way = places[: first_stop(len(case.passengers))] + case.errands.nodes
+        self._on_the_way = np.isin(nodes, on_the_way)
         self.of: Callable[[VehicleClass], Roads] = cache(self._with_turns)
         self._binding = cache(lambda use: binding_nodes(case.network, case.network.access(use)))
 
@@ -41,9 +42,9 @@ class FleetRoads:
         return lambda vehicle: made(self._case.vehicles[vehicle].vehicle_class)
 
     def closure(self, own: VehicleClass) -> Roads | None:
-        """With any turn allowed at the passengers' stops, as it is to a vehicle that pulls in
+        """With any turn allowed at the stops between the depots, as it is to a vehicle that pulls in
         there. None where that changes nothing."""
-        network, freed = self._case.network, self._passenger_stops
+        network, freed = self._case.network, self._on_the_way
         if not (self._binding(own.use) & freed).any():
             return None
         return self._build(own, binding_nodes(network, network.access(own.use), freed))

@@ -10,9 +10,8 @@ from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import Problem, restrict, stops_of
 from vrplite_batch.model.solution import Trip
-from vrplite_batch.model.stops import agent_of
+from vrplite_batch.model.stops import CHARGE, RELOAD, agent_of, first_stop, partner_of, second_stop
 from vrplite_batch.network.profiles import Profiler
-from vrplite_batch.schedule.driving import REST
 from vrplite_batch.solving.route.packed import Route, Schedule, pack, schedules_of
 
 MOST_TICKS = 30_000_000  # in the table of one route
@@ -30,19 +29,32 @@ class RouteAlone(NamedTuple):
 
 
 def route_alone(problem: Problem, vehicle: int, route: Route) -> RouteAlone:
-    agents = ints(np.unique(agent_of(ints(route)))), ints([vehicle])
+    """Each reload and charge has a stop of its own there, however often it recurs."""
+    stops, shift = ints(route), problem.shifts[vehicle]
+    served = stops < first_stop(problem.passengers)
+    agents = ints(np.unique(agent_of(stops[served]))), ints([vehicle])
     names = stops_of(*agents, problem.passengers)
-    course = ints(np.searchsorted(names, [names[-2], *route, names[-1]]))
-    alone, profile = restrict(problem, *agents), problem.shifts["profile"][vehicle]
-    alone.shifts["profile"], own = 0, slice(profile, profile + 1)
-    alone = alone._replace(travel=alone.travel[own], distance=alone.distance[own])
-    return RouteAlone(alone, course, names)
+    course = np.searchsorted(names, [names[-2], *route, names[-1]])
+    reloads, charges = (np.flatnonzero(problem.stops["kind"][stops] == k) for k in (RELOAD, CHARGE))
+    breaks = second_stop(len(problem.agents) + shift["first_break"] + np.arange(shift["breaks"]))
+    errands = np.concatenate((breaks, stops[reloads], stops[charges]))
+    own_numbers = len(names) + second_stop(np.arange(len(breaks), len(errands)))
+    course[1 + np.append(reloads, charges)] = own_numbers
+    added = np.column_stack((partner_of(errands), errands)).ravel()
+    alone, own = restrict(problem, *agents), slice(shift["profile"], shift["profile"] + 1)
+    fields = ["profile", "first_break", "first_reload", "reloads"]
+    alone.shifts[fields] = 0, 0, len(breaks), len(reloads)
+    alone = alone._replace(
+        stops=np.concatenate((alone.agent_stops, problem.stops[added])),
+        travel=alone.travel[own],
+        distance=alone.distance[own],
+        chargers=len(charges),
+    )
+    return RouteAlone(alone, ints(course), ints(np.append(names, added)))
 
 
 def renamed(schedule: Schedule, names: Ints) -> Schedule:
-    """Breaks have no name, and become REST."""
-    visits = [int(names[stop]) if 0 <= stop < len(names) else REST for stop in schedule.visits]
-    return schedule._replace(visits=visits)
+    return schedule._replace(visits=names[schedule.visits].tolist())
 
 
 def as_driven(alone: RouteAlone, case: Case, trip: Trip) -> RouteAlone:

@@ -1,12 +1,13 @@
 """What each stop of a case allows and charges, once the settings have had their say."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from vrplite_batch.compile.records import case_stops
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.solution import Visit
-from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.model.stops import agent_of, is_errand, is_first
 
 
 @dataclass(frozen=True)
@@ -26,13 +27,15 @@ class Tariff:
 
     def __init__(self, case: Case, whole: Problem) -> None:
         stops, self._late_rates = whole.stops[case_stops(case)], whole.agents["late_rate"].tolist()
-        self.stops, fields = (
-            case.stops(),
-            ("boarding", "max_ride", "closes", "due", "ready", "wait_rate"),
-        )
+        self.stops, self.kinds = case.all_stops(), case.all_kinds()
+        fields = "boarding", "max_ride", "closes", "due", "ready", "wait_rate"
         self.boarding, self.max_ride, self.closes, self._due, self._ready, self._rates = (
             stops[field].tolist() for field in fields
         )
+
+    def served(self, visits: Sequence[Visit]) -> list[Visit]:
+        """Those of a trip's visits that are at passengers' stops."""
+        return [visit for visit in visits[1:-1] if not is_errand(self.kinds[visit.stop])]
 
     def charge(self, visit: Visit) -> Charge:
         stop, late = visit.stop, max(visit.start - self._due[visit.stop], 0)

@@ -14,8 +14,9 @@ from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.solution import TURN, Leg, Trip, Visit
 from vrplite_batch.model.stops import first_stop, partner_of
+from vrplite_batch.schedule.cargo import loads_on_leaving
 from vrplite_batch.schedule.charges import Tariff
-from vrplite_batch.schedule.driving import costed_trip, loads_on_leaving
+from vrplite_batch.schedule.driving import costed_trip
 
 
 def track_trips(

@@ -18,7 +18,7 @@ from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.network.profiles import Profiler
 from vrplite_batch.schedule.alone import on_exact_legs, renamed, route_alone
 from vrplite_batch.schedule.charges import Tariff
-from vrplite_batch.schedule.driving import REST, Drive
+from vrplite_batch.schedule.driving import Drive
 from vrplite_batch.schedule.holding import Holds, free_holds, ride_spans
 from vrplite_batch.solving.route.packed import Route, Schedule, pack, schedules_of
 
@@ -53,7 +53,7 @@ class TripBuilder:
         return tuple(sorted(trips, key=lambda trip: trip.vehicle))
 
     def _retime(self, problem: Problem, routes: Sequence[Route], timed: list[Schedule]) -> None:
-        """In place: each route's best departure and break on exact legs, while there is time."""
+        """In place: each route's best departure and breaks on exact legs, while there is time."""
         budget = self._budget
 
         def retime(share: int) -> None:
@@ -85,9 +85,9 @@ def laid_out(case: Case, tariff: Tariff, paths: PathFinder, schedule: Schedule) 
         holds = _least_holds(drive, holds)
     trip = drive.trip(holds)
     stretches = [] if case.legacy else list(filter(None, free_holds(trip.visits, tariff)))
-    if case.network.periods is None:
+    if case.network.periods is None and not (case.settings.loaded_breaks and trip.breaks):
         return drive.trip(reduce(or_, stretches, holds)) if stretches else trip
-    for more in stretches:  # a hold may move a leg into another period
+    for more in stretches:  # a hold may move a leg into another period, or put off a break
         if _is_as_good(later := drive.trip(holds | more), trip, tariff):
             trip, holds = later, holds | more
     return trip
@@ -97,7 +97,7 @@ def ride_holds(schedule: Schedule, tariff: Tariff) -> Holds:
     return {
         stop: start
         for stop, start in zip(schedule.visits, schedule.starts, strict=True)
-        if stop != REST and tariff.boarding[stop] > 0 and tariff.max_ride[stop] < NO_LIMIT
+        if tariff.boarding[stop] > 0 and tariff.max_ride[stop] < NO_LIMIT
     }
 
 
@@ -117,7 +117,8 @@ def _least_holds(drive: Drive, ample: Holds) -> Holds:
 def _is_as_good(later: Trip, trip: Trip, tariff: Tariff) -> bool:
     rides, before = (ride_spans(each.visits, tariff) for each in (later, trip))
     return (
-        (later.moving, later.rest, later.visits[-1]) == (trip.moving, trip.rest, trip.visits[-1])
+        (later.moving, later.breaks, later.visits[-1])
+        == (trip.moving, trip.breaks, trip.visits[-1])
         and all(rides[stop] <= before[stop] for stop in rides)
         and all(
             old.start <= new.start <= tariff.free_until(old)

@@ -141,7 +141,6 @@ class Incumbent(Generic[AnyPlan]):
             self.drop(source, f"it came to {figures}")
 
     def drop(self, source: str, why: str) -> None:
-        """Takes back its claims, from the logs too, and believes it no more."""
         message = f"The lower bound by `{source}` failed its check: {why}."
         if os.environ.get(STRICT):
             raise FalseBoundError(message)
@@ -149,6 +148,10 @@ class Incumbent(Generic[AnyPlan]):
             f"{message} It was dropped, so the gap may be wider. That is a fault in this program; "
             "please report it with the case."
         )
+        self.take_back(source)
+
+    def take_back(self, source: str) -> None:
+        """Its claims, from the logs too. It is believed no more."""
         self.dropped.add(source)
         self.claims.pop(source, None)
         self.lower_bound = min(max(self.claims.values(), default=0.0), self._cheapest)

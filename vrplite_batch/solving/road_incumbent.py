@@ -26,8 +26,8 @@ class RoadIncumbent(Incumbent[Plan]):
     """Costs here leave out `offset`, the penalties of passengers that no vehicle can serve.
 
     Plans are made on `problem` and bounds on `relaxed`, whose routes never cost more. They are the
-    same object unless time-dependent legs are known at sample times only, or many hauls have rules
-    that their DP lacks.
+    same object unless time-dependent legs are known at sample times only, or the case has rules that
+    its DP lacks.
     """
 
     def __init__(
@@ -71,8 +71,10 @@ class RoadIncumbent(Incumbent[Plan]):
         return better
 
     def trusts(self, source: str) -> bool:
-        """Whether that bound is valid under the case's rules, and has failed no check."""
-        return self.rules <= BOUNDS[Bound(source)] and super().trusts(source)
+        """Whether that bound is valid under the case's rules, and has failed no check. One that
+        comes from a projection is judged there."""
+        valid = ":" in source or self.rules <= BOUNDS[Bound(source)]
+        return valid and super().trusts(source)
 
     def passes_check(self, source: Bound, plan: Plan, relaxed_costs: Floats) -> bool:
         """Given what each route of a plan costs in a relaxation. Drops it if any costs more."""
@@ -91,7 +93,7 @@ class RoadIncumbent(Incumbent[Plan]):
         Incumbent.__init__(other, self.plan, settings, budget, self.offset)
         return other
 
-    def raise_bound(self, source: Bound, bound: float, prices: Floats | None = None) -> None:
+    def raise_bound(self, source: str, bound: float, prices: Floats | None = None) -> None:
         is_best = self.prices is None or bound >= self.lower_bound
         self.claim(source, float(bound))
         if prices is not None and is_best and self.trusts(source):

@@ -11,8 +11,8 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of, is_first, partner_of
+from vrplite_batch.schedule.cargo import loads_on_leaving
 from vrplite_batch.schedule.charges import Tariff
-from vrplite_batch.schedule.driving import loads_on_leaving
 from vrplite_batch.schedule.holding import ride_spans
 
 

@@ -17,7 +17,7 @@ from vrplite_batch.explain.given import breaches
 from vrplite_batch.explain.given.breaches import Breach
 from vrplite_batch.model.arrays import ints
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of, partner_of
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
@@ -99,7 +99,7 @@ def _nearest(alone: RouteAlone, earliest: Trip) -> Schedule:
     alone = alone._replace(
         problem=problem._replace(travel_rate=1.0, wait_rate=1.0, waiting_costs=True)
     )
-    stops, rests, course = problem.stops, problem.shifts["rest"], alone.course
+    stops, rests, course = problem.stops, problem.shifts["breaks"], alone.course
     stops["closes"][course] = np.maximum(
         stops["closes"][course], [v.start for v in earliest.visits]
     )
@@ -110,11 +110,11 @@ def _nearest(alone: RouteAlone, earliest: Trip) -> Schedule:
         values[at] = limit
         return alone.schedule().cost < np.inf
 
-    rests[0] = NO_BREAK
+    rests[0] = 0
     for pickup in course[(stops["boarding"][course] > 0) & (limits[course] < NO_LIMIT)].tolist():
         fits_ride = partial(fits, stops["max_ride"], [pickup, partner_of(pickup)])
         if not fits_ride(limits[pickup]):
             fits_ride(bisect_left(range(NO_LIMIT), True, limits[pickup], key=fits_ride))
     if not fits(rests, [0], rest):
-        rests[0] = NO_BREAK
+        rests[0] = 0
     return alone.schedule()

@@ -6,6 +6,7 @@ from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.problem import Problem, one_at_each_place
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import LINE_HAUL
+from vrplite_batch.solving.bounds.projections import without_errands
 from vrplite_batch.solving.bounds.relaxations.relaxation import passenger_visiting_costs
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.tuning import RELAX
@@ -15,6 +16,11 @@ from vrplite_batch.solving.route.plan import route_sums
 
 
 def bound_at_once(incumbent: RoadIncumbent) -> None:
+    for view in without_errands(incumbent):
+        _bound_at_once(view)
+
+
+def _bound_at_once(incumbent: RoadIncumbent) -> None:
     problem, budget = incumbent.basic, incumbent.budget
     plan, fleet = incumbent.plan, steady_fleet(problem)
     visits = np.minimum(passenger_visiting_costs(problem), problem.first_stops["charge"])

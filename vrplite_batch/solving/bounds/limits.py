@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import one_of_each_group
@@ -17,7 +17,7 @@ def latest_end(problem: Problem, most_cost: float = math.inf) -> int:
     if problem.travel_rate:
         driving = min(driving, most_cost / problem.travel_rate + 1)
     begin = max(problem.stops["opens"].max(), problem.origins["closes"].max())
-    standing = int(stops["service"].sum()) + int(problem.breaks["service"].max(initial=0))
+    standing = int(stops["service"].sum()) + problem.longest_rest
     return min(int(begin) + int(driving) + standing, NO_LIMIT)
 
 
@@ -35,7 +35,7 @@ def most_served(incumbent: RoadIncumbent) -> int:
 def _most_routing_cost(problem: Problem) -> float:
     starts, ends, stops = problem.origins, problem.destinations, problem.passenger_stops
     end, fleet = NO_LIMIT, problem.shifts
-    if not problem.sample_step and (fleet["rest"] == NO_BREAK).all():
+    if not (problem.sample_step or problem.has_errands or fleet["breaks"].any()):
         last = max((stops["closes"] + stops["service"]).max(), starts["closes"].max())
         home = int(last) + int(problem.longest_legs.max())
         end = min(max(home, int(ends["opens"].max())), latest_end(problem))
@@ -44,7 +44,12 @@ def _most_routing_cost(problem: Problem) -> float:
     late_rates = problem.agents["late_rate"][: problem.passengers]
     cost = stops["wait_rate"] @ np.maximum(latest - stops["ready"], 0)
     cost += late_rates.repeat(2) @ np.maximum(latest - stops["due"], 0)
+    cost += fleet["overtime_rate"] @ np.maximum(out - fleet["overtime_after"], 0)
+    cost += fleet["balance_rate"] @ out.astype(np.float64) ** 2
     if len(problem.distance):
-        longest = problem.distance.max(axis=(0, 1))[problem.agent_stops["place"]]
-        cost += fleet["distance_rate"].max() * longest.sum()
+        longest = problem.distance.max(axis=(0, 1))
+        driven = longest[problem.agent_stops["place"]].sum()
+        if problem.has_errands:  # a leg of any length takes a tick
+            driven = longest.max() * out.sum()
+        cost += fleet["distance_rate"].max() * driven
     return float(problem.travel_rate * out.sum() + starts["charge"].sum() + cost)

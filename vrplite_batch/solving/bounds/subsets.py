@@ -16,6 +16,7 @@ from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable
 from vrplite_batch.model.problem import Problem, stops_of
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import agent_of, first_stop
+from vrplite_batch.solving.bounds.partition import Partition, members_of_sets
 from vrplite_batch.solving.master.integer import offer_columns
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import pack, passengers_on
@@ -55,40 +56,34 @@ def bound_by_subsets(incumbent: RoadIncumbent) -> None:
     problem, fleet, budget = incumbent.basic, incumbent.fleet, incumbent.budget
     if not incumbent.trusts(Bound.SUBSETS):
         return
-    members = np.arange(1 << problem.passengers)[:, None] >> np.arange(problem.passengers) & 1
+    members = members_of_sets(problem.passengers)
     seats = problem.origins["seats"][fleet.leader]
     entries = _entries(members, _fitting(problem, members, int(seats.max())))
     if entries > min(MOST_ENTRIES, MOST_WORK // fleet.types):
         return
     budget.compile(partial(load_package, __name__))
-    least, turns, plan = members @ problem.first_stops["charge"], [], incumbent.plan
+    partition = Partition(members @ problem.first_stops["charge"], budget.halt)
+    orders, plan = {}, incumbent.plan
     planned = np.array([sum(1 << p for p in passengers_on(r)) for r in plan.routes])
     planned_costs = np.zeros(len(planned))
 
     def add_type(vehicle_type: int) -> None:
-        nonlocal least
         vehicle = int(fleet.leader[vehicle_type])
-        costs, orders = _best_routes(problem, vehicle, members, entries, budget.halt)
+        costs, orders[vehicle_type] = _best_routes(problem, vehicle, members, entries, budget.halt)
         drivers = (fleet.type_of == vehicle_type) & (planned > 0)
         planned_costs[drivers] = costs[planned[drivers]]
-        for _ in range(min(fleet.count[vehicle_type], problem.passengers)):
-            before, least, taken = least, least.copy(), np.zeros(len(least), dtype=np.int32)
-            _add_vehicle(before, costs - fleet.idle_cost[vehicle_type], least, taken, budget.halt)
-            turns.append((vehicle, taken, orders))
+        count = min(fleet.count[vehicle_type], problem.passengers)
+        partition.add_vehicles(vehicle_type, count, costs - fleet.idle_cost[vehicle_type])
 
     for vehicle_type in range(fleet.types):
         budget.map(add_type, [vehicle_type])
         if budget.halt[0]:
             return
     incumbent.passes_check(Bound.SUBSETS, plan, planned_costs)
-    waiting, vehicles, routes = len(least) - 1, [], []
-    for vehicle, taken, orders in reversed(turns):
-        if served := int(taken[waiting]):
-            vehicles.append(vehicle)
-            routes.append(tuple(orders[served, : 2 * served.bit_count()].tolist()))
-            waiting ^= served
-    offer_columns(incumbent, pack(vehicles, routes), "subsets")
-    incumbent.raise_bound(Bound.SUBSETS, least[-1] + fleet.total_idle_cost)
+    chosen = list(partition.chosen())
+    routes = [tuple(orders[k][served, : 2 * served.bit_count()].tolist()) for k, served in chosen]
+    offer_columns(incumbent, pack([fleet.leader[k] for k, _ in chosen], routes), "subsets")
+    incumbent.raise_bound(Bound.SUBSETS, partition.least[-1] + fleet.total_idle_cost)
     incumbent.record("subsets")
 
 
@@ -177,15 +172,3 @@ def _fill(table: Table, costs: Floats, orders: IntTable, halt: Flags) -> None:
             orders[served, position], position = stop, position + 1
             aboard, waiting = _after(stop, aboard, waiting)
             stop = _go_on(table, stop, aboard, waiting)[1]
-
-
-@kernel
-def _add_vehicle(before: Floats, costs: Floats, least: Floats, taken: Ints, halt: Flags) -> None:
-    """What each set of passengers costs with one more vehicle, and whom that one takes."""
-    for passengers in range(len(least)):
-        served = 0 if halt[0] else passengers
-        while served:
-            cost = costs[served] + before[passengers ^ served]
-            if cost < least[passengers]:
-                least[passengers], taken[passengers] = cost, served
-            served = served - 1 & passengers

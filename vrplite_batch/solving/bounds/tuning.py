@@ -133,9 +133,23 @@ class RelaxationTuning(NamedTuple):
     successors: int = 12  # of each stop, on which the steps are taken
     successor_rounds: int = 4  # each scans all pairs of stops
     successor_steps: int = 100  # between two scans; they cost little beside one
+    most_trip_kinds: int = 16  # each is priced apart; more would round the releases less
+    most_trip_ways: int = 60  # by vehicle type, start and end, beyond which trips are not priced
     first_bound_share: float = 0.05  # of the time left, which the first plan needs more
 
 
+class ExhaustiveTuning(NamedTuple):
+    """The sets of passengers double with each one more."""
+
+    most_passengers: int = 15
+    most_rides: int = 12  # those with two stops have far more orders
+    first_nodes: int = 200  # for a set: enough to see that most are out of the question
+    growth: int = 4  # of that, each time the set is tried again
+    first_sets: int = 64  # in a round; the first rounds' bounds rule out many of the others
+    round_nodes: int = 2_000_000  # about a tenth of a second, after which the sets are ranked anew
+
+
+EXHAUSTIVE = ExhaustiveTuning()
 ASCENT = AscentTuning()
 HAUL_ASCENT = HaulAscentTuning()
 FLOW = FlowTuning()

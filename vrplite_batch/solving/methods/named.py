@@ -5,6 +5,8 @@ import numpy as np
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
+from vrplite_batch.solving.bounds.exhaustive.sets import exhaustive_steps, suits_exhaustive
+from vrplite_batch.solving.bounds.projections import projections, without_errands
 from vrplite_batch.solving.bounds.subgradient import relax
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.master.generation import generate_columns
@@ -19,35 +21,62 @@ from vrplite_batch.solving.pricing.ng.graph import MOST_HAULS
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import thinned_graph
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import costed
+from vrplite_batch.solving.search.search import Search
 from vrplite_batch.solving.steps import in_time
 
 
 def run_method(incumbent: RoadIncumbent, first_prices: Floats) -> None:
     """Any method but arc_milp. `first_prices` are where the subgradient steps begin."""
     method, improver = incumbent.settings.method, Improver(incumbent)
-    if method == "lagrangian":
+    if method == "lagrangian" and not incumbent.problem.has_errands:
         incumbent.offer(improver.search.complete(incumbent.plan))
     else:
         improver.first_plan()
     bounder = None
+    if method == "branch_and_price" and suits_exhaustive(incumbent):
+        with incumbent.budget.share(AUTO.exhaustive_share):
+            in_time(incumbent.budget, exhaustive_steps(incumbent))
     if method == "search":
         _search(incumbent, improver)
     elif method == "auto":
         bounder = _auto(incumbent, improver)
-    elif bounder := _bounder(incumbent):
-        if method == "lagrangian":
-            relax(bounder.pricer, bounder.graph, improver.search, first_prices)
-        elif method == "column_generation":
-            _generate_columns(bounder)
-        else:
-            _branch_and_price(bounder)
+    elif incumbent.problem.has_errands:
+        _project(incumbent, improver, first_prices)
+    else:
+        bounder = _price(incumbent, improver.search, first_prices)
     if bounder:
         bounder.log_states()
 
 
+def _price(incumbent: RoadIncumbent, search: Search, first_prices: Floats) -> Bounder | None:
+    if bounder := _bounder(incumbent):
+        if incumbent.settings.method == "lagrangian":
+            relax(bounder.pricer, bounder.graph, search, first_prices)
+        elif incumbent.settings.method == "column_generation":
+            _generate_columns(bounder)
+        else:
+            _branch_and_price(bounder)
+    return bounder
+
+
+def _project(incumbent: RoadIncumbent, improver: Improver, first_prices: Floats) -> None:
+    """The method gives the bound, on a problem without errands, and the search gives the plan."""
+    view = projections(incumbent)[-1]
+    with incumbent.budget.share(AUTO.projection_share):
+        if not incumbent.finished:
+            _price(view, Search(view), first_prices)
+    incumbent.lagrangian_log += view.lagrangian_log
+    incumbent.lagrangian_routes += [[()] * incumbent.problem.vehicles] * len(view.lagrangian_log)
+    _search_on(incumbent, improver)
+
+
 def _search(incumbent: RoadIncumbent, improver: Improver) -> None:
     with improver.share(AUTO.successors_share):
-        bound_by_successors(incumbent)
+        bound_by_successors(without_errands(incumbent)[0])
+    _search_on(incumbent, improver)
+
+
+def _search_on(incumbent: RoadIncumbent, improver: Improver) -> None:
     if not incumbent.settings.counted:
         improver.anneal_until_fruitless()
     else:

@@ -24,6 +24,8 @@ class AutoTuning(NamedTuple):
     warm_start_share: float = 1 / 2  # the LP must still be solved
     generation_share: float = 0.85  # the rest is for the integer program
     warm_start_passengers: int = 80  # from here the ascent finds prices sooner than the LP
+    projection_share: float = 0.5  # for a named method with errands; the search needs the rest
+    exhaustive_share: float = 0.5  # before the tree of branch_and_price
     integer_columns: int = 3000  # for the plan of column generation; HiGHS stalls on more
 
 
@@ -40,6 +42,7 @@ class Promises(NamedTuple):
     sample: float = 0.85  # of what the plan spends on the sample
     sample_of_fleet: float = 0.6  # the same where vehicles come first, since it needs fewer
     seats: float = 1.5  # of the seats' own rides
+    no_errands: float = 0.7  # a factor on all of those, where trips can be priced instead
     successors: float = 1.5  # of the first bound: its tuning seldom gives more
 
 

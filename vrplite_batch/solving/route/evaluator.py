@@ -4,44 +4,48 @@ all costed here, so a rule that is added here holds in every plan."""
 import numpy as np
 
 from vrplite_batch.kernels.decorators import helper, inline
-from vrplite_batch.model.arrays import Ints, IntTable
-from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.model.arrays import Ints
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.solving.route.breaks import place_break
+from vrplite_batch.solving.route.alighting import sets_down_first
+from vrplite_batch.solving.route.breaks import place_breaks
 from vrplite_batch.solving.route.departures import cheapest_departure
+from vrplite_batch.solving.route.errands import count_errands, note_errands
 from vrplite_batch.solving.route.loads import load_fits
+from vrplite_batch.solving.route.scratch import NOT_TAKEN, Scratch
 from vrplite_batch.solving.route.skills import may_serve_all
 from vrplite_batch.solving.route.travel import route_distance
 from vrplite_batch.solving.route.visits import shift_on
 
 
-def new_scratch(most_visits: int) -> IntTable:
-    """For the starts of a route's visits, and for the route with its break."""
-    return np.empty((2, most_visits + 1), dtype=np.int32)
-
-
 @inline
-def route_cost(problem: Problem, route: Ints, scratch: IntTable) -> float:
+def route_cost(problem: Problem, route: Ints, scratch: Scratch) -> float:
     """Infinite where a rule is broken."""
-    return evaluate(problem, route, scratch)[0]
+    return evaluate(problem, route, scratch, False)[0]
 
 
 @helper
-def evaluate(problem: Problem, route: Ints, scratch: IntTable) -> tuple[float, int, int]:
-    """The cost, the departure, and the position that the break follows."""
+def evaluate(problem: Problem, route: Ints, scratch: Scratch, tidy: bool) -> tuple[float, int]:
+    """The cost and the departure. The breaks' places are left in the scratch; to be `tidy` is to
+    choose among equally cheap ones, for a route that will be driven."""
     origin, shift, used = problem.stops[route[0]], shift_on(problem, route), len(route) > 2
-    distance = route_distance(problem, shift.profile, route)
+    scratch.levels[0].chosen = NOT_TAKEN
     if problem.stays and not used:
-        return 0.0, int(origin.opens), NO_BREAK
+        return 0.0, int(origin.opens)
+    if not (may_serve_all(problem, route) and load_fits(problem, route, True)):
+        return np.inf, int(origin.opens)
+    distance = route_distance(problem, shift.profile, route)
+    errands = count_errands(problem, route) if problem.has_errands else 0
     if not (
         distance <= shift.max_distance
-        and may_serve_all(problem, route)
-        and load_fits(problem, route)
+        and used <= len(route) - 2 - errands <= shift.max_stops
+        and note_errands(problem, route, scratch.times, distance)
     ):
-        return np.inf, int(origin.opens), NO_BREAK
-    untimed = used * origin.charge + shift.distance_rate * distance
-    if used and shift.rest != NO_BREAK:
-        cost, leave, after = place_break(problem, route, scratch)
-        return untimed + cost, leave, after
-    cost, leave = cheapest_departure(problem, route, NO_LIMIT, scratch[0])
-    return untimed + cost, leave, NO_BREAK
+        return np.inf, int(origin.opens)
+    if used and shift.breaks:
+        cost, leave = place_breaks(problem, route, scratch, tidy)
+    elif sets_down_first(problem, route):
+        cost, leave = cheapest_departure(problem, route, NO_LIMIT, scratch.times)
+    else:
+        return np.inf, int(origin.opens)
+    return used * origin.charge + shift.distance_rate * distance + cost, leave

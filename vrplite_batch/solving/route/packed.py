@@ -1,7 +1,7 @@
 """Many routes in flat arrays: the columns of the master, and what kernels cost in bulk."""
 
 from collections.abc import Sequence
-from itertools import chain, pairwise
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -11,15 +11,17 @@ from scipy.sparse import csc_array
 from vrplite_batch.kernels.bits import hashes
 from vrplite_batch.kernels.decorators import inline, kernel
 from vrplite_batch.model.arrays import Floats, Ints, IntTable, Longs, ints
+from vrplite_batch.model.errands import MOST_BREAKS
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import agent_of, is_first
-from vrplite_batch.solving.route.breaks import with_break
-from vrplite_batch.solving.route.evaluator import evaluate, new_scratch
+from vrplite_batch.model.stops import agent_of, first_stop, is_first
+from vrplite_batch.solving.route.breaks import with_breaks
+from vrplite_batch.solving.route.evaluator import evaluate
+from vrplite_batch.solving.route.scratch import START, Scratch, new_scratch
 from vrplite_batch.solving.route.timing import time_visits
 from vrplite_batch.solving.route.visits import destination_of, origin_of, shift_of
 
 Route = tuple[int, ...]
-"""Passenger stops in order, without the vehicle's origin and destination."""
+"""Passengers' stops, reloads and charges in order, without the vehicle's origin and destination."""
 
 
 class Routes(NamedTuple):
@@ -60,6 +62,10 @@ class Routes(NamedTuple):
         entries += np.arange(offsets[-1])
         return Routes(self.vehicle[chosen], offsets, self.stops[entries], self.cost[chosen])
 
+    def without_errands(self, problem: Problem) -> "Routes":
+        kept = self.stops < first_stop(problem.passengers)
+        return self._replace(offsets=offsets_of(kept)[self.offsets], stops=self.stops[kept])
+
     def incidence(self, passengers: int) -> csc_array:
         """Passengers by routes."""
         first = is_first(self.stops)
@@ -92,7 +98,7 @@ class Schedule(NamedTuple):
     """A route as the evaluator has timed it."""
 
     cost: float
-    visits: list[int]  # from the origin to the destination, with the break among them
+    visits: list[int]  # from the origin to the destination, with the breaks among them
     starts: list[int]  # of their service; the first is the departure
 
 
@@ -102,13 +108,15 @@ def costed(problem: Problem, routes: Routes) -> Routes:
 
 
 def schedules_of(problem: Problem, routes: Routes) -> list[Schedule]:
-    firsts = (routes.offsets + 3 * np.arange(routes.size + 1)).tolist()
-    timed = np.full((2, firsts[-1]), -1, dtype=np.int32)
+    """One that breaks a rule has its visits, and no times."""
+    timed = np.zeros((2, len(routes.stops) + (2 + MOST_BREAKS) * routes.size), dtype=np.int32)
     costs, (visits, starts) = _evaluated(problem, routes, timed).cost.tolist(), timed.tolist()
-    spans = (slice(first, end - (visits[end - 1] < 0)) for first, end in pairwise(firsts))
-    return [
-        Schedule(cost, visits[own], starts[own]) for cost, own in zip(costs, spans, strict=True)
-    ]
+    schedules, first = [], 0
+    for cost, vehicle in zip(costs, routes.vehicle.tolist(), strict=True):
+        end = visits.index(destination_of(problem, vehicle), first) + 1
+        schedules.append(Schedule(cost, visits[first:end], starts[first:end]))
+        first = end
+    return schedules
 
 
 def _evaluated(problem: Problem, routes: Routes, timed: IntTable) -> Routes:
@@ -122,21 +130,22 @@ def _evaluated(problem: Problem, routes: Routes, timed: IntTable) -> Routes:
 
 @kernel
 def _evaluate_all(
-    problem: Problem, routes: Routes, room: Ints, scratch: IntTable, timed: IntTable
+    problem: Problem, routes: Routes, room: Ints, scratch: Scratch, timed: IntTable
 ) -> None:
     """Unless `timed` is empty, writes each route's visits there, and below them their starts."""
+    written = 0
     for index, vehicle in enumerate(routes.vehicle):
         first, last = routes.offsets[index], routes.offsets[index + 1]
         route = room[: copy_stops(routes.stops, first, last, room, 1) + 1]
         route[0], route[-1] = origin_of(problem, vehicle), destination_of(problem, vehicle)
-        routes.cost[index], leave, after = evaluate(problem, route, scratch)
+        routes.cost[index], leave = evaluate(problem, route, scratch, timed.shape[1] > 0)
+        if timed.shape[1] and routes.cost[index] < np.inf:
+            route, times = with_breaks(problem, route, scratch), scratch.times
+            times[START, 0] = leave
+            time_visits(problem, shift_of(problem, vehicle).profile, route, leave, times, 0)
+            copy_stops(times[START], 0, len(route), timed[1], written)
         if timed.shape[1]:
-            visits, starts = (
-                with_break(problem, route, after, timed[0][first + 3 * index :]),
-                timed[1][first + 3 * index :],
-            )
-            starts[0] = leave
-            time_visits(problem, shift_of(problem, vehicle).profile, visits, leave, starts, 0)
+            written = copy_stops(route, 0, len(route), timed[0], written)
 
 
 def passengers_on(route: Route) -> list[int]:

@@ -10,6 +10,7 @@ import numpy as np
 from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of, is_first
+from vrplite_batch.solving.route.bundles import with_mates
 from vrplite_batch.solving.route.fleet import VehicleTypes
 from vrplite_batch.solving.route.groups import group_sums, with_alternatives
 from vrplite_batch.solving.route.packed import Route, Routes, costed, pack, passengers_on
@@ -30,14 +31,24 @@ class Plan:
 
 
 def make_plan(problem: Problem, routes: Sequence[Route]) -> Plan:
+    """Whoever is served without the rest of their bundle is left out too."""
     packed = costed(problem, pack(range(problem.vehicles), routes))
     riders = packed.passengers()
     visits = group_sums(problem, np.bincount(riders, minlength=problem.passengers))
+    if (stranded := with_mates(problem, visits == 0) & (visits > 0)).any():
+        return make_plan(problem, _without(problem, routes, set(np.flatnonzero(stranded).tolist())))
     unserved = ints(np.flatnonzero(visits == 0))
     routing_cost = float(packed.cost.sum()) if visits.max(initial=0) <= 1 else np.inf
     penalties = float(problem.first_stops["charge"][unserved].sum())
     cost = routing_cost + penalties
     return Plan(tuple(routes), packed.cost, unserved, routing_cost, cost, len(riders))
+
+
+def _without(problem: Problem, routes: Sequence[Route], passengers: set[int]) -> list[Route]:
+    """A route that breaks a rule without them is given up."""
+    kept = [tuple(stop for stop in route if agent_of(stop) not in passengers) for route in routes]
+    costs = costed(problem, pack(range(len(kept)), kept)).cost
+    return [route if cost < np.inf else () for route, cost in zip(kept, costs, strict=True)]
 
 
 def fixed_costs(problem: Problem, plan: Plan) -> float:

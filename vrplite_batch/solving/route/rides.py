@@ -50,14 +50,9 @@ def hold_pickup(
         return True, False
     starts[boarded] = due
     for position in range(boarded, alighted):
-        ride += _stay_and_drive(problem, profile, route, position)
+        ride += problem.stops[route[position]].service
+        ride += ticks_into(problem, profile, route, position + 1)
     return ride <= pickup.max_ride, True
-
-
-@inline
-def _stay_and_drive(problem: Problem, profile: int, route: Ints, position: int) -> int:
-    stop = route[position]
-    return problem.stops[stop].service + fixed_ticks(problem, profile, stop, route[position + 1])
 
 
 @inline
@@ -89,7 +84,9 @@ def latest_starts(problem: Problem, profile: int, route: Ints, latest: Ints) -> 
         again = False
         for position in range(len(route) - 2, 0, -1):
             here = problem.stops[route[position]]
-            ticks = _stay_and_drive(problem, profile, route, position)
+            ticks = here.service + fixed_ticks(
+                problem, profile, route[position], route[position + 1]
+            )
             latest[position] = min(latest[position], latest[position + 1] - ticks)
             if limited_change(problem, route[position]) > 0:
                 later, due = alighting(route, position), here.service + here.max_ride

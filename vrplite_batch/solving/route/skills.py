@@ -22,7 +22,8 @@ def may_serve(problem: Problem, driver: int, passenger: int) -> bool:
 @inline
 def may_serve_all(problem: Problem, route: Ints) -> bool:
     for position in range(1, len(route) - 1 if len(problem.permits) else 0):
-        if not may_serve(problem, agent_of(route[0]), agent_of(route[position])):
+        rider = agent_of(route[position])
+        if rider < problem.passengers and not may_serve(problem, agent_of(route[0]), rider):
             return False
     return True
 

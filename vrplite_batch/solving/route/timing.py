@@ -1,23 +1,25 @@
-"""The earliest schedule of some visits from one departure. A break is timed like any other."""
+"""The earliest schedule of some visits from one departure. An errand is timed like any other."""
 
 import numpy as np
 
 from vrplite_batch.kernels.decorators import helper
-from vrplite_batch.model.arrays import Ints
+from vrplite_batch.model.arrays import Ints, IntTable
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.route.rides import hold_pickup, limited_change
+from vrplite_batch.solving.route.scratch import START
 from vrplite_batch.solving.route.travel import leg_ticks, stop_before
-from vrplite_batch.solving.route.visits import service_start, visit_cost
+from vrplite_batch.solving.route.visits import opens_at, service_at, visit_cost
 
 
 @helper
 def time_visits(
-    problem: Problem, profile: int, route: Ints, leave: int, starts: Ints, known: int
+    problem: Problem, profile: int, route: Ints, leave: int, times: IntTable, known: int
 ) -> tuple[float, int]:
     """The cost and the ticks driven; infinite where a window or a ride limit cannot be met.
 
-    Fills `starts` from position 1. Those before `known` are already known to be no earlier.
+    Fills the row START from position 1. Those before `known` are already known to be no earlier.
     """
+    starts = times[START]
     position, time, cost, driven, riding, held = 1, leave, 0.0, 0, 0, False
     boarding = position, time, cost, driven
     while position < len(route):
@@ -28,11 +30,14 @@ def time_visits(
         if time > there.closes:
             return np.inf, 0
         ticks = leg_ticks(problem, profile, stop_before(problem, route, position), stop, time)
-        start = service_start(there, max(time + ticks, starts[position] * (position < known)))
+        start = max(time + ticks, starts[position] * (position < known))
+        start = max(start, opens_at(problem, route, position, times))
         if start > there.closes:
             return np.inf, 0
+        service = service_at(problem, route, position, times)
         cost += visit_cost(problem, stop, time, ticks, start)
-        starts[position], driven, time = start, driven + ticks, start + there.service
+        cost += problem.wait_rate * (service - there.service)
+        starts[position], driven, time = start, driven + ticks, start + service
         riding += limited_change(problem, stop)
         if limited_change(problem, stop) < 0:
             feasible, moved = hold_pickup(problem, profile, route, position, starts)

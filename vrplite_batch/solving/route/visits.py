@@ -3,9 +3,10 @@
 from typing import Any
 
 from vrplite_batch.kernels.decorators import inline, shared
-from vrplite_batch.model.arrays import Ints
+from vrplite_batch.model.arrays import Ints, IntTable
 from vrplite_batch.model.problem import UNREACHABLE, Agent, Problem, Stop
-from vrplite_batch.model.stops import agent_of, first_stop, second_stop
+from vrplite_batch.model.stops import CHARGE, RELOAD, agent_of, first_stop, second_stop
+from vrplite_batch.solving.route.scratch import NOTED
 from vrplite_batch.solving.route.travel import least_ticks
 
 
@@ -31,9 +32,33 @@ def shift_on(problem: Problem, route: Ints) -> Agent:
 
 
 @inline
-def break_of(problem: Problem, shift: Agent) -> int:
-    """Its number as a stop, for a vehicle that has one."""
-    return first_stop(len(problem.agents)) + shift.rest
+def errand_stop(problem: Problem, index: int) -> int:
+    return second_stop(len(problem.agents) + index)
+
+
+@inline
+def break_of(problem: Problem, shift: Agent, taken: int) -> int:
+    """The stop of the next, for a vehicle that has taken so many."""
+    return errand_stop(problem, shift.first_break + taken)
+
+
+@inline
+def duration_cost(shift: Agent, duration: int, used: bool) -> float:
+    """Of overtime and balance. It is convex, and never falls."""
+    overtime = shift.overtime_rate * max(duration - shift.overtime_after, 0)
+    return overtime + shift.balance_rate * used * duration * duration
+
+
+@inline
+def opens_at(problem: Problem, route: Ints, position: int, times: IntTable) -> int:
+    stop = problem.stops[route[position]]
+    return times[NOTED, position] if stop.kind == RELOAD else stop.opens
+
+
+@inline
+def service_at(problem: Problem, route: Ints, position: int, times: IntTable) -> int:
+    stop = problem.stops[route[position]]
+    return times[NOTED, position] if stop.kind == CHARGE else stop.service
 
 
 @inline

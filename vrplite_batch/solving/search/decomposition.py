@@ -8,8 +8,9 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats, FloatTable, Ints, ints
-from vrplite_batch.model.problem import UNREACHABLE, Problem, compact, restrict, stops_of
+from vrplite_batch.model.problem import UNREACHABLE, Problem, compact, names_in, restrict
 from vrplite_batch.model.stops import agent_of, first_stop
+from vrplite_batch.solving.route.bundles import one_of_each_bundle, with_mates
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.groups import one_of_each_group, with_alternatives
 from vrplite_batch.solving.route.packed import Route, Routes, pack
@@ -44,7 +45,7 @@ class Annealer:
         self.problem = problem = with_few_departures(
             compact(restrict(whole, part.passengers, part.vehicles))
         )
-        self._outer = stops_of(part.passengers, part.vehicles, whole.passengers)
+        self._outer = names_in(whole, part.passengers, part.vehicles)
         self._inner = np.empty(len(whole.stops), dtype=np.int32)
         self._inner[self._outer] = np.arange(len(self._outer))
         self._work = new_workspace(problem, type_of[part.vehicles], part.focus, budget.halt)
@@ -61,7 +62,7 @@ class Annealer:
         if not problem.passengers or not problem.vehicles:
             return Outcome(own, own, annealing.iterations)
         inner = [tuple(self._inner[list(route)].tolist()) if route else () for route in own]
-        tours = new_tours(problem, inner, 2 * problem.passengers)
+        tours = new_tours(problem, inner, max(2 * problem.passengers, *map(len, inner)))
         if annealing.by_absences:
             work = work._replace(
                 tuning=work.tuning._replace(mean_removed=work.tuning.fleet_removed)
@@ -90,7 +91,9 @@ def split(
     whichever of two random stops is nearer.
     """
     routes = pack(vehicles, [plan.routes[vehicle] for vehicle in vehicles.tolist()])
-    sizes, unserved = np.diff(routes.offsets), one_of_each_group(problem, plan.unserved)
+    routes = routes.without_errands(problem)
+    sizes = np.diff(routes.offsets)
+    unserved = one_of_each_bundle(problem, one_of_each_group(problem, plan.unserved))
     anchors = first_stop(problem.passengers + vehicles)
     if problem.only_hauls:  # idle vehicles that share a depot would all go to one part
         anchors = first_stop(random.integers(problem.passengers, size=len(vehicles)))
@@ -121,6 +124,10 @@ def split(
         own = np.sort(units[units < len(vehicles)])
         served = routes.take(own).passengers()
         waiting = unserved[units[units >= len(vehicles)] - len(vehicles)]
+        if problem.has_bundles:
+            waiting = np.flatnonzero(
+                with_mates(problem, np.isin(np.arange(len(in_focus)), waiting))
+            )
         riders = ints(with_alternatives(problem, np.concatenate((served, waiting))))
         focus = np.flatnonzero(in_focus[riders] | ~in_focus[riders].any())
         parts.append(Part(riders, vehicles[own], ints(focus)))

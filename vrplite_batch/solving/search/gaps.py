@@ -90,7 +90,8 @@ def list_all_gaps(problem: Problem, tours: Tours, request: Request, vehicles: In
     for vehicle in vehicles:
         data, last = tours.data[vehicle], tours.length[vehicle] - 1
         room, roomiest = tours.seats[vehicle] - probe.seats, 0 if probe.kind == LINE_HAUL else last
-        if is_haul(probe.kind) and load_under(data[roomiest], probe.kind) > room:
+        is_full = is_haul(probe.kind) and load_under(data[roomiest], probe.kind) > room
+        if is_full and not problem.has_reloads:
             continue
         for position in range(first_in_time(data, last, probe.opens + probe.service), last):
             if data[position].leave > probe.closes:
@@ -120,6 +121,7 @@ def measure_gaps(problem: Problem, tours: Tours, request: Request, count: int) -
     """By each vehicle's own profile. Keeps those that are still in time, once each."""
     stop, gaps, kept = problem.stops[first_stop(request.passenger)], tours.gaps, 0
     turn = tours.measurings[0] = tours.measurings[0] + 1
+    first_errand = first_stop(len(problem.agents))  # each may be in many routes
     for index in range(count):
         vehicle, position = gaps[index].vehicle, gaps[index].position
         before, after = tours.data[vehicle, position], tours.data[vehicle, position + 1]
@@ -127,7 +129,7 @@ def measure_gaps(problem: Problem, tours: Tours, request: Request, count: int) -
         onward = place_ticks(problem, tours.profile[vehicle], stop.place, after.place)
         start = max(before.leave + approach, stop.opens)
         fits = (start <= stop.closes) & (start + stop.service + onward <= after.latest)
-        fits &= tours.measured[before.stop] != turn
+        fits &= (tours.measured[before.stop] != turn) | (before.stop >= first_errand)
         gap, tours.measured[before.stop] = gaps[kept], turn
         gap.added = (problem.travel_rate - problem.wait_rate) * (approach + onward - before.leg)
         gap.approach, gap.start, gap.onward = approach, start, onward

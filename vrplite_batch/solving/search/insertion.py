@@ -10,10 +10,11 @@ from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import PICKUP, first_stop, is_haul, second_stop
 from vrplite_batch.solving.route.departures import with_few_departures
-from vrplite_batch.solving.route.packed import Route
+from vrplite_batch.solving.route.packed import Route, copy_stops
 from vrplite_batch.solving.route.travel import ticks_from, ticks_to
 from vrplite_batch.solving.search.gaps import cheapest_first, list_all_gaps, measure_gaps
 from vrplite_batch.solving.search.route_data import (
+    AS_CHOSEN,
     Place,
     Request,
     blinks,
@@ -36,10 +37,10 @@ class Inserter:
         problem, stream = self._problem, np.zeros(1, dtype=np.int64)
         ends = problem.stops["place"][[first_stop(passenger), second_stop(passenger)]]
         to_pickup, to_delivery = ticks_to(problem, ends)
-        request = Request(
-            passenger, to_pickup, to_delivery, np.inf, 0.0, SEARCH.shortlists_for_reasons, stream
-        )
-        return _insertion_cost(problem, self._tours, request, ints(range(problem.vehicles)))
+        fleet, effort = ints(range(problem.vehicles)), SEARCH.shortlists_for_reasons
+        reloaders = fleet[: len(fleet) * problem.has_reloads]
+        request = Request(passenger, to_pickup, to_delivery, np.inf, 0.0, effort, stream, reloaders)
+        return _insertion_cost(problem, self._tours, request, fleet)
 
 
 @kernel
@@ -53,7 +54,7 @@ def cheapest_insertion(problem: Problem, tours: Tours, request: Request, listed:
     """With the first stop in one of so many listed gaps. The vehicle is -1 if no place is below the
     ceiling. With windows and seats alone, the route data give the exact cost."""
     count = measure_gaps(problem, tours, request, listed)
-    if count == 0:
+    if count == 0 and not len(request.reloaders):
         return Place(request.ceiling, -1, 0, 0)
     if not problem.plain:
         cheapest_first(tours, count)
@@ -122,5 +123,8 @@ def _place_pair(problem: Problem, tours: Tours, request: Request, count: int) ->
 @inline
 def insert(problem: Problem, tours: Tours, passenger: int, place: Place) -> None:
     vehicle, route = place.vehicle, route_in(tours, place.vehicle)
-    tours.length[vehicle] = write_with(problem, route, tours.stops[vehicle], passenger, place)
+    if place.first == AS_CHOSEN:
+        tours.length[vehicle] = copy_stops(tours.chosen, 0, place.second, tours.stops[vehicle], 0)
+    else:
+        tours.length[vehicle] = write_with(problem, route, tours.stops[vehicle], passenger, place)
     refresh(problem, tours, vehicle, tours.cost[vehicle] + place.added, place.first + 1)

@@ -84,8 +84,10 @@ def _list_partners(
     before, after, count = data[cut.position], data[cut.position + 1], 0
     if local and last > 1:
         from_head = cut.position > 0 and (cut.position + 1 == last or uniform(work.stream) < 0.5)
-        near = neighbours_of(problem, work.neighbours, before.stop if from_head else after.stop)
-        return list_gaps_beside(tours, near[1 : work.tuning.two_opt_neighbours + 1], idle)
+        stop = before.stop if from_head else after.stop
+        if stop < data[0].stop:  # an errand has no neighbours
+            near = neighbours_of(problem, work.neighbours, stop)
+            return list_gaps_beside(tours, near[1 : work.tuning.two_opt_neighbours + 1], idle)
     for vehicle in vehicles:
         count = list_gaps_in_time(tours, vehicle, before.leave, after.latest, count)
     return count

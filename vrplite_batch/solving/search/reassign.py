@@ -7,12 +7,13 @@ import numpy as np
 import scipy
 
 from vrplite_batch.kernels.decorators import kernel
-from vrplite_batch.model.arrays import Flags, FloatTable, IntTable, ints
+from vrplite_batch.model.arrays import Flags, FloatTable, Ints, IntTable, ints
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import partner_of
+from vrplite_batch.model.stops import is_errand, partner_of
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.evaluator import route_cost
 from vrplite_batch.solving.route.packed import Route, Routes, copy_stops, pack
+from vrplite_batch.solving.route.scratch import Scratch, new_scratch
 from vrplite_batch.solving.route.visits import origin_of
 from vrplite_batch.solving.search.tuning import SEARCH
 
@@ -28,7 +29,7 @@ def reassign(
     whole = pack(vehicles, [routes[vehicle] for vehicle in vehicles])
     if not len(whole.stops):
         return routes
-    due = problem.stops["closes"][whole.stops]
+    due = problem.stops["closes"][whole.stops] * ~is_errand(problem.stops["kind"][whole.stops])
     times = np.sort(random.choice(due, 2)) + np.arange(2)
     times = np.where(random.random(2) < (0.3, 0.5), (0, 2**31), times)
     changes = problem.stops["boarding"][whole.stops]
@@ -39,8 +40,9 @@ def reassign(
     first, last = cuts = ints(
         [np.bincount(whole.owners()[begun < t], minlength=whole.size) for t in times]
     )
-    costs, scratch = np.empty((whole.size,) * 2), np.empty((3, len(whole.stops) + 3), np.int32)
-    _cost_exchanges(with_few_departures(problem), whole, cuts, scratch, costs, halt)
+    costs, trial = np.empty((whole.size,) * 2), np.empty(len(whole.stops) + 2, np.int32)
+    problem = with_few_departures(problem)
+    _cost_exchanges(problem, whole, cuts, trial, new_scratch(len(trial)), costs, halt)
     if halt[0]:
         return routes
     dealt = list(routes)
@@ -57,12 +59,13 @@ def _cost_exchanges(
     problem: Problem,
     routes: Routes,
     cuts: IntTable,
-    scratch: IntTable,
+    trial: Ints,
+    scratch: Scratch,
     costs: FloatTable,
     halt: Flags,
 ) -> None:
     """Of each route with the stops between its cuts replaced by those of each other."""
-    first, last, trial = cuts[0], cuts[1], scratch[2]
+    first, last = cuts[0], cuts[1]
     for taker in range(len(costs)):
         own, end = routes.offsets[taker], routes.offsets[taker + 1]
         trial[0] = origin_of(problem, routes.vehicle[taker])

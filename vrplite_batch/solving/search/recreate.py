@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from vrplite_batch.kernels.bits import below, uniform, widened
-from vrplite_batch.kernels.decorators import inline
+from vrplite_batch.kernels.decorators import inline, view
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import first_stop, is_haul, second_stop
+from vrplite_batch.solving.route.bundles import mates_penalty
 from vrplite_batch.solving.route.groups import is_waiting, next_alternative, penalty_of
 from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.route.visits import origin_of
@@ -19,13 +20,19 @@ from vrplite_batch.solving.search.neighbours import neighbours_of
 from vrplite_batch.solving.search.route_data import Place, Request
 from vrplite_batch.solving.search.tours import Tours
 from vrplite_batch.solving.search.tuning import SEARCH
-from vrplite_batch.solving.search.workspace import IDLE, Workspace, candidates_of, list_candidates
+from vrplite_batch.solving.search.workspace import (
+    CANDIDATES,
+    IDLE,
+    Workspace,
+    candidates_of,
+    list_candidates,
+)
 
 
 class Round(NamedTuple):
     allowance: float  # by how much the objective may rise
     bold: bool  # it ignores the penalties
-    fresh: bool  # it begins with an idle vehicle
+    fresh: bool  # it begins with an idle vehicle, or a new trip
     local: bool  # it tries the gaps beside the nearest neighbours first
     by_absences: bool
 
@@ -54,12 +61,13 @@ def recreate(
         if problem.has_groups and not is_waiting(problem, tours.vehicle_of, passenger):
             continue
         penalty = penalty_of(problem, passenger)
-        ceiling = min(np.inf if round_.bold else penalty, room - penalties - ahead)
-        fresh = fresh and work.counts[IDLE] > 0
+        worth = np.inf if round_.bold else penalty + mates_penalty(problem, passenger)
+        ceiling = min(worth, room - penalties - ahead)
+        fresh = fresh and (work.counts[IDLE] > 0 or problem.has_reloads)
         best, member, chosen = Place(ceiling, -1, 0, 0), widened(passenger), widened(passenger)
         while True:
-            request = _request(problem, work, member, best.added)
-            place = _best_place(problem, tours, work, request, fresh, round_.local and not fresh)
+            local = round_.local and not fresh
+            place = _best_place(problem, tours, work, member, best.added, fresh, local)
             if place.vehicle >= 0:
                 best, chosen = place, member
             member = next_alternative(problem, member)
@@ -82,23 +90,33 @@ def recreate(
     return True
 
 
-@inline
-def _request(problem: Problem, work: Workspace, passenger: int, ceiling: float) -> Request:
+@view
+def _request(
+    problem: Problem, work: Workspace, passenger: int, ceiling: float, local: bool
+) -> Request:
     pickup, delivery = problem.stops[first_stop(passenger)], problem.stops[second_stop(passenger)]
     to_pickup, to_delivery = (
         work.neighbours.into[pickup.place],
         work.neighbours.into[delivery.place],
     )
-    rate = work.tuning.blink_rate
-    return Request(passenger, to_pickup, to_delivery, ceiling, rate, SEARCH.shortlists, work.stream)
+    reloaders = work.candidates[: work.counts[CANDIDATES] * (problem.has_reloads and not local)]
+    effort = work.tuning.blink_rate, SEARCH.shortlists
+    return Request(passenger, to_pickup, to_delivery, ceiling, *effort, work.stream, reloaders)
 
 
 @inline
 def _best_place(
-    problem: Problem, tours: Tours, work: Workspace, request: Request, fresh: bool, local: bool
+    problem: Problem,
+    tours: Tours,
+    work: Workspace,
+    passenger: int,
+    ceiling: float,
+    fresh: bool,
+    local: bool,
 ) -> Place:
     """A local round settles for a place beside a neighbour, if there is one."""
     while True:
+        request = _request(problem, work, passenger, ceiling, local)
         if local:
             near = neighbours_of(problem, work.neighbours, first_stop(request.passenger))
             near = near[1 : work.tuning.local_neighbours + 1]

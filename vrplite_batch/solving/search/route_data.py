@@ -9,16 +9,17 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.bits import uniform
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.arrays import Ints, IntTable, Longs, record
-from vrplite_batch.model.problem import NO_BREAK, Problem
-from vrplite_batch.model.stops import BACK_HAUL, LINE_HAUL, agent_of
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import BACK_HAUL, LINE_HAUL, RELOAD, agent_of
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.solving.route.breaks import last_end_without_break
+from vrplite_batch.solving.route.breaks import ticks_of_breaks_due
+from vrplite_batch.solving.route.departures import least_duration
 from vrplite_batch.solving.route.rides import alighting, latest_starts, limited_change
 from vrplite_batch.solving.route.travel import place_distance
-from vrplite_batch.solving.route.visits import break_of, shift_on
+from vrplite_batch.solving.route.visits import shift_on
 from vrplite_batch.solving.search.tuning import SEARCH
 
-# Times here ignore the break and later departures, so they can only be too hopeful.
+# Times here ignore the breaks and later departures, so they can only be too hopeful.
 ROUTE_DATA = record(
     place=np.int32,
     leave=np.int32,  # at the earliest
@@ -48,6 +49,10 @@ class Place(NamedTuple):
     second: int
 
 
+AS_CHOSEN = -1
+"""In place of `first`, where errands change too: the new route is `second` stops of Tours.chosen."""
+
+
 class Request(NamedTuple):
     """A passenger who is to be inserted."""
 
@@ -58,6 +63,7 @@ class Request(NamedTuple):
     blink_rate: float  # the chance of overlooking a position
     shortlists: int  # how many may fail before it is given up
     stream: Longs
+    reloaders: Ints  # the vehicles that may make a further trip for them
 
 
 @inline
@@ -113,6 +119,8 @@ RULE_DATA = record(
     ride_room=np.int32,  # the longest detour on the next leg that those aboard allow
     punctual=np.int32,  # the latest start that makes no stop later than it is
     duration=np.int32,  # the route's least, at its last position
+    trip=np.int32,  # the position of the origin or the latest reload
+    release_ahead=np.int32,  # of the line hauls that are still to come on this trip
     late_rate=np.float64,  # of the stop that would be the first
     distance=np.float64,  # from the origin
 )
@@ -132,6 +140,9 @@ def note_rule_data(
             distance += place_distance(problem, profile, data[position - 1].place, here.place)
         own.busy, own.distance, own.late_rate = busy, distance, 0.0
         own.ride_room = own.punctual = NO_LIMIT
+        own.trip = own.release_ahead = 0
+    if problem.has_reloads:
+        _note_trips(problem, route, extra)
     if problem.has_ride_limits:
         latest_starts(problem, profile, route, scratch)
         _note_ride_room(problem, route, data, extra, scratch)
@@ -140,10 +151,22 @@ def note_rule_data(
         own.punctual = following.punctual - here.leg - here.service
         own.late_rate = following.late_rate
         due = max(problem.stops[here.stop].due, here.leave - here.service)
-        if due < own.punctual:
+        if due < own.punctual and agent_of(here.stop) < problem.passengers:
             own.punctual, own.late_rate = due, problem.agents[agent_of(here.stop)].late_rate
     data[0].latest = min(data[0].latest, data[1].latest - data[0].leg)
-    extra[last].duration = least_duration(problem, route[0], busy, data[0].latest, data[last].leave)
+    extra[last].duration = least_shift(problem, route[0], busy, data[0].latest, data[last].leave)
+
+
+@inline
+def _note_trips(problem: Problem, route: Ints, extra: RuleData) -> None:
+    for position in range(1, len(route)):
+        reloads = problem.stops[route[position]].kind == RELOAD
+        extra[position].trip = position if reloads else extra[position - 1].trip
+    for position in range(len(route) - 2 if problem.has_releases else 0, 0, -1):
+        kind, release = problem.stops[route[position]].kind, extra[position].release_ahead
+        if kind == LINE_HAUL:
+            release = max(release, problem.agents[agent_of(route[position])].release)
+        extra[position - 1].release_ahead = release * (kind != RELOAD)
 
 
 @inline
@@ -160,11 +183,7 @@ def _note_ride_room(
 
 
 @inline
-def least_duration(problem: Problem, origin: int, busy: int, departure: int, end: int) -> int:
-    """Of a route that is so busy, can leave no later and can end no earlier."""
-    shift, opens = problem.agents[agent_of(origin)], problem.stops[origin].opens
-    if shift.rest != NO_BREAK and end > last_end_without_break(problem, shift):
-        busy += problem.stops[break_of(problem, shift)].service
-    if end - departure + problem.departure_step <= busy:
-        return busy
-    return max(busy, end - departure + (departure - opens) % problem.departure_step)
+def least_shift(problem: Problem, origin: int, busy: int, departure: int, end: int) -> int:
+    """As `least_duration`, with the breaks that fall due."""
+    busy += ticks_of_breaks_due(problem, problem.agents[agent_of(origin)], end)
+    return least_duration(problem, origin, busy, departure, end)

@@ -1,54 +1,19 @@
-"""Insertion under the operating rules: every position is checked and estimated in constant time,
-and only the best few are timed in full.
-
-The checks never refuse a position that fits. They overlook where the break goes and how holds
-combine, so they may pass one that does not.
-"""
-
-from typing import NamedTuple
+"""Insertion under the operating rules: every position is estimated, and only the best few are timed
+in full."""
 
 import numpy as np
 
-from vrplite_batch.kernels.bits import widened
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import (
-    LINE_HAUL,
-    PICKUP,
-    first_stop,
-    is_haul,
-    partner_of,
-    second_stop,
-)
 from vrplite_batch.solving.route.departures import EQUAL_COST
 from vrplite_batch.solving.route.evaluator import route_cost
-from vrplite_batch.solving.route.loads import has_room
 from vrplite_batch.solving.route.packed import copy_stops
-from vrplite_batch.solving.route.skills import may_serve
-from vrplite_batch.solving.route.travel import place_distance, place_ticks
-from vrplite_batch.solving.route.visits import passenger_cost, shift_of
-from vrplite_batch.solving.search.route_data import (
-    Place,
-    Request,
-    blinks,
-    delay_cost,
-    last_gap,
-    least_duration,
-    load_under,
-)
+from vrplite_batch.solving.search.estimates import scan_gaps
+from vrplite_batch.solving.search.mending import add_charges, shed_errands
+from vrplite_batch.solving.search.new_trips import scan_new_trips
+from vrplite_batch.solving.search.route_data import AS_CHOSEN, Place, Request
 from vrplite_batch.solving.search.tours import Tours, route_in, write_with
 from vrplite_batch.solving.search.tuning import SEARCH
-
-
-class Segment(NamedTuple):
-    """The head of a route with the new stops in it, up to its arrival at some stop."""
-
-    time: int  # at the earliest
-    busy: int
-    departure: int  # the latest that keeps it on time
-    distance: float  # added
-    cost: float  # added, for everything but the duration
-    first: int  # the position that the first new stop follows
 
 
 @helper
@@ -58,18 +23,21 @@ def place_by_rules(problem: Problem, tours: Tours, request: Request, count: int)
     for _ in range(request.shortlists):
         for entry in tours.shortlist:
             entry.estimate, entry.vehicle = request.ceiling, -1
-        _scan_gaps(problem, tours, request, count)
+        scan_gaps(problem, tours, request, count)
+        if len(request.reloaders):
+            scan_new_trips(problem, tours, request)
         fitting = 0
         for entry in tours.shortlist:
             if entry.estimate >= best.added - EQUAL_COST or fitting == SEARCH.most_fitting:
                 return best
             place = Place(entry.estimate, entry.vehicle, entry.first, entry.second)
-            route = route_in(tours, entry.vehicle)
-            copy_stops(route, 0, entry.first + 1, tours.trial, 0)
-            trial = tours.trial[: write_with(problem, route, tours.trial, request.passenger, place)]
-            added = route_cost(problem, trial, tours.scratch) - tours.cost[entry.vehicle]
+            cost, length = _try(problem, tours, request.passenger, place, entry.reload)
+            added = cost - tours.cost[entry.vehicle]
             fitting, tours.tried[0] = fitting + (added < np.inf), entry.estimate
-            if added < best.added:
+            if added < best.added and problem.has_errands:
+                copy_stops(tours.trial, 0, length, tours.chosen, 0)
+                best = Place(added, entry.vehicle, AS_CHOSEN, length)
+            elif added < best.added:
                 best = Place(added, entry.vehicle, entry.first, entry.second)
         if fitting:
             break
@@ -77,117 +45,23 @@ def place_by_rules(problem: Problem, tours: Tours, request: Request, count: int)
 
 
 @inline
-def _scan_gaps(problem: Problem, tours: Tours, request: Request, count: int) -> None:
-    passenger = request.passenger
-    stop, worst = problem.stops[first_stop(passenger)], tours.shortlist[-1]
-    for turn in range(count):
-        gap = tours.gaps[turn]
-        vehicle, position = widened(gap.vehicle), widened(gap.position)
-        data, own = tours.data[vehicle], tours.rule_data[vehicle, position]
-        before, last, shift = data[position], tours.length[vehicle] - 1, shift_of(problem, vehicle)
-        after = data[position + 1]
-        distance = _detour(problem, shift.profile, before.place, stop.place, after.place)
-        added = gap.added + tours.opening[vehicle] * (last == 1) + shift.distance_rate * distance
-        added += passenger_cost(problem, first_stop(passenger), gap.start)
-        away, busy = stop.service + gap.onward, own.busy + gap.approach
-        if added >= worst.estimate or gap.approach + away - before.leg > own.ride_room:
-            continue
-        if not may_serve(problem, problem.passengers + vehicle, passenger):
-            continue
-        departure = min(data[0].latest, stop.closes - busy)
-        if not is_haul(stop.kind):
-            head = Segment(widened(gap.start), busy, departure, distance, added, position)
-            final = last_gap(position, last, turn == 0)
-            _scan_deliveries(problem, tours, request, vehicle, head, final)
-        elif _has_room_for_haul(problem, tours, passenger, vehicle, position):
-            head = Segment(gap.start + away, busy + away, departure, distance, added, position)
-            _rejoin(problem, tours, request, vehicle, head, position)
-
-
-@inline
-def _has_room_for_haul(problem: Problem, tours: Tours, haul: int, vehicle: int, gap: int) -> bool:
-    """For its further loads, from the origin or to the destination."""
-    outward = problem.stops[first_stop(haul)].kind == LINE_HAUL
-    first, end = (0, gap + 1) if outward else (gap, tours.length[vehicle] - 1)
-    for position in range(first, end if problem.loads.shape[1] else 0):
-        if not has_room(problem, haul, tours.room[vehicle], position):
-            return False
-    return True
-
-
-@inline
-def _scan_deliveries(
-    problem: Problem, tours: Tours, request: Request, vehicle: int, boarded: Segment, final: int
-) -> None:
-    """`boarded` ends at the pickup, and counts its whole detour."""
-    stop, first, shift = second_stop(request.passenger), boarded.first, shift_of(problem, vehicle)
-    data, extra, room = tours.data[vehicle], tours.rule_data[vehicle], tours.room[vehicle]
-    pickup, delivery = problem.stops[partner_of(stop)], problem.stops[stop]
-    place, rate = int(pickup.place), problem.travel_rate - problem.wait_rate
-    onward = int(place_ticks(problem, shift.profile, place, data[first + 1].place))
-    last_boarding = min(pickup.closes, data[first + 1].latest - onward - pickup.service)
-    time, busy = boarded.time + pickup.service, boarded.busy + pickup.service
-    departure, cost, ride_room = boarded.departure, boarded.cost, int(extra[first].ride_room)
-    ride_room -= busy + onward - extra[first].busy - data[first].leg
-    for gap in range(first, final + 1):
-        full = load_under(data[gap], PICKUP) + pickup.seats > tours.seats[vehicle]
-        if full or not has_room(problem, request.passenger, room, gap):
-            return
-        after, ticks = data[gap + 1], request.to_delivery[shift.profile, place]
-        start = max(time + ticks, delivery.opens)
-        ridden = max(busy + ticks - boarded.busy, start - last_boarding) - pickup.service
-        if start > delivery.closes or ridden > pickup.max_ride:
-            return
-        away = delivery.service + place_ticks(problem, shift.profile, delivery.place, after.place)
-        if start + away <= after.latest and ticks + away - onward <= ride_room:
-            distance = _detour(problem, shift.profile, place, delivery.place, after.place)
-            added = cost + rate * (ticks + away - delivery.service - onward)
-            added += shift.distance_rate * distance + passenger_cost(problem, stop, start)
-            if added < tours.shortlist[-1].estimate:
-                leaving = min(departure, delivery.closes - busy - ticks)
-                distance += boarded.distance
-                head = Segment(start + away, busy + ticks + away, leaving, distance, added, first)
-                _rejoin(problem, tours, request, vehicle, head, gap)
-        start = max(time + onward, after.leave - after.service)
-        if start > after.latest or gap == final:
-            return
-        if problem.waiting_costs:
-            cost += passenger_cost(problem, after.stop, start)
-            cost -= passenger_cost(problem, after.stop, after.leave - after.service)
-        departure = min(departure, after.latest - busy - onward)
-        time, busy = start + after.service, busy + onward + after.service
-        place, onward, ride_room = int(after.place), int(after.leg), int(extra[gap + 1].ride_room)
-
-
-@inline
-def _detour(problem: Problem, profile: int, before: int, place: int, after: int) -> float:
-    """In distance."""
-    added = place_distance(problem, profile, before, place)
-    added += place_distance(problem, profile, place, after)
-    return added - place_distance(problem, profile, before, after)
-
-
-@inline
-def _rejoin(
-    problem: Problem, tours: Tours, request: Request, vehicle: int, head: Segment, gap: int
-) -> None:
-    """Joins the head to the route after this gap, and lists the place if it is among the best."""
-    data, extra, last = tours.data[vehicle], tours.rule_data[vehicle], tours.length[vehicle] - 1
-    after, ahead, shift = data[gap + 1], extra[gap + 1], shift_of(problem, vehicle)
-    tail = extra[last].busy - ahead.busy + after.service
-    departure = min(head.departure, after.latest - head.busy)
-    end = max(head.time + tail, data[last].leave)
-    duration = least_duration(problem, data[0].stop, head.busy + tail, departure, end)
-    if duration > shift.max_duration or extra[last].distance + head.distance > shift.max_distance:
-        return
-    estimate = head.cost
-    if problem.waiting_costs:
-        estimate += problem.wait_rate * (duration - extra[last].duration)
-        estimate += delay_cost(data, gap + 1, last, head.time)
-        estimate += ahead.late_rate * max(head.time - ahead.punctual, 0)
-    listed, rank = tours.shortlist, len(tours.shortlist) - 1
-    if tours.tried[0] < estimate < listed[rank].estimate and not blinks(request):
-        while rank and listed[rank - 1].estimate > estimate:
-            listed[rank], rank = listed[rank - 1], rank - 1
-        new = listed[rank]
-        new.estimate, new.vehicle, new.first, new.second = estimate, vehicle, head.first, gap
+def _try(
+    problem: Problem, tours: Tours, passenger: int, place: Place, reload: int
+) -> tuple[float, int]:
+    """Writes the new route into `tours.trial`, and returns its cost and its length."""
+    route, trial = route_in(tours, place.vehicle), tours.trial
+    if problem.has_errands and len(route) + 2 > len(trial):
+        return np.inf, 0
+    copy_stops(route, 0, place.first + 1, trial, 0)
+    length = write_with(problem, route, trial, passenger, place)
+    if not problem.has_errands:
+        return route_cost(problem, trial[:length], tours.scratch), length
+    if reload:
+        at = place.first + 1 + (reload > 0)
+        for position in range(length, at, -1):
+            trial[position] = trial[position - 1]
+        trial[at], length = abs(reload), length + 1
+    cost, charged = add_charges(problem, trial, length, tours.scratch, tours.spare)
+    if cost < np.inf and (charged > length or reload):  # which may have made another needless
+        return shed_errands(problem, trial, charged, cost, tours.scratch, tours.spare)
+    return cost, charged

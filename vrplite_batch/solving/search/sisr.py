@@ -11,6 +11,7 @@ from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.route.groups import penalty_of
 from vrplite_batch.solving.route.packed import copy_stops
+from vrplite_batch.solving.search.bundles import drop_broken_bundles, loosen_mates
 from vrplite_batch.solving.search.journal import (
     LOOSE,
     Journal,
@@ -73,7 +74,11 @@ def anneal(
         if relisted:
             list_candidates(tours, work)
         if accepted and journal.counts[LOOSE]:
+            if problem.has_bundles:
+                loosen_mates(problem, tours, journal)
             accepted = recreate(problem, tours, journal, work, round_)
+            if accepted and problem.has_bundles:
+                accepted, relisted = drop_broken_bundles(problem, tours, journal), True
         opened, closed = vehicles_changed(tours, journal)
         change, penalties, urgency, moved = _changes(problem, tours, journal, work)
         if by_absences and (penalties or urgency):
@@ -81,7 +86,7 @@ def anneal(
         else:
             accepted &= change < allowance + favour * (opened - closed)
         settle(tours, journal, accepted)
-        if (relisted or opened) and not accepted:
+        if (relisted or opened) and (problem.has_bundles or not accepted):
             list_candidates(tours, work)
         if accepted and moved:
             list_waiting(problem, tours, work)

@@ -8,14 +8,24 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.decorators import helper, inline, kernel, view
 from vrplite_batch.model.arrays import Floats, Ints, IntTable, IntTables, Longs, ints, record
-from vrplite_batch.model.problem import NO_BREAK, Problem
-from vrplite_batch.model.stops import agent_of, first_stop, is_haul, partner_of, second_stop
-from vrplite_batch.solving.route.evaluator import new_scratch, route_cost
+from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import RELOAD, agent_of, first_stop, is_haul, partner_of, second_stop
+from vrplite_batch.solving.route.departures import first_departure
+from vrplite_batch.solving.route.errands import note_errands
+from vrplite_batch.solving.route.evaluator import route_cost
 from vrplite_batch.solving.route.loads import extend_load, load_change, note_room
 from vrplite_batch.solving.route.packed import Route
+from vrplite_batch.solving.route.scratch import START, Scratch, new_scratch
 from vrplite_batch.solving.route.timing import time_visits
-from vrplite_batch.solving.route.travel import place_ticks
-from vrplite_batch.solving.route.visits import origin_of, service_start, shift_of, visit_cost
+from vrplite_batch.solving.route.travel import place_ticks, route_distance
+from vrplite_batch.solving.route.visits import (
+    origin_of,
+    service_at,
+    service_start,
+    shift_of,
+    visit_cost,
+)
+from vrplite_batch.solving.search.mending import mend
 from vrplite_batch.solving.search.route_data import (
     ROUTE_DATA,
     RULE_DATA,
@@ -36,7 +46,13 @@ GAP = record(
     start=np.int32,
     onward=np.int32,
 )
-CANDIDATE = record(estimate=np.float64, vehicle=np.int64, first=np.int64, second=np.int64)
+CANDIDATE = record(
+    estimate=np.float64,
+    vehicle=np.int64,
+    first=np.int64,
+    second=np.int64,
+    reload=np.int64,  # its stop if one goes after a haul, the negative if before, else 0
+)
 
 
 class Tours(NamedTuple):
@@ -47,13 +63,15 @@ class Tours(NamedTuple):
     opening: Floats  # what each vehicle's first passenger costs beyond the detour
     seats: Ints  # this and the next are each vehicle's, at hand
     profile: Ints
-    vehicle_of: Ints  # each passenger's; -1 while unserved
+    vehicle_of: Ints  # each passenger's; -1 while unserved. The errands' entries mean nothing
     position: Ints  # each stop's, while it is served
     gaps: Annotated[NDArray[np.void], GAP, 1]  # that a move looks at
     measured: Longs  # when the gap after each stop was last looked at
     measurings: Longs
     trial: Ints  # room for a route being tried
-    scratch: IntTable  # for the evaluator
+    chosen: Ints  # the best of those, where errands change too
+    spare: IntTable  # for mending
+    scratch: Scratch
     # The rest has no positions where the problem is plain.
     rule_data: Annotated[NDArray[np.void], RULE_DATA, 2]
     room: IntTables  # of each further load, on leaving
@@ -63,10 +81,13 @@ class Tours(NamedTuple):
 
 def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
     """`room` is the most passenger stops that a route may come to hold."""
+    room += (room + SEARCH.spare_errands) * problem.has_errands
     shape = (problem.vehicles, room + 2)
     ruled = (problem.vehicles, (room + 2) * (not problem.plain))
     estimated = problem.has_ride_limits or problem.sample_step or problem.has_priced_stops
-    estimated = estimated or (problem.shifts["rest"] != NO_BREAK).any()
+    estimated = estimated or problem.shifts["breaks"].any() or problem.chargers
+    estimated = estimated or (problem.has_reloads and problem.loads.shape[1])
+    gaps = problem.vehicles * (room + 2) * problem.has_errands + 2 * len(problem.stops) + 2
     tours = Tours(
         np.empty(shape, dtype=np.int32),
         np.empty(shape, dtype=ROUTE_DATA),
@@ -75,12 +96,14 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
         np.zeros(problem.vehicles),
         ints(problem.origins["seats"]),
         ints(problem.shifts["profile"]),
-        np.full(problem.passengers, -1, dtype=np.int32),
+        np.full(agent_of(len(problem.stops)), -1, dtype=np.int32),
         np.zeros(len(problem.stops), dtype=np.int32),
-        np.empty(2 * len(problem.stops) + 2, dtype=GAP),
+        np.empty(gaps, dtype=GAP),
         np.zeros(len(problem.stops), dtype=np.int64),
         np.zeros(1, dtype=np.int64),
         np.empty(room + 2, dtype=np.int32),
+        np.empty(room + 2, dtype=np.int32),
+        np.empty((3, room + 2), dtype=np.int32),
         new_scratch(room + 2),
         np.empty(ruled, dtype=RULE_DATA),
         np.empty((*ruled, problem.loads.shape[1]), dtype=np.int32),
@@ -120,7 +143,7 @@ def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float, fir
         return
     data, count = tours.data[vehicle], tours.length[vehicle]
     _fill_forward(problem, tours, vehicle, first, False)
-    _fill_backward(problem, data, count)
+    _fill_backward(problem, data, count, False)
     if known_cost == UNKNOWN or count == 2 or not problem.triangular:
         known_cost, charge = _plain_cost(problem, data, count), problem.stops[data[0].stop].charge
         if count == 2:
@@ -132,20 +155,23 @@ def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float, fir
 @helper
 def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: float) -> None:
     route, data, extra = route_in(tours, vehicle), tours.data[vehicle], tours.rule_data[vehicle]
-    origin, shift, starts = problem.stops[route[0]], shift_of(problem, vehicle), tours.scratch[0]
+    origin, shift, times = problem.stops[route[0]], shift_of(problem, vehicle), tours.scratch.times
     if known_cost == UNKNOWN:
         known_cost = route_cost(problem, route, tours.scratch)
-    timed = (problem.has_ride_limits or problem.sample_step > 0) and (
-        time_visits(problem, shift.profile, route, origin.opens, starts, 0)[0] < np.inf
-    )
+    timed = problem.has_ride_limits or problem.sample_step > 0
+    if timed := (timed or problem.has_errands or problem.has_releases) and known_cost < np.inf:
+        distance = route_distance(problem, shift.profile, route) if shift.consumption else 0.0
+        note_errands(problem, route, times, distance)
+        leave = times[START, 0] = first_departure(problem, route, times)
+        timed = time_visits(problem, shift.profile, route, leave, times, 0)[0] < np.inf
     _fill_forward(problem, tours, vehicle, 0, timed)
-    _fill_backward(problem, data, len(route))
+    _fill_backward(problem, data, len(route), problem.has_reloads)
     tours.cost[vehicle] = known_cost
     if known_cost == np.inf:  # it will be taken back, and a ride too long has no latest starts
         return
     if len(route) == 2:
         tours.opening[vehicle] = origin.charge
-    note_rule_data(problem, route, data, extra, starts)
+    note_rule_data(problem, route, data, extra, times[START])
     note_room(problem, route, tours.room[vehicle])
     if len(route) == 2 and problem.stays:
         driving = (problem.travel_rate - problem.wait_rate) * data[0].leg
@@ -160,7 +186,8 @@ def _fill_forward(problem: Problem, tours: Tours, vehicle: int, first: int, time
     if not first:
         origin, own = problem.stops[route[0]], data[0]
         own.stop, own.place, own.aboard = route[0], origin.place, origin.boarding
-        own.leave, own.service = origin.opens, origin.service
+        own.leave = tours.scratch.times[START, 0] if timed else origin.opens
+        own.service = origin.service
         own.peak = own.carried = 0
     before, profile = data[max(first, 1) - 1], tours.profile[vehicle]
     place, time, aboard = before.place, int(before.leave), int(before.aboard)
@@ -169,18 +196,22 @@ def _fill_forward(problem: Problem, tours: Tours, vehicle: int, first: int, time
         number, own = route[position], data[position]
         stop = problem.stops[number]
         ticks = data[position - 1].leg = place_ticks(problem, profile, place, stop.place)
-        start = tours.scratch[0, position] if timed else service_start(stop, time + ticks)
-        place, time, aboard = stop.place, start + stop.service, aboard + stop.boarding
+        start, service = service_start(stop, time + ticks), stop.service
         peak, carried = extend_load(peak, carried, *load_change(problem, number))
+        if timed:
+            start = tours.scratch.times[START, position]
+            service = service_at(problem, route, position, tours.scratch.times)
+            peak, carried = (0, 0) if stop.kind == RELOAD else (peak, carried)
+        place, time, aboard = stop.place, start + service, aboard + stop.boarding
         own.stop, own.place, own.leave, own.aboard = number, place, time, aboard
-        own.service, own.delay_rate = stop.service, stop.wait_rate
+        own.service, own.delay_rate = service, stop.wait_rate
         own.peak, own.carried, tours.position[number] = peak, carried, position
     for position in range(max(first, 1), last):
         tours.vehicle_of[agent_of(route[position])] = vehicle
 
 
 @inline
-def _fill_backward(problem: Problem, data: RouteData, count: int) -> None:
+def _fill_backward(problem: Problem, data: RouteData, count: int, reloads: bool) -> None:
     latest, peak, undelivered, data[count - 1].leg = 2**40, 0, 0, 0
     for position in range(count - 1, -1, -1):
         own = data[position]
@@ -188,6 +219,8 @@ def _fill_backward(problem: Problem, data: RouteData, count: int) -> None:
         dropped, collected = load_change(problem, own.stop) if problem.has_hauls else (0, 0)
         own.latest, own.peak_ahead, own.undelivered = latest, peak, undelivered
         peak, undelivered = extend_load(peak, undelivered, collected, dropped)
+        if reloads and problem.stops[own.stop].kind == RELOAD:
+            peak = undelivered = 0
     if problem.waiting_costs:
         end = data[count - 1]
         end.delay_rate = problem.wait_rate if problem.plain else 0.0  # or it is on the duration
@@ -232,7 +265,11 @@ def write_with(problem: Problem, route: Ints, target: Ints, passenger: int, plac
 @helper
 def recost(problem: Problem, tours: Tours, vehicle: int) -> bool:
     """For a row of tours.stops that is all new. False if it breaks a rule."""
-    cost = route_cost(problem, route_in(tours, vehicle), tours.scratch)
+    if problem.has_errands:
+        row, count = tours.stops[vehicle], tours.length[vehicle]
+        cost, tours.length[vehicle] = mend(problem, row, count, tours.scratch, tours.spare)
+    else:
+        cost = route_cost(problem, route_in(tours, vehicle), tours.scratch)
     if cost < np.inf:
         refresh(problem, tours, vehicle, cost, 0)
     return cost < np.inf

@@ -28,6 +28,10 @@ class SearchTuning(NamedTuple):
     long_route: int = 150  # stops, from which trying every pair of gaps is too slow
     near_gaps: int = 30  # tried for a delivery on such a route
     two_opt_blink_rate: float = 0.2  # or the same partner would always be taken
+    most_charges_added: int = 5  # to a route at once; a far stop may need a chain of them
+    charge_reach: float = 1.0  # of a leg, added to a charge's detour, or one for nothing would win
+    charge_removal_rate: float = 0.5  # of the charges in a string, which are then placed anew
+    spare_errands: int = 64  # that a route has room for, beyond one for each stop
     most_reassigned: int = 100  # vehicles; the table of exchanges grows with the square
 
 

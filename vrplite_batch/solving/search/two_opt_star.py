@@ -58,7 +58,7 @@ def two_opt_star(
         if in_time & (theirs[position].aboard == 0) & (tried.vehicle != one.vehicle):
             change = _estimate(problem, tours, one, tried, keep_heads) - own
             if (
-                abs(change) > 1e-9
+                (abs(change) > 1e-9 or problem.has_reloads)  # to swap trips costs nothing
                 and change < best
                 and uniform(stream) >= SEARCH.two_opt_blink_rate
             ):
@@ -80,7 +80,7 @@ def _estimate(problem: Problem, tours: Tours, one: Cut, other: Cut, keep_heads: 
     changes or a joint breaks a rule."""
     heads = one.position + other.position
     tails = tours.length[one.vehicle] + tours.length[other.vehicle] - 4 - heads
-    if not (tails if keep_heads else heads):
+    if not (tails if keep_heads else heads) or heads + tails + 2 > tours.stops.shape[1]:
         return np.inf
     change = 0.0
     for turn in range(3):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from scipy.sparse import csr_array
 
 from vrplite_batch.model.arrays import Flags, Longs, ints
-from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.solving.bounds.flow.network import NO_ROW, Network, Nodes
 
@@ -17,12 +17,13 @@ MOST_BREAKS = 6  # different ones
 
 
 def with_breaks(network: Network, problem: Problem, grid: int) -> Network:
-    """Its nodes must be single stops. A break too short for two links of `grid` is left out."""
+    """Its nodes must be single stops. Only a vehicle's first break is kept, and not if it is too
+    short for two links of `grid`."""
     if not len(problem.breaks):
         return network
-    rests = problem.agents["rest"][agent_of(network.nodes["stop"][: network.types])]
-    own = problem.breaks[rests]
-    kept = (rests != NO_BREAK) & (own["service"] >= 2 * grid)
+    shifts = problem.agents[agent_of(network.nodes["stop"][: network.types])]
+    own = problem.breaks[shifts["first_break"]]
+    kept = (shifts["breaks"] > 0) & (own["service"] >= 2 * grid)
     stated = np.column_stack((own["opens"], own["closes"], own["service"])) * kept[:, None]
     breaks, which = np.unique(stated, axis=0, return_inverse=True)
     if not breaks.any() or len(breaks) > MOST_BREAKS:

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.decorators import kernel
 from vrplite_batch.model.arrays import Flags, FlagTable, IntTable
 from vrplite_batch.model.problem import Problem
-from vrplite_batch.model.stops import agent_of, first_stop
+from vrplite_batch.model.stops import BACK_HAUL, LINE_HAUL, agent_of, first_stop
 from vrplite_batch.solving.pricing.tuning import NG
 from vrplite_batch.solving.route.groups import group_numbers
 from vrplite_batch.solving.route.packed import Routes, passengers_on
@@ -43,6 +43,9 @@ def haul_graph(problem: Problem) -> HaulGraph | None:
     hauls = problem.first_stops
     leave = hauls["opens"].astype(np.int64) + hauls["service"]
     follows = leave[:, None] + ticks_between(problem) <= hauls["closes"]
+    if problem.alight_first:
+        boards_first = (hauls["kind"] == BACK_HAUL)[:, None] & (hauls["kind"] == LINE_HAUL)
+        follows &= ~(boards_first & (hauls["place"][:, None] == hauls["place"]))
     groups = group_numbers(problem)
     return HaulGraph(follows & (groups[:, None] != groups))
 

@@ -116,7 +116,7 @@ def find_routes(
             if rank >= 0:
                 size, count = push(heap, size, key, count), count + 1
         empty = at_origin or graph.states[label.state].aboard == 0
-        if empty and problem.has_limits and not store.left[index].rested:
+        if empty and problem.has_limits and store.left[index].breaks:
             key = _rest(problem, dp, index, count)
             if key < goal.ceiling:
                 size, count = push(heap, size, key, count), count + 1
@@ -141,9 +141,10 @@ def _key(dp: Forward, index: int) -> float:
 
 @inline
 def _rest(problem: Problem, dp: Forward, parent: int, index: int) -> float:
-    """Extends a label to its break, and returns its key. It takes its parent's place in the
+    """Extends a label to its next break, and returns its key. It takes its parent's place in the
     path."""
-    store, rest = dp.store, break_of(problem, shift_of(problem, dp.vehicle))
+    store, shift = dp.store, shift_of(problem, dp.vehicle)
+    rest = break_of(problem, shift, shift.breaks - store.left[parent].breaks)
     old, new = store.labels[parent], store.labels[index]
     if not extend_label(problem, store, dp.vehicle, parent, rest, index):
         return np.inf

@@ -8,13 +8,15 @@ from numpy.typing import NDArray
 from vrplite_batch.kernels.bits import WORD, clear_bits, lowest_bit, scramble
 from vrplite_batch.kernels.decorators import helper, inline, kernel
 from vrplite_batch.kernels.heap import Heap
-from vrplite_batch.model.arrays import Ints, IntTables, Longs, LongTable, ints, record
-from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.model.arrays import Ints, IntTable, IntTables, Longs, LongTable, ints, record
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import BREAK, DELIVERY, agent_of, first_stop, partner_of
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.pricing.duals import cut_duals_within
 from vrplite_batch.solving.pricing.pickup_delivery.terms import Terms
 from vrplite_batch.solving.pricing.subproblem import SLACK
-from vrplite_batch.solving.route.breaks import last_end_without_break
+from vrplite_batch.solving.route.alighting import boards_first
+from vrplite_batch.solving.route.breaks import last_end_with
 from vrplite_batch.solving.route.loads import (
     extend_load,
     further_load_at,
@@ -23,6 +25,7 @@ from vrplite_batch.solving.route.loads import (
 )
 from vrplite_batch.solving.route.packed import Routes, offsets_of
 from vrplite_batch.solving.route.rides import RIDE, limited_change, note_rides, rides_dominate
+from vrplite_batch.solving.route.scratch import START
 from vrplite_batch.solving.route.timing import time_visits
 from vrplite_batch.solving.route.travel import (
     fixed_ticks,
@@ -34,6 +37,7 @@ from vrplite_batch.solving.route.travel import (
 )
 from vrplite_batch.solving.route.visits import (
     destination_of,
+    duration_cost,
     origin_of,
     service_start,
     shift_of,
@@ -63,7 +67,9 @@ Label = Annotated[Any, LABEL, 0]
 LEFT = record(
     distance=np.float64,  # that may still be driven
     deadline=np.int32,  # for the end, by the departure and max_duration
-    rested=np.bool_,  # owes no break
+    departure=np.int32,  # 0 unless a release or the cost of a duration depends on it
+    stops=np.int32,
+    breaks=np.int32,
 )
 
 
@@ -78,7 +84,7 @@ class Labels(NamedTuple):
     buckets: Ints  # a hash table by state and served_key
     heap: Heap
     route: Ints  # scratch
-    starts: Ints
+    times: IntTable
 
 
 @inline
@@ -95,7 +101,8 @@ def start_label(problem: Problem, store: Labels, vehicle: int, index: int, leave
     if problem.has_limits:
         left = store.left[index]
         left.deadline = min(leave + shift.max_duration, problem.stops[partner_of(stop)].closes)
-        left.distance, left.rested = shift.max_distance, shift.rest == NO_BREAK
+        left.distance, left.stops, left.breaks = shift.max_distance, shift.max_stops, shift.breaks
+        left.departure = leave * (problem.has_releases or problem.prices_duration)
         for kind in range(problem.loads.shape[1]):
             store.loads[index, kind, 0] = store.loads[index, kind, 1] = 0
 
@@ -109,7 +116,7 @@ def extend_label(
     leave, shift, end = old.time, shift_of(problem, vehicle), destination_of(problem, vehicle)
     ticks = leg_ticks(problem, shift.profile, old.stop, stop, leave)
     start = service_start(there, leave + ticks)
-    if start > there.closes:
+    if start > there.closes or boards_first(problem, old.stop, stop):
         return False
     if old.limited:  # a hold may yet move this leg out of a slow period
         ticks = fixed_ticks(problem, shift.profile, old.stop, stop)
@@ -126,13 +133,19 @@ def extend_label(
         return fits
     left, before, rests = store.left[index], store.left[parent], there.kind == BREAK
     left.distance, left.deadline = before.distance - distance, before.deadline
-    left.rested = before.rested or rests
+    serves = not rests and stop != end
+    left.stops = before.stops - (serves and before.stops < NO_LIMIT)
+    left.departure, left.breaks = before.departure, before.breaks - rests
+    if serves:
+        fits &= left.stops >= 0 and problem.agents[agent_of(stop)].release <= left.departure
+    elif not rests:
+        new.cost += duration_cost(shift, new.time - left.departure, True)
     home = 0 if stop == end else least_ticks(problem, old.stop if rests else stop, end)
     fits &= left.distance >= 0 and new.time + home <= left.deadline
-    fits &= left.rested or new.time <= last_end_without_break(problem, shift)
+    fits &= new.time <= last_end_with(problem, shift, shift.breaks - left.breaks)
     for kind in range(problem.loads.shape[1]):
         peak, carried = store.loads[parent, kind, 0], store.loads[parent, kind, 1]
-        if not rests and stop != end:
+        if serves:
             peak, carried = extend_load(peak, carried, *further_load_at(problem, stop, kind))
         fits &= peak <= problem.loads[agent_of(end), kind]
         store.loads[index, kind, 0] = peak if problem.has_hauls else carried
@@ -220,7 +233,9 @@ def _has_as_much_left(problem: Problem, store: Labels, one: int, other: int) -> 
     better, worse = store.left[one], store.left[other]
     if better.deadline < worse.deadline or better.distance < worse.distance:
         return False
-    if better.rested != worse.rested and (worse.rested or problem.sample_step > 0):
+    if better.departure < worse.departure or better.stops < worse.stops:
+        return False
+    if better.breaks > worse.breaks or (better.breaks < worse.breaks and problem.sample_step > 0):
         return False
     for kind in range(problem.loads.shape[1]):
         own, theirs = store.loads[one, kind], store.loads[other, kind]
@@ -257,15 +272,15 @@ def hold_pickups(problem: Problem, store: Labels, vehicle: int, index: int) -> b
     for position in range(len(route) - 1, -1, -1):
         route[position], label = label.stop, labels[label.parent]
     if problem.stops[new.stop].kind == DELIVERY:  # only a delivery can call for a hold
-        cost, driven = time_visits(problem, shift.profile, route, base.time, store.starts, 0)
+        cost, driven = time_visits(problem, shift.profile, route, base.time, store.times, 0)
         if cost == np.inf:
             return False
         cost += shift.distance_rate * route_distance(problem, shift.profile, route)
-        new.time = store.starts[len(route) - 1] + problem.stops[new.stop].service
+        new.time = store.times[START, len(route) - 1] + problem.stops[new.stop].service
         new.cost = base.cost + cost - problem.wait_rate * (new.time - base.time)
         if new.limited and problem.sample_step:
             # A later hold may move these legs out of a slow period, so count them at their best.
             for position in range(1, len(route)):
                 driven -= ticks_into(problem, shift.profile, route, position)
             new.cost -= (problem.travel_rate - problem.wait_rate) * driven
-    return note_rides(problem, shift.profile, route, store.starts, store.rides[index])
+    return note_rides(problem, shift.profile, route, store.times[START], store.rides[index])

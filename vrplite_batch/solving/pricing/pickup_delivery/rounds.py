@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.kernels.heap import new_heap
 from vrplite_batch.model.arrays import Floats, Ints, Longs, LongTable
-from vrplite_batch.model.problem import NO_BREAK, Problem
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.pricing.pickup_delivery.completion import (
     COMPLETION,
     SUMMARY,
@@ -36,6 +36,7 @@ from vrplite_batch.solving.pricing.subproblem import UNLIMITED, Subproblem
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Routes
 from vrplite_batch.solving.route.rides import RIDE, TRACKED_RIDES
+from vrplite_batch.solving.route.scratch import new_scratch
 
 ALL_COMPLETIONS = 24_000_000  # shared out among the threads
 BIT_WORDS_PER_LABEL = 4  # wider rows leave room for fewer labels
@@ -58,7 +59,8 @@ class Workspace:
             np.empty((labels, problem.loads.shape[1], 2), np.int32),
             np.zeros(1 << labels.bit_length(), dtype=np.int32),
             new_heap(labels),
-            *np.empty((2, 2 * problem.passengers + 2), dtype=np.int32),
+            np.empty(2 * problem.passengers + 2, dtype=np.int32),
+            new_scratch(2 * problem.passengers + 2).times,
         )
 
     def completions(self, states: int, width: int) -> Completions:
@@ -134,7 +136,7 @@ class PricingRound:
         self._terms = Terms(prices, asked.may_start, asked.end_costs, repeats, asked.cut_duals)
         vehicles, width = self._fleet.leader[types], row_width(self._terms)
         seats, own = int(problem.origins["seats"][vehicles].max()), problem.shifts[vehicles]
-        rests = problem.breaks[own["rest"][own["rest"] != NO_BREAK]]
+        rests = problem.breaks_of(vehicles)
         last_rest = int((rests["closes"] + rests["service"]).max(initial=0))
         charges, rate = self._end_charges[types], float(own["distance_rate"].min())
         rough = effort.rough_completions and width > 0

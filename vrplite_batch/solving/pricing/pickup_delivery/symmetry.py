@@ -28,14 +28,16 @@ def find_twins(problem: Problem) -> Twins:
     eldest, previous = np.arange(problem.passengers), np.full(problem.passengers, -1)
     # Out of turn a ride is longer, and the hold that this calls for may miss a slow period.
     holds_may_pay = (problem.first_stops["max_ride"] < NO_LIMIT) & (problem.sample_step > 0)
+    # Out of turn, one may alight where another has just boarded.
+    loops = problem.alight_first & (problem.first_stops["place"] == problem.second_stops["place"])
     latest: dict[tuple, int] = {}
     stops, agents = problem.stops.copy(), problem.agents.copy()
-    stops["first_sample"] = agents["group"] = agents["sibling"] = 0  # all else must be the same
+    stops["first_sample"] = agents["group"] = agents["sibling"] = agents["mate"] = 0
     ends = stops[::2].tolist(), stops[1::2].tolist()
     rules = agents.tolist(), map(tuple, problem.loads.tolist())
     groups = np.where(has_alternatives(problem), eldest, -1).tolist()
     for passenger, traits in enumerate(zip(*ends, *rules, groups, strict=False)):
-        if traits in latest and not holds_may_pay[passenger]:
+        if traits in latest and not (holds_may_pay[passenger] or loops[passenger]):
             eldest[passenger], previous[passenger] = eldest[latest[traits]], latest[traits]
         latest[traits] = passenger
     return Twins(ints(eldest), ints(previous))
