@@ -21,8 +21,8 @@ NODE_TYPES = {
 def dummy_links(layout: Layout) -> NDArray[np.int64]:
     """Rows of stop, tail label and head label, in the original's order."""
     rows = []
-    for stop, node in enumerate(layout.stop_nodes):
-        event, label = layout.event(stop), layout.case.label(stop)
+    for stop in layout.dummies:
+        node, event, label = layout.stop_nodes[stop], layout.event(stop), layout.case.label(stop)
         if node == NO_NODE:
             continue
         rows += [] if event in ("start", "unused") else [(stop, node + 1, label)]
@@ -31,13 +31,13 @@ def dummy_links(layout: Layout) -> NDArray[np.int64]:
 
 
 def expanded_node_table(layout: Layout) -> Columns:
-    nodes, stops = layout.case.network.nodes, range(len(layout.stops))
+    nodes, stops = layout.case.network.nodes, layout.dummies
     size = len(nodes.ids)
-    physical = np.concatenate((np.arange(size), layout.stop_nodes))
+    physical = np.concatenate((np.arange(size), layout.stop_nodes[: len(stops)]))
     ids, x, y = layout.places(physical)
     blank: list = [None] * size
-    opens, closes = np.array([(stop.opens, stop.closes) for stop in layout.stops], float).T
-    unused = np.equal(layout.kinds, ABSENT)
+    opens, closes = np.array([(stop.opens, stop.closes) for stop in layout.case.stops()], float).T
+    unused = np.equal(layout.case.stop_kinds(), ABSENT)
     opens[unused] = closes[unused | (closes == NO_LIMIT)] = np.nan
     return {
         "node_id": layout.expanded_ids,

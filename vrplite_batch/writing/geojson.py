@@ -3,16 +3,15 @@
 import json
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import replace
 from itertools import chain
 
 import numpy as np
 
 from vrplite_batch.model.case import NO_NODE
-from vrplite_batch.model.solution import Trip, Visit
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.coordinates import Coordinates
+from vrplite_batch.writing.itinerary import Halt, kept_at, list_halts
 from vrplite_batch.writing.kept import kept_names
 from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.result import Result
@@ -25,7 +24,7 @@ def geojson_files(result: Result, coordinates: Coordinates) -> dict[str, Iterabl
     degrees = coordinates.degrees(result.layout.shapes.points).round(DECIMALS)
     return {
         "routes.geojson": _collection(_routes(result, degrees)),
-        "stops.geojson": _collection(chain(_stops(result, degrees), _breaks(result, degrees))),
+        "stops.geojson": _collection(_stops(result.layout, degrees)),
     }
 
 
@@ -56,41 +55,24 @@ def _cut_at_antimeridian(line: np.ndarray) -> list[list[list[float]]]:
     return [*parts, entry + line[first:].tolist()] if parts else []
 
 
-def _stops(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
-    layout = result.layout
-    visits = {visit.stop: (trip, visit) for trip in result.solution.trips for visit in trip.visits}
-    for stop, node in enumerate(layout.stop_nodes):
-        passenger_id = layout.passenger_id(stop)
-        trip, visit = visits.get(stop, (None, None))
-        if node == NO_NODE or (
-            visit is None and (passenger_id is None or layout.kinds[stop] == ABSENT)
-        ):
-            continue
-        reason = None if visit else result.solution.outcomes[agent_of(stop)].reason
-        own = {"event": layout.event(stop), "passenger_id": passenger_id}
-        yield (
-            _geometry("Point", degrees[node]),
-            _with_particulars(
-                layout,
-                own | _visited(layout, stop, trip, visit) | {"reason": reason},
-                stop,
-                layout.kept_at(stop, trip.vehicle if trip else None),
-            ),
-        )
-
-
-def _breaks(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
-    for trip in result.solution.trips:
-        if rest := trip.rest:
-            after, kept = trip.visits[rest.after], result.case.vehicles[trip.vehicle].kept
-            pause = replace(after, arrival=after.departure, start=rest.start, departure=rest.end)
-            own = {"event": "break", "passenger_id": None} | _visited(
-                result.layout, after.stop, trip, pause
-            )
-            yield (
-                _geometry("Point", degrees[result.layout.stop_nodes[after.stop]]),
-                _with_particulars(result.layout, own | {"reason": None}, after.stop, kept),
-            )
+def _stops(layout: Layout, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
+    """Those with a dummy node by their labels, and then each vehicle's errands."""
+    labelled, errands = {}, []
+    for halt in list_halts(layout):
+        if halt.is_break or halt.visit.stop not in layout.dummies:
+            errands.append((halt.visit.stop, halt))
+        else:
+            labelled[halt.visit.stop] = halt
+    listed = [
+        (stop, labelled.get(stop))
+        for stop in layout.dummies
+        if layout.stop_nodes[stop] != NO_NODE
+        and (stop in labelled or (layout.passenger_id(stop) and layout.kinds[stop] != ABSENT))
+    ]
+    for stop, visited in chain(listed, errands):
+        point = _geometry("Point", degrees[layout.stop_nodes[stop]])
+        kept = kept_at(layout, visited) if visited else layout.kept_at(stop, None)
+        yield point, _with_particulars(layout, _properties(layout, stop, visited), stop, kept)
 
 
 def _with_particulars(layout: Layout, own: dict, stop: int, kept: Mapping[str, str]) -> dict:
@@ -100,18 +82,22 @@ def _with_particulars(layout: Layout, own: dict, stop: int, kept: Mapping[str, s
     return own | {name: kept.get(header) or None for header, name in names}
 
 
-def _visited(layout: Layout, stop: int, trip: Trip | None, visit: Visit | None) -> dict:
+def _properties(layout: Layout, stop: int, halt: Halt | None) -> dict:
+    """`halt` is None for the unserved."""
     times, clocks, node = [None] * 3, list[str | None]([None] * 3), layout.stop_nodes[stop]
-    if visit is not None:
-        ticks = visit.arrival, visit.start, visit.departure
+    if halt:
+        ticks = halt.visit.arrival, halt.visit.start, halt.visit.departure
         times, clocks = layout.minutes(ticks).tolist(), list(map(layout.clock, ticks))
     return {
-        "vehicle_id": layout.case.vehicles[trip.vehicle].id if trip else None,
+        "event": halt.event if halt else layout.event(stop),
+        "passenger_id": None if halt and halt.is_break else layout.passenger_id(stop),
+        "vehicle_id": layout.case.vehicles[halt.vehicle].id if halt else None,
         "label": layout.case.label(stop),
         "node_id": None if node == NO_NODE else layout.node_ids[node],
         **dict(zip(("arrival_time", "start_time", "departure_time"), times, strict=True)),
-        "load": visit.load if visit else None,
+        "load": halt.visit.load if halt else None,
         **dict(zip(("arrival_clock", "start_clock", "departure_clock"), clocks, strict=True)),
+        "reason": None if halt else layout.solution.outcomes[agent_of(stop)].reason,
     }
 
 

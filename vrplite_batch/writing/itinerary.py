@@ -1,7 +1,7 @@
 """itinerary.csv: each vehicle's stops in order, with clock times, as a driver reads them."""
 
 from collections.abc import Iterator, Mapping
-from itertools import accumulate
+from itertools import accumulate, count
 from typing import NamedTuple
 
 import numpy as np
@@ -12,15 +12,17 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import Columns, texts
 from vrplite_batch.writing.kept import with_kept
 from vrplite_batch.writing.layout import Layout
+from vrplite_batch.writing.walk import breaks_by_visit
 
 DISTANCE_DECIMALS = 6
 
 
 class Halt(NamedTuple):
-    """A visit, or the break that follows one."""
+    """A visit, or a break that follows one."""
 
     vehicle: int
     sequence: int
+    number: int  # of that visit, in its trip
     event: str
     visit: Visit
     window: Stop
@@ -38,15 +40,13 @@ def list_halts(layout: Layout) -> list[Halt]:
 
 def _halts(layout: Layout, trip: Trip) -> Iterator[Halt]:
     lengths = [0.0, *layout.leg_lengths[trip.vehicle]]
-    rest, pause = trip.rest, layout.case.vehicles[trip.vehicle].rest
+    rests, windows = breaks_by_visit(trip), iter(layout.case.vehicles[trip.vehicle].breaks)
+    vehicle, sequence = trip.vehicle, count()
     for number, (visit, total) in enumerate(zip(trip.visits, accumulate(lengths), strict=True)):
-        place = trip.vehicle, number + (rest is not None and number > rest.after)
-        window = layout.stops[visit.stop]
-        yield Halt(*place, layout.event(visit.stop), visit, window, lengths[number], total)
-        if rest and pause and rest.after == number:
-            times = visit.departure, rest.start, rest.end
-            resting = Visit(visit.stop, *times, visit.load, visit.loads)
-            yield Halt(trip.vehicle, number + 1, "break", resting, pause, 0.0, total)
+        event, window = layout.event(visit.stop), layout.stops[visit.stop]
+        yield Halt(vehicle, next(sequence), number, event, visit, window, lengths[number], total)
+        for pause in rests.get(number, ()):
+            yield Halt(vehicle, next(sequence), number, "break", pause, next(windows), 0.0, total)
 
 
 def itinerary_table(layout: Layout) -> Columns:

@@ -13,13 +13,18 @@ from vrplite_batch.model.solution import Solution, Trip
 from vrplite_batch.model.stops import (
     ABSENT,
     BACK_HAUL,
+    BREAK,
+    CHARGE,
     DELIVERY,
     DESTINATION,
     LINE_HAUL,
     ORIGIN,
     PICKUP,
+    RELOAD,
     agent_of,
+    first_stop,
 )
+from vrplite_batch.writing.cargo import Handling, list_handlings
 from vrplite_batch.writing.columns import texts
 from vrplite_batch.writing.kept import kept_headers
 from vrplite_batch.writing.shapes import Shapes
@@ -33,6 +38,9 @@ EVENTS = {
     LINE_HAUL: "delivery",
     BACK_HAUL: "pickup",
     ABSENT: "unused",
+    BREAK: "break",
+    RELOAD: "reload",
+    CHARGE: "charge",
 }
 
 
@@ -40,8 +48,10 @@ class Layout:
     def __init__(self, case: Case, solution: Solution) -> None:
         self.case, self.solution = case, solution
         self.timeline = case.timeline
-        self.stops, self.kinds = case.stops(), case.stop_kinds()
+        self.stops, self.kinds = case.all_stops(), case.all_kinds()
         self._agents = case.passengers + case.vehicles
+        self.dummies = range(first_stop(len(self._agents)))  # the stops before the errands
+        self._riders_stops = first_stop(len(case.passengers))
         self.stop_nodes = [stop.node for stop in self.stops]
         self.walks = [walk(case, self.stop_nodes, trip) for trip in solution.trips]
         self.node_ids = texts(case.network.nodes.ids)
@@ -81,13 +91,18 @@ class Layout:
         return {t.vehicle: [length_of(leg.arcs) for leg in t.legs] for t in self.solution.trips}
 
     @cached_property
+    def handlings(self) -> dict[int, dict[int, Handling]]:
+        """By vehicle."""
+        return {trip.vehicle: list_handlings(self.kinds, trip) for trip in self.solution.trips}
+
+    @cached_property
     def shapes(self) -> Shapes:
         return Shapes(self.case.network, self.driven_arcs)
 
     @cached_property
     def expanded_ids(self) -> NDArray[np.object_]:
         """By label less one. A dummy node's id is its label, prefixed if a real id could clash."""
-        labels = [str(self.case.label(stop)) for stop in range(len(self.stops))]
+        labels = [str(self.case.label(stop)) for stop in self.dummies]
         taken = set(self.case.network.nodes.ids)
         while not taken.isdisjoint(labels):
             labels = [f"dummy_{label}" for label in labels]
@@ -97,16 +112,17 @@ class Layout:
         return EVENTS[self.kinds[stop]]
 
     def passenger_id(self, stop: int) -> str | None:
-        return None if self.kinds[stop] in (ORIGIN, DESTINATION) else self.agent_id(stop)
+        return self.agent_id(stop) if stop < self._riders_stops else None
 
     def passenger_ids(self, trip: Trip) -> list[str]:
         """In the order of their first stops."""
-        return list(dict.fromkeys(self.agent_id(visit.stop) for visit in trip.visits[1:-1]))
+        ids = (self.passenger_id(visit.stop) for visit in trip.visits)
+        return list(dict.fromkeys(name for name in ids if name is not None))
 
     def kept_at(self, stop: int, vehicle: int | None) -> Mapping[str, str]:
         """Where both have a column of one name, a passenger's stop shows the passenger's."""
         driver = {} if vehicle is None else self.case.vehicles[vehicle].kept
-        return {**driver, **self._agents[agent_of(stop)].kept}
+        return {**driver, **self._agents[agent_of(stop)].kept} if stop in self.dummies else driver
 
     @cached_property
     def kept_headers(self) -> list[str]:

@@ -62,7 +62,7 @@ def _solution(layout: Layout) -> Iterator[str]:
 def _names(layout: Layout, passage: Walk) -> np.ndarray:
     """Physical nodes go by their ids and dummy nodes by their labels."""
     labels = passage.labels(layout.case).astype(str).astype(object)
-    return np.where(passage.stop == NONE, layout.node_ids[passage.node], labels)
+    return np.where(passage.is_physical(layout.case), layout.node_ids[passage.node], labels)
 
 
 def _sequences(layout: Layout, trips: Sequence[Trip]) -> str:
@@ -85,7 +85,7 @@ def _agents(layout: Layout) -> Iterator[str]:
 def _nodes(layout: Layout) -> Iterator[str]:
     yield "node_id,node_type"
     yield from (f"{label},0" for label in range(1, layout.case.label(0)))
-    for stop in range(len(layout.stops)):
+    for stop in layout.dummies:
         of_passenger = PICKUP_TYPE if is_first(stop) else DELIVERY_TYPE
         node_type = of_passenger if layout.passenger_id(stop) else DEPOT_TYPE
         yield f"{layout.case.label(stop)},{node_type}"

@@ -7,12 +7,12 @@ from dataclasses import fields
 import numpy as np
 
 from vrplite_batch.model.case import NO_NODE, Passenger, Stop, Vehicle
-from vrplite_batch.model.stops import ABSENT, agent_of, first_stop, second_stop
+from vrplite_batch.model.stops import ABSENT, first_stop
 from vrplite_batch.writing.columns import Columns, from_rows, texts
 from vrplite_batch.writing.csv_text import cells
 from vrplite_batch.writing.kept import kept_headers, with_kept
 from vrplite_batch.writing.layout import Layout, driven
-from vrplite_batch.writing.service import SERVICE_COLUMNS, list_rides, service_figures
+from vrplite_batch.writing.service import SERVICE_COLUMNS, list_rides, list_spans, service_figures
 from vrplite_batch.writing.walk import NONE, Walk
 
 COST_DECIMALS = 8
@@ -75,8 +75,8 @@ def trajectory_table(layout: Layout) -> Columns:
     links = np.append(layout.link_ids[network.arcs.link], np.array([None]))
     at_open_end = (rows.stop != NONE) & (np.array(layout.stop_nodes)[rows.last_stop] == NO_NODE)
     ids, x, y = layout.places(np.where(at_open_end, NO_NODE, rows.node))
-    further = {visit.stop: visit.loads for trip in layout.solution.trips for visit in trip.visits}
-    nothing_else = (0,) * len(case.load_names)
+    visits = [visit for trip in layout.solution.trips for visit in trip.visits]
+    latest = np.cumsum(rows.stop >= 0) - 1
     return {
         "vehicle_id": np.repeat(vehicle_ids, sizes),
         "sequence": np.concatenate([nothing, *map(np.arange, sizes)]),
@@ -88,13 +88,11 @@ def trajectory_table(layout: Layout) -> Columns:
         "arrival_time": layout.minutes(rows.arrival),
         "start_time": layout.minutes(rows.start),
         "departure_time": layout.minutes(rows.departure),
-        "load": rows.load,
+        "load": np.array([visit.load for visit in visits])[latest],
         "x_coord": x,
         "y_coord": y,
         **{
-            f"load_{name}": np.array([further.get(stop, nothing_else)[kind] for stop in stops])[
-                rows.last_stop
-            ]
+            f"load_{name}": np.array([visit.loads[kind] for visit in visits])[latest]
             for kind, name in enumerate(case.load_names)
         },
     }
@@ -136,7 +134,7 @@ def vehicle_table(layout: Layout) -> Columns:
             "time_sequence": ";".join(cells(layout.minutes(times))),
             "geometry": shapes.wkt(shapes.line(passage.node[0], arcs)),
         }
-    depots = slice(first_stop(len(case.passengers)), None)
+    depots = slice(first_stop(len(case.passengers)), len(layout.dummies))
     nodes = layout.places(layout.stop_nodes[depots])[0]
     ends = {"from_node_id": nodes[::2], "to_node_id": nodes[1::2]}
     table = from_rows(rows, VEHICLE_COLUMNS) | ends | _snaps(layout.stops[depots])
@@ -162,18 +160,16 @@ def _snaps(stops: Sequence[Stop]) -> Columns:
 
 def passenger_table(layout: Layout) -> Columns:
     """An unserved passenger's geometry is the straight line of the trip that they asked for.
-    A haul's runs from its vehicle's origin, or to its destination."""
+    A haul's runs from where it goes on, or to where it comes off."""
     case, outcomes, shapes = layout.case, layout.solution.outcomes, layout.shapes
     rides, distance, stops = list_rides(layout), np.full(len(outcomes), np.nan), 2 * len(outcomes)
     lines = [np.array([p.pickup.node, p.delivery.node]) for p in case.passengers]
     lines = [line[: 0 if np.isnan(shapes.points[line]).any() else 2] for line in lines]
-    for passage in layout.walks:
-        visits = passage.visits()
-        entry = dict(zip(passage.stop[visits].tolist(), visits.tolist(), strict=True))
-        for rider in set(map(agent_of, entry)):
-            boards = entry.get(first_stop(rider), 0)
-            arcs = driven(passage, slice(boards, entry.get(second_stop(rider))))
-            lines[rider] = shapes.line(int(passage.node[boards]), arcs)
+    for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
+        entries = passage.visits().tolist()
+        for rider, (boards, alights) in list_spans(layout, trip).items():
+            arcs = driven(passage, slice(entries[boards], entries[alights]))
+            lines[rider] = shapes.line(int(passage.node[entries[boards]]), arcs)
             distance[rider] = case.network.length_of(arcs)
     nodes = layout.places(layout.stop_nodes)[0]
     nodes[np.equal(layout.kinds, ABSENT)] = None

@@ -9,7 +9,7 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.solution import Trip
-from vrplite_batch.model.stops import LINE_HAUL, is_first
+from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.writing.layout import Layout
 
 SERVICE_COLUMNS = (
@@ -33,7 +33,8 @@ def list_rides(layout: Layout) -> Rides:
     riders, starts = layout.case.passengers, np.full(2 * len(layout.case.passengers), np.nan)
     for trip in layout.solution.trips:
         for visit in trip.visits[1:-1]:
-            starts[visit.stop] = visit.start
+            if visit.stop < len(starts):
+                starts[visit.stop] = visit.start
     pickup, delivery = starts[::2], starts[1::2]
     ready = [rider.pickup.opens if rider.waiting_counts else np.nan for rider in riders]
     boarded = pickup + [rider.pickup.service for rider in riders]
@@ -62,11 +63,25 @@ def _of_known(measure: Callable[[Floats], float], values: Floats) -> float:
     return measure(known) if len(known) else math.nan
 
 
+def list_spans(layout: Layout, trip: Trip) -> dict[int, tuple[int, int]]:
+    """By passenger, the numbers of the visits at which they get on and off."""
+    on, off, riders = dict[int, int](), dict[int, int](), len(layout.case.passengers)
+    for number, visit in enumerate(trip.visits):
+        if (rider := agent_of(visit.stop)) < riders:
+            (on if is_first(visit.stop) else off)[rider] = number
+    for number, handling in layout.handlings[trip.vehicle].items():
+        on |= dict.fromkeys(handling.on, number)
+        off |= dict.fromkeys(handling.off, number)
+    return {rider: (boards, off[rider]) for rider, boards in on.items()}
+
+
 def requests_aboard(layout: Layout, trip: Trip) -> list[int]:
     """On each leg. A request that takes no seat counts too."""
-    stops = [visit.stop for visit in trip.visits[1:-1]]
-    loaded = sum(layout.kinds[stop] == LINE_HAUL for stop in stops)
-    return list(accumulate((1 if is_first(stop) else -1 for stop in stops), initial=loaded))
+    changes = [0] * len(trip.visits)
+    for boards, alights in list_spans(layout, trip).values():
+        changes[boards] += 1
+        changes[alights] -= 1
+    return list(accumulate(changes[:-1]))
 
 
 def _empty_distance(layout: Layout, trip: Trip) -> float:

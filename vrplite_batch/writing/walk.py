@@ -1,12 +1,13 @@
 """A trip as the nodes that it passes, dummy and physical."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.case import NO_NODE, Case
-from vrplite_batch.model.solution import Trip
+from vrplite_batch.model.solution import Trip, Visit
+from vrplite_batch.model.stops import agent_of
 
 NONE, BREAK = -1, -2
 
@@ -15,7 +16,7 @@ NONE, BREAK = -1, -2
 class Walk:
     """An entry for each node passed. Times are in ticks."""
 
-    stop: NDArray[np.int64]  # NONE at a physical node, BREAK for the break
+    stop: NDArray[np.int64]  # NONE at a physical node, BREAK for a break
     node: NDArray[
         np.int64
     ]  # for a dummy node, the one that it hangs on; an open end takes its neighbour's
@@ -24,15 +25,19 @@ class Walk:
     start: NDArray[np.int64]
     departure: NDArray[np.int64]
     last_stop: NDArray[np.int64]  # of the latest visit
-    load: NDArray[np.float64 | np.int64]
 
     def labels(self, case: Case) -> NDArray[np.int64]:
         """A break has that of the stop where it is taken."""
-        return np.where(self.stop == NONE, self.node + 1, case.label(0) + self.last_stop)
+        return np.where(self.is_physical(case), self.node + 1, case.label(0) + self.last_stop)
+
+    def is_physical(self, case: Case) -> NDArray[np.bool_]:
+        """A reload or a charge has no dummy node of its own."""
+        agents = len(case.passengers) + len(case.vehicles)
+        return (self.stop == NONE) | (agent_of(self.last_stop) >= agents)
 
     def visits(self) -> NDArray[np.intp]:
-        """The entries of the passengers' stops."""
-        return np.flatnonzero(self.stop >= 0)[1:-1]
+        """The entry of each of the trip's visits."""
+        return np.flatnonzero(self.stop >= 0)
 
     def with_waits(self) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
         """Entries and times in the paper's form, where a wait repeats the node."""
@@ -41,8 +46,23 @@ class Walk:
         return entries, np.where(repeated, self.departure[entries], self.arrival[entries])
 
 
+def breaks_by_visit(trip: Trip) -> dict[int, list[Visit]]:
+    """Each break as one more stay at the stop that it follows."""
+    found: dict[int, list[Visit]] = {}
+    for rest in trip.breaks:
+        earlier = found.setdefault(rest.after, [])
+        last = earlier[-1] if earlier else trip.visits[rest.after]
+        earlier.append(
+            replace(
+                last, arrival=last.departure, start=rest.start, departure=rest.end, charged_kwh=0.0
+            )
+        )
+    return found
+
+
 def walk(case: Case, stop_nodes: list[int], trip: Trip) -> Walk:
-    size = len(trip.visits) + sum(len(leg.times) for leg in trip.legs) + bool(trip.rest)
+    rests = breaks_by_visit(trip)
+    size = len(trip.visits) + sum(len(leg.times) for leg in trip.legs) + len(trip.breaks)
     table, at = np.full((7, size), NONE, np.int64), 0
     places = [stop_nodes[visit.stop] for visit in trip.visits]
     for end, neighbour in ((0, 1), (-1, -2)):
@@ -50,8 +70,8 @@ def walk(case: Case, stop_nodes: list[int], trip: Trip) -> Walk:
     for number, (visit, place) in enumerate(zip(trip.visits, places, strict=True)):
         table[:, at] = visit.stop, place, NONE, visit.arrival, visit.start, visit.departure, number
         at += 1
-        if (rest := trip.rest) and rest.after == number:
-            table[:, at] = BREAK, place, NONE, visit.departure, rest.start, rest.end, number
+        for pause in rests.get(number, ()):
+            table[:, at] = BREAK, place, NONE, pause.arrival, pause.start, pause.departure, number
             at += 1
         if number < len(trip.legs) and len((leg := trip.legs[number]).times):
             end = at + len(leg.times)
@@ -63,8 +83,6 @@ def walk(case: Case, stop_nodes: list[int], trip: Trip) -> Walk:
             )
             table[5, at:end] = leg.departures
             at = end
-    stops, loads = (
-        np.array([getattr(v, field) for v in trip.visits])[table[6]] for field in ("stop", "load")
-    )
-    stop, node, arc, arrival, start, departure, _ = table
-    return Walk(stop, node, arc, arrival, start, departure, stops, loads)
+    stop, node, arc, arrival, start, departure, latest = table
+    stops = np.array([visit.stop for visit in trip.visits])
+    return Walk(stop, node, arc, arrival, start, departure, stops[latest])

@@ -36,7 +36,7 @@ def plan_data(layout: Layout) -> dict[str, Any]:
     halts = groupby(list_halts(layout), lambda halt: halt.vehicle)
     waits = list_waits(layout)
     vehicles = [
-        _vehicle(layout, trip, [_stop(layout, halt, places) for halt in own])
+        _vehicle(layout, trip, list(own), places)
         | _moves(passage, roads)
         | {"waits": [_wait(layout, wait) for wait in waits[trip.vehicle]]}
         for trip, passage, (_, own) in zip(layout.solution.trips, layout.walks, halts, strict=True)
@@ -44,7 +44,7 @@ def plan_data(layout: Layout) -> dict[str, Any]:
     ]
     shown = {vehicle["number"] for vehicle in vehicles}
     ends = [trip.visits[-1].departure for trip in layout.solution.trips]
-    ends += [tick for stop in layout.stops for tick in (stop.opens, stop.closes % NO_LIMIT)]
+    ends += [tick for stop in case.stops() for tick in (stop.opens, stop.closes % NO_LIMIT)]
     changes = layout.timeline.changes(case.clock.minutes(max(ends)))
     return {
         "tickSeconds": settings.time_step_seconds,
@@ -81,11 +81,11 @@ def _stop(layout: Layout, halt: Halt, places: list[int | None]) -> tuple[object,
     )
 
 
-def _vehicle(layout: Layout, trip: Trip, stops: list[tuple[object, ...]]) -> dict[str, Any]:
+def _vehicle(
+    layout: Layout, trip: Trip, halts: list[Halt], places: list[int | None]
+) -> dict[str, Any]:
     vehicle = layout.case.vehicles[trip.vehicle]
     aboard = [*requests_aboard(layout, trip), 0]
-    if trip.rest:
-        aboard.insert(trip.rest.after, aboard[trip.rest.after])
     return {
         "id": vehicle.id,
         "number": trip.vehicle,
@@ -96,8 +96,8 @@ def _vehicle(layout: Layout, trip: Trip, stops: list[tuple[object, ...]]) -> dic
         "seats": vehicle.seats,
         "cost": round(trip.cost, 2),
         "heldUp": trip.held_up,
-        "stops": stops,
-        "aboard": aboard,
+        "stops": [_stop(layout, halt, places) for halt in halts],
+        "aboard": [aboard[halt.number] for halt in halts],
     }
 
 

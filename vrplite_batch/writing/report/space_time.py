@@ -18,6 +18,7 @@ from vrplite_batch.writing.walk import NONE, Walk
 
 MOST_NAMED_NODES = 40
 MOST_DIAGRAM_VEHICLES = 10
+ERRAND_FILL = "#000"
 
 
 def space_time_diagram(layout: Layout) -> tuple[str, str]:
@@ -57,13 +58,16 @@ def space_time_diagram(layout: Layout) -> tuple[str, str]:
             stroke,
             f"Vehicle {case.vehicles[trips[index].vehicle].id}",
         )
-        for entry in passage.visits().tolist():
+        for entry in passage.visits()[1:-1].tolist():
             stop, minute = int(passage.stop[entry]), float(layout.minutes(passage.start[entry]))
             time = clock(layout.timeline.shown(minute))
-            tip = f"{layout.event(stop)} of {layout.agent_id(stop)} at {time}"
-            fill = stroke if layout.event(stop) == "pickup" else "#fff"
+            event, rider = layout.event(stop), layout.passenger_id(stop)
+            tip = f"{event} of {rider} at {time}" if rider else f"{event} at {time}"
+            fill = ERRAND_FILL if not rider else stroke if event == "pickup" else "#fff"
             chart.dot(minute, height[entry], fill, tip, 3.5, stroke)
     caption += " Filled dots are pickups, open dots deliveries; a level line is time at a stop."
+    if any((passage.stop >= len(layout.dummies)).any() for passage in walks):
+        caption += " Black dots are reloads and charges."
     if not everyone:
         caption += f" Only the {len(shown)} busiest vehicles are drawn."
     return chart.svg(), caption
