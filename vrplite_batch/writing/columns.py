@@ -9,6 +9,8 @@ from numpy.typing import NDArray
 Columns = dict[str, NDArray]
 """A blank is NaN in a column of numbers, and None in one of text."""
 
+COST_DECIMALS = 8
+
 
 def texts(values: Iterable[str | None]) -> NDArray[np.object_]:
     return np.array(list(values), dtype=object)

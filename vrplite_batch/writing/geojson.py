@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from itertools import chain
 
 import numpy as np
@@ -11,7 +11,8 @@ from vrplite_batch.model.case import NO_NODE
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.coordinates import Coordinates
-from vrplite_batch.writing.itinerary import Halt, kept_at, list_halts
+from vrplite_batch.writing.day_columns import halt_columns
+from vrplite_batch.writing.halts import Halt, kept_at, list_halts
 from vrplite_batch.writing.kept import kept_names
 from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.result import Result
@@ -57,8 +58,12 @@ def _cut_at_antimeridian(line: np.ndarray) -> list[list[list[float]]]:
 
 def _stops(layout: Layout, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
     """Those with a dummy node by their labels, and then each vehicle's errands."""
-    labelled, errands = {}, []
-    for halt in list_halts(layout):
+    labelled, errands, halts = {}, [], list_halts(layout)
+    columns = halt_columns(layout, halts)
+    of_rules = {
+        (h.vehicle, h.sequence): row for h, row in zip(halts, to_rows(columns), strict=False)
+    }
+    for halt in halts:
         if halt.is_break or halt.visit.stop not in layout.dummies:
             errands.append((halt.visit.stop, halt))
         else:
@@ -72,14 +77,15 @@ def _stops(layout: Layout, degrees: np.ndarray) -> Iterator[tuple[dict | None, d
     for stop, visited in chain(listed, errands):
         point = _geometry("Point", degrees[layout.stop_nodes[stop]])
         kept = kept_at(layout, visited) if visited else layout.kept_at(stop, None)
-        yield point, _with_particulars(layout, _properties(layout, stop, visited), stop, kept)
-
-
-def _with_particulars(layout: Layout, own: dict, stop: int, kept: Mapping[str, str]) -> dict:
-    if layout.has_addresses:
-        own["address"] = layout.stops[stop].address or None
-    names = kept_names(layout.kept_headers, own).items()
-    return own | {name: kept.get(header) or None for header, name in names}
+        own = _properties(layout, stop, visited)
+        if layout.has_addresses:
+            own["address"] = layout.stops[stop].address or None
+        if columns:
+            own |= (
+                of_rules[visited.vehicle, visited.sequence] if visited else dict.fromkeys(columns)
+            )
+        names = kept_names(layout.kept_headers, own).items()
+        yield point, own | {name: kept.get(header) or None for header, name in names}
 
 
 def _properties(layout: Layout, stop: int, halt: Halt | None) -> dict:

@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
+from vrplite_batch.writing.notes import counted
 from vrplite_batch.writing.result import Result
+from vrplite_batch.writing.shifts import errand_totals
 from vrplite_batch.writing.track_tables import contested_places
 
 NOTICEABLE = 0.005
@@ -44,7 +46,7 @@ def headline(result: Result) -> list[str]:
     else:
         cost += ". A better plan could only serve as many for less."
     ending = f"{ENDINGS[solution.stopped_by]} {solution.seconds:.1f} s."
-    return [service, *_hold_ups(result), cost, *_comparison(result), ending]
+    return [service, *_errands(result), *_hold_ups(result), cost, *_comparison(result), ending]
 
 
 def _comparison(result: Result) -> Iterator[str]:
@@ -69,6 +71,11 @@ def _comparison(result: Result) -> Iterator[str]:
         yield f"The best plan found costs {both.found_cost:,.2f}, which is {gain}."
     elif result.solution.status != "optimal":
         yield "No better plan was found."
+
+
+def _errands(result: Result) -> Iterator[str]:
+    if made := [counted(n, name) for name, n in errand_totals(result.layout).items() if n]:
+        yield f"The plan has {' and '.join(made)}."
 
 
 def _hold_ups(result: Result) -> Iterator[str]:

@@ -1,52 +1,15 @@
 """itinerary.csv: each vehicle's stops in order, with clock times, as a driver reads them."""
 
-from collections.abc import Iterator, Mapping
-from itertools import accumulate, count
-from typing import NamedTuple
-
 import numpy as np
 
-from vrplite_batch.model.case import Stop
-from vrplite_batch.model.solution import Trip, Visit
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import Columns, texts
+from vrplite_batch.writing.day_columns import halt_columns
+from vrplite_batch.writing.halts import kept_at, list_halts
 from vrplite_batch.writing.kept import with_kept
 from vrplite_batch.writing.layout import Layout
-from vrplite_batch.writing.walk import breaks_by_visit
 
 DISTANCE_DECIMALS = 6
-
-
-class Halt(NamedTuple):
-    """A visit, or a break that follows one."""
-
-    vehicle: int
-    sequence: int
-    number: int  # of that visit, in its trip
-    event: str
-    visit: Visit
-    window: Stop
-    distance: float  # since the halt before
-    total: float
-
-    @property
-    def is_break(self) -> bool:
-        return self.event == "break"
-
-
-def list_halts(layout: Layout) -> list[Halt]:
-    return [halt for trip in layout.solution.trips for halt in _halts(layout, trip)]
-
-
-def _halts(layout: Layout, trip: Trip) -> Iterator[Halt]:
-    lengths = [0.0, *layout.leg_lengths[trip.vehicle]]
-    rests, windows = breaks_by_visit(trip), iter(layout.case.vehicles[trip.vehicle].breaks)
-    vehicle, sequence = trip.vehicle, count()
-    for number, (visit, total) in enumerate(zip(trip.visits, accumulate(lengths), strict=True)):
-        event, window = layout.event(visit.stop), layout.stops[visit.stop]
-        yield Halt(vehicle, next(sequence), number, event, visit, window, lengths[number], total)
-        for pause in rests.get(number, ()):
-            yield Halt(vehicle, next(sequence), number, "break", pause, next(windows), 0.0, total)
 
 
 def itinerary_table(layout: Layout) -> Columns:
@@ -82,10 +45,5 @@ def itinerary_table(layout: Layout) -> Columns:
     if any(stop.booked for stop in layout.stops):
         points = [stop.booked[:2] if stop.booked else (np.nan, np.nan) for stop in stops]
         table["booked_x"], table["booked_y"] = np.reshape(points, (-1, 2)).T
+    table |= halt_columns(layout, halts)
     return with_kept(table, layout.kept_headers, [kept_at(layout, halt) for halt in halts])
-
-
-def kept_at(layout: Layout, halt: Halt) -> Mapping[str, str]:
-    if halt.is_break:
-        return layout.case.vehicles[halt.vehicle].kept
-    return layout.kept_at(halt.visit.stop, halt.vehicle)

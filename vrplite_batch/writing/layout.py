@@ -1,7 +1,7 @@
 """A solution laid out on its case: what every table, map and report is drawn from."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import cached_property
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.case import NO_NODE, Case
+from vrplite_batch.model.rules import Rule, rules_of
 from vrplite_batch.model.solution import Solution, Trip
 from vrplite_batch.model.stops import (
     ABSENT,
@@ -89,6 +90,15 @@ class Layout:
         """By vehicle."""
         length_of = self.case.network.length_of
         return {t.vehicle: [length_of(leg.arcs) for leg in t.legs] for t in self.solution.trips}
+
+    @cached_property
+    def rules(self) -> Collection[Rule]:
+        return rules_of(self.case)
+
+    @cached_property
+    def tracks_loading(self) -> bool:
+        """Whether it matters which orders go on when."""
+        return Rule.RELOADS in self.rules or Rule.RELEASES in self.rules
 
     @cached_property
     def handlings(self) -> dict[int, dict[int, Handling]]:

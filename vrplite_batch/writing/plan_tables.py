@@ -8,14 +8,14 @@ import numpy as np
 
 from vrplite_batch.model.case import NO_NODE, Passenger, Stop, Vehicle
 from vrplite_batch.model.stops import ABSENT, first_stop
-from vrplite_batch.writing.columns import Columns, from_rows, texts
+from vrplite_batch.writing.columns import COST_DECIMALS, Columns, from_rows, texts
 from vrplite_batch.writing.csv_text import cells
+from vrplite_batch.writing.day_columns import passenger_columns, vehicle_columns
 from vrplite_batch.writing.kept import kept_headers, with_kept
 from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.service import SERVICE_COLUMNS, list_rides, list_spans, service_figures
 from vrplite_batch.writing.walk import NONE, Walk
 
-COST_DECIMALS = 8
 SUMMARY_COLUMNS = (
     *("status", "stopped_by", "lower_bound", "upper_bound", "gap", "routing_cost"),
     *("served", "unserved", "vehicles_used", "seconds", "most_served"),
@@ -140,17 +140,23 @@ def vehicle_table(layout: Layout) -> Columns:
     table = from_rows(rows, VEHICLE_COLUMNS) | ends | _snaps(layout.stops[depots])
     if case.has_classes:
         table["vehicle_class"] = texts(case.class_text(v.vehicle_class) for v in case.vehicles)
-    return _with_particulars(layout, table, case.vehicles, layout.stops[depots])
+    return _with_particulars(
+        layout, table, vehicle_columns(layout), case.vehicles, layout.stops[depots]
+    )
 
 
 def _with_particulars(
-    layout: Layout, table: Columns, agents: Sequence[Passenger | Vehicle], stops: Sequence[Stop]
+    layout: Layout,
+    table: Columns,
+    of_rules: Columns,
+    agents: Sequence[Passenger | Vehicle],
+    stops: Sequence[Stop],
 ) -> Columns:
     if any(stop.address for stop in stops):
         addresses = texts(stop.address or None for stop in stops)
         table |= {"from_address": addresses[::2], "to_address": addresses[1::2]}
     headers = kept_headers(layout.kept_headers, agents)
-    return with_kept(table, headers, [agent.kept for agent in agents])
+    return with_kept(table | of_rules, headers, [agent.kept for agent in agents])
 
 
 def _snaps(stops: Sequence[Stop]) -> Columns:
@@ -198,4 +204,6 @@ def passenger_table(layout: Layout) -> Columns:
         "pickup_clock": layout.clocks(rides.pickup),
         "delivery_clock": layout.clocks(rides.delivery),
     }
-    return _with_particulars(layout, table, case.passengers, layout.stops[:stops])
+    return _with_particulars(
+        layout, table, passenger_columns(layout), case.passengers, layout.stops[:stops]
+    )

@@ -11,6 +11,7 @@ from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.writing.layout import Layout
+from vrplite_batch.writing.shifts import duration
 
 SERVICE_COLUMNS = (
     *("vehicle_distance", "vehicle_hours", "empty_share"),
@@ -49,7 +50,7 @@ def service_figures(layout: Layout) -> dict[str, float]:
     trips, rides, minutes = layout.solution.trips, list_rides(layout), layout.case.clock.minutes
     distance = sum(sum(layout.leg_lengths[trip.vehicle]) for trip in trips)
     empty = sum(_empty_distance(layout, trip) for trip in trips)
-    out = sum(trip.visits[-1].departure - trip.visits[0].departure for trip in trips)
+    out = sum(map(duration, trips))
     figures = (
         *(distance, minutes(out) / 60, empty / distance if distance else math.nan),
         *(minutes(_of_known(measure, rides.wait)) for measure in (np.mean, np.max)),

@@ -11,7 +11,7 @@ from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import to_rows
-from vrplite_batch.writing.itinerary import Halt, list_halts
+from vrplite_batch.writing.halts import Halt, list_halts
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.report.map_data import map_data
 from vrplite_batch.writing.report.svg import colour
