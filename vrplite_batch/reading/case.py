@@ -10,13 +10,16 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.timeline import Timeline
 from vrplite_batch.reading.bookings.agents import Sheet, read_agents
+from vrplite_batch.reading.bookings.batteries import read_batteries
 from vrplite_batch.reading.bookings.calendar import Calendar
+from vrplite_batch.reading.bookings.chargers import CHARGER_SCHEMA, ChargerSheet, has_powers
 from vrplite_batch.reading.bookings.classes import check_classes, doubt_unnamed_uses
 from vrplite_batch.reading.bookings.columns import schema_for
 from vrplite_batch.reading.bookings.doubts import doubt_bookings, doubt_short_shifts
 from vrplite_batch.reading.bookings.headers import check_headers
 from vrplite_batch.reading.bookings.operating import check_distances
-from vrplite_batch.reading.bookings.places import read_places
+from vrplite_batch.reading.bookings.places import Places, read_places
+from vrplite_batch.reading.bookings.reloads import read_reload_places
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.snapping import snap
 from vrplite_batch.reading.bookings.straight_lines import join_places
@@ -58,11 +61,13 @@ def read_case(
     requests: "DataFrame | None" = None,
     vehicles: "DataFrame | None" = None,
     movement: "DataFrame | None" = None,
+    chargers: "DataFrame | None" = None,
 ) -> Case:
     """Reads a case folder, DataFrames, or both. Each DataFrame replaces the file of its name, and
     `settings` override settings.yml. Raises InputError."""
-    names = "node", "link", "link_tod", "agent", "requests", "vehicles", "movement"
-    given = zip(names, (node, link, link_tod, agent, requests, vehicles, movement), strict=True)
+    names = "node", "link", "link_tod", "agent", "requests", "vehicles", "movement", "chargers"
+    tables = node, link, link_tod, agent, requests, vehicles, movement, chargers
+    given = zip(names, tables, strict=True)
     frames = {name: frame for name, frame in given if frame is not None}
     return read_files(CaseFolder(None if folder is None else Path(folder), frames), settings or {})
 
@@ -91,21 +96,30 @@ class _CaseReader:
         nodes = self._table(lambda: files.network_file("node.csv"), schema) if has_nodes else None
         links = self._link_table() if on_roads else None
         rosters = self._rosters()
+        charger_table = self._charger_table(rosters[-1]) if rosters else None
         if rosters and not findings.errors:
             network_tables = [table for table in (nodes, links) if table is not None]
-            check_headers([r.table for r in rosters], network_tables, self.settings, findings)
+            agent_tables = [roster.table for roster in rosters]
+            check_headers(agent_tables, network_tables, charger_table, self.settings, findings)
         if has_nodes and nodes is None:
             findings.raise_errors()
         index, times = NodeIndex(nodes), self._times([roster.table for roster in rosters])
         sheets = [
-            Sheet(roster, read_windows(roster, times, self.settings), read_places(roster, index))
+            Sheet(
+                roster,
+                read_windows(roster, times, self.settings),
+                read_places(roster, index),
+                read_reload_places(roster, index),
+            )
             for roster in rosters
         ]
+        chargers = ChargerSheet(charger_table, index) if charger_table else None
+        ends = [places for sheet in sheets for places in (*sheet.places, *sheet.reloads)]
+        ends += [chargers.places] if chargers else []
         with findings.collecting():
             if nodes is not None and links is not None:
-                network = self._network((nodes, links), index, sheets, times.timeline)
+                network = self._network((nodes, links), index, sheets, ends, times.timeline)
             elif not findings.errors:
-                ends = [places for sheet in sheets for places in sheet.places]
                 network, self.settings = join_places(ends, index.nodes, self.settings, findings)
         if sheets:
             passengers, vehicles, load_names = read_agents(sheets, self.settings)
@@ -126,6 +140,7 @@ class _CaseReader:
             input_files=tuple(file for file in files.used if files.source(file) is file),
             load_names=load_names,
             first_date=times.timeline.first_date,
+            chargers=chargers.chargers() if chargers else (),
         )
         doubt_crs(network.nodes, self.settings.crs, findings)
         doubt_bookings(case, rosters[0], rosters[-1])
@@ -168,6 +183,20 @@ class _CaseReader:
                 rosters.append(Roster(table, role, self.files.legacy, self.settings))
         return rosters if len(rosters) == len(paths) else []
 
+    def _charger_table(self, fleet: Roster) -> Table | None:
+        """Opened only for a fleet that needs it, since the file may be the user's own."""
+        if not any(read_batteries(fleet.table, fleet.fleet)):
+            return None
+        with self.findings.collecting():
+            if path := self.files.table("chargers"):
+                try:
+                    table = self._open(path, renamed(CHARGER_SCHEMA, self.settings.columns))
+                except HeaderError as error:
+                    self.findings.warn(f"{error.messages[0]} Until then no vehicle can charge.")
+                else:
+                    return table if has_powers(table) else None
+        return None
+
     def _times(self, tables: list[Table]) -> Times:
         """The first date also gives the day of the week, unless that is stated."""
         by_date = "day" not in self._stated
@@ -180,7 +209,12 @@ class _CaseReader:
         return times
 
     def _network(
-        self, tables: tuple[Table, Table], index: NodeIndex, sheets: list[Sheet], timeline: Timeline
+        self,
+        tables: tuple[Table, Table],
+        index: NodeIndex,
+        sheets: list[Sheet],
+        ends: list[Places],
+        timeline: Timeline,
     ) -> Network:
         movements = self.files.find("movement.csv") if self.settings.movements else None
 
@@ -205,7 +239,6 @@ class _CaseReader:
         if self.findings.errors:
             return network
         doubt_unnamed_uses(sheets[-1].roster, links.table, network, self.settings)
-        ends = [places for sheet in sheets for places in sheet.places]
         return snap(ends, network, [*shifts], self.settings, self.findings)
 
     def _open(self, path: Path, schema: Schema) -> Table:

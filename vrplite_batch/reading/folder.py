@@ -78,12 +78,12 @@ class CaseFolder:
     def agent_files(self) -> dict[str, Path]:
         """By role: agent, or else requests and vehicles."""
         # The original's Python port keeps its input here and writes its results to agent.csv.
-        if file := self.find("input_agent.csv") or self._table("agent"):
+        if file := self.find("input_agent.csv") or self.table("agent"):
             return {"agent": file}
-        if not any(self._table(role) for role in ROLES[1:]):
+        if not any(self.table(role) for role in ROLES[1:]):
             name = "input_agent.csv" if self.legacy else "agent.csv"
             self.require(name, "Add it, or requests.csv and vehicles.csv.")
-        return {role: self._table(role) or self.require(f"{role}.csv") for role in ROLES[1:]}
+        return {role: self.table(role) or self.require(f"{role}.csv") for role in ROLES[1:]}
 
     def unused_tables(self) -> list[Path]:
         tables = [file for file in self._files if file.suffix.lower() in TABLE_ENDINGS]
@@ -99,6 +99,11 @@ class CaseFolder:
                     f"{file.name} is passed over, since the agents are read from "
                     f"{' and '.join(read)}. Remove or rename whichever is out of date."
                 )
+            elif file.stem.lower() == "chargers" and not self._has_read("chargers"):
+                findings.warn(
+                    f"{file.name} is not used, since no vehicle is electric. Give those that are a "
+                    "battery_kwh and a kwh_per_distance."
+                )
             elif name in NOT_APPLIED and len(head.strip().splitlines()) > 1:
                 findings.warn(
                     f"{file.name} is not applied: the plan ignores its {NOT_APPLIED[name]}."
@@ -108,7 +113,10 @@ class CaseFolder:
             ):
                 findings.warn(f"{file.name} is not used with `network: straight_lines`.")
 
-    def _table(self, stem: str) -> Path | None:
+    def _has_read(self, stem: str) -> bool:
+        return any(file.stem.lower() == stem for file in self.used)
+
+    def table(self, stem: str) -> Path | None:
         return self.find(f"{stem}.csv") or self.find(f"{stem}.xlsx")
 
 

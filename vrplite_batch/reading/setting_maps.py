@@ -11,7 +11,8 @@ from vrplite_batch.reading.settings_file import UNSET, Pairs, Tree
 from vrplite_batch.reading.tables.numbers import UnreadableError
 
 ROLES = ("requests", "vehicles")
-MAPPABLE = columns.KNOWN + NETWORK_COLUMNS
+# Without the chargers' lon, lat, x and y, which other tools map too.
+MAPPABLE = columns.KNOWN + NETWORK_COLUMNS + columns.CHARGER_COLUMNS[:2]
 
 
 class Reading(NamedTuple):
@@ -56,7 +57,9 @@ class Reading(NamedTuple):
 def _renames(tree: Tree, reading: Reading) -> dict[str, tuple[str, ...]]:
     renames: dict[str, tuple[str, ...]] = {}
     for key, value, own in reading.entries(tree, EXAMPLES["columns"]):
-        if (name := own.column(key, MAPPABLE)) and (headers := own.texts(value)):
+        if (name := own.column(key, MAPPABLE + columns.CHARGER_COLUMNS)) and (
+            headers := own.texts(value)
+        ):
             if name in renames:
                 own.refuse("is set twice. List both headers once, as in [Seats, Party]")
             renames[name] = headers

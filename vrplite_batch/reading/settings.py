@@ -58,6 +58,7 @@ _SHARED_KEYS = (
 _LATER_KEYS = (
     *("keep_columns", "defaults", "values", "date_column", "arrival_window_minutes"),
     *("time_zone", "travel_time_unit", "bad_rows", "movements", "centroids", "snap_to"),
+    *("balance_cost", "loaded_breaks", "alight_first"),
 )
 
 

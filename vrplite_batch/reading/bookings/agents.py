@@ -17,6 +17,7 @@ from vrplite_batch.reading.bookings.costs import read_costs
 from vrplite_batch.reading.bookings.loads import load_columns, read_amounts
 from vrplite_batch.reading.bookings.operating import passenger_rules, vehicle_rules
 from vrplite_batch.reading.bookings.places import Places
+from vrplite_batch.reading.bookings.reloads import reload_rules
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.windows import Window, Windows, read_duration
 
@@ -28,6 +29,7 @@ class Sheet:
     roster: Roster
     windows: Windows
     places: tuple[Places, Places]
+    reloads: list[Places]  # the first place of each row's list, the second, and so on
 
     def shifts_by_use(self, settings: Settings) -> dict[str, np.ndarray]:
         """The first and last tick at which each vehicle of the fleet can be out."""
@@ -76,7 +78,7 @@ def _passengers(
     )
     pickups, deliveries = (
         _stops(places, window, read_duration(table, column, riders, settings, 0))
-        for places, window, column in zip(sheet.places, sheet.windows, SERVICE, strict=False)
+        for places, window, column in zip(sheet.places, sheet.windows[:2], SERVICE, strict=True)
     )
     fields: dict[str, list[Any]] = {
         **_loads(roster, columns),
@@ -84,7 +86,7 @@ def _passengers(
         "waiting_counts": table.filled(DEPARTURE[0]).tolist(),
         "max_ride": read_duration(table, "max_ride_time", riders, settings, NO_LIMIT).tolist(),
         "base_profit": read_costs(table, "base_profit", riders, 0.0),
-        **passenger_rules(roster, fleet, settings),
+        **passenger_rules(roster, fleet, sheet.windows, settings),
         "kept": roster.kept_rows(),
     }
     names = roster.rider_ids  # first, since a faulty id excuses its row too
@@ -107,12 +109,13 @@ def _vehicles(sheet: Sheet, columns: list[str], settings: Settings) -> tuple[Veh
     roster, table = sheet.roster, sheet.roster.table
     origins, destinations = (
         _stops(places, window, 0 * window[0])
-        for places, window in zip(sheet.places, sheet.windows, strict=False)
+        for places, window in zip(sheet.places, sheet.windows[:2], strict=True)
     )
     fields: dict[str, list[Any]] = {
         **_loads(roster, columns),
         "fixed_cost": read_costs(table, "fixed_cost", roster.fleet, settings.fixed_cost),
-        **vehicle_rules(roster, sheet.windows.rest, settings),
+        **vehicle_rules(roster, sheet.windows, settings),
+        **reload_rules(roster, sheet.reloads, sheet.places[0], settings),
         "vehicle_class": read_classes(roster, settings),
         "kept": roster.kept_rows(),
     }
@@ -126,14 +129,8 @@ def _vehicles(sheet: Sheet, columns: list[str], settings: Settings) -> tuple[Veh
 
 def _stops(places: Places, window: Window, service: np.ndarray) -> list[Stop]:
     opens, closes = window  # in the wrong order only in a row that is left out
-    rows = np.column_stack((places.node, opens, np.maximum(opens, closes), service)).tolist()
-    moved = [None if meters != meters else meters for meters in places.moved.tolist()]
-    return [
-        Stop(row[0], row[1], row[2], row[3], meters, address, point)
-        for row, meters, address, point in zip(
-            rows, moved, places.addresses(), places.booked(), strict=True
-        )
-    ]
+    times = np.column_stack((opens, np.maximum(opens, closes), service)).tolist()
+    return [places.stop(row, *own) for row, own in enumerate(times)]
 
 
 def _loads(roster: Roster, columns: list[str]) -> dict[str, list[Any]]:

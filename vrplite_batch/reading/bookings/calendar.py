@@ -11,7 +11,7 @@ from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import DAY_MINUTES
 from vrplite_batch.model.timeline import MINUTE, Timeline, utc_offset
-from vrplite_batch.reading.bookings.columns import DATE, TIMES_OF_DAY
+from vrplite_batch.reading.bookings.columns import DATE, RELEASE, TIMES_OF_DAY
 from vrplite_batch.reading.tables.dates import (
     ORDERS,
     Dated,
@@ -44,7 +44,11 @@ class Calendar:
         self._settle_orders(columns, weekday_matters)
         self._offset = self._common_offset(columns)
         self._moments = {(c.table, c.name): self._read(c) for c in columns}
-        known = [m for own in self._moments.values() for m, _ in own.values() if m == m]
+        # Goods released the evening before must not move the undated shifts to that day.
+        of_visits = [own for (_, name), own in self._moments.items() if name != RELEASE]
+        known = [
+            m for own in of_visits or self._moments.values() for m, _ in own.values() if m == m
+        ]
         self._first_day = int(min(known) // DAY_MINUTES) if known else 0
         first_date = date.fromordinal(self._first_day) if known else None
         self.timeline = Timeline(first_date, settings.time_zone)

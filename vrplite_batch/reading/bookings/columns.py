@@ -17,16 +17,31 @@ PLACES = {
     side: tuple(f"{side}_{way}" for way in ("node_id", "lon", "lat", "x", "y", "zone_id"))
     for side in ("from", "to")
 }
+RELOAD_PLACE = tuple(f"reload_{way}" for way in ("node_id", "lon", "lat", "x", "y"))
 DEPARTURE, ARRIVAL, BREAK = (
     (f"{side}_time_start", f"{side}_time_window", f"{side}_time_end")
     for side in ("departure", "arrival", "break")
 )
-TIMES_OF_DAY = (*DEPARTURE[::2], *ARRIVAL[::2], *BREAK[::2])
+CHARGER_PLACE = ("node_id", "lon", "lat", "x", "y")
+CHARGER_COLUMNS = ("charger_id", "power_kw", *CHARGER_PLACE)
+BREAK_COLUMNS = (*BREAK, "break_minutes")
+# The same for each break, once the lists are split. No header can have such a name.
+BREAKS = [
+    tuple(column + f" {n + 1}" * (n > 0) for column in BREAK_COLUMNS) for n in range(limits.BREAKS)
+]
+RELEASE = "release_time"
+TIMES_OF_DAY = (
+    *(column for side in (DEPARTURE, ARRIVAL, *BREAKS) for column in side[::2]),
+    RELEASE,
+)
+BATTERY = ("battery_kwh", "kwh_per_distance", "start_kwh")
 SERVICE = ("pickup_service_time", "delivery_service_time")
-PASSENGER_RULES = ("vehicle_id", "group", "max_late", "late_cost")
+PASSENGER_RULES = ("vehicle_id", "group", "max_late", "late_cost", RELEASE, "all_or_none")
 VEHICLE_RULES = (
     *("max_duration", "break_minutes", *BREAK, "distance_cost", "max_distance", "count"),
     *("allowed_use", "speed_factor", "max_speed"),
+    *("reload_minutes", *RELOAD_PLACE, "max_reloads"),
+    *("overtime_after", "overtime_cost", "max_stops", *BATTERY),
 )
 FOR_PASSENGERS = (*SERVICE, "max_ride_time", "unserved_penalty", "base_profit", *PASSENGER_RULES)
 FOR_VEHICLES = ("fixed_cost", *VEHICLE_RULES)
@@ -103,7 +118,7 @@ def amount_of(column: str, text: str) -> float:
 
 def rivals_of(column: str) -> tuple[str, ...]:
     """The columns that say the same in another way."""
-    for ways in PLACES.values():
+    for ways in (*PLACES.values(), RELOAD_PLACE):
         if column in ways:
             own = next((pair for pair in (ways[1:3], ways[3:5]) if column in pair), (column,))
             return tuple(way for way in ways if way not in own)

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from vrplite_batch.model.names import tidy_name
 from vrplite_batch.model.settings import Settings
-from vrplite_batch.reading.bookings.columns import KNOWN, is_column, nearest_column
+from vrplite_batch.reading.bookings.columns import CHARGER_COLUMNS, KNOWN, is_column, nearest_column
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.schemas import NETWORK_COLUMNS
 from vrplite_batch.reading.tables.dates import split_date
@@ -17,10 +17,15 @@ ORIGINALS_OWN = ("voivtt_per_hour", "vowt_per_hour")
 
 
 def check_headers(
-    agents: Sequence[Table], network: Sequence[Table], settings: Settings, findings: Findings
+    agents: Sequence[Table],
+    network: Sequence[Table],
+    chargers: Table | None,
+    settings: Settings,
+    findings: Findings,
 ) -> None:
     for column, headers in settings.columns.items():
         tables = [*agents] * is_column(column) + [*network] * (column in NETWORK_COLUMNS)
+        tables += [chargers] if chargers and column in CHARGER_COLUMNS else []
         if problem := _missing(tables, headers):
             # A network's column in `columns` was once passed over, and such a case still opens.
             say = findings.error if is_column(column) else findings.warn

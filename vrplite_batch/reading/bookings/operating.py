@@ -1,29 +1,32 @@
 """The columns of the agents that state operating rules."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags
-from vrplite_batch.model.case import NO_NODE, Stop, Vehicle
+from vrplite_batch.model.case import Vehicle
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT, Clock
-from vrplite_batch.reading.bookings.columns import BREAK
+from vrplite_batch.reading.bookings.batteries import read_batteries
+from vrplite_batch.reading.bookings.breaks import read_breaks
+from vrplite_batch.reading.bookings.columns import RELEASE
 from vrplite_batch.reading.bookings.costs import read_costs
 from vrplite_batch.reading.bookings.roster import Roster
-from vrplite_batch.reading.bookings.windows import Window, read_duration
+from vrplite_batch.reading.bookings.windows import Windows, read_duration
 from vrplite_batch.reading.findings import Findings
-from vrplite_batch.reading.tables.numbers import BLANKS
+from vrplite_batch.reading.tables.numbers import BLANKS, TRUTH
 from vrplite_batch.reading.tables.table import Table
 
 Fields = dict[str, list[Any]]
 """Of Passenger or Vehicle, each with a value for every row."""
 
 
-def passenger_rules(roster: Roster, fleet: Roster, settings: Settings) -> Fields:
+def passenger_rules(roster: Roster, fleet: Roster, windows: Windows, settings: Settings) -> Fields:
     table, riders, clock = roster.table, roster.riders, Clock(settings.time_step_seconds)
     usual = min(clock.ticks(settings.max_late), LAST_TICK)
     max_late = read_duration(table, "max_late", riders, settings, usual)
@@ -33,6 +36,11 @@ def passenger_rules(roster: Roster, fleet: Roster, settings: Settings) -> Fields
         )
     groups = ["" if name in BLANKS else name for name in table.ids("group")]
     _doubt_penalties(table, groups, riders)
+    table.doubt(
+        windows.release > windows.arrival[1] + max_late,
+        RELEASE,
+        "is after the delivery's window closes, so the request cannot be served",
+    )
     return {
         "skills": _skills(table, riders),
         "vehicle_ids": _named_vehicles(roster, fleet),
@@ -42,26 +50,32 @@ def passenger_rules(roster: Roster, fleet: Roster, settings: Settings) -> Fields
         "delay_counts": (
             table.filled("departure_time_start") | table.filled("arrival_time_start")
         ).tolist(),
+        "release": windows.release.tolist(),
+        "all_or_none": _linked(table, riders),
     }
 
 
-def vehicle_rules(roster: Roster, rest: Window, settings: Settings) -> Fields:
+def vehicle_rules(roster: Roster, windows: Windows, settings: Settings) -> Fields:
     table, fleet = roster.table, roster.fleet
+    breaks = read_breaks(table, fleet, windows.breaks)
     return {
         "skills": _skills(table, fleet),
         "max_duration": read_duration(table, "max_duration", fleet, settings, NO_LIMIT).tolist(),
-        "rest": _breaks(table, fleet, rest, settings),
+        "rest": [own[0] if own else None for own in breaks],
+        "later_breaks": [own[1:] for own in breaks],
         "distance_cost": read_costs(table, "distance_cost", fleet, settings.distance_cost),
         "max_distance": np.nan_to_num(table.numbers("max_distance", fleet), nan=np.inf).tolist(),
+        **_overtime(table, fleet, settings),
+        "max_stops": _most_stops(table, fleet),
+        "battery": read_batteries(table, fleet),
     }
 
 
 def check_distances(network: Network, vehicles: Sequence[Vehicle], findings: Findings) -> None:
     if not (measured := next((vehicle for vehicle in vehicles if vehicle.is_measured), None)):
         return
-    rule = (
-        f"{'distance_cost' if measured.distance_cost else 'max_distance'} (vehicle {measured.id})"
-    )
+    limit = "battery_kwh" if measured.battery else "max_distance"
+    rule = f"{'distance_cost' if measured.distance_cost else limit} (vehicle {measured.id})"
     if network.periods is not None:
         findings.error(
             f"{rule} cannot be used with link_tod.csv, under which a leg's path changes through "
@@ -72,6 +86,52 @@ def check_distances(network: Network, vehicles: Sequence[Vehicle], findings: Fin
             f"{rule} needs the length of every open link, and link "
             f"{network.links.ids[network.arcs.link[blank[0]]]} has none. Fill in the column length."
         )
+
+
+def read_limit(table: Table, column: str, rows: Flags) -> list[int]:
+    """Of how often something may happen."""
+    counts = np.nan_to_num(table.numbers(column, rows), nan=NO_LIMIT)
+    table.faults(counts % 1 > 0, column, "has a fraction. Write a whole number")
+    return [*map(int, np.minimum(counts, NO_LIMIT))]
+
+
+def _most_stops(table: Table, fleet: Flags) -> list[int]:
+    most = read_limit(table, "max_stops", fleet)
+    problem = "lets the vehicle serve nobody. For no limit, leave it blank"
+    table.doubt(np.equal(most, 0), "max_stops", problem)
+    return most
+
+
+def _overtime(table: Table, fleet: Flags, settings: Settings) -> Fields:
+    after = read_duration(table, "overtime_after", fleet, settings, NO_LIMIT)
+    idle = fleet & table.filled("overtime_cost") & (after == NO_LIMIT)
+    table.doubt(idle, "overtime_cost", "has no effect without overtime_after")
+    costs = read_costs(table, "overtime_cost", fleet, Vehicle.overtime_cost)
+    return {"overtime_after": after.tolist(), "overtime_cost": costs}
+
+
+def _linked(table: Table, riders: Flags) -> list[str]:
+    column = "all_or_none"
+    given = riders & table.filled(column)
+    table.faults(
+        given & table.filled("group"),
+        column,
+        f"cannot be used on a row with a {table.name('group')}, of which only one is served. "
+        "Leave one of the two blank",
+    )
+    names = [name if used else "" for name, used in zip(table.ids(column), given, strict=True)]
+    rows = Counter(names)
+    alone = given & table.where(column, lambda name: rows[name] == 1)
+    table.doubt(alone, column, "has no effect, since no other row has that value")
+    # 1 is as likely the first of a series.
+    answers = table.where(column, lambda name: name.lower() in TRUTH and name != "1")
+    table.doubt(
+        given & ~alone & answers,
+        column,
+        "is read as a name, so all the rows that have it are served, or none. Give each set of "
+        "rows its own name, and leave the others blank",
+    )
+    return names
 
 
 def _named_vehicles(roster: Roster, fleet: Roster) -> list[frozenset[str]]:
@@ -116,23 +176,3 @@ def _doubt_penalties(table: Table, groups: list[str], riders: Flags) -> None:
     table.doubt(
         np.array(differs, np.bool_), "unserved_penalty", "is ignored: a group has its first row's"
     )
-
-
-def _breaks(table: Table, fleet: Flags, window: Window, settings: Settings) -> list[Stop | None]:
-    resting = fleet & table.filled("break_minutes")
-    for column in BREAK:
-        table.doubt(
-            fleet & ~resting & table.filled(column), column, "is ignored without break_minutes"
-        )
-    opens, closes = window
-    table.doubt(
-        resting & (closes == NO_LIMIT),
-        "break_minutes",
-        "need never be taken. Give break_time_end too",
-    )
-    fields = np.column_stack(
-        (opens, closes, read_duration(table, "break_minutes", fleet, settings, 0))
-    ).tolist()
-    return [
-        Stop(NO_NODE, *row) if rests else None for row, rests in zip(fields, resting, strict=True)
-    ]

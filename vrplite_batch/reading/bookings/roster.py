@@ -10,9 +10,11 @@ from vrplite_batch.model.case import STOP_KINDS
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits
 from vrplite_batch.reading.bookings import columns
+from vrplite_batch.reading.bookings.breaks import split_breaks
 from vrplite_batch.reading.bookings.columns import ARRIVAL, DEPARTURE, PLACES, SERVICE
 from vrplite_batch.reading.bookings.filling import Filler
 from vrplite_batch.reading.bookings.headers import doubt_unused_columns
+from vrplite_batch.reading.bookings.own_columns import clear_unused_cells
 from vrplite_batch.reading.tables.table import Table
 
 REQUEST_KINDS = {"0": "passenger", "passenger": "passenger"} | {
@@ -61,6 +63,7 @@ class Roster:
         unfit = {column: rows for rows, (names, _) in hauls for column in names}
         unfit["max_ride_time"] = self.line | self.back
         unfit |= dict.fromkeys(columns.FOR_VEHICLES, self.riders)
+        unfit[columns.RELEASE] = ~self.line
         filler.fill({"requests": self.riders, "vehicles": self.fleet}, unfit, kinds=False)
         for rows, (names, kind) in hauls:
             self._refuse_cells(rows, names, kind)
@@ -73,6 +76,8 @@ class Roster:
         }
         doubt_unused_columns(table, settings)
         columns.doubt_misplaced_cells(table, self.riders, self.fleet)
+        clear_unused_cells(table, self.riders, self.line, self.fleet)
+        split_breaks(table, self.fleet)
 
     def kept_rows(self) -> list[dict[str, str]]:
         rows = range(len(self.table))

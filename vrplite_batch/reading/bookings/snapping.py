@@ -127,7 +127,7 @@ class _Finder:
 def _check_reach(places: Places, finder: _Finder, network: Network, settings: Settings) -> None:
     if not (far := places.moved > settings.max_snap_meters).any():
         return
-    rows, table = np.flatnonzero(far).tolist(), places.roster.table
+    rows, table = np.flatnonzero(far).tolist(), places.table
     swapped = (
         finder.nearest_nodes(finder.in_space(places, far, True))[0] <= settings.max_snap_meters
     )
@@ -141,34 +141,36 @@ def _check_reach(places: Places, finder: _Finder, network: Network, settings: Se
             f"{network.nodes.ids[places.node[row]]}), beyond max_snap_meters of "
             f"{settings.max_snap_meters:g}"
         ) + (of_link or "; its longitude and latitude look swapped" * is_swapped)
-        if places.roster.fleet[row]:
+        if not places.optional[row]:
             problem = f"is {where}" + ". Correct it, or raise `max_snap_meters`" * (not of_link)
             table.fault(row, places.columns(row)[0], problem)
         else:
-            event = "pickup" if places.side == "from" else "delivery"
-            places.too_far[row] = f"its {event} is {where}"
+            places.too_far[row] = f"its {places.event} is {where}"
     if places.too_far:
         first = min(places.too_far)
-        problem = f"leaves the passenger unserved: {places.too_far[first]}"
+        lost = "the charger out" if places.event == "place" else "the passenger unserved"
+        problem = f"leaves {lost}: {places.too_far[first]}"
         table.doubt(
             np.isin(np.arange(len(far)), [*places.too_far]), places.columns(first)[0], problem
         )
 
 
 def _choose_in_zones(places: Places, usable: Flags) -> None:
+    if not places.zones:
+        return
     stranded = np.zeros(len(places.node), np.bool_)
     for row, nodes in places.zones.items():
         places.node[row], stranded[row] = nodes[usable[nodes].argmax()], not usable[nodes].any()
-    places.roster.table.doubt(
+    places.table.doubt(
         stranded,
-        f"{places.side}_zone_id",
+        places.ways[-1],
         "has no node in the largest part of the network in which every node reaches every other, "
         "so its first node is taken",
     )
 
 
 def _refuse_swapped(places: Places, row: int) -> None:
-    table, columns = places.roster.table, places.columns(row)
+    table, columns = places.table, places.columns(row)
     table.refuse(
         row,
         columns[0],

@@ -10,7 +10,7 @@ from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK, Clock
 from vrplite_batch.reading.bookings.calendar import ZONE_ADVICE, Calendar
-from vrplite_batch.reading.bookings.columns import DATE, TIMES_OF_DAY
+from vrplite_batch.reading.bookings.columns import DATE, RELEASE, TIMES_OF_DAY
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.tables.dates import split_unix
 from vrplite_batch.reading.tables.table import Table
@@ -90,6 +90,8 @@ class Times:
         plain = ~np.isnan(shown) & np.isnan(zoned)
         elapsed = self._elapsed(shown)
         self._minutes[table, column] = np.where(plain, elapsed, zoned)
+        if column == RELEASE:  # which alone can be before the first day
+            self._minutes[table, column] = np.maximum(self._minutes[table, column], 0)
         table.doubt(
             plain & (elapsed != self._elapsed(shown, fold=1)),
             column,

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT, Clock
-from vrplite_batch.reading.bookings.columns import ARRIVAL, BREAK, DEPARTURE, SERVICE
+from vrplite_batch.reading.bookings.columns import ARRIVAL, BREAKS, DEPARTURE, RELEASE, SERVICE
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.times import Times
 from vrplite_batch.reading.tables.table import Table
@@ -19,14 +19,16 @@ Window = tuple[Ticks, Ticks]
 LEGACY_SHORTEST_SHIFT_MINUTES = 13
 LEGACY_STRETCHED_SHIFT_MINUTES = 60
 # From here a duration is more likely a slip than meant.
-USUAL_HOURS = dict.fromkeys((*SERVICE, "max_late", "break_minutes"), 3) | {"max_ride_time": 5}
+USUAL_HOURS = dict.fromkeys((*SERVICE, "max_late", "break_minutes", "reload_minutes"), 3)
+USUAL_HOURS["max_ride_time"] = 5
 LONGEST_USUAL_HOURS = 24.01
 
 
 class Windows(NamedTuple):
     departure: Window
     arrival: Window
-    rest: Window
+    breaks: list[tuple[Ticks, Ticks, Ticks]]  # each one's window, and how long it takes
+    release: Ticks
 
 
 def read_windows(roster: Roster, times: Times, settings: Settings) -> Windows:
@@ -34,9 +36,7 @@ def read_windows(roster: Roster, times: Times, settings: Settings) -> Windows:
     widths = np.where(fleet | roster.legacy, 0.0, np.nan)
     if settings.pickup_window_minutes is not None:
         widths[roster.riders & table.filled(DEPARTURE[0])] = settings.pickup_window_minutes
-    departs, arrives, rests = (
-        times.minutes(table, side[0]) for side in (DEPARTURE, ARRIVAL, BREAK)
-    )
+    departs, arrives = (times.minutes(table, side[0]) for side in (DEPARTURE, ARRIVAL))
     if settings.arrival_window_minutes is not None:
         booked = np.maximum(times.minutes(table, ARRIVAL[2]) - settings.arrival_window_minutes, 0)
         arrives = np.where(roster.riders & np.isnan(arrives), booked, arrives)
@@ -50,11 +50,19 @@ def read_windows(roster: Roster, times: Times, settings: Settings) -> Windows:
     departure = _window(table, times, DEPARTURE, settings, departs, widths)
     last_widths = np.where(roster.line, first_widths, np.nan)
     arrival = _window(table, times, ARRIVAL, settings, arrives, last_widths)
-    rest = _window(table, times, BREAK, settings, rests, np.nan)
+    breaks = [
+        (
+            *_window(table, times, own[:3], settings, times.minutes(table, own[0]), np.nan),
+            read_duration(table, own[3], fleet, settings, 0),
+        )
+        for own in BREAKS
+        if any(column in table for column in own)
+    ]
+    clock = Clock(settings.time_step_seconds)
+    release = _ticks(table, RELEASE, times.minutes(table, RELEASE), clock, 0)
     if roster.legacy:
-        clock = Clock(settings.time_step_seconds)
         arrival = arrival[0], _legacy_arrival_closes(table, fleet, departure[0], arrival, clock)
-    return Windows(departure, arrival, rest)
+    return Windows(departure, arrival, breaks, release)
 
 
 def read_duration(table: Table, column: str, rows: Flags, settings: Settings, blank: int) -> Ticks:
@@ -63,11 +71,12 @@ def read_duration(table: Table, column: str, rows: Flags, settings: Settings, bl
 
 
 def _duration(table: Table, column: str, rows: Flags | None, settings: Settings) -> Floats:
-    hours = USUAL_HOURS.get(column, LONGEST_USUAL_HOURS)
+    hours = USUAL_HOURS.get(table.whole(column), LONGEST_USUAL_HOURS)
     minutes = table.duration(column, rows, hours)
     if settings.time_format in ("seconds", "unix", "day_fraction", "hours") and column in table:
         in_seconds = settings.time_format in ("seconds", "unix")
-        least = 24 if (settings.time_format, column) == ("hours", "max_duration") else 1
+        is_shift = column in ("max_duration", "overtime_after")
+        least = 24 if settings.time_format == "hours" and is_shift else 1
         odd = minutes >= min(60 * hours, 300) if in_seconds else minutes < least
         table.doubt(
             odd & (minutes > 0) & table.where(column, lambda cell: ":" not in cell),
@@ -100,8 +109,8 @@ def _window(
     )
     for row in np.flatnonzero(np.abs(end - start - width) > clock.tick_minutes)[:1].tolist():
         table.findings.warn(
-            f"{table.place(row, end_column)}: disagrees with {width_column}, which is ignored "
-            "wherever both are given."
+            f"{table.place(row, end_column)}: disagrees with {table.whole(width_column)}, which "
+            "is ignored wherever both are given."
         )
     by_width = start + np.where(np.isnan(width), blank_width, width)
     closes = np.where(

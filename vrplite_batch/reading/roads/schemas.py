@@ -36,9 +36,11 @@ NETWORK_COLUMNS = (*NODE_SCHEMA.columns, *NODE_SCHEMA.exact, *GMNS_LINK_SCHEMA.c
 
 
 def renamed(schema: Schema, renames: Mapping[str, tuple[str, ...]]) -> Schema:
-    """The agents have ends too, so a link's own from_node_id and to_node_id come first."""
+    """The agents have ends too, so a link's own from_node_id and to_node_id come first. So does
+    the node_id of a table that only refers to nodes."""
+    shared = ENDS + ("node_id",) * ("node_id" not in schema.required)
     own = {
-        column: (column,) * (column in ENDS) + headers
+        column: (column,) * (column in shared) + headers
         for column, headers in renames.items()
         if column in schema.columns + schema.exact
     }

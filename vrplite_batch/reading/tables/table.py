@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cached_property, partial
 from typing import TypeVar
 
@@ -56,6 +57,16 @@ class Table(TextTable):
                 return math.nan
 
         return self._parsed(column, parse, rows, signed=False)
+
+    def is_foreign(self, column: str, rows: Flags, parse: Callable[..., object]) -> bool:
+        """Whether the column has values here and `parse` reads none. It is then
+        taken for the user's own, which only shares a name with ours."""
+        cells = {cell for cell, used in zip(self.text(column), rows, strict=True) if used} - BLANKS
+        for cell in cells:
+            with suppress(UnreadableError):
+                parse(cell, "point")
+                return False
+        return bool(cells)
 
     def money(self, column: str, rows: Flags) -> NDArray[np.float64]:
         return self._parsed(column, parse_money, rows, signed=False)

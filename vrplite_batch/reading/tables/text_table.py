@@ -1,7 +1,7 @@
 """A CSV file, workbook or DataFrame as columns of text, with the faults of its cells."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -44,6 +44,7 @@ class TextTable:
         self._skipping = schema.audited and settings.bad_rows == "skip"
         self._overlong: dict[int, str] = {}
         self._sources: dict[tuple[int, str], str] = {}  # of the cells that settings filled
+        self._wholes: dict[str, str] = {}  # the column of lists that each part was split from
         if isinstance(source, Frame):
             self.header, rows = read_frame(source, schema, self._stated_mark)
         elif source.suffix.lower() == ".xlsx":
@@ -103,6 +104,28 @@ class TextTable:
         for row, (text, source) in cells.items():
             self._cells[column][row], self._sources[row, column] = text, source
 
+    def clear(self, column: str, rows: Flags) -> None:
+        if column in self:
+            cells = zip(self._cells[column], rows.tolist(), strict=True)
+            self._cells[column] = ["" if cleared else cell for cell, cleared in cells]
+
+    def items(self, column: str) -> list[list[str]]:
+        """Each cell as a list, which may have blanks."""
+        return [[item.strip() for item in cell.split(";")] for cell in self.text(column)]
+
+    def split(self, column: str, parts: Sequence[str]) -> None:
+        """Makes a column of the lists' first items, one of their second, and so on. Messages name
+        each as they did the whole."""
+        lists, sources = self.items(column), [*self._sources.items()]
+        for number, part in enumerate(parts[: max(map(len, lists), default=0)]):
+            if column in self:
+                self._cells[part] = ["".join(items[number : number + 1]) for items in lists]
+                self._wholes[part] = column
+                self._sources |= {(row, part): by for (row, own), by in sources if own == column}
+
+    def whole(self, column: str) -> str:
+        return self._wholes.get(column, column)
+
     def is_filled_in(self, row: int, column: str) -> bool:
         return (row, column) in self._sources
 
@@ -128,7 +151,7 @@ class TextTable:
 
     def name(self, column: str) -> str:
         """As the file has it."""
-        position = self.header.positions.get(column)
+        position = self.header.positions.get(column := self.whole(column))
         return column if position is None else self.header.names[position]
 
     def row_place(self, row: int) -> str:

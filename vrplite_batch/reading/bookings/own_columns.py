@@ -1,0 +1,39 @@
+"""Cells under a name of ours that state no rule: a case may have had the column before we did."""
+
+import numpy as np
+
+from vrplite_batch.model.arrays import Flags
+from vrplite_batch.reading.bookings.batteries import parse_energy
+from vrplite_batch.reading.bookings.columns import BATTERY, RELEASE
+from vrplite_batch.reading.tables.dates import split_date
+from vrplite_batch.reading.tables.numbers import parse_minutes, parse_money, parse_number
+from vrplite_batch.reading.tables.table import Table
+
+
+def _parse_time(text: str, decimal_mark: str | None) -> object:
+    return text.isdecimal() or split_date(text) or parse_minutes(text, decimal_mark)
+
+
+READINGS = {
+    RELEASE: (_parse_time, "a time such as 7:30"),
+    "reload_minutes": (parse_minutes, "minutes"),
+    "overtime_after": (parse_minutes, "minutes, or hours like 8:00"),
+    "overtime_cost": (parse_money, "the cost of a minute"),
+    **dict.fromkeys(("max_reloads", "max_stops"), (parse_number, "a whole number")),
+    **dict.fromkeys(BATTERY, (parse_energy, "a number of kWh")),
+}
+
+
+def clear_unused_cells(table: Table, riders: Flags, line_hauls: Flags, fleet: Flags) -> None:
+    table.doubt(
+        riders & ~line_hauls & table.filled(RELEASE) & ~table.where(RELEASE, "0".__eq__),
+        RELEASE,
+        "is ignored: it is a rule for line hauls. A pickup's earliest time is departure_time_start",
+    )
+    table.clear(RELEASE, ~line_hauls)
+    for column, (parse, expected) in READINGS.items():
+        rows = line_hauls if column == RELEASE else fleet
+        if table.is_foreign(column, rows, parse):
+            problem = f"cannot be read, so the column is ignored. To use it, write {expected}"
+            table.doubt(rows & table.filled(column), column, problem)
+            table.clear(column, np.ones_like(rows))
