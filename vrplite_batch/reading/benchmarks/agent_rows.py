@@ -60,8 +60,8 @@ def _pairs(instance: Instance) -> Iterator[Row]:
 
 
 def _hauls(instance: Instance) -> Iterator[Row]:
-    for number in range(instance.depots, 0 if instance.requests else len(instance.sites)):
-        name, site = instance.first_id + number, instance.sites[number]
+    for number in instance.customers:
+        name, site = instance.id_of(number), instance.sites[number]
         allowed = [
             str(n)
             for n, van in enumerate(instance.vans, 1)
@@ -75,10 +75,11 @@ def _hauls(instance: Instance) -> Iterator[Row]:
             "vehicle_id": ";".join(allowed) or "nobody"
             if len(allowed) < len(instance.vans)
             else None,
+            "release_time": site.release,
         }
 
 
-def _delivery(node: int, site: Site) -> Row:
+def _delivery(node: int | str, site: Site) -> Row:
     return {
         "to_node_id": node,
         "arrival_time_start": site.earliest,
@@ -88,16 +89,18 @@ def _delivery(node: int, site: Site) -> Row:
 
 
 def _vehicles(instance: Instance) -> Iterator[Row]:
+    flexible = instance.max_duration is not None or any(site.release for site in instance.sites)
+    last_start = max(max(site.earliest, site.release or 0) for site in instance.sites)
+    charging = instance.charging
     for number, van in enumerate(instance.vans or [Van(instance.capacity)] * instance.vehicles, 1):
         depot = instance.sites[van.depot]
         closes = depot.latest if van.depot else instance.horizon
-        flexible = instance.max_duration is not None
-        last_opens = max(site.earliest for site in instance.sites) if flexible else depot.earliest
+        last_opens = last_start if flexible else depot.earliest
         yield {
             "agent_id": number,
             "agent_type": 1,
-            "from_node_id": instance.first_id + van.depot,
-            "to_node_id": instance.first_id + van.depot,
+            "from_node_id": instance.id_of(van.depot),
+            "to_node_id": instance.id_of(van.depot),
             "departure_time_start": depot.earliest,
             "departure_time_end": closes if flexible and closes < math.inf else last_opens,
             "arrival_time_start": depot.earliest,
@@ -106,4 +109,9 @@ def _vehicles(instance: Instance) -> Iterator[Row]:
             "max_duration": instance.max_duration,
             "fixed_cost": van.fixed_cost,
             "distance_cost": van.distance_cost,
+            "reload_minutes": 0 if van.reloads else None,
+            "reload_node_id": ";".join(map(instance.id_of, van.reloads)) or None,
+            "max_reloads": instance.max_reloads if van.reloads else None,
+            "battery_kwh": charging and charging.battery,
+            "kwh_per_distance": charging and charging.energy_per_distance,
         }

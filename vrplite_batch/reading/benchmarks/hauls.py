@@ -19,15 +19,21 @@ from vrplite_batch.reading.benchmarks.vans import FLEET_SECTIONS, read_vans
 from vrplite_batch.reading.findings import quoted
 
 REMARKS = ("NAME", "COMMENT", "DISPLAY_DATA_TYPE")
-FIGURES = ("DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME", "VEHICLES_MAX_DURATION")
+FIGURES = (
+    *("DIMENSION", "CAPACITY", "VEHICLES", "SERVICE_TIME"),
+    *("VEHICLES_MAX_DURATION", "VEHICLES_MAX_RELOADS"),
+)
 CHOICES = {
-    "TYPE": ("CVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "SDVRPTW", "PCVRPTW"),
+    "TYPE": (
+        *("CVRP", "VRPTW", "CVRPTW", "MDVRP", "MDVRPTW", "HFVRP", "SDVRPTW", "PCVRPTW"),
+        *("MTVRP", "MTVRPTW", "MTVRPTWR"),
+    ),
     "EDGE_WEIGHT_TYPE": ("EUC_2D", "EXACT_2D"),
     "NODE_COORD_TYPE": ("TWOD_COORDS",),
 }
 SECTIONS = (
     *("NODE_COORD_SECTION", "DEMAND_SECTION", "TIME_WINDOW_SECTION", "SERVICE_TIME_SECTION"),
-    *("DEPOT_SECTION", "PRIZE_SECTION", *FLEET_SECTIONS),
+    *("DEPOT_SECTION", "PRIZE_SECTION", "RELEASE_TIME_SECTION", *FLEET_SECTIONS),
 )
 
 
@@ -43,7 +49,7 @@ def read_solomon(path: Path, lines: Lines) -> Instance:
             f"and their capacity. {WHOLE}"
         )
     sites = [Site(*row) for row in table_of(path, dict(body[4:]), 6, first_id=0)]
-    return _checked(path, "Solomon", sites, fleet[0], fleet[1], first_id=0)
+    return checked_hauls(path, "Solomon", sites, fleet[0], fleet[1], first_id=0)
 
 
 def read_vrplib(path: Path, lines: Lines) -> Instance:
@@ -81,8 +87,10 @@ def read_vrplib(path: Path, lines: Lines) -> Instance:
         )
     if "SERVICE_TIME_SECTION" not in sections:
         services[: len(depots)] = [[0]] * len(depots)
+    rows = zip(places, loads, windows, services, section("RELEASE_TIME_SECTION", 0), strict=True)
     sites = [
-        Site(*a, *b, *c, *d) for a, b, c, d in zip(places, loads, windows, services, strict=True)
+        Site(x, y, load, earliest, latest, service, release or None)
+        for (x, y), (load,), (earliest, latest), (service,), (release,) in rows
     ]
     vans = read_vans(path, figures, sections, len(depots), size)
     capacity = max(van.capacity for van in vans) if vans else figures["CAPACITY"]
@@ -92,10 +100,18 @@ def read_vrplib(path: Path, lines: Lines) -> Instance:
         raise InputError(
             f"{path.name}: a prize or VEHICLES_MAX_DURATION is negative. Correct the file."
         )
+    most_reloads = figures.get("VEHICLES_MAX_RELOADS")
+    if most_reloads and (most_reloads < 0 or most_reloads % 1):
+        raise InputError(f"{path.name}: VEHICLES_MAX_RELOADS is no whole number of 0 or more.")
     if longest is not None and vehicles is None:
         vehicles = size - 1
-    instance = _checked(path, "VRPLIB", sites, vehicles, capacity, first_id=1, depots=len(depots))
-    return replace(instance, max_duration=longest, vans=vans, prizes=prizes if any(prizes) else [])
+    instance = checked_hauls(
+        path, "VRPLIB", sites, vehicles, capacity, first_id=1, depots=len(depots)
+    )
+    prizes = prizes if any(prizes) else []
+    return replace(
+        instance, max_duration=longest, vans=vans, prizes=prizes, max_reloads=most_reloads
+    )
 
 
 def _split_vrplib(path: Path, lines: Lines) -> tuple[dict[str, float], dict[str, Lines]]:
@@ -125,7 +141,7 @@ def _split_vrplib(path: Path, lines: Lines) -> tuple[dict[str, float], dict[str,
     return figures, sections
 
 
-def _checked(
+def checked_hauls(
     path: Path,
     family: str,
     sites: list[Site],
@@ -147,13 +163,16 @@ def _checked(
                 "its window is negative or closes before it opens",
             ),
             (site.service < 0, "its service time is negative"),
+            ((site.release or 0) < 0, "its release time is negative"),
             (
                 name < first_id + depots and (site.load or site.service),
                 "a depot's demand or service time cannot be stated",
             ),
         ):
             if broken:
-                raise InputError(f"{path.name}, node {name}: {fault}. Correct the file.")
+                raise InputError(
+                    f"{path.name}, node {site.name or name}: {fault}. Correct the file."
+                )
     if capacity < 1 or capacity % 1:
         raise InputError(f"{path.name}: its capacity, {capacity:g}, is not a whole number above 0.")
     if vehicles is None:

@@ -10,9 +10,10 @@ from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.ticks import LAST_TICK, Clock
 from vrplite_batch.reading.benchmarks.addresses import read_addresses
 from vrplite_batch.reading.benchmarks.agent_rows import agent_lines
+from vrplite_batch.reading.benchmarks.electric import charger_lines, is_electric, read_electric
 from vrplite_batch.reading.benchmarks.grids import grid_as_case, is_grid
 from vrplite_batch.reading.benchmarks.hauls import read_solomon, read_vrplib
-from vrplite_batch.reading.benchmarks.instance import Instance
+from vrplite_batch.reading.benchmarks.instance import Instance, Site
 from vrplite_batch.reading.benchmarks.pairs import read_pairs
 from vrplite_batch.reading.tables.text import read_text
 
@@ -38,12 +39,15 @@ def benchmark_as_case(
 
 
 def _instance_as_case(path: Path, instance: Instance) -> dict[str, Iterable[str]]:
-    sites, scale = list(enumerate(instance.sites, instance.first_id)), _scale(instance)
+    sites, scale = _named_sites(instance), _scale(instance)
+    pace = " Travel time equals distance" + f" / {instance.speed:g}" * (instance.speed != 1)
     settings = (
         f"# {path.name}, in the {instance.family} format."
-        + (" Travel time equals distance." if instance.minutes is None else "\ncrs: EPSG:4326"),
+        + (f"{pace}." if instance.minutes is None else "\ncrs: EPSG:4326"),
         f"time_step_seconds: {USUAL_STEP_SECONDS * scale:.6f}".rstrip("0").rstrip("."),
-        *["# Its vehicles' costs are the file's / 100.\ntravel_cost: 0"] * _is_measured(instance),
+        *["# Its vehicles' costs are the file's / 100.\ntravel_cost: 0"]
+        * _costs_distance(instance),
+        *[f"travel_cost: {instance.speed:.12g}"] * (instance.speed != 1),
         "time_format: minutes",
         "dummy_link_minutes: 0",
         "vehicle_wait_cost: 0",
@@ -59,24 +63,32 @@ def _instance_as_case(path: Path, instance: Instance) -> dict[str, Iterable[str]
         ),
         "agent.csv": agent_lines(instance),
         "settings.yml": settings,
+        **({"chargers.csv": charger_lines(instance)} if instance.charging else {}),
     }
 
 
-def _is_measured(instance: Instance) -> bool:
+def _named_sites(instance: Instance) -> list[tuple[str, Site]]:
+    return [(instance.id_of(number), site) for number, site in enumerate(instance.sites)]
+
+
+def _costs_distance(instance: Instance) -> bool:
     return any(van.distance_cost is not None for van in instance.vans)
 
 
+def _is_measured(instance: Instance) -> bool:
+    return _costs_distance(instance) or instance.charging is not None
+
+
 def _link_rows(instance: Instance, scale: float) -> Iterator[str]:
-    sites, decimals = enumerate(instance.sites, instance.first_id), 6 if scale >= 1 else 9
-    columns = 1 + _is_measured(instance)
+    sites, decimals = _named_sites(instance), 6 if scale >= 1 else 9
+    is_measured = _is_measured(instance)
     if instance.minutes is None:
         for (a, one), (b, other) in combinations(sites, 2):
-            yield (
-                f"{a},{b},0"
-                + f",{math.hypot(one.x - other.x, one.y - other.y):.{decimals}f}" * columns
-            )
-    for a, row in enumerate(instance.minutes or []):
-        yield from (f"{a},{b},1,{minutes:.12g}" for b, minutes in enumerate(row) if a != b)
+            length = math.hypot(one.x - other.x, one.y - other.y)
+            time = f"{a},{b},0,{length / instance.speed:.{decimals}f}"
+            yield time + f",{length:.{decimals}f}" * is_measured
+    for tail, row in enumerate(instance.minutes or []):
+        yield from (f"{tail},{b},1,{minutes:.12g}" for b, minutes in enumerate(row) if tail != b)
 
 
 def _scale(instance: Instance) -> float:
@@ -85,6 +97,7 @@ def _scale(instance: Instance) -> float:
         return 1
     depot = instance.sites[0]
     radius = max(math.hypot(site.x - depot.x, site.y - depot.y) for site in instance.sites)
+    radius /= instance.speed
     # No sensible tour is longer than this, since a good one grows with the root of its stops.
     longest = 6 * radius * math.sqrt(len(instance.sites))
     longest += sum(site.service for site in instance.sites)
@@ -97,6 +110,8 @@ def _scale(instance: Instance) -> float:
 
 
 def _read_instance(path: Path, lines: dict[int, str]) -> Instance:
+    if is_electric(lines):
+        return read_electric(path, lines)
     if any(line.upper() == "VEHICLE" for line in lines.values()):
         return read_solomon(path, lines)
     if any(line.upper() in ("NODES", "EDGES") for line in lines.values()):
@@ -106,6 +121,6 @@ def _read_instance(path: Path, lines: dict[int, str]) -> Instance:
     if not re.match(r"[\d.]", next(iter(lines.values()), "0")):
         raise InputError(
             f"{path.name}: its format is not known. --import reads Li and Lim, Ropke-Cordeau, "
-            "Cordeau, Sartori-Buriol, Solomon and VRPLIB files, and Moving AI maps."
+            "Cordeau, Sartori-Buriol, Solomon, Schneider and VRPLIB files, and Moving AI maps."
         )
     return read_pairs(path, lines)

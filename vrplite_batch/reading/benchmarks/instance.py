@@ -22,6 +22,8 @@ class Site:
     earliest: float
     latest: float
     service: float
+    release: float | None = None
+    name: str = field(default="", kw_only=True)  # where the file does not number them
 
 
 @dataclass(frozen=True)
@@ -31,6 +33,15 @@ class Van:
     fixed_cost: float | None = None
     distance_cost: float | None = None
     sites: frozenset[int] | None = None  # that it may serve; None for all
+    reloads: tuple[int, ...] = ()  # the sites at which it may
+
+
+@dataclass(frozen=True)
+class Charging:
+    sites: range  # those with a charger, which follow the depots
+    battery: float
+    energy_per_distance: float
+    minutes_per_energy: float
 
 
 @dataclass(frozen=True)
@@ -49,11 +60,23 @@ class Instance:
     depots: int = 1  # the first so many sites
     vans: list[Van] = field(default_factory=list)  # one for each vehicle, where they differ
     prizes: list[float] = field(default_factory=list)  # of each site; 0 for one that must be served
+    max_reloads: float | None = None
+    speed: float = 1  # distance in a minute
+    charging: Charging | None = None
+
+    @property
+    def customers(self) -> range:
+        """The sites that get a line haul."""
+        first = self.charging.sites.stop if self.charging else self.depots
+        return range(first, 0 if self.requests else len(self.sites))
+
+    def id_of(self, site: int) -> str:
+        return self.sites[site].name or str(self.first_id + site)
 
 
-def numbers_on(path: Path, number: int, line: str) -> list[float]:
+def numbers_on(path: Path, number: int, line: str, skipped: int = 0) -> list[float]:
     values = []
-    for column, word in enumerate(line.split(), start=1):
+    for column, word in enumerate(line.split(), start=skipped + 1):
         try:
             values.append(parse_number(word, "point"))
         except UnreadableError as error:

@@ -9,7 +9,8 @@ from vrplite_batch.reading.benchmarks.instance import WHOLE, Lines, Van, numbers
 CAPACITIES, DEPOTS = "CAPACITY_SECTION", "VEHICLES_DEPOT_SECTION"
 FIXED_COSTS, UNIT_COSTS = "VEHICLES_FIXED_COST_SECTION", "VEHICLES_UNIT_DISTANCE_COST_SECTION"
 CLIENTS = "VEHICLES_ALLOWED_CLIENTS_SECTION"
-FLEET_SECTIONS = (CAPACITIES, DEPOTS, FIXED_COSTS, UNIT_COSTS, CLIENTS)
+RELOADS = "VEHICLES_RELOAD_DEPOT_SECTION"
+FLEET_SECTIONS = (CAPACITIES, DEPOTS, FIXED_COSTS, UNIT_COSTS, CLIENTS, RELOADS)
 COST_SCALE = 100  # by which files with unit costs store all their costs
 
 
@@ -51,23 +52,27 @@ def read_vans(
         [cost / scale for cost in column(name)] or blank for name in (FIXED_COSTS, UNIT_COSTS)
     )
     clients = (
-        _clients(path, sections[CLIENTS], range(depots + 1, sites + 1))
+        [*map(frozenset, _sites(path, sections[CLIENTS], range(depots + 1, sites + 1), "clients"))]
         if CLIENTS in sections
         else blank
     )
+    reloads = (
+        _sites(path, sections.get(RELOADS, {}), range(1, depots + 1), "depots") or [()] * count
+    )
     return [
-        Van(capacities[n], int(homes[n]) - 1, fixed[n], units[n], clients[n]) for n in range(count)
+        Van(capacities[n], int(homes[n]) - 1, fixed[n], units[n], clients[n], reloads[n])
+        for n in range(count)
     ]
 
 
-def _clients(path: Path, lines: Lines, known: range) -> list[frozenset[int]]:
+def _sites(path: Path, lines: Lines, known: range, kind: str) -> list[tuple[int, ...]]:
     allowed = []
     for vehicle, (number, line) in enumerate(lines.items(), start=1):
-        first, *clients = numbers_on(path, number, line)
-        if first != vehicle or not set(clients) <= set(known):
+        first, *sites = numbers_on(path, number, line)
+        if first != vehicle or not set(sites) <= set(known):
             raise InputError(
                 f"{path.name}, line {number}: should hold {vehicle} "
-                f"and then clients' numbers. {WHOLE}"
+                f"and then {kind}' numbers. {WHOLE}"
             )
-        allowed.append(frozenset(int(client) - 1 for client in clients))
+        allowed.append(tuple(int(site) - 1 for site in sites))
     return allowed

@@ -1,5 +1,7 @@
 """Cells under a name of ours that state no rule: a case may have had the column before we did."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags
@@ -14,7 +16,7 @@ def _parse_time(text: str, decimal_mark: str | None) -> object:
     return text.isdecimal() or split_date(text) or parse_minutes(text, decimal_mark)
 
 
-READINGS = {
+READINGS: dict[str, tuple[Callable[..., object], str]] = {
     RELEASE: (_parse_time, "a time such as 7:30"),
     "reload_minutes": (parse_minutes, "minutes"),
     "overtime_after": (parse_minutes, "minutes, or hours like 8:00"),
