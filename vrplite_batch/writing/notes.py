@@ -40,7 +40,7 @@ def _amounts(layout: Layout, visit: Visit, orders: int) -> list[str]:
     further = zip(visit.loads, layout.case.load_names, strict=True)
     named = [f"{number(amount)} {name}" for amount, name in further if amount]
     says_nothing = not visit.load or (bool(named) and visit.load == orders)
-    return named if says_nothing else [f"load {number(visit.load)}", *named]
+    return named if says_nothing else [*named, f"load {number(visit.load)}"]
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,8 +2,11 @@
 
 from collections.abc import Iterator
 
+from vrplite_batch.model.rules import Rule
 from vrplite_batch.writing.headline import penalties_make_the_gap
+from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.result import Result
+from vrplite_batch.writing.shifts import duration, errand_totals, has_overtime, overtime
 
 LARGER_UNITS = {"meter": ("km", 1000), "foot": ("mile", 5280)}
 RIDERS = {
@@ -11,6 +14,17 @@ RIDERS = {
     "max_wait": "longest wait",
     "mean_ride": "mean ride",
     "mean_detour": "mean detour",
+}
+PARTS = {
+    "travel_cost": "driving time",
+    "distance_cost": "distance",
+    "vehicle_wait_cost": "standing",
+    "fixed_cost": "the vehicles used",
+    "overtime_cost": "overtime",
+    "balance_cost": "balancing the shifts",
+    "passenger_wait_cost": "passengers' waiting",
+    "delay_cost": "delay",
+    "late_cost": "lateness",
 }
 
 Figure = tuple[str, str]
@@ -39,9 +53,33 @@ def service_figures(result: Result) -> Iterator[Figure]:
     yield from (
         (_minutes(summary[k]), name) for k, name in RIDERS.items() if summary[k] is not None
     )
+    yield from _day_figures(result.layout)
     if case.settings.conflicts:
         ticks = sum(trip.held_up or 0 for trip in result.solution.trips)
         yield _minutes(case.clock.minutes(ticks)), "held up by others"
+
+
+def _day_figures(layout: Layout) -> Iterator[Figure]:
+    trips, minutes = layout.solution.trips, layout.case.clock.minutes
+    for name, count in errand_totals(layout).items():
+        yield f"{count:,}", name + "s" * (count != 1)
+    shifts = [duration(trip) for trip in trips if trip.is_used]
+    if shifts and (has_overtime(layout) or Rule.BALANCE in layout.rules):
+        yield _hours(minutes(max(shifts))), "longest shift"
+    if shifts and Rule.BALANCE in layout.rules:
+        yield _hours(minutes(min(shifts))), "shortest shift"
+    if has_overtime(layout):
+        yield _hours(minutes(sum(overtime(layout, trip) for trip in trips))), "overtime"
+
+
+def cost_parts(result: Result) -> str:
+    """Nothing where the cost has only one."""
+    trips = result.solution.trips
+    totals = {name: sum(getattr(trip, part) for trip in trips) for part, name in PARTS.items()}
+    parts = [f"{total:,.2f} for {name}" for name, total in totals.items() if total]
+    if len(parts) < 2:
+        return ""
+    return f"The routing cost is {', '.join(parts[:-1])} and {parts[-1]}."
 
 
 def cost_figures(result: Result) -> Iterator[Figure]:
@@ -58,6 +96,11 @@ def cost_figures(result: Result) -> Iterator[Figure]:
 
 def _rounded(value: float) -> str:
     return f"{value:,.{int(abs(value) < 100)}f}"
+
+
+def _hours(minutes: float) -> str:
+    hours, rest = divmod(round(minutes), 60)
+    return f"{hours:,} h {rest:02}" if hours else f"{rest} min"
 
 
 def _minutes(minutes: float) -> str:

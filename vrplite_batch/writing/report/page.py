@@ -8,7 +8,7 @@ from vrplite_batch.model.case import Case, Stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.headline import headline
 from vrplite_batch.writing.report.bundle import ASSETS, bundle, inert_json, read
-from vrplite_batch.writing.report.figures import Figure, cost_figures, service_figures
+from vrplite_batch.writing.report.figures import Figure, cost_figures, cost_parts, service_figures
 from vrplite_batch.writing.report.plan_data import plan_data
 from vrplite_batch.writing.report.solver_charts import bounds_chart, price_chart
 from vrplite_batch.writing.report.space_time import space_time_diagram
@@ -38,6 +38,7 @@ def report_page(result: Result) -> Iterator[str]:
         unserved=_unserved(result),
         warnings=_warnings(result),
         costs=_figures(cost_figures(result)),
+        cost_parts=escape(cost_parts(result)),
         solver="".join(_chart("h3", *entry) for entry in solver.items()),
         scripts=f'<script type="application/json" id="plan">{inert_json(plan_data(layout))}'
         f"</script>\n<script>{assets.script}</script>",

@@ -13,6 +13,7 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.halts import Halt, list_halts
 from vrplite_batch.writing.layout import Layout
+from vrplite_batch.writing.report.day_data import day_data
 from vrplite_batch.writing.report.map_data import map_data
 from vrplite_batch.writing.report.svg import colour
 from vrplite_batch.writing.service import list_rides, requests_aboard
@@ -98,6 +99,12 @@ def _vehicle(
         "heldUp": trip.held_up,
         "stops": [_stop(layout, halt, places) for halt in halts],
         "aboard": [aboard[halt.number] for halt in halts],
+        "errandBookings": {
+            halt.sequence: _errand_booking(halt.window, vehicle.origin)
+            for halt in halts
+            if halt.event in ("reload", "charge")
+        },
+        **day_data(layout, trip, halts),
     }
 
 
@@ -113,6 +120,12 @@ def _booking(stop: Stop) -> dict[str, object]:
     closes = stop.closes if stop.closes < NO_LIMIT else None
     own = {"address": stop.address, "booked": stop.booked, "opens": stop.opens}
     return {name: value for name, value in own.items() if value} | {"closes": closes}
+
+
+def _errand_booking(stop: Stop, origin: Stop) -> dict[str, object]:
+    """One at the vehicle's own depot goes by that depot's address."""
+    is_home = stop.node == origin.node and not (stop.address or stop.booked)
+    return _booking(origin if is_home else stop)
 
 
 def _wait(layout: Layout, wait: Wait) -> dict[str, object]:
@@ -148,6 +161,8 @@ def _passengers(layout: Layout, places: list[int | None]) -> list[dict[str, Any]
             "reason": outcome.reason,
             "leftOut": outcome.is_left_out,
             **own,
+            **({"release": rider.release} if rider.release else {}),
+            **({"allOrNone": rider.all_or_none} if rider.all_or_none else {}),
         }
         for number, (rider, outcome, own) in enumerate(riders)
     ]

@@ -44,7 +44,7 @@ export function followOnMap(map) {
   });
 }
 
-function markerAt(point, html, options) {
+export function markerAt(point, html, options) {
   const icon = L.divIcon({ html, className: "mark", iconSize: [0, 0] });
   return L.marker(point, { icon, keyboard: false, ...options });
 }

@@ -1,6 +1,7 @@
 // Starts each part of the report. bundle.py joins the modules into one script.
 
 import { byId } from "./dom.js";
+import { drawErrands } from "./errands.js";
 import { followOnMap } from "./highlight.js";
 import { drawMap } from "./map.js";
 import { followInPanel } from "./panel.js";
@@ -16,6 +17,7 @@ import { followOnTrainGraph } from "./trains.js";
 const mainMap = plan.map && drawMap();
 if (mainMap) {
   drawRoutes(mainMap);
+  drawErrands(mainMap);
   followOnMap(mainMap);
 } else {
   byId("map").append("There is no map, since the nodes have no coordinates.");

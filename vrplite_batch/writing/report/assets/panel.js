@@ -3,7 +3,7 @@
 import { choose, onChoice } from "./choice.js";
 import { button, byId, make, pickable, redraw, reveal, rowOf, swatch, tableOf } from "./dom.js";
 import { orderText } from "./highlight.js";
-import { classes, passengers, ridersWith, stopsAndWaits } from "./plan.js";
+import { classes, errandEvents, passengers, ridersWith, stopsAndWaits } from "./plan.js";
 import { LINE_STYLES } from "./routes.js";
 import { printSheets } from "./sheets.js";
 import {
@@ -14,12 +14,14 @@ import {
   loadText,
   needsText,
   placeText,
+  shiftTexts,
   stopText,
   waitText,
   windowText,
 } from "./words.js";
 
 const MOST_FELLOWS = 12;
+const ERRAND_PLACES = { reload: "Where vehicles reload", charge: "A charger that is used" };
 
 export function followInPanel() {
   const panel = byId("panel");
@@ -58,6 +60,7 @@ function legend() {
       hasRequests && entry("delivery", "Drop-off"),
       entry("start", "Where a vehicle starts"),
       entry("end", "Where it ends"),
+      ...errandEvents.map((event) => entry(event, ERRAND_PLACES[event])),
       ...classes.map(classEntry),
       entry("busy", "Shaded roads: the darker, the more used"),
       entry("moving", "A vehicle, at the slider's time"),
@@ -83,13 +86,22 @@ function visitText(stop, booking, place) {
   return `${stop ? `${clockText(stop.start)} at ` : ""}${where}${notes && ` (${notes})`}`;
 }
 
-function fellows(passenger) {
-  const others = ridersWith(passenger);
+function handlingText(stop) {
+  const where = stop && placeText(stop.booking, stop.place, "node ");
+  return stop && clockText(stop.start) + (where && ` at ${where}`);
+}
+
+function linksTo(others) {
   const links = others
     .slice(0, MOST_FELLOWS)
     .flatMap((other) => [", ", button(other.id, () => choose(other), "plain link")]);
   const more = others.length > MOST_FELLOWS && ` and ${others.length - MOST_FELLOWS} more`;
   return others.length ? make("span", {}, ...links.slice(1), more) : "nobody";
+}
+
+function linkedWith(passenger) {
+  const isLinked = (other) => other !== passenger && other.allOrNone === passenger.allOrNone;
+  return passenger.allOrNone && linksTo(passengers.filter(isLinked));
 }
 
 function aboutPassenger(passenger) {
@@ -99,12 +111,16 @@ function aboutPassenger(passenger) {
     facts([
       ["Not served", reason],
       ...passenger.kept,
+      ["Released", clockText(passenger.release)],
+      ["Loaded", handlingText(passenger.loadedAt)],
       ["From", visitText(pickup, bookings[0], from)],
       ["To", visitText(delivery, bookings[1], to)],
+      ["Unloaded", handlingText(passenger.unloadedAt)],
       ["Needs", needsText(passenger)],
       ["Wait", durationText(wait)],
       ["Ride", ride !== null && `${durationText(ride)}, direct ${durationText(direct)}`],
-      ["Rides with", passenger.vehicle && fellows(passenger)],
+      ["Rides with", passenger.vehicle && linksTo(ridersWith(passenger))],
+      ["Only with", linkedWith(passenger)],
     ]),
   ];
 }
@@ -122,8 +138,9 @@ function waitRow(wait) {
 function aboutVehicle(vehicle, passenger) {
   const { id, colour, begins, ends, distance, served, heldUp, drivesAs, kept } = vehicle;
   const stopRow = (stop) => {
-    const row = rowOf([orderText(stop), clockText(stop.start), stopText(stop), loadText(stop)], {
-      className: passenger && stop.passenger === passenger ? "picked" : "",
+    const cells = [orderText(stop), clockText(stop.start), stopText(stop), loadText(stop)];
+    const row = rowOf(vehicle.kwh ? [...cells, stop.kwh] : cells, {
+      className: passenger && stop.passenger === passenger ? "picked" : stop.event,
       name: `stop ${stop.order}`,
     });
     return pickable(row, () => choose(stop.passenger ?? vehicle));
@@ -135,12 +152,14 @@ function aboutVehicle(vehicle, passenger) {
     `${clockText(begins)}–${clockText(ends)}`,
     lengthText(distance),
     served && `${served} served`,
+    ...shiftTexts(vehicle),
     heldUp && `held up ${durationText(heldUp)}`,
   ];
+  const headings = ["", "Time", "Stop", "Load", ...(vehicle.kwh ? ["kWh"] : [])];
   return [
     make("h3", {}, swatch(colour), `Vehicle ${id}`),
     make("p", { className: "note" }, summary.filter(Boolean).join(" · ")),
-    make("div", { className: "stops" }, tableOf(["", "Time", "Stop", "Load"], rows)),
+    make("div", { className: "stops" }, tableOf(headings, rows)),
     button("Print this driver's sheet", () => printSheets([vehicle])),
   ];
 }

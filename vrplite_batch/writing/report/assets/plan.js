@@ -39,6 +39,14 @@ export const passengers = plan.passengers.map((row) => ({
 
 export const classes = [...new Set(plan.vehicles.map((row) => row.drivesAs).filter(Boolean))];
 
+// What is done at a depot or a charger: which hauls go on, and which come off.
+function readDuty(stop, { note, charger, on = [], off = [] }) {
+  const [loaded, unloaded] = [on, off].map((numbers) => numbers.map((at) => passengers[at]));
+  Object.assign(stop, { note, charger, loaded, unloaded });
+  for (const haul of loaded) haul.loadedAt = stop;
+  for (const haul of unloaded) haul.unloadedAt = stop;
+}
+
 function readStop(cells, order, vehicle) {
   const stop = Object.fromEntries(plan.stopFields.map((field, at) => [field, cells[at]]));
   Object.assign(stop, {
@@ -48,9 +56,13 @@ function readStop(cells, order, vehicle) {
     passenger: passengers[stop.passenger],
     aboard: vehicle.aboard[order],
     roadsBefore: vehicle.roadsBefore[order],
+    kwh: vehicle.kwh?.[order],
   });
   const bookings = stop.passenger?.bookings ?? vehicle.depots;
-  stop.booking = bookings[Number(stop.event === "delivery" || stop.event === "end")];
+  stop.booking =
+    vehicle.errandBookings[order] ??
+    bookings[Number(stop.event === "delivery" || stop.event === "end")];
+  readDuty(stop, vehicle.duties?.[order] ?? {});
   if (stop.passenger) {
     Object.assign(stop.passenger, { vehicle, [stop.event]: stop }).stops.push(stop);
   }
@@ -79,15 +91,21 @@ function readVehicle(row) {
 }
 
 export const vehicles = plan.vehicles.map(readVehicle);
+export const countOf = ({ stops }, event) => stops.filter((stop) => stop.event === event).length;
+
+// Those of the two that the plan has.
+export const errandEvents = ["reload", "charge"].filter((event) =>
+  vehicles.some((vehicle) => countOf(vehicle, event)),
+);
 export const idleVehicles = plan.idle.map((row) => ({ ...row, kind: "Vehicle", isIdle: true }));
 
 const firstTick = vehicles.reduce((t, v) => Math.min(t, v.begins), vehicles[0]?.begins ?? 0);
 const lastTick = vehicles.reduce((t, v) => Math.max(t, v.ends), firstTick + 1);
 export const day = { begins: firstTick, ends: lastTick, length: lastTick - firstTick };
 
-// The first and last stop of a ride. A haul's begins or ends at the depot.
-export function rideOf({ vehicle, pickup, delivery }) {
-  return [pickup ?? vehicle.stops[0], delivery ?? vehicle.stops.at(-1)];
+// The first and last stop of a ride. A haul's begins or ends at a depot or a reload.
+export function rideOf({ vehicle, pickup, delivery, loadedAt, unloadedAt }) {
+  return [pickup ?? loadedAt ?? vehicle.stops[0], delivery ?? unloadedAt ?? vehicle.stops.at(-1)];
 }
 
 // The others who are on board at any time of a ride.

@@ -2,15 +2,17 @@
 
 import { onChoice } from "./choice.js";
 import { byId, make } from "./dom.js";
-import { countUpTo, day, plan, roads, vehicles } from "./plan.js";
+import { countUpTo, day, errandEvents, plan, roads, vehicles } from "./plan.js";
 import { clickable } from "./routes.js";
 import { clockText } from "./words.js";
 
 const SPEEDS = [1, 3, 10, 30, 100, 300, 1000, 3000];
 const PLAYING_SECONDS = 100; // that the day takes at most, at first
+const DOINGS = { reload: "reloading", charge: "charging" };
 
 export function startPlayer(map, onTime) {
   const [slider, play, speed] = ["time", "play", "speed"].map(byId);
+  byId("now").classList.toggle("errands", errandEvents.length > 0);
   const moveFleet = map ? drawFleet(map) : () => {};
   let [time, frame] = [day.begins, 0];
   const show = (ticks) => {
@@ -51,15 +53,27 @@ const isOut = (vehicle, time) => vehicle.begins <= time && time <= vehicle.ends;
 // As Load counts, unless no request takes a seat.
 const takesSeats = plan.passengers.some(({ loads }) => loads[0]);
 
-function aboardAt({ stops }, time) {
-  const last = stops[countUpTo(stops, time, (stop) => stop.start) - 1];
+const lastStopAt = ({ stops }, time) => stops[countUpTo(stops, time, (stop) => stop.start) - 1];
+
+function errandAt(vehicle, time) {
+  const last = lastStopAt(vehicle, time);
+  return last && time < last.departure && errandEvents.find((event) => event === last.event);
+}
+
+function aboardAt(vehicle, time) {
+  const last = lastStopAt(vehicle, time);
   return (takesSeats ? last?.loads[0] : last?.aboard) ?? 0;
 }
 
 function activity(time) {
   const out = vehicles.filter((vehicle) => isOut(vehicle, time));
   const aboard = +out.reduce((sum, vehicle) => sum + aboardAt(vehicle, time), 0).toFixed(3);
-  return `${out.length} under way${plan.passengers.length ? `, ${aboard} on board` : ""}`;
+  const busy = errandEvents.map((event) => {
+    const count = out.filter((vehicle) => errandAt(vehicle, time) === event).length;
+    return count && `${count} ${DOINGS[event]}`;
+  });
+  const parts = [`${out.length} under way`, plan.passengers.length && `${aboard} on board`];
+  return [...parts, ...busy].filter(Boolean).join(", ");
 }
 
 function drawFleet(map) {

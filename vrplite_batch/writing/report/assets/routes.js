@@ -3,7 +3,7 @@
 import { choose, onChoice } from "./choice.js";
 import { byId, make } from "./dom.js";
 import { meshLayer } from "./mesh.js";
-import { classes, passengers, roads, vehicles } from "./plan.js";
+import { classes, errandEvents, passengers, roads, vehicles } from "./plan.js";
 import { clockText, stopText } from "./words.js";
 
 const FEW_VEHICLES = 12;
@@ -89,7 +89,7 @@ function stopDots(renderer) {
   const stops = vehicles.flatMap((vehicle) => vehicle.stops);
   const depotsLast = (a, b) => Boolean(b.passenger) - Boolean(a.passenger);
   return stops
-    .filter((stop) => stop.place?.point && stop.event !== "break")
+    .filter((stop) => stop.place?.point && !["break", ...errandEvents].includes(stop.event))
     .sort(depotsLast)
     .map((stop) => {
       const { vehicle, passenger, event } = stop;

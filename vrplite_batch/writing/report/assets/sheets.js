@@ -13,6 +13,7 @@ import {
   needsText,
   placeText,
   pointText,
+  shiftTexts,
   stopText,
   waitText,
   windowText,
@@ -25,6 +26,7 @@ const mostAreTimed = 2 * passengers.filter(isTimed).length > passengers.length;
 
 const small = (text) => text && make("small", {}, text);
 const strong = (text) => text && make("strong", {}, text);
+const needsNote = (passenger) => ` (${needsText(passenger) || "no load"})`;
 const lines = (...parts) => make("div", {}, ...parts);
 
 export function offerSheets() {
@@ -41,6 +43,7 @@ function whoCell(stop) {
   const { passenger, event, start, departure, aboard } = stop;
   const title = make("b", {}, stopText(stop));
   if (event === "break") return lines(title, ` of ${durationText(departure - start)}`);
+  if (stop.note) return title;
   if (!passenger)
     return lines(title, event === "start" && small(aboard ? `Load ${aboard} deliveries` : ""));
   const kept = passenger.kept.flatMap(([header, text]) => [
@@ -48,18 +51,24 @@ function whoCell(stop) {
     make("i", {}, `${header}:\u00a0`),
     text,
   ]);
-  return lines(lines(title, ` (${needsText(passenger) || "no load"})`), ...kept.slice(1));
+  return lines(lines(title, needsNote(passenger)), ...kept.slice(1));
 }
 
-function whereCell({ booking, place, passenger, event, distance }) {
+function whereCell({ booking, place, passenger, event, distance, charger }) {
   const [name, point] = [placeText(booking, place), pointText(booking, place)];
   const goal = event === "pickup" && passenger.bookings[1].address;
   const notes = [point !== name && point, lengthText(distance || null)].filter(Boolean);
-  return lines(name, small(notes.join(" · ")), small(goal && `Going to ${goal}`));
+  return lines(
+    charger && lines(`Charger ${charger}`),
+    name,
+    small(notes.join(" · ")),
+    small(goal && `Going to ${goal}`),
+  );
 }
 
 function bookedCell(stop) {
-  if (!stop.passenger) return "";
+  const ready = Math.max(0, ...stop.loaded.map(({ release = 0 }) => release));
+  if (!stop.passenger) return ready ? `ready ${clockText(ready)}` : "";
   const untimed = mostAreTimed && !isTimed(stop.passenger) && "No time booked";
   const late = lateText(stop);
   return lines(windowText(stop), strong(late || untimed));
@@ -79,11 +88,26 @@ function stopRow(stop) {
       whoCell(stop),
       whereCell(stop),
       bookedCell(stop),
-      loadText(stop),
+      lines(loadText(stop), small(stop.vehicle.kwh && `${stop.kwh} kWh`)),
       "☐",
     ],
     { className: event },
   );
+}
+
+// The driver must take the right orders, so each has a box to tick.
+function ordersRow(title, hauls, event) {
+  const entry = (haul) => [" ", make("span", {}, "☐ ", make("b", {}, haul.id), needsNote(haul))];
+  const cell = make("td", { colSpan: SHEET_HEADINGS.length - 1 }, title, ...hauls.flatMap(entry));
+  return hauls.length ? [make("tr", { className: `orders ${event}` }, make("td"), cell)] : [];
+}
+
+function rowsOf(stop) {
+  return [
+    stopRow(stop),
+    ...ordersRow("Unload:", stop.unloaded, stop.event),
+    ...ordersRow("Load, in the order of delivery:", stop.loaded, stop.event),
+  ];
 }
 
 function plannedWaitRow(wait) {
@@ -99,6 +123,7 @@ function sheetOf(vehicle) {
     ...kept.map((entry) => entry.join(": ")),
     `${clockText(begins)}–${clockText(ends)}`,
     lengthText(distance),
+    ...shiftTexts(vehicle),
     document.querySelector("h1").textContent,
   ];
   const title = make(
@@ -107,7 +132,7 @@ function sheetOf(vehicle) {
     make("h2", {}, `Vehicle ${id} · ${dayText(begins)}`),
     make("p", {}, about.filter(Boolean).join(" · ")),
   );
-  const rows = stopsAndWaits(vehicle).map((row) => (row.event ? stopRow : plannedWaitRow)(row));
+  const rows = stopsAndWaits(vehicle).flatMap((row) => (row.event ? rowsOf : plannedWaitRow)(row));
   const table = tableOf(SHEET_HEADINGS, rows);
   table.tHead.prepend(make("tr", {}, title));
   return make("section", {}, table);

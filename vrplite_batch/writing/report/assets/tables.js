@@ -2,7 +2,7 @@
 
 import { chooseAndShow, onChoice } from "./choice.js";
 import { button, byId, make, pickable, redraw, rowOf, tableOf } from "./dom.js";
-import { passengers, vehicles } from "./plan.js";
+import { countOf, errandEvents, passengers, vehicles } from "./plan.js";
 import { clockText, durationText, lengthText, numberText, placeText } from "./words.js";
 
 const PAGE_ROWS = 12;
@@ -16,6 +16,9 @@ const VEHICLE_COLUMNS = [
   ["Starts", (v) => v.begins, clockText],
   ["Ends", (v) => v.ends, clockText],
   ["Distance", (v) => v.distance, lengthText],
+  ["Reloads", (v) => (errandEvents.includes("reload") ? countOf(v, "reload") : null)],
+  ["Charges", (v) => (errandEvents.includes("charge") ? countOf(v, "charge") : null)],
+  ["Overtime", (v) => v.overtime, durationText],
   ["Held up", (v) => v.heldUp, durationText],
   ["Cost", (v) => v.cost, (cost) => numberText(cost, 2)],
 ];
@@ -24,6 +27,8 @@ const PASSENGER_COLUMNS = [
   ["Vehicle", (p) => p.vehicle?.id ?? (p.leftOut ? "not served" : "alternative served")],
   ["From", (p) => p.from && placeText(p.bookings[0], p.from)],
   ["To", (p) => p.to && placeText(p.bookings[1], p.to)],
+  ["Released", (p) => p.release, clockText],
+  ["Loaded", (p) => p.loadedAt?.start, clockText],
   ["Pickup", (p) => p.pickup?.start, clockText],
   ["Drop-off", (p) => p.delivery?.start, clockText],
   ["Wait", (p) => p.wait, durationText],

@@ -2,12 +2,13 @@
 
 import { choose, onChoice } from "./choice.js";
 import { button, byId, make, reveal, swatch } from "./dom.js";
-import { day, plan, rideOf, vehicles } from "./plan.js";
-import { clockText, loadText, stopText, waitText } from "./words.js";
+import { day, errandEvents, plan, rideOf, vehicles } from "./plan.js";
+import { clockText, durationText, loadText, stopText, waitText } from "./words.js";
 
 const AXIS_SECONDS = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
 const MOST_AXIS_MARKS = 10;
 const LOAD_LEVELS = 4;
+const ERRAND_KEYS = { reload: " Purple is a reload.", charge: " Pink is a charge." };
 
 const percent = (ticks) => `${(100 * ticks) / day.length}%`;
 
@@ -42,6 +43,10 @@ export function drawTimeline() {
   const overlay = make("div", { className: "overlay" }, cursor);
   box.append(axis(), make("div", { className: "rows" }, ...rows, overlay));
   followInLanes(box, lanes);
+  byId("timeline-key").append(
+    ...errandEvents.map((event) => ERRAND_KEYS[event]),
+    vehicles.some(({ overtime }) => overtime) ? " A red line beneath is overtime." : "",
+  );
   return (time) => {
     cursor.style.left = percent(time - day.begins);
   };
@@ -85,7 +90,7 @@ function bar(begins, ends, className, title, passenger) {
   return element;
 }
 
-function bars({ stops, seats, waits }) {
+function bars({ stops, seats, waits, ends, overtime }) {
   const [driving, standing] = [[], []];
   for (const [before, stop] of stops.slice(1).map((each, at) => [stops[at], each])) {
     const full = Math.ceil((LOAD_LEVELS * before.loads[0]) / (seats || 1));
@@ -100,5 +105,7 @@ function bars({ stops, seats, waits }) {
     standing.push(bar(stop.start, stop.departure, `stop ${stop.event}`, title, stop.passenger));
   }
   for (const wait of waits) standing.push(bar(wait.begins, wait.ends, "standing", waitText(wait)));
+  if (overtime)
+    standing.push(bar(ends - overtime, ends, "overtime", `${durationText(overtime)} overtime`));
   return [...driving, ...standing];
 }

@@ -1,11 +1,19 @@
 // Times, lengths and stops as the reader sees them.
 
-import { day, plan } from "./plan.js";
+import { countOf, day, errandEvents, plan } from "./plan.js";
 
 const DAY_SECONDS = 86400;
 const UNIT_NAMES = { mile: "mi", km: "km", meter: "m", foot: "ft" };
 const LARGER_NAMES = { meter: ["km", 1000], foot: ["mi", 5280] };
-const VERBS = { pickup: "Pick up", delivery: "Drop off", start: "Start", end: "End" };
+const VERBS = {
+  pickup: "Pick up",
+  delivery: "Drop off",
+  start: "Start",
+  end: "End",
+  break: "Break",
+  reload: "Reload",
+  charge: "Charge",
+};
 
 const isBrief = plan.conflicts || day.length * plan.tickSeconds < 1800;
 const showsSeconds = isBrief && plan.tickSeconds % 60 > 0;
@@ -67,8 +75,22 @@ export function lengthText(length) {
   return `${numberText(value, unit === "m" || unit === "ft" ? 0 : 1)} ${unit}`;
 }
 
-export function stopText({ event, passenger }) {
-  return `${VERBS[event] ?? "Break"} ${passenger?.id ?? ""}`.trim();
+export function stopText({ event, passenger, note }) {
+  if (note) return note[0].toUpperCase() + note.slice(1);
+  return `${VERBS[event]} ${passenger?.id ?? ""}`.trim();
+}
+
+export function countText(count, noun) {
+  return count ? `${count} ${noun}${count === 1 ? "" : "s"}` : "";
+}
+
+// What a vehicle's day has besides its stops.
+export function shiftTexts(vehicle) {
+  const { overtime, ends } = vehicle;
+  return [
+    ...errandEvents.map((event) => countText(countOf(vehicle, event), event)),
+    overtime && `${durationText(overtime)} overtime, from ${clockText(ends - overtime)}`,
+  ];
 }
 
 export function waitText({ other }) {
@@ -96,8 +118,10 @@ export function placeText(booking, place, node = "") {
 const furtherTexts = (loads) => loads.map((load, at) => load && `${load} ${plan.loadNames[at]}`);
 
 export function needsText({ loads: [seats, ...further], skills }) {
-  const room = plan.carriesPeople ? `${seats} seat${seats === 1 ? "" : "s"}` : `load ${seats}`;
-  return [seats && room, ...furtherTexts(further), ...skills].filter(Boolean).join(", ");
+  const room = plan.carriesPeople
+    ? [countText(seats, "seat"), ...furtherTexts(further)]
+    : [...furtherTexts(further), seats && `load ${seats}`];
+  return [...room, ...skills].filter(Boolean).join(", ");
 }
 
 export function windowText({ opens = null, closes }) {
@@ -105,6 +129,7 @@ export function windowText({ opens = null, closes }) {
   return closes === null ? `from ${clockText(opens)}` : `${clockText(opens)}–${clockText(closes)}`;
 }
 
+// With a comma, "4, 820 kg" would read as one number.
 export function loadText({ loads: [seats, ...further] }) {
-  return [seats, ...furtherTexts(further)].filter(Boolean).join(", ") || "0";
+  return [seats, ...furtherTexts(further)].filter(Boolean).join(" · ") || "0";
 }
