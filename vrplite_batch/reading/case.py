@@ -10,9 +10,8 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.timeline import Timeline
 from vrplite_batch.reading.bookings.agents import Sheet, read_agents
-from vrplite_batch.reading.bookings.batteries import read_batteries
 from vrplite_batch.reading.bookings.calendar import Calendar
-from vrplite_batch.reading.bookings.chargers import CHARGER_SCHEMA, ChargerSheet, has_powers
+from vrplite_batch.reading.bookings.chargers import ChargerSheet, open_chargers
 from vrplite_batch.reading.bookings.classes import check_classes, doubt_unnamed_uses
 from vrplite_batch.reading.bookings.columns import schema_for
 from vrplite_batch.reading.bookings.doubts import doubt_bookings, doubt_short_shifts
@@ -184,17 +183,11 @@ class _CaseReader:
         return rosters if len(rosters) == len(paths) else []
 
     def _charger_table(self, fleet: Roster) -> Table | None:
-        """Opened only for a fleet that needs it, since the file may be the user's own."""
-        if not any(read_batteries(fleet.table, fleet.fleet)):
-            return None
         with self.findings.collecting():
             if path := self.files.table("chargers"):
-                try:
-                    table = self._open(path, renamed(CHARGER_SCHEMA, self.settings.columns))
-                except HeaderError as error:
-                    self.findings.warn(f"{error.messages[0]} Until then no vehicle can charge.")
-                else:
-                    return table if has_powers(table) else None
+                if table := open_chargers(self.files.source(path), fleet, self.settings):
+                    return self._tables.setdefault(path, table)
+                self.files.used.remove(path)
         return None
 
     def _times(self, tables: list[Table]) -> Times:

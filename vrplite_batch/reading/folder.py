@@ -99,11 +99,6 @@ class CaseFolder:
                     f"{file.name} is passed over, since the agents are read from "
                     f"{' and '.join(read)}. Remove or rename whichever is out of date."
                 )
-            elif file.stem.lower() == "chargers" and not self._has_read("chargers"):
-                findings.warn(
-                    f"{file.name} is not used, since no vehicle is electric. Give those that are a "
-                    "battery_kwh and a kwh_per_distance."
-                )
             elif name in NOT_APPLIED and len(head.strip().splitlines()) > 1:
                 findings.warn(
                     f"{file.name} is not applied: the plan ignores its {NOT_APPLIED[name]}."
@@ -112,9 +107,6 @@ class CaseFolder:
                 on_roads or self.legacy
             ):
                 findings.warn(f"{file.name} is not used with `network: straight_lines`.")
-
-    def _has_read(self, stem: str) -> bool:
-        return any(file.stem.lower() == stem for file in self.used)
 
     def table(self, stem: str) -> Path | None:
         return self.find(f"{stem}.csv") or self.find(f"{stem}.xlsx")

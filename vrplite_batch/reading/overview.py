@@ -8,6 +8,7 @@ import numpy as np
 
 from vrplite_batch.model.case import NO_NODE, Case
 from vrplite_batch.model.geometry import LOCAL
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.reading.tables.table import Table
 
 MOST_NAMES = 6
@@ -36,7 +37,10 @@ def describe(
     if case.has_classes:
         classes = Counter(case.class_text(vehicle.vehicle_class) for vehicle in case.vehicles)
         yield f"Classes: {'; '.join(f'{count:,} as {name}' for name, count in classes.items())}."
-    moved = [stop.moved for stop in case.stops() if stop.moved is not None]
+    yield from _working_day(case)
+    reloads = {stop for v in case.vehicles for stop in v.reloads if stop.booked != v.origin.booked}
+    stops = *case.stops(), *reloads, *(charger.stop for charger in case.chargers)
+    moved = [stop.moved for stop in stops if stop.moved is not None]
     if moved and settings.network == "links":
         nearest = "link, which is split there" if settings.splits_links else "node"
         yield (
@@ -80,6 +84,26 @@ def _network(case: Case) -> str:
         len(network.nodes.centroids)
     )
     return f"{nodes}{centroids} and {_count(links, 'link')}{f' ({closures})' * bool(closures)}"
+
+
+def _working_day(case: Case) -> Iterator[str]:
+    fleet, riders = case.vehicles, case.passengers
+    charging = _count(len(case.chargers), "charger") if case.chargers else "no charger"
+    sets = Counter(passenger.all_or_none for passenger in riders if passenger.all_or_none)
+    vehicles = {
+        "that may reload": sum(bool(v.reloads) for v in fleet),
+        "with several breaks": sum(bool(v.later_breaks) for v in fleet),
+        "with overtime": sum(v.overtime_after < NO_LIMIT for v in fleet),
+        "with max_stops": sum(v.max_stops < NO_LIMIT for v in fleet),
+        f"with a battery ({charging})": sum(v.battery is not None for v in fleet),
+    }
+    requests = {
+        "with a release time": sum(p.release > 0 for p in riders),
+        "in sets of all or none": sum(count for count in sets.values() if count > 1),
+    }
+    for name, counts in (("Vehicles", vehicles), ("Requests", requests)):
+        if parts := [f"{count:,} {which}" for which, count in counts.items() if count]:
+            yield f"{name}: {'; '.join(parts)}."
 
 
 def _conflicts(case: Case) -> str:

@@ -1,15 +1,21 @@
 """chargers.csv."""
 
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
 from vrplite_batch.model.case import Charger
+from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits
+from vrplite_batch.reading.bookings.batteries import read_batteries
 from vrplite_batch.reading.bookings.columns import CHARGER_PLACE
 from vrplite_batch.reading.bookings.places import locate
+from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.roads.nodes import NodeIndex
-from vrplite_batch.reading.tables.header import Schema
+from vrplite_batch.reading.roads.schemas import renamed
+from vrplite_batch.reading.tables.frame import Frame
+from vrplite_batch.reading.tables.header import HeaderError, Schema
 from vrplite_batch.reading.tables.numbers import BLANKS, parse_quantity
 from vrplite_batch.reading.tables.table import Table
 
@@ -25,8 +31,25 @@ CHARGER_SCHEMA = Schema(
 )
 
 
-def has_powers(table: Table) -> bool:
-    """Else the file is taken for the user's own."""
+def open_chargers(source: Path | Frame, fleet: Roster, settings: Settings) -> Table | None:
+    """None, with a warning, for a file that may be the user's own: no vehicle needs it, or it
+    states no power."""
+    findings = fleet.table.findings
+    if not any(read_batteries(fleet.table, fleet.fleet)):
+        findings.warn(
+            f"{source.name} is not used, since no vehicle is electric. Give those that are a "
+            "battery_kwh and a kwh_per_distance."
+        )
+        return None
+    try:
+        table = Table(source, renamed(CHARGER_SCHEMA, settings.columns), settings, findings)
+    except HeaderError as error:
+        findings.warn(f"{error.messages[0]} Until then no vehicle can charge.")
+        return None
+    return table if _has_powers(table) else None
+
+
+def _has_powers(table: Table) -> bool:
     everyone = np.ones(len(table), np.bool_)
     if not len(table):
         table.findings.warn(f"{table.file}: has no rows, so no vehicle can charge.")

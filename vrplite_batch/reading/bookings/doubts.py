@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from itertools import chain
 
 from vrplite_batch.model.case import Case, Passenger
 from vrplite_batch.model.remoteness import remote_places
@@ -21,7 +22,7 @@ def doubt_bookings(case: Case, requests: Roster, fleet: Roster) -> None:
     if case.legacy:
         _doubt_unlike_the_original(requests)
     doubts = _early_starts(case, fleet), _untimed(case), _labels(case), _remote(case), _breaks(case)
-    for warning in (warning for own in doubts for warning in own):
+    for warning in chain(*doubts, _idle_rules(case), _late_releases(case)):
         requests.table.findings.warn(warning)
 
 
@@ -135,6 +136,26 @@ def _breaks(case: Case) -> Iterator[str]:
                 f"{case.next_day_advice(time)}."
             )
             return
+
+
+def _idle_rules(case: Case) -> Iterator[str]:
+    has_hauls = any(passenger.kind != "passenger" for passenger in case.passengers)
+    if not has_hauls and any(vehicle.reloads for vehicle in case.vehicles):
+        yield "reload_minutes has no effect, since no request is a line_haul or a back_haul."
+    if case.settings.loaded_breaks and not any(vehicle.breaks for vehicle in case.vehicles):
+        yield "The setting loaded_breaks has no effect, since no vehicle has break_minutes."
+
+
+def _late_releases(case: Case) -> Iterator[str]:
+    flexible = case.settings.flexible_departure
+    last = max(v.origin.closes if flexible else v.origin.opens for v in case.vehicles)
+    late = [passenger for passenger in case.passengers if passenger.release > last]
+    if late and not any(vehicle.reloads for vehicle in case.vehicles):
+        later = "a later departure_time_end" if flexible else "`flexible_departure: true`"
+        yield (
+            f"Every vehicle has left by {case.time_text(last)}, before the release_time of "
+            f"{_named(late)}. Give the vehicles reload_minutes, or {later}."
+        )
 
 
 def _named(passengers: Sequence[Passenger]) -> str:
