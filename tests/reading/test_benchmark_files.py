@@ -3,6 +3,7 @@ from support.cases import solved
 
 from vrplite_batch import read_case, solve
 from vrplite_batch.cli import main
+from vrplite_batch.model.case import Battery
 
 # One request from (3, 4) to (3, 0) and a depot at the origin: a 3-4-5 triangle.
 CORDEAU_SITES = "0 0 0 0 0 0 99\n1 3 4 1 2 0 99\n2 3 0 1 -2 0 99\n"
@@ -156,6 +157,63 @@ def test_a_fleet_keeps_its_depots_costs_sites_and_prizes(tmp_path):
     ]
     assert [p.vehicle_ids for p in case.passengers] == [{"1"}, set()]
     assert solve(case).solution.upper_bound == pytest.approx(3 + 20 + 7)
+
+
+TRIPS = VRPLIB.replace("TYPE : CVRP", "TYPE : MTVRPTWR\nVEHICLES : 2").replace(
+    "DEPOT_SECTION",
+    "TIME_WINDOW_SECTION\n1 0 99\n2 0 60\n3 0 80\nRELEASE_TIME_SECTION\n1 0\n2 0\n3 40\n"
+    "VEHICLES_RELOAD_DEPOT_SECTION\n1 1\n2\nDEPOT_SECTION",
+)
+ELECTRIC = """StringID Type x y demand ReadyTime DueDate ServiceTime
+D0 d 0.0 0.0 0.0 0.0 99.0 0.0
+S1 f 3.0 0.0 0.0 0.0 99.0 0.0
+C7 c 3.0 4.0 2.0 5.0 50.0 1.0
+
+Q Vehicle fuel tank capacity /9.5/
+C Vehicle load capacity /200.0/
+r fuel consumption rate /1.25/
+g inverse refueling rate /3.0/
+v average Velocity /2.0/
+"""
+
+
+def test_several_trips_keep_their_releases_and_reloads(tmp_path):
+    case = case_from(tmp_path, TRIPS)
+    ticks, (first, second) = case.clock.ticks, case.vehicles
+    assert [p.release for p in case.passengers] == [0, ticks(40)]
+    assert [(stop.node, stop.service) for stop in first.reloads] == [(0, 0)] and not second.reloads
+    assert first.origin.closes == ticks(99) and not case.warnings
+
+
+def test_an_electric_fleet_keeps_its_battery_chargers_and_velocity(tmp_path):
+    case = case_from(tmp_path, ELECTRIC)
+    (van,), (charger,), (haul,) = case.vehicles, case.chargers, case.passengers
+    assert (van.battery, van.fixed_cost) == (Battery(9.5, 1.25, 9.5), 10_000)
+    assert (charger.id, charger.stop.node, charger.power_kw) == ("S1", 1, 20)
+    assert (haul.id, haul.kind, haul.seats) == ("C7", "line_haul", 2) and not case.warnings
+    links = case.network.links
+    assert (
+        links.length.tolist() == (case.settings.travel_cost * links.minutes).tolist() == [3, 5, 4]
+    )
+    assert links.minutes.tolist() == [1.5, 2.5, 2]
+
+
+@pytest.mark.parametrize(
+    ("text", "old", "new", "named"),
+    [
+        (TRIPS, "3 40", "3 -40", "node 3: its release time is negative"),
+        (TRIPS, "1 1\n2\n", "1 3\n2\n", "depots' numbers"),
+        (ELECTRIC, "/3.0/", "/0/", "has no g"),
+        (ELECTRIC, "v average Velocity /2.0/", "", "has no v"),
+        (ELECTRIC, "C7 c 3.0", "C7 c far", "line 4, column 3: 'far'"),
+        (ELECTRIC, "C7 c", "C7 x", "line 4"),
+        (ELECTRIC, "C7", "S1", "S1 is given twice"),
+        (ELECTRIC, "3.0 0.0 0.0 0.0 99.0", "3.0 0.0 0.0 0.0 50.0", "node S1: a charger's"),
+    ],
+    ids=lambda text: text[:20],
+)
+def test_a_damaged_working_day_is_refused(tmp_path, capsys, text, old, new, named):
+    assert named in refusal_of(text.replace(old, new), tmp_path, capsys)
 
 
 def test_cordeau_and_laporte_limit_the_route_and_not_the_day(tmp_path):
