@@ -9,6 +9,7 @@ import pytest
 from playwright.sync_api import expect, sync_playwright
 from support.bookings import booked
 from support.cases import STUDIES, agents, solved, write_case
+from support.working_day import working_day
 
 from vrplite_batch import write_results
 
@@ -342,3 +343,36 @@ def test_a_train_is_named_and_marked_and_its_waits_say_for_whom(show):
     assert sum(minutes, pd.Timedelta(0)) == pd.Timedelta(minutes=trains.held_up_time.sum())
     assert {row[3].removeprefix("Wait for ") for row in waits} <= set(trains.index)
     assert drawn == len(waits)
+
+
+def test_a_sheet_says_which_orders_go_on_and_has_every_errand(show, tmp_path):
+    page = show(working_day(tmp_path / "day"))
+    rows = sheet_rows(page)
+    assert [row[1] for row in rows if len(row) == 2] == [
+        "Load, in the order of delivery: ☐ x (200 kg, load 2)",
+        "Unload: ☐ r (50 kg, load 1)",
+        "Load, in the order of delivery: ☐ y (120 kg, load 1) ☐ z (700 kg, load 3)",
+    ]
+    stops = {row[0]: row for row in rows}
+    assert stops["3"][1:3] == ["08:20 wait to 08:30", "08:45"]
+    assert stops["3"][3] == "Reload: 2 orders, 820 kg, load 4; unload 1 order"
+    assert stops["3"][5:7] == ["ready 08:30", "4 · 820 kg 8 kWh"]
+    assert stops["8"][3] == "Charge 22 minutes, to 6 kWh" and "Charger mall" in stops["8"][4]
+    assert [stops[order][2] for order in "459"] == ["08:55", "09:15", "10:07"]
+    assert "27.0 min overtime, from 10:00" in page.inner_text("#sheets thead")
+
+
+def test_errands_are_on_the_map_the_timeline_and_the_player(show, tmp_path):
+    page = show(working_day(tmp_path / "day"))
+    assert "2 h 27\nlongest shift" in page.inner_text(".figures")
+    assert "60.00 for driving time, 54.00 for overtime and" in page.inner_text("#cost-parts")
+    for name, count in {"reload": 1, "charge": 1, "break": 3, "overtime": 1}.items():
+        expect(page.locator(f"#timeline .{name}")).to_have_count(count)
+    page.hover(".errand.charge")
+    expect(page.locator(".leaflet-tooltip")).to_have_text("1 charge at charger mall")
+    page.fill("#time", "515")
+    expect(page.locator("#now")).to_have_text("08:35 1 under way, 4 on board, 1 reloading")
+    find(page, "z")
+    expect(page.locator("#panel dl")).to_contain_text("Released08:30Loaded08:30 at node a")
+    assert page.locator("#panel dd button").all_inner_texts() == ["y"]
+    assert sorted(page.locator(".badge").all_inner_texts()) == list("34567")
