@@ -87,8 +87,8 @@ def _stop_records(case: Case, seats: Ints) -> Stops:
     first["wait_rate"] = [rate * passenger.waiting_counts for passenger in case.passengers]
     origin["seats"] = seats[count:]
     origin["charge"] = [vehicle.fixed_cost for vehicle in case.vehicles]
-    # Leaving later can only shorten a shift that is paid or limited, miss a slow period, or wait for
-    # a release.
+    # Leaving later can only shorten a shift that is paid or limited, miss a slow period, or wait
+    # for a release.
     may_pay = case.settings.vehicle_wait_cost > 0 or case.settings.balance_cost > 0
     may_pay |= case.network.periods is not None or any(p.release for p in case.passengers)
     flexible = [

@@ -42,8 +42,8 @@ class FleetRoads:
         return lambda vehicle: made(self._case.vehicles[vehicle].vehicle_class)
 
     def closure(self, own: VehicleClass) -> Roads | None:
-        """With any turn allowed at the stops between the depots, as it is to a vehicle that pulls in
-        there. None where that changes nothing."""
+        """With any turn allowed at the stops between the depots, as it is to a vehicle that pulls
+        in there. None where that changes nothing."""
         network, freed = self._case.network, self._on_the_way
         if not (self._binding(own.use) & freed).any():
             return None

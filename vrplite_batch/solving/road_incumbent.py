@@ -26,8 +26,8 @@ class RoadIncumbent(Incumbent[Plan]):
     """Costs here leave out `offset`, the penalties of passengers that no vehicle can serve.
 
     Plans are made on `problem` and bounds on `relaxed`, whose routes never cost more. They are the
-    same object unless time-dependent legs are known at sample times only, or the case has rules that
-    its DP lacks.
+    same object unless time-dependent legs are known at sample times only, or the case has rules
+    that its DP lacks.
     """
 
     def __init__(

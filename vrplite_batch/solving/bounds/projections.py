@@ -1,8 +1,8 @@
 """Bounds for a problem with reloads or charges, from two problems that have neither.
 
-In one the vehicles skip their errands. In the other each trip is a vehicle of its own. Every plan is
-one of theirs that costs no more, so whatever bounds them bounds it, and no other bound need know of
-errands.
+In one the vehicles skip their errands. In the other each trip is a vehicle of its own. Every plan
+is one of theirs that costs no more, so whatever bounds them bounds it, and no other bound need know
+of errands.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -141,7 +141,7 @@ class _Trips:
         if len(self._levels) > most:
             self._levels = np.unique(np.sort(releases)[np.arange(most) * len(releases) // most])
         self._level_of = np.searchsorted(self._levels, releases, side="right") - 1
-        kinds = [_Kind(*way, level) for way, level in product(ways, range(len(self._levels)))]
+        kinds = [_Kind._make((*way, n)) for way, n in product(ways, range(len(self._levels)))]
         self._counts = {kind: self._most_trips(kind) for kind in kinds}
         self._first = dict(
             zip(kinds, np.cumsum([0, *self._counts.values()]).tolist(), strict=False)
@@ -209,5 +209,5 @@ class _Trips:
                 if trip:
                     places = problem.stops["place"][[begins, stop]].tolist()
                     level = int(self._level_of[agent_of(ints(trip))].max())
-                    yield _Kind(leader, *places, level), tuple(trip)
+                    yield _Kind(leader, places[0], places[1], level), tuple(trip)
                 begins, trip = stop, []

@@ -1,4 +1,4 @@
-"""Passengers who share an all_or_none form a bundle. That is a rule on the plan, and on no route."""
+"""Passengers who share an all_or_none form a bundle. It is a rule on the plan, not on a route."""
 
 import numpy as np
 from numpy.typing import NDArray

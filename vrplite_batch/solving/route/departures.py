@@ -97,7 +97,7 @@ def _forward_slack(problem: Problem, route: Ints, times: IntTable) -> tuple[int,
 
 @helper
 def _cost_of_leaving(problem: Problem, route: Ints, times: IntTable, opens: int, lag: int) -> float:
-    """What leaving so much after `opens` adds to the cost of the visits that are timed from then."""
+    """What leaving so much after `opens` adds to the cost of the visits as timed from then."""
     shift, time, cost, last = shift_on(problem, route), opens + lag, 0.0, len(route) - 1
     for position in range(1, len(route)):
         stop, start = route[position], times[START, position]

@@ -28,7 +28,8 @@ def drop_broken_bundles(problem: Problem, tours: Tours, journal: Journal) -> boo
         if tours.vehicle_of[passenger] >= 0:
             continue
         intact, mate = not problem.agents[passenger].is_cut_off, problem.agents[passenger].mate
-        while intact and (vehicle := tours.vehicle_of[mate]) >= 0:
+        while intact and tours.vehicle_of[mate] >= 0:
+            vehicle = tours.vehicle_of[mate]
             _loosen_again(tours, journal, mate)
             touch(tours, journal, vehicle)
             intact = take_out_loose(problem, tours, journal, vehicle) > 0

@@ -1,8 +1,8 @@
 """Under the operating rules, checks and estimates each place for a passenger in constant time, and
 lists the best few.
 
-The checks overlook where the breaks go, how holds combine, and the battery, so they may pass a place
-that does not fit.
+The checks overlook where the breaks go, how holds combine, and the battery, so they may pass a
+place that does not fit.
 """
 
 from typing import NamedTuple

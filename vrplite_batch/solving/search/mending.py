@@ -93,7 +93,8 @@ def _move_reload(
         gap = shift.profile, route[position - 1], route[position + 1]
         if _ticks_by(problem, reload, *gap) < _ticks_by(problem, best, *gap):
             route[position] = reload
-            if (moved := route_cost(problem, route, scratch)) < cost:
+            moved = route_cost(problem, route, scratch)
+            if moved < cost:
                 best, cost = reload, moved
     route[position] = best
     return cost
@@ -210,7 +211,8 @@ def _best_charge(
             lacking = max(rate * onward - shift.battery, 0.0)
             if lacking <= SLACK and is_last and estimate < least:
                 count = _write_with(route, position, charger, spare)
-                if (cost := route_cost(problem, spare[TRIED][:count], scratch)) < np.inf:
+                cost = route_cost(problem, spare[TRIED][:count], scratch)
+                if cost < np.inf:
                     best, least = (cost, position, charger), estimate
             elif least == np.inf and (lacking > SLACK or not is_last):
                 headway = (short - lacking) / (ticks - direct + SEARCH.charge_reach * direct + 1)

@@ -1,5 +1,5 @@
-"""Places for a haul that come with a reload, just before it or just after. At the end of a trip that
-makes a new one, and elsewhere it cuts a trip in two."""
+"""Places for a haul that come with a reload, just before it or just after. At the end of a trip
+that makes a new one, and elsewhere it cuts a trip in two."""
 
 from vrplite_batch.kernels.bits import widened
 from vrplite_batch.kernels.decorators import helper, inline

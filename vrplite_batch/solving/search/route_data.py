@@ -50,7 +50,7 @@ class Place(NamedTuple):
 
 
 AS_CHOSEN = -1
-"""In place of `first`, where errands change too: the new route is `second` stops of Tours.chosen."""
+"""In place of `first`, where errands change too: the route is `second` stops of Tours.chosen."""
 
 
 class Request(NamedTuple):

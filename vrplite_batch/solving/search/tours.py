@@ -85,7 +85,7 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
     shape = (problem.vehicles, room + 2)
     ruled = (problem.vehicles, (room + 2) * (not problem.plain))
     estimated = problem.has_ride_limits or problem.sample_step or problem.has_priced_stops
-    estimated = estimated or problem.shifts["breaks"].any() or problem.chargers
+    estimated = estimated or bool(problem.shifts["breaks"].any()) or problem.chargers
     estimated = estimated or (problem.has_reloads and problem.loads.shape[1])
     gaps = problem.vehicles * (room + 2) * problem.has_errands + 2 * len(problem.stops) + 2
     tours = Tours(

@@ -1,4 +1,4 @@
-"""One vehicle's best route for a set of passengers, by branch and bound on its stops and errands."""
+"""One vehicle's best route for a set of passengers, by branch and bound on its visits."""
 
 from typing import Annotated, NamedTuple
 
@@ -65,10 +65,8 @@ def try_sets(
                 continue
             if least_cost(problem, outlook, visits, after, walk.scratch) >= trial.ceiling:
                 continue
-            if (
-                not after.seconds
-                and (cost := route_cost(problem, visits, walk.scratch)) < trial.ceiling
-            ):
+            cost = np.inf if after.seconds else route_cost(problem, visits, walk.scratch)
+            if cost < trial.ceiling:
                 trial.ceiling, trial.length = (
                     cost,
                     copy_stops(visits, 1, last + 2, routes[index], 0),
@@ -82,16 +80,16 @@ def try_sets(
 
 
 @inline
-def _next_stop(problem: Problem, owed: Owed, stop: int) -> int:
+def _next_stop(problem: Problem, owed: Owed, tried: int) -> int:
     """The next by number that can follow; one past the last if there is none."""
-    while (stop := stop + 1) < len(problem.stops):
+    for stop in range(tried + 1, len(problem.stops)):
         bit, kind = 1 << min(agent_of(stop), 62), problem.stops[stop].kind
         if stop < first_stop(problem.passengers):
             if (owed.firsts if is_first(stop) else owed.seconds & ~owed.firsts) & bit:
-                break
+                return stop
         elif (kind == RELOAD) | (kind == CHARGE):
-            break
-    return stop
+            return stop
+    return len(problem.stops)
 
 
 @inline
