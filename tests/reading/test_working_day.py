@@ -198,7 +198,8 @@ def test_a_faulty_vehicle_is_named(tmp_path, van, words):
     [
         ({"chargers": CHARGERS + "far,z,50"}, "line 3, column node_id: 'z' is not a node"),
         ({"chargers": CHARGERS + "lost,,50"}, "line 3, column node_id: a blank is no place"),
-        ({"chargers": CHARGERS + "dead,c,0"}, "line 3, column power_kw: '0' is out of range"),
+        ({"chargers": CHARGERS + "dead,c,0"}, "line 3, column power_kw: '0' is no power"),
+        ({"chargers": CHARGERS + "Total,c,50"}, "marks a row of totals"),
         ({"chargers": CHARGERS + "odd,c,fast"}, "'fast' is not a finite number"),
         ({"chargers": CHARGERS + "yard,c,7"}, "'yard' repeats line 2"),
         ({"chargers": "place,power_kw\nb,50"}, "no column node_id"),

@@ -65,6 +65,7 @@ def _has_powers(table: Table) -> bool:
 
 class ChargerSheet:
     def __init__(self, table: Table, index: NodeIndex) -> None:
+        table.refuse_totals()
         everyone = np.ones(len(table), np.bool_)
         self.places, nowhere = locate(table, CHARGER_PLACE, everyone, index, "place", everyone)
         if present := [column for column in CHARGER_PLACE if column in table]:
@@ -76,9 +77,7 @@ class ChargerSheet:
             )
         self._powers = table.quantities(POWER, None, POWER_UNITS)
         sound = (POWERS[0] <= self._powers) & (self._powers <= POWERS[1])
-        problem = (
-            f"is out of range. Write kW from {POWERS[0]:g} to {POWERS[1]:g}, or remove the row"
-        )
+        problem = f"is no power. Write kW from {POWERS[0]:g} to {POWERS[1]:g}, or remove the row"
         table.faults(~sound, POWER, problem)
         self._ids = _unique_ids(table)
 

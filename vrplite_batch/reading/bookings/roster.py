@@ -1,6 +1,5 @@
 """One file of agents: what kind each row is, and what it is called."""
 
-import re
 from functools import cached_property
 
 import numpy as np
@@ -70,7 +69,7 @@ class Roster:
         for rows, column in zip((self.line, self.back), columns.ADDRESSES, strict=True):
             table.doubt(rows & table.filled(column), column, "is ignored: a haul has no such stop")
         if role != "agent":  # where a row needs no more than one cell
-            self._refuse_totals()
+            table.refuse_totals()
         self.kept = {
             h: cells for h in settings.keep_columns if (cells := table.take(h)) is not None
         }
@@ -114,11 +113,6 @@ class Roster:
                 if clash := taken.intersection(copies[row]):
                     table.fault(row, "count", f"makes a second {min(clash)}. Rename one of them")
         return copies
-
-    def _refuse_totals(self) -> None:
-        for column in self.table.columns() if len(self.table) > 1 else ():
-            if re.fullmatch(r"(?i)(grand )?(totals?|sum):?", self.table.text(column)[-1]):
-                self.table.fault(len(self.table) - 1, column, "marks a row of totals. Remove it")
 
     def _refuse_cells(self, rows: Flags, names: tuple[str, ...], kind: str) -> None:
         problem = f"means nothing for a {kind}. Leave it blank, or make the row a passenger"

@@ -179,6 +179,11 @@ class TextTable:
         self._faulty.add((row, column))
         self.findings.error(self._message(row, column, problem))
 
+    def refuse_totals(self) -> None:
+        for column in self.columns() if len(self) > 1 else ():
+            if re.fullmatch(r"(?i)(grand )?(totals?|sum):?", self.text(column)[-1]):
+                self.fault(len(self) - 1, column, "marks a row of totals. Remove it")
+
     def _message(self, row: int, column: str, problem: str) -> str:
         value = self._cells[column][row] if column in self else ""
         return f"{self.place(row, column)}: {quoted(value) if value else 'a blank'} {problem}."
