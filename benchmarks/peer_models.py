@@ -5,9 +5,10 @@ from datetime import timedelta
 
 import numpy as np
 import pyvrp
-import vroom
 from instance import Instance, Plan
 from pyvrp.stop import MaxRuntime
+
+from vrplite_batch.model.ticks import NO_LIMIT
 
 VROOM_COST_LIMIT = 2**31
 # The deepest exploration whose searches each get a useful share of the time, by requests a second.
@@ -21,10 +22,11 @@ class Sites:
     def __init__(self, instance: Instance) -> None:
         kinds: dict[tuple, list[int]] = {}
         for number, v in enumerate(instance.case.vehicles):
-            kind = v.origin, v.destination, v.seats, v.fixed_cost, v.vehicle_class
-            kinds.setdefault(kind, []).append(number)
+            kind = v.origin, v.destination, v.seats, v.fixed_cost, v.vehicle_class, v.reloads
+            kinds.setdefault((*kind, v.max_reloads), []).append(number)
         self.fleets = list(kinds.values())
         self.depots = [instance.origin(fleet[0]) + end for fleet in self.fleets for end in (0, 1)]
+        self.depots += dict.fromkeys(s for fleet in self.fleets for s in instance.reloads(fleet[0]))
         paired = [2 * number + end for number in instance.pairs() for end in (0, 1)]
         stops = [*paired, *instance.jobs(), *self.depots]
         self.of = {stop: site for site, stop in enumerate(stops)}
@@ -50,39 +52,48 @@ def run_pyvrp(instance: Instance, seconds: float, seed: int) -> Plan:
                 2 * kind + 1,
                 *terms,
                 profile=sites.profiles.index(v.vehicle_class),
+                start_late=min(v.origin.closes, v.destination.closes),
+                reload_depots=[*map(sites.depots.index, instance.reloads(fleet[0]))],
+                **({"max_reloads": v.max_reloads} if v.max_reloads < NO_LIMIT else {}),
             )
         )
     jobs, pairs = instance.jobs(), instance.pairs()
     clients, shipments = [], []
     for stop in jobs:
-        load, there = case.passengers[stop >> 1].seats * scale, stops[stop]
+        haul, there = case.passengers[stop >> 1], stops[stop]
+        load = haul.seats * scale
         loads = ([load], [0]) if stop & 1 else ([0], [load])
-        clients.append(
-            pyvrp.Client(sites.of[stop], *loads, there.service, there.opens, there.closes)
-        )
+        times = [there.service, there.opens, there.closes, haul.release]
+        clients.append(pyvrp.Client(sites.of[stop], *loads, *times))
     for number in pairs:
         p = case.passengers[number]
         times = [t for end in (p.pickup, p.delivery) for t in (end.opens, end.closes, end.service)]
         ends = sites.of[2 * number], sites.of[2 * number + 1]
         shipments.append(pyvrp.Shipment(*ends, *times, amount=[p.seats * scale]))
-    depots = [pyvrp.Depot(sites.of[stop]) for stop in sites.depots]
+    depots = [
+        pyvrp.Depot(sites.of[stop], service_duration=stops[stop].service) for stop in sites.depots
+    ]
     locations = [pyvrp.Location(0, 0) for _ in sites.of]
     data = pyvrp.ProblemData(
         locations, clients, depots, types, sites.costs, sites.ticks, [], shipments
     )
     with warnings.catch_warnings(action="ignore"):
         best = pyvrp.solve(data, MaxRuntime(seconds), seed, collect_stats=False).best
+
+    def stop_of(visit: pyvrp.Activity) -> int:
+        if visit.is_shipment():
+            return 2 * pairs[visit.idx] + visit.is_delivery()
+        return (sites.depots if visit.is_depot() else jobs)[visit.idx]
+
     return {
-        sites.fleets[route.vehicle_type()].pop(): [
-            jobs[a.idx] if a.is_client() else 2 * pairs[a.idx] + a.is_delivery()
-            for a in route
-            if not a.is_depot()
-        ]
+        sites.fleets[route.vehicle_type()].pop(): [*map(stop_of, route)][1:-1]
         for route in best.routes()
     }
 
 
 def run_vroom(instance: Instance, seconds: float, cores: int) -> Plan:
+    import vroom  # which --no-vroom does without
+
     case, problem, sites = instance.case, vroom.Input(), Sites(instance)
     divisor = 1 + int(np.max(sites.costs, axis=(0, 2)).sum()) // VROOM_COST_LIMIT
     per_unit = divisor * case.settings.travel_cost * case.clock.tick_minutes

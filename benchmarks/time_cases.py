@@ -1,6 +1,6 @@
 """Times case folders or benchmark files, one process each, and prints a Markdown table.
 
-python benchmarks/time_cases.py CASE... [--optima FILE] [--keep DIR] [solver options]
+python benchmarks/time_cases.py CASE... [--optima FILE] [--best-known FILE] [--keep DIR] [options]
 """
 
 import argparse
@@ -17,15 +17,31 @@ from harness import (
     workspace,
 )
 
+BESIDE_BEST = ("distance", "best vehicles", "best distance", "above")
+
+
+def beside_best(summary: dict[str, str], out: Path, best: dict[str, str] | None) -> list[str]:
+    """Where vehicles come first, distances compare only between fleets of one size."""
+    if best is None:
+        return [""] * len(BESIDE_BEST)
+    driven = sum(float(row["travel_cost"] or 0) for row in read_rows(out / "vehicle.csv"))
+    distance = driven if best["vehicles"] else float(summary["upper_bound"])
+    is_alike = best["vehicles"] in ("", summary["vehicles_used"]) and summary["unserved"] == "0"
+    above = f"{distance / float(best['cost']) - 1:.2%}" if is_alike else ""
+    return [f"{distance:.2f}", best["vehicles"], best["cost"], above]
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, allow_abbrev=False)
     parser.add_argument("cases", nargs="+", type=Path)
     parser.add_argument("--optima", type=Path, help="a CSV of names and known optima")
+    parser.add_argument("--best-known", type=Path, help="a CSV of file, vehicles and cost")
     add_keep_option(parser)
     arguments, options = parser.parse_known_args()
     known = [list(row.values()) for row in read_rows(arguments.optima)] if arguments.optima else []
     optima = {Path(name).stem: optimum for name, optimum, *_ in known}
+    rows = read_rows(arguments.best_known) if arguments.best_known else []
+    best = {Path(row["file"]).stem: row for row in rows}
     with workspace(arguments.keep) as scratch:
         compile_first()
         figures = (
@@ -41,7 +57,7 @@ def main() -> None:
             "MB",
             "cores busy",
         )
-        print_header("case", *figures, *["optimum"] * bool(optima))
+        print_header("case", *figures, *["optimum"] * bool(optima), *BESIDE_BEST * bool(best))
         for path in arguments.cases:
             case = as_case(path, scratch)
             out = scratch / "results" / case.name
@@ -60,6 +76,7 @@ def main() -> None:
                 f"{run.megabytes:.0f}",
                 f"{run.busy_cores:.2f}",
                 *[optima.get(case.name, "")] * bool(optima),
+                *beside_best(summary, out, best.get(case.name)) * bool(best),
             )
 
 
