@@ -74,7 +74,7 @@ def try_sets(
             if len(visits) == len(route):
                 is_whole = False
             else:
-                owed, last, tried[last + 1] = after, last + 1, -1
+                tried[last + 1], owed, last = -1, after, last + 1
         if last < 0 and is_whole:
             trial.least = trial.ceiling
 
