@@ -84,7 +84,7 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
             passengers = vehicles = ints([])
             timed[:] = False
         problem, relaxed = sampled or (restrict(whole, passengers, vehicles),) * 2
-    if len(vehicles):
+    if len(passengers):
         relaxed = for_pricing(relaxed, count > TABLES.hauls_on_states)
     untimed = ints(np.flatnonzero(~timed & placed))
     complete = not len(untimed) and len(vehicles) == len(runnable)
@@ -92,7 +92,7 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
     rules = rules_of(case)
     if not problem.has_ride_limits:  # the windows are tighter
         rules.pop(Rule.RIDE_LIMITS, None)
-    if not problem.has_errands:  # no vehicle that has them can run
+    if not (problem.has_errands and len(passengers)):  # no vehicle will run any
         rules = {rule: name for rule, name in rules.items() if rule not in ERRAND_RULES}
     agents = passengers, vehicles, departures, untimed
     return Prepared(whole, problem, relaxed, *agents, names, complete, rules, direct)

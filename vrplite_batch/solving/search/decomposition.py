@@ -62,7 +62,7 @@ class Annealer:
         if not problem.passengers or not problem.vehicles:
             return Outcome(own, own, annealing.iterations)
         inner = [tuple(self._inner[list(route)].tolist()) if route else () for route in own]
-        tours = new_tours(problem, inner, max(2 * problem.passengers, *map(len, inner)))
+        tours = new_tours(problem, inner, 2 * problem.passengers)
         if annealing.by_absences:
             work = work._replace(
                 tuning=work.tuning._replace(mean_removed=work.tuning.fleet_removed)

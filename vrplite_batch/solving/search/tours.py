@@ -79,9 +79,14 @@ class Tours(NamedTuple):
     tried: Floats  # the highest estimate of the shortlists so far
 
 
+def with_errands(problem: Problem, stops: int) -> int:
+    """The room that a route of so many passenger stops is given."""
+    return stops + (stops + SEARCH.spare_errands) * problem.has_errands
+
+
 def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
     """`room` is the most passenger stops that a route may come to hold."""
-    room += (room + SEARCH.spare_errands) * problem.has_errands
+    room = with_errands(problem, room)
     shape = (problem.vehicles, room + 2)
     ruled = (problem.vehicles, (room + 2) * (not problem.plain))
     estimated = problem.has_ride_limits or problem.sample_step or problem.has_priced_stops

@@ -9,7 +9,7 @@ from vrplite_batch.model.arrays import Flags, Floats, Ints, IntTable, Longs, int
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.route.groups import is_waiting
 from vrplite_batch.solving.search.neighbours import Neighbours, new_neighbours
-from vrplite_batch.solving.search.tours import Tours
+from vrplite_batch.solving.search.tours import Tours, with_errands
 from vrplite_batch.solving.search.tuning import Sisr, tuning_for
 
 IDLE, CANDIDATES, WAITING = range(3)
@@ -37,6 +37,7 @@ class Workspace(NamedTuple):
 def new_workspace(problem: Problem, type_of: Ints, seeds: Ints, halt: Flags) -> Workspace:
     types, own_types = np.unique(type_of, return_inverse=True)
     passengers, vehicles = problem.passengers, problem.vehicles
+    most_visits = with_errands(problem, 2 * passengers) + 2
     return Workspace(
         tuning=tuning_for(problem),
         halt=halt,
@@ -51,7 +52,7 @@ def new_workspace(problem: Problem, type_of: Ints, seeds: Ints, halt: Flags) -> 
         absences=np.ones(passengers),
         usual_costs=np.zeros(passengers),
         stream=np.zeros(1, dtype=np.int64),
-        best_stops=np.empty((vehicles, 2 * passengers + 2), dtype=np.int32),
+        best_stops=np.empty((vehicles, most_visits), dtype=np.int32),
         best_length=np.empty(vehicles, dtype=np.int32),
         above_best=np.zeros(1),
     )
