@@ -24,6 +24,13 @@ def rows(table, *columns):
     return table[list(columns)].astype(object).where(table.notna(), None).to_numpy().tolist()
 
 
+def with_visit(day, number, **changes):
+    trip = day.solution.trips[0]
+    visits = list(trip.visits)
+    visits[number] = replace(visits[number], **changes)
+    return Result(day.case, replace(day.solution, trips=(replace(trip, visits=tuple(visits)),)))
+
+
 def test_errands_have_their_nodes_label_and_the_loads_on_leaving(day):
     errands = day.trajectory[day.trajectory.event.isin(["reload", "charge", "break"])]
     times = "arrival_time", "start_time", "departure_time"
@@ -38,11 +45,8 @@ def test_errands_have_their_nodes_label_and_the_loads_on_leaving(day):
 
 
 def test_each_visit_to_one_stop_has_loads_of_its_own(day):
-    trip = day.solution.trips[0]
-    visits = list(trip.visits)
-    visits[1] = replace(visits[1], stop=visits[3].stop, loads=(7,))
-    twice = replace(day.solution, trips=(replace(trip, visits=tuple(visits)),))
-    table = Result(day.case, twice).trajectory
+    reload = day.solution.trips[0].visits[3].stop
+    table = with_visit(day, 1, stop=reload, loads=(7,)).trajectory
     assert table[table.event == "reload"].load_kg.tolist() == [7, 820]
 
 
@@ -59,6 +63,12 @@ def test_the_itinerary_says_what_to_load_and_how_long_to_charge(day):
         [5, "09:00", "09:20"],
         [9, "09:57", "10:00"],
     ]
+
+
+@pytest.mark.parametrize(("kwh", "told"), [(6.03, "6.1"), (6 + 1e-9, "6"), (11.99, "12")])
+def test_a_driver_is_never_told_to_charge_too_little(day, kwh, told):
+    note = with_visit(day, 6, kwh=kwh).itinerary.note[8]
+    assert note == f"charge 22 minutes, to {told} kWh"
 
 
 def test_a_vehicles_row_has_its_day_and_its_costs_add_up(day):

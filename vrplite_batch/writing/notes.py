@@ -26,13 +26,20 @@ def note_at(layout: Layout, halt: Halt) -> str | None:
     visit = halt.visit
     if halt.event == "charge":
         minutes = math.ceil(round(layout.case.clock.minutes(visit.departure - visit.start), 6))
-        return f"charge {counted(minutes, 'minute')}, to {number(round(visit.kwh or 0, 1))} kWh"
+        return f"charge {counted(minutes, 'minute')}, to {number(shown_kwh(layout, halt))} kWh"
     if not (handling := handling_at(layout, halt)):
         return None
     on, off = map(len, handling)
     parts = [", ".join([counted(on, "order"), *_amounts(layout, visit, on)])] * bool(on)
     parts += [f"unload {counted(off, 'order')}"] * bool(off)
     return f"{halt.event}: {'; '.join(parts)}"
+
+
+def shown_kwh(layout: Layout, halt: Halt) -> float:
+    """Rounded up to a tenth, or a driver who charges to this figure would fall short."""
+    battery = layout.case.vehicles[halt.vehicle].battery
+    assert battery and halt.visit.kwh is not None
+    return min(math.ceil(round(10 * halt.visit.kwh, 4)) / 10, battery.kwh)
 
 
 def _amounts(layout: Layout, visit: Visit, orders: int) -> list[str]:

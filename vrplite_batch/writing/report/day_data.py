@@ -7,7 +7,7 @@ from vrplite_batch.model.solution import Trip
 from vrplite_batch.writing.day_columns import charger_at
 from vrplite_batch.writing.halts import Halt
 from vrplite_batch.writing.layout import Layout
-from vrplite_batch.writing.notes import handling_at, has_notes, note_at
+from vrplite_batch.writing.notes import handling_at, has_notes, note_at, shown_kwh
 from vrplite_batch.writing.shifts import has_overtime, overtime
 
 
@@ -17,7 +17,7 @@ def day_data(layout: Layout, trip: Trip, halts: Sequence[Halt]) -> dict[str, Any
     if has_notes(layout):
         found["duties"] = {h.sequence: duty for h in halts if (duty := _duty(layout, h))}
     if trip.visits[0].kwh is not None:
-        found["kwh"] = [round(halt.visit.kwh or 0, 1) for halt in halts]
+        found["kwh"] = [shown_kwh(layout, halt) for halt in halts]
     if has_overtime(layout):
         found["overtime"] = overtime(layout, trip)
     return found

@@ -131,5 +131,6 @@ export function windowText({ opens = null, closes }) {
 
 // With a comma, "4, 820 kg" would read as one number.
 export function loadText({ loads: [seats, ...further] }) {
-  return [seats, ...furtherTexts(further)].filter(Boolean).join(" · ") || "0";
+  const amounts = [seats, ...furtherTexts(further)].filter(Boolean);
+  return amounts.map((amount) => `${amount}`.replace(" ", "\u00a0")).join(" · ") || "0";
 }
