@@ -123,6 +123,7 @@ class Bound(StrEnum):
     DP = "dp"
     ARC_MILP = "arc_milp"
     EXHAUSTIVE = "exhaustive"
+    SPANNING = "spanning_tree"
 
 
 # These only bar routes or add to their cost, so solving/route/relaxing.py can leave them out.
@@ -181,6 +182,7 @@ BOUNDS: Mapping[Bound, frozenset[Rule]] = {
     Bound.DP: _WITH_HAULS,
     Bound.ARC_MILP: frozenset(),
     Bound.EXHAUSTIVE: _WITH_ERRANDS,
+    Bound.SPANNING: _WITH_ERRANDS,
 }
 
 METHODS: Mapping[str, frozenset[Rule]] = {

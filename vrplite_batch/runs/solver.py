@@ -15,7 +15,7 @@ from vrplite_batch.model.problem import with_shortcuts
 from vrplite_batch.model.solution import BoundRecord, Solution
 from vrplite_batch.network import profiles
 from vrplite_batch.runs.road_run import RoadRun
-from vrplite_batch.solving.bounds import exhaustive, subsets
+from vrplite_batch.solving.bounds import exhaustive, spanning, subsets
 from vrplite_batch.solving.pricing import ng, pickup_delivery
 
 COMPILING = "Compiling the solver. This happens once and takes about half a minute."
@@ -62,7 +62,7 @@ def _unused_packages(case: Case, given: GivenPlan | None) -> tuple[str, ...]:
     """Nobody waits for a DP that their case does not run."""
     if case.settings.conflicts and not (case.passengers or given):
         return ("vrplite_batch.solving", "vrplite_batch.network")
-    unused = [subsets, exhaustive] + [profiles] * (case.network.periods is None)
+    unused = [subsets, exhaustive, spanning] + [profiles] * (case.network.periods is None)
     if case.settings.method in ("search", "arc_milp"):
         unused += [ng, pickup_delivery]
     elif not case.only_hauls:

@@ -149,6 +149,18 @@ class ExhaustiveTuning(NamedTuple):
     round_nodes: int = 2_000_000  # about a tenth of a second, after which the sets are ranked anew
 
 
+class SpanningTuning(NamedTuple):
+    """Steps are shares of what the plan spends on a stop."""
+
+    first_step: float = 0.05  # the prices begin at nothing
+    last_step: float = 0.0003  # smaller ones gain nothing that shows
+    shrink: float = 0.85  # after each run of steps
+    steps: int = 30  # in a run
+    recency: float = 0.5  # the weight of the latest subgradient, since trees flip to and fro
+    work_share: float = 0.8  # of the plan's work, that the bound is expected to show
+
+
+SPANNING = SpanningTuning()
 EXHAUSTIVE = ExhaustiveTuning()
 ASCENT = AscentTuning()
 HAUL_ASCENT = HaulAscentTuning()

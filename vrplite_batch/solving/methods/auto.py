@@ -10,6 +10,7 @@ from vrplite_batch.solving.bounds.exhaustive.sets import exhaustive_steps, suits
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.projections import projections
 from vrplite_batch.solving.bounds.route_ascent import Ascent
+from vrplite_batch.solving.bounds.spanning import spanning_steps, suits_spanning
 from vrplite_batch.solving.methods.background import BackgroundSearch
 from vrplite_batch.solving.methods.bound_tasks import BoundTasks, projected_tasks
 from vrplite_batch.solving.methods.diving import round_off
@@ -37,6 +38,10 @@ class Auto:
             ]
         else:
             tasks += bounds.tasks()
+        if suits_spanning(incumbent):
+            tasks.append(
+                Task(spanning_steps(incumbent), [Bound.SPANNING], floor=AUTO.spanning_floor)
+            )
         if suits_exhaustive(incumbent):
             tasks.append(Task(exhaustive_steps(incumbent), [Bound.EXHAUSTIVE]))
         if incumbent.problem.passengers <= AUTO.most_lp_passengers:

@@ -17,6 +17,7 @@ class AutoTuning(NamedTuple):
     diving_floors: tuple[float, ...] = (0.1, 0.5)  # for the passengers of the next
     provable_and_not: tuple[int, ...] = (100, 200)  # up to the first, the tree needs the time
     fruitless_dives: int = 12  # in a row, after which they only repeat themselves
+    spanning_floor: float = 0.3  # it is over in a moment, unless the stops are thousands
     recombining_floor: float = 0.12  # it gains seldom, and only once the pool has grown
     recombining_share: float = 0.1  # of the time so far, for one try: HiGHS finds its best early
     successors_share: float = 0.1  # a weak bound should cost the search little

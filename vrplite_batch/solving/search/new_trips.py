@@ -1,7 +1,7 @@
 """Places for a haul that come with a reload, just before it or just after. At the end of a trip
 that makes a new one, and elsewhere it cuts a trip in two."""
 
-from vrplite_batch.kernels.bits import widened
+from vrplite_batch.kernels.bits import uniform, widened
 from vrplite_batch.kernels.decorators import helper, inline
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import LINE_HAUL, RELOAD, first_stop, is_haul
@@ -13,12 +13,14 @@ from vrplite_batch.solving.route.visits import passenger_cost, shift_of
 from vrplite_batch.solving.search.estimates import Segment, leave_with, rejoin
 from vrplite_batch.solving.search.route_data import Request, first_in_time
 from vrplite_batch.solving.search.tours import Tours
+from vrplite_batch.solving.search.tuning import SEARCH
 
 
 @helper
 def scan_new_trips(problem: Problem, tours: Tours, request: Request) -> None:
     haul = problem.stops[first_stop(request.passenger)]
     outward = haul.kind == LINE_HAUL
+    cuts = uniform(request.stream) < SEARCH.trip_cutting_rate or not request.blink_rate
     for vehicle in request.reloaders[: len(request.reloaders) * is_haul(haul.kind)]:
         shift, data = shift_of(problem, vehicle), tours.data[vehicle]
         room, last = tours.seats[vehicle] - abs(haul.seats), tours.length[vehicle] - 1
@@ -26,10 +28,15 @@ def scan_new_trips(problem: Problem, tours: Tours, request: Request) -> None:
             continue
         if shift.max_reloads < last and _reloads_made(problem, tours, vehicle) >= shift.max_reloads:
             continue
-        for position in range(first_in_time(data, last, haul.opens + haul.service), last):
+        first, position = first_in_time(data, last, haul.opens + haul.service), last
+        while position > first:
+            if cuts or position == last:
+                position -= 1
+            else:  # only the ends of the trips, and the start of the first
+                position = max(tours.rule_data[vehicle, position].trip - 1, 0)
             own = data[position]
             if position and own.leave > haul.closes:
-                break
+                continue
             ahead = own.undelivered if outward else own.peak_ahead
             reloads_first = ahead <= room and problem.stops[own.stop].kind != RELOAD
             reloads_after = (own.peak if outward else own.carried) <= room and position + 1 < last

@@ -31,6 +31,9 @@ class SearchTuning(NamedTuple):
     most_charges_added: int = 5  # to a route at once; a far stop may need a chain of them
     charge_reach: float = 1.0  # of a leg, added to a charge's detour, or one for nothing would win
     charge_removal_rate: float = 0.5  # of the charges in a string, which are then placed anew
+    trip_cutting_rate: float = (
+        0.15  # of insertions that try a reload in mid-trip, which seldom pays
+    )
     spare_errands: int = 64  # that a route has room for, beyond one for each stop
     most_reassigned: int = 100  # vehicles; the table of exchanges grows with the square
 
