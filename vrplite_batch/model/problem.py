@@ -113,6 +113,7 @@ class Problem(NamedTuple):
     has_errands: bool = True  # reloads or charges, which a route lists among its stops
     has_reloads: bool = True
     has_releases: bool = True
+    has_priced_stops: bool = True  # a passenger's waiting, delay or lateness has a price
     prices_duration: bool = True  # by overtime or balance
     waiting_costs: bool = True  # starting later has a price, for a vehicle or any passenger
     plain: bool = False  # windows and seats are the only rules, and each vehicle has one departure
@@ -181,12 +182,6 @@ class Problem(NamedTuple):
     @property
     def most_seats(self) -> int:
         return int(self.origins["seats"].max(initial=0))
-
-    @property
-    def has_priced_stops(self) -> bool:
-        """Whether any passenger's waiting, delay or lateness has a price."""
-        stops = self.passenger_stops
-        return bool(stops["wait_rate"].any() or (stops["due"] < stops["closes"]).any())
 
     def ticks(self, tails: Stops, heads: Stops) -> NDArray[np.int32]:
         """The least that any vehicle takes from each tail to its head. The two broadcast."""
@@ -313,6 +308,7 @@ def with_shortcuts(problem: Problem) -> Problem:
     limits = bool(limited.any() or problem.loads.shape[1] or errands or releases or durations)
     flexible = (problem.origins["closes"] > problem.origins["opens"]).any()
     late, delays = (stops["due"] < stops["closes"]).any(), problem.second_stops["wait_rate"].any()
+    priced = bool(late or stops["wait_rate"].any())
     tables = len(problem.permits) or len(problem.distance) or problem.sample_step
     return problem._replace(
         has_ride_limits=rides,
@@ -320,7 +316,8 @@ def with_shortcuts(problem: Problem) -> Problem:
         has_errands=errands,
         has_reloads=reloads,
         has_releases=releases,
+        has_priced_stops=priced,
         prices_duration=durations,
-        waiting_costs=problem.wait_rate > 0 or problem.has_priced_stops or durations,
+        waiting_costs=problem.wait_rate > 0 or priced or durations,
         plain=not (rides or limits or flexible or late or delays or tables or problem.alight_first),
     )

@@ -15,6 +15,7 @@ from vrplite_batch.model.arrays import Floats, ints
 from vrplite_batch.model.problem import Problem, restrict, with_shortcuts
 from vrplite_batch.model.rules import ERRAND_RULES
 from vrplite_batch.model.stops import RELOAD, agent_of, first_stop
+from vrplite_batch.solving.bounds.shifts import wages_for
 from vrplite_batch.solving.bounds.tuning import RELAX
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.fleet import vehicle_types
@@ -29,6 +30,17 @@ Image = tuple[list[Route], list[int]]
 """What a plan's routes become, and for each the vehicle that it came from."""
 
 
+class Settled(NamedTuple):
+    """What each agent costs in any plan, beyond what a projection charges."""
+
+    passengers: Floats
+    vehicles: Floats
+
+    @property
+    def total(self) -> float:
+        return float(self.passengers.sum() + self.vehicles.sum())
+
+
 class Projection(RoadIncumbent):
     """Passes its bounds on to the run's incumbent, under its own name and theirs."""
 
@@ -38,11 +50,10 @@ class Projection(RoadIncumbent):
         name: str,
         problem: Problem,
         image: Callable[[Plan], Image],
-        settled: Floats,
+        settled: Settled,
     ) -> None:
-        """`settled` is what each passenger costs in any plan, beyond what this problem charges."""
         rules = outer.rules - ERRAND_RULES
-        offset = outer.offset + settled.sum()
+        offset = outer.offset + settled.total
         super().__init__(problem, outer.settings, outer.budget, offset, rules=rules)
         self._outer, self._name, self._image, self._settled = outer, name, image, settled
         self._followed: Plan | None = None
@@ -53,7 +64,7 @@ class Projection(RoadIncumbent):
         return f"{self._name}:{source}"
 
     def outer_cost(self, cost: float) -> float:
-        return cost + float(self._settled.sum())
+        return cost + self._settled.total
 
     def follow(self) -> None:
         """Takes over the run's plan, and checks that no route of it costs more here."""
@@ -62,8 +73,9 @@ class Projection(RoadIncumbent):
         self._followed, (routes, owners) = plan, self._image(plan)
         own = make_plan(self.problem, routes)
         costs = np.bincount(owners, own.route_costs, len(plan.routes)) + route_sums(
-            plan, self._settled
+            plan, self._settled.passengers
         )
+        costs += self._settled.vehicles
         if (costs <= plan.route_costs + self.rounding_room(plan.cost)).all():
             self.pool.add(own)
             self.offer(own)
@@ -82,7 +94,7 @@ class Projection(RoadIncumbent):
     def raise_bound(self, source: str, bound: float, prices: Floats | None = None) -> None:
         super().raise_bound(source, bound, prices)
         if self.trusts(source):
-            prices = None if prices is None else prices + self._settled
+            prices = None if prices is None else prices + self._settled.passengers
             self._outer.raise_bound(self.outer_name(source), self.outer_cost(bound), prices)
 
     def take_back(self, source: str) -> None:
@@ -106,8 +118,9 @@ def projections(incumbent: RoadIncumbent) -> list[Projection]:
         routes = [tuple(stop for stop in route if stop < last) for route in plan.routes]
         return routes, list(range(len(routes)))
 
-    found = [Projection(incumbent, "no_errands", relaxed, skipping, np.zeros(problem.passengers))]
-    if problem.has_reloads and problem.has_hauls and (trips := _Trips(problem, relaxed)).fits:
+    nothing = Settled(np.zeros(problem.passengers), np.zeros(problem.vehicles))
+    found = [Projection(incumbent, "no_errands", relaxed, skipping, nothing)]
+    if problem.has_reloads and problem.has_hauls and (trips := _Trips(incumbent)).fits:
         found.append(Projection(incumbent, "trips", trips.problem(), trips.image, trips.settled))
     return found
 
@@ -122,18 +135,22 @@ class _Kind(NamedTuple):
 
 
 class _Trips:
-    """A trip leaves when it likes, so its waiting is free. Its service is settled beforehand. It
-    pays the lesser of the fixed cost and a reload, one of which has come before it.
+    """A trip leaves when it likes, so its waiting is free. Its service is settled beforehand. What
+    its vehicle costs besides is paid in wages.
 
     Releases are rounded down to a few levels. A trip of each takes what is released by then.
     """
 
-    def __init__(self, problem: Problem, relaxed: Problem) -> None:
+    def __init__(self, incumbent: RoadIncumbent) -> None:
+        problem, relaxed = incumbent.problem, incumbent.relaxed
+        self._wages = wages = wages_for(problem, incumbent.plan)
         self._problem, self._relaxed, self._fleet = problem, relaxed, vehicle_types(problem)
         first, second = relaxed.first_stops, relaxed.second_stops
         service = first["service"] + second["service"] * first["boarding"]
-        least = np.minimum(relaxed.wait_rate * service, relaxed.first_stops["charge"])
-        self.settled = least * ~has_alternatives(relaxed)
+        least = np.minimum(
+            (relaxed.wait_rate + wages.price) * service, relaxed.first_stops["charge"]
+        )
+        self.settled = Settled(least * ~has_alternatives(relaxed), wages.besides)
         ways = [way for v in self._fleet.leader.tolist() for way in self._ways(v)]
         releases = problem.agents["release"][: problem.passengers]
         most = max(RELAX.most_trip_kinds // len(ways), 1)
@@ -176,17 +193,16 @@ class _Trips:
         origins["place"], destinations["place"], destinations["opens"] = begins, ends, 0
         origins["opens"] = origins["closes"] = np.maximum(origins["opens"], self._levels[levels])
         origins["seats"] = real.origins["seats"][vehicles]
-        reloading = real.errands["service"][real.shifts["first_reload"][vehicles]] * real.wait_rate
-        reloads = real.shifts["reloads"][vehicles] > 0
-        origins["charge"][reloads] = np.minimum(origins["charge"], reloading)[reloads]
-        trips.first_stops["charge"] -= self.settled
-        trips.agents["penalty"][: real.passengers] -= self.settled
+        origins["charge"] = self._wages.trip_charge
+        trips.first_stops["charge"] -= self.settled.passengers
+        trips.agents["penalty"][: real.passengers] -= self.settled.passengers
         distinct, columns = np.unique(kinds[:, [0, 3]], axis=0, return_inverse=True)
         allowed = eligible(real, ints(distinct[:, 0]), np.arange(real.passengers))
         allowed = allowed & (self._level_of <= distinct[:, 1:])
         trips.agents["skills"] = np.append(np.arange(real.passengers), columns)
         permits = np.ascontiguousarray(allowed.T)
-        return with_shortcuts(trips._replace(permits=permits, wait_rate=0.0, stays=True))
+        trips = trips._replace(travel_rate=trips.travel_rate + self._wages.price, wait_rate=0.0)
+        return with_shortcuts(trips._replace(permits=permits, stays=True))
 
     def image(self, plan: Plan) -> Image:
         count, taken = sum(self._counts.values()), dict(self._first)

@@ -15,7 +15,7 @@ from vrplite_batch.model.problem import Problem, one_at_each_place
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import ABSENT, BACK_HAUL, LINE_HAUL, RELOAD, agent_of
 from vrplite_batch.solving.bounds.relaxations.relaxation import stop_penalties
-from vrplite_batch.solving.bounds.shifts import price_of_work
+from vrplite_batch.solving.bounds.shifts import wages_for
 from vrplite_batch.solving.bounds.tuning import SPANNING
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import Route
@@ -62,8 +62,7 @@ class _Tree:
         self._problem, self._halt = problem, incumbent.budget.halt
         self.stops = np.flatnonzero(basic.passenger_stops["kind"] != ABSENT)
         own, reloads = basic.stops[self.stops], problem.errands[problem.errands["kind"] == RELOAD]
-        charge = basic.wait_rate * int(reloads["service"].min()) if len(reloads) else 0.0
-        price, self.shift_costs = price_of_work(problem, incumbent.plan, charge)
+        price, charge, self.shift_costs = wages_for(problem, incumbent.plan)
         rate, penalties = basic.travel_rate + price, stop_penalties(basic)[self.stops]
         self._serving = np.minimum((basic.wait_rate + price) * own["service"], penalties)
         starts, ends = (

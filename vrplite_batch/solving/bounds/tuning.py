@@ -133,6 +133,8 @@ class RelaxationTuning(NamedTuple):
     successors: int = 12  # of each stop, on which the steps are taken
     successor_rounds: int = 4  # each scans all pairs of stops
     successor_steps: int = 100  # between two scans; they cost little beside one
+    work_share: float = 0.8  # of the plan's work, that a bound is expected to show
+    trip_share: float = 0.5  # the same of its trips
     most_trip_kinds: int = 16  # each is priced apart; more would round the releases less
     most_trip_ways: int = 60  # by vehicle type, start and end, beyond which trips are not priced
     first_bound_share: float = 0.05  # of the time left, which the first plan needs more
@@ -157,7 +159,6 @@ class SpanningTuning(NamedTuple):
     shrink: float = 0.85  # after each run of steps
     steps: int = 30  # in a run
     recency: float = 0.5  # the weight of the latest subgradient, since trees flip to and fro
-    work_share: float = 0.8  # of the plan's work, that the bound is expected to show
 
 
 SPANNING = SpanningTuning()

@@ -86,13 +86,16 @@ def _write_visits(problem: Problem, route: Ints, scratch: Scratch, taken: int) -
 
 @inline
 def place_breaks(problem: Problem, route: Ints, scratch: Scratch, tidy: bool) -> tuple[float, int]:
-    """The least cost of the route's times, and its departure."""
+    """The least cost of the route's times, and if it is to be `tidy` its departure."""
     floor, best = _note_steps(problem, route, scratch), Placing(np.inf, 0, 0)
     if floor == np.inf:
         return np.inf, int(problem.stops[route[0]].opens)
     may_hold = problem.loaded_breaks and problem.has_ride_limits
     timed = Timed(floor, not (problem.sample_step or may_hold) and sets_down_first(problem, route))
     guess = _branch(problem, route, scratch, timed, best, GUESS)
+    in_doubt = problem.has_priced_stops or problem.has_ride_limits or not timed.skips
+    if not (in_doubt or tidy):
+        return guess.cost, 0
     if guess.cost < np.inf:
         taken = 0
         for level in scratch.levels:

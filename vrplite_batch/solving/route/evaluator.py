@@ -15,7 +15,7 @@ from vrplite_batch.solving.route.loads import load_fits
 from vrplite_batch.solving.route.scratch import NOT_TAKEN, Scratch
 from vrplite_batch.solving.route.skills import may_serve_all
 from vrplite_batch.solving.route.travel import route_distance
-from vrplite_batch.solving.route.visits import shift_on
+from vrplite_batch.solving.route.visits import is_measured, shift_on
 
 
 @inline
@@ -26,15 +26,15 @@ def route_cost(problem: Problem, route: Ints, scratch: Scratch) -> float:
 
 @helper
 def evaluate(problem: Problem, route: Ints, scratch: Scratch, tidy: bool) -> tuple[float, int]:
-    """The cost and the departure. The breaks' places are left in the scratch; to be `tidy` is to
-    choose among equally cheap ones, for a route that will be driven."""
+    """The cost. A route that will be driven must be `tidy`: it then gets its departure too, and the
+    scratch has the best of the equally cheap places for its breaks."""
     origin, shift, used = problem.stops[route[0]], shift_on(problem, route), len(route) > 2
     scratch.levels[0].chosen = NOT_TAKEN
     if problem.stays and not used:
         return 0.0, int(origin.opens)
     if not (may_serve_all(problem, route) and load_fits(problem, route, True)):
         return np.inf, int(origin.opens)
-    distance = route_distance(problem, shift.profile, route)
+    distance = route_distance(problem, shift.profile, route) if is_measured(shift) else 0.0
     errands = count_errands(problem, route) if problem.has_errands else 0
     if not (
         distance <= shift.max_distance

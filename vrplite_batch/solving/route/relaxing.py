@@ -125,7 +125,7 @@ def with_timing_rules(basic: Problem, ruled: Problem) -> Problem:
     )
     problem.stops["due"], problem.stops["wait_rate"] = ruled.stops["due"], ruled.stops["wait_rate"]
     problem.agents[["first_break", "breaks"]] = ruled.agents[["first_break", "breaks"]]
-    return problem
+    return with_shortcuts(problem)
 
 
 def _with_all(problem: Problem, **fields: float) -> Problem:

@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import numpy as np
+
 from vrplite_batch.kernels.decorators import inline, shared
 from vrplite_batch.model.arrays import Ints, IntTable
 from vrplite_batch.model.problem import UNREACHABLE, Agent, Problem, Stop
@@ -29,6 +31,11 @@ def shift_of(problem: Problem, vehicle: int) -> Agent:
 @inline
 def shift_on(problem: Problem, route: Ints) -> Agent:
     return problem.agents[agent_of(route[0])]
+
+
+@inline
+def is_measured(shift: Agent) -> bool:
+    return shift.distance_rate > 0 or shift.consumption > 0 or shift.max_distance < np.inf
 
 
 @inline

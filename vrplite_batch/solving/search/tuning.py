@@ -105,7 +105,13 @@ FOR_HAULS = Sisr(
 )
 
 
+# Every change is timed with its errands, so rounds are dear and are given up sooner.
+FOR_TRIPS = FOR_HAULS._replace(hot=0.5, cold=0.03, foresight=0.5, two_opt_rate=0.3)
+
+
 def tuning_for(problem: Problem) -> Sisr:
+    if problem.only_hauls and problem.has_reloads:
+        return FOR_TRIPS
     if problem.only_hauls:
         return FOR_HAULS
     return FOR_LIMITED_RIDES if problem.has_ride_limits else FOR_PAIRS
