@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 NO_STOP = -1
+MOST_NAMES = 6
 
 
 class Step(NamedTuple):
@@ -21,8 +22,8 @@ class Step(NamedTuple):
 class GivenPlan:
     name: str
     evaluated: bool  # it is to be the result, and not only a start
-    routes: Mapping[int, Sequence[int]]  # by vehicle, without the passengers of faulty rows
-    places: Mapping[int, str]  # each stop's file and line
+    routes: Mapping[int, Sequence[int]]  # by vehicle, without what faulty rows concern
+    places: Mapping[int, Sequence[str]]  # the file and line of each of those stops
     faults: tuple[str, ...]  # of the rows themselves; for a start they are among the warnings
     warnings: tuple[str, ...]
     overview: str
@@ -30,3 +31,13 @@ class GivenPlan:
     steps: Mapping[int, Sequence[Step]]  # by vehicle; only with conflicts, and where it has times
 
     steps_borrowed: bool = False  # from the trajectory.csv beside it
+
+
+def is_named(cell: str, name: str) -> bool:
+    """Our tables put an apostrophe before an id that looks like a formula."""
+    return name in (cell, cell.removeprefix("'"))
+
+
+def listed(names: Sequence[str]) -> str:
+    more = f" and {len(names) - MOST_NAMES:,} more" * (len(names) > MOST_NAMES)
+    return ", ".join(names[:MOST_NAMES]) + more

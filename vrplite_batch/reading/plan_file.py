@@ -10,24 +10,29 @@ import numpy as np
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.given_plan import NO_STOP, GivenPlan, Step
-from vrplite_batch.model.stops import ABSENT, first_stop, is_first
+from vrplite_batch.model.given_plan import NO_STOP, GivenPlan, Step, listed
+from vrplite_batch.model.stops import ABSENT, agent_of, first_stop, is_first
 from vrplite_batch.model.ticks import LAST_TICK
 from vrplite_batch.reading.findings import Findings
+from vrplite_batch.reading.plan_errands import ERRAND_EVENTS, find_errand
 from vrplite_batch.reading.tables.frame import Frame
 from vrplite_batch.reading.tables.header import Schema
+from vrplite_batch.reading.tables.numbers import BLANKS
 from vrplite_batch.reading.tables.table import Table
 
+WHERE_COLUMNS = ("node_id", "charger_id")
 PATH_COLUMNS = ("node_id", "link_id", "start_time")
 SCHEMA = Schema(
     ("vehicle_id", "event", "passenger_id"),
-    exact=("sequence", "time", *PATH_COLUMNS),
+    exact=("sequence", "time", "charger_id", *PATH_COLUMNS),
     advice="A plan has a row for each stop, in order; an itinerary.csv will do.",
 )
+NO_VEHICLE = "the fleet has no such vehicle"
 STOP_EVENTS = ("pickup", "delivery")
-EVENTS = {event: event for event in (*STOP_EVENTS, "start", "end", "break", "node")}
+EVENTS = {event: event for event in (*STOP_EVENTS, *ERRAND_EVENTS, "start", "end", "break", "node")}
 EVENTS |= {f"pick{gap}up": "pickup" for gap in " -_"}
 EVENTS |= {f"drop{gap}off": "delivery" for gap in ("", *" -_")}
+EVENTS |= {"re-load": "reload", "reloading": "reload", "recharge": "charge", "charging": "charge"}
 
 
 def read_plan(case: Case, source: Path | Frame, evaluated: bool) -> GivenPlan:
@@ -48,10 +53,13 @@ class _PlanReader:
             raise InputError(f"{source}: is not a file. Name a plan, such as an itinerary.csv.")
         self._case, self._evaluated, self._findings = case, evaluated, Findings()
         self._table = table = Table(source, SCHEMA, case.settings, self._findings)
-        self._events = table.choices("event", EVENTS, "Write pickup or delivery")
+        advice = "Write pickup or delivery" + ", or reload or charge" * bool(case.errands.nodes)
+        self._events = table.choices("event", EVENTS, advice)
         self._is_stop = np.array([event in STOP_EVENTS for event in self._events], np.bool_)
-        for column in ("vehicle_id", "passenger_id"):
-            blank = self._is_stop & np.array([not cell for cell in table.text(column)], np.bool_)
+        self._is_errand = np.array([event in ERRAND_EVENTS for event in self._events], np.bool_)
+        needed = {"vehicle_id": self._is_stop | self._is_errand, "passenger_id": self._is_stop}
+        for column, rows in needed.items():
+            blank = rows & np.array([not cell for cell in table.text(column)], np.bool_)
             table.faults(blank, column, "is no id. Fill it in on every row of a stop")
         self._findings.raise_errors()
         self._vehicle_ids, self._passenger_ids = table.ids("vehicle_id"), table.ids("passenger_id")
@@ -60,9 +68,13 @@ class _PlanReader:
         self._faulty: dict[str, list[int]] = defaultdict(list)  # rows, by what is wrong
 
     def read(self) -> GivenPlan:
-        table, stops, routes = self._table, self._stops(), defaultdict(list)
-        for row, stop in stops.items():
+        table, stops = self._table, self._in_whole_bundles(self._stops())
+        stops |= self._errands({self._vehicles[row] for row in stops})
+        routes, places = defaultdict(list), defaultdict(list)
+        for row, stop in sorted(stops.items()):
             routes[self._vehicles[row]].append(stop)
+            places[self._vehicles[row]].append(table.row_place(row))
+        where = [column for column in WHERE_COLUMNS if column in table and self._is_errand.any()]
         self._doubt_order()
         steps = self._steps(stops)
         if not self._is_stop.any() and self._case.passengers:
@@ -72,11 +84,11 @@ class _PlanReader:
             table.file,
             self._evaluated,
             dict(routes),
-            {stop: table.row_place(row) for row, stop in stops.items()},
+            dict(places),
             self._faults(),
             tuple(self._findings.warnings),
             f"Read {len(stops):,} stops from {table.file}, and took {used}.",
-            {column: table.text(column) for column in SCHEMA.required},
+            {column: table.text(column) for column in (*SCHEMA.required, *where)},
             steps,
         )
 
@@ -104,6 +116,44 @@ class _PlanReader:
                 kept += rows
         return {row: self._stop(row) for row in sorted(kept)}
 
+    def _in_whole_bundles(self, stops: dict[int, int]) -> dict[int, int]:
+        """A plan that is to be evaluated keeps the others too, so that all its faults are found."""
+        riders, lacking = self._case.passengers, defaultdict(list)
+        named = {self._passengers[row] for row in np.flatnonzero(self._is_stop).tolist()}
+        present = named if self._evaluated else set(map(agent_of, stops.values()))
+        for number, rider in enumerate(riders):
+            if rider.all_or_none and number not in present:
+                lacking[rider.all_or_none].append(rider.id)
+        first_rows = {agent_of(stop): row for row, stop in reversed(stops.items())}
+        for number, row in reversed(first_rows.items()):
+            if (bundle := riders[number].all_or_none) in lacking:
+                problem = f"its all_or_none {bundle} is served without {listed(lacking[bundle])}"
+                self._faulty[problem].append(row)
+        return {
+            row: stop
+            for row, stop in stops.items()
+            if self._evaluated or riders[agent_of(stop)].all_or_none not in lacking
+        }
+
+    def _errands(self, used: set[int]) -> dict[int, int]:
+        """By row. Those of a vehicle whose every stop is faulty go with its stops."""
+        serving = {self._vehicles[row] for row in np.flatnonzero(self._is_stop).tolist()}
+        where, found = [*map(self._table.ids, WHERE_COLUMNS)], {}
+        for row in np.flatnonzero(self._is_errand).tolist():
+            vehicle, kind = self._vehicles[row], ERRAND_EVENTS[str(self._events[row])]
+            if vehicle < 0:
+                stop, problem = NO_STOP, NO_VEHICLE
+            elif vehicle not in serving:
+                stop, problem = NO_STOP, "a vehicle that serves nobody runs no errand"
+            else:
+                cells = ("" if own[row] in BLANKS else own[row] for own in where)
+                stop, problem = find_errand(self._case, vehicle, kind, *cells)
+            if problem:
+                self._faulty[problem].append(row)
+            elif vehicle in used:
+                found[row] = stop
+        return found
+
     def _stop(self, row: int) -> int:
         return first_stop(self._passengers[row]) + (self._events[row] == "delivery")
 
@@ -112,7 +162,7 @@ class _PlanReader:
         stops = list(map(self._stop, rows))
         for position, row in enumerate(rows):
             if self._vehicles[row] < 0:
-                return row, "the fleet has no such vehicle"
+                return row, NO_VEHICLE
             if stops[position] in stops[:position]:
                 return row, "that stop is in the plan already"
         if kind == "passenger" and len(rows) == 1:
@@ -134,7 +184,7 @@ class _PlanReader:
         return ()
 
     def _describe(self, row: int) -> str:
-        stop = f"{self._events[row]} of {self._passenger_ids[row]}"
+        stop = f"{self._events[row]}{f' of {self._passenger_ids[row]}' * int(self._is_stop[row])}"
         return f"{self._table.row_place(row)}: vehicle {self._vehicle_ids[row]}, {stop}"
 
     def _doubt_order(self) -> None:

@@ -10,7 +10,18 @@ from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import Problem, restrict, stops_of
 from vrplite_batch.model.solution import Trip
-from vrplite_batch.model.stops import CHARGE, RELOAD, agent_of, first_stop, partner_of, second_stop
+from vrplite_batch.model.stops import (
+    BACK_HAUL,
+    CHARGE,
+    DELIVERY,
+    LINE_HAUL,
+    PICKUP,
+    RELOAD,
+    agent_of,
+    first_stop,
+    partner_of,
+    second_stop,
+)
 from vrplite_batch.network.profiles import Profiler
 from vrplite_batch.solving.route.packed import Route, Schedule, pack, schedules_of
 
@@ -57,10 +68,21 @@ def renamed(schedule: Schedule, names: Ints) -> Schedule:
     return schedule._replace(visits=names[schedule.visits].tolist())
 
 
+def out_of_turn(alone: RouteAlone) -> Ints:
+    """The positions of the deliveries that alight_first bars, unless a break comes before them."""
+    course, stops = alone.course, alone.problem.stops[alone.course]
+    barred = np.isin(stops["kind"][:-1], (PICKUP, BACK_HAUL)) & alone.problem.alight_first
+    barred &= np.isin(stops["kind"][1:], (DELIVERY, LINE_HAUL))
+    barred &= (stops["place"][:-1] == stops["place"][1:]) & (course[1:] != partner_of(course[:-1]))
+    return ints(1 + np.flatnonzero(barred))
+
+
 def as_driven(alone: RouteAlone, case: Case, trip: Trip) -> RouteAlone:
     """With fixed legs, which take as long as those of the trip."""
-    stops, legs = alone.problem.stops.copy(), (0, alone.course[:-1], alone.course[1:])
+    stops, course, barred = alone.problem.stops.copy(), alone.course, out_of_turn(alone)
     stops["place"] = np.arange(len(stops))
+    stops["place"][course[barred]] = course[barred - 1]  # alight_first goes by the place
+    legs = 0, stops["place"][course[:-1]], stops["place"][course[1:]]
     travel = np.zeros((1, len(stops), len(stops)), np.int32)
     travel[legs] = [visit.arrival - trip.leaves(n) for n, visit in enumerate(trip.visits[1:])]
     distance = np.zeros(travel.shape if case.is_measured else (0, 0, 0))

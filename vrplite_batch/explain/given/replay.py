@@ -11,7 +11,7 @@ from vrplite_batch.conflicts.track import Track
 from vrplite_batch.explain.no_plan import in_the_way
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.given_plan import NO_STOP, GivenPlan, Step
+from vrplite_batch.model.given_plan import NO_STOP, GivenPlan, Step, is_named
 from vrplite_batch.model.stops import first_stop, partner_of
 
 
@@ -62,7 +62,7 @@ class Replay:
         yield END, time
 
     def _is_at(self, step: Step, node: int) -> bool:
-        return _is_named(step.node_id, self._node_ids[node])
+        return is_named(step.node_id, self._node_ids[node])
 
     def _way(self, step: Step, node: int, ready: int) -> int:
         network, ways = self._case.network, self._track.ways
@@ -71,7 +71,7 @@ class Replay:
             way
             for way in leaving
             if self._is_at(step, ways["head"][way])
-            and _is_named(step.link_id, network.links.ids[network.arcs.link[ways["arc"][way]]])
+            and is_named(step.link_id, network.links.ids[network.arcs.link[ways["arc"][way]]])
         ]
         if not named:
             ends = f"from node {self._node_ids[node]} to {step.node_id}"
@@ -92,7 +92,3 @@ class Replay:
         if start > own["closes"]:
             late = f"stops at {text(start)}, and the time window closes at {text(own['closes'])}"
             raise _ImpossibleError(place, late)
-
-
-def _is_named(cell: str, name: str) -> bool:
-    return name in (cell, cell.removeprefix("'"))

@@ -5,9 +5,8 @@ names what it breaks. It may find nothing, since the table knows rush-hour legs 
 bounds, and time may have run out for it.
 """
 
-from collections.abc import Sequence
-
-import numpy as np
+from collections.abc import Iterable, Sequence
+from itertools import chain
 
 from vrplite_batch.compile.detours import apply_own_detours
 from vrplite_batch.compile.preparing import Prepared
@@ -15,21 +14,21 @@ from vrplite_batch.compile.records import whole_problem
 from vrplite_batch.explain.given.baseline import Baseline
 from vrplite_batch.explain.given.breaches import Breach, describe
 from vrplite_batch.explain.given.judge import Judge
+from vrplite_batch.explain.given.trimming import Trimmer, riders_on
 from vrplite_batch.explain.outcomes import passenger_outcomes
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.given_plan import GivenPlan
+from vrplite_batch.model.given_plan import GivenPlan, listed
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import agent_of
 from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.schedule.trips import TripBuilder
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
-from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_on
+from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import make_plan
 
 NOT_PLANNED = "it is not in the given plan"
 CANNOT_RUN = "the vehicle cannot reach its destination within its limits even when empty"
-MOST_NAMES = 6
 
 
 class Review:
@@ -43,18 +42,17 @@ class Review:
     ) -> None:
         self._case, self._given, self._roads = case, given, roads
         self._prepared, self._incumbent, self._problem = prepared, incumbent, prepared.problem
-        self._own_stops = {stop: own for own, stop in enumerate(prepared.names.tolist())}
         whole = prepared.whole if prepared.complete else whole_problem(case)
         if not prepared.complete:
-            apply_own_detours(case, whole, roads, set(map(agent_of, given.places)))
-        self._judge = Judge(case, whole, roads)
+            apply_own_detours(case, whole, roads, riders_on(case, chain(*given.routes.values())))
+        self._judge, self._trimmer = Judge(case, whole, roads), Trimmer(case, prepared)
 
     def baseline(self) -> Baseline:
         """Raises InputError where a plan that is to be evaluated breaks a rule."""
-        given, runnable = self._given, self._prepared.runnable
+        given, runnable, trimmer = self._given, self._prepared.runnable, self._trimmer
         kept = {
-            vehicle: self._trimmed(own, given.routes.get(vehicle, ()))
-            for own, vehicle in enumerate(self._prepared.vehicles.tolist())
+            vehicle: trimmer.trimmed(vehicle, given.routes.get(vehicle, ()))
+            for vehicle in self._prepared.vehicles.tolist()
         }
         exact, faults, warnings = {}, list(given.faults), []
         for vehicle in sorted({*given.routes, *(() if self._problem.stays else runnable)}):
@@ -65,7 +63,7 @@ class Review:
                 continue
             verdict = self._judge.verdict(vehicle, stops)
             if isinstance(verdict, Trip) and vehicle not in runnable:
-                verdict = [Breach(verdict.visits[0].stop, CANNOT_RUN)]
+                verdict = [Breach(0, CANNOT_RUN)]
             if isinstance(verdict, Trip):
                 exact[vehicle] = verdict
             elif given.evaluated:
@@ -74,37 +72,46 @@ class Review:
                 warnings.append(self._left_out(vehicle, verdict[0], kept.get(vehicle, ())))
         if faults:
             raise InputError(*faults)
-        self._incumbent.offer(make_plan(self._problem, routes := list(kept.values())), "given")
+        warnings += self._drop_broken_bundles(kept, exact)
+        routes = [trimmer.renumbered(route) for route in kept.values()]
+        self._incumbent.offer(make_plan(self._problem, routes), "given")
         return self._laid_out(routes, exact, warnings)
 
-    def _trimmed(self, vehicle: int, stops: Sequence[int]) -> Route:
-        """All the stops, else all but one passenger's, else each one's that still fit in turn."""
-        route = tuple(self._own_stops[stop] for stop in stops if stop in self._own_stops)
-        if not route or self._costs(vehicle, [route])[0] < np.inf:
-            return route
-        riders = passengers_on(route)
-        shorter = [tuple(stop for stop in route if agent_of(stop) != rider) for rider in riders]
-        if (costs := self._costs(vehicle, shorter)).min(initial=np.inf) < np.inf:
-            return shorter[costs.argmin()]
-        kept, taken = Route(), set[int]()
-        for rider in riders:
-            more = taken | {rider}
-            tried = tuple(stop for stop in route if agent_of(stop) in more)
-            if self._costs(vehicle, [tried])[0] < np.inf:
-                kept, taken = tried, more
-        return kept
-
-    def _costs(self, vehicle: int, routes: Sequence[Route]) -> np.ndarray:
-        return costed(self._problem, pack([vehicle] * len(routes), routes)).cost
-
     def _left_out(self, vehicle: int, first: Breach, kept: Route) -> str:
-        staying = set(agent_of(self._prepared.names[list(kept)]).tolist())
-        riders = dict.fromkeys(map(agent_of, self._given.routes[vehicle]))
-        names = [self._case.passengers[rider].id for rider in riders if rider not in staying]
-        more = f" and {len(names) - MOST_NAMES:,} more" * (len(names) > MOST_NAMES)
+        case, route = self._case, self._given.routes[vehicle]
+        staying, errands = set(riders_on(case, kept)), len(route) - len(kept)
+        names = [case.passengers[n].id for n in riders_on(case, route) if n not in staying]
+        what = listed(names) or f"{errands} of its reloads and charges"
         return (
-            f"{describe(self._case, self._given, vehicle, first)}. The starting plan leaves out "
-            f"{', '.join(names[:MOST_NAMES])}{more}."
+            f"{describe(case, self._given, vehicle, first)}. The starting plan leaves out {what}."
+        )
+
+    def _drop_broken_bundles(self, kept: dict[int, Route], exact: dict[int, Trip]) -> list[str]:
+        """In place: whoever has lost another of their all_or_none goes too. Returns the warning."""
+        case, planned, gone = self._case, self._given.routes, set[int]()
+
+        def riders(routes: Iterable[Sequence[int]]) -> set[int]:
+            return set(riders_on(case, chain(*routes)))
+
+        def held() -> dict[int, Sequence[int]]:
+            return {**kept, **{vehicle: planned.get(vehicle, ()) for vehicle in exact}}
+
+        everyone, before = riders(planned.values()), riders(held().values())
+        while True:
+            broken = {case.passengers[n].all_or_none for n in (everyone - before) | gone} - {""}
+            stranded = {n for n in before - gone if case.passengers[n].all_or_none in broken}
+            if not stranded:
+                break
+            for vehicle, route in held().items():
+                if len(rest := [s for s in route if agent_of(s) not in stranded]) < len(route):
+                    exact.pop(vehicle, None)
+                    if vehicle in kept:
+                        kept[vehicle] = self._trimmer.trimmed(vehicle, rest)
+            gone = before - riders(held().values())
+        names = listed([case.passengers[number].id for number in sorted(gone)])
+        why = "an all_or_none is served whole or not at all"
+        return [f"{self._given.name}: {why}, so the starting plan also leaves out {names}."] * bool(
+            gone
         )
 
     def _laid_out(
