@@ -11,6 +11,9 @@ from vrplite_batch.model.case import Case, Vehicle
 from vrplite_batch.model.solution import PassengerOutcome, Trip
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.model.ticks import NO_LIMIT
+from vrplite_batch.network.classes import FleetRoads
+from vrplite_batch.network.paths import PathFinder
+from vrplite_batch.solving.route.battery import SLACK
 
 LONG_RIDE_FACTOR, LONG_RIDE_MINUTES = 2, 30
 
@@ -57,11 +60,11 @@ def through_zones(case: Case, trips: Sequence[Trip]) -> Iterator[str]:
         )
 
 
-def left_out_warnings(case: Case, prepared: Prepared) -> list[str]:
+def left_out_warnings(case: Case, prepared: Prepared, roads: FleetRoads) -> list[str]:
+    paths = roads.by_vehicle(PathFinder)
     warnings = [
         f"Vehicle {vehicle.id}{f' ({case.class_text(vehicle.vehicle_class)})' * case.has_classes} "
-        f"cannot reach its destination {_within(vehicle)} even when empty, so it is left out."
-        f"{_overnight(case, vehicle)}"
+        f"cannot reach its destination {_why_stranded(case, vehicle, paths(number))}"
         for number, vehicle in enumerate(case.vehicles)
         if number not in prepared.runnable
     ]
@@ -78,6 +81,20 @@ def left_out_warnings(case: Case, prepared: Prepared) -> list[str]:
             "were not planned, and there is no lower bound. Raise time_limit_seconds."
         )
     return warnings
+
+
+def _why_stranded(case: Case, vehicle: Vehicle, paths: PathFinder) -> str:
+    battery, start = vehicle.battery, vehicle.origin
+    if battery and (leg := paths.leg(start.node, vehicle.destination.node, start.opens)):
+        kwh = battery.kwh_per_distance * case.network.length_of(leg.arcs)
+        if kwh > battery.start_kwh + SLACK:
+            return (
+                f"on its battery even when empty, so it is left out. That takes {round(kwh, 3):g} "
+                f"kWh, and it starts with {battery.start_kwh:g}."
+                + " A vehicle must get there without charging."
+                * bool(case.chargers)
+            )
+    return f"{_within(vehicle)} even when empty, so it is left out.{_overnight(case, vehicle)}"
 
 
 def _overnight(case: Case, vehicle: Vehicle) -> str:

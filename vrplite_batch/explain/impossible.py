@@ -12,13 +12,15 @@ from vrplite_batch.compile.preparing import Prepared
 from vrplite_batch.compile.windows import can_be_served, tighten_windows
 from vrplite_batch.explain.barriers import Barriers
 from vrplite_batch.explain.lone_trip import LoneTrip
+from vrplite_batch.explain.releases import why_released_late
+from vrplite_batch.explain.takers import takers, takes
 from vrplite_batch.model.arrays import Flags, Ints, ints
-from vrplite_batch.model.case import NO_NODE, Case, Passenger, Stop, Vehicle
-from vrplite_batch.model.problem import UNREACHABLE, restrict
+from vrplite_batch.model.case import NO_NODE, Case, Passenger, Stop
+from vrplite_batch.model.problem import UNREACHABLE, Problem, restrict
 from vrplite_batch.model.rules import ROAD_RULES
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
 from vrplite_batch.network.classes import FleetRoads
-from vrplite_batch.solving.route.relaxing import without_duration
+from vrplite_batch.solving.route.relaxing import without_duration, without_releases
 
 
 class Reach:
@@ -58,12 +60,28 @@ def first_event(passenger: Passenger) -> str:
     return "delivery" if passenger.kind == "line_haul" else "pickup"
 
 
+def is_hopeless(case: Case, prepared: Prepared, number: int) -> bool:
+    """On their own account, whatever their all_or_none."""
+    far = bool(case.passengers[number].off_network)
+    return far or not _can_serve(_alone(prepared, number, prepared.vehicles))
+
+
+def _alone(prepared: Prepared, number: int, vehicles: Ints) -> Problem:
+    return restrict(prepared.whole, ints([number]), vehicles)
+
+
+def _can_serve(alone: Problem) -> bool:
+    """It tightens the windows in place."""
+    tighten_windows(alone)
+    return bool(can_be_served(alone)[0])
+
+
 def why_impossible(
     case: Case, prepared: Prepared, reach: Reach, number: int, direct: int | None
 ) -> str:
     passenger, ids = case.passengers[number], case.network.nodes.ids
     pickup, delivery, trip = passenger.pickup, passenger.delivery, None
-    vehicles = ints([v for v in prepared.vehicles.tolist() if _takes(case.vehicles[v], passenger)])
+    vehicles = ints(takers(case, prepared, number))
     if len(vehicles) and not ROAD_RULES.isdisjoint(prepared.rules):
         trip = LoneTrip(case, prepared.whole, reach.barriers, number, vehicles)
         if reason := trip.why_no_path():
@@ -84,6 +102,8 @@ def why_impossible(
             f"its delivery is due by {case.time_text(delivery.closes)}, before its pickup at "
             f"{case.time_text(pickup.opens)}. {case.next_day_advice(delivery.closes)}"
         )
+    if passenger.release and _can_serve(without_releases(_alone(prepared, number, vehicles))):
+        return why_released_late(case, prepared, number)
     return _too_slow(case, prepared, number, vehicles, direct) + (trip.hindrance() if trip else "")
 
 
@@ -143,14 +163,9 @@ def _unfit(case: Case, passenger: Passenger) -> str:
     for kind, needed in enumerate((passenger.seats, *passenger.loads)):
         if needed > (most := max(room[kind] for room in rooms)):
             return f"needs {needed} {names[kind]}, more than any {which} has ({most} at most)"
-    if not any(_takes(vehicle, passenger) for vehicle in fleet):
+    if not any(takes(vehicle, passenger) for vehicle in fleet):
         return f"no {which} has room for all its kinds of load at once"
     return ""
-
-
-def _takes(vehicle: Vehicle, passenger: Passenger) -> bool:
-    needs = zip((passenger.seats, *passenger.loads), (vehicle.seats, *vehicle.loads), strict=True)
-    return vehicle.may_serve(passenger) and all(needed <= room for needed, room in needs)
 
 
 def _after_midnight(case: Case, passenger: Passenger, arrival: int) -> str:
@@ -171,11 +186,10 @@ def _out_of_reach(
     """`direct` is None for a haul."""
     passenger, whole = case.passengers[number], prepared.whole
     stop, event = passenger.first_visit, first_event(passenger)
-    if len(prepared.vehicles) and not len(vehicles):
+    if not len(vehicles) and (len(prepared.vehicles) or case.is_measured):
         return "the vehicles that could take it cannot run"
-    origin, alone = whole.origins[vehicles], restrict(whole, ints([number]), vehicles)
-    tighten_windows(alone)
-    if not can_be_served(alone)[0] and can_be_served(without_duration(alone))[0]:
+    origin, alone = whole.origins[vehicles], _alone(prepared, number, vehicles)
+    if not _can_serve(alone) and can_be_served(without_duration(alone))[0]:
         return "serving it alone would keep any vehicle out beyond its max_duration"
     approach = whole.own_ticks(vehicles, origin, whole.first_stops[number]).astype(np.int64)
     arrivals = (origin["opens"] + approach)[approach < UNREACHABLE]

@@ -4,11 +4,13 @@ import time
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
 from vrplite_batch.compile.preparing import Prepared
-from vrplite_batch.explain.impossible import Reach, why_impossible
+from vrplite_batch.explain.bundles import bundles_of, goes_with
+from vrplite_batch.explain.impossible import Reach, is_hopeless, why_impossible
 from vrplite_batch.explain.left_out import OUT_OF_TIME, explaining_deadline
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import UNREACHABLE
@@ -44,6 +46,13 @@ def passenger_outcomes(
     tabled = dict(zip(prepared.passengers.tolist(), _tabled_rides(prepared), strict=True))
     outcomes, reach, until = [], Reach(case, roads), explaining_deadline(incumbent.budget)
     remote, paths = remote_places(case), PathFinder(roads.usual, roads.joints)
+    bundles = bundles_of(case)
+
+    @cache
+    def hopeless_in(bundle: str) -> list[int]:
+        members = (number for number in bundles.get(bundle, ()) if number not in untimed)
+        return [number for number in members if is_hopeless(case, prepared, number)]
+
     for number, passenger in enumerate(case.passengers):
         direct, pickup = tabled.get(number), passenger.pickup
         overdue = number not in tabled and time.monotonic() > until
@@ -66,6 +75,10 @@ def passenger_outcomes(
             reason = OUT_OF_TIME
         elif overdue:
             reason = UNEXPLAINED
+        elif (mates := hopeless_in(passenger.all_or_none)) and number not in mates:
+            reason = goes_with(case, mates, "which no vehicle can serve")
+        elif not mates and untimed.intersection(bundles.get(passenger.all_or_none, ())):
+            reason = OUT_OF_TIME
         else:
             reason = why_impossible(case, prepared, reach, number, direct)
         if reason and not replaced and number in remote:

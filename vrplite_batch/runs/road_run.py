@@ -117,7 +117,7 @@ def _solution(
     lower = incumbent.lower_bound + incumbent.offset if prepared.complete else 0.0
     if prepared.complete and lower >= upper - 1.001 * incumbent.tolerance:
         lower = upper
-    warnings = [*left_out_warnings(case, prepared), *incumbent.warnings]
+    warnings = [*left_out_warnings(case, prepared, roads), *incumbent.warnings]
     if (beyond := cost_beyond_horizon(case, prepared.whole)) < lower:
         warnings.append(horizon_warning(case, refuse=upper > routing_cost))
         lower = beyond

@@ -130,7 +130,8 @@ class TrackRun:
             prepared, on_roads = self._empty.prepared, self._empty.incumbent
             outcomes = self._outcomes(incumbent, trips, tariff)
             most = most_served(on_roads) if prepared.complete else len(outcomes)
-            warnings = [*left_out_warnings(case, prepared), *on_roads.warnings, *warnings]
+            left_out = left_out_warnings(case, prepared, self._empty.roads)
+            warnings = [*left_out, *on_roads.warnings, *warnings]
         incumbent.record("final")
         final = incumbent.log[-1]
         return Solution(
