@@ -3,6 +3,7 @@
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.given_plan import NO_STOP, is_named, listed
 from vrplite_batch.model.stops import CHARGE, RELOAD
+from vrplite_batch.reading.findings import quoted
 
 ERRAND_EVENTS = {"reload": RELOAD, "charge": CHARGE}
 
@@ -16,7 +17,7 @@ def find_errand(
         return NO_STOP, problem
     if kind == CHARGE and charger_id:
         if not (named := [c for c in case.chargers if is_named(charger_id, c.id)]):
-            return NO_STOP, f"the case has no charger {charger_id}"
+            return NO_STOP, f"the case has no charger {quoted(charger_id)}"
         there = ids[named[0].stop.node]
         if node_id and not is_named(node_id, there):
             return NO_STOP, f"charger {charger_id} is at node {there}, and its node_id is {node_id}"
