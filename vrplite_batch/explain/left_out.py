@@ -128,13 +128,13 @@ class _Plan:
         def fits(inserter: Inserter) -> bool:
             return inserter.added_cost(own) < np.inf
 
-        is_possible = fits(self._idle(()))
+        is_possible = self._all_are_possible or fits(self._idle(()))
         if not is_possible and (rules := self._against_even_alone(fits)):
             return "; and ".join(rule.alone(number) for rule in rules if rule.alone)
         words = next((words for inserter, words in self._eased if fits(inserter)), None)
         if passenger.kind != "passenger" and self._reloading:
             with_reloads, without = self._reloading
-            if fits(with_reloads) and not fits(without):
+            if fits(with_reloads) and not (self._problem.sample_step and fits(without)):
                 why = words(number) if words else _busy(self._case, passenger)
                 return f"{why}. {self._obstacles.no_reloads(number)}"
         if words:
@@ -147,6 +147,12 @@ class _Plan:
                 "there in time, and the others are busy"
             )
         return _busy(self._case, passenger)
+
+    @cached_property
+    def _all_are_possible(self) -> bool:
+        """Whether `can_be_served` has had the last word."""
+        exact = self._problem.triangular and not self._problem.sample_step
+        return exact and not any(rule.alone for rule in self._rules)
 
     def _against_even_alone(self, fits: Callable[[Inserter], bool]) -> tuple[Obstacle, ...]:
         """Rules that must all be eased for an idle fleet to serve them; none if that is no help."""
