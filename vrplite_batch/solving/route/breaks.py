@@ -143,8 +143,8 @@ def _branch(
     problem: Problem, route: Ints, scratch: Scratch, timed: Timed, best: Placing, aim: int
 ) -> Placing:
     """Depth first. To GUESS is to go by the bounds alone; the other aims time what may beat `best`.
-    A route is TIDIER if it waits less for its breaks when it leaves at once, so that no driver
-    begins the day with one for nothing."""
+    A route is TIDIER if it does not begin with a break, and would wait less for them if it left at
+    once."""
     shift, levels, steps = shift_on(problem, route), scratch.levels, scratch.steps
     margin = EQUAL_COST if aim == TIDIER else -EQUAL_COST
     root, taken, is_new = levels[0], 0, True
@@ -239,7 +239,9 @@ def _next_place(problem: Problem, route: Ints, scratch: Scratch, taken: int, her
         if rested.time <= step.last_leave and (problem.loaded_breaks or not step.aboard):
             rested.position, rested.busy = level.position, level.busy + rest.service
             rested.departure = min(level.departure, rest.closes - level.busy)
-            rested.early = level.early + max(rest.opens - level.time, 0)
+            rested.early = level.early + (
+                max(rest.opens - level.time, 0) if level.position else NO_LIMIT
+            )
             return True
     return False
 

@@ -1,7 +1,8 @@
 """Keeps all_or_none within a round: a bundle is inserted together, and given up together."""
 
 from vrplite_batch.kernels.decorators import helper
-from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.arrays import Ints
+from vrplite_batch.model.problem import ALONE, Problem
 from vrplite_batch.solving.search.journal import LOOSE, Journal, loosen, touch
 from vrplite_batch.solving.search.ruin import take_out_loose
 from vrplite_batch.solving.search.tours import Tours
@@ -15,6 +16,18 @@ def loosen_mates(problem: Problem, tours: Tours, journal: Journal) -> None:
         if not journal.was_served[journal.loose[index]]:
             loosen(tours, journal, problem.agents[journal.loose[index]].mate)
         index += 1
+
+
+@helper
+def gather_mates(problem: Problem, order: Ints) -> None:
+    """Moves each up behind the first of their bundle, or a tight fleet would fill with halves."""
+    for first in range(len(order)):
+        bundle = problem.agents[order[first]].bundle
+        for later in range(first + 1, len(order) if bundle != ALONE else 0):
+            if problem.agents[order[later]].bundle == bundle:
+                for hole in range(later, first + 1, -1):
+                    order[hole], order[hole - 1] = order[hole - 1], order[hole]
+                break
 
 
 @helper

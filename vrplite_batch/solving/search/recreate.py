@@ -7,12 +7,13 @@ import numpy as np
 from vrplite_batch.kernels.bits import below, uniform, widened
 from vrplite_batch.kernels.decorators import inline, view
 from vrplite_batch.model.arrays import Ints
-from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.problem import ALONE, Problem
 from vrplite_batch.model.stops import first_stop, is_haul, second_stop
 from vrplite_batch.solving.route.bundles import mates_penalty
 from vrplite_batch.solving.route.groups import is_waiting, next_alternative, penalty_of
 from vrplite_batch.solving.route.travel import least_ticks
 from vrplite_batch.solving.route.visits import origin_of
+from vrplite_batch.solving.search.bundles import gather_mates
 from vrplite_batch.solving.search.gaps import list_all_gaps, list_near_gaps
 from vrplite_batch.solving.search.insertion import cheapest_insertion, insert
 from vrplite_batch.solving.search.journal import LOOSE, Journal, loosen, routing_change, touch
@@ -53,6 +54,7 @@ def recreate(
             penalties -= penalty_of(problem, passenger)
             urgency -= penalty_of(problem, passenger) * work.absences[passenger]
     room = round_.allowance - routing_change(tours, journal)
+    failed = ALONE  # the bundle of the last who found no place
     for passenger in loose:
         if work.halt[0] and len(loose) > most:
             break
@@ -65,7 +67,7 @@ def recreate(
         ceiling = min(worth, room - penalties - ahead)
         fresh = fresh and (work.counts[IDLE] > 0 or problem.has_reloads)
         best, member, chosen = Place(ceiling, -1, 0, 0), widened(passenger), widened(passenger)
-        while True:
+        while not (problem.has_bundles and ALONE != failed == problem.agents[passenger].bundle):
             local = round_.local and not fresh
             place = _best_place(problem, tours, work, member, best.added, fresh, local)
             if place.vehicle >= 0:
@@ -84,6 +86,7 @@ def recreate(
             else:
                 work.usual_costs[chosen] += SEARCH.recency * (best.added - work.usual_costs[chosen])
             continue
+        failed = problem.agents[passenger].bundle if problem.has_bundles else ALONE
         penalties, urgency = penalties + penalty, urgency + penalty * work.absences[passenger]
         if (penalties >= 0 and urgency > 0) if round_.by_absences else penalties + ahead > room:
             return False
@@ -155,3 +158,5 @@ def _order(problem: Problem, loose: Ints, work: Workspace) -> None:
             keys[hole], loose[hole] = keys[hole - 1], loose[hole - 1]
             hole -= 1
         keys[hole], loose[hole] = key, passenger
+    if problem.has_bundles:
+        gather_mates(problem, loose)
