@@ -1,8 +1,8 @@
 """Under the operating rules, checks and estimates each place for a passenger in constant time, and
 lists the best few.
 
-The checks overlook where the breaks go, how holds combine, and the battery, so they may pass a
-place that does not fit.
+The checks overlook how holds combine, the battery, and for a ride where the breaks go, so they may
+pass a place that does not fit.
 """
 
 from typing import NamedTuple
@@ -24,6 +24,7 @@ from vrplite_batch.solving.route.loads import has_room
 from vrplite_batch.solving.route.skills import may_serve
 from vrplite_batch.solving.route.travel import place_distance, place_ticks
 from vrplite_batch.solving.route.visits import duration_cost, passenger_cost, shift_of
+from vrplite_batch.solving.search.break_times import Detour, leaves_room_for_breaks
 from vrplite_batch.solving.search.route_data import (
     Request,
     blinks,
@@ -79,7 +80,10 @@ def scan_gaps(problem: Problem, tours: Tours, request: Request, count: int) -> N
             )
             if boards_first(problem, before.stop, haul) or boards_first(problem, haul, after.stop):
                 continue
-            if start <= min(stop.closes, after.latest - away):
+            detour = Detour(haul, widened(gap.approach), start, widened(gap.onward))
+            if start <= min(stop.closes, after.latest - away) and leaves_room_for_breaks(
+                problem, data[0].stop, tours.room[vehicle], position, detour
+            ):
                 head = Segment(start + away, busy + away, departure, distance, added, position, 0)
                 rejoin(problem, tours, request, vehicle, head, position)
 

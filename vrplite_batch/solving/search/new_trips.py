@@ -10,6 +10,7 @@ from vrplite_batch.solving.route.errands import reloads_of
 from vrplite_batch.solving.route.skills import may_serve
 from vrplite_batch.solving.route.travel import place_distance, place_ticks
 from vrplite_batch.solving.route.visits import passenger_cost, shift_of
+from vrplite_batch.solving.search.break_times import Detour, leaves_room_for_breaks
 from vrplite_batch.solving.search.estimates import Segment, leave_with, rejoin
 from vrplite_batch.solving.search.route_data import Request, first_in_time
 from vrplite_batch.solving.search.tours import Tours
@@ -87,7 +88,11 @@ def _try(
             return
         start, busy = max(leave + approach, haul.opens), own.busy + approach
         time = max(start + haul.service + between, own.release_ahead) + depot.service + onward
+    lead, trail = busy - own.busy, onward if reload < 0 else between + depot.service + onward
     if start > haul.closes or time > after.latest:
+        return
+    detour = Detour(first_stop(passenger), lead, start, widened(trail))
+    if not leaves_room_for_breaks(problem, data[0].stop, tours.room[vehicle], position, detour):
         return
     distance = place_distance(problem, shift.profile, before.place, one)
     distance += place_distance(problem, shift.profile, one, other)

@@ -127,8 +127,13 @@ def _best_place(
         else:
             count = list_all_gaps(problem, tours, request, candidates_of(work, fresh))
         place = cheapest_insertion(problem, tours, request, count)
-        if not local or (place.vehicle >= 0 and tours.length[place.vehicle] > 2):
+        if local and place.vehicle >= 0 and tours.length[place.vehicle] > 2:
             return place
+        if not local:
+            is_flooded = problem.chargers and place.vehicle < 0 and tours.tried[0] > -np.inf
+            if fresh or not is_flooded:
+                return place
+            fresh = True  # places that no battery reaches may have crowded out the idle vehicles
         local = False
 
 

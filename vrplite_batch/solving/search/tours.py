@@ -25,6 +25,7 @@ from vrplite_batch.solving.route.visits import (
     shift_of,
     visit_cost,
 )
+from vrplite_batch.solving.search.break_times import break_columns, note_break_times
 from vrplite_batch.solving.search.mending import mend
 from vrplite_batch.solving.search.route_data import (
     ROUTE_DATA,
@@ -74,7 +75,7 @@ class Tours(NamedTuple):
     scratch: Scratch
     # The rest has no positions where the problem is plain.
     rule_data: Annotated[NDArray[np.void], RULE_DATA, 2]
-    room: IntTables  # of each further load, on leaving
+    room: IntTables  # of each further load, on leaving; and see break_times.py
     shortlist: Annotated[NDArray[np.void], CANDIDATE, 1]
     tried: Floats  # the highest estimate of the shortlists so far
 
@@ -111,7 +112,7 @@ def new_tours(problem: Problem, routes: Sequence[Route], room: int) -> Tours:
         np.empty((3, room + 2), dtype=np.int32),
         new_scratch(room + 2),
         np.empty(ruled, dtype=RULE_DATA),
-        np.empty((*ruled, problem.loads.shape[1]), dtype=np.int32),
+        np.empty((*ruled, problem.loads.shape[1] + break_columns(problem)), dtype=np.int32),
         np.empty(SEARCH.shortlist if estimated else 1, dtype=CANDIDATE),
         np.empty(1),
     )
@@ -178,6 +179,8 @@ def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: 
         tours.opening[vehicle] = origin.charge
     note_rule_data(problem, route, data, extra, times[START])
     note_room(problem, route, tours.room[vehicle])
+    if shift.breaks and problem.has_hauls:
+        note_break_times(problem, data[: len(route)], tours.room[vehicle], times[START])
     if len(route) == 2 and problem.stays:
         driving = (problem.travel_rate - problem.wait_rate) * data[0].leg
         driving += shift.distance_rate * extra[1].distance

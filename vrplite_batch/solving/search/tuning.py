@@ -106,7 +106,9 @@ FOR_HAULS = Sisr(
 
 
 # Every change is timed with its errands, so rounds are dear and are given up sooner.
-FOR_TRIPS = FOR_HAULS._replace(hot=0.5, cold=0.03, foresight=0.5, two_opt_rate=0.3)
+FOR_TRIPS = FOR_HAULS._replace(
+    epoch_iterations=3000, hot=0.5, cold=0.03, foresight=0.5, two_opt_rate=0.3
+)
 
 
 def tuning_for(problem: Problem) -> Sisr:
