@@ -53,6 +53,20 @@ def test_a_study_gives_the_cost_that_it_promises(name):
     )
 
 
+def test_balance_shortens_the_depots_longest_shift():
+    counted = {
+        "method": "search",
+        "search_iterations": 6000,
+        "threads": 1,
+        "time_limit_seconds": 300,
+    }
+    cheap, fair = (solved(STUDIES / "depot_day", balance_cost=b, **counted) for b in (0, 3))
+    assert cheap.solution.served == fair.solution.served == 80
+    assert {"reload", "charge", "break"} <= set(cheap.itinerary.event)
+    longest = [(r.vehicles.end_time - r.vehicles.departure_time).max() for r in (cheap, fair)]
+    assert longest[1] < longest[0] - 60
+
+
 def test_the_peak_changes_the_road_taken():
     monday, sunday = (solved(STUDIES / "morning_peak", day=day) for day in ("monday", "sunday"))
     assert "old_road" in monday.vehicles.link_sequence[0]

@@ -18,7 +18,7 @@ from vrplite_batch.runs.road_run import RoadRun
 from vrplite_batch.solving.bounds import exhaustive, spanning, subsets
 from vrplite_batch.solving.pricing import ng, pickup_delivery
 
-COMPILING = "Compiling the solver. This happens once and takes about half a minute."
+COMPILING = "Compiling the solver. This happens once and takes about a minute."
 TRACKS = "vrplite_batch.conflicts"
 LEAST_SOLVING_SECONDS = 0.7
 NO_PLAN_SECONDS = 0.5  # for saying that there is none
