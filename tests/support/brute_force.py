@@ -1,143 +1,30 @@
 """The problem stated again in plain Python, sharing only the Case with the solver."""
 
 import math
+from collections import defaultdict
 from dataclasses import replace
-from functools import cache, partial
-from itertools import accumulate, pairwise
+from itertools import pairwise
 
 import pytest
 
-from support.driver import Driver
-from vrplite_batch.model.case import NO_NODE
-from vrplite_batch.model.network import USUAL_CLASS
-from vrplite_batch.model.ticks import NO_LIMIT
+from support.reckoner import Reckoner
+from vrplite_batch.model.stops import CHARGE, PICKUP
 
 LISTED = {}  # like vehicles, and tests of the same case, share their routes
+# Routes with more errands are too many to list. The optimum is then that of the others, so a plan
+# may beat it, and a bound still may not pass it.
+MOST_ERRANDS, MOST_IN_A_ROW = 4, 2
 
 
-class Judge:
+class Judge(Reckoner):
     def __init__(self, case):
-        self.case, self.stops, self.riders = case, case.stops(), len(case.passengers)
-        self.leg, self._direct = cache(self.leg), cache(self._direct)
-        self._driver = cache(partial(Driver, case))
-        self.kind = [passenger.kind for passenger in case.passengers]
+        super().__init__(case)
         self.group = [p.group or number for number, p in enumerate(case.passengers)]
 
-    def is_free(self, here, there):
-        one, other = self.stops[here].node, self.stops[there].node
-        return NO_NODE in (one, other) or (self.case.settings.shared_stops and one == other)
-
-    def driver(self, vehicle):
-        """None is for the direct legs."""
-        return self._driver(
-            USUAL_CLASS if vehicle is None else self.case.vehicles[vehicle].vehicle_class
-        )
-
-    def _direct(self, here, there, vehicle=None):
-        """The ticks and the length of a leg at usual speeds."""
-        if self.is_free(here, there):
-            return 0, 0.0
-        ticks, length = (
-            self.driver(vehicle)
-            .fastest(self.stops[here].node, None)
-            .get(self.stops[there].node, (math.inf, 0))
-        )
-        return ticks + 2 * self.case.dummy_ticks, length
-
-    def closes(self, stop):
-        late = self.case.passengers[stop >> 1].max_late if stop < 2 * self.riders else 0
-        return self.stops[stop].closes + late
-
-    def leg(self, here, there, leave, vehicle=None):
-        if self.is_free(here, there):
-            return 0
-        dummy = self.case.dummy_ticks
-        start = leave + dummy if self.case.network.periods else 0
-        reached = self.driver(vehicle).fastest(self.stops[here].node, start)
-        if (node := self.stops[there].node) not in reached:
-            return math.inf
-        return math.floor(reached[node][0] - start + 0.5 + 1e-9) + 2 * dummy
-
-    def departures(self, vehicle):
-        origin = self.case.vehicles[vehicle].origin
-        last = origin.closes if self.case.settings.flexible_departure else origin.opens
-        return range(origin.opens, last + 1, max(1, self.case.clock.ticks(1)))
-
-    def cost(self, vehicle, route):
-        rests = [None]
-        if route and self.case.vehicles[vehicle].rest:
-            aboard = accumulate(
-                (self.kind[s >> 1] == "passenger") * (1 - 2 * (s & 1)) for s in route
-            )
-            rests += [place for place, riders in enumerate([0, *aboard]) if not riders]
-        return min(
-            self.cost_leaving(vehicle, route, t, rest)
-            for t in self.departures(vehicle)
-            for rest in rests
-        )
-
-    def cost_leaving(self, vehicle, route, leave, rest=None):
-        """`rest` is the position that the break follows."""
-        case, van, origin = self.case, self.case.vehicles[vehicle], 2 * (self.riders + vehicle)
-        earliest = {stop: self.stops[stop].opens for stop in (*route, origin + 1)}
-        # A ride limit that no hold can meet would put the pickup off for ever.
-        horizon = max(leave, *earliest.values()) + case.clock.ticks(600)
-        while True:
-            starts, here, time, moving = {}, origin, leave, 0
-            for place, stop in enumerate(earliest):
-                if place == rest:
-                    if time > van.rest.closes:
-                        return math.inf
-                    time = max(time, van.rest.opens) + van.rest.service
-                ticks = self.leg(here, stop, time, vehicle)
-                starts[stop] = max(time + ticks, earliest[stop])
-                if starts[stop] > self.closes(stop):
-                    return math.inf
-                here, time, moving = stop, starts[stop] + self.stops[stop].service, moving + ticks
-            too_long = [
-                s for s in route if not s & 1 and s + 1 in starts and self.excess(s, starts) > 0
-            ]
-            if not too_long:
-                break
-            earliest[too_long[0]] = starts[too_long[0]] + self.excess(too_long[0], starts)
-            if earliest[too_long[0]] > horizon:
-                return math.inf
-        distance = sum(
-            self._direct(*leg, vehicle)[1]
-            for leg in pairwise([origin, *earliest])
-            if van.is_measured
-        )
-        tired = route and van.rest and rest is None and time > van.rest.closes
-        if tired or time - leave > van.max_duration or distance > van.max_distance + 1e-6:
-            return math.inf
-        rates = case.settings
-        per_tick = rates.travel_cost * moving + rates.vehicle_wait_cost * (time - leave - moving)
-        per_tick += sum(self._suffering(stop, starts[stop]) for stop in route)
-        return (
-            case.clock.minutes(per_tick)
-            + van.distance_cost * distance
-            + van.fixed_cost * bool(route)
-        )
-
-    def _suffering(self, stop, start):
-        rider, rates = self.case.passengers[stop >> 1], self.case.settings
-        cost = rider.late_cost * max(start - self.stops[stop].closes, 0)
-        if not stop & 1:
-            return cost + rider.waiting_counts * rates.passenger_wait_cost * (
-                start - rider.pickup.opens
-            )
-        if rider.kind != "passenger" or not rider.delay_counts:
-            return cost
-        soonest = rider.pickup.opens + rider.pickup.service + self._direct(stop - 1, stop)[0]
-        return cost + rates.delay_cost * max(start - max(soonest, rider.delivery.opens), 0)
-
-    def excess(self, pickup, starts):
-        limit, settings = self.case.passengers[pickup >> 1].max_ride, self.case.settings
-        limited = limit == NO_LIMIT and settings.limits_detours
-        if limited and (direct := self._direct(pickup, pickup + 1)[0]) < math.inf:
-            limit = math.floor((settings.max_ride_factor or 1) * direct + 0.5)
-            limit += self.case.clock.ticks(settings.max_ride_extra or 0)
-        return starts[pickup + 1] - starts[pickup] - self.stops[pickup].service - limit
+    def is_listed(self, route):
+        """Whether it has few enough errands."""
+        errands = "".join("e" if stop >= 2 * self.riders else " " for stop in route)
+        return errands.count("e") <= MOST_ERRANDS and "e" * (MOST_IN_A_ROW + 1) not in errands
 
     def best_routes(self, vehicle):
         """The least cost of serving each set of groups; none for a vehicle that cannot run."""
@@ -153,56 +40,65 @@ class Judge:
         return dict(LISTED[key])
 
     def _list_routes(self, vehicle):
-        best = {}
         if self.cost(vehicle, ()) == math.inf:
-            return best
-
-        def extend(route, here, time, aboard, served):
-            if any(time > self.closes(2 * rider + 1) for rider in aboard):
-                return
-            if not aboard and (cost := self.cost(vehicle, route)) < best.get(served, math.inf):
-                best[served] = cost
-            for rider in (*aboard, *(p for p in range(self.riders) if self.group[p] not in served)):
-                stop = 2 * rider + (rider in aboard or self.kind[rider] == "line_haul")
-                then = aboard ^ {rider} if self.kind[rider] == "passenger" else aboard
-                start = max(time + self.leg(here, stop, time, vehicle), self.stops[stop].opens)
-                if start <= self.closes(stop) and self.fits(vehicle, (*route, stop)):
-                    extend(
-                        (*route, stop),
-                        stop,
-                        start + self.stops[stop].service,
-                        then,
-                        served | {self.group[rider]},
-                    )
-
-        extend(
-            (), 2 * (self.riders + vehicle), self.departures(vehicle)[0], frozenset(), frozenset()
-        )
+            return {}
+        best, routes = {}, self._routes_in_time(vehicle)
+        for served, own in routes.items():
+            for floor, route in sorted(own):
+                if floor >= best.get(served, math.inf):
+                    break
+                if (cost := self.cost(vehicle, route)) < best.get(served, math.inf):
+                    best[served] = cost
         return best | ({frozenset(): 0.0} if self.case.settings.unused_vehicles == "stay" else {})
 
-    def loads(self, route, kind=0):
-        """On leaving the origin and each stop. Kind 0 is the seats."""
-        riders = [self.case.passengers[stop >> 1] for stop in route]
-        amounts = [(rider.seats, *rider.loads)[kind] for rider in riders]
-        loaded = sum(
-            a for a, rider in zip(amounts, riders, strict=True) if rider.kind == "line_haul"
-        )
-        changes = (-a if stop & 1 else a for a, stop in zip(amounts, route, strict=True))
-        return list(accumulate(changes, initial=loaded))
+    def _routes_in_time(self, vehicle):
+        """By the groups that they serve, each with the least that it can cost. They are timed
+        without breaks, holds, releases and charging."""
+        case, van, routes = self.case, self.case.vehicles[vehicle], defaultdict(list)
+        origin, battery = 2 * (self.riders + vehicle), van.battery
+        driving = 0 if case.network.periods else case.settings.travel_cost
 
-    def fits(self, vehicle, route):
-        van, riders = (
-            self.case.vehicles[vehicle],
-            [self.case.passengers[stop >> 1] for stop in route],
+        def extend(route, time, aboard, served, floor, kwh):
+            here = route[-1] if route else origin
+            if time > self.closes(origin + 1) or any(time > self.closes(2 * p + 1) for p in aboard):
+                return
+            if not aboard and (home := self.leg(here, origin + 1, time, vehicle)) < math.inf:
+                least = case.clock.minutes(floor + driving * home) + van.fixed_cost * bool(route)
+                routes[served].append((least, route))
+            riders = *aboard, *(p for p in range(self.riders) if self.group[p] not in served)
+            stops = [2 * p + (p in aboard or self.kind[p] == "line_haul") for p in riders]
+            stops += [e for e in self.errands_of(vehicle) if self.is_listed((*route, e))]
+            for stop in stops:
+                ticks, left = self.leg(here, stop, time, vehicle), kwh
+                start, rider = max(time + ticks, self.stops[stop].opens), stop >> 1
+                if battery:
+                    left -= battery.kwh_per_distance * self._direct(here, stop, vehicle)[1]
+                if (
+                    start > self.closes(stop)
+                    or left < -1e-6
+                    or not self.fits(vehicle, (*route, stop))
+                ):
+                    continue
+                ends, more = start + self.stops[stop].service, floor + driving * ticks
+                if rider >= self.riders:
+                    left = battery.kwh if self.event[stop] == CHARGE else left
+                    extend((*route, stop), ends, aboard, served, more, left)
+                else:
+                    then = aboard ^ {rider} if self.kind[rider] == "passenger" else aboard
+                    more += self._suffering(stop, start)
+                    extend((*route, stop), ends, then, served | {self.group[rider]}, more, left)
+
+        nobody = frozenset()
+        extend(
+            (), self.departures(vehicle)[0], nobody, nobody, 0, battery.start_kwh if battery else 0
         )
-        return all(
-            p.skills <= van.skills and van.id in (p.vehicle_ids or [van.id]) for p in riders
-        ) and all(
-            max(self.loads(route, kind)) <= room + 1e-9
-            for kind, room in enumerate((van.seats, *van.loads))
-        )
+        return routes
 
     def optimum(self):
+        return min(total + self.penalties(served) for served, total in self.plans().items())
+
+    def plans(self):
+        """The least routing cost of each set of groups that a plan can serve."""
         totals = {frozenset(): 0.0}
         for vehicle in range(len(self.case.vehicles)):
             if routes := self.best_routes(vehicle):
@@ -213,7 +109,11 @@ class Judge:
                             totals[served | more] = min(
                                 totals.get(served | more, math.inf), total + cost
                             )
-        return min(total + self.penalties(served) for served, total in totals.items())
+        return {served: total for served, total in totals.items() if self.keeps_bundles(served)}
+
+    def keeps_bundles(self, served):
+        rows = [(p.all_or_none, n in served) for n, p in enumerate(self.case.passengers)]
+        return not any(name and (name, not is_served) in rows for name, is_served in rows)
 
     def penalties(self, served):
         firsts = {self.group.index(group) for group in self.group if group not in served}
@@ -224,26 +124,41 @@ class Judge:
         served, total = set(), 0.0
         for trip in solution.trips:
             route, aboard = [visit.stop for visit in trip.visits[1:-1]], set()
-            for visit in trip.visits[1:-1]:
-                rider = visit.stop >> 1
+            for stop in self.requests_on(route):
+                rider = stop >> 1
                 if self.kind[rider] == "passenger":
-                    assert rider in aboard if visit.stop & 1 else self.group[rider] not in served
+                    assert rider in aboard if stop & 1 else self.group[rider] not in served
                     aboard ^= {rider}
                 else:
                     assert self.group[rider] not in served
-                    assert visit.stop & 1 == (self.kind[rider] == "line_haul")
+                    assert stop & 1 == (self.kind[rider] == "line_haul")
                 served.add(self.group[rider])
-                assert not (aboard and trip.rest and trip.visits[trip.rest.after] is visit)
-            assert [visit.load for visit in trip.visits[:-1]] == pytest.approx(self.loads(route))
+            loads = [visit.load for visit in trip.visits[:-1]]
+            assert loads == pytest.approx(self.loads(route), abs=1e-6)
             starts = {visit.stop: visit.start for visit in trip.visits[1:-1]}
-            assert all(self.excess(s, starts) <= 0 for s in starts if not s & 1 and s + 1 in starts)
+            assert all(self.excess(s, starts) <= 0 for s in route if self.event[s] == PICKUP)
             assert self.fits(trip.vehicle, route)
             assert not aboard and trip.visits[0].departure in self.departures(trip.vehicle)
             for place, (here, there) in enumerate(pairwise(trip.visits)):
                 self._follow(trip.vehicle, here.stop, trip.leaves(place), trip.legs[place], there)
-            rest = trip.rest.after if trip.rest else None
-            total += self.cost_leaving(trip.vehicle, route, trip.visits[0].departure, rest)
+            self._check_errands(trip, route)
+            rests = [rest.after for rest in trip.breaks]
+            total += self.cost_leaving(trip.vehicle, route, trip.visits[0].departure, rests)
+        assert self.keeps_bundles(served)
         return total + self.penalties(served)
+
+    def _check_errands(self, trip, route):
+        stays = [visit.departure - visit.start for visit in trip.visits[1:]]
+        assert stays == self.services(trip.vehicle, route)
+        assert all(trip.visits[n].start >= ready for n, ready in self.releases(route).items())
+        free, aboard, owed = 0, self.aboard(route), self.case.vehicles[trip.vehicle].breaks
+        for rest, due in zip(trip.breaks, owed[: len(trip.breaks)], strict=True):
+            assert (
+                max(free, trip.visits[rest.after].departure, due.opens) <= rest.start <= due.closes
+            )
+            assert rest.start + due.service == rest.end <= trip.leaves(rest.after)
+            assert self.case.settings.loaded_breaks or not aboard[rest.after]
+            free = rest.end
 
     def _follow(self, vehicle, here, leave, leg, there):
         arcs, dummy, stop = self.case.network.arcs, self.case.dummy_ticks, self.stops[there.stop]

@@ -11,9 +11,11 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.runs.road_run import RoadRun
 from vrplite_batch.solving.bounds.bounder import Bounder
+from vrplite_batch.solving.bounds.exhaustive.sets import exhaustive_steps, suits_exhaustive
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import least_vehicles
+from vrplite_batch.solving.bounds.projections import without_errands
 from vrplite_batch.solving.bounds.relaxations.goals import MOST_GOALS, Goals, by_goals
 from vrplite_batch.solving.bounds.relaxations.pairs import Pairs
 from vrplite_batch.solving.bounds.relaxations.sample import Sample
@@ -21,6 +23,7 @@ from vrplite_batch.solving.bounds.relaxations.seats import by_seats
 from vrplite_batch.solving.bounds.relaxations.states import whole_states
 from vrplite_batch.solving.bounds.relaxations.taking import flow_steps
 from vrplite_batch.solving.bounds.relaxations.unpaired import unpaired
+from vrplite_batch.solving.bounds.spanning import spanning_steps, suits_spanning
 from vrplite_batch.solving.bounds.subsets import MOST_PASSENGERS, bound_by_subsets
 from vrplite_batch.solving.bounds.successors import bound_by_successors
 from vrplite_batch.solving.bounds.timeless import can_be_simplified, timeless_steps
@@ -97,8 +100,24 @@ def _timeless(incumbent):
         bound_without_times(incumbent)
 
 
-RELAXATIONS = {
-    "first": bound_at_once,
+def _spanning(incumbent):
+    if suits_spanning(incumbent):
+        in_time(incumbent.budget, spanning_steps(incumbent))
+
+
+def _exhaustive(incumbent):
+    if suits_exhaustive(incumbent):
+        in_time(incumbent.budget, exhaustive_steps(incumbent))
+
+
+def _on_each_projection(bound, incumbent):
+    views = without_errands(incumbent)
+    for done, view in enumerate(views):
+        with incumbent.budget.share(1 / (len(views) - done)):
+            bound(view)
+
+
+WITHOUT_ERRANDS = {
     "successors": bound_by_successors,
     "assignment": bound_by_assignment,
     "subsets": _subsets,
@@ -111,6 +130,8 @@ RELAXATIONS = {
     "states": _states,
     "dp": _dp,
 }
+RELAXATIONS = {"first": bound_at_once, "spanning": _spanning, "exhaustive": _exhaustive}
+RELAXATIONS |= {name: partial(_on_each_projection, own) for name, own in WITHOUT_ERRANDS.items()}
 
 
 def claims_against_the_best_plan(folder, seconds):

@@ -4,6 +4,7 @@ that take no time, unlike vehicles, and any mix of the rules."""
 import random
 
 from support.cases import table, write_case
+from support.day_rules import DAY_RULES, add_day_rules
 from support.rules import add_road_rules
 
 RULES = (
@@ -14,10 +15,17 @@ RULES = (
 CAPACITIES = [(1, 0), (2, 0), (4, 0), (4, 0), (20, 0), (24_000, 3), (10**6, 3), (10**9, 0)]
 
 
-def odd_case(folder, seed, requests):
-    _Maker(random.Random(f"odd {seed} {requests}"), requests).write(folder)
+def odd_case(folder, seed, requests, working_day=False):
+    maker = _Maker(random.Random(f"odd {seed} {requests}"), requests)
+    maker.write(folder)
     roads = [[], [], [], ["classes"], ["turns"], ["classes", "turns"]]
     add_road_rules(folder, seed, random.Random(f"odd roads {seed}").choice(roads))
+    if working_day:
+        rules = set(maker.rng.sample(DAY_RULES, maker.rng.choice([1, 2, 3, 6])))
+        rules |= {"reloads"} if maker.hauls and maker.rng.random() < 0.6 else set()
+        rules |= {"breaks"} if "loaded" in rules else set()
+        rules -= {"battery"} if "tod" in maker.rules else set()
+        add_day_rules(folder, seed, rules, maker.span, 3 * maker.side)
     return folder
 
 
