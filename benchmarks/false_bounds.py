@@ -2,7 +2,8 @@
 
 python benchmarks/false_bounds.py [--tiny] [--cases N] [--first SEED] [--jobs 2] [--keep DIR]
 
-Needs Linux, and the packages of `python run.py --test`. Ctrl-C ends it with the tally so far.
+Odd seeds draw the rules of the working day too. Needs Linux, and the packages of
+`python run.py --test`. Ctrl-C ends it with the tally so far.
 """
 
 import argparse
@@ -50,7 +51,8 @@ def try_case(arguments: argparse.Namespace, seed: int) -> tuple[dict, float, str
     with tempfile.TemporaryDirectory() as scratch:
         claims, fault = {}, ""
         try:
-            claims = check(odd_case(Path(scratch), seed, requests), arguments.seconds)
+            folder = odd_case(Path(scratch), seed, requests, working_day=seed % 2 == 1)
+            claims = check(folder, arguments.seconds)
         except Exception:
             fault = traceback.format_exc(limit=-6)
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1000
