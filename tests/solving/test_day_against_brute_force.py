@@ -2,6 +2,7 @@
 
 import math
 import random
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -13,11 +14,15 @@ from support.judging import judged
 
 from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.model.stops import LINE_HAUL
+from vrplite_batch.solving.bounds.projections import projections
 from vrplite_batch.solving.master.lp import plain_master
+from vrplite_batch.solving.methods.bound_tasks import projected_tasks
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer
 from vrplite_batch.solving.route.packed import costed, pack, schedules_of
+from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.steps import in_time
 
 AWKWARD = [
     ["reloads", "releases", "hauls", "loads", "flex"],
@@ -79,6 +84,22 @@ def test_every_method_keeps_the_rules_and_a_true_bound(tmp_path, seed, method):
 def test_each_bound_alone_is_true(tmp_path, seed):
     claims = claims_against_the_optimum(day_case(tmp_path, seed, rules_for(seed)), 0.05)
     assert not claims or "first" in claims
+
+
+@pytest.mark.parametrize("seed", range(120, 132))
+def test_each_task_of_each_projection_is_true_beside_a_first_plan(tmp_path, seed):
+    rules = [rule for rule in day_mix(seed) if rule not in ("hauls", "mixed")]
+    folder = day_case(tmp_path, seed, [*rules, "reloads", ["hauls", "mixed"][seed % 2]])
+    case, prepared, incumbent = incumbent_of(folder)
+    optimum = Judge(case).optimum() - sum(case.penalties_beside(prepared.passengers.tolist()))
+    incumbent.offer(Search(incumbent).complete(incumbent.plan))
+    incumbent.settings = replace(incumbent.settings, gap_tolerance=-1)
+    for number, first in enumerate(projections(incumbent)):
+        for index in range(len(projected_tasks(first, 1.0))):
+            task = projected_tasks(projections(incumbent)[number], 1.0)[index]
+            with incumbent.budget.at_most(0.1):
+                in_time(incumbent.budget, task.steps)
+    assert max(incumbent.claims.values(), default=0) <= optimum + 1e-5
 
 
 @pytest.mark.parametrize("seed", range(100, 108))
