@@ -10,10 +10,12 @@ from support.every_bound import claims_against_the_optimum
 from vrplite_batch import InputError, solve
 from vrplite_batch.solving.bounds import projections
 from vrplite_batch.solving.bounds.first import bound_at_once
+from vrplite_batch.solving.bounds.spanning import spanning_steps
 from vrplite_batch.solving.incumbent import STRICT
 from vrplite_batch.solving.route.packed import costed, pack
 from vrplite_batch.solving.search import search, tuning
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.steps import in_time
 
 METHODS = ["auto", "search", "lagrangian", "column_generation", "branch_and_price"]
 # One van makes four trips of 20 minutes. Counted by their loads, four vans would be needed.
@@ -101,3 +103,12 @@ def test_a_plan_that_was_searched_in_parts_keeps_the_rules(tmp_path, monkeypatch
     assert judge.replay(solution) == pytest.approx(solution.upper_bound)
     assert max(counts) > 1
     assert any(v.stop in judge.errands_of(t.vehicle) for t in solution.trips for v in t.visits)
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_tree_takes_a_vast_penalty_for_a_stop_at_the_depot(tmp_path):
+    depot_case(tmp_path, [order("here", "a", unserved_penalty=10**9), order("b"), SHUTTLE[-1]])
+    incumbent = incumbent_of(tmp_path)[2]
+    incumbent.offer(Search(incumbent).complete(incumbent.plan))
+    in_time(incumbent.budget, spanning_steps(incumbent))
+    assert 0 < incumbent.claims["spanning_tree"] <= incumbent.plan.cost + 1e-5

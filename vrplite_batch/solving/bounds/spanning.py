@@ -71,7 +71,7 @@ class _Tree:
         )
         out = rate * basic.tick_table(starts, own).min(axis=0) + charge
         home = rate * basic.tick_table(own, ends).min(axis=1)
-        cheaper = np.minimum((penalties - self._serving) / np.maximum(out + home, 1e-300), 1.0)
+        cheaper = np.minimum(penalties - self._serving, out + home) / np.maximum(out + home, 1e-300)
         ticks = basic.place_ticks(own["place"][:, None], own["place"])
         self._edges = Edges(ints(np.minimum(ticks, ticks.T)), rate, cheaper * out, cheaper * home)
         self._least_trips = _least_trips(problem)
