@@ -34,7 +34,7 @@ class Edges(NamedTuple):
 def suits_spanning(incumbent: RoadIncumbent) -> bool:
     """The other bounds do well enough without errands, overtime and balance."""
     problem = incumbent.problem
-    stops = np.count_nonzero(problem.passenger_stops["kind"] != ABSENT)
+    stops = int(np.count_nonzero(problem.passenger_stops["kind"] != ABSENT))
     return (problem.has_errands or problem.prices_duration) and stops <= MOST_STOPS
 
 
