@@ -79,9 +79,11 @@ def _write_visits(problem: Problem, route: Ints, scratch: Scratch, taken: int) -
         times[VISIT, position + number] = route[position]
         if shift_on(problem, route).breaks and len(route) > 2:
             times[NOTED, position + number] = scratch.steps[position].noted
+            times[START, position + number] = scratch.steps[position].earliest
         while number < taken and scratch.levels[number].position == position:
             rest = break_of(problem, shift_on(problem, route), number)
-            times[VISIT, position + number + 1], number = rest, number + 1
+            number += 1
+            times[VISIT, position + number], times[START, position + number] = rest, 0
 
 
 @inline
@@ -92,8 +94,11 @@ def place_breaks(problem: Problem, route: Ints, scratch: Scratch, tidy: bool) ->
         return np.inf, int(problem.stops[route[0]].opens)
     may_hold = problem.loaded_breaks and problem.has_ride_limits
     timed = Timed(floor, not (problem.sample_step or may_hold) and sets_down_first(problem, route))
-    guess = _branch(problem, route, scratch, timed, best, GUESS)
     in_doubt = problem.has_priced_stops or problem.has_ride_limits or not timed.skips
+    if in_doubt and not tidy and shift_on(problem, route).breaks == 1:  # few places, and no guess
+        scratch.levels[0].guessed = len(route)
+        return _branch(problem, route, scratch, timed, best, CHEAPER).cost, 0
+    guess = _branch(problem, route, scratch, timed, best, GUESS)
     if not (in_doubt or tidy):
         return guess.cost, 0
     if guess.cost < np.inf:
@@ -256,10 +261,11 @@ def _was_guessed(scratch: Scratch, taken: int) -> bool:
 
 @inline
 def _time_choice(problem: Problem, route: Ints, scratch: Scratch, taken: int) -> tuple[float, int]:
-    """With so many breaks, each after the position of its level."""
+    """With so many breaks, each after the position of its level. No stop is earlier for them, so
+    the holds that are known need not be found again."""
     _write_visits(problem, route, scratch, taken)
     visits = scratch.times[VISIT][: len(route) + taken]
     if not sets_down_first(problem, visits):
         return np.inf, 0
     last_end = last_end_with(problem, shift_on(problem, route), taken)
-    return cheapest_departure(problem, visits, last_end, scratch.times)
+    return cheapest_departure(problem, visits, last_end, scratch.times, len(visits))

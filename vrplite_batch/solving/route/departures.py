@@ -48,14 +48,15 @@ def least_duration(problem: Problem, origin: int, busy: int, departure: int, end
 
 @helper
 def cheapest_departure(
-    problem: Problem, route: Ints, last_end: int, times: IntTable
+    problem: Problem, route: Ints, last_end: int, times: IntTable, known: int
 ) -> tuple[float, int]:
-    """The cost of the route's times, and the departure. It must end by `last_end`."""
+    """The cost of the route's times, and the departure. It must end by `last_end`. `known` is as
+    for `time_visits`."""
     origin, shift, used = problem.stops[route[0]], shift_on(problem, route), len(route) > 2
     if problem.sample_step:
         return _try_each(problem, route, last_end, times)
     opens, step = first_departure(problem, route, times), problem.departure_step
-    cost, _ = time_visits(problem, shift.profile, route, opens, times, 0)
+    cost, _ = time_visits(problem, shift.profile, route, opens, times, known)
     end = times[START, len(route) - 1]
     if cost == np.inf or end > last_end or opens > origin.closes:
         return np.inf, opens

@@ -45,7 +45,7 @@ def evaluate(problem: Problem, route: Ints, scratch: Scratch, tidy: bool) -> tup
     if used and shift.breaks:
         cost, leave = place_breaks(problem, route, scratch, tidy)
     elif sets_down_first(problem, route):
-        cost, leave = cheapest_departure(problem, route, NO_LIMIT, scratch.times)
+        cost, leave = cheapest_departure(problem, route, NO_LIMIT, scratch.times, 0)
     else:
         return np.inf, int(origin.opens)
     return used * origin.charge + shift.distance_rate * distance + cost, leave

@@ -79,10 +79,10 @@ def latest_starts(problem: Problem, profile: int, route: Ints, latest: Ints) -> 
     """How long each stop can be put off, by windows and finished rides."""
     for position in range(1, len(route)):
         latest[position] = problem.stops[route[position]].closes
-    again = True
-    while again:
-        again = False
-        for position in range(len(route) - 2, 0, -1):
+    changed = len(route) - 1  # the last position whose start has come forward
+    while changed:
+        since, changed = changed, 0
+        for position in range(since - 1, 0, -1):
             here = problem.stops[route[position]]
             ticks = here.service + fixed_ticks(
                 problem, profile, route[position], route[position + 1]
@@ -91,7 +91,7 @@ def latest_starts(problem: Problem, profile: int, route: Ints, latest: Ints) -> 
             if limited_change(problem, route[position]) > 0:
                 later, due = alighting(route, position), here.service + here.max_ride
                 if later < len(route) and latest[position] + due < latest[later]:
-                    latest[later], again = latest[position] + due, True
+                    latest[later], changed = latest[position] + due, max(changed, later)
 
 
 @inline

@@ -5,10 +5,11 @@ import numpy as np
 from vrplite_batch.kernels.decorators import helper
 from vrplite_batch.model.arrays import Ints, IntTable
 from vrplite_batch.model.problem import Problem
+from vrplite_batch.model.stops import RELOAD
 from vrplite_batch.solving.route.rides import hold_pickup, limited_change
 from vrplite_batch.solving.route.scratch import START
 from vrplite_batch.solving.route.travel import leg_ticks, stop_before
-from vrplite_batch.solving.route.visits import opens_at, service_at, visit_cost
+from vrplite_batch.solving.route.visits import opens_at, service_at, service_start, visit_cost
 
 
 @helper
@@ -30,13 +31,15 @@ def time_visits(
         if time > there.closes:
             return np.inf, 0
         ticks = leg_ticks(problem, profile, stop_before(problem, route, position), stop, time)
-        start = max(time + ticks, starts[position] * (position < known))
-        start = max(start, opens_at(problem, route, position, times))
+        start = service_start(there, max(time + ticks, starts[position] * (position < known)))
+        service = there.service
+        if there.kind >= RELOAD:
+            start = max(start, opens_at(problem, route, position, times))
+            service = service_at(problem, route, position, times)
+            cost += problem.wait_rate * (service - there.service)
         if start > there.closes:
             return np.inf, 0
-        service = service_at(problem, route, position, times)
         cost += visit_cost(problem, stop, time, ticks, start)
-        cost += problem.wait_rate * (service - there.service)
         starts[position], driven, time = start, driven + ticks, start + service
         riding += limited_change(problem, stop)
         if limited_change(problem, stop) < 0:

@@ -162,6 +162,8 @@ def refresh(problem: Problem, tours: Tours, vehicle: int, known_cost: float, fir
 def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: float) -> None:
     route, data, extra = route_in(tours, vehicle), tours.data[vehicle], tours.rule_data[vehicle]
     origin, shift, times = problem.stops[route[0]], shift_of(problem, vehicle), tours.scratch.times
+    # The evaluator leaves the earliest schedule behind, unless it has tried others since.
+    is_left = known_cost == UNKNOWN and not (shift.breaks or problem.sample_step) and len(route) > 2
     if known_cost == UNKNOWN:
         known_cost = route_cost(problem, route, tours.scratch)
     timed = problem.has_ride_limits or problem.sample_step > 0
@@ -169,7 +171,7 @@ def _refresh_by_rules(problem: Problem, tours: Tours, vehicle: int, known_cost: 
         distance = route_distance(problem, shift.profile, route) if shift.consumption else 0.0
         note_errands(problem, route, times, distance)
         leave = times[START, 0] = first_departure(problem, route, times)
-        timed = time_visits(problem, shift.profile, route, leave, times, 0)[0] < np.inf
+        timed = is_left or time_visits(problem, shift.profile, route, leave, times, 0)[0] < np.inf
     _fill_forward(problem, tours, vehicle, 0, timed)
     _fill_backward(problem, data, len(route), problem.has_reloads)
     tours.cost[vehicle] = known_cost

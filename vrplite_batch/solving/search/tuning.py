@@ -105,8 +105,8 @@ FOR_HAULS = Sisr(
 )
 
 
-# Every change is timed with its errands, so rounds are dear: they are cooler, fewer to an epoch, and
-# given up sooner.
+# Every change is timed with its errands, so rounds are dear: they are cooler, fewer to an epoch,
+# and given up sooner.
 FOR_TRIPS = FOR_HAULS._replace(
     epoch_iterations=3000, hot=0.5, cold=0.03, foresight=0.4, two_opt_rate=0.3
 )
