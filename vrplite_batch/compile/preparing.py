@@ -20,7 +20,8 @@ from vrplite_batch.compile.windows import (
 )
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.case import Case, Vehicle
-from vrplite_batch.model.problem import Problem, names_in, restrict, stops_of, with_shortcuts
+from vrplite_batch.model.parts import names_in, restrict, stops_of
+from vrplite_batch.model.problem import Problem, with_shortcuts
 from vrplite_batch.model.rules import ERRAND_RULES, Rule, rules_of
 from vrplite_batch.model.stops import BREAK, first_stop, second_stop
 from vrplite_batch.network.classes import FleetRoads

@@ -16,7 +16,8 @@ from vrplite_batch.explain.releases import why_released_late
 from vrplite_batch.explain.takers import takers, takes
 from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.case import NO_NODE, Case, Passenger, Stop
-from vrplite_batch.model.problem import UNREACHABLE, Problem, restrict
+from vrplite_batch.model.parts import restrict
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.rules import ROAD_RULES
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
 from vrplite_batch.network.classes import FleetRoads

@@ -12,7 +12,8 @@ from vrplite_batch.explain.releases import why_released_late
 from vrplite_batch.explain.takers import takers
 from vrplite_batch.explain.words import break_name, further_loads
 from vrplite_batch.model.case import Case, Vehicle
-from vrplite_batch.model.problem import Problem, restrict
+from vrplite_batch.model.parts import restrict
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route import relaxing
 

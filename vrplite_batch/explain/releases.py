@@ -12,10 +12,8 @@ from vrplite_batch.model.problem import Problem
 
 def why_released_late(case: Case, prepared: Prepared, number: int) -> str:
     passenger, whole, time = case.passengers[number], prepared.whole, case.time_text
-    vehicles, released = (
-        takers(case, prepared, number),
-        f"its release_time is {time(passenger.release)}",
-    )
+    vehicles = takers(case, prepared, number)
+    released = f"its release_time is {time(passenger.release)}"
     arrivals = [arrival for own in vehicles for arrival in _arrivals(case, whole, own, number)]
     if not arrivals:
         return (

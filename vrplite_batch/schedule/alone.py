@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.problem import Problem, restrict, stops_of
+from vrplite_batch.model.parts import restrict, stops_of
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import (
     BACK_HAUL,

@@ -12,7 +12,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from vrplite_batch.model.arrays import Floats, ints
-from vrplite_batch.model.problem import Problem, restrict, with_shortcuts
+from vrplite_batch.model.parts import restrict
+from vrplite_batch.model.problem import Problem, with_shortcuts
 from vrplite_batch.model.rules import ERRAND_RULES
 from vrplite_batch.model.stops import RELOAD, agent_of, first_stop
 from vrplite_batch.solving.bounds.shifts import wages_for

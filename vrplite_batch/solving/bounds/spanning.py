@@ -91,11 +91,9 @@ class _Tree:
     def ascend(self, step: float) -> float:
         """Some subgradient steps of this size. Returns the best bound on the way."""
         edges, size, best = self._edges, len(self.stops), -np.inf
-        degrees, (links, left), costs = (
-            np.empty(size, np.int32),
-            np.empty((2, size), np.int32),
-            np.empty(size),
-        )
+        degrees = np.empty(size, np.int32)
+        links, left = np.empty((2, size), np.int32)
+        costs = np.empty(size)
         for _ in range(SPANNING.steps):
             prices = self._prices
             value = _span(edges, prices, degrees, links, left, costs, self._halt)

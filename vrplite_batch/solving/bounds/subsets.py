@@ -13,7 +13,8 @@ import numpy as np
 from vrplite_batch.kernels.bits import lowest_bit
 from vrplite_batch.kernels.decorators import inline, kernel, load_package
 from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, IntTable, ints
-from vrplite_batch.model.problem import Problem, stops_of
+from vrplite_batch.model.parts import stops_of
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import agent_of, first_stop
 from vrplite_batch.solving.bounds.partition import Partition, members_of_sets

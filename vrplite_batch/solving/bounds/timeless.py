@@ -7,7 +7,8 @@ skipping a stop, and each of those counts for its dummy links and its service.
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats, ints
-from vrplite_batch.model.problem import Problem, restrict
+from vrplite_batch.model.parts import restrict
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.model.ticks import NO_LIMIT

@@ -133,11 +133,9 @@ def _note_steps(problem: Problem, route: Ints, scratch: Scratch) -> float:
         step.service, step.aboard = service_at(problem, route, position, times), aboard
         step.busy_ahead, step.last_leave = busy, latest
         if position:
-            busy, aboard, driven = (
-                busy + step.leg + step.service,
-                aboard - stop.boarding,
-                driven - step.leg,
-            )
+            busy += step.leg + step.service
+            aboard -= stop.boarding
+            driven -= step.leg
             latest = min(latest - step.service, stop.closes) - step.leg
     cost -= (problem.travel_rate - problem.wait_rate) * driven  # what slow periods add
     return cost - problem.wait_rate * (steps[last].earliest - leave)

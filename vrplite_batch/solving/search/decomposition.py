@@ -8,7 +8,8 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats, FloatTable, Ints, ints
-from vrplite_batch.model.problem import UNREACHABLE, Problem, compact, names_in, restrict
+from vrplite_batch.model.parts import compact, names_in, restrict
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.stops import agent_of, first_stop
 from vrplite_batch.solving.route.bundles import one_of_each_bundle, with_mates
 from vrplite_batch.solving.route.departures import with_few_departures

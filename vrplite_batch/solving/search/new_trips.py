@@ -99,9 +99,7 @@ def _try(
     distance += place_distance(problem, shift.profile, other, after.place)
     distance -= place_distance(problem, shift.profile, before.place, after.place)
     added += shift.distance_rate * distance + passenger_cost(problem, first_stop(passenger), start)
-    departure, busy = (
-        min(latest, haul.closes - busy),
-        own.busy + driven + haul.service + depot.service,
-    )
+    departure = min(latest, haul.closes - busy)
+    busy = own.busy + driven + haul.service + depot.service
     head = Segment(widened(time), busy, departure, distance, added, position, reload)
     rejoin(problem, tours, request, vehicle, head, position)

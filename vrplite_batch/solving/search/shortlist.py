@@ -8,8 +8,9 @@ from vrplite_batch.model.problem import Problem
 from vrplite_batch.solving.route.departures import EQUAL_COST
 from vrplite_batch.solving.route.evaluator import route_cost
 from vrplite_batch.solving.route.packed import copy_stops
+from vrplite_batch.solving.search.charging import add_charges
 from vrplite_batch.solving.search.estimates import scan_gaps
-from vrplite_batch.solving.search.mending import add_charges, shed_errands
+from vrplite_batch.solving.search.mending import shed_errands
 from vrplite_batch.solving.search.new_trips import scan_new_trips
 from vrplite_batch.solving.search.route_data import AS_CHOSEN, Place, Request
 from vrplite_batch.solving.search.tours import Tours, route_in, write_with

@@ -67,10 +67,8 @@ def try_sets(
                 continue
             cost = np.inf if after.seconds else route_cost(problem, visits, walk.scratch)
             if cost < trial.ceiling:
-                trial.ceiling, trial.length = (
-                    cost,
-                    copy_stops(visits, 1, last + 2, routes[index], 0),
-                )
+                trial.ceiling = cost
+                trial.length = copy_stops(visits, 1, last + 2, routes[index], 0)
             if len(visits) == len(route):
                 is_whole = False
             else:

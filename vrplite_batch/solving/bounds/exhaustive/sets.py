@@ -9,7 +9,8 @@ import numpy as np
 
 from vrplite_batch.kernels.decorators import load_package
 from vrplite_batch.model.arrays import Floats, IntTable, ints
-from vrplite_batch.model.problem import ALONE, Problem, names_in, restrict
+from vrplite_batch.model.parts import names_in, restrict
+from vrplite_batch.model.problem import ALONE, Problem
 from vrplite_batch.model.rules import DAY_RULES, Bound
 from vrplite_batch.solving.bounds import exhaustive
 from vrplite_batch.solving.bounds.exhaustive.orders import TRIAL, bound_sets, new_walk, try_sets
@@ -59,10 +60,8 @@ def exhaustive_steps(incumbent: RoadIncumbent) -> Steps:
 class _Sets:
     def __init__(self, incumbent: RoadIncumbent) -> None:
         self._incumbent, self._problem = incumbent, incumbent.problem._replace(cautious=False)
-        self._fleet, members = (
-            vehicle_types(self._problem),
-            members_of_sets(self._problem.passengers),
-        )
+        self._fleet = vehicle_types(self._problem)
+        members = members_of_sets(self._problem.passengers)
         self._penalties = _penalties(self._problem, members)
         self._drivers = [_Driver(self._problem, vehicle) for vehicle in self._fleet.leader.tolist()]
         # By types and sets.

@@ -12,7 +12,8 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
-from vrplite_batch.model.problem import Problem, restrict
+from vrplite_batch.model.parts import restrict
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import (
     ABSENT,

@@ -11,7 +11,8 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats, Ints, ints
-from vrplite_batch.model.problem import UNREACHABLE, Problem, restrict, stops_of
+from vrplite_batch.model.parts import restrict, stops_of
+from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import ABSENT, PICKUP, agent_of, is_haul
 from vrplite_batch.solving.bounds.relaxations.relaxation import (
