@@ -16,7 +16,7 @@ from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.model.stops import LINE_HAUL
 from vrplite_batch.solving.bounds.projections import projections
 from vrplite_batch.solving.master.lp import plain_master
-from vrplite_batch.solving.methods.bound_tasks import projected_tasks
+from vrplite_batch.solving.methods.day_tasks import projected_tasks
 from vrplite_batch.solving.pricing.duals import Duals
 from vrplite_batch.solving.pricing.pickup_delivery.exploring import complete_graph
 from vrplite_batch.solving.pricing.pickup_delivery.pricer import StatePricer

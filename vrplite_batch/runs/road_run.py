@@ -8,10 +8,8 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.horizon import cost_beyond_horizon, horizon_warning
 from vrplite_batch.compile.preparing import Prepared, prepare
-from vrplite_batch.compile.streets import streets_for_arc_model
 from vrplite_batch.explain.advice import left_out_warnings, long_rides, through_zones
 from vrplite_batch.explain.given.baseline import Baseline, compared
-from vrplite_batch.explain.given.review import Review
 from vrplite_batch.explain.left_out import why_left_out
 from vrplite_batch.explain.outcomes import case_prices, passenger_outcomes
 from vrplite_batch.model.case import Case
@@ -30,7 +28,6 @@ from vrplite_batch.model.solution import (
 from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.schedule.trips import TripBuilder
 from vrplite_batch.solving.bounds.limits import most_served
-from vrplite_batch.solving.methods.arc_milp import solve_arc_model
 from vrplite_batch.solving.methods.named import run_method
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 
@@ -82,6 +79,8 @@ class RoadRun:
 
     def start_from(self, given: GivenPlan) -> Baseline:
         """Raises InputError where a plan that is to be evaluated breaks a rule."""
+        from vrplite_batch.explain.given.review import Review  # other runs need not wait for it
+
         return Review(self._case, given, self.prepared, self.incumbent, self.roads).baseline()
 
     def run_method(self) -> None:
@@ -95,6 +94,9 @@ class RoadRun:
                 *(f"method {method} cannot honour {rule}. {advice}." for rule in refused)
             )
         elif method == "arc_milp":
+            from vrplite_batch.compile.streets import streets_for_arc_model
+            from vrplite_batch.solving.methods.arc_milp import solve_arc_model
+
             solve_arc_model(incumbent, streets_for_arc_model(case, prepared))
         else:
             profits = np.array([passenger.base_profit for passenger in case.passengers])

@@ -15,11 +15,12 @@ from vrplite_batch.model.problem import with_shortcuts
 from vrplite_batch.model.solution import BoundRecord, Solution
 from vrplite_batch.network import profiles
 from vrplite_batch.runs.road_run import RoadRun
-from vrplite_batch.solving.bounds import exhaustive, spanning, subsets
+from vrplite_batch.solving.bounds import subsets
 from vrplite_batch.solving.pricing import ng, pickup_delivery
 
 COMPILING = "Compiling the solver. This happens once and takes about a minute."
 TRACKS = "vrplite_batch.conflicts"
+DAY_BOUNDS = "vrplite_batch.solving.bounds.exhaustive", "vrplite_batch.solving.bounds.spanning"
 LEAST_SOLVING_SECONDS = 0.7
 NO_PLAN_SECONDS = 0.5  # for saying that there is none
 
@@ -62,14 +63,15 @@ def _unused_packages(case: Case, given: GivenPlan | None) -> tuple[str, ...]:
     """Nobody waits for a DP that their case does not run."""
     if case.settings.conflicts and not (case.passengers or given):
         return ("vrplite_batch.solving", "vrplite_batch.network")
-    unused = [subsets, exhaustive, spanning] + [profiles] * (case.network.periods is None)
+    unused = [subsets] + [profiles] * (case.network.periods is None)
     if case.settings.method in ("search", "arc_milp"):
         unused += [ng, pickup_delivery]
     elif not case.only_hauls:
         unused += [ng]
     elif not case.settings.path_log and not _may_limit_few_hauls(case):
         unused += [pickup_delivery]
-    return tuple(package.__name__ for package in unused) + (TRACKS,) * (not case.settings.conflicts)
+    names = tuple(package.__name__ for package in unused)
+    return names + DAY_BOUNDS + (TRACKS,) * (not case.settings.conflicts)
 
 
 def _may_limit_few_hauls(case: Case) -> bool:

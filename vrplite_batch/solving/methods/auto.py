@@ -4,18 +4,15 @@ from functools import partial
 
 import numpy as np
 
-from vrplite_batch.model.rules import Bound
+from vrplite_batch.model.rules import DAY_RULES
 from vrplite_batch.solving.bounds.bounder import Bounder
-from vrplite_batch.solving.bounds.exhaustive.sets import exhaustive_steps, suits_exhaustive
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
-from vrplite_batch.solving.bounds.projections import projections
 from vrplite_batch.solving.bounds.route_ascent import Ascent
-from vrplite_batch.solving.bounds.spanning import spanning_steps, suits_spanning
 from vrplite_batch.solving.methods.background import BackgroundSearch
-from vrplite_batch.solving.methods.bound_tasks import BoundTasks, projected_tasks
+from vrplite_batch.solving.methods.bound_tasks import BoundTasks
 from vrplite_batch.solving.methods.diving import round_off
 from vrplite_batch.solving.methods.improver import Improver
-from vrplite_batch.solving.methods.tuning import AUTO, PROMISES
+from vrplite_batch.solving.methods.tuning import AUTO
 from vrplite_batch.solving.portfolio import Portfolio, Task
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.steps import Steps
@@ -30,20 +27,12 @@ class Auto:
     def solve(self) -> Bounder | None:
         incumbent, tasks = self._incumbent, self._portfolio.tasks
         bounds = BoundTasks(incumbent, self._round_off, self._begin_diving)
-        if incumbent.problem.has_errands:
-            *others, likeliest = projections(incumbent)
-            tasks += projected_tasks(likeliest, 1.0)
-            tasks += [
-                task for view in others for task in projected_tasks(view, PROMISES.no_errands)
-            ]
-        else:
+        if not incumbent.problem.has_errands:
             tasks += bounds.tasks()
-        if suits_spanning(incumbent):
-            tasks.append(
-                Task(spanning_steps(incumbent), [Bound.SPANNING], floor=AUTO.spanning_floor)
-            )
-        if suits_exhaustive(incumbent):
-            tasks.append(Task(exhaustive_steps(incumbent), [Bound.EXHAUSTIVE]))
+        if incumbent.problem.prices_duration or incumbent.rules & DAY_RULES:
+            from vrplite_batch.solving.methods.day_tasks import day_tasks  # few cases need it
+
+            tasks += day_tasks(incumbent)
         if incumbent.problem.passengers <= AUTO.most_lp_passengers:
             tasks.append(Task(self._recombinations(), floor=AUTO.recombining_floor))
         with self._search:

@@ -11,7 +11,6 @@ from vrplite_batch.model.stops import first_stop
 from vrplite_batch.solving.bounds.bounder import Bounder
 from vrplite_batch.solving.bounds.full_loads import are_loose_full_loads, bound_by_assignment
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent, least_vehicles
-from vrplite_batch.solving.bounds.projections import Projection
 from vrplite_batch.solving.bounds.relaxations.goals import by_goals, has_few_goals
 from vrplite_batch.solving.bounds.relaxations.least_fleet import is_worth_counting
 from vrplite_batch.solving.bounds.relaxations.relaxation import passenger_visiting_costs
@@ -94,26 +93,6 @@ class BoundTasks:
             self._on_settled(bounder.for_diving)
         if self._small:
             yield from bounder.tree().steps()
-
-
-def projected_tasks(view: Projection, trust: float) -> list[Task]:
-    """Its tasks, as the run's portfolio sees them. Their promises count for so much."""
-
-    def promised(bound: float) -> float:
-        return trust * view.outer_cost(min(bound, view.plan.cost))
-
-    def steps(task: Task) -> Steps:
-        view.follow()
-        for promise in task.steps:
-            yield None if promise is None else promised(promise)
-            view.follow()
-            if view.close_enough:
-                return
-
-    return [
-        Task(steps(task), [*map(view.outer_name, task.sources)], promised(task.promise))
-        for task in BoundTasks(view).tasks()
-    ]
 
 
 def _graph_if_affordable(incumbent: RoadIncumbent) -> Graph | None:

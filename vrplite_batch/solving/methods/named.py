@@ -5,7 +5,6 @@ import numpy as np
 from vrplite_batch.model.arrays import Floats
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
-from vrplite_batch.solving.bounds.exhaustive.sets import exhaustive_steps, suits_exhaustive
 from vrplite_batch.solving.bounds.projections import projections, without_errands
 from vrplite_batch.solving.bounds.subgradient import relax
 from vrplite_batch.solving.bounds.successors import bound_by_successors
@@ -33,9 +32,8 @@ def run_method(incumbent: RoadIncumbent, first_prices: Floats) -> None:
     else:
         improver.first_plan()
     bounder = None
-    if method == "branch_and_price" and suits_exhaustive(incumbent):
-        with incumbent.budget.share(AUTO.exhaustive_share):
-            in_time(incumbent.budget, exhaustive_steps(incumbent))
+    if method == "branch_and_price":
+        _exhaust(incumbent)
     if method == "search":
         _search(incumbent, improver)
     elif method == "auto":
@@ -46,6 +44,14 @@ def run_method(incumbent: RoadIncumbent, first_prices: Floats) -> None:
         bounder = _price(incumbent, improver.search, first_prices)
     if bounder:
         bounder.log_states()
+
+
+def _exhaust(incumbent: RoadIncumbent) -> None:
+    from vrplite_batch.solving.bounds.exhaustive.sets import exhaustive_steps, suits_exhaustive
+
+    if suits_exhaustive(incumbent):
+        with incumbent.budget.share(AUTO.exhaustive_share):
+            in_time(incumbent.budget, exhaustive_steps(incumbent))
 
 
 def _price(incumbent: RoadIncumbent, search: Search, first_prices: Floats) -> Bounder | None:
