@@ -77,6 +77,8 @@ class Passenger:
     kept: Mapping[str, str] = field(default_factory=dict, compare=False)  # by keep_columns
     release: int = 0  # a line haul goes on board no earlier
     all_or_none: str = ""  # shared by those who are all served, or none
+    booked: int = 0  # with live dispatch, it is unknown before
+    handed_over: bool = False  # only a ride's first part, up to where its vehicle broke down
 
     @property
     def first_visit(self) -> Stop:
@@ -124,6 +126,8 @@ class Vehicle:
     overtime_cost: float = 1.0
     max_stops: int = NO_LIMIT
     battery: Battery | None = None
+    now: Stop | None = None  # where it really is, for replanning
+    out_of_service: bool = False
 
     @property
     def breaks(self) -> tuple[Stop, ...]:
@@ -161,6 +165,7 @@ class Case:
     first_date: date | None = None  # which begins at minute 0, where times have dates
     overview: tuple[str, ...] = ()  # what was understood, in plain lines
     chargers: tuple[Charger, ...] = ()
+    replanning_faults: tuple[str, ...] = ()  # in the columns that only replanning reads
 
     @property
     def clock(self) -> Clock:

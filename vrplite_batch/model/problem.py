@@ -66,6 +66,14 @@ AGENT = record(
     bundle=np.int32,  # shared by passengers who are all served or none
     mate=np.int32,  # the next of those, in a ring
     is_cut_off=np.bool_,  # some of them are not in this problem
+    # The next seven are for a day that has begun. See solving/route/underway.py.
+    is_underway=np.bool_,  # a vehicle that has left, or a line haul that is on board one
+    is_rolling=np.bool_,  # a vehicle between two stops
+    must_follow=np.bool_,  # alight_first bars this request's delivery as its vehicle's next stop
+    fills_up=np.bool_,  # a vehicle that charges until full, since its route may yet grow
+    elapsed=np.int32,  # of a vehicle's shift
+    driver=np.int32,  # a vehicle's own number from 1, or that of a request's in the earlier plan
+    change_cost=np.float64,  # a vehicle's, for each request that it takes from another
     penalty=np.float64,  # of the group; each member's `charge` is an equal share
     late_rate=np.float64,  # per tick
     distance_rate=np.float64,
@@ -239,7 +247,8 @@ def with_shortcuts(problem: Problem) -> Problem:
     flexible = (problem.origins["closes"] > problem.origins["opens"]).any()
     late, delays = (stops["due"] < stops["closes"]).any(), problem.second_stops["wait_rate"].any()
     priced = bool(late or stops["wait_rate"].any())
-    tables = len(problem.permits) or len(problem.distance) or problem.sample_step
+    lookups = len(problem.permits) or len(problem.distance) or problem.sample_step
+    lookups = lookups or fleet["change_cost"].any()
     return problem._replace(
         has_ride_limits=rides,
         has_limits=limits,
@@ -249,5 +258,5 @@ def with_shortcuts(problem: Problem) -> Problem:
         has_priced_stops=priced,
         prices_duration=durations,
         waiting_costs=problem.wait_rate > 0 or priced or durations,
-        plain=not (rides or limits or flexible or late or delays or tables or problem.alight_first),
+        plain=not any((rides, limits, flexible, late, delays, lookups, problem.alight_first)),
     )

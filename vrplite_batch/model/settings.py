@@ -79,6 +79,11 @@ class Settings:
     balance_cost: float = 0.0
     loaded_breaks: bool = False
     alight_first: bool = False
+    dispatch: Literal["ahead", "live"] = "ahead"
+    dispatch_interval_seconds: float = 30.0
+    reposition: bool = True
+    promise_minutes: float | None = None
+    change_cost: float = 5.0
 
     @property
     def limits_detours(self) -> bool:

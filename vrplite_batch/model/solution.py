@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import record
+from vrplite_batch.model.on_the_day import LiveDay, Replanning
 
 StoppedBy = Literal["proof", "gap_tolerance", "time_limit", "iterations", "converged", "interrupt"]
 
@@ -56,7 +57,7 @@ class Leg:
 
     arcs: NDArray[np.int32]
     times: NDArray[np.int64]  # at each physical node passed: one more than there are arcs
-    waits: NDArray[np.int64] | None = None  # at each of those nodes, with conflicts
+    waits: NDArray[np.int64] | None = None  # at each of those nodes, with conflicts or on the day
 
     @property
     def departures(self) -> NDArray[np.int64]:
@@ -120,7 +121,7 @@ class PassengerOutcome:
     late: int = 0  # at both stops together
     late_cost: float = 0.0
     delay_cost: float = 0.0
-    replaced: bool = False  # an alternative of its group is served instead
+    replaced: bool = False  # an alternative of its group is served instead, or its later part
 
     @property
     def is_left_out(self) -> bool:
@@ -128,7 +129,7 @@ class PassengerOutcome:
 
 
 def count_served(outcomes: Iterable[PassengerOutcome]) -> int:
-    return sum(outcome.vehicle is not None for outcome in outcomes)
+    return sum(outcome.vehicle is not None and not outcome.replaced for outcome in outcomes)
 
 
 @dataclass(frozen=True)
@@ -226,6 +227,8 @@ class Solution:
     turns: NDArray[np.void] | None = field(default=None, compare=False)  # by section, in order
     obstacle: str = ""  # why there is no plan; the upper bound is then infinite
     comparison: Comparison | None = None
+    replanning: Replanning | None = None
+    live: LiveDay | None = None
 
     @property
     def served(self) -> int:

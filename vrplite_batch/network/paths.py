@@ -22,8 +22,11 @@ class PathFinder:
         """From a dummy node at `source`, left at `leave`. None where there is no path."""
         if is_free(self._joints, source, goal):
             return Leg(self._arcs[:0].copy(), self._times[:0].copy())
-        start = leave + self._joints.dummy
-        count = _trace(self._roads, self._tree, source, goal, start, self._arcs, self._times)
+        return self.path(source, goal, leave + self._joints.dummy)
+
+    def path(self, source: int, goal: int, leave: int) -> Leg | None:
+        """From a node of the graph itself to one of the network."""
+        count = _trace(self._roads, self._tree, source, goal, leave, self._arcs, self._times)
         if count < 0:
             return None
         return Leg(self._arcs[:count][::-1].copy(), self._times[: count + 1][::-1].copy())

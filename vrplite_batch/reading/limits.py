@@ -1,5 +1,7 @@
 """Sizes beyond real use, refused before they cost time or memory. docs/inputs.md lists them."""
 
+from vrplite_batch.model.errands import MOST_BREAKS
+
 TABLE_BYTES = 2_000_000_000
 WORKBOOK_BYTES = 100_000_000  # unpacked
 WORKBOOK_CELLS = 5_000_000  # from A1 to the last row and column that hold a value
@@ -10,7 +12,7 @@ VEHICLES = 10_000
 VEHICLE_CLASSES = 64  # each has a travel table
 SEATS = 1_000_000_000
 LOAD_KINDS = 8
-BREAKS = 6  # of one vehicle
+BREAKS = MOST_BREAKS  # of one vehicle
 RELOAD_PLACES = 50  # of one vehicle
 CHARGERS = 1_000
 COST = 1e12

@@ -59,6 +59,7 @@ _LATER_KEYS = (
     *("keep_columns", "defaults", "values", "date_column", "arrival_window_minutes"),
     *("time_zone", "travel_time_unit", "bad_rows", "movements", "centroids", "snap_to"),
     *("balance_cost", "loaded_breaks", "alight_first"),
+    *("dispatch", "dispatch_interval_seconds", "reposition", "promise_minutes", "change_cost"),
 )
 
 

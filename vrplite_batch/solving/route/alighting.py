@@ -4,6 +4,7 @@ from vrplite_batch.kernels.decorators import inline
 from vrplite_batch.model.arrays import Ints
 from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.stops import BACK_HAUL, DELIVERY, LINE_HAUL, PICKUP, partner_of
+from vrplite_batch.solving.route.underway import leads_out_of_turn
 
 
 @inline
@@ -22,4 +23,4 @@ def sets_down_first(problem: Problem, route: Ints) -> bool:
     for position in range(2, len(route) - 1 if problem.alight_first else 0):
         if boards_first(problem, route[position - 1], route[position]):
             return False
-    return True
+    return not (problem.alight_first and leads_out_of_turn(problem, route))

@@ -29,7 +29,7 @@ def note_charges(problem: Problem, route: Ints, times: IntTable, distance: float
     """Notes the ticks of each charge, for a route of this distance. Returns the first position that
     the battery does not reach, or 0."""
     shift, flat = shift_on(problem, route), 0
-    level, needed = shift.start_kwh, shift.consumption * distance
+    level, needed = shift.start_kwh, math.inf if shift.fills_up else shift.consumption * distance
     for position in range(1, len(route)):
         here, there = route[position - 1], route[position]
         used = shift.consumption * leg_distance(problem, shift.profile, here, there)

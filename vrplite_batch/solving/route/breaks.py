@@ -23,6 +23,7 @@ from vrplite_batch.solving.route.departures import (
 from vrplite_batch.solving.route.scratch import NOT_TAKEN, NOTED, START, VISIT, Scratch
 from vrplite_batch.solving.route.timing import time_visits
 from vrplite_batch.solving.route.travel import fixed_ticks
+from vrplite_batch.solving.route.underway import is_on_the_road
 from vrplite_batch.solving.route.visits import break_of, duration_cost, service_at, shift_on
 
 MOST_CHOICES = 100_000  # for one route, after which the best so far must do
@@ -239,7 +240,10 @@ def _next_place(problem: Problem, route: Ints, scratch: Scratch, taken: int, her
         if level.time > rest.closes:
             break
         rested.time = max(level.time, rest.opens) + rest.service
-        if rested.time <= step.last_leave and (problem.loaded_breaks or not step.aboard):
+        may_rest = (problem.loaded_breaks or not step.aboard) and not is_on_the_road(
+            problem, route, level.position
+        )
+        if rested.time <= step.last_leave and may_rest:
             rested.position, rested.busy = level.position, level.busy + rest.service
             rested.departure = min(level.departure, rest.closes - level.busy)
             rested.early = level.early + (

@@ -15,6 +15,7 @@ from vrplite_batch.solving.route.loads import load_fits
 from vrplite_batch.solving.route.scratch import NOT_TAKEN, Scratch
 from vrplite_batch.solving.route.skills import may_serve_all
 from vrplite_batch.solving.route.travel import route_distance
+from vrplite_batch.solving.route.underway import change_costs, keeps_its_cargo
 from vrplite_batch.solving.route.visits import is_measured, shift_on
 
 
@@ -40,6 +41,7 @@ def evaluate(problem: Problem, route: Ints, scratch: Scratch, tidy: bool) -> tup
         distance <= shift.max_distance
         and used <= len(route) - 2 - errands <= shift.max_stops
         and note_errands(problem, route, scratch.times, distance)
+        and keeps_its_cargo(problem, route)
     ):
         return np.inf, int(origin.opens)
     if used and shift.breaks:
@@ -48,4 +50,5 @@ def evaluate(problem: Problem, route: Ints, scratch: Scratch, tidy: bool) -> tup
         cost, leave = cheapest_departure(problem, route, NO_LIMIT, scratch.times, 0)
     else:
         return np.inf, int(origin.opens)
+    cost += change_costs(problem, route)
     return used * origin.charge + shift.distance_rate * distance + cost, leave

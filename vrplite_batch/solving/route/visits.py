@@ -53,7 +53,7 @@ def break_of(problem: Problem, shift: Agent, taken: int) -> int:
 def duration_cost(shift: Agent, duration: int, used: bool) -> float:
     """Of overtime and balance. It is convex, and never falls."""
     overtime = shift.overtime_rate * max(duration - shift.overtime_after, 0)
-    return overtime + shift.balance_rate * used * duration * duration
+    return overtime + shift.balance_rate * used * duration * (duration + 2.0 * shift.elapsed)
 
 
 @inline

@@ -23,6 +23,7 @@ from vrplite_batch.solving.route.departures import departure_from
 from vrplite_batch.solving.route.loads import has_room
 from vrplite_batch.solving.route.skills import may_serve
 from vrplite_batch.solving.route.travel import place_distance, place_ticks
+from vrplite_batch.solving.route.underway import change_cost, may_be_on_trip
 from vrplite_batch.solving.route.visits import duration_cost, passenger_cost, shift_of
 from vrplite_batch.solving.search.break_times import Detour, leaves_room_for_breaks
 from vrplite_batch.solving.search.route_data import (
@@ -61,6 +62,7 @@ def scan_gaps(problem: Problem, tours: Tours, request: Request, count: int) -> N
         distance = _detour(problem, shift.profile, before.place, stop.place, after.place)
         added = gap.added + tours.opening[vehicle] * (last == 1) + shift.distance_rate * distance
         added += passenger_cost(problem, first_stop(passenger), gap.start)
+        added += change_cost(problem, shift, passenger)
         away, busy = stop.service + gap.onward, own.busy + gap.approach
         if added >= worst.estimate or gap.approach + away - before.leg > own.ride_room:
             continue
@@ -107,6 +109,8 @@ def _has_room_for_haul(problem: Problem, tours: Tours, haul: int, vehicle: int, 
     """For its further loads, from the start of its trip or to the end."""
     outward = problem.stops[first_stop(haul)].kind == LINE_HAUL
     extra = tours.rule_data[vehicle]
+    if outward and not may_be_on_trip(problem, shift_of(problem, vehicle), haul, extra[gap].trip):
+        return False
     first, end = (int(extra[gap].trip), gap + 1) if outward else (gap, tours.length[vehicle] - 1)
     for position in range(first, end if problem.loads.shape[1] else 0):
         if extra[position].trip != extra[gap].trip:
