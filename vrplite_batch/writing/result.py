@@ -1,6 +1,6 @@
 """A solved case, with its tables."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -48,6 +48,8 @@ class Result:
     case: Case
     solution: Solution
     given: GivenPlan | None = None
+    # The plan that a replan began from: by file name, its columns of cells as they were read.
+    earlier: Mapping[str, Mapping[str, Sequence[str]]] = field(default_factory=dict)
     _tables: dict[str, Columns] = field(default_factory=dict, init=False, repr=False)
 
     summary = _frame("summary.csv")
