@@ -25,6 +25,7 @@ from vrplite_batch.reading.bookings.straight_lines import join_places
 from vrplite_batch.reading.bookings.times import Times
 from vrplite_batch.reading.bookings.windows import read_windows
 from vrplite_batch.reading.conflicts import refuse_other_rules, settle_conflicts
+from vrplite_batch.reading.conventions import CaseAsRead
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.folder import CaseFolder
 from vrplite_batch.reading.overview import describe
@@ -129,7 +130,7 @@ class _CaseReader:
         if self._units:
             refuse_absurd_trips(network, passengers, vehicles[0], self._units)
         files.doubt_unused(findings, on_roads)
-        case = Case(
+        case = CaseAsRead(
             network,
             passengers,
             vehicles,
@@ -140,6 +141,7 @@ class _CaseReader:
             load_names=load_names,
             first_date=times.timeline.first_date,
             chargers=chargers.chargers() if chargers else (),
+            conventions=replace(times.conventions(), zones=index.zones),
         )
         doubt_crs(network.nodes, self.settings.crs, findings)
         doubt_bookings(case, rosters[0], rosters[-1])

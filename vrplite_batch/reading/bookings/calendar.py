@@ -2,16 +2,18 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime, time, timedelta
 from zoneinfo import ZoneInfo
 
 import numpy as np
 
 from vrplite_batch.model.arrays import Flags, Floats
+from vrplite_batch.model.case import Case
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import DAY_MINUTES
 from vrplite_batch.model.timeline import MINUTE, Timeline, utc_offset
 from vrplite_batch.reading.bookings.columns import DATE, RELEASE, TIMES_OF_DAY
+from vrplite_batch.reading.conventions import Conventions, conventions_of
 from vrplite_batch.reading.tables.dates import (
     ORDERS,
     Dated,
@@ -25,6 +27,7 @@ from vrplite_batch.reading.tables.table import Table
 
 ADVICE = "Set `date_order` to dmy, mdy or ymd, or write dates like 2024-05-06"
 ZONE_ADVICE = "Set `time_zone`, such as Europe/Berlin, for local times throughout"
+NEAR_DAYS = 13  # no date lies this near a day both ways round
 
 
 @dataclass
@@ -36,22 +39,26 @@ class _Column:
 
 
 class Calendar:
-    def __init__(self, tables: Sequence[Table], settings: Settings, weekday_matters: bool) -> None:
+    def __init__(
+        self,
+        tables: Sequence[Table],
+        settings: Settings,
+        weekday_matters: bool,
+        case: Case | None = None,
+    ) -> None:
+        """Tables that are given later keep to the first day and the clock of their `case`."""
+        self.conventions = conventions_of(case) if case else Conventions()
+        self._begun = case.first_date if case else None
         self._stated, self._format = settings.date_order, settings.time_format
         self._zone = ZoneInfo(settings.time_zone) if settings.time_zone else None
         columns = [self._column(t, n) for t in tables for n in (*TIMES_OF_DAY, DATE) if n in t]
         columns = [column for column in columns if column.cells]
-        self._settle_orders(columns, weekday_matters)
+        self._settle_orders(columns, bool(self._begun) if case else weekday_matters)
         self._offset = self._common_offset(columns)
         self._moments = {(c.table, c.name): self._read(c) for c in columns}
-        # Goods released the evening before must not move the undated shifts to that day.
-        of_visits = [own for (_, name), own in self._moments.items() if name != RELEASE]
-        known = [
-            m for own in of_visits or self._moments.values() for m, _ in own.values() if m == m
-        ]
-        self._first_day = int(min(known) // DAY_MINUTES) if known else 0
-        first_date = date.fromordinal(self._first_day) if known else None
-        self.timeline = Timeline(first_date, settings.time_zone)
+        self.first_date = self._begun or self._first_date()
+        self._first_day = self.first_date.toordinal() if self.first_date else 0
+        self.timeline = case.timeline if case else Timeline(self.first_date, settings.time_zone)
         self.first_zoned = next(self._zoned(columns), None)
 
     def minutes(self, table: Table, column: str) -> tuple[Flags, Floats, Floats]:
@@ -66,6 +73,14 @@ class Calendar:
         for row in np.flatnonzero(~np.isnan(both).any(axis=1)).tolist():
             elapsed[row] = self.timeline.elapsed(shown[row], int(both[row, 1]))
         return dated, shown, elapsed
+
+    def _first_date(self) -> date | None:
+        # Goods released the evening before must not move the undated shifts to that day.
+        of_visits = [own for (_, name), own in self._moments.items() if name != RELEASE]
+        known = [
+            m for own in of_visits or self._moments.values() for m, _ in own.values() if m == m
+        ]
+        return date.fromordinal(int(min(known) // DAY_MINUTES)) if known else None
 
     def _split(self, text: str, name: str) -> Dated | None:
         if name == DATE:
@@ -98,6 +113,8 @@ class Calendar:
         """A column that does not show its order follows the others."""
         shown = {column.orders[0] for column in columns if len(column.orders) == 1}
         plain = {day for c in columns for days in self._days(c) if len(days) == 1 for day in days}
+        if self._begun:
+            plain |= {self._begun + timedelta(days) for days in range(-NEAR_DAYS, NEAR_DAYS + 1)}
         one_day = len({cell.day for column in columns for cell in column.cells.values()}) == 1
         for column in columns:
             column.orders = [order for order in column.orders if order in shown] or column.orders
@@ -132,6 +149,8 @@ class Calendar:
 
     def _common_offset(self, columns: list[_Column]) -> int:
         """Without `time_zone`, times keep the clock that the first of them was written in."""
+        if self.conventions.utc_offset is not None:
+            return self.conventions.utc_offset
         zoned = self._zoned(columns)
         first, offset = next(zoned, ("", 0))
         if not self._zone and (other := next((p for p, own in zoned if own != offset), None)):

@@ -11,6 +11,7 @@ from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK, Clock
 from vrplite_batch.reading.bookings.calendar import ZONE_ADVICE, Calendar
 from vrplite_batch.reading.bookings.columns import DATE, RELEASE, TIMES_OF_DAY
+from vrplite_batch.reading.conventions import Conventions
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.tables.dates import split_unix
 from vrplite_batch.reading.tables.table import Table
@@ -34,6 +35,7 @@ class Times:
         read = {key: self._undated(*key) for key in keys}
         self._texts = {t.text(c)[row] for t, c in keys for row in np.flatnonzero(self._bare[t, c])}
         self._numbers = _distinct(read[key][self._bare[key]] for key in keys)
+        self._dotted = self._has_dotted_hours()
         plain = [key for key in keys if self._settle(*key, read[key])]
         if tables and not settings.time_zone and calendar.first_zoned:
             self._doubt_zones(plain[0] if plain else None, tables[0].findings)
@@ -56,6 +58,18 @@ class Times:
         if not len(stated := stated[stated < 1e9]):
             return None
         return f"from {self.timeline.text(stated.min())} to {self.timeline.text(stated.max())}"
+
+    def conventions(self) -> Conventions:
+        zoned = self._calendar.first_zoned
+        return Conventions(zoned[1] if zoned else None, self._dotted)
+
+    def _has_dotted_hours(self) -> bool | None:
+        """A spreadsheet has made 8.00 into 8 and 7.30 into 7.3. None where no number shows it."""
+        if (self._numbers % 1).any():
+            return True
+        if (known := self._calendar.conventions.dotted_hours) is not None or not len(self._numbers):
+            return known
+        return bool((self._numbers <= 24).all())
 
     def _undated(self, table: Table, column: str) -> Floats:
         """Clock times as minutes, and bare numbers as they are."""
@@ -90,8 +104,11 @@ class Times:
         plain = ~np.isnan(shown) & np.isnan(zoned)
         elapsed = self._elapsed(shown)
         self._minutes[table, column] = np.where(plain, elapsed, zoned)
-        if column == RELEASE:  # which alone can be before the first day
-            self._minutes[table, column] = np.maximum(self._minutes[table, column], 0)
+        if column != RELEASE:  # which alone may be before the first day
+            first = self._calendar.first_date
+            problem = f"is before {first}, the first day of the case. Correct its date"
+            table.faults(self._minutes[table, column] < 0, column, problem)
+        self._minutes[table, column] = np.maximum(self._minutes[table, column], 0)
         table.doubt(
             plain & (elapsed != self._elapsed(shown, fold=1)),
             column,
@@ -135,9 +152,8 @@ class Times:
         if time_format == "day_fraction":
             # Six decimals of a day miss the second by a little.
             return np.round(60 * DAY_MINUTES * np.minimum(numbers, 1e9)) / 60
-        # A spreadsheet has made 8.00 into 8 and 7.30 into 7.3.
-        dotted = (self._numbers % 1).any() or (self._numbers <= 24).all()
-        packed = np.round(np.where(dotted & (numbers < 100), 100 * numbers, numbers), 6)
+        hours = bool(self._dotted) & (numbers < 100)
+        packed = np.round(np.where(hours, 100 * numbers, numbers), 6)
         faulty = rows & ((packed % 100 >= 60) | (packed % 1 > 0) | (packed >= 10_000))
         table.faults(faulty, column, "is no time in `time_format: hhmm`. Write it like 730 or 7.30")
         return np.where(faulty, np.nan, packed // 100 * 60 + packed % 100)

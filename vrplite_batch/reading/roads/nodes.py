@@ -20,7 +20,7 @@ class NodeIndex:
         """A case of straight lines may have no table."""
         self._file = table.file if table else "node.csv"
         self._index: dict[str, int] = {}
-        self._zones: dict[str, list[int]] = {}
+        self.zones: dict[str, list[int]] = {}
         self.nodes = Nodes([], np.empty(0), np.empty(0))
         if table is not None:
             self._read(table)
@@ -36,7 +36,7 @@ class NodeIndex:
         x, y = (table.numbers(column, signed=True) for column in ("x_coord", "y_coord"))
         self.nodes = Nodes(ids, x, y)
         for row, zone in enumerate(table.ids("zone_id") if "zone_id" in table else ()):
-            self._zones.setdefault(zone, []).append(row)
+            self.zones.setdefault(zone, []).append(row)
 
     def is_blank(self, table: Table, column: str) -> Flags:
         return np.array([n in BLANKS and n not in self._index for n in table.ids(column)], np.bool_)
@@ -57,7 +57,7 @@ class NodeIndex:
     def look_up_zones(self, table: Table, column: str, rows: Flags) -> dict[int, Ints]:
         """The nodes of each row's zone."""
         names = table.ids(column)
-        nodes = {name: ints(self._zones[name]) for name in set(names) if name in self._zones}
+        nodes = {name: ints(self.zones[name]) for name in set(names) if name in self.zones}
         problem = f"is the zone_id of no node in {self._file}. Correct it, or give a node that zone"
         known = np.array([name in nodes for name in names], np.bool_)
         table.faults(rows & ~known, column, problem)
