@@ -8,6 +8,7 @@ WORKBOOK_CELLS = 5_000_000  # from A1 to the last row and column that hold a val
 STRAIGHT_LINE_PLACES = 2_200
 NETWORK_ROWS = 5_000_000
 PASSENGERS = 20_000
+LIVE_PASSENGERS = 200_000  # of whom few are planned at a time
 VEHICLES = 10_000
 VEHICLE_CLASSES = 64  # each has a travel table
 SEATS = 1_000_000_000

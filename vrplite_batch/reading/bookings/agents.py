@@ -7,12 +7,13 @@ from typing import Any, cast
 
 import numpy as np
 
+from vrplite_batch.model.arrays import Flags
 from vrplite_batch.model.case import Passenger, PassengerKind, Stop, Vehicle
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.reading import limits
 from vrplite_batch.reading.bookings.classes import read_classes, uses_of
-from vrplite_batch.reading.bookings.columns import DEPARTURE, LOAD_PREFIX, SERVICE
+from vrplite_batch.reading.bookings.columns import DEPARTURE, LOAD_PREFIX, SERVICE, SPLIT_OR_LIVE
 from vrplite_batch.reading.bookings.costs import read_costs
 from vrplite_batch.reading.bookings.loads import load_columns, read_amounts
 from vrplite_batch.reading.bookings.operating import passenger_rules, vehicle_rules
@@ -20,6 +21,8 @@ from vrplite_batch.reading.bookings.places import Places
 from vrplite_batch.reading.bookings.reloads import reload_rules
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.windows import Window, Windows, read_duration
+
+SPLIT = "Split the case by area or by time of day."
 
 
 @dataclass(frozen=True)
@@ -54,7 +57,12 @@ def read_agents(
     if not vehicles and not table.findings.errors:
         advice = "Add a row" + " with agent_type 1" * (fleet.roster.role == "agent")
         table.findings.error(f"{table.file}: has no vehicles. {advice}.")
-    _check_count(requests.roster, len(passengers), limits.PASSENGERS, "passengers")
+    if settings.dispatch == "live":
+        _check_count(requests.roster, len(passengers), limits.LIVE_PASSENGERS, "passengers")
+    else:
+        _check_count(
+            requests.roster, len(passengers), limits.PASSENGERS, "passengers", SPLIT_OR_LIVE
+        )
     _check_count(fleet.roster, len(vehicles), limits.VEHICLES, "vehicles")
     _tell_of_skipped(requests.roster)
     if settings.fleet_size and settings.fleet_size > len(vehicles):
@@ -77,7 +85,7 @@ def _passengers(
         starts.node[roster.back],
     )
     pickups, deliveries = (
-        _stops(places, window, read_duration(table, column, riders, settings, 0))
+        _stops(places, riders, window, read_duration(table, column, riders, settings, 0))
         for places, window, column in zip(sheet.places, sheet.windows[:2], SERVICE, strict=True)
     )
     fields: dict[str, list[Any]] = {
@@ -108,7 +116,7 @@ def _passengers(
 def _vehicles(sheet: Sheet, columns: list[str], settings: Settings) -> tuple[Vehicle, ...]:
     roster, table = sheet.roster, sheet.roster.table
     origins, destinations = (
-        _stops(places, window, 0 * window[0])
+        _stops(places, roster.fleet, window, 0 * window[0])
         for places, window in zip(sheet.places, sheet.windows[:2], strict=True)
     )
     fields: dict[str, list[Any]] = {
@@ -127,10 +135,11 @@ def _vehicles(sheet: Sheet, columns: list[str], settings: Settings) -> tuple[Veh
     return tuple(vehicles)
 
 
-def _stops(places: Places, window: Window, service: np.ndarray) -> list[Stop]:
+def _stops(places: Places, rows: Flags, window: Window, service: np.ndarray) -> dict[int, Stop]:
     opens, closes = window  # in the wrong order only in a row that is left out
-    times = np.column_stack((opens, np.maximum(opens, closes), service)).tolist()
-    return [places.stop(row, *own) for row, own in enumerate(times)]
+    times = np.column_stack((opens, np.maximum(opens, closes), service))[rows].tolist()
+    numbered = zip(np.flatnonzero(rows).tolist(), times, strict=True)
+    return {row: places.stop(row, *own) for row, own in numbered}
 
 
 def _loads(roster: Roster, columns: list[str]) -> dict[str, list[Any]]:
@@ -141,11 +150,10 @@ def _loads(roster: Roster, columns: list[str]) -> dict[str, list[Any]]:
     }
 
 
-def _check_count(roster: Roster, count: int, most: int, kind: str) -> None:
+def _check_count(roster: Roster, count: int, most: int, kind: str, advice: str = SPLIT) -> None:
     if count > most:
         roster.table.findings.error(
-            f"{roster.table.file}: has {count:,} {kind} and the limit is {most:,}. "
-            "Split the case by area or by time of day."
+            f"{roster.table.file}: has {count:,} {kind} and the limit is {most:,}. {advice}"
         )
 
 

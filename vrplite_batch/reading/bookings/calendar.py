@@ -12,7 +12,15 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import DAY_MINUTES
 from vrplite_batch.model.timeline import MINUTE, Timeline, utc_offset
-from vrplite_batch.reading.bookings.columns import DATE, RELEASE, TIMES_OF_DAY
+from vrplite_batch.reading.bookings.columns import (
+    ARRIVAL,
+    BEFOREHAND,
+    BOOKING,
+    DATE,
+    DEPARTURE,
+    RELEASE,
+    TIMES_OF_DAY,
+)
 from vrplite_batch.reading.conventions import Conventions, conventions_of
 from vrplite_batch.reading.tables.dates import (
     ORDERS,
@@ -75,12 +83,27 @@ class Calendar:
         return dated, shown, elapsed
 
     def _first_date(self) -> date | None:
-        # Goods released the evening before must not move the undated shifts to that day.
-        of_visits = [own for (_, name), own in self._moments.items() if name != RELEASE]
-        known = [
-            m for own in of_visits or self._moments.values() for m, _ in own.values() if m == m
-        ]
-        return date.fromordinal(int(min(known) // DAY_MINUTES)) if known else None
+        """What was released or booked the evening before must not move the undated shifts to that
+        day."""
+        names = {name for _, name in self._moments}
+        if days := self._dates(names - {*BEFOREHAND}) or self._dates({RELEASE}):
+            return min(days)
+        if not (days := self._dates({BOOKING})):
+            return None
+        table = next(table for table, name in self._moments if name == BOOKING)
+        timed = np.any([table.filled(c) for c in (*DEPARTURE[::2], *ARRIVAL[::2])], axis=0)
+        if len(days) == 1 or not (timed & table.filled(BOOKING)).any():
+            return min(days)
+        table.findings.warn(
+            f"{table.file}: only {table.name(BOOKING)} has dates, so the other times are taken to "
+            f"be on the last of them, {max(days)}. Give those their dates, or set `date_column`."
+        )
+        return max(days)
+
+    def _dates(self, names: set[str]) -> set[date]:
+        columns = (own.values() for (_, name), own in self._moments.items() if name in names)
+        days = {minutes // DAY_MINUTES for own in columns for minutes, _ in own if minutes > 0}
+        return {date.fromordinal(int(day)) for day in days}
 
     def _split(self, text: str, name: str) -> Dated | None:
         if name == DATE:

@@ -29,10 +29,11 @@ BREAK_COLUMNS = (*BREAK, "break_minutes")
 BREAKS = [
     tuple(column + f" {n + 1}" * (n > 0) for column in BREAK_COLUMNS) for n in range(limits.BREAKS)
 ]
-RELEASE = "release_time"
+RELEASE, BOOKING = "release_time", "booking_time"
+BEFOREHAND = (RELEASE, BOOKING)  # these alone may be before the first day
 TIMES_OF_DAY = (
     *(column for side in (DEPARTURE, ARRIVAL, *BREAKS) for column in side[::2]),
-    RELEASE,
+    *BEFOREHAND,
 )
 BATTERY = ("battery_kwh", "kwh_per_distance", "start_kwh")
 SERVICE = ("pickup_service_time", "delivery_service_time")
@@ -43,10 +44,17 @@ VEHICLE_RULES = (
     *("reload_minutes", *RELOAD_PLACE, "max_reloads"),
     *("overtime_after", "overtime_cost", "max_stops", *BATTERY),
 )
-FOR_PASSENGERS = (*SERVICE, "max_ride_time", "unserved_penalty", "base_profit", *PASSENGER_RULES)
+FOR_PASSENGERS = (
+    *(*SERVICE, "max_ride_time", "unserved_penalty", "base_profit"),
+    *(*PASSENGER_RULES, BOOKING),
+)
 FOR_VEHICLES = ("fixed_cost", *VEHICLE_RULES)
 ADDRESSES = ("from_address", "to_address")
 DATE = "date_column"  # no header is read by this name: the setting gives one
+SPLIT_OR_LIVE = (
+    "Split the case by area or by time of day, or play it through with `dispatch: live`, which "
+    f"takes {limits.LIVE_PASSENGERS:,} passengers."
+)
 
 AGENT_SCHEMA = Schema(
     ("agent_id", "agent_type"),
@@ -63,7 +71,12 @@ AGENT_SCHEMA = Schema(
     audited=True,
     advice="Add it, or name the column that holds it in the setting `columns`.",
 )
-KNOWN = AGENT_SCHEMA.columns + AGENT_SCHEMA.exact
+LIVE_SCHEMA = replace(
+    AGENT_SCHEMA,
+    exact=(*AGENT_SCHEMA.exact, BOOKING),
+    most_rows=limits.LIVE_PASSENGERS + limits.VEHICLES,
+)
+KNOWN = LIVE_SCHEMA.columns + LIVE_SCHEMA.exact
 ID_NAMES = {"requests": ("request_id", "passenger_id", "id"), "vehicles": ("vehicle_id", "id")}
 COMMON_NAMES = {
     "departure_time": "departure_time_start",
@@ -82,13 +95,14 @@ COMMON_NAMES = {
 
 def schema_for(stem: str, settings: Settings) -> Schema:
     """`stem` is the file's name without its ending."""
-    date = tidy_name(settings.date_column or "")
+    date, live = tidy_name(settings.date_column or ""), settings.dispatch == "live"
     renames = {
         column: tuple(header for header in headers if tidy_name(header) != date) or headers
         for column, headers in settings.columns.items()
-        if is_column(column)
+        if is_column(column) and (live or column != BOOKING)
     }
-    schema = replace(AGENT_SCHEMA, renames=renames | ({DATE: (date,)} if date else {}))
+    schema = LIVE_SCHEMA if live else replace(AGENT_SCHEMA, size_advice=SPLIT_OR_LIVE)
+    schema = replace(schema, renames=renames | ({DATE: (date,)} if date else {}))
     if any("agent_type" in cells for codes in settings.values.values() for cells in codes.values()):
         schema = replace(schema, required=("agent_id",), optional=("agent_type", *schema.optional))
     if stem not in ID_NAMES:
@@ -104,6 +118,8 @@ def is_column(name: str) -> bool:
 def nearest_column(name: str, among: Sequence[str] = KNOWN) -> str | None:
     if name in COMMON_NAMES:
         return COMMON_NAMES[name] if COMMON_NAMES[name] in among else None
+    if not difflib.get_close_matches(name, [BOOKING], 1, 0.9):  # booking_id is no slip for it
+        among = [column for column in among if column != BOOKING]
     return next(iter(difflib.get_close_matches(name, among, 1, 0.8)), None)
 
 

@@ -7,7 +7,7 @@ from itertools import chain
 
 from vrplite_batch.model.case import Case, Passenger
 from vrplite_batch.model.remoteness import remote_places
-from vrplite_batch.reading.bookings.columns import ARRIVAL, DEPARTURE
+from vrplite_batch.reading.bookings.columns import ARRIVAL, BOOKING, DEPARTURE
 from vrplite_batch.reading.bookings.roster import Roster
 
 LONG_STAND_MINUTES = 120
@@ -19,6 +19,7 @@ _AN_HOUR = re.compile(r"(?!0[.,])(1?\d|2[0-4])([.,]\d+)?")
 def doubt_bookings(case: Case, requests: Roster, fleet: Roster) -> None:
     _doubt_appointments(case, requests)
     _doubt_blank_capacity(case, fleet)
+    _doubt_unbooked(case, requests)
     if case.legacy:
         _doubt_unlike_the_original(requests)
     doubts = _early_starts(case, fleet), _untimed(case), _labels(case), _remote(case), _breaks(case)
@@ -51,6 +52,15 @@ def _doubt_appointments(case: Case, requests: Roster) -> None:
             ARRIVAL[2],
             "is the row's only time, so the passenger may be set down hours before it. For an "
             "appointment set `arrival_window_minutes`, such as 30",
+        )
+
+
+def _doubt_unbooked(case: Case, requests: Roster) -> None:
+    table = requests.table
+    if case.settings.dispatch == "live" and case.passengers and not table.filled(BOOKING).any():
+        table.findings.warn(
+            f"{table.file}: no request has a {BOOKING}, so `dispatch: live` knows them all from "
+            "the start. Add that column, or name your own in the setting `columns`."
         )
 
 

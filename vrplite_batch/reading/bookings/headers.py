@@ -6,7 +6,14 @@ from collections.abc import Iterator, Sequence
 
 from vrplite_batch.model.names import tidy_name
 from vrplite_batch.model.settings import Settings
-from vrplite_batch.reading.bookings.columns import CHARGER_COLUMNS, KNOWN, is_column, nearest_column
+from vrplite_batch.reading.bookings.booking_times import pass_over_booking_times
+from vrplite_batch.reading.bookings.columns import (
+    BOOKING,
+    CHARGER_COLUMNS,
+    KNOWN,
+    is_column,
+    nearest_column,
+)
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.schemas import NETWORK_COLUMNS
 from vrplite_batch.reading.tables.dates import split_date
@@ -28,7 +35,8 @@ def check_headers(
         tables += [chargers] if chargers and column in CHARGER_COLUMNS else []
         if problem := _missing(tables, headers):
             # A network's column in `columns` was once passed over, and such a case still opens.
-            say = findings.error if is_column(column) else findings.warn
+            is_needed = is_column(column) and (column != BOOKING or settings.dispatch == "live")
+            say = findings.error if is_needed else findings.warn
             say(f"The setting `columns` reads {column} from {problem}")
         for table in tables:
             _doubt_rivals(table, column, headers, settings)
@@ -73,7 +81,8 @@ def _holds_dates(table: Table, name: str) -> bool:
 
 
 def doubt_unused_columns(table: Table, settings: Settings) -> None:
-    if not (names := [name for name in table.unused if name not in ORIGINALS_OWN]):
+    told = pass_over_booking_times(table, settings) if settings.dispatch == "ahead" else []
+    if not (names := [name for name in table.unused if name not in (*ORIGINALS_OWN, *told)]):
         return
     absent = [column for column in KNOWN if column not in table]
     numbered = re.compile(r"\d").search  # one of a series, such as break2_minutes, is no slip

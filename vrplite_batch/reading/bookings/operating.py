@@ -13,6 +13,7 @@ from vrplite_batch.model.network import Network
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT, Clock
 from vrplite_batch.reading.bookings.batteries import read_batteries
+from vrplite_batch.reading.bookings.booking_times import doubt_booking_times
 from vrplite_batch.reading.bookings.breaks import read_breaks
 from vrplite_batch.reading.bookings.columns import RELEASE
 from vrplite_batch.reading.bookings.costs import read_costs
@@ -41,6 +42,9 @@ def passenger_rules(roster: Roster, fleet: Roster, windows: Windows, settings: S
         RELEASE,
         "is after the delivery's window closes, so the request cannot be served",
     )
+    sets = _linked(table, riders)
+    closes = np.minimum(np.where(roster.line, NO_LIMIT, windows.departure[1]), windows.arrival[1])
+    doubt_booking_times(table, riders, windows.booked, closes + max_late, sets)
     return {
         "skills": _skills(table, riders),
         "vehicle_ids": _named_vehicles(roster, fleet),
@@ -51,7 +55,8 @@ def passenger_rules(roster: Roster, fleet: Roster, windows: Windows, settings: S
             table.filled("departure_time_start") | table.filled("arrival_time_start")
         ).tolist(),
         "release": windows.release.tolist(),
-        "all_or_none": _linked(table, riders),
+        "all_or_none": sets,
+        "booked": windows.booked.tolist(),
     }
 
 
@@ -150,7 +155,9 @@ def _named_vehicles(roster: Roster, fleet: Roster) -> list[frozenset[str]]:
 
 
 def _skills(table: Table, rows: Flags) -> list[frozenset[str]]:
-    return [frozenset(map(str.lower, skills)) for skills in _lists(table, "skills", rows)]
+    lists = _lists(table, "skills", rows)
+    lowered = {skills: frozenset(map(str.lower, skills)) for skills in set(lists)}
+    return [lowered[skills] for skills in lists]
 
 
 def _lists(table: Table, column: str, rows: Flags) -> list[frozenset[str]]:
@@ -158,9 +165,10 @@ def _lists(table: Table, column: str, rows: Flags) -> list[frozenset[str]]:
         cell if used and cell not in BLANKS else ""
         for cell, used in zip(table.ids(column), rows, strict=True)
     ]
-    joined = np.array([bool(re.search("[,|]", cell)) for cell in cells], np.bool_)
+    joined = rows & table.where(column, re.compile("[,|]").search)
     table.doubt(joined, column, "is read as one name. Separate several with ;")
-    return [frozenset(filter(None, map(str.strip, cell.split(";")))) for cell in cells]
+    names = {cell: frozenset(filter(None, map(str.strip, cell.split(";")))) for cell in set(cells)}
+    return [names[cell] for cell in cells]
 
 
 def _doubt_penalties(table: Table, groups: list[str], riders: Flags) -> None:

@@ -6,7 +6,7 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.reading.bookings.batteries import parse_energy
-from vrplite_batch.reading.bookings.columns import BATTERY, RELEASE
+from vrplite_batch.reading.bookings.columns import BATTERY, BEFOREHAND, BOOKING, RELEASE
 from vrplite_batch.reading.tables.dates import split_date
 from vrplite_batch.reading.tables.numbers import parse_minutes, parse_money, parse_number
 from vrplite_batch.reading.tables.table import Table
@@ -17,7 +17,7 @@ def _parse_time(text: str, decimal_mark: str | None) -> object:
 
 
 READINGS: dict[str, tuple[Callable[..., object], str]] = {
-    RELEASE: (_parse_time, "a time such as 7:30"),
+    **dict.fromkeys(BEFOREHAND, (_parse_time, "a time such as 7:30")),
     "reload_minutes": (parse_minutes, "minutes"),
     "overtime_after": (parse_minutes, "minutes, or hours like 8:00"),
     "overtime_cost": (parse_money, "the cost of a minute"),
@@ -33,8 +33,9 @@ def clear_unused_cells(table: Table, riders: Flags, line_hauls: Flags, fleet: Fl
         "is ignored: it is a rule for line hauls. A pickup's earliest time is departure_time_start",
     )
     table.clear(RELEASE, ~line_hauls)
+    table.clear(BOOKING, ~riders)
     for column, (parse, expected) in READINGS.items():
-        rows = line_hauls if column == RELEASE else fleet
+        rows = {RELEASE: line_hauls, BOOKING: riders}.get(column, fleet)
         if table.is_foreign(column, rows, parse):
             problem = f"cannot be read, so the column is ignored. To use it, write {expected}"
             table.doubt(rows & table.filled(column), column, problem)

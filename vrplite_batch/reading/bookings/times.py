@@ -10,7 +10,7 @@ from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK, Clock
 from vrplite_batch.reading.bookings.calendar import ZONE_ADVICE, Calendar
-from vrplite_batch.reading.bookings.columns import DATE, RELEASE, TIMES_OF_DAY
+from vrplite_batch.reading.bookings.columns import BEFOREHAND, DATE, TIMES_OF_DAY
 from vrplite_batch.reading.conventions import Conventions
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.tables.dates import split_unix
@@ -104,7 +104,7 @@ class Times:
         plain = ~np.isnan(shown) & np.isnan(zoned)
         elapsed = self._elapsed(shown)
         self._minutes[table, column] = np.where(plain, elapsed, zoned)
-        if column != RELEASE:  # which alone may be before the first day
+        if column not in BEFOREHAND:
             first = self._calendar.first_date
             problem = f"is before {first}, the first day of the case. Correct its date"
             table.faults(self._minutes[table, column] < 0, column, problem)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from vrplite_batch.model.arrays import Flags, Floats
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import LAST_TICK, NO_LIMIT, Clock
-from vrplite_batch.reading.bookings.columns import ARRIVAL, BREAKS, DEPARTURE, RELEASE, SERVICE
+from vrplite_batch.reading.bookings.columns import ARRIVAL, BEFOREHAND, BREAKS, DEPARTURE, SERVICE
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.times import Times
 from vrplite_batch.reading.tables.table import Table
@@ -29,6 +29,7 @@ class Windows(NamedTuple):
     arrival: Window
     breaks: list[tuple[Ticks, Ticks, Ticks]]  # each one's window, and how long it takes
     release: Ticks
+    booked: Ticks
 
 
 def read_windows(roster: Roster, times: Times, settings: Settings) -> Windows:
@@ -59,10 +60,10 @@ def read_windows(roster: Roster, times: Times, settings: Settings) -> Windows:
         if any(column in table for column in own)
     ]
     clock = Clock(settings.time_step_seconds)
-    release = _ticks(table, RELEASE, times.minutes(table, RELEASE), clock, 0)
+    release, booked = (_ticks(table, c, times.minutes(table, c), clock, 0) for c in BEFOREHAND)
     if roster.legacy:
         arrival = arrival[0], _legacy_arrival_closes(table, fleet, departure[0], arrival, clock)
-    return Windows(departure, arrival, breaks, release)
+    return Windows(departure, arrival, breaks, release, booked)
 
 
 def read_duration(table: Table, column: str, rows: Flags, settings: Settings, blank: int) -> Ticks:

@@ -31,7 +31,8 @@ def read_frame(frame: Frame, schema: Schema, decimal_mark: str | None) -> tuple[
     data = frame.data
     if len(data) > schema.most_rows:
         raise InputError(
-            f"{frame.name}: has more rows than the limit of {schema.most_rows:,}. Split the case."
+            f"{frame.name}: has more rows than the limit of {schema.most_rows:,}. "
+            + schema.size_advice
         )
     if levels := [name for name in data.index.names if name and name not in data.columns]:
         data = data.reset_index(levels)

@@ -35,6 +35,7 @@ class Schema:
     audited: bool = False  # the table notes which of its other columns hold values
     watched: tuple[str, ...] = ()  # other columns whose cells are at hand even without an audit
     advice: str = "Add it, or rename the column that holds it."
+    size_advice: str = "Split the case."
 
     @property
     def columns(self) -> tuple[str, ...]:

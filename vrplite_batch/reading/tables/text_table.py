@@ -111,6 +111,8 @@ class TextTable:
 
     def items(self, column: str) -> list[list[str]]:
         """Each cell as a list, which may have blanks."""
+        if column not in self:
+            return [[""]] * len(self)
         return [[item.strip() for item in cell.split(";")] for cell in self.text(column)]
 
     def split(self, column: str, parts: Sequence[str]) -> None:
@@ -135,6 +137,8 @@ class TextTable:
         return np.array([cell not in BLANKS for cell in self.text(column)], np.bool_)
 
     def where(self, column: str, test: Callable[[str], object]) -> Flags:
+        if column not in self:
+            return np.full(len(self), bool(test("")))
         cells = self.ids(column)
         verdicts = {cell: bool(test(cell)) for cell in set(cells)}
         return np.array([verdicts[cell] for cell in cells], np.bool_)
@@ -229,5 +233,5 @@ def _refuse_too_many_rows(file: str, content: str, schema: Schema) -> None:
     filled = re.finditer(r"^[,;\t ]*[^,;\s]", content, re.MULTILINE)
     if any(count > most for count, _ in enumerate(filled)):
         raise InputError(
-            f"{file}: has more rows than the limit of {schema.most_rows:,}. Split the case."
+            f"{file}: has more rows than the limit of {schema.most_rows:,}. {schema.size_advice}"
         )
