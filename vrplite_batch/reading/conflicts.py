@@ -22,6 +22,7 @@ def settle_conflicts(settings: Settings, stated: Collection[str], findings: Find
     refused = {
         "`method: arc_milp`": settings.method == "arc_milp",
         "`network: straight_lines`": settings.network == "straight_lines",
+        "`dispatch: live`": settings.dispatch == "live",
     }
     for name in filter(refused.get, refused):
         findings.error(f"The setting {name} {ADVICE}")

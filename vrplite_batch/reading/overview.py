@@ -34,6 +34,8 @@ def describe(
     yield f"{times}. Lengths are in {settings.length_unit}, speeds in {settings.speed_unit}."
     if settings.conflicts:
         yield _conflicts(case)
+    if settings.dispatch == "live":
+        yield _live(case)
     if case.has_classes:
         classes = Counter(case.class_text(vehicle.vehicle_class) for vehicle in case.vehicles)
         yield f"Classes: {'; '.join(f'{count:,} as {name}' for name, count in classes.items())}."
@@ -104,6 +106,21 @@ def _working_day(case: Case) -> Iterator[str]:
     for name, counts in (("Vehicles", vehicles), ("Requests", requests)):
         if parts := [f"{count:,} {which}" for which, count in counts.items() if count]:
             yield f"{name}: {'; '.join(parts)}."
+
+
+def _live(case: Case) -> str:
+    times = [passenger.booked for passenger in case.passengers if passenger.booked]
+    bookings = []
+    if times:
+        first, last = case.time_text(min(times)), case.time_text(max(times))
+        span = f"at {first}" if first == last else f"from {first} to {last}"
+        bookings.append(f"{_count(len(times), 'booking')} {span}")
+    if known := len(case.passengers) - len(times):
+        bookings.append(f"{known:,} known from the start")
+    return (
+        f"Live dispatch every {case.settings.dispatch_interval_seconds:g} s: "
+        f"{', and '.join(bookings) or 'no bookings'}."
+    )
 
 
 def _conflicts(case: Case) -> str:

@@ -39,6 +39,8 @@ _RANGES: dict[str, tuple[float, float]] = {
     "pickup_window_minutes": (0, 1e6),
     "arrival_window_minutes": (0, 1e6),
     "detour_factor": (0.1, 100),
+    "dispatch_interval_seconds": (1e-3, 86_400),
+    "promise_minutes": (0, 1e6),
 }
 # Other tools have keys such as `vehicles` and `distance`, which are no slips for these.
 _WHOLE_ONLY = (
@@ -53,13 +55,22 @@ _WHOLE_ONLY = (
 _SHARED_KEYS = (
     *("network", "columns", "time_format", "conflicts", "depots"),
     *("defaults", "values", "time_zone", "movements", "centroids", "snap_to"),
+    *("dispatch", "reposition"),
+)
+# A slip is taken for one of these only where it is near no other key.
+_DAY_KEYS = (
+    "dispatch",
+    "dispatch_interval_seconds",
+    "reposition",
+    "promise_minutes",
+    "change_cost",
 )
 # Stored cases may hold other tools' keys that are near these, so a slip is only a warning.
 _LATER_KEYS = (
     *("keep_columns", "defaults", "values", "date_column", "arrival_window_minutes"),
     *("time_zone", "travel_time_unit", "bad_rows", "movements", "centroids", "snap_to"),
     *("balance_cost", "loaded_breaks", "alight_first"),
-    *("dispatch", "dispatch_interval_seconds", "reposition", "promise_minutes", "change_cost"),
+    *_DAY_KEYS,
 )
 
 
@@ -99,6 +110,9 @@ def read_settings(
             f"{settings.vehicle_wait_cost:g} is above travel_cost {settings.travel_cost:g}, so "
             "circling the block would beat parking. Lower vehicle_wait_cost."
         )
+    for key in ("dispatch_interval_seconds", "reposition"):
+        if key in values and settings.dispatch != "live":
+            findings.warn(f"The setting {key} has no effect without `dispatch: live`.")
     return settings, frozenset(values)
 
 
@@ -113,10 +127,15 @@ def check_overrides(overrides: Mapping[str, object], skip_values_of: Collection[
 
 def _nearest_key(key: str) -> str | None:
     name = tidy_name(key)
-    close = difflib.get_close_matches(name, _TYPES, 1, 0.8)
+    earlier = [known for known in _TYPES if known not in _DAY_KEYS]
+    return name if name in _TYPES else _near(name, earlier) or _near(name, _DAY_KEYS)
+
+
+def _near(name: str, keys: Collection[str]) -> str | None:
+    close = difflib.get_close_matches(name, keys, 1, 0.8)
     close += [
         known
-        for known in _TYPES
+        for known in keys
         if f"_{name}_" in f"_{known}_" and len(name) >= 7 and known not in _WHOLE_ONLY
     ]
     return close[0] if close else None
@@ -143,7 +162,8 @@ def _looks_ours(key: str, entry: Entry) -> bool:
         return "/" in value or value in (*_AUTOMATIC, "utc", "gmt")
     if _TYPES[key] is bool and value in TRUTH:
         return True
-    return bool(difflib.get_close_matches(value, _choices(key), 1))
+    likeness = 0.75 if key in _DAY_KEYS else 0.6  # `dispatch: driver` is no slip for live
+    return bool(difflib.get_close_matches(value, _choices(key), 1, likeness))
 
 
 def _choices(key: str) -> tuple[str, ...]:
