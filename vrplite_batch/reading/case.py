@@ -23,6 +23,7 @@ from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.snapping import snap
 from vrplite_batch.reading.bookings.straight_lines import join_places
 from vrplite_batch.reading.bookings.times import Times
+from vrplite_batch.reading.bookings.whereabouts import with_whereabouts
 from vrplite_batch.reading.bookings.windows import read_windows
 from vrplite_batch.reading.conflicts import refuse_other_rules, settle_conflicts
 from vrplite_batch.reading.conventions import CaseAsRead
@@ -130,7 +131,8 @@ class _CaseReader:
         if self._units:
             refuse_absurd_trips(network, passengers, vehicles[0], self._units)
         files.doubt_unused(findings, on_roads)
-        case = CaseAsRead(
+        fleet_names = rosters[-1].fleet_names()
+        case: Case = CaseAsRead(
             network,
             passengers,
             vehicles,
@@ -141,8 +143,9 @@ class _CaseReader:
             load_names=load_names,
             first_date=times.timeline.first_date,
             chargers=chargers.chargers() if chargers else (),
-            conventions=replace(times.conventions(), zones=index.zones),
+            conventions=replace(times.conventions(), zones=index.zones, fleet=fleet_names),
         )
+        case = with_whereabouts(case, rosters[-1], index)
         doubt_crs(network.nodes, self.settings.crs, findings)
         doubt_bookings(case, rosters[0], rosters[-1])
         if "time_format" not in self._stated:

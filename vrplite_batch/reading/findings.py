@@ -32,11 +32,23 @@ class Findings:
             for message in error.messages:
                 self.error(message)
 
+    @contextmanager
+    def set_aside(self) -> Iterator[list[str]]:
+        """The errors from here do not count. The list has them afterwards."""
+        earlier, aside = (self.errors, self.error_count), list[str]()
+        self.errors, self.error_count = [], 0
+        yield aside
+        aside += self._messages()
+        self.errors, self.error_count = earlier
+
     def raise_errors(self) -> None:
-        if hidden := self.error_count - len(self.errors):
-            raise InputError(*self.errors, f"... and {hidden:,} more. Mend these and run again.")
         if self.errors:
-            raise InputError(*self.errors)
+            raise InputError(*self._messages())
+
+    def _messages(self) -> list[str]:
+        if hidden := self.error_count - len(self.errors):
+            return [*self.errors, f"... and {hidden:,} more. Mend these and run again."]
+        return self.errors
 
 
 def quoted(value: str) -> str:

@@ -9,7 +9,7 @@ from vrplite_batch.reading.bookings.calendar import Calendar
 from vrplite_batch.reading.bookings.columns import DEPARTURE
 from vrplite_batch.reading.bookings.times import Times
 from vrplite_batch.reading.findings import Findings
-from vrplite_batch.reading.tables.dates import split_date
+from vrplite_batch.reading.tables.dates import split_date, split_serial
 from vrplite_batch.reading.tables.frame import Frame
 from vrplite_batch.reading.tables.header import Schema
 from vrplite_batch.reading.tables.table import Table
@@ -33,6 +33,8 @@ def read_time(case: Case, value: str | float | datetime, what: str) -> int:
         raise InputError(f"{what}: has no time. Write a clock time such as 9:30.")
     if (dated := split_date(cell.text(COLUMN)[0])) and not dated.time:
         cell.fault(0, COLUMN, f"has no time of day. Write it like {dated.day} 09:30")
+    if settings.time_format == "minutes" and cell.where(COLUMN, split_serial).any():
+        cell.fault(0, COLUMN, "looks like a date or like seconds. Write a clock time such as 9:30")
     times = Times([cell], Calendar([cell], settings, True, case), settings)
     minutes, most = times.minutes(cell, COLUMN), case.clock.minutes(LAST_TICK)
     cell.faults(minutes > most, COLUMN, f"passes {most:,.0f} minutes. Write a time such as 9:30")

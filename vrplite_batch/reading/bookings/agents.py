@@ -21,6 +21,7 @@ from vrplite_batch.reading.bookings.places import Places
 from vrplite_batch.reading.bookings.reloads import reload_rules
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.windows import Window, Windows, read_duration
+from vrplite_batch.reading.conventions import FleetNames
 
 SPLIT = "Split the case by area or by time of day."
 
@@ -51,7 +52,7 @@ def read_agents(
     last the vehicles."""
     requests, fleet = sheets[0], sheets[-1]
     columns = load_columns([sheet.roster.table for sheet in sheets])
-    passengers = _passengers(requests, fleet.roster, columns, settings)
+    passengers = read_passengers(requests, fleet.roster.fleet_names(), columns, settings)
     vehicles = _vehicles(fleet, columns, settings)
     table = fleet.roster.table
     if not vehicles and not table.findings.errors:
@@ -64,7 +65,6 @@ def read_agents(
             requests.roster, len(passengers), limits.PASSENGERS, "passengers", SPLIT_OR_LIVE
         )
     _check_count(fleet.roster, len(vehicles), limits.VEHICLES, "vehicles")
-    _tell_of_skipped(requests.roster)
     if settings.fleet_size and settings.fleet_size > len(vehicles):
         table.findings.warn(
             f"fleet_size is {settings.fleet_size}, but {table.file} has only "
@@ -74,8 +74,8 @@ def read_agents(
     return passengers, vehicles[: settings.fleet_size], names
 
 
-def _passengers(
-    sheet: Sheet, fleet: Roster, columns: list[str], settings: Settings
+def read_passengers(
+    sheet: Sheet, fleet: FleetNames, columns: list[str], settings: Settings
 ) -> tuple[Passenger, ...]:
     roster, (starts, ends) = sheet.roster, sheet.places
     table, riders = roster.table, roster.riders
@@ -99,6 +99,7 @@ def _passengers(
     }
     names = roster.rider_ids  # first, since a faulty id excuses its row too
     unreadable = {row: f"its row cannot be read: {fault}" for row, fault in table.excused.items()}
+    _tell_of_skipped(roster)
     reasons = ends.too_far | starts.too_far | unreadable
     return tuple(
         Passenger(

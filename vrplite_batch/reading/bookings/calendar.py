@@ -62,7 +62,7 @@ class Calendar:
         columns = [self._column(t, n) for t in tables for n in (*TIMES_OF_DAY, DATE) if n in t]
         columns = [column for column in columns if column.cells]
         self._settle_orders(columns, bool(self._begun) if case else weekday_matters)
-        self._offset = self._common_offset(columns)
+        self.offset = self._common_offset(columns)
         self._moments = {(c.table, c.name): self._read(c) for c in columns}
         self.first_date = self._begun or self._first_date()
         self._first_day = self.first_date.toordinal() if self.first_date else 0
@@ -209,7 +209,7 @@ class Calendar:
         if cell.offset is None:
             return written, np.nan
         if self._zone is None:
-            return written + self._offset - cell.offset, 0
+            return written + self.offset - cell.offset, 0
         moment = datetime.combine(day, time(), UTC) + (cell.minutes - cell.offset) * MINUTE
         local = moment.astimezone(self._zone)
         return written + utc_offset(local) / MINUTE - cell.offset, local.fold

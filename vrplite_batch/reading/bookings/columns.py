@@ -17,7 +17,11 @@ PLACES = {
     side: tuple(f"{side}_{way}" for way in ("node_id", "lon", "lat", "x", "y", "zone_id"))
     for side in ("from", "to")
 }
-RELOAD_PLACE = tuple(f"reload_{way}" for way in ("node_id", "lon", "lat", "x", "y"))
+RELOAD_PLACE, NOW_PLACE = (
+    tuple(f"{event}_{way}" for way in ("node_id", "lon", "lat", "x", "y"))
+    for event in ("reload", "now")
+)
+OUT_OF_SERVICE = "out_of_service"
 DEPARTURE, ARRIVAL, BREAK = (
     (f"{side}_time_start", f"{side}_time_window", f"{side}_time_end")
     for side in ("departure", "arrival", "break")
@@ -43,6 +47,7 @@ VEHICLE_RULES = (
     *("allowed_use", "speed_factor", "max_speed"),
     *("reload_minutes", *RELOAD_PLACE, "max_reloads"),
     *("overtime_after", "overtime_cost", "max_stops", *BATTERY),
+    *(*NOW_PLACE, OUT_OF_SERVICE),
 )
 FOR_PASSENGERS = (
     *(*SERVICE, "max_ride_time", "unserved_penalty", "base_profit"),
@@ -134,7 +139,7 @@ def amount_of(column: str, text: str) -> float:
 
 def rivals_of(column: str) -> tuple[str, ...]:
     """The columns that say the same in another way."""
-    for ways in (*PLACES.values(), RELOAD_PLACE):
+    for ways in (*PLACES.values(), RELOAD_PLACE, NOW_PLACE):
         if column in ways:
             own = next((pair for pair in (ways[1:3], ways[3:5]) if column in pair), (column,))
             return tuple(way for way in ways if way not in own)
@@ -148,8 +153,8 @@ def doubt_misplaced_cells(table: Table, riders: Flags, fleet: Flags) -> None:
         (FOR_PASSENGERS, fleet, "passengers"),
     ):
         for column in filter(table.__contains__, columns):
-            # Programs fill the gaps of a table with zeros.
-            nonzero = ~table.where(column, "0".__eq__)
+            # Programs fill the gaps of a table with zeros, or with false.
+            nonzero = ~table.where(column, lambda cell: cell.lower() in ("0", "false"))
             problem = f"is ignored: it is a rule for {kind}"
             problem += ". A party's seats go in capacity" * (column == "count")
             table.doubt(rows & table.filled(column) & nonzero, column, problem)

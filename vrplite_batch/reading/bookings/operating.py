@@ -19,6 +19,7 @@ from vrplite_batch.reading.bookings.columns import RELEASE
 from vrplite_batch.reading.bookings.costs import read_costs
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.windows import Windows, read_duration
+from vrplite_batch.reading.conventions import FleetNames
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.tables.numbers import BLANKS, TRUTH
 from vrplite_batch.reading.tables.table import Table
@@ -27,7 +28,9 @@ Fields = dict[str, list[Any]]
 """Of Passenger or Vehicle, each with a value for every row."""
 
 
-def passenger_rules(roster: Roster, fleet: Roster, windows: Windows, settings: Settings) -> Fields:
+def passenger_rules(
+    roster: Roster, fleet: FleetNames, windows: Windows, settings: Settings
+) -> Fields:
     table, riders, clock = roster.table, roster.riders, Clock(settings.time_step_seconds)
     usual = min(clock.ticks(settings.max_late), LAST_TICK)
     max_late = read_duration(table, "max_late", riders, settings, usual)
@@ -139,9 +142,9 @@ def _linked(table: Table, riders: Flags) -> list[str]:
     return names
 
 
-def _named_vehicles(roster: Roster, fleet: Roster) -> list[frozenset[str]]:
+def _named_vehicles(roster: Roster, fleet: FleetNames) -> list[frozenset[str]]:
     """The id of a row with a `count` names all of its vehicles."""
-    table, copies = roster.table, {fleet.fleet_ids[row]: ids for row, ids in fleet.copies.items()}
+    table, copies = roster.table, fleet.copies
     cells = _lists(table, "vehicle_id", roster.riders)
     meant = {
         names: frozenset(copy for name in names for copy in copies.get(name) or [name])
@@ -149,7 +152,7 @@ def _named_vehicles(roster: Roster, fleet: Roster) -> list[frozenset[str]]:
     }
     known = {name for ids in copies.values() for name in ids}
     unknown = {names for names, ids in meant.items() if not ids <= known}
-    problem = f"names a vehicle that is not in {fleet.table.file}"
+    problem = f"names a vehicle that is not in {fleet.file}"
     table.doubt(np.array([names in unknown for names in cells], np.bool_), "vehicle_id", problem)
     return [meant[names] for names in cells]
 

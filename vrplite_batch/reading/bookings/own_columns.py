@@ -6,14 +6,34 @@ import numpy as np
 
 from vrplite_batch.model.arrays import Flags
 from vrplite_batch.reading.bookings.batteries import parse_energy
-from vrplite_batch.reading.bookings.columns import BATTERY, BEFOREHAND, BOOKING, RELEASE
+from vrplite_batch.reading.bookings.columns import (
+    BATTERY,
+    BEFOREHAND,
+    BOOKING,
+    NOW_PLACE,
+    OUT_OF_SERVICE,
+    RELEASE,
+)
 from vrplite_batch.reading.tables.dates import split_date
-from vrplite_batch.reading.tables.numbers import parse_minutes, parse_money, parse_number
-from vrplite_batch.reading.tables.table import Table
+from vrplite_batch.reading.tables.numbers import (
+    ANSWERS,
+    UnreadableError,
+    parse_minutes,
+    parse_money,
+    parse_number,
+)
+from vrplite_batch.reading.tables.table import Table, as_choice
+from vrplite_batch.reading.tables.text_table import as_id
 
 
 def _parse_time(text: str, decimal_mark: str | None) -> object:
     return text.isdecimal() or split_date(text) or parse_minutes(text, decimal_mark)
+
+
+def _parse_answer(text: str, decimal_mark: str | None) -> bool:
+    if (answer := ANSWERS.get(as_choice(as_id(text)))) is None:
+        raise UnreadableError
+    return answer
 
 
 READINGS: dict[str, tuple[Callable[..., object], str]] = {
@@ -23,6 +43,8 @@ READINGS: dict[str, tuple[Callable[..., object], str]] = {
     "overtime_cost": (parse_money, "the cost of a minute"),
     **dict.fromkeys(("max_reloads", "max_stops"), (parse_number, "a whole number")),
     **dict.fromkeys(BATTERY, (parse_energy, "a number of kWh")),
+    **dict.fromkeys(NOW_PLACE[1:], (parse_number, "a coordinate")),
+    OUT_OF_SERVICE: (_parse_answer, "true or false"),
 }
 
 

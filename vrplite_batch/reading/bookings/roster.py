@@ -14,6 +14,7 @@ from vrplite_batch.reading.bookings.columns import ARRIVAL, DEPARTURE, PLACES, S
 from vrplite_batch.reading.bookings.filling import Filler
 from vrplite_batch.reading.bookings.headers import doubt_unused_columns
 from vrplite_batch.reading.bookings.own_columns import clear_unused_cells
+from vrplite_batch.reading.conventions import FleetNames
 from vrplite_batch.reading.tables.table import Table
 
 REQUEST_KINDS = {"0": "passenger", "passenger": "passenger"} | {
@@ -113,6 +114,10 @@ class Roster:
                 if clash := taken.intersection(copies[row]):
                     table.fault(row, "count", f"makes a second {min(clash)}. Rename one of them")
         return copies
+
+    def fleet_names(self) -> FleetNames:
+        copies = {self.fleet_ids[row]: ids for row, ids in self.copies.items()}
+        return FleetNames(self.table.file, copies)
 
     def _refuse_cells(self, rows: Flags, names: tuple[str, ...], kind: str) -> None:
         problem = f"means nothing for a {kind}. Leave it blank, or make the row a passenger"

@@ -1,17 +1,16 @@
 """Finds the nodes of the places that are given by coordinates or by zone."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints, ints
-from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.arrays import Flags, Floats, FloatTable, Ints
 from vrplite_batch.model.network import Network
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import Clock
 from vrplite_batch.reading.bookings.kerbs import Kerbs, kerbs_by_rank
+from vrplite_batch.reading.bookings.nearest import NearestNodes
 from vrplite_batch.reading.bookings.places import Places
-from vrplite_batch.reading.bookings.space import Space
 from vrplite_batch.reading.bookings.splitting import split_streets
 from vrplite_batch.reading.bookings.streets import Streets
 from vrplite_batch.reading.findings import Findings
@@ -30,17 +29,17 @@ def snap(
         return network
     ranks = kerbs_by_rank(network, uses or [""])[-1 if settings.snap_to == "any_node" else 0 :]
     for places in ends:
-        _choose_in_zones(places, ranks[-1].nodes)
+        choose_in_zones(places, ranks[-1].nodes)
     if not (ends := [places for places in ends if places.by_point.any()]):
         return network
     _doubt_part(network, ranks[-1].nodes, findings)
     finder = _Finder(network, ranks, settings, findings)
-    points = np.concatenate([finder.in_space(places, places.by_point) for places in ends])
+    points = np.concatenate([finder.nearest.in_space(places, places.by_point) for places in ends])
     moved, nodes, network = finder.land(points)
     firsts = np.cumsum([places.by_point.sum() for places in ends])[:-1]
     for places, own in zip(ends, np.split(np.arange(len(points)), firsts), strict=True):
         places.moved[places.by_point], places.node[places.by_point] = moved[own], nodes[own]
-        _check_reach(places, finder, network, settings)
+        check_reach(places, finder.nearest, network, settings.max_snap_meters, finder.link_advice)
     return network
 
 
@@ -48,50 +47,28 @@ class _Finder:
     def __init__(
         self, network: Network, ranks: list[Kerbs], settings: Settings, findings: Findings
     ) -> None:
-        self._network, self._ranks, self._space = network, ranks, Space(network, settings)
+        self.nearest = NearestNodes(network, [kerbs.nodes for kerbs in ranks], settings)
+        self._network, self._ranks, self._space = network, ranks, self.nearest.space
         self._settings, self._findings, self._reach = settings, findings, settings.max_snap_meters
         if count := int((ranks[-1].nodes & ~self._space.placed).sum()):
             findings.warn(
                 f"node.csv: no place is moved to its {count:,} nodes without coordinates."
             )
-        if not (ranks[-1].nodes & self._space.placed).any():
-            raise InputError(
-                "node.csv: has no coordinates, so no place can be found by its own. Add x_coord "
-                "and y_coord, or give the agents node ids."
-            )
-
-    def in_space(self, places: Places, rows: Flags, swapped: bool = False) -> FloatTable:
-        points = places.points[rows, :: -1 if swapped else 1]
-        return self._space.of(points, places.in_degrees[rows])
 
     def land(self, points: FloatTable) -> tuple[Floats, Ints, Network]:
-        """How far each is moved, and its node. Each takes the first rank that is in reach."""
-        moved, nodes = self.nearest_nodes(points)
-        nearest = nodes.copy()
-        for kerbs in reversed(self._ranks[:-1]):
-            meters, found = self.nearest_nodes(points, kerbs)
-            near = meters <= self._reach
-            moved[near], nodes[near] = meters[near], found[near]
+        """How far each is moved, and its node."""
+        moved, nodes = self.nearest.preferred(points, self._reach)
         if self._settings.splits_links:
             return self._on_links(points, moved, nodes)
         if self._settings.snap_to == "link":
             self._findings.warn("`snap_to: link` is ignored: with conflicts, links stay whole.")
-        if count := int((nodes != nearest).sum()):
+        if count := int((nodes != self.nearest.of_rank(points)[1]).sum()):
             self._findings.warn(
                 f"For {count:,} of the places the nearest node was passed over: it is on a "
                 "motorway or a ramp, is a centroid, or is one that not every vehicle can get to. "
                 "`snap_to: any_node` takes the nearest of any kind."
             )
         return moved, nodes, self._network
-
-    def nearest_nodes(self, points: FloatTable, kerbs: Kerbs | None = None) -> tuple[Floats, Ints]:
-        from scipy.spatial import KDTree
-
-        nodes = ints(np.flatnonzero((kerbs or self._ranks[-1]).nodes & self._space.placed))
-        if not len(nodes):
-            return np.full(len(points), np.inf), np.zeros(len(points), np.int32)
-        chords, found = KDTree(self._space.nodes[nodes], balanced_tree=False).query(points)
-        return self._space.on_the_ground(chords), nodes[found]
 
     def link_advice(self, points: FloatTable) -> list[str]:
         """For those that are too far from any node."""
@@ -124,23 +101,27 @@ class _Finder:
         return moved, nodes, network
 
 
-def _check_reach(places: Places, finder: _Finder, network: Network, settings: Settings) -> None:
-    if not (far := places.moved > settings.max_snap_meters).any():
+def check_reach(
+    places: Places,
+    nearest: NearestNodes,
+    network: Network,
+    reach: float,
+    link_advice: Callable[[FloatTable], list[str]] | None = None,
+    remark: str = "",
+) -> None:
+    if not (far := places.moved > reach).any():
         return
     rows, table = np.flatnonzero(far).tolist(), places.table
-    swapped = (
-        finder.nearest_nodes(finder.in_space(places, far, True))[0] <= settings.max_snap_meters
-    )
+    swapped = nearest.of_rank(nearest.in_space(places, far, True))[0] <= reach
     if 2 * swapped.sum() > places.by_point.sum():
         _refuse_swapped(places, rows[swapped.argmax()])
         return
-    advice = finder.link_advice(finder.in_space(places, far))
+    advice = link_advice(nearest.in_space(places, far)) if link_advice else [""] * len(rows)
     for row, is_swapped, of_link in zip(rows, swapped.tolist(), advice, strict=True):
         where = (
             f"{places.moved[row]:,.0f} m from the network (node "
-            f"{network.nodes.ids[places.node[row]]}), beyond max_snap_meters of "
-            f"{settings.max_snap_meters:g}"
-        ) + (of_link or "; its longitude and latitude look swapped" * is_swapped)
+            f"{network.nodes.ids[places.node[row]]}), beyond max_snap_meters of {reach:g}"
+        ) + (of_link or "; its longitude and latitude look swapped" * is_swapped or remark)
         if not places.optional[row]:
             problem = f"is {where}" + ". Correct it, or raise `max_snap_meters`" * (not of_link)
             table.fault(row, places.columns(row)[0], problem)
@@ -155,7 +136,7 @@ def _check_reach(places: Places, finder: _Finder, network: Network, settings: Se
         )
 
 
-def _choose_in_zones(places: Places, usable: Flags) -> None:
+def choose_in_zones(places: Places, usable: Flags) -> None:
     if not places.zones:
         return
     stranded = np.zeros(len(places.node), np.bool_)

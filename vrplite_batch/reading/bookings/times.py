@@ -123,7 +123,7 @@ class Times:
 
     def _doubt_zones(self, plain: Key | None, findings: Findings) -> None:
         assert self._calendar.first_zoned is not None
-        place, offset = self._calendar.first_zoned
+        place, offset = self._calendar.first_zoned[0], self._calendar.offset
         clock = f"UTC{offset / 60:+g}" if offset else "UTC"
         if plain:
             findings.warn(

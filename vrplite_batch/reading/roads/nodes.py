@@ -1,7 +1,7 @@
 """node.csv, and the look-up of the node ids that other tables use."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -24,6 +24,14 @@ class NodeIndex:
         self.nodes = Nodes([], np.empty(0), np.empty(0))
         if table is not None:
             self._read(table)
+
+    @classmethod
+    def of(cls, nodes: Nodes, zones: Mapping[str, list[int]]) -> "NodeIndex":
+        """For a network that has been read."""
+        index = cls(None)
+        index.nodes, index.zones = nodes, dict(zones)
+        index._index = {name: number for number, name in enumerate(nodes.ids)}
+        return index
 
     def _read(self, table: Table) -> None:
         ids = table.ids("node_id")

@@ -9,6 +9,7 @@ BLANKS = frozenset({"", "NA", "N/A", "n/a", "NULL", "null", "None", "NaN", "nan"
 TRUTH = dict.fromkeys(("true", "yes", "on", "1"), True) | dict.fromkeys(
     ("false", "no", "off", "0"), False
 )
+ANSWERS = TRUTH | {"y": True, "t": True, "n": False, "f": False}  # in a cell
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPACED_GROUPS = re.compile(r"[+-]?\d{1,3}([ \u00a0\u2009\u202f'\u2019]\d{3})+([.,]\d*)?")

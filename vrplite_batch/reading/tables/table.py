@@ -90,7 +90,7 @@ class Table(TextTable):
     ) -> list[Choice | None]:
         """`meanings` has lower-case keys, among them "" if the column may be blank."""
         cells = self.ids(column)
-        meant = {cell: meanings.get(_as_choice(cell)) for cell in set(cells)}
+        meant = {cell: meanings.get(as_choice(cell)) for cell in set(cells)}
         chosen = [meant[cell] for cell in cells]
         self.faults(np.array([c is None for c in chosen]), column, f"is not allowed. {advice}")
         return chosen
@@ -192,6 +192,6 @@ SideTables = Callable[[str, Schema], Table | None]
 """Opens an optional table of the case by its file name."""
 
 
-def _as_choice(cell: str) -> str:
+def as_choice(cell: str) -> str:
     number = _SCIENTIFIC_DIGIT.fullmatch(cell)
     return "" if cell in BLANKS else number[1] if number else cell.lower()
