@@ -12,6 +12,7 @@ from vrplite_batch.writing.layout import Layout
 NODE_TYPES = {
     "pickup": "pickup",
     "delivery": "delivery",
+    "transfer": "transfer",
     "start": "origin",
     "end": "destination",
     "unused": "unused",

@@ -14,14 +14,21 @@ from vrplite_batch.writing.csv_text import column_types, csv_chunks
 from vrplite_batch.writing.geojson import geojson_files
 from vrplite_batch.writing.legacy import LEGACY_NAMES, legacy_files, path_log_file
 from vrplite_batch.writing.report.page import report_page
-from vrplite_batch.writing.result import TABLES, TRACK_TABLES, Result
+from vrplite_batch.writing.result import CHANGES, DISPATCH_LOG, TABLES, TRACK_TABLES, Result
 from vrplite_batch.writing.staging import Files, check_writable, replace_files
 
 MAPPED = ("vehicle.csv", "passenger.csv", "itinerary.csv")
 SIDECARS = tuple(name.replace("csv", ending) for ending in ("csvt", "prj") for name in MAPPED)
 PICTURES = ("routes.geojson", "stops.geojson", "report.html")
 GIVEN = "given_plan.csv"  # a copy, since the plan's own file may be among those replaced
-RESULT_NAMES: tuple[str, ...] = (*TABLES, *TRACK_TABLES, *SIDECARS, *PICTURES, GIVEN, *LEGACY_NAMES)
+REPLAN_NAMES = (CHANGES, "earlier_itinerary.csv", "earlier_trajectory.csv")
+DAY_NAMES = (*REPLAN_NAMES, DISPATCH_LOG)
+RESULT_NAMES: tuple[str, ...] = (
+    *(*TABLES, *TRACK_TABLES, *DAY_NAMES),
+    *(*SIDECARS, *PICTURES, GIVEN, *LEGACY_NAMES),
+)
+# A user's own file may well have such a name. Ours begin like this.
+BEGINNINGS = {CHANGES: b"passenger_id,change,old_vehicle_id", DISPATCH_LOG: b"time,booked,accepted"}
 
 
 @dataclass(frozen=True)
@@ -35,9 +42,12 @@ class Written:
 class Destination:
     folder: Path
     legacy_folder: Path | None
+    names: tuple[str, ...] = RESULT_NAMES  # those that may be replaced in `folder`
 
 
-def prepare_destination(case: Case, out: str | PathLike[str] | None) -> Destination:
+def prepare_destination(
+    case: Case, out: str | PathLike[str] | None, replans: bool = False
+) -> Destination:
     """Raises InputError where results could not be written, or would replace an input."""
     if out is not None:
         destination = Destination(Path(out), None)
@@ -46,10 +56,17 @@ def prepare_destination(case: Case, out: str | PathLike[str] | None) -> Destinat
     else:
         raise InputError("This case was not read from a folder. Name one for its results.")
     inputs = {file.resolve() for file in case.input_files}
+    due = REPLAN_NAMES * replans + (DISPATCH_LOG,) * (case.settings.dispatch == "live")
     for folder in filter(None, (destination.folder, destination.legacy_folder)):
         check_writable(folder)
-        clashes = [name for name in RESULT_NAMES if folder.resolve() / name in inputs]
-        among_inputs = case.folder is not None and folder.samefile(case.folder)
+        own = [name for name in RESULT_NAMES if folder.resolve() / name in inputs]
+        if among_inputs := case.folder is not None and folder.samefile(case.folder):
+            own += [name for name in BEGINNINGS if _is_foreign(folder / name)]
+        if folder is destination.folder:
+            destination = replace(destination, names=tuple(n for n in RESULT_NAMES if n not in own))
+        clashes = [
+            n for n in own if n not in DAY_NAMES or (n in due and folder is destination.folder)
+        ]
         if among_inputs and out is not None and not (folder / "summary.csv").exists():
             clashes += [name for name in (*TABLES, *PICTURES, GIVEN) if (folder / name).exists()]
         if clashes:
@@ -60,19 +77,29 @@ def prepare_destination(case: Case, out: str | PathLike[str] | None) -> Destinat
     return destination
 
 
+def _is_foreign(file: Path) -> bool:
+    if not file.is_file():
+        return file.exists()
+    with file.open("rb") as content:
+        return not content.readline().startswith(BEGINNINGS[file.name])
+
+
 def write_results(result: Result, folder: str | PathLike[str] | None = None) -> Written:
     """Into `folder`, else the case's output/. Earlier results stay until the new set is whole."""
-    destination, coordinates = prepare_destination(result.case, folder), Coordinates(result.case)
+    replans, coordinates = result.solution.replanning is not None, Coordinates(result.case)
+    destination = prepare_destination(result.case, folder, replans)
     files: dict[str, Iterable[str]] = {}
-    for name in TABLES | TRACK_TABLES if result.case.settings.conflicts else TABLES:
+    names = [*TABLES, *(TRACK_TABLES if result.case.settings.conflicts else ())]
+    for name in names + [CHANGES] * replans + [DISPATCH_LOG] * bool(result.solution.live):
         table = result.table(name)
         files[name] = csv_chunks(table)
         if name in MAPPED:
             files[f"{name}t"] = [column_types(table)]
             if not coordinates.obstacle and (system := coordinates.prj()):
                 files[name.replace(".csv", ".prj")] = [system]
-    if result.given:
-        files[GIVEN] = csv_chunks({name: texts(c) for name, c in result.given.cells.items()})
+    copies = {**result.earlier, **({GIVEN: result.given.cells} if result.given else {})}
+    for name, cells in copies.items():
+        files[name] = csv_chunks({header: texts(column) for header, column in cells.items()})
     if result.solution.obstacle:
         return store_files(destination, files)
     if not coordinates.obstacle:
@@ -89,12 +116,12 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
 
 
 def store_files(destination: Destination, files: Files) -> Written:
-    sets = [(destination.folder, RESULT_NAMES, files)]
+    sets = [(destination.folder, destination.names, files)]
     if destination.legacy_folder is not None:
         legacy = {name: text for name, text in files.items() if name in LEGACY_NAMES}
         others = {name: text for name, text in files.items() if name not in legacy}
         sets = [
-            (destination.folder, RESULT_NAMES, others),
+            (destination.folder, destination.names, others),
             (destination.legacy_folder, LEGACY_NAMES, legacy),
         ]
     places = replace_files(sets)

@@ -2,6 +2,8 @@
 
 from collections.abc import Iterator
 
+from vrplite_batch.model.on_the_day import LiveDay
+from vrplite_batch.writing.day_words import live_service, replan_lines
 from vrplite_batch.writing.notes import counted
 from vrplite_batch.writing.result import Result
 from vrplite_batch.writing.shifts import errand_totals
@@ -9,6 +11,7 @@ from vrplite_batch.writing.track_tables import contested_places
 
 NOTICEABLE = 0.005
 DWARFING = 10  # a penalty is so many times what serving a passenger costs
+WHY_LEFT_OUT = "passenger.csv says why the others are left out."
 ENDINGS = {
     "proof": "Solved in",
     "gap_tolerance": "Reached the gap tolerance in",
@@ -21,6 +24,10 @@ ENDINGS = {
 
 def headline(result: Result) -> list[str]:
     case, solution, summary = result.case, result.solution, result.summary_row
+    ending = f"{ENDINGS[solution.stopped_by]} {solution.seconds:.1f} s."
+    if solution.live:
+        return _live_headline(result, solution.live, ending)
+    plan = "plan" + " that keeps the past and the promises" * bool(solution.replanning)
     requests = summary["served"] + summary["unserved"]
     service = (
         f"Served {summary['served']:,} of {requests:,} passengers "
@@ -29,24 +36,48 @@ def headline(result: Result) -> list[str]:
     if not case.passengers and case.settings.conflicts:
         service = f"All {len(case.vehicles):,} vehicles arrive."
     evaluated = result.given is not None and result.given.evaluated
-    cost = f"The {'given ' * evaluated}plan costs {solution.upper_bound:,.2f}"
+    cost = f"The {'given ' * evaluated}plan costs {_cost_text(result)}"
     if summary["unserved"]:
         if (most := solution.most_served) is not None and most < requests:
-            service += f" No plan serves more than {most:,}."
-        service += " passenger.csv says why the others are left out."
-        cost += f", of which {solution.upper_bound - solution.routing_cost:,.2f} is penalties"
-    if solution.status == "optimal":
+            service += f" No {plan} serves more than {most:,}."
+        service += f" {WHY_LEFT_OUT}"
+    if solution.status == "optimal" and solution.replanning:
+        cost += f". No {plan} costs less (gap 0%)."
+    elif solution.status == "optimal":
         cost += ". It is proven optimal (gap 0%)."
     elif not penalties_make_the_gap(result):
         cost += (
-            f". No plan can cost less than {solution.lower_bound:,.2f} (gap {solution.gap:,.2%})."
+            f". No {plan} can cost less than {solution.lower_bound:,.2f} (gap {solution.gap:,.2%})."
         )
     elif spare := summary["most_served"] - summary["served"]:
         cost += f". A better plan might serve up to {spare:,} more."
     else:
         cost += ". A better plan could only serve as many for less."
-    ending = f"{ENDINGS[solution.stopped_by]} {solution.seconds:.1f} s."
-    return [service, *_errands(result), *_hold_ups(result), cost, *_comparison(result), ending]
+    about_service = [*replan_lines(result.layout), service, *_errands(result), *_hold_ups(result)]
+    return [*about_service, cost, *_comparison(result), ending]
+
+
+def _cost_text(result: Result) -> str:
+    total, routing = result.solution.upper_bound, result.solution.routing_cost
+    penalties = f", of which {total - routing:,.2f} is penalties"
+    return f"{total:,.2f}" + penalties * bool(result.summary_row["unserved"])
+
+
+def _live_headline(result: Result, live: LiveDay, ending: str) -> list[str]:
+    solution, summary = result.solution, result.summary_row
+    lines = [live_service(result.layout, live, summary["vehicles_used"])]
+    if live.cut_short is not None:
+        time = result.case.time_text(live.cut_short)
+        lines.append(f"The day was cut short: bookings from {time} on were not answered.")
+    elif solution.stopped_by != "interrupt":
+        ending = f"Played through the day in {solution.seconds:.1f} s."
+    hindsight = (
+        "Hindsight could do no better: it is proven optimal (gap 0%)."
+        if solution.status == "optimal"
+        else f"What hindsight could do at best is {solution.lower_bound:,.2f}."
+    )
+    lines += [WHY_LEFT_OUT] * bool(summary["unserved"])
+    return [*lines, *_errands(result), f"The day costs {_cost_text(result)}. {hindsight}", ending]
 
 
 def _comparison(result: Result) -> Iterator[str]:

@@ -8,6 +8,7 @@ from vrplite_batch.writing.day_columns import halt_columns
 from vrplite_batch.writing.halts import kept_at, list_halts
 from vrplite_batch.writing.kept import with_kept
 from vrplite_batch.writing.layout import Layout
+from vrplite_batch.writing.on_the_day import itinerary_columns
 
 DISTANCE_DECIMALS = 6
 
@@ -45,5 +46,5 @@ def itinerary_table(layout: Layout) -> Columns:
     if any(stop.booked for stop in layout.stops):
         points = [stop.booked[:2] if stop.booked else (np.nan, np.nan) for stop in stops]
         table["booked_x"], table["booked_y"] = np.reshape(points, (-1, 2)).T
-    table |= halt_columns(layout, halts)
+    table |= halt_columns(layout, halts) | itinerary_columns(layout, halts)
     return with_kept(table, layout.kept_headers, [kept_at(layout, halt) for halt in halts])

@@ -24,6 +24,7 @@ from vrplite_batch.model.stops import (
     RELOAD,
     agent_of,
     first_stop,
+    second_stop,
 )
 from vrplite_batch.writing.cargo import Handling, list_handlings
 from vrplite_batch.writing.columns import texts
@@ -53,6 +54,8 @@ class Layout:
         self._agents = case.passengers + case.vehicles
         self.dummies = range(first_stop(len(self._agents)))  # the stops before the errands
         self._riders_stops = first_stop(len(case.passengers))
+        self._transfers = {second_stop(n) for n, p in enumerate(case.passengers) if p.handed_over}
+        self.is_on_the_day = bool(solution.replanning or solution.live)
         self.stop_nodes = [stop.node for stop in self.stops]
         self.walks = [walk(case, self.stop_nodes, trip) for trip in solution.trips]
         self.node_ids = texts(case.network.nodes.ids)
@@ -118,8 +121,20 @@ class Layout:
             labels = [f"dummy_{label}" for label in labels]
         return np.concatenate((self.node_ids, texts(labels)))
 
+    @cached_property
+    def first_parts(self) -> dict[int, list[int]]:
+        """For each ride that was handed over, the passengers that stand for its earlier parts."""
+        riders, parts = self.case.passengers, dict[str, list[int]]()
+        for number in sorted(map(agent_of, self._transfers)):
+            parts.setdefault(riders[number].id, []).append(number)
+        return {n: parts[r.id] for n, r in enumerate(riders) if r.id in parts and not r.handed_over}
+
+    def is_out_of_service(self, vehicle: int) -> bool:
+        """Only replanning heeds that column."""
+        return bool(self.solution.replanning) and self.case.vehicles[vehicle].out_of_service
+
     def event(self, stop: int) -> str:
-        return EVENTS[self.kinds[stop]]
+        return "transfer" if stop in self._transfers else EVENTS[self.kinds[stop]]
 
     def passenger_id(self, stop: int) -> str | None:
         return self.agent_id(stop) if stop < self._riders_stops else None

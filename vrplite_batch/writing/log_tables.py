@@ -1,7 +1,10 @@
 """The tables that record how the bounds and the prices moved."""
 
+from dataclasses import fields
+
 import numpy as np
 
+from vrplite_batch.model.solution import BoundRecord
 from vrplite_batch.writing.columns import Columns, from_rows, texts
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.plan_tables import COST_DECIMALS
@@ -12,7 +15,7 @@ DECIMALS["seconds"] = 3
 
 def bound_log_table(layout: Layout) -> Columns:
     rows = [{"iteration": n, **vars(record)} for n, record in enumerate(layout.solution.bound_log)]
-    table = from_rows(rows, rows[0])
+    table = from_rows(rows, ("iteration", *(field.name for field in fields(BoundRecord))))
     for name, decimals in DECIMALS.items():
         table[name] = np.where(np.isinf(table[name]), np.nan, table[name]).round(decimals)
     return table

@@ -11,8 +11,10 @@ from vrplite_batch.model.stops import ABSENT, first_stop
 from vrplite_batch.writing.columns import COST_DECIMALS, Columns, from_rows, texts
 from vrplite_batch.writing.csv_text import cells
 from vrplite_batch.writing.day_columns import passenger_columns, vehicle_columns
+from vrplite_batch.writing.handovers import handover_columns, shown_group, with_whole_rides
 from vrplite_batch.writing.kept import kept_headers, with_kept
 from vrplite_batch.writing.layout import Layout, driven
+from vrplite_batch.writing.on_the_day import answer_columns
 from vrplite_batch.writing.service import SERVICE_COLUMNS, list_rides, list_spans, service_figures
 from vrplite_batch.writing.walk import NONE, Walk
 
@@ -134,6 +136,8 @@ def vehicle_table(layout: Layout) -> Columns:
             "time_sequence": ";".join(cells(layout.minutes(times))),
             "geometry": shapes.wkt(shapes.line(passage.node[0], arcs)),
         }
+    for vehicle in filter(layout.is_out_of_service, range(len(rows))):
+        rows[vehicle]["status"] = "out_of_service"
     depots = slice(first_stop(len(case.passengers)), len(layout.dummies))
     nodes = layout.places(layout.stop_nodes[depots])[0]
     ends = {"from_node_id": nodes[::2], "to_node_id": nodes[1::2]}
@@ -177,6 +181,9 @@ def passenger_table(layout: Layout) -> Columns:
             arcs = driven(passage, slice(entries[boards], entries[alights]))
             lines[rider] = shapes.line(int(passage.node[entries[boards]]), arcs)
             distance[rider] = case.network.length_of(arcs)
+    for whole, parts in layout.first_parts.items():
+        if outcomes[whole].vehicle is not None:
+            lines[whole] = np.concatenate([lines[part] for part in (*parts, whole)])
     nodes = layout.places(layout.stop_nodes)[0]
     nodes[np.equal(layout.kinds, ABSENT)] = None
     table = {
@@ -196,7 +203,7 @@ def passenger_table(layout: Layout) -> Columns:
         "price": np.array([outcome.price for outcome in outcomes], dtype=float).round(6),
         "reason": texts([outcome.reason for outcome in outcomes]),
         "geometry": texts([shapes.wkt(line) for line in lines]),
-        "group": texts([passenger.group or None for passenger in case.passengers]),
+        "group": texts(map(shown_group, case.passengers)),
         "late_time": layout.minutes([None if o.vehicle is None else o.late for o in outcomes]),
         "late_cost": np.round([outcome.late_cost for outcome in outcomes], COST_DECIMALS),
         "delay_cost": np.round([outcome.delay_cost for outcome in outcomes], COST_DECIMALS),
@@ -204,6 +211,7 @@ def passenger_table(layout: Layout) -> Columns:
         "pickup_clock": layout.clocks(rides.pickup),
         "delivery_clock": layout.clocks(rides.delivery),
     }
-    return _with_particulars(
-        layout, table, passenger_columns(layout), case.passengers, layout.stops[:stops]
+    of_rules = passenger_columns(layout) | answer_columns(layout) | handover_columns(layout)
+    return with_whole_rides(
+        layout, _with_particulars(layout, table, of_rules, case.passengers, layout.stops[:stops])
     )

@@ -8,7 +8,14 @@ from typing import TYPE_CHECKING, Any
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.solution import Solution
-from vrplite_batch.writing import expanded, itinerary, log_tables, plan_tables, track_tables
+from vrplite_batch.writing import (
+    expanded,
+    itinerary,
+    log_tables,
+    on_the_day,
+    plan_tables,
+    track_tables,
+)
 from vrplite_batch.writing.columns import Columns, to_rows
 from vrplite_batch.writing.layout import Layout
 
@@ -29,6 +36,11 @@ TABLES: dict[str, Callable[[Layout], Columns]] = {
 TRACK_TABLES: dict[str, Callable[[Layout], Columns]] = {
     "passing_order.csv": track_tables.passing_order_table,
     "conflict_price_log.csv": track_tables.conflict_price_table,
+}
+CHANGES, DISPATCH_LOG = "changes.csv", "dispatch_log.csv"
+DAY_TABLES: dict[str, Callable[[Layout], Columns]] = {
+    CHANGES: on_the_day.changes_table,
+    DISPATCH_LOG: on_the_day.dispatch_log_table,
 }
 
 
@@ -63,6 +75,8 @@ class Result:
     expanded_links = _frame("expanded_link.csv")
     passing_order = _frame("passing_order.csv")
     conflict_price_log = _frame("conflict_price_log.csv")
+    changes = _frame(CHANGES)
+    dispatch_log = _frame(DISPATCH_LOG)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -79,5 +93,5 @@ class Result:
 
     def table(self, file: str) -> Columns:
         if file not in self._tables:
-            self._tables[file] = (TABLES | TRACK_TABLES)[file](self.layout)
+            self._tables[file] = (TABLES | TRACK_TABLES | DAY_TABLES)[file](self.layout)
         return self._tables[file]

@@ -21,7 +21,8 @@ DECIMALS = 6
 
 
 class Rides(NamedTuple):
-    """In ticks, for each passenger. NaN where it does not apply."""
+    """In ticks, for each passenger. NaN where it does not apply.
+    A ride that was handed over is measured whole, at its last part."""
 
     pickup: Floats
     delivery: Floats
@@ -40,7 +41,11 @@ def list_rides(layout: Layout) -> Rides:
     ready = [rider.pickup.opens if rider.waiting_counts else np.nan for rider in riders]
     boarded = pickup + [rider.pickup.service for rider in riders]
     direct = np.array([outcome.direct_ride for outcome in layout.solution.outcomes], float)
-    return Rides(pickup, delivery, pickup - ready, delivery - boarded, direct)
+    wait = pickup - ready
+    for whole, parts in layout.first_parts.items():
+        for ticks in (pickup, wait, boarded):
+            ticks[whole], ticks[parts] = ticks[parts[0]], np.nan
+    return Rides(pickup, delivery, wait, delivery - boarded, direct)
 
 
 def service_figures(layout: Layout) -> dict[str, float]:

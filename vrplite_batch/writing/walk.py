@@ -65,8 +65,10 @@ def walk(case: Case, stop_nodes: list[int], trip: Trip) -> Walk:
     size = len(trip.visits) + sum(len(leg.times) for leg in trip.legs) + len(trip.breaks)
     table, at = np.full((7, size), NONE, np.int64), 0
     places = [stop_nodes[visit.stop] for visit in trip.visits]
-    for end, neighbour in ((0, 1), (-1, -2)):
-        places[end] = places[neighbour] if places[end] == NO_NODE else places[end]
+    for end, neighbour, nodes in ((0, 1, case.network.arcs.tail), (-1, -2, case.network.arcs.head)):
+        if places[end] == NO_NODE:  # on the day a vehicle may drive even to an open end
+            arcs = trip.legs[end].arcs
+            places[end] = int(nodes[arcs[end]]) if len(arcs) else places[neighbour]
     for number, (visit, place) in enumerate(zip(trip.visits, places, strict=True)):
         table[:, at] = visit.stop, place, NONE, visit.arrival, visit.start, visit.departure, number
         at += 1
