@@ -148,6 +148,7 @@ def test_a_vehicle_is_put_on_a_node_that_it_can_use(tmp_path):
     [
         ({"now_node_id": "z"}, "", "column now_node_id: 'z' is not a node"),
         ({"now_lon": 11, "now_lat": 60}, "", "column now_lon: '11' is 54,485 m from the network"),
+        ({"now_lon": "#N/A", "now_lat": 60}, "", "column now_lon: '#N/A' is not a finite number"),
         ({"now_lon": 10}, "", "column now_lat: a blank leaves half a place"),
         ({"now_lon": 10, "now_lat": 60}, "crs: local", "column now_lon: '10' cannot be placed"),
         ({"out_of_service": "maybe"}, "", "column out_of_service: 'maybe' is not allowed"),

@@ -58,7 +58,16 @@ def clear_unused_cells(table: Table, riders: Flags, line_hauls: Flags, fleet: Fl
     table.clear(BOOKING, ~riders)
     for column, (parse, expected) in READINGS.items():
         rows = {RELEASE: line_hauls, BOOKING: riders}.get(column, fleet)
-        if table.is_foreign(column, rows, parse):
+        if table.is_foreign(column, rows, parse) and not _has_other_half(table, column, rows):
             problem = f"cannot be read, so the column is ignored. To use it, write {expected}"
             table.doubt(rows & table.filled(column), column, problem)
             table.clear(column, np.ones_like(rows))
+
+
+def _has_other_half(table: Table, column: str, rows: Flags) -> bool:
+    """A readable latitude shows that the longitude beside it is meant as one."""
+    pair = next((pair for pair in (NOW_PLACE[1:3], NOW_PLACE[3:5]) if column in pair), ())
+    return any(
+        (rows & table.filled(half)).any() and not table.is_foreign(half, rows, parse_number)
+        for half in pair
+    )
