@@ -14,6 +14,7 @@ _NEEDS_QUOTES = re.compile(r'[,"\n\r]')
 _PLAIN = re.compile(r"[\w .:;]*")  # what `cell` leaves as it is
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 ROWS_PER_CHUNK = 50_000
+ROWS_AT_ONCE = 1_000_000  # that are formatted together, in some 150 MB
 
 
 def cell(text: str) -> str:
@@ -43,9 +44,11 @@ def cells(column: NDArray) -> list[str]:
 
 def csv_chunks(table: Columns) -> Iterator[str]:
     yield ",".join(map(cell, table)) + "\n"
-    rows = map(",".join, zip(*map(cells, table.values()), strict=True))
-    while chunk := list(islice(rows, ROWS_PER_CHUNK)):
-        yield "\n".join(chunk) + "\n"
+    for first in range(0, max(map(len, table.values()), default=0), ROWS_AT_ONCE):
+        part = (cells(column[first : first + ROWS_AT_ONCE]) for column in table.values())
+        rows = map(",".join, zip(*part, strict=True))
+        while chunk := list(islice(rows, ROWS_PER_CHUNK)):
+            yield "\n".join(chunk) + "\n"
 
 
 def column_types(table: Columns) -> str:
