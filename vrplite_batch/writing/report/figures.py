@@ -87,7 +87,13 @@ def cost_figures(result: Result) -> Iterator[Figure]:
     yield f"{solution.routing_cost:,.2f}", "routing cost"
     if result.summary_row["unserved"]:
         yield f"{solution.upper_bound:,.2f}", "with the penalties"
-    yield f"{solution.lower_bound:,.2f}", "no plan costs less"
+    if solution.live:
+        yield f"{solution.lower_bound:,.2f}", "what hindsight could do at best"
+        if solution.most_served is not None:
+            yield f"{solution.most_served:,}", "served at most, with hindsight"
+        return
+    keeping = " and keeps the past and the promises" * bool(solution.replanning)
+    yield f"{solution.lower_bound:,.2f}", f"no plan costs less{keeping}"
     if penalties_make_the_gap(result):
         yield f"{solution.most_served:,}", "served at most, by any plan"
     else:

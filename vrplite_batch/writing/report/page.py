@@ -4,11 +4,16 @@ from collections.abc import Iterable, Iterator, Sequence
 from html import escape
 from string import Template
 
-from vrplite_batch.model.case import Case, Stop
+import numpy as np
+
+from vrplite_batch.model.stops import ABSENT, first_stop, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.headline import headline
+from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.report.bundle import ASSETS, bundle, inert_json, read
+from vrplite_batch.writing.report.excerpt import Excerpt, choose_excerpt, excerpt_note
 from vrplite_batch.writing.report.figures import Figure, cost_figures, cost_parts, service_figures
+from vrplite_batch.writing.report.live_chart import live_chart
 from vrplite_batch.writing.report.plan_data import plan_data
 from vrplite_batch.writing.report.solver_charts import bounds_chart, price_chart
 from vrplite_batch.writing.report.space_time import space_time_diagram
@@ -21,7 +26,8 @@ MOST_LISTED, MOST_RANKED = 500, 10
 
 def report_page(result: Result) -> Iterator[str]:
     layout, folder, assets = result.layout, result.case.folder, bundle()
-    trains = train_graph(layout)
+    trains, excerpt = train_graph(layout), choose_excerpt(layout)
+    data = inert_json(plan_data(layout, excerpt))
     diagram = space_time_diagram(layout) if result.solution.trips and not trains else None
     solver = {
         "Bounds over time": bounds_chart(layout),
@@ -35,12 +41,14 @@ def report_page(result: Result) -> Iterator[str]:
         service=_figures(service_figures(result)),
         headline=escape(" ".join(headline(result))),
         conflicts=_chart("h2", "Train graph", trains) + _hold_ups(result),
-        unserved=_unserved(result),
+        excerpt=excerpt_note(layout, excerpt),
+        live=_chart("h2", "Through the day", live_chart(result)),
+        unserved=_unserved(result, excerpt),
         warnings=_warnings(result),
         costs=_figures(cost_figures(result)),
         cost_parts=escape(cost_parts(result)),
         solver="".join(_chart("h3", *entry) for entry in solver.items()),
-        scripts=f'<script type="application/json" id="plan">{inert_json(plan_data(layout))}'
+        scripts=f'<script type="application/json" id="plan">{data}'
         f"</script>\n<script>{assets.script}</script>",
     )
 
@@ -80,28 +88,29 @@ def _hold_ups(result: Result) -> str:
     )
 
 
-def _unserved(result: Result) -> str:
-    case, places = result.case, result.table("passenger.csv")
+def _unserved(result: Result, excerpt: Excerpt) -> str:
+    case, layout = result.case, result.layout
+    left_out = [n for n, outcome in enumerate(result.solution.outcomes) if outcome.is_left_out]
     rows = [
         [
-            passenger.id,
-            _booked(case, passenger.pickup, places["from_node_id"][row]),
-            _booked(case, passenger.delivery, places["to_node_id"][row]),
-            outcome.reason,
+            case.passengers[number].id,
+            _booked(layout, first_stop(number)),
+            _booked(layout, second_stop(number)),
+            result.solution.outcomes[number].reason,
         ]
-        for row, (passenger, outcome) in enumerate(
-            zip(case.passengers, result.solution.outcomes, strict=True)
-        )
-        if outcome.is_left_out
+        for number in [n for n in left_out if n in excerpt.passengers][:MOST_LISTED]
     ]
     if not rows:
         return ""
-    listed = _table(("Request", "From", "To", "Why"), rows[:MOST_LISTED])
-    more = f'<p class="note">passenger.csv has all {len(rows):,}.</p>' * (len(rows) > MOST_LISTED)
+    listed = _table(("Request", "From", "To", "Why"), rows)
+    more = f'<p class="note">passenger.csv has all {len(left_out):,}.</p>'
+    more *= len(left_out) > len(rows)
     return f'<h2>Not served</h2><div class="long" id="unserved">{listed}</div>{more}\n'
 
 
-def _booked(case: Case, stop: Stop, node: str | None) -> str:
+def _booked(layout: Layout, number: int) -> str:
+    case, stop = layout.case, layout.stops[number]
+    node = None if layout.kinds[number] == ABSENT else layout.places(np.array([stop.node]))[0][0]
     opens = f"from {case.time_text(stop.opens)}" * bool(stop.opens)
     closes = f"by {case.time_text(stop.closes)}" if stop.closes < NO_LIMIT else ""
     return ", ".join(filter(None, (stop.address or node, opens, closes)))

@@ -14,10 +14,12 @@ from vrplite_batch.writing.columns import to_rows
 from vrplite_batch.writing.halts import Halt, list_halts
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.report.day_data import day_data
+from vrplite_batch.writing.report.dispatch_data import dispatch_data, request_data
+from vrplite_batch.writing.report.excerpt import Excerpt
 from vrplite_batch.writing.report.map_data import map_data
 from vrplite_batch.writing.report.svg import colour
 from vrplite_batch.writing.service import list_rides, requests_aboard
-from vrplite_batch.writing.waits import Wait, list_waits
+from vrplite_batch.writing.waits import Wait, list_waits, shortest_told
 from vrplite_batch.writing.walk import NONE, Walk
 
 STOP_FIELDS = (
@@ -26,27 +28,28 @@ STOP_FIELDS = (
 )
 
 
-def plan_data(layout: Layout) -> dict[str, Any]:
+def plan_data(layout: Layout, excerpt: Excerpt) -> dict[str, Any]:
     case, settings, roads = layout.case, layout.case.settings, np.unique(layout.driven_arcs)
     nodes = np.where(np.equal(layout.kinds, ABSENT), NO_NODE, layout.stop_nodes)
-    known = np.unique(nodes[nodes != NO_NODE])
+    waits = list_waits(layout)
+    standbys = [wait.node for own in waits.values() for wait in own if layout.is_on_the_day]
+    known = np.setdiff1d(np.append(nodes, np.array(standbys, np.int64)), NO_NODE)
     places = [
         None if n == NO_NODE else p
         for n, p in zip(nodes, known.searchsorted(nodes).tolist(), strict=True)
     ]
     halts = groupby(list_halts(layout), lambda halt: halt.vehicle)
-    waits = list_waits(layout)
     vehicles = [
         _vehicle(layout, trip, list(own), places)
         | _moves(passage, roads)
-        | {"waits": [_wait(layout, wait) for wait in waits[trip.vehicle]]}
+        | {"waits": [_wait(layout, wait, known) for wait in waits[trip.vehicle]]}
         for trip, passage, (_, own) in zip(layout.solution.trips, layout.walks, halts, strict=True)
-        if trip.is_used or settings.conflicts or (passage.arc != NONE).any()
+        if trip.vehicle in excerpt.vehicles and _has_a_day(layout, trip, passage)
     ]
     shown = {vehicle["number"] for vehicle in vehicles}
     ends = [trip.visits[-1].departure for trip in layout.solution.trips]
     ends += [tick for stop in case.stops() for tick in (stop.opens, stop.closes % NO_LIMIT)]
-    changes = layout.timeline.changes(case.clock.minutes(max(ends)))
+    changes = layout.timeline.changes(case.clock.minutes(max(ends, default=0)))
     return {
         "tickSeconds": settings.time_step_seconds,
         "firstDate": case.first_date and case.first_date.isoformat(),
@@ -61,12 +64,28 @@ def plan_data(layout: Layout) -> dict[str, Any]:
         "stopFields": STOP_FIELDS,
         "vehicles": vehicles,
         "idle": [
-            {"id": vehicle.id, "drivesAs": _drives_as(case, vehicle), "kept": _kept(vehicle)}
-            for number, vehicle in enumerate(case.vehicles)
-            if number not in shown
+            _particulars(layout, number) for number in excerpt.vehicles if number not in shown
         ],
-        "passengers": _passengers(layout, places),
+        "passengers": _passengers(layout, places, excerpt),
         "map": map_data(layout, roads, known),
+        "isExcerpt": excerpt.one_in > 1,
+        "shortestWait": shortest_told(layout),
+        **dispatch_data(layout),
+    }
+
+
+def _has_a_day(layout: Layout, trip: Trip, passage: Walk) -> bool:
+    rests = layout.is_on_the_day and bool(trip.breaks)
+    return trip.is_used or layout.case.settings.conflicts or rests or (passage.arc != NONE).any()
+
+
+def _particulars(layout: Layout, number: int) -> dict[str, Any]:
+    vehicle = layout.case.vehicles[number]
+    return {
+        "id": vehicle.id,
+        "drivesAs": _drives_as(layout.case, vehicle),
+        "kept": _kept(vehicle),
+        **({"outOfService": True} if layout.is_out_of_service(number) else {}),
     }
 
 
@@ -88,11 +107,9 @@ def _vehicle(
     vehicle = layout.case.vehicles[trip.vehicle]
     aboard = [*requests_aboard(layout, trip), 0]
     return {
-        "id": vehicle.id,
+        **_particulars(layout, trip.vehicle),
         "number": trip.vehicle,
         "colour": colour(trip.vehicle),
-        "drivesAs": _drives_as(layout.case, vehicle),
-        "kept": _kept(vehicle),
         "depots": [_booking(vehicle.origin), _booking(vehicle.destination)],
         "seats": vehicle.seats,
         "cost": round(trip.cost, 2),
@@ -128,9 +145,13 @@ def _errand_booking(stop: Stop, origin: Stop) -> dict[str, object]:
     return _booking(origin if is_home else stop)
 
 
-def _wait(layout: Layout, wait: Wait) -> dict[str, object]:
+def _wait(layout: Layout, wait: Wait, known: Longs) -> dict[str, object]:
+    times = {"after": wait.after, "begins": wait.begins, "ends": wait.ends}
+    if layout.is_on_the_day:
+        place = None if wait.node == NO_NODE else known.searchsorted(wait.node)
+        return times | {"place": place, "setsOut": wait.before_driving}
     other = None if wait.other is None else layout.case.vehicles[wait.other].id
-    return wait._asdict() | {"node": layout.node_ids[wait.node], "other": other}
+    return times | {"node": layout.node_ids[wait.node], "other": other}
 
 
 def _moves(passage: Walk, roads: Longs) -> dict[str, list[int]]:
@@ -145,7 +166,9 @@ def _moves(passage: Walk, roads: Longs) -> dict[str, list[int]]:
     }
 
 
-def _passengers(layout: Layout, places: list[int | None]) -> list[dict[str, Any]]:
+def _passengers(
+    layout: Layout, places: list[int | None], excerpt: Excerpt
+) -> list[dict[str, Any] | None]:
     rides = list_rides(layout)
     times = to_rows({"wait": rides.wait, "ride": rides.ride, "direct": rides.direct})
     riders = zip(layout.case.passengers, layout.solution.outcomes, times, strict=True)
@@ -163,6 +186,9 @@ def _passengers(layout: Layout, places: list[int | None]) -> list[dict[str, Any]
             **own,
             **({"release": rider.release} if rider.release else {}),
             **({"allOrNone": rider.all_or_none} if rider.all_or_none else {}),
+            **request_data(layout, number),
         }
+        if number in excerpt.passengers
+        else None
         for number, (rider, outcome, own) in enumerate(riders)
     ]

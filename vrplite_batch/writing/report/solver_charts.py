@@ -17,8 +17,11 @@ MOST_NAMED_PASSENGERS = 14
 PRICE_BINS = 40
 
 
-def bounds_chart(layout: Layout) -> tuple[str, str]:
+def bounds_chart(layout: Layout) -> tuple[str, str] | None:
+    """None for a live day, which no search brings nearer to its bound."""
     solution = layout.solution
+    if solution.live or not solution.bound_log:
+        return None
     seconds, lower, upper = np.array(
         [(r.seconds, r.lower_bound, r.upper_bound) for r in solution.bound_log]
     ).T

@@ -8,7 +8,7 @@ import { inReadableUnit } from "./words.js";
 const TILE_ADDRESS = "https://tile.openstreetmap.org/{z}/{x}/{y}.png";
 const TILE_CREDIT =
   '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors';
-const PANES = ["streets", "routes", "chosen", "fleet"];
+const PANES = ["streets", "routes", "bookings", "chosen", "fleet"];
 const SCALE_PIXELS = 120;
 const PAPER_PIXELS = 660;
 

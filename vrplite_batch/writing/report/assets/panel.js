@@ -1,9 +1,18 @@
 // Beside the map: the chosen vehicle's stops, or the chosen passenger's trip.
 
+import { stopChangeText } from "./changes.js";
 import { choose, onChoice } from "./choice.js";
 import { button, byId, make, pickable, redraw, reveal, rowOf, swatch, tableOf } from "./dom.js";
 import { orderText } from "./highlight.js";
-import { classes, errandEvents, passengers, ridersWith, stopsAndWaits } from "./plan.js";
+import {
+  classes,
+  errandEvents,
+  isDone,
+  passengers,
+  plan,
+  ridersWith,
+  stopsAndWaits,
+} from "./plan.js";
 import { LINE_STYLES } from "./routes.js";
 import { printSheets } from "./sheets.js";
 import {
@@ -49,7 +58,7 @@ function classEntry(name) {
 
 function legend() {
   const entry = (className, text) => make("li", {}, make("i", { className }), text);
-  const hasRequests = passengers.length > 0;
+  const hasRequests = passengers.length > 0 && !plan.live;
   return [
     make("h3", {}, "Pick one out"),
     make("p", {}, "Click a route, a stop, a vehicle or a row, or search."),
@@ -58,13 +67,16 @@ function legend() {
       { className: "legend" },
       hasRequests && entry("pickup", "Pickup, in its vehicle's colour"),
       hasRequests && entry("delivery", "Drop-off"),
+      plan.live && entry("waiting", "A request, from booking to pickup"),
+      plan.live && entry("refusal", "A refusal, for five minutes"),
       entry("start", "Where a vehicle starts"),
       entry("end", "Where it ends"),
       ...errandEvents.map((event) => entry(event, ERRAND_PLACES[event])),
       ...classes.map(classEntry),
       entry("busy", "Shaded roads: the darker, the more used"),
       entry("moving", "A vehicle, at the slider's time"),
-      passengers.some(({ leftOut }) => leftOut) &&
+      hasRequests &&
+        passengers.some(({ leftOut }) => leftOut) &&
         entry("unserved", "A request that is not served"),
     ),
   ];
@@ -104,13 +116,24 @@ function linkedWith(passenger) {
   return passenger.allOrNone && linksTo(passengers.filter(isLinked));
 }
 
+// Another part of a ride that was handed over.
+function partLink(part) {
+  const text = part?.vehicle ? `vehicle ${part.vehicle.id}` : "no vehicle";
+  return part && button(text, () => choose(part), "plain link");
+}
+
 function aboutPassenger(passenger) {
   const { id, from, to, bookings, pickup, delivery, wait, ride, direct, reason } = passenger;
   return [
     make("h3", {}, `Request ${id}`),
     facts([
-      ["Not served", reason],
+      ["Not served", !passenger.after && reason],
       ...passenger.kept,
+      ["Booked", clockText(passenger.booked)],
+      ["Answered", clockText(passenger.answered)],
+      ["Promised", clockText(passenger.promised)],
+      ["Taken over from", partLink(passenger.before)],
+      ["Handed over to", partLink(passenger.after)],
       ["Released", clockText(passenger.release)],
       ["Loaded", handlingText(passenger.loadedAt)],
       ["From", visitText(pickup, bookings[0], from)],
@@ -125,20 +148,24 @@ function aboutPassenger(passenger) {
   ];
 }
 
-function aboutIdle({ id, drivesAs, kept }) {
+function aboutIdle({ id, drivesAs, kept, outOfService }) {
   const about = facts([["Class", drivesAs], ...kept]);
-  return [make("h3", {}, `Vehicle ${id}`), make("p", {}, "It serves nobody."), about];
+  const state = outOfService ? "It is out of service." : "It serves nobody.";
+  return [make("h3", {}, `Vehicle ${id}`), make("p", {}, state), about];
 }
 
 function waitRow(wait) {
-  const text = `${waitText(wait)} at ${wait.node}, until ${clockText(wait.ends)}`;
+  const where = wait.node ?? (wait.place ? `node ${wait.place.id}` : "its start");
+  const text = `${waitText(wait)} at ${where}, until ${clockText(wait.ends)}`;
   return rowOf(["", clockText(wait.begins), text, ""], { className: "wait" });
 }
 
 function aboutVehicle(vehicle, passenger) {
   const { id, colour, begins, ends, distance, served, heldUp, drivesAs, kept } = vehicle;
   const stopRow = (stop) => {
-    const cells = [orderText(stop), clockText(stop.start), stopText(stop), loadText(stop)];
+    const note = isDone(stop) ? "Done" : stopChangeText(stop);
+    const what = make("span", {}, stopText(stop), note && make("small", {}, note));
+    const cells = [orderText(stop), clockText(stop.start), what, loadText(stop)];
     const row = rowOf(vehicle.kwh ? [...cells, stop.kwh] : cells, {
       className: passenger && stop.passenger === passenger ? "picked" : stop.event,
       name: `stop ${stop.order}`,

@@ -29,19 +29,28 @@ export const roads = unpackLines("roads");
 const placePoints = unpackLines("places");
 const places = plan.placeIds.map((id, number) => ({ id, point: placePoints[number]?.[0] }));
 
-export const passengers = plan.passengers.map((row) => ({
-  ...row,
-  kind: "Request",
-  from: places[row.from],
-  to: places[row.to],
-  stops: [],
-}));
+// By their numbers. An excerpt has gaps, and a ride that was handed over has several parts.
+const rides = plan.passengers.map(
+  (row) =>
+    row && { ...row, kind: "Request", from: places[row.from], to: places[row.to], stops: [] },
+);
+for (const whole of rides.filter((ride) => ride?.firstParts)) {
+  const parts = [...whole.firstParts.map((number) => rides[number]), whole];
+  for (const [at, part] of parts.entries()) {
+    Object.assign(part, { firstPart: parts[0], before: parts[at - 1], after: parts[at + 1] });
+  }
+}
+export const passengers = rides.filter((ride) => ride && !ride.after);
+
+// Of a replanned day.
+export const isReplanned = plan.now !== undefined;
+export const isDone = ({ start }) => isReplanned && start < plan.now;
 
 export const classes = [...new Set(plan.vehicles.map((row) => row.drivesAs).filter(Boolean))];
 
 // What is done at a depot or a charger: which hauls go on, and which come off.
 function readDuty(stop, { note, charger, on = [], off = [] }) {
-  const [loaded, unloaded] = [on, off].map((numbers) => numbers.map((at) => passengers[at]));
+  const [loaded, unloaded] = [on, off].map((numbers) => numbers.map((at) => rides[at]));
   Object.assign(stop, { note, charger, loaded, unloaded });
   for (const haul of loaded) haul.loadedAt = stop;
   for (const haul of unloaded) haul.unloadedAt = stop;
@@ -53,20 +62,28 @@ function readStop(cells, order, vehicle) {
     order,
     vehicle,
     place: places[stop.place],
-    passenger: passengers[stop.passenger],
+    passenger: rides[stop.passenger],
     aboard: vehicle.aboard[order],
     roadsBefore: vehicle.roadsBefore[order],
     kwh: vehicle.kwh?.[order],
   });
   const bookings = stop.passenger?.bookings ?? vehicle.depots;
+  const role = stop.event === "transfer" ? "delivery" : stop.event;
   stop.booking =
-    vehicle.errandBookings[order] ??
-    bookings[Number(stop.event === "delivery" || stop.event === "end")];
+    vehicle.errandBookings[order] ?? bookings[Number(role === "delivery" || role === "end")];
   readDuty(stop, vehicle.duties?.[order] ?? {});
   if (stop.passenger) {
-    Object.assign(stop.passenger, { vehicle, [stop.event]: stop }).stops.push(stop);
+    Object.assign(stop.passenger, { vehicle, [role]: stop }).stops.push(stop);
   }
   return stop;
+}
+
+export function runningTotals(steps) {
+  let total = 0;
+  return Float64Array.from(steps, (step) => {
+    total += step;
+    return total;
+  });
 }
 
 function readVehicle(row) {
@@ -75,17 +92,14 @@ function readVehicle(row) {
   for (const stop of stops) {
     if (stop.event === "break") stop.booking = stops[stop.order - 1].booking;
   }
-  let time = 0;
-  const times = Float64Array.from(row.ticks, (ticks) => {
-    time += ticks;
-    return time;
-  });
+  for (const wait of row.waits) wait.place = places[wait.place];
+  const riders = stops.map((stop) => stop.passenger).filter((ride) => ride && !ride.after);
   return Object.assign(vehicle, {
     stops,
-    times, // of entering and of leaving each road
+    times: runningTotals(row.ticks), // of entering and of leaving each road
     begins: stops[0].departure,
     ends: stops.at(-1).departure,
-    served: new Set(stops.map((stop) => stop.passenger).filter(Boolean)).size,
+    served: new Set(riders).size,
     distance: stops.reduce((sum, stop) => sum + (stop.distance ?? Number.NaN), 0),
   });
 }
@@ -99,8 +113,20 @@ export const errandEvents = ["reload", "charge"].filter((event) =>
 );
 export const idleVehicles = plan.idle.map((row) => ({ ...row, kind: "Vehicle", isIdle: true }));
 
-const firstTick = vehicles.reduce((t, v) => Math.min(t, v.begins), vehicles[0]?.begins ?? 0);
-const lastTick = vehicles.reduce((t, v) => Math.max(t, v.ends), firstTick + 1);
+// When each count of a live day rises by one.
+export const tallies = Object.entries(plan.live ?? {}).map(([name, gaps]) => ({
+  name,
+  times: runningTotals(gaps),
+}));
+
+// What was known from the start does not lengthen the day.
+const moments = [
+  ...vehicles.flatMap(({ begins, ends }) => [begins, ends]),
+  ...tallies.flatMap(({ times }) => [times.find(Boolean), times.at(-1)]).filter(Boolean),
+  ...(isReplanned ? [plan.now] : []),
+];
+const firstTick = moments.reduce((a, b) => Math.min(a, b), moments[0] ?? 0);
+const lastTick = moments.reduce((a, b) => Math.max(a, b), firstTick + 1);
 export const day = { begins: firstTick, ends: lastTick, length: lastTick - firstTick };
 
 // The first and last stop of a ride. A haul's begins or ends at a depot or a reload.
@@ -118,7 +144,8 @@ export function ridersWith(passenger) {
 
 // Its stops, and after each the waits on the way to the next.
 export function stopsAndWaits({ stops, waits }) {
-  return stops.flatMap((stop) => [stop, ...waits.filter(({ after }) => after === stop.order)]);
+  const told = waits.filter(({ begins, ends }) => ends - begins >= plan.shortestWait);
+  return stops.flatMap((stop) => [stop, ...told.filter(({ after }) => after === stop.order)]);
 }
 
 export function lineOf(vehicle, from = vehicle.stops[0], to = vehicle.stops.at(-1)) {

@@ -1,8 +1,9 @@
 // The time slider, and the vehicles that move on the map as it plays.
 
+import { playBookings } from "./bookings.js";
 import { onChoice } from "./choice.js";
 import { byId, make } from "./dom.js";
-import { countUpTo, day, errandEvents, plan, roads, vehicles } from "./plan.js";
+import { countUpTo, day, errandEvents, passengers, plan, roads, vehicles } from "./plan.js";
 import { clickable } from "./routes.js";
 import { clockText } from "./words.js";
 
@@ -12,14 +13,16 @@ const DOINGS = { reload: "reloading", charge: "charging" };
 
 export function startPlayer(map, onTime) {
   const [slider, play, speed] = ["time", "play", "speed"].map(byId);
-  byId("now").classList.toggle("errands", errandEvents.length > 0);
+  byId("now").classList.toggle("errands", errandEvents.length > 0 || plan.isExcerpt);
   const moveFleet = map ? drawFleet(map) : () => {};
+  const showBookings = plan.live ? playBookings(map) : () => {};
   let [time, frame] = [day.begins, 0];
   const show = (ticks) => {
     time = Math.min(ticks, day.ends);
     slider.value = time;
     byId("now").replaceChildren(make("b", {}, clockText(time)), ` ${activity(time)}`);
     moveFleet(time);
+    showBookings(time);
     onTime(time);
   };
   const pause = () => {
@@ -45,13 +48,13 @@ export function startPlayer(map, onTime) {
   speed.value = SPEEDS.find((value) => value >= needed) ?? SPEEDS.at(-1);
   Object.assign(slider, { min: day.begins, max: day.ends, step: 1 });
   slider.oninput = () => show(Number(slider.value));
-  show(day.begins);
+  show(plan.now ?? day.begins);
 }
 
 const isOut = (vehicle, time) => vehicle.begins <= time && time <= vehicle.ends;
 
 // As Load counts, unless no request takes a seat.
-const takesSeats = plan.passengers.some(({ loads }) => loads[0]);
+const takesSeats = passengers.some(({ loads }) => loads[0]);
 
 const lastStopAt = ({ stops }, time) => stops[countUpTo(stops, time, (stop) => stop.start) - 1];
 
@@ -72,8 +75,10 @@ function activity(time) {
     const count = out.filter((vehicle) => errandAt(vehicle, time) === event).length;
     return count && `${count} ${DOINGS[event]}`;
   });
-  const parts = [`${out.length} under way`, plan.passengers.length && `${aboard} on board`];
-  return [...parts, ...busy].filter(Boolean).join(", ");
+  const parts = [`${out.length} under way`, passengers.length && `${aboard} on board`];
+  return (
+    (plan.isExcerpt ? "Of those shown, " : "") + [...parts, ...busy].filter(Boolean).join(", ")
+  );
 }
 
 function drawFleet(map) {

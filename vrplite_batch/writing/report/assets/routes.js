@@ -3,7 +3,7 @@
 import { choose, onChoice } from "./choice.js";
 import { byId, make } from "./dom.js";
 import { meshLayer } from "./mesh.js";
-import { classes, errandEvents, passengers, roads, vehicles } from "./plan.js";
+import { classes, errandEvents, passengers, plan, roads, vehicles } from "./plan.js";
 import { clockText, stopText } from "./words.js";
 
 const FEW_VEHICLES = 12;
@@ -36,7 +36,7 @@ export function drawRoutes(map) {
   update();
   const dots = stopDots(renderer);
   growWithZoom(map, dots);
-  L.layerGroup([...dots, ...unservedDots(renderer)]).addTo(map);
+  L.layerGroup([...dots, ...(plan.live ? [] : unservedDots(renderer))]).addTo(map);
   map.on("click", ({ latlng }) => choose(shown.strandAt(latlng)?.vehicle));
   map.on("mousemove", ({ latlng }) => {
     const vehicle = shown.strandAt(latlng)?.vehicle;
@@ -85,8 +85,9 @@ function growWithZoom(map, dots) {
   resize();
 }
 
+// A live day's requests come and go as it plays.
 function stopDots(renderer) {
-  const stops = vehicles.flatMap((vehicle) => vehicle.stops);
+  const stops = vehicles.flatMap(({ stops }) => stops.filter((s) => !(plan.live && s.passenger)));
   const depotsLast = (a, b) => Boolean(b.passenger) - Boolean(a.passenger);
   return stops
     .filter((stop) => stop.place?.point && !["break", ...errandEvents].includes(stop.event))
@@ -94,7 +95,7 @@ function stopDots(renderer) {
     .map((stop) => {
       const { vehicle, passenger, event } = stop;
       const color = passenger ? vehicle.colour : "#222";
-      const fillColor = event === "delivery" || event === "end" ? "#fff" : color;
+      const fillColor = ["delivery", "transfer", "end"].includes(event) ? "#fff" : color;
       const style = { renderer, color, fillColor, fillOpacity: 1 };
       const describe = () => `${clockText(stop.start)} ${stopText(stop)}, vehicle ${vehicle.id}`;
       return clickable(L.circleMarker(stop.place.point, style), passenger ?? vehicle, describe);

@@ -1,8 +1,9 @@
 // The vehicles and the passengers, a page at a time. A heading sorts, and a row picks out.
 
+import { changes, changeText } from "./changes.js";
 import { chooseAndShow, onChoice } from "./choice.js";
 import { button, byId, make, pickable, redraw, rowOf, tableOf } from "./dom.js";
-import { countOf, errandEvents, passengers, vehicles } from "./plan.js";
+import { countOf, errandEvents, idleVehicles, passengers, plan, vehicles } from "./plan.js";
 import { clockText, durationText, lengthText, numberText, placeText } from "./words.js";
 
 const PAGE_ROWS = 12;
@@ -11,13 +12,14 @@ const collator = new Intl.Collator("en", { numeric: true });
 // Each column has its heading, its value, and how that is written.
 const VEHICLE_COLUMNS = [
   ["Vehicle", (v) => v.id],
+  ["Status", (v) => (v.outOfService ? "out of service" : null)],
   ["Class", (v) => v.drivesAs],
-  ["Served", (v) => (passengers.length ? v.served : null)],
+  ["Served", (v) => (passengers.length ? (v.served ?? 0) : null)],
   ["Starts", (v) => v.begins, clockText],
   ["Ends", (v) => v.ends, clockText],
   ["Distance", (v) => v.distance, lengthText],
-  ["Reloads", (v) => (errandEvents.includes("reload") ? countOf(v, "reload") : null)],
-  ["Charges", (v) => (errandEvents.includes("charge") ? countOf(v, "charge") : null)],
+  ["Reloads", (v) => (errandEvents.includes("reload") && v.stops ? countOf(v, "reload") : null)],
+  ["Charges", (v) => (errandEvents.includes("charge") && v.stops ? countOf(v, "charge") : null)],
   ["Overtime", (v) => v.overtime, durationText],
   ["Held up", (v) => v.heldUp, durationText],
   ["Cost", (v) => v.cost, (cost) => numberText(cost, 2)],
@@ -25,25 +27,50 @@ const VEHICLE_COLUMNS = [
 const PASSENGER_COLUMNS = [
   ["Request", (p) => p.id],
   ["Vehicle", (p) => p.vehicle?.id ?? (p.leftOut ? "not served" : "alternative served")],
-  ["From", (p) => p.from && placeText(p.bookings[0], p.from)],
+  ["Taken over from", (p) => p.before?.vehicle.id],
+  ["From", (p) => boarding(p).from && placeText(boarding(p).bookings[0], boarding(p).from)],
   ["To", (p) => p.to && placeText(p.bookings[1], p.to)],
+  ["Booked", (p) => p.booked, clockText],
+  ["Promised", (p) => p.promised, clockText],
   ["Released", (p) => p.release, clockText],
   ["Loaded", (p) => p.loadedAt?.start, clockText],
-  ["Pickup", (p) => p.pickup?.start, clockText],
+  ["Pickup", (p) => boarding(p).pickup?.start, clockText],
   ["Drop-off", (p) => p.delivery?.start, clockText],
   ["Wait", (p) => p.wait, durationText],
   ["Ride", (p) => p.ride, durationText],
   ["Direct", (p) => p.direct, durationText],
 ];
+const CHANGE_COLUMNS = [
+  ["Request", (c) => c.id],
+  ["Change", changeText],
+  ["Vehicle was", (c) => c.oldVehicle || null],
+  ["Vehicle", (c) => c.newVehicle || null],
+  ["Pickup was", (c) => c.oldTimes[0], clockText],
+  ["Pickup", (c) => c.newTimes[0], clockText],
+  ["Drop-off was", (c) => c.oldTimes[1], clockText],
+  ["Drop-off", (c) => c.newTimes[1], clockText],
+  ["Details", (c) => c.kept.map(([, text]) => text).join(" · ") || null],
+];
 
+const boarding = (passenger) => passenger.firstPart ?? passenger;
 const isBlank = (value) => value === null || value === undefined || Number.isNaN(value);
 
 export function drawTables() {
-  const showVehicle = pagedTable("vehicles", "Vehicles", [...vehicles], VEHICLE_COLUMNS);
+  const fleet = [...vehicles, ...idleVehicles.filter(({ outOfService }) => outOfService)];
+  const showVehicle = pagedTable("vehicles", "Vehicles", fleet, VEHICLE_COLUMNS);
   const showPassenger = pagedTable("passengers", "Requests", [...passengers], PASSENGER_COLUMNS);
+  const subjectOf = (change) =>
+    change.passenger ?? fleet.find(({ id }) => id === change.oldVehicle);
+  const title = `Changes at ${clockText(plan.now)}`;
+  const showChange = pagedTable("changes", title, [...changes], CHANGE_COLUMNS, subjectOf);
   onChoice(({ vehicle, passenger }) => {
+    showChange(({ id, oldVehicle, newVehicle }) =>
+      passenger ? id === passenger.id : vehicle && [oldVehicle, newVehicle].includes(vehicle.id),
+    );
     showVehicle((each) => each === vehicle);
-    showPassenger((each) => (passenger ? each === passenger : vehicle && each.vehicle === vehicle));
+    showPassenger((each) =>
+      passenger ? each.id === passenger.id : vehicle && each.vehicle === vehicle,
+    );
   });
   const unserved = passengers.filter(({ leftOut }) => leftOut);
   for (const [at, row] of document.querySelectorAll("#unserved tbody tr").entries()) {
@@ -60,7 +87,7 @@ function comparing(value, sign) {
 }
 
 // Returns what picks out rows, by a test. Several are brought together at the top.
-function pagedTable(id, title, items, allColumns) {
+function pagedTable(id, title, items, allColumns, subjectOf = (item) => item) {
   const columns = allColumns.filter(([, value]) => items.some((item) => !isBlank(value(item))));
   let [shown, first, isPicked, sorted, sign] = [items, 0, () => false, null, 1];
   const turnTo = (row) => {
@@ -81,7 +108,7 @@ function pagedTable(id, title, items, allColumns) {
       isBlank(value(item)) ? "" : text(value(item)),
     );
     const properties = { className: isPicked(item) ? "picked" : "", name: `row ${item.id}` };
-    return pickable(rowOf(cells, properties), () => chooseAndShow(item));
+    return pickable(rowOf(cells, properties), () => chooseAndShow(subjectOf(item)));
   };
   const draw = (rows = shown.slice(first, first + PAGE_ROWS)) => {
     const table = tableOf(columns.map(heading), rows.map(row));

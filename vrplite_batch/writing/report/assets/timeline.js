@@ -1,8 +1,9 @@
 // A row for each vehicle's day. Rows are filled as they scroll into view.
 
+import { replannedText } from "./changes.js";
 import { choose, onChoice } from "./choice.js";
 import { button, byId, make, reveal, swatch } from "./dom.js";
-import { day, errandEvents, plan, rideOf, vehicles } from "./plan.js";
+import { day, errandEvents, isReplanned, plan, rideOf, vehicles } from "./plan.js";
 import { clockText, durationText, loadText, stopText, waitText } from "./words.js";
 
 const AXIS_SECONDS = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 21600, 86400];
@@ -40,16 +41,23 @@ export function drawTimeline() {
     const onclick = ({ target }) => choose(target.passenger ?? vehicle);
     return make("div", { className: "row", onclick, title: vehicle.id }, name, lane);
   });
-  const overlay = make("div", { className: "overlay" }, cursor);
+  const overlay = make("div", { className: "overlay" }, isReplanned && thePast(), cursor);
   box.append(axis(), make("div", { className: "rows" }, ...rows, overlay));
   followInLanes(box, lanes);
   byId("timeline-key").append(
     ...errandEvents.map((event) => ERRAND_KEYS[event]),
     vehicles.some(({ overtime }) => overtime) ? " A red line beneath is overtime." : "",
+    isReplanned ? ` ${replannedText()}, at the dashed line: what is shaded was done by then.` : "",
   );
   return (time) => {
     cursor.style.left = percent(time - day.begins);
   };
+}
+
+function thePast() {
+  const past = make("i", { className: "past" });
+  past.style.width = percent(plan.now - day.begins);
+  return past;
 }
 
 function followInLanes(box, lanes) {

@@ -8,6 +8,7 @@ const LARGER_NAMES = { meter: ["km", 1000], foot: ["mi", 5280] };
 const VERBS = {
   pickup: "Pick up",
   delivery: "Drop off",
+  transfer: "Hand over",
   start: "Start",
   end: "End",
   break: "Break",
@@ -77,7 +78,8 @@ export function lengthText(length) {
 
 export function stopText({ event, passenger, note }) {
   if (note) return note[0].toUpperCase() + note.slice(1);
-  return `${VERBS[event]} ${passenger?.id ?? ""}`.trim();
+  const verb = event === "pickup" && passenger.before ? "Take over" : VERBS[event];
+  return `${verb} ${passenger?.id ?? ""}`.trim();
 }
 
 export function countText(count, noun) {
@@ -86,14 +88,16 @@ export function countText(count, noun) {
 
 // What a vehicle's day has besides its stops.
 export function shiftTexts(vehicle) {
-  const { overtime, ends } = vehicle;
+  const { overtime, ends, outOfService } = vehicle;
   return [
+    outOfService && "out of service",
     ...errandEvents.map((event) => countText(countOf(vehicle, event), event)),
     overtime && `${durationText(overtime)} overtime, from ${clockText(ends - overtime)}`,
   ];
 }
 
 export function waitText({ other }) {
+  if (!plan.conflicts) return "Stand by";
   return other === null ? "Wait" : `Wait for ${other}`;
 }
 
