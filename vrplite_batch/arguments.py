@@ -37,9 +37,10 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     add("--time-limit", metavar="S", help="seconds for each run, from reading to writing")
     add("--threads", metavar="N", help="threads for each run (default: all usable cores)")
     add("--quiet", action="store_true", help="print only warnings and errors")
-    plan = parser.add_argument_group(
+    own = parser.add_argument_group(
         "a plan of your own (vehicle_id, event and passenger_id, in order; itinerary.csv will do)"
-    ).add_mutually_exclusive_group()
+    )
+    plan = own.add_mutually_exclusive_group()
     plan.add_argument(
         "--evaluate",
         type=Path,
@@ -48,6 +49,11 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     )
     plan.add_argument(
         "--start-from", type=Path, metavar="FILE", help="improve it; the result is never worse"
+    )
+    own.add_argument(
+        "--now",
+        metavar="TIME",
+        help="with --start-from an itinerary.csv: keep what it did before TIME, replan the rest",
     )
     batch = parser.add_argument_group("batches (several CASEs, or a sweep)").add_argument
     batch(
@@ -89,6 +95,8 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     is_batch = len(options.cases) > 1 or options.sweep or options.scheduler
     if options.plan and (is_batch or options.check or options.new or options.benchmark):
         parser.error("--evaluate and --start-from go with one run of one CASE")
+    if options.now is not None and not options.start_from:
+        parser.error("--now needs --start-from, with the itinerary.csv that is being driven")
     options.sweeps = {}
     for key, values in options.sweep:
         swept = [value.strip() for value in values.split(",") if value.strip()]

@@ -123,7 +123,9 @@ def _solve(options: argparse.Namespace, console: Console, started: float) -> int
     from vrplite_batch.runner import Job, run_job
 
     evaluate = options.evaluate is not None
-    job = Job(options.cases[0], options.out, options.settings, plan=options.plan, evaluate=evaluate)
+    job = Job(
+        options.cases[0], options.out, options.settings, None, options.plan, evaluate, options.now
+    )
     interrupt = threading.Event()
     with ExitStack() as solving:
         on_ready = partial(solving.enter_context, cooperative_interrupt(interrupt))

@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from contextlib import suppress
 from typing import TYPE_CHECKING, TextIO
 
+from vrplite_batch.model.progress import LiveProgress
+
 if TYPE_CHECKING:
     from tqdm import tqdm
 
@@ -59,17 +61,22 @@ class Console:
         if bar := self._progress_bar():
             bar.set_description_str(f"{text}. {CTRL_C}")
 
-    def show_progress(self, limit: float, seconds: float, record: "BoundRecord | None") -> None:
+    def show_progress(
+        self, limit: float, seconds: float, record: "BoundRecord | LiveProgress | None"
+    ) -> None:
         if not (bar := self._progress_bar()):
             return
-        text = "travel times"
-        if record is not None and math.isfinite(record.upper_bound):
+        text, keeps = "travel times", CTRL_C
+        if isinstance(record, LiveProgress):
+            text = f"{record.clock}, {record.accepted:,} of {record.booked:,} accepted"
+            text, keeps = text + ", now the bound" * record.is_over, "Ctrl-C keeps the day so far."
+        elif record is not None and math.isfinite(record.upper_bound):
             text = f"cost {record.upper_bound:,.0f}" + f", gap {record.gap:.1%}" * (record.gap < 10)
             text = f"{record.served:,}/{self._requests:,} served, " * bool(self._requests) + text
         elif record is not None:
             text = "untangling the conflicts"
         bar.total, bar.bar_format = max(limit, 1), "{desc} {n:.0f}/{total:.0f} s |{bar}|"
-        bar.set_description_str(f"{text}. {CTRL_C}", refresh=False)
+        bar.set_description_str(f"{text}. {keeps}", refresh=False)
         bar.update(min(seconds, limit) - bar.n)
 
     def _progress_bar(self) -> "tqdm | None":

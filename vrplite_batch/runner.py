@@ -8,6 +8,10 @@ from functools import partial
 from pathlib import Path
 
 from vrplite_batch.console import Console
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.earlier_plan import EarlierPlan
+from vrplite_batch.model.given_plan import GivenPlan
+from vrplite_batch.model.solution import Solution
 from vrplite_batch.reading.case import read_files
 from vrplite_batch.reading.folder import CaseFolder
 from vrplite_batch.reading.plan_file import read_plan
@@ -24,6 +28,15 @@ class Job:
     most_threads: int | None = None  # its share of the cores, in a batch
     plan: Path | None = None  # to start from
     evaluate: bool = False  # that plan is the result
+    now: str | None = None  # that plan is being driven, and is replanned from this time
+
+
+def result_of(
+    case: Case, solution: Solution, given: GivenPlan | None, earlier: EarlierPlan | None
+) -> Result:
+    if earlier and solution.replanning:
+        return Result(solution.replanning.case, solution, earlier=earlier.files)
+    return Result(case, solution, given)
 
 
 def run_job(
@@ -43,17 +56,24 @@ def run_job(
         threads = min(case.settings.threads or job.most_threads, job.most_threads)
         case = replace(case, settings=replace(case.settings, threads=threads))
     console.introduce(case)
-    if given := read_plan(case, job.plan, job.evaluate) if job.plan else None:
+    given, earlier = None, None
+    if job.plan and job.now is not None:
+        from vrplite_batch.reading.earlier_plan import EarlierFiles, read_earlier_plan
+
+        earlier = read_earlier_plan(case, EarlierFiles.beside(job.plan), job.now, "--now")
+        console.say(earlier.overview)
+    elif job.plan:
+        given = read_plan(case, job.plan, job.evaluate)
         console.say(given.overview)
         console.warn(given.warnings)
     prepare_destination(case, job.out)
     console.show_step("starting")
     on_progress = partial(console.show_progress, case.settings.time_limit_seconds)
     watcher = Watcher(started, interrupt, console.announce, on_ready, on_progress)
-    solution = find_solution(case, watcher, given)
+    solution = find_solution(case, watcher, given, earlier)
     if solution.premature:
         raise KeyboardInterrupt
-    result = Result(case, solution, given)
+    result = result_of(case, solution, given, earlier)
     written = write_results(result, job.out)
     console.warn(solution.warnings + written.warnings)
     return result, written

@@ -31,7 +31,7 @@ def apply_detours(
 
     if numbers and not all(budget.map(measure, range(budget.threads))):
         return False
-    _apply(case, whole, direct)
+    apply_direct_legs(case, whole, direct)
     return True
 
 
@@ -42,10 +42,11 @@ def apply_own_detours(
     if case.settings.limits_detours or case.settings.delay_cost:
         direct = np.full(whole.passengers, UNREACHABLE, np.int64)
         _measure(case, roads, passengers, direct, np.zeros(1, np.bool_))
-        _apply(case, whole, direct)
+        apply_direct_legs(case, whole, direct)
 
 
-def _apply(case: Case, whole: Problem, direct: Longs) -> None:
+def apply_direct_legs(case: Case, whole: Problem, direct: Longs) -> None:
+    """In place, given each passenger's at the usual speeds."""
     settings, pickup, delivery = case.settings, whole.first_stops, whole.second_stops
     known = (pickup["kind"] == PICKUP) & (direct < UNREACHABLE)
     if settings.limits_detours:

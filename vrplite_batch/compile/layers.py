@@ -8,11 +8,13 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Flags, Ints
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.network import USUAL_CLASS
+from vrplite_batch.model.network import USUAL_CLASS, VehicleClass
 from vrplite_batch.model.problem import UNREACHABLE, Problem
 from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.roads import at_extreme_speed
 from vrplite_batch.network.travel_table import Departures, Tables, tables_for_each
+
+ByClass = dict[VehicleClass, Tables]
 
 
 class Layered(NamedTuple):
@@ -33,25 +35,26 @@ def with_layers(
     ]
     tables = tables_for_each(graphs, departures, departures.node, roads.joints, budget)
     true = dict(zip(tabled, tables, strict=False))
-    least = true | dict(zip(closures, tables[len(tabled) :], strict=True))
-    layers = [true[own] for own in classes]
-    triangular = all(np.array_equal(least[own].ticks, true[own].ticks) for own in closures)
-    if len(classes) > 1 or not triangular:
-        layers.insert(0, _fastest([least[own].ticks for own in classes], layers))
-        whole.shifts["profile"] = [1 + classes.index(v.vehicle_class) for v in case.vehicles]
-    travel = stacked([layer.ticks for layer in layers])
-    distance = stacked([layer.distance for layer in layers])
+    closed = dict(zip(closures, tables[len(tabled) :], strict=True))
     direct = true.get(USUAL_CLASS, tables[0]).ticks[
         whole.first_stops["place"], whole.second_stops["place"]
     ]
-    return Layered(
-        whole._replace(
-            travel=travel,
-            distance=distance if distance.size else whole.distance,
-            triangular=triangular,
-        ),
-        np.logical_and.reduce([table.filled for table in tables]),
-        direct,
+    whole = with_tables(case, whole, {own: true[own] for own in classes}, closed)
+    return Layered(whole, np.logical_and.reduce([table.filled for table in tables]), direct)
+
+
+def with_tables(case: Case, whole: Problem, true: ByClass, closures: ByClass) -> Problem:
+    """`closures` are for the classes that FleetRoads.closure has roads for."""
+    classes, layers = list(true), list(true.values())
+    triangular = all(np.array_equal(closures[own].ticks, true[own].ticks) for own in closures)
+    if len(classes) > 1 or not triangular:
+        layers.insert(0, _fastest([least.ticks for least in (true | closures).values()], layers))
+        whole.shifts["profile"] = [1 + classes.index(v.vehicle_class) for v in case.vehicles]
+    distance = stacked([layer.distance for layer in layers])
+    return whole._replace(
+        travel=stacked([layer.ticks for layer in layers]),
+        distance=distance if distance.size else whole.distance,
+        triangular=triangular,
     )
 
 

@@ -52,7 +52,7 @@ class Prepared:
 
 def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
     count, whole, paths = len(case.passengers), whole_problem(case), roads.by_vehicle(PathFinder)
-    routes = (_idle_route(case, vehicle, paths(n)) for n, vehicle in enumerate(case.vehicles))
+    routes = (idle_route(case, vehicle, paths(n)) for n, vehicle in enumerate(case.vehicles))
     idle = {number: route for number, route in enumerate(routes) if route}
     departures = {number: leave for number, (leave, _) in idle.items()}
     runnable = ints(list(departures))
@@ -90,16 +90,20 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
     untimed = ints(np.flatnonzero(~timed & placed))
     complete = not len(untimed) and len(vehicles) == len(runnable)
     names = case_stops(case)[names_in(whole, passengers, vehicles)]
-    rules = rules_of(case)
-    if not problem.has_ride_limits:  # the windows are tighter
-        rules.pop(Rule.RIDE_LIMITS, None)
-    if not (problem.has_errands and len(passengers)):  # no vehicle will run any
-        rules = {rule: name for rule, name in rules.items() if rule not in ERRAND_RULES}
-    agents = passengers, vehicles, departures, untimed
+    agents, rules = (passengers, vehicles, departures, untimed), binding_rules(case, problem)
     return Prepared(whole, problem, relaxed, *agents, names, complete, rules, direct)
 
 
-def _idle_route(case: Case, vehicle: Vehicle, paths: PathFinder) -> tuple[int, int] | None:
+def binding_rules(case: Case, problem: Problem) -> dict[Rule, str]:
+    rules = rules_of(case)
+    if not problem.has_ride_limits:  # the windows are tighter
+        rules.pop(Rule.RIDE_LIMITS, None)
+    if not (problem.has_errands and problem.passengers):  # no vehicle will run any
+        rules = {rule: name for rule, name in rules.items() if rule not in ERRAND_RULES}
+    return rules
+
+
+def idle_route(case: Case, vehicle: Vehicle, paths: PathFinder) -> tuple[int, int] | None:
     """The first departure at which its empty route keeps every limit, and the ticks it drives."""
     origin, destination, minute = vehicle.origin, vehicle.destination, max(1, case.clock.ticks(1))
     too_early = max(destination.opens - vehicle.max_duration - origin.opens, 0)

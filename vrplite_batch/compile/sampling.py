@@ -24,11 +24,16 @@ COARSE_STEP_MINUTES = 5  # from here the user is told
 
 
 def sample_legs(
-    problem: Problem, roads: FleetRoads, nodes: Ints, seconds: float, budget: Budget
+    problem: Problem,
+    roads: FleetRoads,
+    nodes: Ints,
+    seconds: float,
+    budget: Budget,
+    for_bounds: bool = True,
 ) -> tuple[Problem, Problem] | None:
     """The problem for plans and the one for bounds; None if time runs out first.
 
-    `nodes` has the node of each place. `seconds` is the whole run's time limit.
+    `nodes` has the node of each place. `seconds` is the time limit of the run that it is for.
     """
     stops, graphs = problem.stops.copy(), [roads.of(own) for own in roads.classes]
     used, stops["column"] = np.unique(stops["place"], return_inverse=True)
@@ -75,7 +80,7 @@ def sample_legs(
             return timed, timed._replace(cautious=False)
         trees = 0
     # A hold can make a route cheaper, so arriving early proves nothing; the best speeds do.
-    sides = (True,) if problem.has_ride_limits else (True, False)
+    sides = (True, False) if for_bounds and not problem.has_ride_limits else (True,)
     trees, problems = trees / len(sides) / TABLES.slice_effort, [problem, problem]
     rows = slicer.rows(_step(slicer, problem.departure_step, trees, room / len(sides)))
     for side, cautious in enumerate(sides):

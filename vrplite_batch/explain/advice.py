@@ -1,14 +1,15 @@
 """Warnings about a plan: who could not take part, and what nobody would want in it."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 
 import numpy as np
 
 from vrplite_batch.compile.preparing import Prepared
 from vrplite_batch.compile.sampling import is_coarse
 from vrplite_batch.model.case import Case, Vehicle
-from vrplite_batch.model.solution import PassengerOutcome, Trip
+from vrplite_batch.model.given_plan import listed
+from vrplite_batch.model.solution import PassengerOutcome, Solution, Trip
 from vrplite_batch.model.stops import agent_of, is_first
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.classes import FleetRoads
@@ -60,14 +61,38 @@ def through_zones(case: Case, trips: Sequence[Trip]) -> Iterator[str]:
         )
 
 
-def left_out_warnings(case: Case, prepared: Prepared, roads: FleetRoads) -> list[str]:
+def replanning_advice(case: Case, solution: Solution) -> Iterator[str]:
+    """For a run without --now whose case seems to be a day in progress."""
+    if case.replanning_faults or any(v.now or v.out_of_service for v in case.vehicles):
+        yield (
+            "The vehicles' now_node_id and out_of_service have no effect without --now, so each "
+            "is planned from its origin."
+        )
+    aboard = [
+        passenger.id
+        for passenger, outcome in zip(case.passengers, solution.outcomes, strict=False)
+        if outcome.is_left_out and passenger.kind == "line_haul" and len(passenger.vehicle_ids) == 1
+    ]
+    if aboard and not solution.obstacle:
+        yield (
+            f"Tied to one vehicle, and left out: {listed(aboard)}. If that stands for a rider who "
+            "is on board already, replan with --start-from ITINERARY --now TIME instead, which "
+            "delivers them, late if need be."
+        )
+
+
+def stranded_vehicles(case: Case, runnable: Container[int], roads: FleetRoads) -> list[str]:
     paths = roads.by_vehicle(PathFinder)
-    warnings = [
+    return [
         f"Vehicle {vehicle.id}{f' ({case.class_text(vehicle.vehicle_class)})' * case.has_classes} "
         f"cannot reach its destination {_why_stranded(case, vehicle, paths(number))}"
         for number, vehicle in enumerate(case.vehicles)
-        if number not in prepared.runnable
+        if number not in runnable
     ]
+
+
+def left_out_warnings(case: Case, prepared: Prepared, roads: FleetRoads) -> list[str]:
+    warnings = stranded_vehicles(case, prepared.runnable, roads)
     if is_coarse(prepared.problem):
         warnings.append(
             "Rush-hour travel times are coarse: at this time limit and size they were worked out "

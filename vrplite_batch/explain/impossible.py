@@ -90,7 +90,7 @@ def why_impossible(
         direct = trip.ride
     if direct is None and passenger.kind == "passenger" and not case.has_classes:
         return f"no path from node {ids[pickup.node]} to node {ids[delivery.node]}"
-    if reason := _unfit(case, passenger) or reach.why_cut_off(passenger):
+    if reason := why_unfit(case, passenger) or reach.why_cut_off(passenger):
         return reason
     if (opens := max(pickup.opens, delivery.opens)) > (end := prepared.last_end):
         event = first_event(passenger) if passenger.first_visit.opens == opens else "delivery"
@@ -145,7 +145,7 @@ def _held_on_board(case: Case, delivery: Stop) -> str:
     return f", as its delivery cannot start before {case.time_text(delivery.opens)}{setting}"
 
 
-def _unfit(case: Case, passenger: Passenger) -> str:
+def why_unfit(case: Case, passenger: Passenger) -> str:
     """Why no vehicle may take them or has the room; "" if one does."""
     fleet, which = case.vehicles, "vehicle"
     if named := passenger.vehicle_ids:

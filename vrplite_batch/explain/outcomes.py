@@ -36,12 +36,12 @@ def passenger_outcomes(
     crowded_out: Mapping[int, str],
 ) -> tuple[PassengerOutcome, ...]:
     """`crowded_out` has the reasons of those whom some plan could serve, and these trips do not."""
-    charges = _charges(trips, tariff)
+    charges = charges_by_passenger(trips, tariff)
     drivers = {
         agent_of(visit.stop): trip.vehicle for trip in trips for visit in tariff.served(trip.visits)
     }
     leaders, untimed = case.group_leaders(), set(prepared.untimed.tolist())
-    chosen = {leaders[number]: case.passengers[number].id for number in drivers}
+    chosen = {leaders[number]: number for number in drivers}
     prices = case_prices(case, prepared, incumbent.prices) if incumbent.prices is not None else None
     tabled = dict(zip(prepared.passengers.tolist(), _tabled_rides(prepared), strict=True))
     outcomes, reach, until = [], Reach(case, roads), explaining_deadline(incumbent.budget)
@@ -66,7 +66,7 @@ def passenger_outcomes(
         if number in drivers:
             reason = ""
         elif replaced:
-            reason = f"{chosen[leaders[number]]} is served instead, for group {passenger.group}"
+            reason = served_instead(case, chosen[leaders[number]])
         elif passenger.off_network:
             reason = passenger.off_network
         elif number in crowded_out:
@@ -91,7 +91,12 @@ def passenger_outcomes(
     return tuple(outcomes)
 
 
-def _charges(trips: Sequence[Trip], tariff: Tariff) -> defaultdict[int, Charge]:
+def served_instead(case: Case, chosen: int) -> str:
+    passenger = case.passengers[chosen]
+    return f"{passenger.id} is served instead, for group {passenger.group}"
+
+
+def charges_by_passenger(trips: Sequence[Trip], tariff: Tariff) -> defaultdict[int, Charge]:
     charges = defaultdict[int, Charge](Charge)
     for visit in (visit for trip in trips for visit in tariff.served(trip.visits)):
         charges[agent_of(visit.stop)] += tariff.charge(visit)
@@ -102,7 +107,7 @@ def recharged(
     outcomes: Sequence[PassengerOutcome], trips: Sequence[Trip], tariff: Tariff
 ) -> tuple[PassengerOutcome, ...]:
     """For trips that serve the same passengers at other times."""
-    charges = _charges(trips, tariff)
+    charges = charges_by_passenger(trips, tariff)
     return tuple(replace(outcome, **vars(charges[n])) for n, outcome in enumerate(outcomes))
 
 

@@ -4,6 +4,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from vrplite_batch.model.stops import CHARGE, RELOAD
+
+ERRAND_EVENTS = {"reload": RELOAD, "charge": CHARGE}
 NO_STOP = -1
 MOST_NAMES = 6
 

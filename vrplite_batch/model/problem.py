@@ -248,7 +248,7 @@ def with_shortcuts(problem: Problem) -> Problem:
     late, delays = (stops["due"] < stops["closes"]).any(), problem.second_stops["wait_rate"].any()
     priced = bool(late or stops["wait_rate"].any())
     lookups = len(problem.permits) or len(problem.distance) or problem.sample_step
-    lookups = lookups or fleet["change_cost"].any()
+    lookups = lookups or bool(fleet["change_cost"].any())
     return problem._replace(
         has_ride_limits=rides,
         has_limits=limits,

@@ -21,13 +21,14 @@ Tool = TypeVar("Tool")
 class FleetRoads:
     """Each graph is built when it is first needed."""
 
-    def __init__(self, case: Case) -> None:
+    def __init__(self, case: Case, stops_anywhere: bool = False) -> None:
+        """Legs begin and end only at the case's own stops, unless more may come."""
         self._case, self.joints = case, joints_of(case)
         self.classes = list(dict.fromkeys(vehicle.vehicle_class for vehicle in case.vehicles))
         places, nodes = [stop.node for stop in case.stops()], np.arange(len(case.network.nodes.ids))
-        self._stops = np.isin(nodes, places + case.errands.nodes)
+        self._stops = np.isin(nodes, places + case.errands.nodes) | stops_anywhere
         on_the_way = places[: first_stop(len(case.passengers))] + case.errands.nodes
-        self._on_the_way = np.isin(nodes, on_the_way)
+        self._on_the_way = np.isin(nodes, on_the_way) | stops_anywhere
         self.of: Callable[[VehicleClass], Roads] = cache(self._with_turns)
         self._binding = cache(lambda use: binding_nodes(case.network, case.network.access(use)))
 

@@ -34,6 +34,11 @@ class Tables(NamedTuple):
     filled: Flags  # the rows that there was time for; they are filled in order
 
 
+def suits_contraction(roads: Roads, rows: int) -> bool:
+    sparse = len(roads.roads) < 10 * len(roads.first) and not len(roads.periods)
+    return sparse and rows >= LEAST_ROWS_TO_CONTRACT
+
+
 def travel_tables(
     roads: Roads, departures: Departures, places: Ints, joints: Joints, budget: Budget
 ) -> Tables:
@@ -49,8 +54,7 @@ def tables_for_each(
     def prepared(roads: Roads) -> tuple[Hierarchy, Tables]:
         distance = np.zeros(size if len(roads.lengths) else (0, 0))
         tables = Tables(np.empty(size, dtype=np.int32), distance, np.zeros(size[0], dtype=np.bool_))
-        sparse = len(roads.roads) < 10 * len(roads.first) and not len(roads.periods)
-        worth_it = sparse and size[0] >= LEAST_ROWS_TO_CONTRACT and not budget.spent
+        worth_it = suits_contraction(roads, size[0]) and not budget.spent
         goals = roads.ending[places[places != NO_NODE]]
         return for_goals(contract(roads), goals) if worth_it else flat(roads), tables
 
@@ -63,14 +67,14 @@ def tables_for_each(
         for block in np.array_split(rows, BLOCKS if len(layers) > 1 else 1):
             for (hierarchy, tables), tree in zip(layers, trees, strict=True):
                 ends = departures, places, joints
-                _fill_rows(hierarchy, tree, reached, *ends, block, tables, budget.halt)
+                fill_rows(hierarchy, tree, reached, *ends, block, tables, budget.halt)
 
     budget.map(fill, range(min(threads, size[0])))
     return [tables for _, tables in layers]
 
 
 @kernel
-def _fill_rows(
+def fill_rows(
     hierarchy: Hierarchy,
     tree: Tree,
     reached: FloatTable,

@@ -5,8 +5,6 @@ from vrplite_batch.model.given_plan import NO_STOP, is_named, listed
 from vrplite_batch.model.stops import CHARGE, RELOAD
 from vrplite_batch.reading.findings import quoted
 
-ERRAND_EVENTS = {"reload": RELOAD, "charge": CHARGE}
-
 
 def find_errand(
     case: Case, vehicle: int, kind: int, node_id: str, charger_id: str

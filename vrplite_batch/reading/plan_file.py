@@ -10,11 +10,11 @@ import numpy as np
 
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.given_plan import NO_STOP, GivenPlan, Step, listed
+from vrplite_batch.model.given_plan import ERRAND_EVENTS, NO_STOP, GivenPlan, Step, listed
 from vrplite_batch.model.stops import ABSENT, agent_of, first_stop, is_first
 from vrplite_batch.model.ticks import LAST_TICK
 from vrplite_batch.reading.findings import Findings
-from vrplite_batch.reading.plan_errands import ERRAND_EVENTS, find_errand
+from vrplite_batch.reading.plan_errands import find_errand
 from vrplite_batch.reading.tables.frame import Frame
 from vrplite_batch.reading.tables.header import Schema
 from vrplite_batch.reading.tables.numbers import BLANKS

@@ -3,15 +3,20 @@
 import threading
 import time
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Protocol
 
 from vrplite_batch.budget import Budget, usable_cores
 from vrplite_batch.compile.records import whole_problem
 from vrplite_batch.compile.tuning import TABLES
+from vrplite_batch.explain.advice import replanning_advice
 from vrplite_batch.kernels.decorators import load_kernels
 from vrplite_batch.model.case import Case
+from vrplite_batch.model.earlier_plan import EarlierPlan
+from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.problem import with_shortcuts
+from vrplite_batch.model.progress import LiveProgress
 from vrplite_batch.model.solution import BoundRecord, Solution
 from vrplite_batch.network import profiles
 from vrplite_batch.runs.road_run import RoadRun
@@ -33,13 +38,31 @@ class Watcher:
     interrupt: threading.Event = field(default_factory=threading.Event)
     announce: Callable[[str], None] = lambda _: None
     on_ready: Callable[[], object] = lambda: None  # compiling is over and solving begins
-    on_progress: Callable[[float, BoundRecord | None], None] = lambda *_: None
+    on_progress: Callable[[float, BoundRecord | LiveProgress | None], None] = lambda *_: None
 
 
-def find_solution(case: Case, watcher: Watcher, given: GivenPlan | None = None) -> Solution:
+class Run(Protocol):
+    @property
+    def latest(self) -> BoundRecord | LiveProgress | None: ...
+    def solve(self) -> Solution: ...
+
+
+def find_solution(
+    case: Case, watcher: Watcher, given: GivenPlan | None = None, earlier: EarlierPlan | None = None
+) -> Solution:
+    """An `earlier` plan is replanned. A `given` one is for a day that is planned ahead."""
     settings, threads = case.settings, case.settings.threads or usable_cores()
     if settings.conflicts:  # nobody else waits for its import
         from vrplite_batch.runs.track_run import TrackRun
+    if earlier:
+        from vrplite_batch.runs.replan_run import ReplanRun
+    elif settings.dispatch == "live":
+        if given:
+            raise InputError(
+                "`dispatch: live` makes its own plan. To judge or improve yours, set `dispatch: "
+                "ahead`; to replan a day from some time on, add --now."
+            )
+        from vrplite_batch.runs.live_run import LiveRun
     started = watcher.started + load_kernels(
         lambda: watcher.announce(COMPILING), _unused_packages(case, given), threads
     )
@@ -52,9 +75,16 @@ def find_solution(case: Case, watcher: Watcher, given: GivenPlan | None = None) 
     if settings.conflicts:  # no time is kept for writing until there is a plan to write
         budget.lend(limit - NO_PLAN_SECONDS - seconds)
     try:
-        run = (TrackRun if settings.conflicts else RoadRun)(case, budget, given)
+        if earlier:
+            run: Run = ReplanRun(case, budget, earlier)
+        elif settings.dispatch == "live":
+            run = LiveRun(case, budget)
+        else:
+            run = (TrackRun if settings.conflicts else RoadRun)(case, budget, given)
         budget.on_poll = lambda: watcher.on_progress(budget.elapsed, run.latest)
-        return run.solve()
+        solution = run.solve()
+        advice = earlier.warnings if earlier else tuple(replanning_advice(case, solution))
+        return replace(solution, warnings=advice + solution.warnings)
     finally:
         budget.close()
 

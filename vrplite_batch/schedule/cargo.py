@@ -3,6 +3,7 @@
 A route here is without its breaks. Each list has an entry for the origin, and for the destination.
 """
 
+import math
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
@@ -55,10 +56,15 @@ def _trips(case: Case, route: Sequence[int]) -> Iterator[list[tuple[int, Passeng
 
 
 def charges_along(
-    case: Case, battery: Battery, stops: Sequence[int], lengths: Sequence[float]
+    case: Case,
+    battery: Battery,
+    stops: Sequence[int],
+    lengths: Sequence[float],
+    fills_up: bool = False,
 ) -> list[Charging]:
     """`lengths` are those of the legs into these stops, of which the last is the destination."""
-    level, needed = battery.start_kwh, battery.kwh_per_distance * sum(lengths)
+    level = battery.start_kwh
+    needed = math.inf if fills_up else battery.kwh_per_distance * sum(lengths)
     found = [Charging(level)]
     for stop, length in zip(stops, lengths, strict=True):
         used, added, ticks = battery.kwh_per_distance * length, 0.0, 0

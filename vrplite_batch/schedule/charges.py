@@ -45,7 +45,7 @@ class Tariff:
 
     def free_until(self, visit: Visit) -> int:
         """How long it could be put off at no cost, and without being any later than it is."""
-        until = self._due[visit.stop]
+        until = min(self._due[visit.stop], self.closes[visit.stop])
         return max(
             visit.start, min(until, self._ready[visit.stop]) if self._rates[visit.stop] else until
         )

@@ -78,14 +78,15 @@ def costed_trip(
     breaks: Sequence[Break] = (),
 ) -> Trip:
     settings, tick, vehicle = case.settings, case.clock.tick_minutes, case.vehicles[number]
-    charge = sum(map(tariff.charge, tariff.served(visits)), Charge())
+    served = tariff.served(visits)
+    charge = sum(map(tariff.charge, served), Charge())
     standing = sum(visit.departure - visit.arrival for visit in visits)
     rested = {rest.after: rest.end for rest in breaks}
     standing += sum(end - visits[after].departure for after, end in rested.items())
     if settings.conflicts:
         standing += int(legs[0].times[0]) - visits[0].departure  # off the track
-        standing += sum(int((leg.departures - leg.times).sum()) for leg in legs)
-    duration, used = visits[-1].departure - visits[0].departure, len(visits) > 2
+    standing += sum(int(leg.waits.sum()) for leg in legs if leg.waits is not None)
+    duration, used = visits[-1].departure - visits[0].departure, bool(served)
     distance = sum(case.network.length_of(leg.arcs) for leg in legs if vehicle.distance_cost)
     return Trip(
         number,

@@ -73,16 +73,16 @@ def _project(incumbent: RoadIncumbent, improver: Improver, first_prices: Floats)
             _price(view, Search(view), first_prices)
     incumbent.lagrangian_log += view.lagrangian_log
     incumbent.lagrangian_routes += [[()] * incumbent.problem.vehicles] * len(view.lagrangian_log)
-    _search_on(incumbent, improver)
+    search_on(incumbent, improver)
 
 
 def _search(incumbent: RoadIncumbent, improver: Improver) -> None:
     with improver.share(AUTO.successors_share):
         bound_by_successors(without_errands(incumbent)[0])
-    _search_on(incumbent, improver)
+    search_on(incumbent, improver)
 
 
-def _search_on(incumbent: RoadIncumbent, improver: Improver) -> None:
+def search_on(incumbent: RoadIncumbent, improver: Improver) -> None:
     if not incumbent.settings.counted:
         improver.anneal_until_fruitless()
     else:

@@ -31,7 +31,7 @@ def leads_out_of_turn(problem: Problem, route: Ints) -> bool:
 
 @inline
 def may_be_on_trip(problem: Problem, shift: Agent, line_haul: int, trip: int) -> bool:
-    """The trip 0 of a vehicle that is underway has the line hauls that it left with, and no others."""
+    """A vehicle that is underway has on its trip 0 just the line hauls that it left with."""
     return not shift.is_underway or problem.agents[line_haul].is_underway == (trip == 0)
 
 

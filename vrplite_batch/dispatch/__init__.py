@@ -1,0 +1,1 @@
+"""A day that has begun: replanning it once, and dispatching it live."""

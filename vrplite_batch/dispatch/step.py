@@ -1,0 +1,152 @@
+"""One step of the day: mends the routes that no longer hold, finds places for the requests that are
+owed one, and then for the new."""
+
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.compile.windows import can_be_served
+from vrplite_batch.dispatch.day import Day
+from vrplite_batch.dispatch.mending import mended_routes
+from vrplite_batch.dispatch.orders import Briefing
+from vrplite_batch.dispatch.snapshot import Snapshot
+from vrplite_batch.dispatch.tuning import STEP
+from vrplite_batch.model.arrays import Floats, Ints, ints
+from vrplite_batch.model.parts import names_in, restrict
+from vrplite_batch.model.problem import Problem, with_shortcuts
+from vrplite_batch.model.ticks import DAY_MINUTES
+from vrplite_batch.solving.road_incumbent import RoadIncumbent
+from vrplite_batch.solving.route.bundles import with_mates
+from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_on
+from vrplite_batch.solving.route.plan import Plan, make_plan
+from vrplite_batch.solving.search.decomposition import Annealer, Part
+from vrplite_batch.solving.search.sisr import Annealing
+
+Effort = Callable[[RoadIncumbent], object]
+"""Improves the plan in hand."""
+
+
+@dataclass(frozen=True, eq=False)
+class Movable:
+    """The part of a Snapshot that a step may change, as a problem of its own."""
+
+    problem: Problem
+    passengers: Ints  # these two in the snapshot's numbers
+    vehicles: Ints
+    names: Ints  # of the stops
+
+    def inner(self, routes: Sequence[Route]) -> list[Route]:
+        numbers = np.zeros(self.names.max() + 1, np.int64)
+        numbers[self.names] = np.arange(len(self.names))
+        own = numbers.tolist()
+        return [tuple(own[stop] for stop in routes[v]) for v in self.vehicles.tolist()]
+
+    def outer(self, routes: Sequence[Route]) -> dict[int, Route]:
+        names, rows = self.names.tolist(), zip(self.vehicles.tolist(), routes, strict=True)
+        return {vehicle: tuple(names[stop] for stop in route) for vehicle, route in rows}
+
+
+class Step:
+    """Whoever is in a vehicle's orders keeps a place. Those who are `loose` get one if it pays."""
+
+    def __init__(self, day: Day, loose: Sequence[int], budget: Budget) -> None:
+        self.day, self.budget = day, budget
+        self.snapshot = snapshot = Snapshot(day, loose, budget)
+        self.routes: list[Route] = [()] * snapshot.steady.vehicles
+        for journey in snapshot.journeys:
+            self.routes[journey.number] = snapshot.route(journey)
+        self._loose = ints([snapshot.places[request] for request in loose])
+        self.hopeless: set[int] = set()  # the loose whom no vehicle could serve even alone
+        self.movable = self.part_of(snapshot.problem)
+        self.plan = make_plan(self.movable.problem, self.movable.inner(self.routes))
+
+    @property
+    def worth_of_a_promise(self) -> float:
+        """More than it could cost to keep it."""
+        problem = self.snapshot.steady
+        day = problem.travel_rate * DAY_MINUTES * problem.departure_step
+        call_out = problem.origins["charge"].max(initial=0)
+        return STEP.kept_worth * (self.plan.routing_cost + call_out + day + 1)
+
+    def value_time(self, shortage: float) -> None:
+        pass
+
+    def solve(self, effort: Effort, worth: Floats | None = None) -> None:
+        """`worth` replaces the penalties of the loose. The vehicles get their new orders."""
+        problem, budget = self.priced(self.movable, self.plan.routing_cost, worth), self.budget
+        if not problem.passengers or not problem.vehicles:
+            return
+        seed = hash((self.day.book.case.settings.seed, self.day.now)) % 2**62
+        settings = replace(self.day.book.case.settings, seed=seed, gap_tolerance=0.0)
+        incumbent = RoadIncumbent(problem, settings, budget)
+        incumbent.plan = self._inserted(problem, seed)
+        effort(incumbent)
+        self.adopt(incumbent.plan)
+
+    def adopt(self, plan: Plan) -> None:
+        """Of the movable problem."""
+        self.plan, routes = plan, self.movable.outer(plan.routes)
+        changed = {v: route for v, route in routes.items() if route != self.routes[v]}
+        Briefing(self.snapshot, self.snapshot.problem).send(changed)
+        for vehicle, route in changed.items():
+            self.routes[vehicle] = route
+
+    def left_out(self) -> list[int]:
+        """Of the loose, as the Book numbers them."""
+        placed = {rider for route in self.routes for rider in passengers_on(route)}
+        return [self.snapshot.requests[own] for own in self._loose.tolist() if own not in placed]
+
+    def part_of(self, problem: Problem) -> Movable:
+        """Of one of the snapshot's. A vehicle keeps its orders where that does not allow them."""
+        snapshot = self.snapshot
+        running = [journey.number for journey in snapshot.journeys if not journey.excuses]
+        costs = costed(problem, pack(running, [self.routes[number] for number in running])).cost
+        vehicles = ints(running)[costs < np.inf]
+        placed = [rider for v in vehicles.tolist() for rider in passengers_on(self.routes[v])]
+        alone = restrict(snapshot.steady, self._loose, vehicles)
+        hopeless = ~can_be_served(alone)
+        self.hopeless = {snapshot.requests[own] for own in self._loose[hopeless].tolist()}
+        passengers = ints(np.append(placed, self._loose[~with_mates(alone, hopeless)]))
+        own = restrict(problem, passengers, vehicles)
+        own = with_shortcuts(own._replace(has_hauls=bool((own.first_stops["boarding"] == 0).any())))
+        return Movable(own, passengers, vehicles, names_in(problem, passengers, vehicles))
+
+    def priced(self, part: Movable, routing_cost: float, worth: Floats | None) -> Problem:
+        """In place. To leave out one who had a place costs more than the whole plan."""
+        problem, passengers = part.problem, part.passengers
+        penalties = np.full(self.snapshot.steady.passengers, np.nan)
+        stated = self.snapshot.steady.agents["penalty"][self._loose]
+        penalties[self._loose] = stated if worth is None else worth
+        penalties = penalties[passengers]
+        owed = STEP.margin * (routing_cost + np.nansum(penalties) + 1)
+        problem.agents["penalty"][: len(passengers)] = np.nan_to_num(penalties, nan=owed)
+        shares = np.bincount(groups := problem.agents["group"][: len(passengers)])[groups]
+        problem.first_stops["charge"] = problem.agents["penalty"][: len(passengers)] / shares
+        return problem
+
+    def _inserted(self, problem: Problem, seed: int) -> Plan:
+        """Each of the loose at the cheapest place of any vehicle."""
+        routes = self.plan.routes
+        if len(self.plan.unserved):
+            everyone, fleet = ints(range(problem.passengers)), ints(range(problem.vehicles))
+            annealer = Annealer(problem, fleet, Part(everyone, fleet, everyone), self.budget)
+            habits = np.zeros((2, problem.passengers))
+            self.budget.halt[0] = False
+            routes = tuple(annealer.run(routes, Annealing(0, 1.0, 1.0), seed, habits).best)
+        return make_plan(problem, routes)
+
+
+def keep_promises(
+    day: Day, owed: Sequence[int], urgent: Collection[int], effort: Effort, budget: Budget
+) -> list[int]:
+    """Gives every vehicle orders that hold, and a place to as many as can be of those who are
+    `owed` one or lose theirs, the `urgent` first. Returns those who have none."""
+    loose = [*owed, *mended_routes(day, budget)]
+    if not loose:
+        return []
+    step = Step(day, loose, budget)
+    worth = step.worth_of_a_promise
+    step.solve(effort, np.array([worth * (1 + len(loose) * (r in urgent)) for r in loose]))
+    return step.left_out()

@@ -1,0 +1,105 @@
+"""A day played through as it would happen, and then the bound of the same day planned ahead."""
+
+import math
+import time
+from dataclasses import replace
+
+from vrplite_batch.budget import Budget
+from vrplite_batch.dispatch.live import LiveDispatch
+from vrplite_batch.dispatch.results import with_bound
+from vrplite_batch.dispatch.tuning import LIVE
+from vrplite_batch.model.case import Case
+from vrplite_batch.model.errors import InputError
+from vrplite_batch.model.progress import LiveProgress
+from vrplite_batch.model.solution import Solution, StoppedBy
+from vrplite_batch.network.row_cache import TimeUpError
+from vrplite_batch.runs.hindsight import hindsight
+
+FINISHING_SECONDS = 5e-5  # for each request, to turn the journeys into trips
+
+
+class LiveRun:
+    def __init__(self, case: Case, budget: Budget) -> None:
+        self._case, self._budget = case, budget
+        self._booked = self._accepted = 0
+        self._is_over = False
+        limit = case.settings.time_limit_seconds
+        self._reserved = min(LIVE.hindsight_share * limit, LIVE.most_hindsight_seconds)
+        # The pace may not depend on the bookings, since rush-hour legs depend on it.
+        self._dispatch = LiveDispatch(case, limit * LIVE.pace_share)
+        self._dispatch.book(case.passengers)
+        self._coming = self._dispatch.coming_steps()
+        self._overhead = self._all_overhead = 0.0  # a step's lately, and all steps' together
+        _refuse_too_many_steps(case, list(self._coming), self._dispatch.interval)
+
+    @property
+    def latest(self) -> LiveProgress:
+        minutes = math.floor(self._case.clock.minutes(self._dispatch.day.now))
+        clock = self._case.timeline.text(minutes)
+        return LiveProgress(clock, self._booked, self._accepted, self._is_over)
+
+    def solve(self) -> Solution:
+        budget, began = self._budget, self._budget.elapsed
+        with budget.at_most(budget.remaining - FINISHING_SECONDS * len(self._case.passengers)):
+            steps = len(self._coming)
+            self._play()
+        cut_short = next(iter(self._coming), None)
+        if budget.interrupt.is_set() and not self._booked and cut_short is not None:
+            raise KeyboardInterrupt
+        self._is_over, (_, solution) = True, self._dispatch.solution()
+        warnings, played = solution.warnings, budget.elapsed - began
+        if cut_short is not None and not budget.interrupt.is_set():
+            warnings += (self._too_short(cut_short, played / max(steps - len(self._coming), 1)),)
+        best = hindsight(self._case, solution, budget)
+        assert solution.live
+        live = replace(solution.live, cut_short=cut_short, served_with_foresight=best.served)
+        solution = replace(solution, live=live, warnings=warnings + best.warnings)
+        ending: StoppedBy = "interrupt" if budget.interrupt.is_set() else best.ending
+        return with_bound(solution, best.lower_bound, best.most_served, budget.elapsed, ending)
+
+    def _play(self) -> None:
+        dispatch, budget = self._dispatch, self._budget
+        while (now := dispatch.next_step) is not None and not budget.spent:
+            budget.on_poll()
+            began, booked = time.monotonic(), self._coming.get(now, 0)
+            try:
+                dispatch.step(self._search_seconds(booked), budget)
+            except TimeUpError:
+                return
+            if booked:
+                del self._coming[now]
+                self._booked += booked
+                self._accepted += dispatch.steps[-1].accepted
+                overhead = time.monotonic() - began - dispatch.searched_seconds
+                self._overhead += LIVE.recency * (overhead - self._overhead)
+                self._all_overhead += overhead
+
+    def _search_seconds(self, booked: int) -> float:
+        """Its share, by its bookings, of what insertion alone would leave of the time."""
+        needed = LIVE.reserve * self._overhead * len(self._coming)
+        spare = self._budget.remaining - self._reserved - needed
+        return max(spare, 0.0) * booked / max(self._dispatch.bookings_left, 1)
+
+    def _too_short(self, cut_short: int, per_step: float) -> str:
+        case, limit = self._case, self._case.settings.time_limit_seconds
+        if case.settings.counted:
+            cause = "for these search_iterations"
+        else:
+            cause, per_step = "even for insertion alone", max(self._overhead, per_step)
+        enough = (limit + LIVE.growth * per_step * len(self._coming)) / (1 - LIVE.hindsight_share)
+        digits = 10 ** max(int(math.log10(max(enough, 1))) - 1, 0)
+        return (
+            f"time_limit_seconds {limit:g} is too short {cause}: the bookings from "
+            f"{case.time_text(cut_short)} on were not answered. About "
+            f"{math.ceil(enough / digits) * digits} would do, or a longer "
+            "dispatch_interval_seconds."
+        )
+
+
+def _refuse_too_many_steps(case: Case, times: list[int], interval: int) -> None:
+    if times and (steps := (times[-1] - times[0]) // interval) > LIVE.most_steps:
+        raise InputError(
+            f"The bookings from {case.time_text(times[0])} to {case.time_text(times[-1])} make "
+            f"{steps:,} steps, and the limit is {LIVE.most_steps:,}. Raise "
+            "dispatch_interval_seconds, or correct the last booking_time."
+        )
