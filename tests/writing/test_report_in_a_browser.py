@@ -1,55 +1,16 @@
-"""The report, driven in headless Chromium. Nothing leaves the machine: tiles are mocked."""
+"""The report, driven in headless Chromium."""
 
-import os
 import re
-import shutil
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 from support.bookings import booked
 from support.cases import STUDIES, agents, solved, write_case
 from support.working_day import working_day
 
-from vrplite_batch import write_results
-
 QUICK = {"method": "search", "search_iterations": 20}
 HOSTILE = "</script><img src=x onerror=alert(1)><!--$name"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
-    if path is None and not os.environ.get("VRPLITE_NEEDS_BROWSER"):
-        pytest.skip("needs chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
-
-
-@pytest.fixture
-def show(browser, tmp_path):
-    """Opens a result's report. Any error or dialog in the page fails the test."""
-    page, faults = browser.new_page(viewport={"width": 1300, "height": 1200}), []
-    page.fetched = []
-    page.on("pageerror", faults.append)
-    page.on("dialog", faults.append)
-    page.on("console", lambda message: message.type == "error" and faults.append(message.text))
-
-    def mock(route):
-        page.fetched.append(route.request.url)
-        route.fulfill(
-            content_type="image/svg+xml", body='<svg xmlns="http://www.w3.org/2000/svg"/>'
-        )
-
-    page.route(re.compile("^http"), mock)
-
-    def open_report(result):
-        page.goto((write_results(result, tmp_path / "out").folder / "report.html").as_uri())
-        return page
-
-    yield open_report
-    page.close()
-    assert faults == []
 
 
 @pytest.fixture(scope="module")
