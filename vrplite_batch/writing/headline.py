@@ -71,11 +71,12 @@ def _live_headline(result: Result, live: LiveDay, ending: str) -> list[str]:
         lines.append(f"The day was cut short: bookings from {time} on were not answered.")
     elif solution.stopped_by != "interrupt":
         ending = f"Played through the day in {solution.seconds:.1f} s."
-    hindsight = (
-        "Hindsight could do no better: it is proven optimal (gap 0%)."
-        if solution.status == "optimal"
-        else f"What hindsight could do at best is {solution.lower_bound:,.2f}."
-    )
+    if solution.status == "optimal":
+        hindsight = "Hindsight could do no better: it is proven optimal (gap 0%)."
+    elif solution.lower_bound > 0:
+        hindsight = f"What hindsight could do at best is {solution.lower_bound:,.2f}."
+    else:
+        hindsight = "No bound was found on what hindsight could do."
     lines += [WHY_LEFT_OUT] * bool(summary["unserved"])
     return [*lines, *_errands(result), f"The day costs {_cost_text(result)}. {hindsight}", ending]
 

@@ -88,7 +88,8 @@ def cost_figures(result: Result) -> Iterator[Figure]:
     if result.summary_row["unserved"]:
         yield f"{solution.upper_bound:,.2f}", "with the penalties"
     if solution.live:
-        yield f"{solution.lower_bound:,.2f}", "what hindsight could do at best"
+        if solution.lower_bound > 0:
+            yield f"{solution.lower_bound:,.2f}", "what hindsight could do at best"
         if solution.most_served is not None:
             yield f"{solution.most_served:,}", "served at most, with hindsight"
         return

@@ -23,7 +23,7 @@ export function stopChangeText(stop) {
   const { event, passenger, start } = stop;
   if (!passenger || isDone(stop)) return "";
   if (event === "transfer") {
-    const next = passenger.after.vehicle;
+    const next = passenger.after?.vehicle;
     return next ? `Vehicle ${next.id} takes over` : "No vehicle takes over";
   }
   const change = changeOf.get(passenger.id);
