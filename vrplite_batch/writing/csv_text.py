@@ -13,7 +13,7 @@ _NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
 _NEEDS_QUOTES = re.compile(r'[,"\n\r]')
 _PLAIN = re.compile(r"[\w .:;]*")  # what `cell` leaves as it is
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-ROWS_PER_CHUNK = 50_000
+ROWS_PER_CHUNK = 100  # a vehicle's row can take 300 kB
 ROWS_AT_ONCE = 1_000_000  # that are formatted together, in some 150 MB
 
 
