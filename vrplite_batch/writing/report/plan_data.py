@@ -33,6 +33,10 @@ def plan_data(layout: Layout, excerpt: Excerpt) -> dict[str, Any]:
     nodes = np.where(np.equal(layout.kinds, ABSENT), NO_NODE, layout.stop_nodes)
     waits = list_waits(layout)
     standbys = [wait.node for own in waits.values() for wait in own if layout.is_on_the_day]
+    for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
+        for end in (0, -1):  # an open end that is driven to or from has a place after all
+            if len(trip.legs[end].arcs) and nodes[trip.visits[end].stop] == NO_NODE:
+                nodes[trip.visits[end].stop] = passage.node[end]
     known = np.setdiff1d(np.append(nodes, np.array(standbys, np.int64)), NO_NODE)
     places = [
         None if n == NO_NODE else p

@@ -23,8 +23,9 @@ export function stopChangeText(stop) {
   const { event, passenger, start } = stop;
   if (!passenger || isDone(stop)) return "";
   if (event === "transfer") {
-    const next = passenger.after?.vehicle;
-    return next ? `Vehicle ${next.id} takes over` : "No vehicle takes over";
+    const next = passenger.after?.pickup;
+    if (!next) return "No vehicle takes over";
+    return `Vehicle ${next.vehicle.id} takes over at ${clockText(next.start)}`;
   }
   const change = changeOf.get(passenger.id);
   if (!change) return "";

@@ -101,7 +101,7 @@ function stopRow(stop) {
         ? ""
         : lines(comes, waits && make("small", {}, "wait to ", make("b", {}, waits))),
       event === "end" ? "" : clockText(departure),
-      change ? lines(make("mark", {}, change), whoCell(stop)) : whoCell(stop),
+      change ? lines(lines(whoCell(stop)), make("mark", {}, change)) : whoCell(stop),
       whereCell(stop),
       bookedCell(stop),
       lines(loadText(stop), small(stop.vehicle.kwh && `${stop.kwh} kWh`)),
