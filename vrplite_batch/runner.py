@@ -66,7 +66,7 @@ def run_job(
         given = read_plan(case, job.plan, job.evaluate)
         console.say(given.overview)
         console.warn(given.warnings)
-    prepare_destination(case, job.out)
+    prepare_destination(case, job.out, replans=earlier is not None)
     console.show_step("starting")
     on_progress = partial(console.show_progress, case.settings.time_limit_seconds)
     watcher = Watcher(started, interrupt, console.announce, on_ready, on_progress)

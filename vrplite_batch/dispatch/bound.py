@@ -22,7 +22,7 @@ from vrplite_batch.solving.bounds.limits import most_served
 from vrplite_batch.solving.methods.named import run_method
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.packed import costed, pack
-from vrplite_batch.solving.route.plan import make_plan
+from vrplite_batch.solving.route.plan import idle_plan, make_plan
 from vrplite_batch.solving.route.relaxing import for_pricing
 
 UNDERWAY_FIELDS = ("is_underway", "is_rolling", "must_follow", "elapsed", "driver", "change_cost")
@@ -69,7 +69,7 @@ def bound_the_rest(
     lower, most = 0.0, problem.passengers
     if not problem.passengers:
         lower = plan.cost
-    elif incumbent.fleet.total_idle_cost < np.inf:  # a vehicle may need a stop to turn at
+    elif idle_plan(problem).cost < np.inf:  # the bounds count on empty routes that hold
         run_method(incumbent, np.zeros(problem.passengers))
         lower = incumbent.plan.cost if incumbent.proven else incumbent.lower_bound
         most = most_served(incumbent)
@@ -97,6 +97,9 @@ def _spent(
         return 0.0
     journey, time = step.day.journeys[vehicle], snapshot.spots[vehicle].time
     so_far = recorder.trip(_ended_at(journey, step.day.now, time)).cost
+    if vehicle in snapshot.anchors and not journey.stops_made:  # it may yet serve nobody
+        problem.origins["charge"][own] = problem.shifts["balance_rate"][own] = 0.0
+        problem.shifts["breaks"][own] *= journey.has_stopped
     if journey.idle_since is None:
         return so_far
     origin = problem.origins[own]

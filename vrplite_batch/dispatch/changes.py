@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 
 from vrplite_batch.dispatch.past import Past
-from vrplite_batch.dispatch.resuming import EXCUSES, LATE
+from vrplite_batch.dispatch.resuming import EXCUSES, LATE, NO_BREAK
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.earlier_plan import EarlierPlan, Row
 from vrplite_batch.model.on_the_day import Change, Times
@@ -67,7 +67,8 @@ def broken_rules(case: Case, solution: Solution, past: Past, tariff: Tariff) -> 
                 f"minutes later than {missed[0][1]}."
             )
     for journey in past.day.journeys.values():
-        if journey.excuses > LATE:
+        owes_no_break = not journey.has_stopped and journey.is_idle
+        if journey.excuses > LATE and not (journey.excuses == NO_BREAK and owes_no_break):
             yield (
                 f"Vehicle {journey.vehicle.id} cannot end its day within the rules. It takes "
                 f"nobody else on, and {EXCUSES[journey.excuses]}."

@@ -18,7 +18,7 @@ class Day:
     def __init__(self, case: Case, pace: float) -> None:
         """`pace` is the seconds that a step is meant to take, which its travel times may share."""
         self.book, self.atlas, self.pace = Book(case), Atlas(case), pace
-        self.now, self.has_hauls = 0, False
+        self.now, self.has_hauls, self.warnings = 0, False, list[str]()
         self.journeys: dict[int, Journey] = {}  # of the vehicles that can run
         for number, vehicle in enumerate(case.vehicles):
             if idle := idle_route(case, vehicle, self.atlas.finder(vehicle.vehicle_class)):

@@ -21,6 +21,7 @@ class Handovers:
         """`written` has the Book's passengers as the results will show them."""
         self._day, self._written, self._budget = day, written, budget
         self.places: dict[int, int] = {}  # the node at which each request was last set down
+        self.whole_rides: dict[int, int] = {}  # their direct legs, as they were booked
 
     def take_out_of_service(self, journey: Journey) -> None:
         day, spot = self._day, journey.spot(self._day.now)
@@ -46,6 +47,7 @@ class Handovers:
             self._day.book.end_at(journey.number, node)
         journey.call(call._replace(stop=journey.origin + 1))
         journey.set_orders([])
+        journey.is_sound = True
 
     def set_down(self, journey: Journey, request: int, node: int, call: Call) -> None:
         """The ride so far becomes a passenger of its own, and the request what is left of it."""
@@ -76,6 +78,7 @@ class Handovers:
         (part,) = day.add([begun], self._budget)
         self._written.append(begun)
         self._written[request], self.places[request] = rest, node
+        self.whole_rides.setdefault(request, book.direct[request])
         day.restate(request, rest, self._budget)
         journey.calls = [
             own._replace(stop=first_stop(part)) if own.stop == first_stop(request) else own

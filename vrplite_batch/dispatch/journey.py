@@ -92,6 +92,7 @@ class Journey:
         self.orders = [Order(self.origin + 1, self.vehicle.destination.opens)]
         self.is_sound = True  # its orders are known to keep every rule
         self.excuses = 0  # how many of resuming.EXCUSES it needs to get home at all
+        self.turned_at: tuple[int, int] | None = None  # the leg and the node of `turn_round`
         self.is_sent_out = False  # it has had somewhere to go beside its destination
         self.idle_since: int | None = None  # where its day ends then, unless it is called out again
 
@@ -129,6 +130,11 @@ class Journey:
         return all(order.stop < 0 for order in self.orders) and all(
             self.book.kind(order.stop) in (BREAK, DESTINATION) for order in self.orders
         )
+
+    @property
+    def has_stopped(self) -> bool:
+        """For a request or an errand. Only then does it owe its breaks."""
+        return len(self.calls) > 1 or bool(self.breaks)
 
     @property
     def breaks_left(self) -> tuple[Stop, ...]:
@@ -174,7 +180,10 @@ class Journey:
             self.path = self.driven(now)
         self.set_orders([first._replace(leave=max(first.leave, now)), *orders[1:]])
         self.is_sound, self.is_standing_by, self.is_bound_to_end = True, False, False
-        self.idle_since = None
+
+    def turn_round(self, now: int) -> None:
+        """At its spot it may take any link, as if it had pulled in there."""
+        self.turned_at = len(self.calls), len(self.driven(now).arcs)
 
     def set_orders(self, orders: Iterable[Order]) -> None:
         self.orders, self._quiet_until = list(orders), -math.inf
@@ -217,7 +226,7 @@ class Journey:
             self.is_sent_out |= kind != DESTINATION
         link = dummy * (bool(self.path.times) and there.node != NO_NODE)
         arrival = self.path.leaves[-1] + link if self.path.times else self.free
-        start = max(arrival, order.start - order.margin)
+        start = max(arrival, order.start - order.margin, order.leave + link)
         if kind == DESTINATION and not (self.is_bound_to_end or now == math.inf):
             return max(start, now)
         if start - link < now:
@@ -229,10 +238,7 @@ class Journey:
 
     def drive(self, spot: Spot, goal: int) -> None:
         """From the end of its path."""
-        own = self.vehicle.vehicle_class
-        way = self.atlas.way(own, spot, goal)
-        if way is None and spot.is_rolling:  # it pulls in, which lets it turn
-            way = self.atlas.finder(own).path(spot.node, goal, spot.time)
+        way = self.atlas.way(self.vehicle.vehicle_class, spot, goal)
         assert way is not None
         if len(way.times):
             self.path.extend(way, self.free + self.atlas.dummy)
@@ -283,6 +289,8 @@ class Journey:
             node = self.book.stop(self.calls[-1].stop).node
             return Spot(time, node, node)
         arc = self.path.arcs[index - 1]
+        if self.turned_at == (len(self.calls), index):
+            return Spot(time, self.atlas.heads[arc], self.atlas.heads[arc])
         return Spot(
             time, self.atlas.heads[arc], self.atlas.vertices(self.vehicle.vehicle_class)[arc]
         )

@@ -36,7 +36,7 @@ def _is_punctual(journey: Journey) -> bool:
     planned = [order.start for order in journey.orders[:-1] if book.kind(order.stop) != BREAK]
     starts = [call.start for call in driven.calls[max(len(journey.calls), 1) : -1]]
     rests = [rest.start for rest in driven.breaks[len(journey.breaks) :]]
-    owed = journey.breaks_left[len(rests) :] if len(driven.calls) > 2 else ()
+    owed = journey.breaks_left[len(rests) :] if len(driven.calls) > 2 or driven.breaks else ()
     last_end = min([last_end_of(journey), *(rest.closes for rest in owed)])
     return (
         starts == planned

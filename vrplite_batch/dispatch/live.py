@@ -37,7 +37,6 @@ class LiveDispatch:
         self.cancelled: set[int] = set()
         self.steps: list[DispatchStep] = []
         self.searched_seconds = 0.0  # in the latest step
-        self.warnings: list[str] = []
         self._next_time = 0  # no step is earlier
         self._waiting: list[tuple[int, int]] = []  # a heap of steps' times and requests
         self._entries: dict[int, int] = {}  # each request's number in the Book
@@ -74,7 +73,7 @@ class LiveDispatch:
             for entry in keep_promises(self.day, [], (), effort, budget):
                 lost = next(own for own, known in self._entries.items() if known == entry)
                 self.reasons[lost] = why = "no route that serves it was left after a cancellation"
-                self.warnings.append(f"Passenger {self.requests[lost].id} is dropped: {why}.")
+                self.day.warnings.append(f"Passenger {self.requests[lost].id} is dropped: {why}.")
 
     @property
     def next_step(self) -> int | None:
@@ -132,7 +131,7 @@ class LiveDispatch:
         solution = solution_of(case, self.day, journeys, Ledger(entries, reasons))
         answers = tuple(self.answers.get(number, Answer(None, None)) for number in kept)
         live = LiveDay(answers, tuple(self.steps))
-        return case, replace(solution, live=live, warnings=(*solution.warnings, *self.warnings))
+        return case, replace(solution, live=live)
 
     def _step_from(self, time: int) -> int:
         return max(-(-time // self.interval) * self.interval, self._next_time)

@@ -6,6 +6,7 @@ from itertools import chain, islice, permutations
 import numpy as np
 
 from vrplite_batch.budget import Budget
+from vrplite_batch.dispatch.atlas import AT_A_STOP
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.journey import Journey, Order
 from vrplite_batch.dispatch.orders import Briefing
@@ -51,15 +52,26 @@ def _send(snapshot: Snapshot, routes: dict[int, Route]) -> None:
 
 
 def _excuse(snapshot: Snapshot, journey: Journey) -> None:
-    if journey.excuses == OVERLOADED:
-        ids, spot = snapshot.case.network.nodes.ids, snapshot.spots[journey.number]
-        raise InputError(
-            f"Vehicle {journey.vehicle.id} has no way from node {ids[spot.node]} to where it must "
-            "go. Give it another now_node_id, or set its out_of_service."
+    day, spot = snapshot.day, snapshot.spots[journey.number]
+    vehicle, node = journey.vehicle, snapshot.case.network.nodes.ids[spot.node]
+    deliveries = [second_stop(snapshot.requests[own]) for own in snapshot.cargo(journey)]
+    goals = [day.book.stop(stop).node for stop in deliveries] or [vehicle.destination.node]
+    is_stuck = not any(day.atlas.way(vehicle.vehicle_class, spot, goal) for goal in goals)
+    if (is_stuck or journey.excuses == OVERLOADED) and spot.vertex not in (spot.node, AT_A_STOP):
+        journey.turn_round(day.now)
+        journey.excuses = 0
+        day.warnings.append(
+            f"Vehicle {vehicle.id} has lost the stop that it was driving to, and no turn is open to "
+            f"it at node {node}. It pulls in there to turn."
         )
-    journey.excuses += 1
-    for own in snapshot.cargo(journey):
-        journey.book.excused[second_stop(snapshot.requests[own])] = NO_LIMIT
+    elif journey.excuses == OVERLOADED:
+        raise InputError(
+            f"Vehicle {vehicle.id} has no way from node {node} to where it must go. Give it "
+            "another now_node_id, or set its out_of_service."
+        )
+    else:
+        journey.excuses += 1
+        day.book.excused |= dict.fromkeys(deliveries, NO_LIMIT)
 
 
 def _best_part(snapshot: Snapshot, journey: Journey) -> Route | None:

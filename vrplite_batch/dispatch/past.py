@@ -24,7 +24,7 @@ class Past:
     def __init__(self, case: Case, plan: EarlierPlan, budget: Budget) -> None:
         self._case, self._now, self._retracer = case, plan.now, Retracer(case)
         self.day = day = Day(case, case.settings.time_limit_seconds)
-        day.now, self.warnings = plan.now, list[str]()
+        day.now = plan.now
         self.stops_of = _stops_by_passenger(plan)  # in the order of their times
         self.written = [*case.passengers, *self._departed(plan)]
         self.numbers = {passenger.id: number for number, passenger in enumerate(self.written)}
@@ -39,7 +39,7 @@ class Past:
         ):
             self._resume(number, plan.rows.get(vehicle.id, ()))
         if hurried := self._retracer.hurried:
-            self.warnings.append(
+            self.day.warnings.append(
                 f"{hurried[0].place}: no road of the case leads there so soon. Its times are kept "
                 "all the same"
                 + f", as are those of {len(hurried) - 1:,} more" * (len(hurried) > 1)
@@ -61,7 +61,7 @@ class Past:
             )
         ]
         if aboard := [p.id for p in boarded if self.stops_of[p.id][-1].start >= plan.now]:
-            self.warnings.append(
+            self.day.warnings.append(
                 f"No longer in the case, but on board already, and so delivered: {listed(aboard)}."
             )
         return boarded
@@ -77,7 +77,8 @@ class Past:
         if rows:
             journey.departure = rows[0].start
             rows = self._follow(journey, rows[1:], has_left)
-        is_home = len(rows) == 1 and has_left and rows[0].start < now
+        link = day.atlas.dummy * bool(journey.path.times and vehicle.destination.node != NO_NODE)
+        is_home = len(rows) == 1 and has_left and rows[0].start - link < now
         if vehicle.out_of_service and not has_left:
             del day.journeys[number]
         elif vehicle.out_of_service and is_home:
@@ -95,6 +96,7 @@ class Past:
         transfers = [n for n, row in enumerate(rows) if row.event == "transfer"]
         if has_left:
             journey.begin()
+            journey.is_sent_out = True
         for done, row in enumerate(rows if has_left else ()):
             stop, is_fact = self._stop(journey, row, len(journey.breaks)), transfers[-1:] >= [done]
             if row.event == "break":
@@ -174,7 +176,7 @@ class Past:
         node = f"its now_node_id, {case.network.nodes.ids[there.node]}"
         if not journey.calls:
             if there.node != journey.vehicle.origin.node:
-                self.warnings.append(f"{name} has not set out yet, so {node}, is ignored.")
+                self.day.warnings.append(f"{name} has not set out yet, so {node}, is ignored.")
             return
         if (spot := journey.spot(now)).node == there.node:
             journey.path = journey.driven(now)
@@ -184,14 +186,14 @@ class Past:
             return
         way = journey.atlas.way(own, spot, there.node)
         if way is None or not len(way.times) or spot.time >= now:
-            self.warnings.append(
+            self.day.warnings.append(
                 f"{name} cannot have come from its last stop to {node}, which is ignored."
             )
             return
         journey.drive(spot, there.node)
         journey.passed = len(way.arcs)
         if (arrival := int(way.times[-1])) > now:
-            self.warnings.append(
+            self.day.warnings.append(
                 f"{name} cannot have reached {node}, before {case.time_text(arrival)}, "
                 "so it is planned from there and then."
             )

@@ -35,7 +35,8 @@ class Promises:
     def keep(self, effort: Effort) -> list[int]:
         """Returns those who are dropped."""
         day, budget = self._past.day, self._budget
-        confirm_orders(day, [j for j in self._past.undisturbed if j.orders], budget)
+        running = [j for j in self._past.undisturbed if j.orders and j.number in day.journeys]
+        confirm_orders(day, running, budget)
         placed = {agent_of(o.stop) for journey in day.journeys.values() for o in journey.orders}
         owed = self._kept - placed - self._boarded
         dropped = {request for request in owed if self._written[request].off_network}

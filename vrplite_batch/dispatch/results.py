@@ -75,6 +75,7 @@ def solution_of(case: Case, day: Day, journeys: Iterable[Journey], ledger: Ledge
     routing_cost = sum(trip.cost for trip in trips)
     upper = routing_cost + sum(case.penalties_beside(served))
     warnings = (
+        *day.warnings,
         *stranded_vehicles(case, day.could_run, day.atlas.roads),
         *long_rides(case, trips, outcomes),
         *through_zones(case, trips),

@@ -142,11 +142,16 @@ class Snapshot:
     def _needs_anchor(self, journey: Journey) -> bool:
         if journey.collected:
             return True
-        if journey.idle_since is not None or journey.boarded or len(journey.calls) < 2:
+        if journey.idle_since is not None or journey.boarded:
             return False
         settings, vehicle = self.day.book.case.settings, journey.vehicle
-        pays = settings.unused_vehicles == "stay" or settings.balance_cost > 0
-        return bool(pays or journey.breaks_left or vehicle.battery or vehicle.reloads)
+        if settings.unused_vehicles == "stay":  # an empty route is then not even timed
+            return journey.is_sent_out
+        return bool(
+            (journey.stops_made and settings.balance_cost > 0)
+            or (journey.has_stopped and journey.breaks_left)
+            or (journey.is_sent_out and vehicle.battery)
+        )
 
     def _passengers(self) -> list[Passenger]:
         """With the vehicles that each may still have."""

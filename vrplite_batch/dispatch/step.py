@@ -38,7 +38,7 @@ class Movable:
     names: Ints  # of the stops
 
     def inner(self, routes: Sequence[Route]) -> list[Route]:
-        numbers = np.zeros(self.names.max() + 1, np.int64)
+        numbers = np.zeros(self.names.max(initial=0) + 1, np.int64)
         numbers[self.names] = np.arange(len(self.names))
         own = numbers.tolist()
         return [tuple(own[stop] for stop in routes[v]) for v in self.vehicles.tolist()]
@@ -108,7 +108,7 @@ class Step:
         alone = restrict(snapshot.steady, self._loose, vehicles)
         hopeless = ~can_be_served(alone)
         self.hopeless = {snapshot.requests[own] for own in self._loose[hopeless].tolist()}
-        passengers = ints(np.append(placed, self._loose[~with_mates(alone, hopeless)]))
+        passengers = ints(np.union1d(placed, self._loose[~with_mates(alone, hopeless)]))
         own = restrict(problem, passengers, vehicles)
         own = with_shortcuts(own._replace(has_hauls=bool((own.first_stops["boarding"] == 0).any())))
         return Movable(own, passengers, vehicles, names_in(problem, passengers, vehicles))

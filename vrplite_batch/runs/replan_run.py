@@ -20,6 +20,7 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.earlier_plan import EarlierPlan
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.on_the_day import Replanning
+from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.solution import BoundRecord, Solution
 from vrplite_batch.network.row_cache import TimeUpError
 from vrplite_batch.runs.road_run import LONGEST_STEP_SECONDS, stopped_by
@@ -80,7 +81,6 @@ class ReplanRun:
         solution = with_bound(solution, lower, min(most, case.group_count()), budget.elapsed)
         changes = tuple(list_changes(case, solution, self._earlier, past))
         warnings = (
-            *past.warnings,
             *broken_rules(case, solution, past, recorder.tariff),
             *promises.broken_bundles(served),
             *solution.warnings,
@@ -104,7 +104,12 @@ class ReplanRun:
         unserved = [number for number in range(len(reasons)) if number not in made]
         for number, why in zip(unserved, why_refused(step, unserved), strict=True):
             reasons[number] = f"dropped from the earlier plan: {why}" if number in dropped else why
-        return solution_of(case, day, journeys, Ledger(range(len(reasons)), reasons))
+        solution = solution_of(case, day, journeys, Ledger(range(len(reasons)), reasons))
+        outcomes = list(solution.outcomes)
+        for request, ticks in past.handovers.whole_rides.items():
+            direct = ticks if ticks < UNREACHABLE else None
+            outcomes[request] = replace(outcomes[request], direct_ride=direct)
+        return replace(solution, outcomes=tuple(outcomes))
 
     def _cost(self, recorder: Recorder, journey: Journey) -> float:
         stays = self._case.settings.unused_vehicles == "stay" and not journey.is_sent_out
