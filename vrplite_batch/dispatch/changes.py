@@ -48,7 +48,7 @@ def _starts(solution: Solution) -> dict[int, int]:
 def broken_rules(case: Case, solution: Solution, past: Past, tariff: Tariff) -> Iterator[str]:
     book, starts, ids = past.day.book, _starts(solution), case.network.nodes.ids
     for request, node in past.handovers.places.items():
-        if solution.outcomes[request].vehicle is None:
+        if solution.outcomes[request].vehicle is None and not case.passengers[request].off_network:
             yield (
                 f"Passenger {case.passengers[request].id} is stranded at node {ids[node]}, where "
                 f"the vehicle went out of service: {solution.outcomes[request].reason}."

@@ -127,9 +127,10 @@ class Journey:
     @property
     def is_idle(self) -> bool:
         """Only breaks and the way home are left."""
-        return all(order.stop < 0 for order in self.orders) and all(
-            self.book.kind(order.stop) in (BREAK, DESTINATION) for order in self.orders
-        )
+        for order in self.orders:
+            if order.stop >= 0 or self.book.kind(order.stop) not in (BREAK, DESTINATION):
+                return False
+        return True
 
     @property
     def has_stopped(self) -> bool:

@@ -61,8 +61,8 @@ def _excuse(snapshot: Snapshot, journey: Journey) -> None:
         journey.turn_round(day.now)
         journey.excuses = 0
         day.warnings.append(
-            f"Vehicle {vehicle.id} has lost the stop that it was driving to, and no turn is open to "
-            f"it at node {node}. It pulls in there to turn."
+            f"Vehicle {vehicle.id} has lost the stop that it was driving to, and no turn is open "
+            f"to it at node {node}. It pulls in there to turn."
         )
     elif journey.excuses == OVERLOADED:
         raise InputError(

@@ -55,8 +55,7 @@ class Past:
             if name not in known
             and (
                 rows[0].start < plan.now
-                or (name in loaded
-                and len(rows) == 1)
+                or (name in loaded and len(rows) == 1)
                 or rows[0].event == "transfer"
             )
         ]
@@ -112,18 +111,13 @@ class Past:
             link = journey.atlas.dummy * bool(journey.path.times and is_certain)
             if row.event == "end" or not (is_fact or row.start - link < self._now):
                 break
-            if row.event == "transfer" and row is not self._final_transfer(row):
+            if row.event == "transfer":
                 request = self.numbers[row.passenger_id]
                 self.handovers.set_down(journey, request, row.node, _call(0, row))
             else:
                 journey.call(_call(self._require(stop, row), row))
         self._order(journey, rows[done:])
         return rows[done:]
-
-    def _final_transfer(self, row: Row) -> Row | None:
-        """The ride of one who has left the case, and was not collected, ends there."""
-        has_left = self.numbers[row.passenger_id] >= len(self._case.passengers)
-        return self.stops_of[row.passenger_id][-1] if has_left else None
 
     def _order(self, journey: Journey, rows: Sequence[Row]) -> None:
         book, orders, taken = journey.book, list[Order](), len(journey.breaks)
@@ -230,7 +224,7 @@ def _first_transfer(rows: Sequence[Row]) -> float:
 def _stops_by_passenger(plan: EarlierPlan) -> dict[str, list[Row]]:
     stops = defaultdict(list)
     rows = (row for own in plan.rows.values() for row in own if row.passenger_id)
-    for row in sorted(rows, key=lambda row: row.start):
+    for row in sorted(rows, key=lambda row: (row.start, row.event != "transfer")):
         stops[row.passenger_id].append(row)
     return dict(stops)
 
@@ -266,4 +260,5 @@ def _passenger_of(rows: Sequence[Row], case: Case) -> Passenger:
         late_cost=settings.late_cost,
         delay_counts=pickup.opens > 0 or delivery.opens > 0,
         kept=first.kept,
+        off_network="it has left the case since it was set down" * (last.event == "transfer"),
     )

@@ -19,7 +19,9 @@ def why_refused(step: Step, requests: Sequence[int]) -> list[str]:
 
     def why(request: int) -> str:
         passenger, place = day.book.passengers[request], step.snapshot.places.get(request, -1)
-        if reason := passenger.off_network or why_unfit(case, passenger):
+        if passenger.off_network:
+            return passenger.off_network
+        if request in step.hopeless and (reason := why_unfit(case, passenger)):
             return reason
         if passenger.kind == "passenger" and day.book.direct[request] >= UNREACHABLE:
             ends = (case.network.nodes.ids[s.node] for s in (passenger.pickup, passenger.delivery))
@@ -30,7 +32,8 @@ def why_refused(step: Step, requests: Sequence[int]) -> list[str]:
             return f"at {when} no vehicle could serve it in time, even with nobody else to serve"
         if passenger.all_or_none:
             return f"at {when} no room was found for all of its all_or_none {passenger.all_or_none}"
-        for own in np.flatnonzero(movable.passengers == place).tolist():
+        may_be_dear = passenger.penalty < step.dearest_request
+        for own in np.flatnonzero((movable.passengers == place) & may_be_dear).tolist():
             added = inserter().added_cost(own)
             if passenger.penalty <= added < np.inf:
                 return (

@@ -28,8 +28,8 @@ class Retracer:
                 f"{row.place}: vehicle {row.vehicle_id} has no way from node {ids[spot.node]} to "
                 f"node {ids[node]}. Replanning needs the network of the earlier plan."
             )
-        if not len(way.times):
-            return path
+        if not len(way.times) or (not len(way.arcs) and row.arrival < spot.time + 2 * atlas.dummy):
+            return path  # nothing is driven, as between the stops of a breakdown
         first, last = int(way.times[0]), row.arrival - atlas.dummy
         if way.times[-1] > last:
             self.hurried += [row] * bool(way.times[-1] > last + self._case.clock.ticks(1 / 30))

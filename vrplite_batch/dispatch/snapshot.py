@@ -67,7 +67,7 @@ class Snapshot:
         self.bare = {journey.number: self._boarding(journey) for journey in journeys}
         resume_shifts(problem, journeys, self.spots, self.bare, now)
         self._start_from_spots(problem)
-        self.nodes, problem = self._with_tables(problem)
+        self.nodes_of_places, problem = self._with_tables(problem)
         tighten_windows(problem)
         limit_departures(problem, self.case.network.periods)
         limit_shifts(problem)
@@ -111,7 +111,7 @@ class Snapshot:
         atlas, budget = self.day.atlas, self._budget
         if not atlas.has_rush_hours:
             return self.steady
-        nodes = ints(np.append(self.nodes, [spot.node for spot in self.spots.values()]))
+        nodes = self.nodes_of_places
         sampled = sample_legs(self.steady, atlas.roads, nodes, self.day.pace, budget, False)
         if sampled is None:
             raise TimeUpError
@@ -161,8 +161,8 @@ class Snapshot:
             loaders = {j.vehicle.id for j in self.journeys if j.vehicle.reloads or not j.calls}
             for place, passenger in enumerate(passengers):
                 if passenger.kind == "line_haul":
-                    ids = loaders & (passenger.vehicle_ids or loaders)
-                    passengers[place] = replace(passenger, vehicle_ids=frozenset(ids or {""}))
+                    able = loaders & (passenger.vehicle_ids or loaders)
+                    passengers[place] = replace(passenger, vehicle_ids=frozenset(able or {""}))
         for journey in self.journeys:
             ids = frozenset({journey.vehicle.id})
             for place in self._next_request(journey):
@@ -234,6 +234,7 @@ class Snapshot:
         stops["due"][at], anchors = NO_LIMIT, slice(len(self.requests), None)
         for name in ("place", "opens", "closes"):
             problem.second_stops[name][anchors] = problem.first_stops[name][anchors]
+        riders["is_underway"][agent_of(at)] = True
         for hauls in self.hauls.values():
             riders["is_underway"][[self.places[request] for request in hauls]] = True
         for journey in self.journeys if self.case.settings.alight_first else ():
@@ -255,17 +256,19 @@ class Snapshot:
         ]
 
     def _with_tables(self, problem: Problem) -> tuple[Ints, Problem]:
-        """Also the nodes of the places before the spots."""
+        """Also the node of each place. The last place is spare."""
         places, vehicles = problem.stops["place"], self.case.vehicles
         on_nodes = places > FIRST_SPOT
         nodes, numbers = np.unique(places[on_nodes], return_inverse=True)
         places[~on_nodes] = len(nodes) + FIRST_SPOT - places[~on_nodes]
         places[on_nodes] = numbers
         spots = [(vehicles[number].vehicle_class, spot) for number, spot in self.spots.items()]
+        spots.append((vehicles[0].vehicle_class, Spot(0, 0)))
         tables = self.day.atlas.tables(nodes, spots, self._budget)
         problem = problem._replace(
             alight_first=problem.alight_first or bool(problem.agents["must_follow"].any())
         )
+        nodes = ints(np.append(nodes, [spot.node for _, spot in spots]))
         return nodes, with_tables(self.case, problem, *tables)
 
 

@@ -18,7 +18,7 @@ def stand_by(journey: Journey) -> None:
     spot = spot._replace(time=max(spot.time, journey.orders[0].leave))
     last_end, paid_until = last_end_of(journey), journey.departure + vehicle.overtime_after
     rests, left = list[Order](), journey.breaks_left
-    best = ([], spot, spot.time if journey.has_stopped else last_end)
+    best = (rests.copy(), spot, spot.time if journey.has_stopped else last_end)
     for taken in range(len(left) + 1):
         end = min([last_end, *(rest.closes for rest in left[taken:])])
         if end >= NO_LIMIT or max(_arrival(journey, spot), vehicle.destination.opens) <= end:

@@ -3,6 +3,7 @@ owed one, and then for the new."""
 
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -11,12 +12,14 @@ from vrplite_batch.compile.windows import can_be_served
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.mending import mended_routes
 from vrplite_batch.dispatch.orders import Briefing
+from vrplite_batch.dispatch.roaming import may_roam
 from vrplite_batch.dispatch.snapshot import Snapshot
 from vrplite_batch.dispatch.tuning import STEP
 from vrplite_batch.model.arrays import Floats, Ints, ints
 from vrplite_batch.model.parts import names_in, restrict
-from vrplite_batch.model.problem import Problem, with_shortcuts
-from vrplite_batch.model.ticks import DAY_MINUTES
+from vrplite_batch.model.problem import UNREACHABLE, Problem, Stops, with_shortcuts
+from vrplite_batch.model.settings import Settings
+from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.bundles import with_mates
 from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_on
@@ -59,31 +62,64 @@ class Step:
             self.routes[journey.number] = snapshot.route(journey)
         self._loose = ints([snapshot.places[request] for request in loose])
         self.hopeless: set[int] = set()  # the loose whom no vehicle could serve even alone
+        self._ends: Stops | None = None  # in place of the destinations
         self.movable = self.part_of(snapshot.problem)
         self.plan = make_plan(self.movable.problem, self.movable.inner(self.routes))
+
+    @cached_property
+    def dearest_request(self) -> float:
+        """What few would add to the plan: a vehicle's day."""
+        problem = self.snapshot.steady
+        day = problem.travel_rate * DAY_MINUTES * problem.departure_step
+        return float(day + problem.origins["charge"].max(initial=0) + 1)
 
     @property
     def worth_of_a_promise(self) -> float:
         """More than it could cost to keep it."""
-        problem = self.snapshot.steady
-        day = problem.travel_rate * DAY_MINUTES * problem.departure_step
-        call_out = problem.origins["charge"].max(initial=0)
-        return STEP.kept_worth * (self.plan.routing_cost + call_out + day + 1)
+        return STEP.kept_worth * (self.plan.routing_cost + self.dearest_request)
 
-    def value_time(self, shortage: float) -> None:
-        pass
+    def price_places(self, prices: Ints) -> None:
+        """For the search alone, a vehicle with hours to spare pays for where its route ends, by so
+        many ticks to the snapshot's spare place, and not for its way home."""
+        problem, journeys = self.movable.problem, self.day.journeys
+        if problem.sample_step:
+            return
+        stops, ends = problem.stops.copy(), problem.destinations
+        spare, roam = (
+            len(prices) - 1,
+            [may_roam(journeys[v]) for v in self.movable.vehicles.tolist()],
+        )
+        # It must still get home from wherever that is.
+        home = problem.travel[:, :, np.unique(ends["place"])]
+        furthest = home.max(initial=0, where=home < UNREACHABLE)
+        problem.travel[:, :spare, spare] = prices[:spare]
+        priced = problem._replace(stops=stops)
+        priced.destinations["place"][roam] = spare
+        priced.destinations["closes"][roam] -= furthest * (ends["closes"][roam] < NO_LIMIT)
+        too_near = make_plan(priced, self.plan.routes).route_costs == np.inf
+        priced.destinations[too_near] = ends[too_near]
+        self._ends = priced.destinations
 
     def solve(self, effort: Effort, worth: Floats | None = None) -> None:
         """`worth` replaces the penalties of the loose. The vehicles get their new orders."""
-        problem, budget = self.priced(self.movable, self.plan.routing_cost, worth), self.budget
+        problem = self.priced(self.movable, self.plan.routing_cost, worth)
         if not problem.passengers or not problem.vehicles:
-            return
+            return None
         seed = hash((self.day.book.case.settings.seed, self.day.now)) % 2**62
         settings = replace(self.day.book.case.settings, seed=seed, gap_tolerance=0.0)
-        incumbent = RoadIncumbent(problem, settings, budget)
-        incumbent.plan = self._inserted(problem, seed)
+        if self._ends is not None:
+            steered = problem._replace(stops=problem.stops.copy())
+            steered.destinations[:] = self._ends
+            plan = make_plan(problem, self._searched(steered, settings, effort).routes)
+            if plan.cost < np.inf:  # unless a stop has no way home
+                return self.adopt(plan)
+        return self.adopt(self._searched(problem, settings, effort))
+
+    def _searched(self, problem: Problem, settings: Settings, effort: Effort) -> Plan:
+        incumbent = RoadIncumbent(problem, settings, self.budget)
+        incumbent.plan = self._inserted(problem, settings.seed)
         effort(incumbent)
-        self.adopt(incumbent.plan)
+        return incumbent.plan
 
     def adopt(self, plan: Plan) -> None:
         """Of the movable problem."""
@@ -120,7 +156,7 @@ class Step:
         stated = self.snapshot.steady.agents["penalty"][self._loose]
         penalties[self._loose] = stated if worth is None else worth
         penalties = penalties[passengers]
-        owed = STEP.margin * (routing_cost + np.nansum(penalties) + 1)
+        owed = STEP.margin * (routing_cost + self.dearest_request + np.nansum(penalties) + 1)
         problem.agents["penalty"][: len(passengers)] = np.nan_to_num(penalties, nan=owed)
         shares = np.bincount(groups := problem.agents["group"][: len(passengers)])[groups]
         problem.first_stops["charge"] = problem.agents["penalty"][: len(passengers)] / shares

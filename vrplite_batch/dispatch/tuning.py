@@ -14,18 +14,29 @@ class StepTuning(NamedTuple):
 
 class LiveTuning(NamedTuple):
     patience_minutes: float = 30.0  # before an idle vehicle whose shift has no end goes home
-    moves_every_minutes: float = 1.0  # between two rounds of repositioning
-    memory_minutes: float = 15.0  # for which a booking counts as recent
-    most_moved: int = 600  # vehicles in a round; the assignment's time grows with the cube
-    iterations: int = 30  # times the square of the requests in play: more would gain nothing
+    most_steps: int = 1_000_000
+
+    rounds: int = 30  # times the square of the requests in play: more would gain nothing
     warmth: float = 0.3  # of the search's usual heat, since the plan in hand is good already
-    reserve: float = 1.15  # times what the steps have taken beside their search, kept for the rest
-    recency: float = 0.05  # the weight of the latest step in that
+    first_rounds_per_second: float = 20_000.0  # until the search has been timed
+    overrun: float = 1.5  # of its share of the time, at which a step's search is cut off
+    recency: float = 0.05  # the weight of the latest step in what steps are taken to need
+    reserve: float = 1.15  # times what they need beside their search, kept for those to come
+    growth: float = 2.0  # of that, for the estimate after a day was cut short
+    pace_share: float = 0.01  # of the time limit, by which a step sizes its rush-hour legs
     hindsight_share: float = 0.15  # of the time limit, for the bound
     most_hindsight_seconds: float = 40.0  # unless the day leaves more
-    pace_share: float = 0.01  # of the time limit, by which a step sizes its rush-hour legs
-    growth: float = 2.0  # of what steps have taken, for the estimate of a day that was cut short
-    most_steps: int = 1_000_000
+
+    short_notice_minutes: float = 30.0  # a request with more can wait for a vehicle from afar
+    memory_minutes: float = 15.0  # for which a request counts as recent
+    refusal_weight: int = 2  # of one that was refused, which shows where vehicles lack
+    moves_every_minutes: float = 1.0
+    soon_minutes: float = 10.0  # within which a vehicle that falls idle is counted on
+    busy_weight: float = 3.0  # of the way that such a one would have to go
+    near_share: float = 0.5  # of a request's notice; a vehicle so near to it may stay
+    most_moved: int = 500  # of either kind in a round; the assignment's time grows with the cube
+    least_priced: int = 20  # places; fewer are too small a sample to steer the plan by
+    dearest_place_minutes: float = 60.0
 
 
 STEP, LIVE = StepTuning(), LiveTuning()

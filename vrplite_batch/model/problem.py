@@ -67,7 +67,7 @@ AGENT = record(
     mate=np.int32,  # the next of those, in a ring
     is_cut_off=np.bool_,  # some of them are not in this problem
     # The next seven are for a day that has begun. See solving/route/underway.py.
-    is_underway=np.bool_,  # a vehicle that has left, or a line haul that is on board one
+    is_underway=np.bool_,  # a vehicle that has left, or a request that is on board one
     is_rolling=np.bool_,  # a vehicle between two stops
     must_follow=np.bool_,  # alight_first bars this request's delivery as its vehicle's next stop
     fills_up=np.bool_,  # a vehicle that charges until full, since its route may yet grow

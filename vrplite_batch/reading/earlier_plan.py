@@ -143,11 +143,9 @@ class _Itinerary:
         own = {h: table.own(h) or table.own(f"{h}_kept") for h in case.settings.keep_columns}
         nodes, ticks, addresses = self._nodes(), self._ticks(), table.text("address")
         for row, (arrival, start, departure, opens, closes) in enumerate(ticks):
-            yield Row(
-                *(table.row_place(row), vehicles[row], str(events[row]), riders[row], nodes[row]),
-                *(arrival, start, departure, (opens, closes), (), addresses[row]),
-                {header: cells[row] for header, cells in own.items() if cells and cells[row]},
-            )
+            what = table.row_place(row), vehicles[row], str(events[row]), riders[row], nodes[row]
+            kept = {header: cells[row] for header, cells in own.items() if cells and cells[row]}
+            yield Row(*what, arrival, start, departure, (opens, closes), (), addresses[row], kept)
 
     def _ticks(self) -> list[list[int]]:
         table, case = self.table, self._case

@@ -10,6 +10,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.compile.horizon import cost_beyond_horizon
 from vrplite_batch.compile.preparing import Prepared
 from vrplite_batch.dispatch.bound import for_the_bound
+from vrplite_batch.dispatch.results import with_bound
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.solution import Solution, StoppedBy, Trip
 from vrplite_batch.runs.road_run import LONGEST_STEP_SECONDS, RoadRun, stopped_by
@@ -29,7 +30,16 @@ class Hindsight(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def hindsight(case: Case, live: Solution, budget: Budget) -> Hindsight:
+def with_hindsight(case: Case, solution: Solution, budget: Budget) -> Solution:
+    assert solution.live
+    best = _hindsight(case, solution, budget)
+    live = replace(solution.live, served_with_foresight=best.served)
+    solution = replace(solution, live=live, warnings=solution.warnings + best.warnings)
+    ending = "interrupt" if budget.interrupt.is_set() else best.ending
+    return with_bound(solution, best.lower_bound, best.most_served, budget.elapsed, ending)
+
+
+def _hindsight(case: Case, live: Solution, budget: Budget) -> Hindsight:
     unknown = Hindsight(0.0, case.group_count(), None, "time_limit")
     if budget.spent:
         return unknown

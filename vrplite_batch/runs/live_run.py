@@ -6,14 +6,12 @@ from dataclasses import replace
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.dispatch.live import LiveDispatch
-from vrplite_batch.dispatch.results import with_bound
 from vrplite_batch.dispatch.tuning import LIVE
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.progress import LiveProgress
-from vrplite_batch.model.solution import Solution, StoppedBy
+from vrplite_batch.model.solution import Solution
 from vrplite_batch.network.row_cache import TimeUpError
-from vrplite_batch.runs.hindsight import hindsight
+from vrplite_batch.runs.hindsight import with_hindsight
 
 FINISHING_SECONDS = 5e-5  # for each request, to turn the journeys into trips
 
@@ -25,12 +23,11 @@ class LiveRun:
         self._is_over = False
         limit = case.settings.time_limit_seconds
         self._reserved = min(LIVE.hindsight_share * limit, LIVE.most_hindsight_seconds)
-        # The pace may not depend on the bookings, since rush-hour legs depend on it.
-        self._dispatch = LiveDispatch(case, limit * LIVE.pace_share)
+        self._dispatch = LiveDispatch(case)
         self._dispatch.book(case.passengers)
         self._coming = self._dispatch.coming_steps()
-        self._overhead = self._all_overhead = 0.0  # a step's lately, and all steps' together
-        _refuse_too_many_steps(case, list(self._coming), self._dispatch.interval)
+        self._overhead = 0.0  # of a step lately, beside its search
+        self._dispatch.check_span(max(self._coming, default=0))
 
     @property
     def latest(self) -> LiveProgress:
@@ -46,16 +43,17 @@ class LiveRun:
         cut_short = next(iter(self._coming), None)
         if budget.interrupt.is_set() and not self._booked and cut_short is not None:
             raise KeyboardInterrupt
-        self._is_over, (_, solution) = True, self._dispatch.solution()
+        self._is_over, (_, solution) = True, self._dispatch.solution(with_unanswered=True)
         warnings, played = solution.warnings, budget.elapsed - began
         if cut_short is not None and not budget.interrupt.is_set():
             warnings += (self._too_short(cut_short, played / max(steps - len(self._coming), 1)),)
-        best = hindsight(self._case, solution, budget)
         assert solution.live
-        live = replace(solution.live, cut_short=cut_short, served_with_foresight=best.served)
-        solution = replace(solution, live=live, warnings=warnings + best.warnings)
-        ending: StoppedBy = "interrupt" if budget.interrupt.is_set() else best.ending
-        return with_bound(solution, best.lower_bound, best.most_served, budget.elapsed, ending)
+        live = replace(solution.live, cut_short=cut_short)
+        solution = with_hindsight(
+            self._case, replace(solution, live=live, warnings=warnings), budget
+        )
+        is_cut = cut_short is not None and not budget.interrupt.is_set()
+        return replace(solution, stopped_by="time_limit") if is_cut else solution
 
     def _play(self) -> None:
         dispatch, budget = self._dispatch, self._budget
@@ -71,8 +69,9 @@ class LiveRun:
                 self._booked += booked
                 self._accepted += dispatch.steps[-1].accepted
                 overhead = time.monotonic() - began - dispatch.searched_seconds
-                self._overhead += LIVE.recency * (overhead - self._overhead)
-                self._all_overhead += overhead
+                self._overhead += max(LIVE.recency, 1 / len(dispatch.steps)) * (
+                    overhead - self._overhead
+                )
 
     def _search_seconds(self, booked: int) -> float:
         """Its share, by its bookings, of what insertion alone would leave of the time."""
@@ -93,13 +92,4 @@ class LiveRun:
             f"{case.time_text(cut_short)} on were not answered. About "
             f"{math.ceil(enough / digits) * digits} would do, or a longer "
             "dispatch_interval_seconds."
-        )
-
-
-def _refuse_too_many_steps(case: Case, times: list[int], interval: int) -> None:
-    if times and (steps := (times[-1] - times[0]) // interval) > LIVE.most_steps:
-        raise InputError(
-            f"The bookings from {case.time_text(times[0])} to {case.time_text(times[-1])} make "
-            f"{steps:,} steps, and the limit is {LIVE.most_steps:,}. Raise "
-            "dispatch_interval_seconds, or correct the last booking_time."
         )

@@ -63,9 +63,7 @@ def find_solution(
                 "ahead`; to replan a day from some time on, add --now."
             )
         from vrplite_batch.runs.live_run import LiveRun
-    started = watcher.started + load_kernels(
-        lambda: watcher.announce(COMPILING), _unused_packages(case, given), threads
-    )
+    started = watcher.started + load_solver(case, lambda: watcher.announce(COMPILING), given)
     watcher.on_ready()
     limit = settings.time_limit_seconds
     # However long starting up and reading took, a short limit still gets a first plan.
@@ -87,6 +85,12 @@ def find_solution(
         return replace(solution, warnings=advice + solution.warnings)
     finally:
         budget.close()
+
+
+def load_solver(case: Case, announce: Callable[[], None], given: GivenPlan | None = None) -> float:
+    """Returns the seconds spent on compiling."""
+    threads = case.settings.threads or usable_cores()
+    return load_kernels(announce, _unused_packages(case, given), threads)
 
 
 def _unused_packages(case: Case, given: GivenPlan | None) -> tuple[str, ...]:
@@ -118,4 +122,5 @@ def _closing_seconds(case: Case) -> float:
     listed = links if case.settings.network == "links" else links / 10
     each = 3e-4 + 2.3e-6 * min(links, 4 * nodes) ** 0.5 + 1.5e-3 * case.settings.conflicts
     each += 2e-4 * (case.network.periods is not None)  # the last timing
+    each += 2e-4 * (case.settings.dispatch == "live")  # its vehicles are out all day
     return 0.9 + 3.5e-6 * listed + agents * each

@@ -28,14 +28,26 @@ def _bound_at_once(incumbent: RoadIncumbent) -> None:
         Bound.VISITS, plan, fleet.idle_cost[fleet.type_of] + route_sums(plan, visits)
     ):
         incumbent.raise_bound(Bound.VISITS, fleet.total_idle_cost + visits.sum())
-    shares = _trip_shares(problem)
-    if shares.any() and incumbent.passes_check(Bound.TRIP_SHARES, plan, route_sums(plan, shares)):
-        incumbent.raise_bound(Bound.TRIP_SHARES, shares.sum())
+    _bound_by_shares(incumbent, _trip_shares(problem))
     for rounds in (0, RELAX.successor_rounds):
         with budget.share(RELAX.first_bound_share):
             bound_by_successors(incumbent, rounds)
         if incumbent.lower_bound > incumbent.fleet.total_idle_cost + incumbent.tolerance:
-            return
+            break
+    _bound_by_shares(incumbent, _ride_shares(problem))
+
+
+def _bound_by_shares(incumbent: RoadIncumbent, shares: Floats) -> None:
+    plan = incumbent.plan
+    if shares.any() and incumbent.passes_check(Bound.TRIP_SHARES, plan, route_sums(plan, shares)):
+        incumbent.raise_bound(Bound.TRIP_SHARES, shares.sum())
+
+
+def _ride_shares(problem: Problem) -> Floats:
+    """Each rider pays for their seats on the direct leg, as if the vehicle were full."""
+    pickups = problem.first_stops
+    shares = pickups["boarding"] * pickups["seats"] / max(problem.most_seats, 1)
+    return np.minimum(shares * problem.travel_rate * problem.direct_rides, pickups["charge"])
 
 
 def _trip_shares(problem: Problem) -> Floats:

@@ -10,7 +10,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Floats, FloatTable, Ints, ints
 from vrplite_batch.model.parts import compact, names_in, restrict
 from vrplite_batch.model.problem import UNREACHABLE, Problem
-from vrplite_batch.model.stops import agent_of, first_stop
+from vrplite_batch.model.stops import agent_of, first_stop, is_first, second_stop
 from vrplite_batch.solving.route.bundles import one_of_each_bundle, with_mates
 from vrplite_batch.solving.route.departures import with_few_departures
 from vrplite_batch.solving.route.groups import one_of_each_group, with_alternatives
@@ -63,7 +63,10 @@ class Annealer:
         if not problem.passengers or not problem.vehicles:
             return Outcome(own, own, annealing.iterations)
         inner = [tuple(self._inner[list(route)].tolist()) if route else () for route in own]
-        tours = new_tours(problem, inner, 2 * problem.passengers)
+        room = 2 * problem.passengers
+        if not (annealing.iterations or problem.has_errands):  # only the unserved are added
+            room -= sum(map(len, inner)) - max(map(len, inner))
+        tours = new_tours(problem, inner, room)
         if annealing.by_absences:
             work = work._replace(
                 tuning=work.tuning._replace(mean_removed=work.tuning.fleet_removed)
@@ -106,13 +109,22 @@ def split(
     anchors[sizes > 0] = routes.stops[nearest]
     in_focus = np.zeros(problem.passengers, dtype=np.bool_)
     in_focus[agent_of(routes.stops[remoteness <= reach])] = in_focus[plan.unserved] = True
-    places = problem.stops[np.concatenate((anchors, first_stop(unserved)))]
+    is_underway = problem.agents["is_underway"]
+    if 2 * is_underway[: problem.passengers].sum() > problem.passengers:
+        # The open requests are then due soon, and need the vehicles that are near now.
+        anchors, in_focus = first_stop(problem.passengers + vehicles), ~is_underway
+    anchors = np.concatenate((anchors, first_stop(unserved)))
+    places, is_spot = problem.stops[anchors], is_first(anchors) & is_underway[agent_of(anchors)]
     weights = np.concatenate((sizes / 2, np.ones(len(unserved)))) + 1e-3
 
     def bisect(units: Ints, count: int) -> list[Ints]:
         if count == 1 or len(units) < 2:
             return [units]
-        one, other = problem.tick_table(places[random.choice(units, 2, False)], places[units])
+        if is_spot.any():  # nothing leads to where a vehicle is underway
+            poles = problem.stops[second_stop(random.integers(problem.passengers, size=2))]
+            one, other = problem.tick_table(places[units], poles).T
+        else:
+            one, other = problem.tick_table(places[random.choice(units, 2, False)], places[units])
         known = (one < UNREACHABLE) & (other < UNREACHABLE)
         lean = np.where(known, one.astype(float) - other, 0.0) + random.random(len(units))
         units = units[np.argsort(lean)]

@@ -51,7 +51,7 @@ class Search:
         incumbent, budget = self.incumbent, self.incumbent.budget
         incumbent.offer(plan, "search")
         chains, hottest = [plan] * budget.threads, self._leg_cost() * warmth * self._tuning.hot
-        fall = min(self._tuning.cold / self._tuning.hot / warmth, 0.3)
+        fall = self._fall(warmth)
         first, share, then = self.iterations, 0.0, budget.elapsed
         while (done := self.iterations - first) < iterations and not (incumbent.finished or stop()):
             last_share, share, seconds = share, max(done / iterations, share), budget.elapsed - then
@@ -65,6 +65,24 @@ class Search:
                 incumbent.pool.add(seen)
             incumbent.offer(plan := _cheapest([plan, *bests, *chains]), "search")
         return plan
+
+    def polish(self, rounds: int, warmth: float) -> None:
+        """A short run from the best plan: so many rounds on all threads together, in as few epochs
+        as will do."""
+        incumbent, tuning = self.incumbent, self._tuning
+        chains = [incumbent.plan] * incumbent.budget.threads
+        tasks = max(self._part_count(incumbent.plan, Annealing(1, 1.0, 1.0)), len(chains))
+        epochs = -(-rounds // (tasks * tuning.epoch_iterations))
+        hottest = self._leg_cost() * warmth * tuning.hot
+        heats = hottest * self._fall(warmth) ** np.linspace(0, 1, epochs + 1)
+        for hot, cold in itertools.pairwise(heats.tolist()):
+            if incumbent.budget.spent or not (size := rounds // (tasks * epochs)):
+                break
+            chains, bests = self._epoch(chains, self._everyone, Annealing(size, hot, cold))
+            incumbent.offer(_cheapest(bests))
+
+    def _fall(self, warmth: float) -> float:
+        return min(self._tuning.cold / self._tuning.hot / warmth, 0.3)
 
     def minimise_unserved(
         self,
