@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from tqdm import tqdm
 
     from vrplite_batch.model.case import Case
-    from vrplite_batch.model.solution import BoundRecord
+    from vrplite_batch.model.progress import Progress
     from vrplite_batch.writing.files import Written
     from vrplite_batch.writing.result import Result
 
@@ -61,15 +61,15 @@ class Console:
         if bar := self._progress_bar():
             bar.set_description_str(f"{text}. {CTRL_C}")
 
-    def show_progress(
-        self, limit: float, seconds: float, record: "BoundRecord | LiveProgress | None"
-    ) -> None:
+    def show_progress(self, limit: float, seconds: float, record: "Progress") -> None:
         if not (bar := self._progress_bar()):
             return
         text, keeps = "travel times", CTRL_C
         if isinstance(record, LiveProgress):
             text = f"{record.clock}, {record.accepted:,} of {record.booked:,} accepted"
             text, keeps = text + ", now the bound" * record.is_over, "Ctrl-C keeps the day so far."
+        elif isinstance(record, str):
+            text = record
         elif record is not None and math.isfinite(record.upper_bound):
             text = f"cost {record.upper_bound:,.0f}" + f", gap {record.gap:.1%}" * (record.gap < 10)
             text = f"{record.served:,}/{self._requests:,} served, " * bool(self._requests) + text

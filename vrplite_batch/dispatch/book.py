@@ -9,6 +9,7 @@ from dataclasses import replace
 from vrplite_batch.compile.records import ticks_per_kwh
 from vrplite_batch.model.case import STOP_KINDS, Case, Passenger, Stop
 from vrplite_batch.model.stops import agent_of, first_stop, is_first
+from vrplite_batch.model.ticks import NO_LIMIT
 
 
 class Book:
@@ -60,7 +61,8 @@ class Book:
         """Within promise_minutes, if that is set."""
         if (minutes := self.case.settings.promise_minutes) is not None:
             leeway = self.case.clock.ticks(minutes)
-            self.promised[stop] = time - leeway, time + leeway
+            latest = self.promised.get(stop, (0, NO_LIMIT))[1]
+            self.promised[stop] = time - leeway, min(time + leeway, max(latest, time))
 
     def settle(self, request: int) -> None:
         """It is to be served, so it has no alternatives, and does not depend on its all_or_none."""

@@ -40,7 +40,7 @@ class Rest(NamedTuple):
     lower_bound: float  # with what those vehicles have cost so far
     vehicles: list[int]
     requests: list[int]  # as the Book numbers them
-    more_served: int  # than by the plan as it was, at most
+    more_served: int  # than by the plan, at most
     incumbent: RoadIncumbent
 
 
@@ -76,7 +76,7 @@ def bound_the_rest(
     if snapshot.problem is snapshot.steady and not settings.counted:
         rival = make_plan(step.movable.problem, incumbent.plan.routes)
         if rival.cost < step.plan.cost - incumbent.tolerance:
-            step.adopt(rival)
+            step.adopt(plan := rival)
     requests = [
         snapshot.requests[n] for n in part.passengers.tolist() if n < len(snapshot.requests)
     ]

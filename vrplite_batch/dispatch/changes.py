@@ -8,7 +8,8 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.earlier_plan import EarlierPlan, Row
 from vrplite_batch.model.on_the_day import Change, Times
 from vrplite_batch.model.solution import Solution
-from vrplite_batch.model.stops import first_stop, second_stop
+from vrplite_batch.model.stops import agent_of, first_stop, second_stop
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.schedule.charges import Tariff
 
 
@@ -55,16 +56,21 @@ def broken_rules(case: Case, solution: Solution, past: Past, tariff: Tariff) -> 
             )
     for stop in sorted(book.excused.keys() & starts.keys()):
         boarded = starts.get(stop - 1, starts[stop]) + tariff.stops[stop - 1].service
+        opens, closes = book.promised.get(stop, (0, NO_LIMIT))
         limits = {
             "its window allows": tariff.closes[stop],
-            "its ride limit allows": boarded + tariff.max_ride[stop],
-            "was promised": book.promised.get(stop, (0, starts[stop]))[1],
+            # What is left of the ride limit of one who was handed over has no opening.
+            "its ride limit allows": min(
+                boarded + tariff.max_ride[stop], NO_LIMIT if opens else closes
+            ),
+            "was promised": closes,
         }
         if missed := [(latest, why) for why, latest in limits.items() if latest < starts[stop]]:
+            (latest, why), name = missed[0], case.passengers[agent_of(stop)].id
             yield (
-                f"Passenger {case.passengers[stop // 2].id} is on board, and is delivered late: at "
-                f"{case.time_text(starts[stop])}, {case.minutes_text(starts[stop] - missed[0][0])} "
-                f"minutes later than {missed[0][1]}."
+                f"Passenger {name} is on board, and is delivered late: at "
+                f"{case.time_text(starts[stop])}, {case.minutes_text(starts[stop] - latest)} "
+                f"minutes later than {why}."
             )
     for journey in past.day.journeys.values():
         owes_no_break = not journey.has_stopped and journey.is_idle

@@ -24,6 +24,7 @@ class Handovers:
         self.whole_rides: dict[int, int] = {}  # their direct legs, as they were booked
 
     def take_out_of_service(self, journey: Journey) -> None:
+        """Whoever was bound for the node at which it stops has arrived."""
         day, spot = self._day, journey.spot(self._day.now)
         aboard = [*journey.boarded, *journey.loaded_hauls(), *journey.collected]
         node = spot.node
@@ -38,8 +39,13 @@ class Handovers:
             time = journey.path.leaves[-1] + day.atlas.dummy * bool(aboard or not stays_open)
         arrival = time if journey.path.times else journey.free
         for request in aboard:
-            self.set_down(journey, request, node, Call(0, arrival, time, time))
-            arrival = time
+            passenger = day.book.passengers[request]
+            if passenger.kind != "back_haul" and (there := passenger.delivery).node == node:
+                start = max(time, there.opens)
+                journey.call(Call(second_stop(request), arrival, start, start + there.service))
+            else:
+                self.set_down(journey, request, node, Call(0, arrival, time, time))
+            arrival = time = journey.free
         self.end(journey, NO_NODE if stays_open else node, Call(0, arrival, time, time))
 
     def end(self, journey: Journey, node: int, call: Call) -> None:

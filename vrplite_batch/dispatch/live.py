@@ -14,6 +14,7 @@ from vrplite_batch.dispatch.outlook import Outlook
 from vrplite_batch.dispatch.refusals import why_refused
 from vrplite_batch.dispatch.results import Ledger, solution_of
 from vrplite_batch.dispatch.standby import stand_by
+from vrplite_batch.dispatch.steering import priced_ends
 from vrplite_batch.dispatch.step import Step, keep_promises
 from vrplite_batch.dispatch.tuning import LIVE
 from vrplite_batch.model.case import Case, Passenger
@@ -87,10 +88,6 @@ class LiveDispatch:
         if self._outlook.is_active(self._next_time):
             return self._next_time
         return self._waiting[0][0] if self._waiting else None
-
-    @property
-    def bookings_left(self) -> int:
-        return len(self._waiting)
 
     def coming_steps(self) -> dict[int, int]:
         """The number of bookings at each time that has any."""
@@ -178,9 +175,9 @@ class LiveDispatch:
             and requests[number].group not in self._chosen
         ]
         step = Step(day, open_ones, budget)
-        if (prices := self._outlook.prices(step.snapshot.nodes_of_places, budget)) is not None:
-            step.price_places(prices)
-        step.solve(partial(self._search, search_seconds))
+        prices = self._outlook.prices(step.snapshot.nodes_of_places, budget)
+        ends = None if prices is None else priced_ends(step, prices)
+        step.solve(partial(self._search, search_seconds), ends=ends)
         promised = day.accept(set(open_ones).difference(step.left_out()))
         refused = {n: self._entries[n] for n in booked if self._entries[n] not in promised}
         self.reasons |= zip(refused, why_refused(step, list(refused.values())), strict=True)
@@ -190,7 +187,9 @@ class LiveDispatch:
             if first_time is not None and requests[request].group:
                 self._chosen.add(requests[request].group)
         for request in booked:
-            if self._entries[request] in open_ones and requests[request].group not in self._chosen:
+            if request in refused and (group := requests[request].group) in self._chosen:
+                self.reasons[request] = f"another of its group {group} is accepted"
+            elif self._entries[request] in step.snapshot.places:
                 self._outlook.note(requests[request], request in refused)
         return len(promised)
 
@@ -205,5 +204,8 @@ class LiveDispatch:
             with incumbent.budget.at_most(LIVE.overrun * seconds):
                 Search(incumbent).polish(rounds, LIVE.warmth)
             if rounds < LIVE.rounds * most:
-                self._rounds_per_second *= (seconds / (time.monotonic() - began)) ** 0.5
+                rate = (
+                    self._rounds_per_second * (seconds / (time.monotonic() - began + 1e-6)) ** 0.5
+                )
+                self._rounds_per_second = max(rate, 1 / seconds)
         self.searched_seconds += time.monotonic() - began

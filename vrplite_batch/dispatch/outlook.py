@@ -65,8 +65,9 @@ class Outlook:
 
     def prices(self, nodes: Ints, budget: Budget) -> Ints | None:
         """In ticks of driving, for a vehicle that ends up at each of these nodes. None unless so
-        many are wanted that it matters."""
-        if len(self._wanted) < LIVE.least_priced:
+        many are wanted that it matters, and under rush hours."""
+        is_telling = len(self._wanted) >= LIVE.least_priced and self.is_active(self._day.now)
+        if not is_telling or self._day.atlas.has_rush_hours:
             return None
         ticks = self._table(self._day.atlas.roads.classes[0], np.maximum(nodes, 0), budget)
         prices = (ticks - self._duals).min(axis=1)

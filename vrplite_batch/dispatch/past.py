@@ -3,19 +3,20 @@
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import pairwise
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.dispatch.day import Day
+from vrplite_batch.dispatch.departed import departed_riders
 from vrplite_batch.dispatch.handover import Handovers
 from vrplite_batch.dispatch.journey import Call, Journey, Order, Path
 from vrplite_batch.dispatch.retracing import Retracer
 from vrplite_batch.dispatch.standby import stand_by
-from vrplite_batch.model.case import NO_NODE, Case, Passenger, PassengerKind, Stop
+from vrplite_batch.dispatch.tuning import STEP
+from vrplite_batch.model.case import NO_NODE, Case
 from vrplite_batch.model.earlier_plan import EarlierPlan, Row
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import ERRAND_EVENTS, listed
-from vrplite_batch.model.stops import ABSENT, first_stop
+from vrplite_batch.model.stops import ABSENT, LINE_HAUL, first_stop
 
 
 class Past:
@@ -23,47 +24,31 @@ class Past:
 
     def __init__(self, case: Case, plan: EarlierPlan, budget: Budget) -> None:
         self._case, self._now, self._retracer = case, plan.now, Retracer(case)
-        self.day = day = Day(case, case.settings.time_limit_seconds)
+        self.day = day = Day(case, STEP.pace_share * case.settings.time_limit_seconds)
         day.now = plan.now
         self.stops_of = _stops_by_passenger(plan)  # in the order of their times
-        self.written = [*case.passengers, *self._departed(plan)]
+        departed = departed_riders(case, plan, self.stops_of)
+        if aboard := [p.id for p in departed if self.stops_of[p.id][-1].start >= plan.now]:
+            day.warnings.append(
+                f"No longer in the case, but on board already, and so delivered: {listed(aboard)}."
+            )
+        self.written = [*case.passengers, *departed]
         self.numbers = {passenger.id: number for number, passenger in enumerate(self.written)}
         self.vehicles = {vehicle.id: number for number, vehicle in enumerate(case.vehicles)}
         day.add(self.written, budget)
         self.handovers = Handovers(day, self.written, budget)
         self.undisturbed: list[Journey] = []  # whose orders are those of the earlier plan
         self.at_rest: dict[int, Journey] = {}  # their whole days, unless they are called out
+        rows = [plan.rows.get(vehicle.id, ()) for vehicle in case.vehicles]
         # A rider is set down before another vehicle can have them.
-        for number, vehicle in sorted(
-            enumerate(case.vehicles), key=lambda own: _first_transfer(plan.rows.get(own[1].id, ()))
-        ):
-            self._resume(number, plan.rows.get(vehicle.id, ()))
+        for number in sorted(range(len(rows)), key=lambda own: _first_transfer(rows[own])):
+            self._resume(number, rows[number])
         if hurried := self._retracer.hurried:
-            self.day.warnings.append(
-                f"{hurried[0].place}: no road of the case leads there so soon. Its times are kept "
-                "all the same"
-                + f", as are those of {len(hurried) - 1:,} more" * (len(hurried) > 1)
-                + "."
+            more = f" The same goes for {len(hurried) - 1:,} more." * (len(hurried) > 1)
+            day.warnings.append(
+                f"{hurried[0].place}: no road of the case leads there so soon, but its times are "
+                f"kept.{more}"
             )
-
-    def _departed(self, plan: EarlierPlan) -> list[Passenger]:
-        """As far as the itinerary tells of them."""
-        known, loaded = {passenger.id for passenger in self._case.passengers}, _loaded(plan)
-        boarded = [
-            _passenger_of(rows, self._case)
-            for name, rows in self.stops_of.items()
-            if name not in known
-            and (
-                rows[0].start < plan.now
-                or (name in loaded and len(rows) == 1)
-                or rows[0].event == "transfer"
-            )
-        ]
-        if aboard := [p.id for p in boarded if self.stops_of[p.id][-1].start >= plan.now]:
-            self.day.warnings.append(
-                f"No longer in the case, but on board already, and so delivered: {listed(aboard)}."
-            )
-        return boarded
 
     def _resume(self, number: int, rows: Sequence[Row]) -> None:
         day, vehicle, now = self.day, self._case.vehicles[number], self._now
@@ -122,8 +107,11 @@ class Past:
     def _order(self, journey: Journey, rows: Sequence[Row]) -> None:
         book, orders, taken = journey.book, list[Order](), len(journey.breaks)
         is_same = journey.vehicle.now is None and rows[-1].node == journey.vehicle.destination.node
+        can_load = True
         for row in rows[:-1]:
             stop = self._stop(journey, row, taken)
+            can_load = stop is not None if row.event == "reload" else can_load
+            stop = None if stop is None or (book.kind(stop) == LINE_HAUL and not can_load) else stop
             taken += row.event == "break"
             is_same &= stop is not None and book.stop(stop).node in (row.node, NO_NODE)
             orders += [] if stop is None else [Order(stop, row.start)]
@@ -146,11 +134,8 @@ class Past:
         rows = [own for own in self.stops_of[passenger.id] if own.vehicle_id == row.vehicle_id]
         is_changed = len(rows) != 1 + (passenger.kind == "passenger") or book.kind(stop) == ABSENT
         is_lost = is_changed or bool(passenger.off_network)
-        return (
-            None
-            if is_lost and rows[0].start >= self._now and rows[-1].event != "transfer"
-            else stop
-        )
+        is_to_come = rows[0].start >= self._now and rows[-1].event != "transfer"
+        return None if is_lost and is_to_come else stop
 
     def _require(self, stop: int | None, row: Row) -> int:
         if stop is None:
@@ -227,38 +212,3 @@ def _stops_by_passenger(plan: EarlierPlan) -> dict[str, list[Row]]:
     for row in sorted(rows, key=lambda row: (row.start, row.event != "transfer")):
         stops[row.passenger_id].append(row)
     return dict(stops)
-
-
-def _loaded(plan: EarlierPlan) -> set[str]:
-    """Those who are delivered on each vehicle's present trip."""
-    loaded = set[str]()
-    for rows in plan.rows.values():
-        loadings = [n for n, row in enumerate(rows) if row.event in ("start", "reload", "end")]
-        for first, last in pairwise(loadings):
-            if rows[first].start < plan.now <= rows[last].start:
-                loaded |= {row.passenger_id for row in rows[first:last] if row.event == "delivery"}
-    return loaded
-
-
-def _passenger_of(rows: Sequence[Row], case: Case) -> Passenger:
-    first, last, settings = rows[0], rows[-1], case.settings
-    kind: PassengerKind = "back_haul" if last.event == "pickup" else "passenger"
-    kind = kind if first.event == "pickup" else "line_haul"
-    pickup, delivery = (
-        Stop(row.node, *row.window, row.departure - row.start, address=row.address)
-        for row in (last if kind == "line_haul" else first, first if kind == "back_haul" else last)
-    )
-    seats, *loads = (
-        int(n) if n.is_integer() else n for n in map(float, (round(n, 3) for n in first.taken))
-    )
-    return Passenger(
-        *(first.passenger_id, pickup, delivery, seats, settings.unserved_penalty),
-        waiting_counts=kind != "line_haul" and pickup.opens > 0,
-        kind=kind,
-        loads=tuple(loads),
-        max_late=max(case.clock.ticks(settings.max_late), *(r.start - r.window[1] for r in rows)),
-        late_cost=settings.late_cost,
-        delay_counts=pickup.opens > 0 or delivery.opens > 0,
-        kept=first.kept,
-        off_network="it has left the case since it was set down" * (last.event == "transfer"),
-    )

@@ -1,6 +1,7 @@
 """Why a step has found no place for a request."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -15,6 +16,8 @@ def why_refused(step: Step, requests: Sequence[int]) -> list[str]:
     """By the Book's numbers."""
     day, movable = step.day, step.movable
     case, when = day.book.case, day.book.case.time_text(day.now)
+    running = tuple(journey.vehicle for journey in step.snapshot.journeys)
+    on_duty = replace(case, vehicles=running) if running else None
     inserter = cache(lambda: Inserter(movable.problem, step.plan.routes))
 
     def why(request: int) -> str:
@@ -23,6 +26,8 @@ def why_refused(step: Step, requests: Sequence[int]) -> list[str]:
             return passenger.off_network
         if request in step.hopeless and (reason := why_unfit(case, passenger)):
             return reason
+        if request in step.hopeless and on_duty and (reason := why_unfit(on_duty, passenger)):
+            return f"of the vehicles still in service, {reason}"
         if passenger.kind == "passenger" and day.book.direct[request] >= UNREACHABLE:
             ends = (case.network.nodes.ids[s.node] for s in (passenger.pickup, passenger.delivery))
             return "no path from node {} to node {}".format(*ends)

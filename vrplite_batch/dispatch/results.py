@@ -46,6 +46,12 @@ class Recorder:
         self.tariff = Tariff(case, whole)
         self._numbers = {entry: number for number, entry in enumerate(entries)}
 
+    def has_trip(self, journey: Journey) -> bool:
+        return journey.is_sent_out or self._case.settings.unused_vehicles == "drive"
+
+    def cost(self, journey: Journey) -> float:
+        return self.trip(journey).cost if self.has_trip(journey) else 0.0
+
     def trip(self, journey: Journey) -> Trip:
         """Of one that has ended."""
         case, count = self._case, len(self.tariff.stops)
@@ -67,13 +73,11 @@ class Recorder:
 
 def solution_of(case: Case, day: Day, journeys: Iterable[Journey], ledger: Ledger) -> Solution:
     """Its bound is zero."""
-    recorder, stays = Recorder(case, day, ledger.entries), case.settings.unused_vehicles == "stay"
-    running = (journey for journey in journeys if journey.is_sent_out or not stays)
-    trips = tuple(map(recorder.trip, running))
+    recorder = Recorder(case, day, ledger.entries)
+    trips = tuple(map(recorder.trip, filter(recorder.has_trip, journeys)))
     outcomes = tuple(_outcomes(case, recorder, trips, ledger.reasons))
-    served = [n for n, own in enumerate(outcomes) if own.vehicle is not None and not own.replaced]
     routing_cost = sum(trip.cost for trip in trips)
-    upper = routing_cost + sum(case.penalties_beside(served))
+    upper = routing_cost + sum(case.penalties_beside(served_in(outcomes)))
     warnings = (
         *day.warnings,
         *stranded_vehicles(case, day.could_run, day.atlas.roads),
@@ -83,6 +87,10 @@ def solution_of(case: Case, day: Day, journeys: Iterable[Journey], ledger: Ledge
     stayed = tuple(sorted(day.could_run - {trip.vehicle for trip in trips}))
     solution = Solution(trips, outcomes, 0.0, upper, routing_cost, "converged", 0.0)
     return with_bound(replace(solution, warnings=warnings, stayed=stayed), 0.0, case.group_count())
+
+
+def served_in(outcomes: Sequence[PassengerOutcome]) -> list[int]:
+    return [n for n, own in enumerate(outcomes) if own.vehicle is not None and not own.replaced]
 
 
 def with_bound(

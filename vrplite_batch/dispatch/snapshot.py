@@ -5,43 +5,31 @@ picked up there once more, in no time, so every rule about them holds as for any
 matters that a vehicle has worked, or what it has collected, a back haul there says so: its anchor.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import TypeVar
 
 import numpy as np
 
 from vrplite_batch.budget import Budget
-from vrplite_batch.compile.detours import apply_direct_legs
 from vrplite_batch.compile.layers import with_tables
 from vrplite_batch.compile.records import case_stops, whole_problem
-from vrplite_batch.compile.sampling import sample_legs
 from vrplite_batch.compile.windows import limit_departures, limit_shifts, tighten_windows
 from vrplite_batch.dispatch.atlas import Spot
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.journey import Journey
 from vrplite_batch.dispatch.resuming import resume_shifts
-from vrplite_batch.dispatch.tuning import STEP
-from vrplite_batch.model.arrays import Ints, ints, ranks
+from vrplite_batch.dispatch.rush_hours import with_timed_legs
+from vrplite_batch.dispatch.terms import set_terms
+from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.case import NO_NODE, Passenger, Stop
 from vrplite_batch.model.problem import Problem, with_shortcuts
-from vrplite_batch.model.stops import (
-    BACK_HAUL,
-    BREAK,
-    DESTINATION,
-    PICKUP,
-    agent_of,
-    first_stop,
-    second_stop,
-)
+from vrplite_batch.model.stops import BACK_HAUL, BREAK, DESTINATION, PICKUP, agent_of, first_stop
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.network.row_cache import TimeUpError
 from vrplite_batch.solving.route.packed import Route
 
 FIRST_SPOT = NO_NODE - 1
 BOARDS = PICKUP, BACK_HAUL
-Value = TypeVar("Value")
 
 
 class Snapshot:
@@ -63,7 +51,7 @@ class Snapshot:
         self._order = case_stops(self.case).tolist() if day.has_hauls else None
 
         problem = whole_problem(self.case)
-        self._set_terms(problem)
+        set_terms(problem, self.case, day, self.places, self.inner)
         self.bare = {journey.number: self._boarding(journey) for journey in journeys}
         resume_shifts(problem, journeys, self.spots, self.bare, now)
         self._start_from_spots(problem)
@@ -108,36 +96,10 @@ class Snapshot:
     @cached_property
     def problem(self) -> Problem:
         """For plans. Under rush hours no leg takes longer than it has here."""
-        atlas, budget = self.day.atlas, self._budget
-        if not atlas.has_rush_hours:
+        if not self.day.atlas.has_rush_hours:
             return self.steady
-        nodes = self.nodes_of_places
-        sampled = sample_legs(self.steady, atlas.roads, nodes, self.day.pace, budget, False)
-        if sampled is None:
-            raise TimeUpError
-        problem = sampled[0]
-        columns = np.empty(problem.timed_travel.shape[2], np.int32)
-        columns[problem.stops["column"]] = nodes[problem.stops["place"]]
-        for number, spot in self.spots.items():
-            self._time_from(problem, number, spot, columns)
-        return problem
-
-    def _time_from(self, problem: Problem, vehicle: int, spot: Spot, columns: Ints) -> None:
-        """In place. The legs were sampled as if the spot were a stop like any other."""
-        stops = problem.stops[[first_stop(problem.passengers + vehicle), *self.bare[vehicle]]]
-        first = stops["opens"].astype(np.int64)
-        ends = np.array([first, first + stops["sample_count"] - 1])
-        if problem.sample_step > 1:
-            ends = problem.slices["number"][ends // problem.sample_step]
-        else:
-            ends -= first
-        owner, offsets = ranks(ends[1] - ends[0] + 1)
-        rows = (stops["first_sample"] + ends[0])[owner] + offsets
-        table = problem.timed_travel[max(int(problem.shifts["profile"][vehicle]), 1) - 1]
-        if spot.is_rolling:
-            own = self.case.vehicles[vehicle].vehicle_class
-            table[rows] = self.day.atlas.timed_row(own, spot, columns, self._budget)
-        table[rows, stops["column"][0]] = 0
+        starts = {number: (spot, self.bare[number]) for number, spot in self.spots.items()}
+        return with_timed_legs(self.day, self.steady, self.nodes_of_places, starts, self._budget)
 
     def _needs_anchor(self, journey: Journey) -> bool:
         if journey.collected:
@@ -186,40 +148,6 @@ class Snapshot:
             stops.append(first_stop(self.anchors[journey.number]))
         return tuple(stops)
 
-    def _set_terms(self, problem: Problem) -> None:
-        """In place: the promises, and what those aboard are owed."""
-        book, stops = self.day.book, problem.stops
-        direct = [book.direct[request] for request in self.requests] + [0] * len(self.anchors)
-        apply_direct_legs(self.case, problem, np.array(direct, np.int64))
-        for stop, (opens, closes) in self._own(book.promised):
-            stops["opens"][stop] = max(stops["opens"][stop], opens)
-            stops["closes"][stop] = min(stops["closes"][stop], closes)
-        rides = [(self.places[r], since) for j in self.journeys for r, since in j.boarded.items()]
-        riders, since = np.array(rides, np.int64).reshape(-1, 2).T
-        ends = second_stop(riders)
-        stops["closes"][ends] = np.minimum(stops["closes"][ends], since + stops["max_ride"][ends])
-        stops["max_ride"][ends] = stops["max_ride"][first_stop(riders)] = NO_LIMIT
-        for stop, latest in self._own(book.excused):
-            if latest >= NO_LIMIT:  # it is to be as little late as can be
-                stops["due"][stop] = min(stops["due"][stop], stops["closes"][stop])
-                problem.agents["late_rate"][agent_of(stop)] = STEP.urgency * max(
-                    problem.travel_rate, problem.agents["late_rate"][agent_of(stop)]
-                )
-            stops["closes"][stop] = max(stops["closes"][stop], latest)
-        if problem.has_hauls:
-            hauls = np.flatnonzero(problem.first_stops["boarding"] == 0)
-            for name in ("opens", "closes", "due"):
-                problem.second_stops[name][hauls] = problem.first_stops[name][hauls]
-        if book.drivers and self.case.settings.change_cost:
-            drivers = [book.drivers.get(request, -1) + 1 for request in self.requests]
-            problem.agents["driver"][: len(drivers)] = drivers
-            problem.shifts["driver"] = np.arange(1, problem.vehicles + 1)
-            problem.shifts["change_cost"] = self.case.settings.change_cost
-
-    def _own(self, by_stop: Mapping[int, Value]) -> list[tuple[int, Value]]:
-        stops = (s for r in self.requests if by_stop for s in (first_stop(r), second_stop(r)))
-        return [(self.inner(stop), by_stop[stop]) for stop in stops if stop in by_stop]
-
     def _start_from_spots(self, problem: Problem) -> None:
         """In place. Until the places are numbered, a spot is below all nodes."""
         stops, riders = problem.stops, problem.agents
@@ -242,10 +170,8 @@ class Snapshot:
 
     def _barred_next(self, journey: Journey) -> list[int]:
         """Those whom alight_first does not let off at its next stop."""
-        book, rested = (
-            self.day.book,
-            journey.breaks and journey.breaks[-1].after == len(journey.legs),
-        )
+        book = self.day.book
+        rested = journey.breaks and journey.breaks[-1].after == len(journey.legs)
         if not journey.calls or rested or book.kind(last := journey.calls[-1].stop) not in BOARDS:
             return []
         return [

@@ -12,20 +12,20 @@ from vrplite_batch.compile.windows import can_be_served
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.mending import mended_routes
 from vrplite_batch.dispatch.orders import Briefing
-from vrplite_batch.dispatch.roaming import may_roam
 from vrplite_batch.dispatch.snapshot import Snapshot
 from vrplite_batch.dispatch.tuning import STEP
 from vrplite_batch.model.arrays import Floats, Ints, ints
 from vrplite_batch.model.parts import names_in, restrict
-from vrplite_batch.model.problem import UNREACHABLE, Problem, Stops, with_shortcuts
-from vrplite_batch.model.settings import Settings
-from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
+from vrplite_batch.model.problem import Problem, Stops, with_shortcuts
+from vrplite_batch.model.ticks import DAY_MINUTES
+from vrplite_batch.network.row_cache import TimeUpError
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.bundles import with_mates
 from vrplite_batch.solving.route.packed import Route, costed, pack, passengers_on
 from vrplite_batch.solving.route.plan import Plan, make_plan
 from vrplite_batch.solving.search.decomposition import Annealer, Part
 from vrplite_batch.solving.search.sisr import Annealing
+from vrplite_batch.solving.search.tuning import SEARCH
 
 Effort = Callable[[RoadIncumbent], object]
 """Improves the plan in hand."""
@@ -62,7 +62,6 @@ class Step:
             self.routes[journey.number] = snapshot.route(journey)
         self._loose = ints([snapshot.places[request] for request in loose])
         self.hopeless: set[int] = set()  # the loose whom no vehicle could serve even alone
-        self._ends: Stops | None = None  # in place of the destinations
         self.movable = self.part_of(snapshot.problem)
         self.plan = make_plan(self.movable.problem, self.movable.inner(self.routes))
 
@@ -78,46 +77,32 @@ class Step:
         """More than it could cost to keep it."""
         return STEP.kept_worth * (self.plan.routing_cost + self.dearest_request)
 
-    def price_places(self, prices: Ints) -> None:
-        """For the search alone, a vehicle with hours to spare pays for where its route ends, by so
-        many ticks to the snapshot's spare place, and not for its way home."""
-        problem, journeys = self.movable.problem, self.day.journeys
-        if problem.sample_step:
-            return
-        stops, ends = problem.stops.copy(), problem.destinations
-        spare, roam = (
-            len(prices) - 1,
-            [may_roam(journeys[v]) for v in self.movable.vehicles.tolist()],
-        )
-        # It must still get home from wherever that is.
-        home = problem.travel[:, :, np.unique(ends["place"])]
-        furthest = home.max(initial=0, where=home < UNREACHABLE)
-        problem.travel[:, :spare, spare] = prices[:spare]
-        priced = problem._replace(stops=stops)
-        priced.destinations["place"][roam] = spare
-        priced.destinations["closes"][roam] -= furthest * (ends["closes"][roam] < NO_LIMIT)
-        too_near = make_plan(priced, self.plan.routes).route_costs == np.inf
-        priced.destinations[too_near] = ends[too_near]
-        self._ends = priced.destinations
-
-    def solve(self, effort: Effort, worth: Floats | None = None) -> None:
-        """`worth` replaces the penalties of the loose. The vehicles get their new orders."""
+    def solve(self, effort: Effort, worth: Floats | None = None, ends: Stops | None = None) -> None:
+        """The vehicles get their new orders. `worth` replaces the penalties of the loose, and for
+        the search `ends` replace the destinations."""
         problem = self.priced(self.movable, self.plan.routing_cost, worth)
         if not problem.passengers or not problem.vehicles:
-            return None
-        seed = hash((self.day.book.case.settings.seed, self.day.now)) % 2**62
-        settings = replace(self.day.book.case.settings, seed=seed, gap_tolerance=0.0)
-        if self._ends is not None:
+            return
+        plan = None
+        if ends is not None:
             steered = problem._replace(stops=problem.stops.copy())
-            steered.destinations[:] = self._ends
-            plan = make_plan(problem, self._searched(steered, settings, effort).routes)
-            if plan.cost < np.inf:  # unless a stop has no way home
-                return self.adopt(plan)
-        return self.adopt(self._searched(problem, settings, effort))
+            steered.destinations[:] = ends
+            plan = make_plan(problem, self._searched(steered, effort).routes)
+        if plan is None or not self._holds(plan):  # a stop may have no way home
+            plan = self._searched(problem, effort)
+        if self._holds(plan):
+            self.adopt(plan)
 
-    def _searched(self, problem: Problem, settings: Settings, effort: Effort) -> Plan:
+    def _holds(self, plan: Plan) -> bool:
+        left_out = self.movable.passengers[plan.unserved]
+        return plan.cost < np.inf and bool(np.isin(left_out, self._loose).all())
+
+    def _searched(self, problem: Problem, effort: Effort) -> Plan:
+        settings = self.day.book.case.settings
+        seed = hash((settings.seed, self.day.now)) % 2**62
+        settings = replace(settings, seed=seed, gap_tolerance=0.0)
         incumbent = RoadIncumbent(problem, settings, self.budget)
-        incumbent.plan = self._inserted(problem, settings.seed)
+        incumbent.plan = self._inserted(problem, seed)
         effort(incumbent)
         return incumbent.plan
 
@@ -164,14 +149,16 @@ class Step:
 
     def _inserted(self, problem: Problem, seed: int) -> Plan:
         """Each of the loose at the cheapest place of any vehicle."""
-        routes = self.plan.routes
-        if len(self.plan.unserved):
-            everyone, fleet = ints(range(problem.passengers)), ints(range(problem.vehicles))
-            annealer = Annealer(problem, fleet, Part(everyone, fleet, everyone), self.budget)
-            habits = np.zeros((2, problem.passengers))
-            self.budget.halt[0] = False
-            routes = tuple(annealer.run(routes, Annealing(0, 1.0, 1.0), seed, habits).best)
-        return make_plan(problem, routes)
+        routes, budget = self.plan.routes, self.budget
+        if not len(self.plan.unserved):
+            return make_plan(problem, routes)
+        everyone, fleet = ints(range(problem.passengers)), ints(range(problem.vehicles))
+        annealer = Annealer(problem, fleet, Part(everyone, fleet, everyone), budget)
+        habits, once = np.zeros((2, problem.passengers)), Annealing(0, 1.0, 1.0)
+        (outcome,) = budget.map(lambda _: annealer.run(routes, once, seed, habits), [None])
+        if budget.halt[0] and len(self.plan.unserved) > SEARCH.always_inserted_by_rules:
+            raise TimeUpError
+        return make_plan(problem, outcome.best)
 
 
 def keep_promises(

@@ -8,6 +8,7 @@ class StepTuning(NamedTuple):
     kept_worth: float = 100.0  # of finding one anew for it, in whole plans
     urgency: float = 100.0  # of a minute that a rider on board is late, in minutes of driving
     most_orders: int = 720  # in which a late vehicle's deliveries are tried
+    pace_share: float = 0.25  # of the time limit, by which a replan sizes its rush-hour legs
     keeping_share: float = 0.25  # of the time left, for those who are owed a place
     search_share: float = 0.6  # of the time then left, for the plan; the rest is for the bound
 
@@ -19,6 +20,7 @@ class LiveTuning(NamedTuple):
     rounds: int = 30  # times the square of the requests in play: more would gain nothing
     warmth: float = 0.3  # of the search's usual heat, since the plan in hand is good already
     first_rounds_per_second: float = 20_000.0  # until the search has been timed
+    flood: float = 3.0  # times a usual step's bookings, from which a step gets more time
     overrun: float = 1.5  # of its share of the time, at which a step's search is cut off
     recency: float = 0.05  # the weight of the latest step in what steps are taken to need
     reserve: float = 1.15  # times what they need beside their search, kept for those to come

@@ -1,6 +1,9 @@
-"""How far a live day has come, for the progress line."""
+"""How far a run has come, for the progress line."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+
+if TYPE_CHECKING:
+    from vrplite_batch.model.solution import BoundRecord
 
 
 class LiveProgress(NamedTuple):
@@ -8,3 +11,6 @@ class LiveProgress(NamedTuple):
     booked: int
     accepted: int
     is_over: bool = False
+
+
+Progress: TypeAlias = "BoundRecord | LiveProgress | str | None"

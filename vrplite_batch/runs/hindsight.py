@@ -13,13 +13,14 @@ from vrplite_batch.dispatch.bound import for_the_bound
 from vrplite_batch.dispatch.results import with_bound
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.solution import Solution, StoppedBy, Trip
+from vrplite_batch.reading import limits
 from vrplite_batch.runs.road_run import LONGEST_STEP_SECONDS, RoadRun, stopped_by
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.limits import most_served
 from vrplite_batch.solving.route.packed import Route, costed, pack
 from vrplite_batch.solving.route.plan import Plan, make_plan
 
-MOST_PLANNED = 20_000  # passengers; more get only the bounds that need no search
+MOST_PLANNED = limits.PASSENGERS  # more get only the bounds that need no search
 
 
 class Hindsight(NamedTuple):

@@ -4,14 +4,17 @@ import math
 import time
 from dataclasses import replace
 
+import numpy as np
+
 from vrplite_batch.budget import Budget
 from vrplite_batch.dispatch.live import LiveDispatch
 from vrplite_batch.dispatch.tuning import LIVE
 from vrplite_batch.model.case import Case
+from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.progress import LiveProgress
 from vrplite_batch.model.solution import Solution
 from vrplite_batch.network.row_cache import TimeUpError
-from vrplite_batch.runs.hindsight import with_hindsight
+from vrplite_batch.runs.hindsight import MOST_PLANNED, with_hindsight
 
 FINISHING_SECONDS = 5e-5  # for each request, to turn the journeys into trips
 
@@ -27,6 +30,9 @@ class LiveRun:
         self._dispatch.book(case.passengers)
         self._coming = self._dispatch.coming_steps()
         self._overhead = 0.0  # of a step lately, beside its search
+        self._flood = LIVE.flood * float(np.median([*self._coming.values(), 1]))
+        self._weight_left = sum(map(self._weight, self._coming.values()))
+        _refuse_too_many_at_once(case)
         self._dispatch.check_span(max(self._coming, default=0))
 
     @property
@@ -65,7 +71,7 @@ class LiveRun:
             except TimeUpError:
                 return
             if booked:
-                del self._coming[now]
+                self._weight_left -= self._weight(self._coming.pop(now))
                 self._booked += booked
                 self._accepted += dispatch.steps[-1].accepted
                 overhead = time.monotonic() - began - dispatch.searched_seconds
@@ -74,10 +80,14 @@ class LiveRun:
                 )
 
     def _search_seconds(self, booked: int) -> float:
-        """Its share, by its bookings, of what insertion alone would leave of the time."""
+        """Its share of what insertion alone would leave of the time."""
         needed = LIVE.reserve * self._overhead * len(self._coming)
         spare = self._budget.remaining - self._reserved - needed
-        return max(spare, 0.0) * booked / max(self._dispatch.bookings_left, 1)
+        return max(spare, 0.0) * self._weight(booked) / max(self._weight_left, 1.0)
+
+    def _weight(self, booked: int) -> float:
+        """Steps share alike, but for one with a flood of bookings, as the first may have."""
+        return max(booked / self._flood, 1.0)
 
     def _too_short(self, cut_short: int, per_step: float) -> str:
         case, limit = self._case, self._case.settings.time_limit_seconds
@@ -92,4 +102,17 @@ class LiveRun:
             f"{case.time_text(cut_short)} on were not answered. About "
             f"{math.ceil(enough / digits) * digits} would do, or a longer "
             "dispatch_interval_seconds."
+        )
+
+
+def _refuse_too_many_at_once(case: Case) -> None:
+    """A request is open at least from its booking until its window opens."""
+    booked = np.sort([passenger.booked for passenger in case.passengers])
+    due = np.sort([max(p.booked, p.first_visit.opens) for p in case.passengers])
+    at_once = np.arange(1, len(booked) + 1) - np.searchsorted(due, booked)
+    if at_once.max(initial=0) > MOST_PLANNED:
+        raise InputError(
+            f"At {case.time_text(booked[at_once.argmax()])}, {at_once.max():,} requests are booked "
+            f"and waiting, and the limit is {MOST_PLANNED:,}. Give them later booking times, or "
+            "split the case."
         )

@@ -7,13 +7,12 @@ from functools import partial
 import numpy as np
 
 from vrplite_batch.budget import Budget
-from vrplite_batch.dispatch.bound import bound_the_rest
+from vrplite_batch.dispatch.bound import Rest, bound_the_rest
 from vrplite_batch.dispatch.changes import broken_rules, list_changes
-from vrplite_batch.dispatch.journey import Journey
 from vrplite_batch.dispatch.past import Past
 from vrplite_batch.dispatch.promises import Promises
 from vrplite_batch.dispatch.refusals import why_refused
-from vrplite_batch.dispatch.results import Ledger, Recorder, solution_of, with_bound
+from vrplite_batch.dispatch.results import Ledger, Recorder, served_in, solution_of, with_bound
 from vrplite_batch.dispatch.step import Step
 from vrplite_batch.dispatch.tuning import STEP
 from vrplite_batch.model.case import Case
@@ -21,7 +20,8 @@ from vrplite_batch.model.earlier_plan import EarlierPlan
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.on_the_day import Replanning
 from vrplite_batch.model.problem import UNREACHABLE
-from vrplite_batch.model.solution import BoundRecord, Solution
+from vrplite_batch.model.solution import Solution
+from vrplite_batch.model.stops import agent_of
 from vrplite_batch.network.row_cache import TimeUpError
 from vrplite_batch.runs.road_run import LONGEST_STEP_SECONDS, stopped_by
 from vrplite_batch.solving.methods.improver import Improver
@@ -30,7 +30,7 @@ from vrplite_batch.solving.road_incumbent import RoadIncumbent
 
 
 class ReplanRun:
-    latest: BoundRecord | None = None
+    latest = "replanning"
 
     def __init__(self, case: Case, budget: Budget, earlier: EarlierPlan) -> None:
         self._case, self._budget, self._earlier = case, budget, earlier
@@ -50,49 +50,41 @@ class ReplanRun:
         budget, past = self._budget, Past(self._case, self._earlier, self._budget)
         promises, day = Promises(past, budget), past.day
         dropped = promises.keep(partial(self._search, STEP.keeping_share))
-        loose, case = (
-            promises.open_requests(dropped),
-            replace(day.book.case, passengers=tuple(past.written)),
-        )
-        leaders = case.group_leaders()
+        case = replace(day.book.case, passengers=tuple(past.written))
+        loose, leaders = promises.open_requests(dropped), case.group_leaders()
         penalties = np.array([case.passengers[leaders[request]].penalty for request in loose])
         step = Step(day, loose, budget)
-        first_in_line = STEP.margin * (penalties.sum() + step.worth_of_a_promise)
-        step.solve(
-            partial(self._search, STEP.search_share),
-            penalties + first_in_line * np.isin(loose, dropped),
-        )
+        precedence = STEP.margin * (penalties.sum() + step.worth_of_a_promise)
+        worth = penalties + precedence * np.isin(loose, dropped)
+        step.solve(partial(self._search, STEP.search_share), worth)
 
         recorder = Recorder(case, day, range(len(case.passengers)))
-        resting = {n: self._cost(recorder, own.finished()) for n, own in past.at_rest.items()}
-        before = len(step.left_out())
+        resting = {n: recorder.cost(journey.finished()) for n, journey in past.at_rest.items()}
         rest = bound_the_rest(step, penalties, recorder, resting)
-        solution = self._solution(case, past, step, dropped)
-        served = [
-            n for n, o in enumerate(solution.outcomes) if o.vehicle is not None and not o.replaced
-        ]
-        lower = rest.lower_bound + sum(case.penalties_beside([*served, *rest.requests]))
-        lower += sum(trip.cost for trip in solution.trips if trip.vehicle not in rest.vehicles)
-        checker = rest.incumbent
-        if lower > solution.upper_bound + checker.rounding_room(solution.upper_bound):
-            checker.drop("replanning", f"it came to {lower:,.4f}, above the plan's cost")
-            lower = 0.0
-        most = solution.served + rest.more_served - (before - len(step.left_out()))
-        solution = with_bound(solution, lower, min(most, case.group_count()), budget.elapsed)
-        changes = tuple(list_changes(case, solution, self._earlier, past))
+        solution = self._bounded(case, self._solution(case, past, step, dropped), rest)
         warnings = (
             *broken_rules(case, solution, past, recorder.tariff),
-            *promises.broken_bundles(served),
+            *promises.broken_bundles(served_in(solution.outcomes)),
             *solution.warnings,
-            *checker.warnings,
+            *rest.incumbent.warnings,
         )
+        changes = tuple(list_changes(case, solution, self._earlier, past))
+        replanning = Replanning(self._earlier.now, changes, case)
+        return replace(solution, warnings=warnings, replanning=replanning)
+
+    def _bounded(self, case: Case, solution: Solution, rest: Rest) -> Solution:
+        """Whoever and whatever is not open counts as it is in the plan."""
+        budget, upper, vehicles = self._budget, solution.upper_bound, set(rest.vehicles)
+        lower = rest.lower_bound + sum(t.cost for t in solution.trips if t.vehicle not in vehicles)
+        lower += sum(case.penalties_beside([*served_in(solution.outcomes), *rest.requests]))
+        if lower > upper + rest.incumbent.rounding_room(upper):
+            rest.incumbent.drop("replanning", f"it came to {lower:,.4f}, above the plan's cost")
+            lower = 0.0
+        most = min(solution.served + rest.more_served, case.group_count())
+        solution = with_bound(solution, lower, most, budget.elapsed)
         out_of_time = budget.remaining < LONGEST_STEP_SECONDS
-        return replace(
-            solution,
-            stopped_by=stopped_by(case.settings, budget, solution.gap, out_of_time),
-            warnings=warnings,
-            replanning=Replanning(self._earlier.now, changes, case),
-        )
+        ending = stopped_by(case.settings, budget, solution.gap, out_of_time)
+        return replace(solution, stopped_by=ending)
 
     def _solution(self, case: Case, past: Past, step: Step, dropped: Collection[int]) -> Solution:
         day, reasons = past.day, [""] * len(case.passengers)
@@ -100,7 +92,7 @@ class ReplanRun:
             (past.at_rest[n] if n in past.at_rest and own.is_idle else own).finished()
             for n, own in day.journeys.items()
         ]
-        made = {call.stop // 2 for journey in journeys for call in journey.calls}
+        made = {agent_of(call.stop) for journey in journeys for call in journey.calls}
         unserved = [number for number in range(len(reasons)) if number not in made]
         for number, why in zip(unserved, why_refused(step, unserved), strict=True):
             reasons[number] = f"dropped from the earlier plan: {why}" if number in dropped else why
@@ -110,10 +102,6 @@ class ReplanRun:
             direct = ticks if ticks < UNREACHABLE else None
             outcomes[request] = replace(outcomes[request], direct_ride=direct)
         return replace(solution, outcomes=tuple(outcomes))
-
-    def _cost(self, recorder: Recorder, journey: Journey) -> float:
-        stays = self._case.settings.unused_vehicles == "stay" and not journey.is_sent_out
-        return 0.0 if stays else recorder.trip(journey).cost
 
     def _search(self, share: float, incumbent: RoadIncumbent) -> None:
         improver = Improver(incumbent, well_built=True, recombines=False)

@@ -16,8 +16,8 @@ from vrplite_batch.model.earlier_plan import EarlierPlan
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.problem import with_shortcuts
-from vrplite_batch.model.progress import LiveProgress
-from vrplite_batch.model.solution import BoundRecord, Solution
+from vrplite_batch.model.progress import Progress
+from vrplite_batch.model.solution import Solution
 from vrplite_batch.network import profiles
 from vrplite_batch.runs.road_run import RoadRun
 from vrplite_batch.solving.bounds import subsets
@@ -38,12 +38,12 @@ class Watcher:
     interrupt: threading.Event = field(default_factory=threading.Event)
     announce: Callable[[str], None] = lambda _: None
     on_ready: Callable[[], object] = lambda: None  # compiling is over and solving begins
-    on_progress: Callable[[float, BoundRecord | LiveProgress | None], None] = lambda *_: None
+    on_progress: Callable[[float, Progress], None] = lambda *_: None
 
 
 class Run(Protocol):
     @property
-    def latest(self) -> BoundRecord | LiveProgress | None: ...
+    def latest(self) -> Progress: ...
     def solve(self) -> Solution: ...
 
 

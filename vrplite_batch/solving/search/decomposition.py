@@ -1,6 +1,6 @@
 """Parts of a plan that threads can search apart: some vehicles and the passengers around them."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -117,23 +117,17 @@ def split(
     places, is_spot = problem.stops[anchors], is_first(anchors) & is_underway[agent_of(anchors)]
     weights = np.concatenate((sizes / 2, np.ones(len(unserved)))) + 1e-3
 
-    def bisect(units: Ints, count: int) -> list[Ints]:
-        if count == 1 or len(units) < 2:
-            return [units]
+    def lean(units: Ints) -> Floats:
         if is_spot.any():  # nothing leads to where a vehicle is underway
             poles = problem.stops[second_stop(random.integers(problem.passengers, size=2))]
             one, other = problem.tick_table(places[units], poles).T
         else:
             one, other = problem.tick_table(places[random.choice(units, 2, False)], places[units])
         known = (one < UNREACHABLE) & (other < UNREACHABLE)
-        lean = np.where(known, one.astype(float) - other, 0.0) + random.random(len(units))
-        units = units[np.argsort(lean)]
-        shares = np.cumsum(weights[units]) / weights[units].sum()
-        cut = int(np.searchsorted(shares, count // 2 / count))
-        return bisect(units[:cut], count // 2) + bisect(units[cut:], count - count // 2)
+        return np.where(known, one.astype(float) - other, 0.0) + random.random(len(units))
 
     parts = []
-    for units in bisect(np.arange(len(places), dtype=np.int32), count):
+    for units in _bisect(np.arange(len(places), dtype=np.int32), count, lean, weights):
         own = np.sort(units[units < len(vehicles)])
         served = routes.take(own).passengers()
         waiting = unserved[units[units >= len(vehicles)] - len(vehicles)]
@@ -145,6 +139,17 @@ def split(
         focus = np.flatnonzero(in_focus[riders] | ~in_focus[riders].any())
         parts.append(Part(riders, vehicles[own], ints(focus)))
     return parts
+
+
+def _bisect(units: Ints, count: int, lean: Callable[[Ints], Floats], weights: Floats) -> list[Ints]:
+    """As a closure it would refer to itself, and so keep each problem's tables in memory."""
+    if count == 1 or len(units) < 2:
+        return [units]
+    units = units[np.argsort(lean(units))]
+    shares = np.cumsum(weights[units]) / weights[units].sum()
+    cut = int(np.searchsorted(shares, count // 2 / count))
+    halves = (units[:cut], count // 2), (units[cut:], count - count // 2)
+    return [part for half in halves for part in _bisect(*half, lean, weights)]
 
 
 def _times_of_day(problem: Problem, routes: Routes) -> Floats:

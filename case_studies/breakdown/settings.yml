@@ -1,0 +1,11 @@
+length_unit: km
+speed_unit: kph
+unused_vehicles: stay
+shared_stops: true
+fixed_cost: 40
+max_ride_factor: 1.5
+max_ride_extra: 10
+max_late: 5
+late_cost: 3
+promise_minutes: 10
+crs: local

@@ -1,0 +1,9 @@
+length_unit: meter
+speed_unit: kph
+crs: EPSG:4326
+dummy_link_minutes: 0.25
+dispatch: live
+pickup_window_minutes: 12
+max_ride_factor: 1.5
+max_ride_extra: 8
+promise_minutes: 5
