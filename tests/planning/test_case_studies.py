@@ -3,7 +3,7 @@ import re
 import pytest
 from support.cases import STUDIES, solved
 
-from vrplite_batch import InputError
+from vrplite_batch import InputError, read_case, solve
 
 NODES = "11;1;2;7;2;3;9;3;4;8;4;5;10;5;6;12"
 CORRIDORS = {
@@ -80,3 +80,12 @@ def test_the_peak_changes_the_road_taken():
 def test_the_arc_model_says_what_it_cannot_do(name, cause):
     with pytest.raises(InputError, match=cause):
         solved(STUDIES / name, method="arc_milp")
+
+
+def test_the_breakdown_is_replanned_as_its_readme_says():
+    study = STUDIES / "breakdown"
+    result = solve(read_case(study), start_from=study / "morning" / "itinerary.csv", now="12:34")
+    assert result.solution.status == "optimal"
+    assert f"{result.solution.upper_bound:,.2f}" in (study / "README.md").read_text()
+    assert result.changes.query("change == 'dropped'").passenger_id.tolist() == ["centre_1_home"]
+    assert any("time at the depot is taken for that" in text for text in result.warnings)

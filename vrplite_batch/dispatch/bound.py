@@ -58,6 +58,12 @@ def bound_the_rest(
     )
     routes = part.inner(step.routes)
     problem = with_shortcuts(step.priced(part, make_plan(part.problem, routes).routing_cost, worth))
+    # A vehicle that has served nobody may yet leave it at that, and so do without its anchor.
+    unused = [n for v, n in snapshot.anchors.items() if not step.day.journeys[v].stops_made]
+    optional = np.isin(part.passengers, unused)
+    problem.first_stops["charge"][optional] = problem.agents["penalty"][: len(optional)][
+        optional
+    ] = 0
     relaxed = (
         for_pricing(problem, problem.passengers > TABLES.hauls_on_states)
         if problem.passengers
@@ -72,7 +78,7 @@ def bound_the_rest(
     elif idle_plan(problem).cost < np.inf:  # the bounds count on empty routes that hold
         run_method(incumbent, np.zeros(problem.passengers))
         lower = incumbent.plan.cost if incumbent.proven else incumbent.lower_bound
-        most = most_served(incumbent)
+        most = most_served(incumbent) + int(optional.sum())
     if snapshot.problem is snapshot.steady and not settings.counted:
         rival = make_plan(step.movable.problem, incumbent.plan.routes)
         if rival.cost < step.plan.cost - incumbent.tolerance:
@@ -97,9 +103,6 @@ def _spent(
         return 0.0
     journey, time = step.day.journeys[vehicle], snapshot.spots[vehicle].time
     so_far = recorder.trip(_ended_at(journey, step.day.now, time)).cost
-    if vehicle in snapshot.anchors and not journey.stops_made:  # it may yet serve nobody
-        problem.origins["charge"][own] = problem.shifts["balance_rate"][own] = 0.0
-        problem.shifts["breaks"][own] *= journey.has_stopped
     if journey.idle_since is None:
         return so_far
     origin = problem.origins[own]

@@ -52,7 +52,7 @@ def broken_rules(case: Case, solution: Solution, past: Past, tariff: Tariff) -> 
         if solution.outcomes[request].vehicle is None and not case.passengers[request].off_network:
             yield (
                 f"Passenger {case.passengers[request].id} is stranded at node {ids[node]}, where "
-                f"the vehicle went out of service: {solution.outcomes[request].reason}."
+                "the vehicle went out of service. No other could be found for them."
             )
     for stop in sorted(book.excused.keys() & starts.keys()):
         boarded = starts.get(stop - 1, starts[stop]) + tariff.stops[stop - 1].service
@@ -73,6 +73,11 @@ def broken_rules(case: Case, solution: Solution, past: Past, tariff: Tariff) -> 
                 f"minutes later than {why}."
             )
     for journey in past.day.journeys.values():
+        if journey.is_rested and not journey.is_idle:
+            yield (
+                f"Vehicle {journey.vehicle.id} is called out again with no break on its sheet: its "
+                "time at the depot is taken for that."
+            )
         owes_no_break = not journey.has_stopped and journey.is_idle
         if journey.excuses > LATE and not (journey.excuses == NO_BREAK and owes_no_break):
             yield (

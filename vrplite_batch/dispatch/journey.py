@@ -92,6 +92,7 @@ class Journey:
         self.orders = [Order(self.origin + 1, self.vehicle.destination.opens)]
         self.is_sound = True  # its orders are known to keep every rule
         self.excuses = 0  # how many of resuming.EXCUSES it needs to get home at all
+        self.is_rested = False  # see rested.py
         self.turned_at: tuple[int, int] | None = None  # the leg and the node of `turn_round`
         self.is_sent_out = False  # it has had somewhere to go beside its destination
         self.idle_since: int | None = None  # where its day ends then, unless it is called out again
@@ -139,7 +140,7 @@ class Journey:
 
     @property
     def breaks_left(self) -> tuple[Stop, ...]:
-        return self.vehicle.breaks[len(self.breaks) :]
+        return () if self.is_rested else self.vehicle.breaks[len(self.breaks) :]
 
     def loaded_hauls(self) -> list[int]:
         """The line hauls aboard."""

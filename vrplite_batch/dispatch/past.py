@@ -9,6 +9,7 @@ from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.departed import departed_riders
 from vrplite_batch.dispatch.handover import Handovers
 from vrplite_batch.dispatch.journey import Call, Journey, Order, Path
+from vrplite_batch.dispatch.rested import has_rested_at_home
 from vrplite_batch.dispatch.retracing import Retracer
 from vrplite_batch.dispatch.standby import stand_by
 from vrplite_batch.dispatch.tuning import STEP
@@ -61,6 +62,10 @@ class Past:
         if rows:
             journey.departure = rows[0].start
             rows = self._follow(journey, rows[1:], has_left)
+        owed = journey.breaks_left
+        if has_left and owed and all(row.event != "break" for row in rows):
+            is_skipped = rows[-1].start > min(rest.closes for rest in owed)
+            journey.is_rested = is_skipped and has_rested_at_home(journey, rows[0].start)
         link = day.atlas.dummy * bool(journey.path.times and vehicle.destination.node != NO_NODE)
         is_home = len(rows) == 1 and has_left and rows[0].start - link < now
         if vehicle.out_of_service and not has_left:

@@ -6,6 +6,7 @@ from collections.abc import Collection, Iterator
 from vrplite_batch.budget import Budget
 from vrplite_batch.dispatch.keeping import confirm_orders
 from vrplite_batch.dispatch.past import Past
+from vrplite_batch.dispatch.rested import has_rested_at_home
 from vrplite_batch.dispatch.step import Effort, keep_promises
 from vrplite_batch.model.given_plan import listed
 from vrplite_batch.model.stops import agent_of, first_stop, second_stop
@@ -40,7 +41,10 @@ class Promises:
         placed = {agent_of(o.stop) for journey in day.journeys.values() for o in journey.orders}
         owed = self._kept - placed - self._boarded
         dropped = {request for request in owed if self._written[request].off_network}
-        dropped |= set(keep_promises(day, sorted(owed - dropped), self._begun, effort, budget))
+        lost = keep_promises(day, sorted(owed - dropped), self._begun, effort, budget)
+        if lost and self._count_rests():
+            lost = keep_promises(day, lost, self._begun, effort, budget)
+        dropped |= set(lost)
         while mates := self._with_mates(dropped - self._begun) - dropped:
             day.withdraw(mates)
             dropped |= mates | set(keep_promises(day, [], self._begun, effort, budget))
@@ -70,6 +74,17 @@ class Promises:
             if members & self._begun and (lost := members.difference(served)):
                 names = listed([self._written[request].id for request in sorted(lost)])
                 yield f"The all_or_none {name} has begun, and no plan was found for {names}."
+
+    def _count_rests(self) -> bool:
+        """After a breakdown. Whether that frees any vehicle."""
+        day = self._past.day
+        if not any(vehicle.out_of_service for vehicle in day.book.case.vehicles):
+            return False
+        home = (day.journeys[vehicle] for vehicle in self._past.at_rest)
+        rested = [j for j in home if j.orders and j.is_idle and has_rested_at_home(j, day.now)]
+        for journey in rested:
+            journey.is_rested = True
+        return bool(rested)
 
     def _with_mates(self, requests: set[int]) -> set[int]:
         return requests.union(*(self._bundles[self._written[n].all_or_none] for n in requests))

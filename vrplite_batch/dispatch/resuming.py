@@ -64,6 +64,8 @@ def resume_shifts(
     for journey in underway:
         if journey.vehicle.is_measured:
             _resume_range(problem, journey, now)
+        if journey.is_rested:
+            fleet["breaks"][journey.number] = 0
         if journey.excuses:
             _excuse(problem, journey)
 

@@ -9,6 +9,7 @@ class StepTuning(NamedTuple):
     urgency: float = 100.0  # of a minute that a rider on board is late, in minutes of driving
     most_orders: int = 720  # in which a late vehicle's deliveries are tried
     pace_share: float = 0.25  # of the time limit, by which a replan sizes its rush-hour legs
+    fruitless_runs: int = 6  # of the search, since a dispatcher is waiting
     keeping_share: float = 0.25  # of the time left, for those who are owed a place
     search_share: float = 0.6  # of the time then left, for the plan; the rest is for the bound
 

@@ -76,7 +76,8 @@ def check_now(case: Case, plan: EarlierPlan, what: str) -> None:
     if max(ends) >= NO_LIMIT:  # then it lasts until midnight at least
         stated = (time for stop in stops for time in (stop.opens, stop.closes) if time < NO_LIMIT)
         ends = [*stated, case.clock.ticks(DAY_MINUTES) - 1]
-    if not first <= plan.now <= (last := max([*ends, *planned])):
+    last = max([*ends, *planned])
+    if not first <= plan.now <= last:
         advice = "Give a time within it" + ", or leave it out to plan anew" * (plan.now < first)
         raise InputError(
             f"{what}: {case.time_text(plan.now)} is outside the day, which runs from "

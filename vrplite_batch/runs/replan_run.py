@@ -106,4 +106,4 @@ class ReplanRun:
     def _search(self, share: float, incumbent: RoadIncumbent) -> None:
         improver = Improver(incumbent, well_built=True, recombines=False)
         with improver.share(share):
-            search_on(incumbent, improver)
+            search_on(incumbent, improver, STEP.fruitless_runs)

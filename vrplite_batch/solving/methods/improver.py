@@ -96,9 +96,9 @@ class Improver:
             self._run_iterations *= 2
         return improved
 
-    def anneal_until_fruitless(self) -> None:
+    def anneal_until_fruitless(self, patience: int | None = None) -> None:
         fruitless = 0
-        while not self.incumbent.finished and fruitless < IMPROVER.fruitless_runs:
+        while not self.incumbent.finished and fruitless < (patience or IMPROVER.fruitless_runs):
             fruitless = 0 if self.anneal_again() else fruitless + 1
 
     @contextmanager

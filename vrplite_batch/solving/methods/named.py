@@ -82,9 +82,9 @@ def _search(incumbent: RoadIncumbent, improver: Improver) -> None:
     search_on(incumbent, improver)
 
 
-def search_on(incumbent: RoadIncumbent, improver: Improver) -> None:
+def search_on(incumbent: RoadIncumbent, improver: Improver, patience: int | None = None) -> None:
     if not incumbent.settings.counted:
-        improver.anneal_until_fruitless()
+        improver.anneal_until_fruitless(patience)
     else:
         _count_out(incumbent, improver)
 
