@@ -14,6 +14,7 @@ from support.rules import random_mix, ruled_case
 from vrplite_batch import read_case, solve
 
 QUICK = {"search_iterations": 30, "method": "search", "threads": 1}
+STOPS = "pickup", "delivery", "transfer", "reload", "charge"
 FORCED = "pulls in there to turn", "misses a break", "delivered late"  # by a cancellation
 
 
@@ -31,9 +32,6 @@ def first_plan(folder, seed, rules=None, **settings):
 
 def stops_before(result, minutes):
     return {row for row in rows_before(result, minutes, "start_time") if row[1] in STOPS}
-
-
-STOPS = "pickup", "delivery", "transfer", "reload", "charge"
 
 
 @pytest.mark.parametrize("seed", range(40))

@@ -136,6 +136,13 @@ def test_what_does_not_fit_the_earlier_plan_is_refused(tmp_path, requests, fleet
         solve(day(tmp_path, requests, fleet), start_from=earlier, now=now)
 
 
+def test_a_ride_that_has_lost_a_row_is_refused(tmp_path):
+    case = day(tmp_path, ANN)
+    rows = solve(case).itinerary
+    with pytest.raises(InputError, match="the rows of ann do not make one ride"):
+        solve(case, start_from=rows[rows.event != "delivery"], now="8:15")
+
+
 def test_a_plan_without_times_cannot_be_replanned(tmp_path):
     case = day(tmp_path, ANN)
     with pytest.raises(InputError, match="has no column arrival_clock"):

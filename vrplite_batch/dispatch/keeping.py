@@ -9,7 +9,8 @@ from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.journey import Journey
 from vrplite_batch.dispatch.snapshot import Snapshot
 from vrplite_batch.dispatch.standby import last_end_of
-from vrplite_batch.model.stops import BREAK, CHARGE, RELOAD
+from vrplite_batch.model.stops import BREAK, CHARGE, RELOAD, agent_of
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.solving.route.packed import costed, pack
 
 
@@ -25,10 +26,19 @@ def confirm_orders(day: Day, journeys: Sequence[Journey], budget: Budget) -> Non
             own = pinned.stops[stop]
             own["opens"], own["closes"] = max(own["opens"], start), min(own["closes"], start)
     routes = pack([journey.number for journey in journeys], list(map(snapshot.route, journeys)))
-    retimed = {CHARGE, *[RELOAD] * pinned.has_releases}  # how long these take may have changed
     for journey, cost in zip(journeys, costed(pinned, routes).cost, strict=True):
-        is_plain = retimed.isdisjoint(day.book.kind(order.stop) for order in journey.orders)
-        journey.is_sound = cost < np.inf and is_plain and _is_punctual(journey)
+        charges = any(day.book.kind(o.stop) == CHARGE for o in journey.orders)  # are timed anew
+        is_timely = cost < np.inf and not charges and _reloads_in_time(journey)
+        journey.is_sound = is_timely and _is_punctual(journey)
+
+
+def _reloads_in_time(journey: Journey) -> bool:
+    book, loaded = journey.book, NO_LIMIT
+    for order in journey.orders:
+        loaded = order.start if book.kind(order.stop) == RELOAD else loaded
+        if order.stop >= 0 and book.passengers[agent_of(order.stop)].release > loaded:
+            return False
+    return True
 
 
 def _is_punctual(journey: Journey) -> bool:

@@ -63,7 +63,8 @@ class Past:
             journey.departure = rows[0].start
             rows = self._follow(journey, rows[1:], has_left)
         owed = journey.breaks_left
-        if has_left and owed and all(row.event != "break" for row in rows):
+        works = has_left and (journey.has_stopped or len(rows) > 1)
+        if works and owed and all(row.event != "break" for row in rows):
             is_skipped = rows[-1].start > min(rest.closes for rest in owed)
             journey.is_rested = is_skipped and has_rested_at_home(journey, rows[0].start)
         link = day.atlas.dummy * bool(journey.path.times and vehicle.destination.node != NO_NODE)

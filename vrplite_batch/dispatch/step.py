@@ -108,11 +108,21 @@ class Step:
 
     def adopt(self, plan: Plan) -> None:
         """Of the movable problem."""
-        self.plan, routes = plan, self.movable.outer(plan.routes)
+        self.plan = self._without_churn(plan) if self.day.book.drivers else plan
+        routes = self.movable.outer(self.plan.routes)
         changed = {v: route for v, route in routes.items() if route != self.routes[v]}
         Briefing(self.snapshot, self.snapshot.problem).send(changed)
         for vehicle, route in changed.items():
             self.routes[vehicle] = route
+
+    def _without_churn(self, plan: Plan) -> Plan:
+        """In a replan, the same stops in another order must save as much as a change of vehicle."""
+        least, before = self.day.book.case.settings.change_cost, self.plan
+        routes = list(plan.routes)
+        for vehicle in np.flatnonzero(before.route_costs - plan.route_costs < least).tolist():
+            if {*passengers_on(routes[vehicle])} == {*passengers_on(before.routes[vehicle])}:
+                routes[vehicle] = before.routes[vehicle]
+        return make_plan(self.movable.problem, routes)
 
     def left_out(self) -> list[int]:
         """Of the loose, as the Book numbers them."""

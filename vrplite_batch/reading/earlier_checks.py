@@ -1,11 +1,16 @@
 """Whether an earlier plan is of this case, and the time to replan from is within its day."""
 
+import re
+from collections import defaultdict
+
 from vrplite_batch.model.case import NO_NODE, Case
 from vrplite_batch.model.earlier_plan import EarlierPlan, Row
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.ticks import DAY_MINUTES, NO_LIMIT
 
 ANOTHER_CASE = "If it is the itinerary of another case, name this day's"
+# By the first letters of the events: pickup, transfer and delivery.
+RIDES = {"passenger": "(pt)*p[dt]", "line_haul": "d|t(pt)*(pd)?", "back_haul": "(pt)*pt?"}
 
 
 def check_same_day(case: Case, plan: EarlierPlan) -> None:
@@ -14,6 +19,7 @@ def check_same_day(case: Case, plan: EarlierPlan) -> None:
     if plan.rows and fleet.keys().isdisjoint(plan.rows):
         raise InputError(f"{plan.name}: has none of the case's vehicles. {ANOTHER_CASE}.")
     _check_requests(case, plan)
+    _check_rides(case, plan)
     for name, (start, *rows) in plan.rows.items():
         if start.start >= plan.now:
             continue
@@ -63,6 +69,25 @@ def _check_requests(case: Case, plan: EarlierPlan) -> None:
             f"{'no such stop' if booked == NO_NODE else f'it at node {ids[booked]}'}. Put that "
             f"back, and give a new request a new id. {ANOTHER_CASE}."
         )
+
+
+def _check_rides(case: Case, plan: EarlierPlan) -> None:
+    """Each request's rows must make one ride, which only a transfer takes to another vehicle."""
+    kinds = {passenger.id: passenger.kind for passenger in case.passengers}
+    parts = defaultdict[str, dict[str, list[Row]]](lambda: defaultdict(list))
+    for row in (row for rows in plan.rows.values() for row in rows if row.passenger_id):
+        parts[row.passenger_id][row.vehicle_id].append(row)
+    for name, by_vehicle in parts.items():
+        legs = sorted(by_vehicle.values(), key=lambda rows: rows[0].start)
+        events = "".join(row.event[0] for rows in legs for row in rows)
+        has_begun = legs[0][0].start < plan.now or "t" in events
+        pattern = RIDES[kinds[name]] if has_begun and name in kinds else "|".join(RIDES.values())
+        if not re.fullmatch(pattern, events) or any(r[-1].event != "transfer" for r in legs[:-1]):
+            raise InputError(
+                f"{legs[0][0].place}: the rows of {name} do not make one ride of its agent_type: "
+                f"{', '.join(row.event for rows in legs for row in rows)}. Replan from the "
+                "itinerary.csv as it was written."
+            )
 
 
 def check_now(case: Case, plan: EarlierPlan, what: str) -> None:
