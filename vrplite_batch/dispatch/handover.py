@@ -10,10 +10,9 @@ from vrplite_batch.compile.records import whole_problem
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.journey import Call, Journey
 from vrplite_batch.model.case import NO_NODE, Passenger, Stop
+from vrplite_batch.model.earlier_plan import UNNAMED_GROUP
 from vrplite_batch.model.stops import first_stop, second_stop
 from vrplite_batch.model.ticks import NO_LIMIT
-
-UNNAMED_GROUP = "\0"  # begins the name of one that only joins the parts of a ride
 
 
 class Handovers:

@@ -215,6 +215,6 @@ def _first_transfer(rows: Sequence[Row]) -> float:
 def _stops_by_passenger(plan: EarlierPlan) -> dict[str, list[Row]]:
     stops = defaultdict(list)
     rows = (row for own in plan.rows.values() for row in own if row.passenger_id)
-    for row in sorted(rows, key=lambda row: (row.start, row.event != "transfer")):
+    for row in sorted(rows, key=lambda row: row.order):
         stops[row.passenger_id].append(row)
     return dict(stops)

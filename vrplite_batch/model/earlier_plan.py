@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 RIDERS_EVENTS = ("pickup", "delivery", "transfer")
+UNNAMED_GROUP = "\0"  # begins the name of a group that only joins the parts of a ride
 
 
 class Passage(NamedTuple):
@@ -30,6 +31,11 @@ class Row(NamedTuple):
     address: str
     kept: Mapping[str, str]
     way: Sequence[Passage] | None = None  # from the row before, where there is a trajectory
+
+    @property
+    def order(self) -> tuple[int, bool]:
+        """Among a request's rows. It can be picked up in the tick in which it is set down."""
+        return self.start, self.event != "transfer"
 
 
 @dataclass(frozen=True, eq=False)

@@ -78,7 +78,7 @@ def _check_rides(case: Case, plan: EarlierPlan) -> None:
     for row in (row for rows in plan.rows.values() for row in rows if row.passenger_id):
         parts[row.passenger_id][row.vehicle_id].append(row)
     for name, by_vehicle in parts.items():
-        legs = sorted(by_vehicle.values(), key=lambda rows: rows[0].start)
+        legs = sorted(by_vehicle.values(), key=lambda rows: rows[0].order)
         events = "".join(row.event[0] for rows in legs for row in rows)
         has_begun = legs[0][0].start < plan.now or "t" in events
         pattern = RIDES[kinds[name]] if has_begun and name in kinds else "|".join(RIDES.values())

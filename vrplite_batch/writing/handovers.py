@@ -3,6 +3,7 @@
 import numpy as np
 
 from vrplite_batch.model.case import Passenger
+from vrplite_batch.model.earlier_plan import UNNAMED_GROUP
 from vrplite_batch.writing.columns import COST_DECIMALS, Columns, texts
 from vrplite_batch.writing.layout import Layout
 
@@ -12,7 +13,7 @@ SUMMED = ("distance", "wait_cost", "late_time", "late_cost", "delay_cost")
 
 def shown_group(passenger: Passenger) -> str | None:
     """A group that only ties the parts of a ride together is none of the user's."""
-    return None if passenger.group.startswith("\0") else passenger.group or None
+    return None if passenger.group.startswith(UNNAMED_GROUP) else passenger.group or None
 
 
 def handover_columns(layout: Layout) -> Columns:
