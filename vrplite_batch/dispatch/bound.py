@@ -60,15 +60,10 @@ def bound_the_rest(
     problem = with_shortcuts(step.priced(part, make_plan(part.problem, routes).routing_cost, worth))
     # A vehicle that has served nobody may yet leave it at that, and so do without its anchor.
     unused = [n for v, n in snapshot.anchors.items() if not step.day.journeys[v].stops_made]
-    optional = np.isin(part.passengers, unused)
-    problem.first_stops["charge"][optional] = problem.agents["penalty"][: len(optional)][
-        optional
-    ] = 0
-    relaxed = (
-        for_pricing(problem, problem.passengers > TABLES.hauls_on_states)
-        if problem.passengers
-        else problem
-    )
+    optional = np.flatnonzero(np.isin(part.passengers, unused))
+    problem.first_stops["charge"][optional] = problem.agents["penalty"][optional] = 0
+    is_large = problem.passengers > TABLES.hauls_on_states
+    relaxed = for_pricing(problem, is_large) if problem.passengers else problem
     rules, settings = binding_rules(snapshot.case, problem), for_the_bound(snapshot.case.settings)
     incumbent = RoadIncumbent(problem, settings, step.budget, 0.0, relaxed, rules)
     incumbent.offer(plan := make_plan(problem, routes))
@@ -78,7 +73,7 @@ def bound_the_rest(
     elif idle_plan(problem).cost < np.inf:  # the bounds count on empty routes that hold
         run_method(incumbent, np.zeros(problem.passengers))
         lower = incumbent.plan.cost if incumbent.proven else incumbent.lower_bound
-        most = most_served(incumbent) + int(optional.sum())
+        most = most_served(incumbent) + len(optional)
     if snapshot.problem is snapshot.steady and not settings.counted:
         rival = make_plan(step.movable.problem, incumbent.plan.routes)
         if rival.cost < step.plan.cost - incumbent.tolerance:

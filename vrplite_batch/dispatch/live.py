@@ -33,9 +33,7 @@ class LiveDispatch:
     """Requests are numbered in the order in which it was told of them."""
 
     def __init__(self, case: Case) -> None:
-        # The pace may not depend on the bookings, since rush-hour legs depend on it.
-        self.day = Day(case, LIVE.pace_share * case.settings.time_limit_seconds)
-        self.settings = case.settings
+        self.day, self.settings = Day(case, LIVE.pace_seconds), case.settings
         self.interval = max(case.clock.ticks(case.settings.dispatch_interval_seconds / 60), 1)
         self.requests: list[Passenger] = []
         self.answers: dict[int, Answer] = {}

@@ -26,7 +26,8 @@ class LiveTuning(NamedTuple):
     recency: float = 0.05  # the weight of the latest step in what steps are taken to need
     reserve: float = 1.15  # times what they need beside their search, kept for those to come
     growth: float = 2.0  # of that, for the estimate after a day was cut short
-    pace_share: float = 0.01  # of the time limit, by which a step sizes its rush-hour legs
+    # By which a step sizes its rush-hour legs. Its share of the time depends on later bookings.
+    pace_seconds: float = 0.5
     hindsight_share: float = 0.15  # of the time limit, for the bound
     most_hindsight_seconds: float = 40.0  # unless the day leaves more
 

@@ -75,9 +75,8 @@ class LiveRun:
                 self._booked += booked
                 self._accepted += dispatch.steps[-1].accepted
                 overhead = time.monotonic() - began - dispatch.searched_seconds
-                self._overhead += max(LIVE.recency, 1 / len(dispatch.steps)) * (
-                    overhead - self._overhead
-                )
+                weight = max(LIVE.recency, 1 / len(dispatch.steps))
+                self._overhead += weight * (overhead - self._overhead)
 
     def _search_seconds(self, booked: int) -> float:
         """Its share of what insertion alone would leave of the time."""
