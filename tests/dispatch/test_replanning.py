@@ -31,7 +31,7 @@ def day(folder, requests, fleet=VAN, **settings):
 
 
 def stops(result, vehicle):
-    rows = result.itinerary.query("vehicle_id == @vehicle").fillna("")
+    rows = result.itinerary.query("vehicle_id == @vehicle")
     return [f"{r.event} {r.passenger_id} {r.node_id} {r.time[:5]}" for r in rows.itertuples()][1:-1]
 
 

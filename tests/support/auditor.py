@@ -93,5 +93,5 @@ def audit(result):
 
 
 def rows_before(result, minutes, by="departure_time"):
-    rows = result.trajectory.drop(columns=["label", "sequence"]).fillna("")
+    rows = result.trajectory.drop(columns=["label", "sequence"]).astype(object).fillna("")
     return [tuple(row) for row in rows[rows[by] < minutes].itertuples(index=False)]
