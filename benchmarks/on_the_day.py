@@ -64,7 +64,8 @@ def replan(case: Path, seconds: float, scratch: Path) -> None:
         options = ["--start-from", str(morning / "itinerary.csv"), "--now", str(NOON)]
         options += ["--time-limit", str(seconds), "--set", f"promise_minutes={PROMISE}"]
         run = measure(folder, out := scratch / "results" / folder.name, options)
-        changes, riding = read_rows(out / "changes.csv"), {row["passenger_id"] for row in aboard}
+        changes = read_rows(out / "changes.csv")
+        riding = {row["passenger_id"] for row in planned if float(row["pickup_time"]) < NOON}
         left = [row for row in planned if float(row["pickup_time"]) >= NOON]
         others = [row for row in changes if row["old_vehicle_id"] != van]
         moves = [
@@ -72,7 +73,7 @@ def replan(case: Path, seconds: float, scratch: Path) -> None:
             for row in changes
             for stop in ("pickup", "delivery")
             if row["change"] in ("time", "vehicle")
-            and not (row["passenger_id"] in riding and row["old_vehicle_id"] == van)
+            and not (stop == "pickup" and row["passenger_id"] in riding)  # collected anew
         ]
         print_row(
             draw,

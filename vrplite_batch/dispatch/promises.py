@@ -96,8 +96,6 @@ class Promises:
         if request in past.handovers.places and passenger.kind == "passenger":
             book.excused[second_stop(request)] = NO_LIMIT if request in self._stranded else 0
         coming = [row for row in rows if row.start >= past.day.now and row.event != "transfer"]
-        if request in self._stranded and not (coming and coming[0].event == "pickup"):
-            return
         stops = {first_stop(request) + (row.event == "delivery"): row for row in coming}
         if all(
             book.stop(stop).node == row.node
