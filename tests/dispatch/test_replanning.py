@@ -147,3 +147,20 @@ def test_a_plan_without_times_cannot_be_replanned(tmp_path):
     case = day(tmp_path, ANN)
     with pytest.raises(InputError, match="has no column arrival_clock"):
         solve(case, start_from=solve(case).itinerary.iloc[:, :5], now="8:15")
+
+
+def test_an_electric_van_that_only_drives_home_owes_no_break(tmp_path):
+    fleet = (
+        "id,from_node_id,to_node_id,departure_time_start,arrival_time_end,capacity,battery_kwh,"
+        "kwh_per_distance,break_minutes,break_time_start,break_time_end\n"
+        "van,d,d,8:00,12:00,2,,,,,\nidle,d,c,8:00,12:00,1,100,1,30,8:15,8:25\n"
+    )
+    links = "from_node_id,to_node_id,directed,travel_time,length\n"
+    links += "d,a,0,10,5\na,b,0,10,5\nb,c,0,10,5\n"
+    chargers = "node_id,power_kw\nb,50\n"
+    write_case(
+        tmp_path, ROAD, link=links, chargers=chargers, requests=REQUESTS + ANN, vehicles=fleet
+    )
+    case = read_case(tmp_path, {"unused_vehicles": "drive"})
+    result = solve(case, start_from=solve(case), now="8:05")
+    assert stops(result, "idle") == []

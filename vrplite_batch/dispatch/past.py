@@ -86,7 +86,8 @@ class Past:
         transfers = [n for n, row in enumerate(rows) if row.event == "transfer"]
         if has_left:
             journey.begin()
-            journey.is_sent_out = True
+            # Where unused vehicles drive too, to have left is not yet to have work.
+            journey.is_sent_out = len(rows) > 1 or book.case.settings.unused_vehicles == "stay"
         for done, row in enumerate(rows if has_left else ()):
             stop, is_fact = self._stop(journey, row, len(journey.breaks)), transfers[-1:] >= [done]
             if row.event == "break":
