@@ -164,3 +164,16 @@ def test_an_electric_van_that_only_drives_home_owes_no_break(tmp_path):
     case = read_case(tmp_path, {"unused_vehicles": "drive"})
     result = solve(case, start_from=solve(case), now="8:05")
     assert stops(result, "idle") == []
+
+
+@pytest.mark.parametrize(
+    ("riders", "change_cost", "driver"), [(6, 5, "cheap"), (7, 5, "van"), (7, 1, "cheap")]
+)
+def test_a_small_saving_does_not_move_a_whole_route(tmp_path, riders, change_cost, driver):
+    requests = "".join(f"r{n},a,c,8:10,8:15,8:35,1\n" for n in range(riders))
+    van, cheap = "van,d,d,8:00,12:00,9,50,,\n", "cheap,d,d,8:00,12:00,9,0,,\n"
+    earlier = solve(day(tmp_path, requests, van))
+    case = day(tmp_path, requests, van + cheap, change_cost=change_cost)
+    result = solve(case, start_from=earlier, now="8:00")
+    assert set(result.passengers.vehicle_id) == {driver}
+    assert result.solution.lower_bound <= 60 + 1e-6

@@ -12,6 +12,7 @@ import numpy as np
 
 from vrplite_batch.compile.preparing import binding_rules
 from vrplite_batch.compile.tuning import TABLES
+from vrplite_batch.dispatch.churn import moves_too_many
 from vrplite_batch.dispatch.journey import Call, Journey
 from vrplite_batch.dispatch.results import Recorder
 from vrplite_batch.dispatch.step import Step
@@ -76,7 +77,8 @@ def bound_the_rest(
         most = most_served(incumbent) + len(optional)
     if snapshot.problem is snapshot.steady and not settings.counted:
         rival = make_plan(step.movable.problem, incumbent.plan.routes)
-        if rival.cost < step.plan.cost - incumbent.tolerance:
+        is_better = rival.cost < step.plan.cost - incumbent.tolerance
+        if is_better and not moves_too_many(step.movable.problem, rival, step.plan):
             step.adopt(plan := rival)
     requests = [
         snapshot.requests[n] for n in part.passengers.tolist() if n < len(snapshot.requests)

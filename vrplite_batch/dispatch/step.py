@@ -9,6 +9,7 @@ import numpy as np
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.windows import can_be_served
+from vrplite_batch.dispatch.churn import moves_too_many, with_dearer_changes
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.mending import mended_routes
 from vrplite_batch.dispatch.orders import Briefing
@@ -87,9 +88,11 @@ class Step:
         if ends is not None:
             steered = problem._replace(stops=problem.stops.copy())
             steered.destinations[:] = ends
-            plan = make_plan(problem, self._searched(steered, effort).routes)
+            plan = make_plan(problem, self._searched(steered, self.plan, effort).routes)
+        elif problem.shifts["change_cost"].any():
+            plan = self._with_few_moves(problem, effort)
         if plan is None or not self._holds(plan):  # a stop may have no way home
-            plan = self._searched(problem, effort)
+            plan = self._searched(problem, self.plan, effort)
         if self._holds(plan):
             self.adopt(plan)
 
@@ -97,12 +100,18 @@ class Step:
         left_out = self.movable.passengers[plan.unserved]
         return plan.cost < np.inf and bool(np.isin(left_out, self._loose).all())
 
-    def _searched(self, problem: Problem, effort: Effort) -> Plan:
+    def _with_few_moves(self, problem: Problem, effort: Effort) -> Plan:
+        steady = self._searched(with_dearer_changes(problem), self.plan, effort)
+        steady = make_plan(problem, steady.routes)
+        plan = self._searched(problem, steady, effort)
+        return steady if moves_too_many(problem, plan, steady) else plan
+
+    def _searched(self, problem: Problem, start: Plan, effort: Effort) -> Plan:
         settings = self.day.book.case.settings
         seed = hash((settings.seed, self.day.now)) % 2**62
         settings = replace(settings, seed=seed, gap_tolerance=0.0)
         incumbent = RoadIncumbent(problem, settings, self.budget)
-        incumbent.plan = self._inserted(problem, seed)
+        incumbent.plan = self._inserted(problem, start, seed)
         effort(incumbent)
         return incumbent.plan
 
@@ -157,16 +166,16 @@ class Step:
         problem.first_stops["charge"] = problem.agents["penalty"][: len(passengers)] / shares
         return problem
 
-    def _inserted(self, problem: Problem, seed: int) -> Plan:
+    def _inserted(self, problem: Problem, start: Plan, seed: int) -> Plan:
         """Each of the loose at the cheapest place of any vehicle."""
-        routes, budget = self.plan.routes, self.budget
-        if not len(self.plan.unserved):
+        routes, budget = start.routes, self.budget
+        if not len(start.unserved):
             return make_plan(problem, routes)
         everyone, fleet = ints(range(problem.passengers)), ints(range(problem.vehicles))
         annealer = Annealer(problem, fleet, Part(everyone, fleet, everyone), budget)
         habits, once = np.zeros((2, problem.passengers)), Annealing(0, 1.0, 1.0)
         (outcome,) = budget.map(lambda _: annealer.run(routes, once, seed, habits), [None])
-        if budget.halt[0] and len(self.plan.unserved) > SEARCH.always_inserted_by_rules:
+        if budget.halt[0] and len(start.unserved) > SEARCH.always_inserted_by_rules:
             raise TimeUpError
         return make_plan(problem, outcome.best)
 

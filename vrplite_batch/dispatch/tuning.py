@@ -10,8 +10,12 @@ class StepTuning(NamedTuple):
     most_orders: int = 720  # in which a late vehicle's deliveries are tried
     pace_share: float = 0.25  # of the time limit, by which a replan sizes its rush-hour legs
     fruitless_runs: int = 6  # of the search, since a dispatcher is waiting
-    keeping_share: float = 0.25  # of the time left, for those who are owed a place
-    search_share: float = 0.6  # of the time then left, for the plan; the rest is for the bound
+    # Of the time left, for each search. With a change_cost there are two. The bound has the rest.
+    keeping_share: float = 0.15  # for those who are owed a place
+    search_share: float = 0.45  # for the plan
+    dearer_change: float = 4.0  # times change_cost, in the first of the two
+    moved_share: float = 0.1  # of the requests, which the second may leave in another vehicle
+    few_moves: int = 6  # which it always may
 
 
 class LiveTuning(NamedTuple):
