@@ -40,16 +40,22 @@ PlanSource: TypeAlias = "str | PathLike[str] | DataFrame | Result"
 
 
 def solve(
-    case: Case, start_from: "PlanSource | None" = None, now: "str | float | datetime | None" = None
+    case: Case,
+    start_from: "PlanSource | None" = None,
+    now: "str | float | datetime | None" = None,
+    scheduler: str | None = None,
 ) -> Result:
     """Solves by the case's settings, and never ends worse than a plan that it starts from. With
-    `now`, that plan is being driven: what it did before stays, and the rest is replanned.
+    `now`, that plan is being driven: what it did before stays, and the rest is replanned. With the
+    address of a Dask `scheduler`, the case is spread over its workers.
     Ctrl-C ends the run early with the best plan so far."""
     if now is None:
-        return _run(case, None if start_from is None else _read(case, start_from, evaluated=False))
+        given = None if start_from is None else _read(case, start_from, evaluated=False)
+        return _run(case, given, None, scheduler)
     if start_from is None:
         raise InputError("now needs start_from, with the plan that is being driven.")
-    return _run(case, None, read_earlier_plan(case, _earlier_files(start_from), now, "now"))
+    earlier = read_earlier_plan(case, _earlier_files(start_from), now, "now")
+    return _run(case, None, earlier, scheduler)
 
 
 def evaluate(case: Case, plan: PlanSource) -> Result:
@@ -73,7 +79,13 @@ def _earlier_files(plan: PlanSource) -> EarlierFiles:
     return EarlierFiles(Frame.of("itinerary", plan))
 
 
-def _run(case: Case, given: GivenPlan | None, earlier: EarlierPlan | None = None) -> Result:
+def _run(
+    case: Case,
+    given: GivenPlan | None,
+    earlier: EarlierPlan | None = None,
+    scheduler: str | None = None,
+) -> Result:
     with cooperative_interrupt() as interrupt, one_blas_thread():
         watcher = Watcher(interrupt=interrupt, announce=lambda text: print(text, file=sys.stderr))
-        return result_of(case, find_solution(case, watcher, given, earlier), given, earlier)
+        solution = find_solution(case, watcher, given, earlier, scheduler)
+        return result_of(case, solution, given, earlier)

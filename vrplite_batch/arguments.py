@@ -68,6 +68,7 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
         "--jobs", type=_count, metavar="N", help="runs at a time; they share the cores (default: 1)"
     )
     batch("--scheduler", metavar="ADDRESS", help="send the runs to this Dask scheduler")
+    add("--spread", action="store_true", help="with --scheduler: one case on all of its workers")
     instead = parser.add_argument_group("instead of solving").add_mutually_exclusive_group()
     instead.add_argument("--check", action="store_true", help="read and validate the cases")
     instead.add_argument("--new", type=Path, metavar="DIR", help="start a case from the template")
@@ -92,7 +93,12 @@ def parse_arguments(arguments: list[str] | None) -> argparse.Namespace:
     if (options.scenario or options.agents) and not options.benchmark:
         parser.error("--scenario and --agents go with --import")
     options.plan = options.evaluate or options.start_from
-    is_batch = len(options.cases) > 1 or options.sweep or options.scheduler
+    several = len(options.cases) > 1 or bool(options.sweep)
+    if options.spread and not options.scheduler:
+        parser.error("--spread needs --scheduler, with the address of a Dask scheduler")
+    if options.spread and (several or options.jobs):
+        parser.error("--spread goes with one run of one CASE, and without --jobs")
+    is_batch = options.is_batch = several or bool(options.scheduler and not options.spread)
     if options.plan and (is_batch or options.check or options.new or options.benchmark):
         parser.error("--evaluate and --start-from go with one run of one CASE")
     if options.now is not None and not options.start_from:

@@ -76,7 +76,7 @@ def main(arguments: list[str] | None = None) -> int:
             return SUCCESS
         if options.check:
             return _check(options, console)
-        if len(options.cases) > 1 or options.sweeps or options.scheduler:
+        if options.is_batch:
             return _solve_batch(options, console)
         return _solve(options, console, started)
     except InputError as error:
@@ -122,10 +122,8 @@ def _solve(options: argparse.Namespace, console: Console, started: float) -> int
     console.show_step("reading")
     from vrplite_batch.runner import Job, run_job
 
-    evaluate = options.evaluate is not None
-    job = Job(
-        options.cases[0], options.out, options.settings, None, options.plan, evaluate, options.now
-    )
+    plan = options.plan, options.evaluate is not None, options.now
+    job = Job(options.cases[0], options.out, options.settings, None, *plan, options.scheduler)
     interrupt = threading.Event()
     with ExitStack() as solving:
         on_ready = partial(solving.enter_context, cooperative_interrupt(interrupt))

@@ -29,6 +29,7 @@ class Job:
     plan: Path | None = None  # to start from
     evaluate: bool = False  # that plan is the result
     now: str | None = None  # that plan is being driven, and is replanned from this time
+    scheduler: str | None = None  # of the Dask cluster that the case is spread over
 
 
 def result_of(
@@ -36,7 +37,7 @@ def result_of(
 ) -> Result:
     if earlier and solution.replanning:
         return Result(solution.replanning.case, solution, earlier=earlier.files)
-    return Result(case, solution, given)
+    return Result(replace(case, network=solution.network or case.network), solution, given)
 
 
 def run_job(
@@ -70,7 +71,7 @@ def run_job(
     console.show_step("starting")
     on_progress = partial(console.show_progress, case.settings.time_limit_seconds)
     watcher = Watcher(started, interrupt, console.announce, on_ready, on_progress)
-    solution = find_solution(case, watcher, given, earlier)
+    solution = find_solution(case, watcher, given, earlier, job.scheduler)
     if solution.premature:
         raise KeyboardInterrupt
     result = result_of(case, solution, given, earlier)

@@ -1,6 +1,5 @@
 """Runs a batch on a Dask cluster. Files travel with the tasks, so no disk need be shared."""
 
-import logging
 import tempfile
 import threading
 import time
@@ -12,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from vrplite_batch import __version__
+from vrplite_batch.batch.connecting import connect
 from vrplite_batch.batch.runs import Outcome, Run
 from vrplite_batch.batch.worker import execute, guarded
 from vrplite_batch.budget import POLL_SECONDS, usable_cores
@@ -19,7 +19,6 @@ from vrplite_batch.model.errors import InputError
 from vrplite_batch.reading.case import read_case
 from vrplite_batch.writing.files import Destination, prepare_destination, store_files
 
-CONNECT_SECONDS = 4
 WORKERLESS_SECONDS = 60
 
 Parcel = dict[str, bytes]
@@ -31,7 +30,7 @@ def run_on_cluster(
     """Yields each run's index and outcome as it ends. Dask repeats a run whose worker dies."""
     waiting, last_worker = list(enumerate(runs))[::-1], time.monotonic()
     running: dict[int, tuple[Any, Destination]] = {}
-    with _connect(address) as client:
+    with connect(address) as client:
         while (waiting or running) and not interrupt.is_set():
             slots = _slots(client, address)
             last_worker = time.monotonic() if slots else last_worker
@@ -47,24 +46,6 @@ def run_on_cluster(
             for index in [index for index, (future, _) in running.items() if future.done()]:
                 yield index, guarded(partial(_collect, *running.pop(index)))
             interrupt.wait(2 * POLL_SECONDS)
-
-
-def _connect(address: str) -> Any:
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            "--scheduler needs Dask. Install it with: pip install distributed"
-        ) from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
-    try:
-        return Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError, RuntimeError) as error:
-        raise InputError(
-            f"--scheduler {address}: no Dask scheduler answers there ({error}). "
-            "Start one with `dask scheduler`, where vrplite-batch is installed, and give the "
-            "address that it prints."
-        ) from None
 
 
 def _slots(client: Any, address: str) -> int:

@@ -9,7 +9,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.model.arrays import Flags, Ints
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.network import USUAL_CLASS, VehicleClass
-from vrplite_batch.model.problem import UNREACHABLE, Problem
+from vrplite_batch.model.problem import FASTEST, UNREACHABLE, Problem
 from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.roads import at_extreme_speed
 from vrplite_batch.network.travel_table import Departures, Tables, tables_for_each
@@ -45,11 +45,23 @@ def with_layers(
 
 def with_tables(case: Case, whole: Problem, true: ByClass, closures: ByClass) -> Problem:
     """`closures` are for the classes that FleetRoads.closure has roads for."""
-    classes, layers = list(true), list(true.values())
+    number_profiles(case, whole, list(true))
+    return layered(whole, true, closures)
+
+
+def number_profiles(case: Case, whole: Problem, classes: list[VehicleClass]) -> None:
+    """In place, as if FASTEST were a layer of its own."""
+    whole.shifts["profile"] = [1 + classes.index(v.vehicle_class) for v in case.vehicles]
+
+
+def layered(whole: Problem, true: ByClass, closures: ByClass) -> Problem:
+    """For a problem whose profiles are numbered."""
+    layers = list(true.values())
     triangular = all(np.array_equal(closures[own].ticks, true[own].ticks) for own in closures)
-    if len(classes) > 1 or not triangular:
+    if len(layers) > 1 or not triangular:
         layers.insert(0, _fastest([least.ticks for least in (true | closures).values()], layers))
-        whole.shifts["profile"] = [1 + classes.index(v.vehicle_class) for v in case.vehicles]
+    else:
+        whole.shifts["profile"] = FASTEST
     distance = stacked([layer.distance for layer in layers])
     return whole._replace(
         travel=stacked([layer.ticks for layer in layers]),

@@ -11,13 +11,7 @@ from vrplite_batch.compile.layers import with_layers
 from vrplite_batch.compile.records import case_stops, range_of, whole_problem
 from vrplite_batch.compile.sampling import sample_legs
 from vrplite_batch.compile.tuning import TABLES
-from vrplite_batch.compile.windows import (
-    can_be_served,
-    limit_departures,
-    limit_shifts,
-    opens_after_hours,
-    tighten_windows,
-)
+from vrplite_batch.compile.windows import can_be_served, narrow_windows, opens_after_hours
 from vrplite_batch.model.arrays import Ints, ints
 from vrplite_batch.model.case import Case, Vehicle
 from vrplite_batch.model.parts import names_in, restrict, stops_of
@@ -51,9 +45,7 @@ class Prepared:
 
 
 def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
-    count, whole, paths = len(case.passengers), whole_problem(case), roads.by_vehicle(PathFinder)
-    routes = (idle_route(case, vehicle, paths(n)) for n, vehicle in enumerate(case.vehicles))
-    idle = {number: route for number, route in enumerate(routes) if route}
+    count, whole, idle = len(case.passengers), whole_problem(case), idle_routes(case, roads)
     departures = {number: leave for number, (leave, _) in idle.items()}
     runnable = ints(list(departures))
     placed = np.array([not passenger.off_network for passenger in case.passengers], np.bool_)
@@ -70,9 +62,7 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
     vehicles = runnable[known[first_stop(count + runnable)]]
     passengers = ints(np.flatnonzero(timed & placed))
     problem = restrict(whole, passengers, vehicles)
-    tighten_windows(problem)
-    limit_departures(problem, case.network.periods)
-    limit_shifts(problem)
+    narrow_windows(problem, case.network.periods)
     hopeless = ~can_be_served(problem) | problem.agents["is_cut_off"][: problem.passengers]
     servable = ints(np.flatnonzero(~with_mates(problem, hopeless)))
     problem = with_shortcuts(restrict(problem, servable, ints(np.arange(len(vehicles)))))
@@ -101,6 +91,13 @@ def binding_rules(case: Case, problem: Problem) -> dict[Rule, str]:
     if not (problem.has_errands and problem.passengers):  # no vehicle will run any
         rules = {rule: name for rule, name in rules.items() if rule not in ERRAND_RULES}
     return rules
+
+
+def idle_routes(case: Case, roads: FleetRoads) -> dict[int, tuple[int, int]]:
+    """By vehicle, for those that have one."""
+    paths = roads.by_vehicle(PathFinder)
+    routes = (idle_route(case, vehicle, paths(n)) for n, vehicle in enumerate(case.vehicles))
+    return {number: route for number, route in enumerate(routes) if route}
 
 
 def idle_route(case: Case, vehicle: Vehicle, paths: PathFinder) -> tuple[int, int] | None:

@@ -16,7 +16,7 @@ from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, one_at_each_place
 from vrplite_batch.model.stops import ABSENT, BREAK, DESTINATION, PICKUP
 from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK, NO_LIMIT
-from vrplite_batch.network.classes import FleetRoads
+from vrplite_batch.network.classes import Graphs
 from vrplite_batch.network.roads import Roads, at_extreme_speed, speed_changes
 
 MOST_ENTRIES = 150_000_000
@@ -25,7 +25,7 @@ COARSE_STEP_MINUTES = 5  # from here the user is told
 
 def sample_legs(
     problem: Problem,
-    roads: FleetRoads,
+    roads: Graphs,
     nodes: Ints,
     seconds: float,
     budget: Budget,

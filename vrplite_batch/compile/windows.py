@@ -15,6 +15,18 @@ from vrplite_batch.solving.route.skills import eligible
 PAIRS_AT_ONCE = 20_000  # of a vehicle and a passenger
 
 
+def narrow_windows(problem: Problem, periods: Periods | None) -> None:
+    """In place: those of the passengers and of the vehicles."""
+    tighten_windows(problem)
+    limit_departures(problem, periods)
+    limit_shifts(problem)
+
+
+def close_the_unreachable(problem: Problem) -> None:
+    """In place. A time beyond all others would only stretch the slices of rush hours."""
+    problem.stops[["opens", "closes"]][problem.stops["opens"] >= NO_LIMIT] = 0, -1
+
+
 def tighten_windows(problem: Problem) -> None:
     """In place. No feasible route is lost, and none is timed or costed differently."""
     first, second = problem.first_stops, problem.second_stops

@@ -1,6 +1,6 @@
 """The Solution of a day whose journeys are complete."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -11,7 +11,7 @@ from vrplite_batch.compile.records import whole_problem
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.journey import Journey
 from vrplite_batch.explain.advice import long_rides, stranded_vehicles, through_zones
-from vrplite_batch.explain.outcomes import charges_by_passenger, served_instead
+from vrplite_batch.explain.outcomes import outcomes_of
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import UNREACHABLE
 from vrplite_batch.model.solution import (
@@ -75,7 +75,7 @@ def solution_of(case: Case, day: Day, journeys: Iterable[Journey], ledger: Ledge
     """Its bound is zero."""
     recorder = Recorder(case, day, ledger.entries)
     trips = tuple(map(recorder.trip, filter(recorder.has_trip, journeys)))
-    outcomes = tuple(_outcomes(case, recorder, trips, ledger.reasons))
+    outcomes = outcomes_of(case, recorder.tariff, trips, recorder.direct, ledger.reasons)
     routing_cost = sum(trip.cost for trip in trips)
     upper = routing_cost + sum(case.penalties_beside(served_in(outcomes)))
     warnings = (
@@ -111,25 +111,3 @@ def with_bound(
         bound_log=(BoundRecord("final", seconds, lower, upper, gap, served=solution.served),),
         most_served=max(most_served, solution.served),
     )
-
-
-def _outcomes(
-    case: Case, recorder: Recorder, trips: Sequence[Trip], reasons: Sequence[str]
-) -> Iterator[PassengerOutcome]:
-    tariff, leaders = recorder.tariff, case.group_leaders()
-    charges = charges_by_passenger(trips, tariff)
-    drivers = {agent_of(v.stop): trip.vehicle for trip in trips for v in tariff.served(trip.visits)}
-    chosen = {leaders[n]: n for n in drivers if not case.passengers[n].handed_over}
-    for number, passenger in enumerate(case.passengers):
-        paid, ticks = charges[number], recorder.direct[number]
-        replaced = number not in drivers and leaders[number] in chosen
-        reason = served_instead(case, chosen[leaders[number]]) if replaced else reasons[number]
-        yield PassengerOutcome(
-            drivers.get(number),
-            ticks if ticks < UNREACHABLE else None,
-            paid.wait_cost,
-            None,
-            reason * (number not in drivers),
-            *(paid.late, paid.late_cost, paid.delay_cost),
-            replaced or passenger.handed_over,
-        )

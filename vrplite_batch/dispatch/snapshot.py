@@ -14,7 +14,7 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.layers import with_tables
 from vrplite_batch.compile.records import case_stops, whole_problem
-from vrplite_batch.compile.windows import limit_departures, limit_shifts, tighten_windows
+from vrplite_batch.compile.windows import close_the_unreachable, narrow_windows
 from vrplite_batch.dispatch.atlas import Spot
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.journey import Journey
@@ -56,11 +56,8 @@ class Snapshot:
         resume_shifts(problem, journeys, self.spots, self.bare, now)
         self._start_from_spots(problem)
         self.nodes_of_places, problem = self._with_tables(problem)
-        tighten_windows(problem)
-        limit_departures(problem, self.case.network.periods)
-        limit_shifts(problem)
-        # A time beyond all others would only stretch the slices of rush hours.
-        problem.stops[["opens", "closes"]][problem.stops["opens"] >= NO_LIMIT] = 0, -1
+        narrow_windows(problem, self.case.network.periods)
+        close_the_unreachable(problem)
         self.steady = with_shortcuts(problem)  # under rush hours, at the best speeds
 
     def route(self, journey: Journey) -> Route:

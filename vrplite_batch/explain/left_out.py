@@ -75,10 +75,7 @@ class _Plan:
         if added < (penalty := float(self._problem.agents["penalty"][own])):
             return OUT_OF_TIME
         cause = self._what_is_dear(lambda inserter, _: inserter.added_cost(own), penalty)
-        return (
-            f"dearer than its penalty: serving it would add {round(added, 2):g} and the penalty "
-            f"is {penalty:g}{cause}"
-        )
+        return too_dear(added, penalty) + cause
 
     def why_not_together(self, members: Sequence[int]) -> dict[int, str]:
         added = {number: self._inserter.added_cost(self._own[number]) for number in members}
@@ -135,7 +132,7 @@ class _Plan:
         if passenger.kind != "passenger" and self._reloading:
             with_reloads, without = self._reloading
             if fits(with_reloads) and not (self._problem.sample_step and fits(without)):
-                why = words(number) if words else _busy(self._case, passenger)
+                why = words(number) if words else busy(self._case, passenger)
                 return f"{why}. {self._obstacles.no_reloads(number)}"
         if words:
             return words(number)
@@ -146,7 +143,7 @@ class _Plan:
                 f"the vehicles that have room for it are of a class ({name}) that cannot get "
                 "there in time, and the others are busy"
             )
-        return _busy(self._case, passenger)
+        return busy(self._case, passenger)
 
     @cached_property
     def _all_are_possible(self) -> bool:
@@ -198,9 +195,16 @@ class _Plan:
         return [(Inserter(problem, self._routes), name) for problem, name in classes]
 
 
-def _busy(case: Case, passenger: Passenger) -> str:
+def too_dear(added: float, penalty: float) -> str:
+    return (
+        f"dearer than its penalty: serving it would add {round(added, 2):g} and the penalty "
+        f"is {penalty:g}"
+    )
+
+
+def busy(case: Case, passenger: Passenger, routes: str = "of this plan") -> str:
     load = load_text(case, passenger)
-    text = f"the fleet is busy: no route of this plan has time and room for {load}"
+    text = f"the fleet is busy: no route {routes} has time and room for {load}"
     if opens := passenger.first_visit.opens:
         text += f" with a {first_event(passenger)} from {case.time_text(opens)}"
     elif (closes := passenger.delivery.closes) < NO_LIMIT:

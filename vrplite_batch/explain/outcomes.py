@@ -91,6 +91,30 @@ def passenger_outcomes(
     return tuple(outcomes)
 
 
+def outcomes_of(
+    case: Case, tariff: Tariff, trips: Sequence[Trip], direct: Sequence[int], reasons: Sequence[str]
+) -> tuple[PassengerOutcome, ...]:
+    """Without prices. Each has a direct leg or UNREACHABLE, and a reason in case of need."""
+    charges, leaders = charges_by_passenger(trips, tariff), case.group_leaders()
+    drivers = {agent_of(v.stop): trip.vehicle for trip in trips for v in tariff.served(trip.visits)}
+    chosen, outcomes = {leaders[n]: n for n in drivers if not case.passengers[n].handed_over}, []
+    for number, (passenger, ticks) in enumerate(zip(case.passengers, direct, strict=True)):
+        paid, replaced = charges[number], number not in drivers and leaders[number] in chosen
+        reason = served_instead(case, chosen[leaders[number]]) if replaced else reasons[number]
+        outcomes.append(
+            PassengerOutcome(
+                drivers.get(number),
+                ticks if ticks < UNREACHABLE else None,
+                paid.wait_cost,
+                None,
+                reason * (number not in drivers),
+                *(paid.late, paid.late_cost, paid.delay_cost),
+                replaced or passenger.handed_over,
+            )
+        )
+    return tuple(outcomes)
+
+
 def served_instead(case: Case, chosen: int) -> str:
     passenger = case.passengers[chosen]
     return f"{passenger.id} is served instead, for group {passenger.group}"

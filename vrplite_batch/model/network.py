@@ -3,10 +3,13 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+if TYPE_CHECKING:
+    from vrplite_batch.model.lines import StraightLines
 
 
 def _no_nodes() -> NDArray[np.int32]:
@@ -112,6 +115,8 @@ class Network:
     periods: Periods | None = None
     sections: Sections | None = None
     uses: Mapping[str, Access] = field(default_factory=dict)  # as VehicleClass names them
+    # Where there are too many to make each a link. Every leg is then one line, from end to end.
+    lines: "StraightLines | None" = None
 
     def access(self, use: str) -> Access:
         """Everything is open to a use that the network says nothing of."""

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.arrays import Ints, ints
+from vrplite_batch.model.arrays import Ints, ints, ranks
 from vrplite_batch.model.problem import ALONE, Problem
 from vrplite_batch.model.stops import first_stop, second_stop
 
@@ -36,6 +36,21 @@ def restrict(problem: Problem, passengers: Ints, vehicles: Ints) -> Problem:
     if problem.has_bundles:
         _join_bundles(problem, np.delete(bundles, passengers))
     return problem
+
+
+def with_own_errands(problem: Problem) -> tuple[Problem, Ints]:
+    """Without the breaks and reloads of vehicles that it does not have. Also the number that each
+    stop had before."""
+    fleet, lists = problem.shifts, (("first_break", "breaks"), ("first_reload", "reloads"))
+    kept = np.arange(len(problem.errands)) >= len(problem.errands) - problem.chargers
+    for first, count in lists:
+        owners, places = ranks(fleet[count].astype(np.int64))
+        kept[fleet[first][owners] + places] = True
+    names = ints(np.flatnonzero(np.append(np.ones(len(problem.agents), np.bool_), kept).repeat(2)))
+    problem = problem._replace(stops=problem.stops[names], agents=problem.agents.copy())
+    for first, _ in lists:
+        problem.shifts[first] = np.append(0, kept.cumsum())[fleet[first]]
+    return problem, names
 
 
 def _join_groups(problem: Problem) -> None:

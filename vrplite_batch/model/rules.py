@@ -124,6 +124,7 @@ class Bound(StrEnum):
     ARC_MILP = "arc_milp"
     EXHAUSTIVE = "exhaustive"
     SPANNING = "spanning_tree"
+    SHARES = "shares"
 
 
 # These only bar routes or add to their cost, so solving/route/relaxing.py can leave them out.
@@ -183,6 +184,7 @@ BOUNDS: Mapping[Bound, frozenset[Rule]] = {
     Bound.ARC_MILP: frozenset(),
     Bound.EXHAUSTIVE: _WITH_ERRANDS,
     Bound.SPANNING: _WITH_ERRANDS,
+    Bound.SHARES: _WITH_ERRANDS,
 }
 
 METHODS: Mapping[str, frozenset[Rule]] = {

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from vrplite_batch.model.arrays import record
+from vrplite_batch.model.network import Network
 from vrplite_batch.model.on_the_day import LiveDay, Replanning
 
 StoppedBy = Literal["proof", "gap_tolerance", "time_limit", "iterations", "converged", "interrupt"]
@@ -229,6 +230,7 @@ class Solution:
     comparison: Comparison | None = None
     replanning: Replanning | None = None
     live: LiveDay | None = None
+    network: Network | None = None  # of the legs, if not the case's: see model/lines.py
 
     @property
     def served(self) -> int:

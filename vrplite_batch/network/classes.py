@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cache
-from typing import TypeVar
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -16,6 +16,14 @@ from vrplite_batch.network.roads import PERIOD, Roads, link_roads
 from vrplite_batch.network.turns import binding_nodes, turn_graph
 
 Tool = TypeVar("Tool")
+
+
+class Graphs(Protocol):
+    """What sampling needs of a FleetRoads."""
+
+    joints: Joints
+    classes: list[VehicleClass]
+    of: Callable[[VehicleClass], Roads]
 
 
 class FleetRoads:
@@ -46,7 +54,7 @@ class FleetRoads:
         """With any turn allowed at the stops between the depots, as it is to a vehicle that pulls
         in there. None where that changes nothing."""
         network, freed = self._case.network, self._on_the_way
-        if not (self._binding(own.use) & freed).any():
+        if network.lines or not (self._binding(own.use) & freed).any():
             return None
         return self._build(own, binding_nodes(network, network.access(own.use), freed))
 

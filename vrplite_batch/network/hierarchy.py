@@ -30,6 +30,10 @@ class Hierarchy(NamedTuple):
     descents: Annotated[NDArray[np.void], DESCENT, 1]  # each after those that reach its tail
     lengths: Floats  # of the descents, where the roads have lengths
 
+    @property
+    def is_measured(self) -> bool:
+        return bool(len(self.upward.lengths) or len(self.lengths))
+
 
 def flat(roads: Roads) -> Hierarchy:
     """All of the network is the core. Time-dependent roads cannot be contracted."""
@@ -67,9 +71,10 @@ def contract(roads: Roads) -> Hierarchy:
     return Hierarchy(upward, descents, down[3:].ravel())
 
 
-def for_goals(hierarchy: Hierarchy, goals: Ints) -> Hierarchy:
-    """With only the descents that lead to these nodes (restricted PHAST)."""
+def for_goals(hierarchy: Hierarchy, nodes: Ints) -> Hierarchy:
+    """With only the descents that lead to these nodes of the network (restricted PHAST)."""
     descents, size = hierarchy.descents, len(hierarchy.upward.first)
+    goals = hierarchy.upward.ending[nodes]
     ends = (
         np.append(descents["head"], np.full(len(goals), size - 1)),
         np.append(descents["tail"], goals),

@@ -13,7 +13,13 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.network.hierarchy import contract, flat
 from vrplite_batch.network.joints import Joints
 from vrplite_batch.network.roads import Roads, new_tree
-from vrplite_batch.network.travel_table import Departures, Tables, fill_rows, suits_contraction
+from vrplite_batch.network.travel_table import (
+    Departures,
+    Tables,
+    fill_rows,
+    new_tables,
+    suits_contraction,
+)
 
 MOST_BYTES = 600_000_000  # of each cache
 ROWS_FOR_A_THREAD = 50  # fewer are found sooner than handed over
@@ -32,8 +38,7 @@ class RowCache:
         self._hierarchy = contract(roads) if suits_contraction(roads, sources) else flat(roads)
         measured = len(roads.lengths) > 0
         size = int(np.clip(MOST_BYTES // (nodes * (4 + 8 * measured)), 1, sources)), nodes
-        distance = np.zeros(size if measured else (0, 0))
-        self._rows = Tables(np.empty(size, np.int32), distance, np.zeros(size[0], np.bool_))
+        self._rows = new_tables(*size, measured)
         zeros = np.zeros(size[0], np.int32)
         self._departures = Departures(zeros.copy(), zeros, zeros + NO_LIMIT, zeros)
         self._nodes, self._row_of, self._used = ints(range(nodes)), np.full(sources, UNKNOWN), 0
@@ -47,7 +52,7 @@ class RowCache:
         for first in range(0, len(sources), len(rows.ticks)):
             block = slice(first, first + len(rows.ticks))
             known = self._look_up(sources[block], budget)
-            _gather(rows.ticks, known, goals, added[block], found.ticks[block])
+            gather(rows.ticks, known, goals, added[block], found.ticks[block])
             if len(distance):
                 distance[block, : len(goals)] = rows.distance[np.ix_(known, goals)]
         return found
@@ -82,7 +87,7 @@ class RowCache:
 
 
 @kernel
-def _gather(rows: IntTable, known: Ints, goals: Ints, added: Ints, table: IntTable) -> None:
+def gather(rows: IntTable, known: Ints, goals: Ints, added: Ints, table: IntTable) -> None:
     for index, row in enumerate(known):
         for column, goal in enumerate(goals):
             table[index, column] = min(rows[row, goal] + added[index], UNREACHABLE)

@@ -48,17 +48,28 @@ def travel_tables(
 def tables_for_each(
     graphs: Sequence[Roads], departures: Departures, places: Ints, joints: Joints, budget: Budget
 ) -> list[Tables]:
+    def prepared(roads: Roads) -> Hierarchy:
+        worth_it = suits_contraction(roads, len(departures.node)) and not budget.spent
+        return for_goals(contract(roads), places[places != NO_NODE]) if worth_it else flat(roads)
+
+    return fill_tables(budget.map(prepared, graphs), departures, places, joints, budget)
+
+
+def new_tables(rows: int, columns: int, measured: bool) -> Tables:
+    distance = np.zeros((rows, columns) if measured else (0, 0))
+    return Tables(np.empty((rows, columns), np.int32), distance, np.zeros(rows, np.bool_))
+
+
+def fill_tables(
+    graphs: Sequence[Hierarchy],
+    departures: Departures,
+    places: Ints,
+    joints: Joints,
+    budget: Budget,
+) -> list[Tables]:
     """They are filled side by side, so that the same rows are known if time runs out."""
     size, threads = (len(departures.node), len(places)), budget.threads
-
-    def prepared(roads: Roads) -> tuple[Hierarchy, Tables]:
-        distance = np.zeros(size if len(roads.lengths) else (0, 0))
-        tables = Tables(np.empty(size, dtype=np.int32), distance, np.zeros(size[0], dtype=np.bool_))
-        worth_it = suits_contraction(roads, size[0]) and not budget.spent
-        goals = roads.ending[places[places != NO_NODE]]
-        return for_goals(contract(roads), goals) if worth_it else flat(roads), tables
-
-    layers = budget.map(prepared, graphs)
+    layers = [(graph, new_tables(*size, graph.is_measured)) for graph in graphs]
 
     def fill(first: int) -> None:
         rows = np.arange(first, size[0], threads, dtype=np.int32)

@@ -54,6 +54,8 @@ def binding_nodes(network: Network, access: Access, freed: Flags | None = None) 
     """Those whose rules can change a fastest path, if any turn may be made at the `freed` ones."""
     arcs, size, turns = network.arcs, len(network.nodes.ids), access.turns
     kept = np.ones(size, np.bool_) if freed is None else ~freed
+    if network.lines:
+        return np.ones(size, np.bool_)
     centroids = kept & np.isin(np.arange(size), network.nodes.centroids)
     if turns is None:
         return centroids

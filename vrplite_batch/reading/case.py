@@ -44,6 +44,7 @@ from vrplite_batch.reading.roads.schemas import (
 )
 from vrplite_batch.reading.roads.units import Units
 from vrplite_batch.reading.settings import read_settings
+from vrplite_batch.reading.size import needs_one_table, refuse_beyond_a_table
 from vrplite_batch.reading.tables.header import HeaderError, Schema
 from vrplite_batch.reading.tables.table import Table
 
@@ -145,6 +146,8 @@ class _CaseReader:
             chargers=chargers.chargers() if chargers else (),
             conventions=replace(times.conventions(), zones=index.zones, fleet=fleet_names),
         )
+        if need := needs_one_table(self.settings):
+            refuse_beyond_a_table(case, need)
         case = with_whereabouts(case, rosters[-1], index)
         doubt_crs(network.nodes, self.settings.crs, findings)
         doubt_bookings(case, rosters[0], rosters[-1])

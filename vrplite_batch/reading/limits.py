@@ -5,11 +5,12 @@ from vrplite_batch.model.errands import MOST_BREAKS
 TABLE_BYTES = 2_000_000_000
 WORKBOOK_BYTES = 100_000_000  # unpacked
 WORKBOOK_CELLS = 5_000_000  # from A1 to the last row and column that hold a value
-STRAIGHT_LINE_PLACES = 2_200
+LINKED_PLACES = 2_200  # a link between every two of them stays within NETWORK_ROWS
 NETWORK_ROWS = 5_000_000
-PASSENGERS = 20_000
-LIVE_PASSENGERS = 200_000  # of whom few are planned at a time
-VEHICLES = 10_000
+PASSENGERS = 200_000
+VEHICLES = 20_000
+TABLED_PASSENGERS = 20_000  # this and the next are for what needs the whole travel table
+TABLED_VEHICLES = 10_000
 VEHICLE_CLASSES = 64  # each has a travel table
 SEATS = 1_000_000_000
 LOAD_KINDS = 8

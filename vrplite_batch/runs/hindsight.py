@@ -20,7 +20,7 @@ from vrplite_batch.solving.bounds.limits import most_served
 from vrplite_batch.solving.route.packed import Route, costed, pack
 from vrplite_batch.solving.route.plan import Plan, make_plan
 
-MOST_PLANNED = limits.PASSENGERS  # more get only the bounds that need no search
+MOST_PLANNED = limits.TABLED_PASSENGERS  # more get only the bounds that need no search
 
 
 class Hindsight(NamedTuple):

@@ -4,6 +4,7 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Protocol
 
 from vrplite_batch.budget import Budget, usable_cores
@@ -19,6 +20,7 @@ from vrplite_batch.model.problem import with_shortcuts
 from vrplite_batch.model.progress import Progress
 from vrplite_batch.model.solution import Solution
 from vrplite_batch.network import profiles
+from vrplite_batch.reading.size import is_large, needs_one_table
 from vrplite_batch.runs.road_run import RoadRun
 from vrplite_batch.solving.bounds import subsets
 from vrplite_batch.solving.pricing import ng, pickup_delivery
@@ -48,10 +50,19 @@ class Run(Protocol):
 
 
 def find_solution(
-    case: Case, watcher: Watcher, given: GivenPlan | None = None, earlier: EarlierPlan | None = None
+    case: Case,
+    watcher: Watcher,
+    given: GivenPlan | None = None,
+    earlier: EarlierPlan | None = None,
+    scheduler: str | None = None,
 ) -> Solution:
-    """An `earlier` plan is replanned. A `given` one is for a day that is planned ahead."""
+    """An `earlier` plan is replanned. A `given` one is for a day that is planned ahead. With a
+    `scheduler`, the case is spread over the workers of that Dask cluster."""
     settings, threads = case.settings, case.settings.threads or usable_cores()
+    if scheduler and (need := "--now" if earlier else needs_one_table(settings)):
+        raise InputError(f"--spread plans a case in parts, which {need} cannot do. Leave one out.")
+    if in_parts := bool(scheduler) or (not earlier and is_large(case, given is not None)):
+        from vrplite_batch.runs.large_run import LargeRun
     if settings.conflicts:  # nobody else waits for its import
         from vrplite_batch.runs.track_run import TrackRun
     if earlier:
@@ -63,7 +74,8 @@ def find_solution(
                 "ahead`; to replan a day from some time on, add --now."
             )
         from vrplite_batch.runs.live_run import LiveRun
-    started = watcher.started + load_solver(case, lambda: watcher.announce(COMPILING), given)
+    announce = partial(watcher.announce, COMPILING)
+    started = watcher.started + load_solver(case, announce, given, in_parts)
     watcher.on_ready()
     limit = settings.time_limit_seconds
     # However long starting up and reading took, a short limit still gets a first plan.
@@ -77,6 +89,8 @@ def find_solution(
             run: Run = ReplanRun(case, budget, earlier)
         elif settings.dispatch == "live":
             run = LiveRun(case, budget)
+        elif in_parts:
+            run = LargeRun(case, budget, given, scheduler)
         else:
             run = (TrackRun if settings.conflicts else RoadRun)(case, budget, given)
         budget.on_poll = lambda: watcher.on_progress(budget.elapsed, run.latest)
@@ -87,18 +101,20 @@ def find_solution(
         budget.close()
 
 
-def load_solver(case: Case, announce: Callable[[], None], given: GivenPlan | None = None) -> float:
+def load_solver(
+    case: Case, announce: Callable[[], None], given: GivenPlan | None = None, in_parts: bool = False
+) -> float:
     """Returns the seconds spent on compiling."""
     threads = case.settings.threads or usable_cores()
-    return load_kernels(announce, _unused_packages(case, given), threads)
+    return load_kernels(announce, _unused_packages(case, given, in_parts), threads)
 
 
-def _unused_packages(case: Case, given: GivenPlan | None) -> tuple[str, ...]:
+def _unused_packages(case: Case, given: GivenPlan | None, in_parts: bool) -> tuple[str, ...]:
     """Nobody waits for a DP that their case does not run."""
     if case.settings.conflicts and not (case.passengers or given):
         return ("vrplite_batch.solving", "vrplite_batch.network")
     unused = [subsets] + [profiles] * (case.network.periods is None)
-    if case.settings.method in ("search", "arc_milp"):
+    if in_parts or case.settings.method in ("search", "arc_milp"):
         unused += [ng, pickup_delivery]
     elif not case.only_hauls:
         unused += [ng]

@@ -4,7 +4,6 @@ from pathlib import Path
 
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.reading.benchmarks.instance import (
-    MOST_SITES,
     WHOLE,
     Instance,
     Lines,
@@ -14,6 +13,7 @@ from vrplite_batch.reading.benchmarks.instance import (
 )
 from vrplite_batch.reading.benchmarks.pairs import VEHICLE_COST, paired_up
 from vrplite_batch.reading.findings import quoted
+from vrplite_batch.reading.limits import LINKED_PLACES
 
 FIGURES = ("SIZE", "ROUTE-TIME", "CAPACITY")
 REMARKS = ("NAME", "LOCATION", "COMMENT", "TYPE", "DISTRIBUTION", "DEPOT", "TIME-WINDOW")
@@ -24,8 +24,8 @@ def read_addresses(path: Path, lines: Lines) -> Instance:
     for name in (*FIGURES, "NODES", "EDGES"):
         if name not in figures and name not in sections:
             raise InputError(f"{path.name}: has no {name}. {WHOLE}")
-    if (size := figures["SIZE"]) not in range(3, MOST_SITES + 1):
-        raise InputError(f"{path.name}: has SIZE {size:g}. A benchmark has 3 to {MOST_SITES}.")
+    if (size := figures["SIZE"]) not in range(3, LINKED_PLACES + 1):
+        raise InputError(f"{path.name}: has SIZE {size:g}. A benchmark has 3 to {LINKED_PLACES}.")
     for name, section in sections.items():
         if len(section) != size:
             raise InputError(

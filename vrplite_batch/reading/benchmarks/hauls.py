@@ -104,7 +104,7 @@ def read_vrplib(path: Path, lines: Lines) -> Instance:
     if most_reloads and (most_reloads < 0 or most_reloads % 1):
         raise InputError(f"{path.name}: VEHICLES_MAX_RELOADS is no whole number of 0 or more.")
     if longest is not None and vehicles is None:
-        vehicles = size - 1
+        vehicles = min(size - 1, limits.VEHICLES)
     instance = checked_hauls(
         path, "VRPLIB", sites, vehicles, capacity, first_id=1, depots=len(depots)
     )
@@ -176,7 +176,7 @@ def checked_hauls(
     if capacity < 1 or capacity % 1:
         raise InputError(f"{path.name}: its capacity, {capacity:g}, is not a whole number above 0.")
     if vehicles is None:
-        vehicles = _enough_vehicles(sites, capacity)
+        vehicles = min(_enough_vehicles(sites, capacity), limits.VEHICLES)
     if not 1 <= vehicles <= limits.VEHICLES or vehicles % 1:
         raise InputError(f"{path.name}: has {vehicles:g} vehicles. Write 1 to {limits.VEHICLES}.")
     return Instance(

@@ -15,6 +15,7 @@ from vrplite_batch.reading.benchmarks.grids import grid_as_case, is_grid
 from vrplite_batch.reading.benchmarks.hauls import read_solomon, read_vrplib
 from vrplite_batch.reading.benchmarks.instance import Instance, Site
 from vrplite_batch.reading.benchmarks.pairs import read_pairs
+from vrplite_batch.reading.limits import LINKED_PLACES
 from vrplite_batch.reading.tables.text import read_text
 
 MOST_BYTES = 20_000_000
@@ -55,16 +56,19 @@ def _instance_as_case(path: Path, instance: Instance) -> dict[str, Iterable[str]
         f"fixed_cost: {instance.fixed_cost}",
         f"unserved_penalty: {MUST_SERVE_PENALTY * max(scale, 1):.0f}",
     )
-    return {
+    files: dict[str, Iterable[str]] = {
         "node.csv": ("node_id,x_coord,y_coord", *(f"{n},{s.x},{s.y}" for n, s in sites)),
-        "link.csv": (
-            "from_node_id,to_node_id,directed,travel_time" + ",length" * _is_measured(instance),
-            *_link_rows(instance, scale),
-        ),
         "agent.csv": agent_lines(instance),
         "settings.yml": settings,
         **({"chargers.csv": charger_lines(instance)} if instance.charging else {}),
     }
+    if len(sites) > LINKED_PLACES:
+        units = "length_unit: mile", "speed_unit: mph", f"default_speed: {60 * instance.speed:.12g}"
+        return files | {
+            "settings.yml": (*settings, "network: straight_lines", "crs: local", *units)
+        }
+    header = "from_node_id,to_node_id,directed,travel_time" + ",length" * _is_measured(instance)
+    return files | {"link.csv": (header, *_link_rows(instance, scale))}
 
 
 def _named_sites(instance: Instance) -> list[tuple[str, Site]]:

@@ -4,10 +4,11 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from vrplite_batch.model.errors import InputError
+from vrplite_batch.reading import limits
 from vrplite_batch.reading.findings import quoted
 from vrplite_batch.reading.tables.numbers import UnreadableError, parse_number
 
-MOST_SITES = 2_200  # a complete network on these stays within the limit on links
+MOST_SITES = limits.PASSENGERS + 1
 WHOLE = "Check that the file is whole and unedited."
 
 Lines = dict[int, str]

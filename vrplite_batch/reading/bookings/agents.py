@@ -13,7 +13,7 @@ from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.reading import limits
 from vrplite_batch.reading.bookings.classes import read_classes, uses_of
-from vrplite_batch.reading.bookings.columns import DEPARTURE, LOAD_PREFIX, SERVICE, SPLIT_OR_LIVE
+from vrplite_batch.reading.bookings.columns import DEPARTURE, LOAD_PREFIX, SERVICE, SPLIT
 from vrplite_batch.reading.bookings.costs import read_costs
 from vrplite_batch.reading.bookings.loads import load_columns, read_amounts
 from vrplite_batch.reading.bookings.operating import passenger_rules, vehicle_rules
@@ -22,8 +22,6 @@ from vrplite_batch.reading.bookings.reloads import reload_rules
 from vrplite_batch.reading.bookings.roster import Roster
 from vrplite_batch.reading.bookings.windows import Window, Windows, read_duration
 from vrplite_batch.reading.conventions import FleetNames
-
-SPLIT = "Split the case by area or by time of day."
 
 
 @dataclass(frozen=True)
@@ -58,12 +56,7 @@ def read_agents(
     if not vehicles and not table.findings.errors:
         advice = "Add a row" + " with agent_type 1" * (fleet.roster.role == "agent")
         table.findings.error(f"{table.file}: has no vehicles. {advice}.")
-    if settings.dispatch == "live":
-        _check_count(requests.roster, len(passengers), limits.LIVE_PASSENGERS, "passengers")
-    else:
-        _check_count(
-            requests.roster, len(passengers), limits.PASSENGERS, "passengers", SPLIT_OR_LIVE
-        )
+    _check_count(requests.roster, len(passengers), limits.PASSENGERS, "passengers")
     _check_count(fleet.roster, len(vehicles), limits.VEHICLES, "vehicles")
     if settings.fleet_size and settings.fleet_size > len(vehicles):
         table.findings.warn(
@@ -151,10 +144,10 @@ def _loads(roster: Roster, columns: list[str]) -> dict[str, list[Any]]:
     }
 
 
-def _check_count(roster: Roster, count: int, most: int, kind: str, advice: str = SPLIT) -> None:
+def _check_count(roster: Roster, count: int, most: int, kind: str) -> None:
     if count > most:
         roster.table.findings.error(
-            f"{roster.table.file}: has {count:,} {kind} and the limit is {most:,}. {advice}"
+            f"{roster.table.file}: has {count:,} {kind} and the limit is {most:,}. {SPLIT}"
         )
 
 

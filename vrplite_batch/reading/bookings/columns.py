@@ -56,10 +56,7 @@ FOR_PASSENGERS = (
 FOR_VEHICLES = ("fixed_cost", *VEHICLE_RULES)
 ADDRESSES = ("from_address", "to_address")
 DATE = "date_column"  # no header is read by this name: the setting gives one
-SPLIT_OR_LIVE = (
-    "Split the case by area or by time of day, or play it through with `dispatch: live`, which "
-    f"takes {limits.LIVE_PASSENGERS:,} passengers."
-)
+SPLIT = "Split the case by area or by time of day."
 
 AGENT_SCHEMA = Schema(
     ("agent_id", "agent_type"),
@@ -75,12 +72,9 @@ AGENT_SCHEMA = Schema(
     prefix=LOAD_PREFIX,
     audited=True,
     advice="Add it, or name the column that holds it in the setting `columns`.",
+    size_advice=SPLIT,
 )
-LIVE_SCHEMA = replace(
-    AGENT_SCHEMA,
-    exact=(*AGENT_SCHEMA.exact, BOOKING),
-    most_rows=limits.LIVE_PASSENGERS + limits.VEHICLES,
-)
+LIVE_SCHEMA = replace(AGENT_SCHEMA, exact=(*AGENT_SCHEMA.exact, BOOKING))
 KNOWN = LIVE_SCHEMA.columns + LIVE_SCHEMA.exact
 ID_NAMES = {"requests": ("request_id", "passenger_id", "id"), "vehicles": ("vehicle_id", "id")}
 COMMON_NAMES = {
@@ -106,7 +100,7 @@ def schema_for(stem: str, settings: Settings) -> Schema:
         for column, headers in settings.columns.items()
         if is_column(column) and (live or column != BOOKING)
     }
-    schema = LIVE_SCHEMA if live else replace(AGENT_SCHEMA, size_advice=SPLIT_OR_LIVE)
+    schema = LIVE_SCHEMA if live else AGENT_SCHEMA
     schema = replace(schema, renames=renames | ({DATE: (date,)} if date else {}))
     if any("agent_type" in cells for codes in settings.values.values() for cells in codes.values()):
         schema = replace(schema, required=("agent_id",), optional=("agent_type", *schema.optional))

@@ -1,4 +1,4 @@
-"""`network: straight_lines`: a link between every two places of the agents."""
+"""`network: straight_lines`: a line between every two places of the agents."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,18 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from vrplite_batch.model.arrays import FloatTable, ints
+from vrplite_batch.model.arrays import FloatTable
 from vrplite_batch.model.case import NO_NODE
 from vrplite_batch.model.errors import InputError
-from vrplite_batch.model.geometry import (
-    LOCAL,
-    WGS84,
-    great_circle_meters,
-    in_degree_range,
-    is_known,
-    to_degrees,
-)
-from vrplite_batch.model.network import Arcs, Links, Network, Nodes
+from vrplite_batch.model.geometry import LOCAL, WGS84, in_degree_range, is_known, to_degrees
+from vrplite_batch.model.lines import StraightLines, all_pairs
+from vrplite_batch.model.network import Network, Nodes
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.ticks import LAST_TICK, Clock
 from vrplite_batch.reading import limits
@@ -49,33 +43,31 @@ def join_places(
         findings.warn(
             f"The coordinates are taken to be in {length}s on a plane. Set `length_unit` or `crs`."
         )
-    tail, head = (used[side] for side in np.triu_indices(len(used), 1))
-    if crs in (None, LOCAL):
-        straight = np.hypot(*(points[tail] - points[head]).T)
-    else:
-        degrees = to_degrees(crs, points)
-        straight = great_circle_meters(degrees[tail], degrees[head]) / METERS[length]
-    lengths, clock = settings.detour_factor * straight, Clock(settings.time_step_seconds)
-    minutes = units.unit_minutes * lengths / settings.default_speed
-    if not minutes.max(initial=0) <= clock.minutes(LAST_TICK):
+    on_earth = crs not in (None, LOCAL)
+    lines = StraightLines(
+        to_degrees(crs, points) if on_earth else points,
+        METERS[length] if on_earth else None,
+        settings.detour_factor,
+        settings.default_speed,
+        units.unit_minutes,
+    )
+    is_complete, clock = len(used) <= limits.LINKED_PLACES, Clock(settings.time_step_seconds)
+    # Of too many pairs, those with the outermost places show how long the longest are.
+    own = lines.points[used]
+    outermost = used[np.append(own.argmin(axis=0), own.argmax(axis=0))]
+    tail, head = all_pairs(used) if is_complete else (outermost.repeat(len(used)), np.tile(used, 4))
+    if not lines.minutes(lines.lengths(tail, head)).max(initial=0) <= clock.minutes(LAST_TICK):
         raise InputError(
             "`network: straight_lines`: some places are too far apart for this time step. Check "
             "their coordinates, `crs`, `length_unit` and `default_speed`."
         )
-    count = len(tail)
-    arcs = Arcs(
-        ints(np.concatenate((tail, head))),
-        ints(np.concatenate((head, tail))),
-        ints(np.tile(np.maximum(1, clock.tick_array(minutes)), 2)),
-        ints(np.tile(np.arange(count), 2)),
-        np.repeat([False, True], count),
-    )
-    none, speeds = arcs.backward[:count], np.full(count, settings.default_speed)
-    names, shapes = [*map(str, range(1, count + 1))], [""] * count
-    links = Links(names, lengths, shapes, none, minutes, speeds, none, units.unit_minutes)
-    ids = [*nodes.ids, *new_ids(nodes.ids, len(points) - len(nodes.ids))]
+    nodes = Nodes([*nodes.ids, *new_ids(nodes.ids, len(points) - len(nodes.ids))], *points.T)
+    if is_complete:
+        network = lines.joining(nodes, tail, head, clock)
+    else:
+        network = replace(lines.joining(nodes, used[:0], used[:0], clock), lines=lines)
     settled: dict[str, Any] = {"length_unit": length, "speed_unit": units.speed, "crs": crs}
-    return Network(Nodes(ids, *points.T), links, arcs), replace(settings, **settled)
+    return network, replace(settings, **settled)
 
 
 def _with_points(
@@ -112,11 +104,8 @@ def _with_points(
 
 
 def _check_places(used: np.ndarray, points: FloatTable, nodes: Nodes) -> None:
-    if not 0 < len(used) <= limits.STRAIGHT_LINE_PLACES:
-        raise InputError(
-            f"`network: straight_lines` takes 1 to {limits.STRAIGHT_LINE_PLACES:,} distinct "
-            f"places, and the agents have {len(used):,}. Split the case, or give it a network."
-        )
+    if not len(used):
+        raise InputError("`network: straight_lines`: no agent has a place. Give them coordinates.")
     if len(blank := used[np.isnan(points[used]).any(axis=1)]):
         raise InputError(
             f"node.csv: node {nodes.ids[blank[0]]} has no coordinates, which straight lines need. "

@@ -27,14 +27,19 @@ class VehicleTypes:
         return float(self.count @ self.idle_cost)
 
 
-def vehicle_types(problem: Problem, relaxed: Problem | None = None) -> VehicleTypes:
-    """The idle costs are those of `relaxed`, if that is given."""
+def type_numbers(problem: Problem) -> Ints:
+    """Of each vehicle. It needs no legs."""
     traits = ["place", "opens", "closes", "seats", "charge"]
     parts = problem.origins[traits], problem.destinations[traits], problem.shifts
     loads = map(tuple, problem.loads[problem.passengers :].tolist())
     numbers: dict[tuple, int] = {}
     vehicles = zip(*(part.tolist() for part in parts), loads, strict=True)
-    type_of = ints([numbers.setdefault(vehicle, len(numbers)) for vehicle in vehicles])
+    return ints([numbers.setdefault(vehicle, len(numbers)) for vehicle in vehicles])
+
+
+def vehicle_types(problem: Problem, relaxed: Problem | None = None) -> VehicleTypes:
+    """The idle costs are those of `relaxed`, if that is given."""
+    type_of = type_numbers(problem)
     _, first, count = np.unique(type_of, return_index=True, return_counts=True)
     leader = ints(first)
     idle = costed(relaxed or problem, pack(leader, [()] * len(leader)))

@@ -87,12 +87,17 @@ class Annealer:
 
 
 def split(
-    problem: Problem, plan: Plan, vehicles: Ints, count: int, random: np.random.Generator
+    problem: Problem,
+    plan: Plan,
+    vehicles: Ints,
+    count: int,
+    random: np.random.Generator,
+    moment: float | None = None,
 ) -> list[Part]:
     """Cuts the plan into `count` parts of like size, along new lines at every call.
 
     Each route, idle vehicle and unserved passenger is placed by one of its stops, and goes to
-    whichever of two random stops is nearer.
+    whichever of two random stops is nearer. `moment` is the share of the day at which to cut.
     """
     routes = pack(vehicles, [plan.routes[vehicle] for vehicle in vehicles.tolist()])
     routes = routes.without_errands(problem)
@@ -104,7 +109,8 @@ def split(
     # Routes that are close at one time of day belong together, and at other times they scatter.
     reach = tuning_for(problem).focus
     margin = reach * (1 - reach) / 2  # or the ends of the day would seldom be in focus
-    remoteness = np.abs(_times_of_day(problem, routes) - random.uniform(-margin, 1 + margin))
+    moment = random.uniform(-margin, 1 + margin) if moment is None else moment
+    remoteness = np.abs(_times_of_day(problem, routes) - moment)
     nearest = np.lexsort((remoteness, routes.owners()))[routes.offsets[:-1][sizes > 0]]
     anchors[sizes > 0] = routes.stops[nearest]
     in_focus = np.zeros(problem.passengers, dtype=np.bool_)

@@ -23,30 +23,48 @@ from vrplite_batch.solving.search.route_data import (
     load_under,
 )
 from vrplite_batch.solving.search.shortlist import place_by_rules
-from vrplite_batch.solving.search.tours import Tours, new_tours, refresh, route_in, write_with
+from vrplite_batch.solving.search.tours import (
+    Tours,
+    new_tours,
+    refresh,
+    route_in,
+    routes_of,
+    write_with,
+)
 from vrplite_batch.solving.search.tuning import SEARCH
 
 
 class Inserter:
-    def __init__(self, problem: Problem, routes: Sequence[Route]) -> None:
+    def __init__(self, problem: Problem, routes: Sequence[Route], newcomers: int = 1) -> None:
         self._problem = problem = with_few_departures(problem)
-        self._tours = new_tours(problem, routes, max(map(len, routes), default=0) + 2)
+        self._tours = new_tours(problem, routes, max(map(len, routes), default=0) + 2 * newcomers)
 
-    def added_cost(self, passenger: int) -> float:
-        """What they alone would add to the routes; infinite where there is no room."""
+    @property
+    def routes(self) -> list[Route]:
+        names = ints(range(len(self._problem.stops)))
+        return routes_of(self._tours.stops, self._tours.length, names)
+
+    def added_cost(self, passenger: int, worth: float = -np.inf) -> float:
+        """What they alone would add to the routes; infinite where there is no room. It looks harder
+        than the search does. They are inserted if that is less than they are `worth`."""
         problem, stream = self._problem, np.zeros(1, dtype=np.int64)
         ends = problem.stops["place"][[first_stop(passenger), second_stop(passenger)]]
         to_pickup, to_delivery = ticks_to(problem, ends)
         fleet, effort = ints(range(problem.vehicles)), SEARCH.shortlists_for_reasons
         reloaders = fleet[: len(fleet) * problem.has_reloads]
         request = Request(passenger, to_pickup, to_delivery, np.inf, 0.0, effort, stream, reloaders)
-        return _insertion_cost(problem, self._tours, request, fleet)
+        return _insertion_cost(problem, self._tours, request, fleet, worth)
 
 
 @kernel
-def _insertion_cost(problem: Problem, tours: Tours, request: Request, vehicles: Ints) -> float:
+def _insertion_cost(
+    problem: Problem, tours: Tours, request: Request, vehicles: Ints, worth: float
+) -> float:
     count = list_all_gaps(problem, tours, request, vehicles)
-    return cheapest_insertion(problem, tours, request, count).added
+    place = cheapest_insertion(problem, tours, request, count)
+    if place.added < worth:
+        insert(problem, tours, request.passenger, place)
+    return place.added
 
 
 @inline

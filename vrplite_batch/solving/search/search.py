@@ -9,7 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Ints, ints
+from vrplite_batch.model.arrays import Floats, Ints, ints
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.fleet import vehicle_types
 from vrplite_batch.solving.route.plan import Plan, fixed_costs, make_plan
@@ -31,6 +31,12 @@ class Search:
         self._habits[:, 0] = SEARCH.first_absence
         self._everyone = np.arange(self.problem.vehicles, dtype=np.int32)
         self._whole: dict[int, Annealer] = {}  # each chain's latest
+        self._moment: float | None = None  # of the day, at which the plan is split; None for any
+
+    @property
+    def usual_costs(self) -> Floats:
+        """What inserting each passenger has lately added. It may be written to."""
+        return self._habits[0, 1]
 
     def complete(self, plan: Plan) -> Plan:
         """Inserts the unserved wherever that pays."""
@@ -81,6 +87,23 @@ class Search:
             chains, bests = self._epoch(chains, self._everyone, Annealing(size, hot, cold))
             incumbent.offer(_cheapest(bests))
 
+    def wander(
+        self, plan: Plan, rounds: int, warmth: float, cooled: float, moment: float | None
+    ) -> tuple[Plan, Plan]:
+        """So many rounds of one chain at one temperature, that of a run which began at `warmth`
+        and has `cooled` by a share of its way. Returns the plan at the end and at its best."""
+        heat = self._leg_cost() * warmth * self._tuning.hot * self._fall(warmth) ** cooled
+        best, self._moment = plan, moment
+        tasks = self._part_count(plan, Annealing(1, heat, heat))
+        epochs = -(-rounds // (tasks * self._tuning.epoch_iterations))
+        for _ in range(epochs):
+            if self.incumbent.budget.spent:
+                break
+            annealing = Annealing(-(-rounds // (tasks * epochs)), heat, heat)
+            (plan,), bests = self._epoch([plan], self._everyone, annealing)
+            best = _cheapest([best, plan, *bests])
+        return plan, best
+
     def _fall(self, warmth: float) -> float:
         return min(self._tuning.cold / self._tuning.hot / warmth, 0.3)
 
@@ -126,7 +149,8 @@ class Search:
         problem, budget = self.problem, self.incumbent.budget
         if (count := self._part_count(chains[0], annealing)) > 1:
             chains = [_cheapest(chains)]
-            tasks = [(0, part) for part in split(problem, chains[0], vehicles, count, self._random)]
+            parts = split(problem, chains[0], vehicles, count, self._random, self._moment)
+            tasks = [(0, part) for part in parts]
         else:
             everyone = np.arange(problem.passengers, dtype=np.int32)
             whole = Part(everyone, vehicles, everyone)
