@@ -21,7 +21,7 @@ def pytest_addoption(parser):
 
 def pytest_configure():
     """Compiles before the workers start, which then load the kernels outside any test's clock."""
-    for module in ("api", "runs.track_run", "solving.bounds.flow.stages"):
+    for module in ("api", "runs.track_run", "runs.large_run", "solving.bounds.flow.stages"):
         importlib.import_module(f"vrplite_batch.{module}")
     load_kernels(lambda: print("Compiling the kernels with bounds checks."), cores=2)
 

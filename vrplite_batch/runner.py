@@ -37,7 +37,9 @@ def result_of(
 ) -> Result:
     if earlier and solution.replanning:
         return Result(solution.replanning.case, solution, earlier=earlier.files)
-    return Result(replace(case, network=solution.network or case.network), solution, given)
+    if solution.network and solution.network is not case.network:
+        case = replace(case, network=solution.network)
+    return Result(case, solution, given)
 
 
 def run_job(

@@ -61,9 +61,7 @@ def _improved(problem: Problem, part: Part, budget: Budget) -> Outcome:
         # An earlier change may have let the stretch start sooner than its course says.
         stated = _timing_costs(problem, [part.courses[v] for v in vehicles])
         costs -= is_cut * (before.route_costs + stated - _timing_costs(own, _courses(own, before)))
-    if own.stays != part.problem.stays:
-        charges = own.origins["charge"] - part.problem.origins["charge"][vehicles]
-        costs -= charges * [1 + bool(route) for route in plan.routes]
+    costs -= own.origins["charge"] - part.problem.origins["charge"][vehicles]  # see _driving_home
     for course in courses:
         course[0] = names[course[0]]
     numbers = vehicles.tolist()

@@ -22,6 +22,7 @@ from vrplite_batch.reading.earlier_checks import check_now, check_same_day
 from vrplite_batch.reading.findings import Findings
 from vrplite_batch.reading.moments import read_time
 from vrplite_batch.reading.plan_file import EVENTS
+from vrplite_batch.reading.size import refuse_beyond_a_table
 from vrplite_batch.reading.tables.frame import Frame
 from vrplite_batch.reading.tables.header import Schema
 from vrplite_batch.reading.tables.table import Table
@@ -71,6 +72,7 @@ def read_earlier_plan(
     """`what` names the time in messages."""
     if case.settings.conflicts:
         raise InputError(f"{what} cannot be used with `conflicts: true`. Remove one of them.")
+    refuse_beyond_a_table(case, what)
     if case.replanning_faults:
         raise InputError(*case.replanning_faults)
     time, itinerary = read_time(case, now, what), _Itinerary(case, files.itinerary)

@@ -80,7 +80,8 @@ def find_solution(
     limit = settings.time_limit_seconds
     # However long starting up and reading took, a short limit still gets a first plan.
     least = time.monotonic() - started + min(limit / 3, LEAST_SOLVING_SECONDS)
-    seconds = max(limit - min(_closing_seconds(case), 0.6 * limit), least)
+    closing = limit if in_parts else _closing_seconds(case)  # in parts it is measured later
+    seconds = max(limit - min(closing, 0.6 * limit), least)
     budget = Budget(seconds, threads, started, watcher.interrupt)
     if settings.conflicts:  # no time is kept for writing until there is a plan to write
         budget.lend(limit - NO_PLAN_SECONDS - seconds)

@@ -1,6 +1,7 @@
 """Tables as plain arrays. Importing pandas takes a fifth of a small run, so only the API does."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,19 @@ COST_DECIMALS = 8
 
 def texts(values: Iterable[str | None]) -> NDArray[np.object_]:
     return np.array(list(values), dtype=object)
+
+
+def deferred(make: Callable[[int], str | None], count: int) -> NDArray[np.object_]:
+    """Long texts, each made from its row's number only when it is written."""
+    return np.array([partial(make, row) for row in range(count)], dtype=object)
+
+
+def is_deferred(column: NDArray) -> bool:
+    return len(column) > 0 and callable(column[0])
+
+
+def made(columns: Columns) -> Columns:
+    return {n: texts(make() for make in c) if is_deferred(c) else c for n, c in columns.items()}
 
 
 def from_rows(rows: Sequence[Mapping[str, Any]], names: Iterable[str]) -> Columns:

@@ -1,27 +1,27 @@
 """Tables as CSV text that spreadsheets open safely."""
 
 import re
-from collections.abc import Iterator
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from itertools import chain, islice
 
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.writing.columns import Columns, texts
+from vrplite_batch.writing.columns import Columns, is_deferred, texts
 
 _NUMBER = re.compile(r"[+-]\d+(\.\d+)?")
-_NEEDS_QUOTES = re.compile(r'[,"\n\r]')
 _PLAIN = re.compile(r"[\w .:;]*")  # what `cell` leaves as it is
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 ROWS_PER_CHUNK = 100  # a vehicle's row can take 300 kB
-ROWS_AT_ONCE = 1_000_000  # that are formatted together, in some 150 MB
+ROWS_AT_ONCE = 300_000  # that are formatted together, in some 50 MB
 
 
 def cell(text: str) -> str:
     """An apostrophe keeps a spreadsheet from running the text as a formula."""
     if text.startswith(_FORMULA_STARTS) and not _NUMBER.fullmatch(text):
         text = f"'{text}"
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    needs_quotes = "," in text or '"' in text or "\n" in text or "\r" in text  # quick on long ones
+    return '"' + text.replace('"', '""') + '"' if needs_quotes else text
 
 
 def number(value: float) -> str:
@@ -42,13 +42,19 @@ def cells(column: NDArray) -> list[str]:
     return texts("" if v != v else number(v) for v in distinct.tolist())[codes].tolist()
 
 
-def csv_chunks(table: Columns) -> Iterator[str]:
+def csv_chunks(table: Columns, more: Iterable[Columns] = ()) -> Iterator[str]:
+    """`more` has further blocks of the same table."""
     yield ",".join(map(cell, table)) + "\n"
-    for first in range(0, max(map(len, table.values()), default=0), ROWS_AT_ONCE):
-        part = (cells(column[first : first + ROWS_AT_ONCE]) for column in table.values())
-        rows = map(",".join, zip(*part, strict=True))
-        while chunk := list(islice(rows, ROWS_PER_CHUNK)):
-            yield "\n".join(chunk) + "\n"
+    for block in chain([table], more):
+        for first in range(0, max(map(len, block.values()), default=0), ROWS_AT_ONCE):
+            part = (_lazy_cells(column[first : first + ROWS_AT_ONCE]) for column in block.values())
+            rows = map(",".join, zip(*part, strict=True))
+            while chunk := list(islice(rows, ROWS_PER_CHUNK)):
+                yield "\n".join(chunk) + "\n"
+
+
+def _lazy_cells(column: NDArray) -> Iterable[str]:
+    return (cell(make() or "") for make in column) if is_deferred(column) else cells(column)
 
 
 def column_types(table: Columns) -> str:

@@ -12,7 +12,7 @@ from vrplite_batch.writing.csv_text import cells
 from vrplite_batch.writing.halts import Halt
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.notes import has_notes, note_at
-from vrplite_batch.writing.shifts import count_errands, has_overtime, overtime
+from vrplite_batch.writing.shifts import count_errands, overtime
 
 KWH_DECIMALS = 3
 
@@ -59,7 +59,7 @@ def _vehicle_measures(layout: Layout) -> dict[str, Callable[[Trip], object]]:
     if any(vehicle.later_breaks for vehicle in layout.case.vehicles):
         found["break_starts"] = lambda trip: times(rest.start for rest in trip.breaks)
         found["break_ends"] = lambda trip: times(rest.end for rest in trip.breaks)
-    if has_overtime(layout):
+    if layout.has_overtime:
         found["overtime_minutes"] = lambda trip: float(layout.minutes(overtime(layout, trip)))
         found["overtime_cost"] = lambda trip: round(trip.overtime_cost, COST_DECIMALS)
     if Rule.BALANCE in layout.rules:

@@ -1,6 +1,6 @@
 """Which files a result has, and where they go."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
@@ -16,6 +16,7 @@ from vrplite_batch.writing.legacy import LEGACY_NAMES, legacy_files, path_log_fi
 from vrplite_batch.writing.report.page import report_page
 from vrplite_batch.writing.result import CHANGES, DISPATCH_LOG, TABLES, TRACK_TABLES, Result
 from vrplite_batch.writing.staging import Files, check_writable, replace_files
+from vrplite_batch.writing.trajectory import trajectory_blocks
 
 MAPPED = ("vehicle.csv", "passenger.csv", "itinerary.csv")
 SIDECARS = tuple(name.replace("csv", ending) for ending in ("csvt", "prj") for name in MAPPED)
@@ -91,10 +92,9 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
     files: dict[str, Iterable[str]] = {}
     names = [*TABLES, *(TRACK_TABLES if result.case.settings.conflicts else ())]
     for name in names + [CHANGES] * replans + [DISPATCH_LOG] * bool(result.solution.live):
-        table = result.table(name)
-        files[name] = csv_chunks(table)
+        files[name] = _csv_file(result, name)
         if name in MAPPED:
-            files[f"{name}t"] = [column_types(table)]
+            files[f"{name}t"] = [column_types(result.outline(name))]
             if not coordinates.obstacle and (system := coordinates.prj()):
                 files[name.replace(".csv", ".prj")] = [system]
     copies = {**result.earlier, **({GIVEN: result.given.cells} if result.given else {})}
@@ -113,6 +113,14 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
             written, warnings=(f"No GeoJSON is written: {coordinates.obstacle}", *written.warnings)
         )
     return written
+
+
+def _csv_file(result: Result, name: str) -> Iterator[str]:
+    """Nothing is made before it is written."""
+    if name == "trajectory.csv":
+        yield from csv_chunks(next(blocks := trajectory_blocks(result.layout)), blocks)
+    else:
+        yield from csv_chunks(result.outline(name))
 
 
 def store_files(destination: Destination, files: Files) -> Written:

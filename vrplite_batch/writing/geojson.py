@@ -30,7 +30,7 @@ def geojson_files(result: Result, coordinates: Coordinates) -> dict[str, Iterabl
 
 
 def _routes(result: Result, degrees: np.ndarray) -> Iterator[tuple[dict | None, dict]]:
-    layout, table = result.layout, result.table("vehicle.csv")
+    layout, table = result.layout, result.outline("vehicle.csv")
     rows = to_rows({name: table[name] for name in table if name not in NOT_PROPERTIES})
     for trip, passage in zip(result.solution.trips, layout.walks, strict=True):
         arcs = driven(passage)

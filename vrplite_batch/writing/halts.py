@@ -28,10 +28,10 @@ class Halt(NamedTuple):
 
 
 def list_halts(layout: Layout) -> list[Halt]:
-    return [halt for trip in layout.solution.trips for halt in _halts(layout, trip)]
+    return [halt for trip in layout.solution.trips for halt in halts_of(layout, trip)]
 
 
-def _halts(layout: Layout, trip: Trip) -> Iterator[Halt]:
+def halts_of(layout: Layout, trip: Trip) -> Iterator[Halt]:
     lengths = [0.0, *layout.leg_lengths[trip.vehicle]]
     rests, windows = breaks_by_visit(trip), iter(layout.case.vehicles[trip.vehicle].breaks)
     vehicle, sequence = trip.vehicle, count()

@@ -26,6 +26,7 @@ from vrplite_batch.model.stops import (
     first_stop,
     second_stop,
 )
+from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.cargo import Handling, list_handlings
 from vrplite_batch.writing.columns import texts
 from vrplite_batch.writing.kept import kept_headers
@@ -156,6 +157,11 @@ class Layout:
     @cached_property
     def has_addresses(self) -> bool:
         return any(stop.address for stop in self.stops)
+
+    @cached_property
+    def has_overtime(self) -> bool:
+        """It is shown even where it costs nothing."""
+        return any(vehicle.overtime_after < NO_LIMIT for vehicle in self.case.vehicles)
 
     def agent_id(self, stop: int) -> str:
         return self._agents[agent_of(stop)].id

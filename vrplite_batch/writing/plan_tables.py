@@ -1,14 +1,14 @@
-"""The tables that describe the plan: summary, trajectory, vehicles and passengers."""
+"""The tables that describe the plan: summary, vehicles and passengers."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Callable, Sequence
+from functools import partial
 
 import numpy as np
 
-from vrplite_batch.model.case import NO_NODE, Passenger, Stop, Vehicle
+from vrplite_batch.model.case import Passenger, Stop, Vehicle
 from vrplite_batch.model.stops import ABSENT, first_stop
-from vrplite_batch.writing.columns import COST_DECIMALS, Columns, from_rows, texts
+from vrplite_batch.writing.columns import COST_DECIMALS, Columns, deferred, from_rows, texts
 from vrplite_batch.writing.csv_text import cells
 from vrplite_batch.writing.day_columns import passenger_columns, vehicle_columns
 from vrplite_batch.writing.handovers import handover_columns, shown_group, with_whole_rides
@@ -16,7 +16,7 @@ from vrplite_batch.writing.kept import kept_headers, with_kept
 from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.on_the_day import answer_columns
 from vrplite_batch.writing.service import SERVICE_COLUMNS, list_rides, list_spans, service_figures
-from vrplite_batch.writing.walk import NONE, Walk
+from vrplite_batch.writing.walk import Walk
 
 SUMMARY_COLUMNS = (
     *("status", "stopped_by", "lower_bound", "upper_bound", "gap", "routing_cost"),
@@ -58,50 +58,8 @@ def _cost(value: float) -> float | None:
     return round(value, COST_DECIMALS) if math.isfinite(value) else None
 
 
-def trajectory_table(layout: Layout) -> Columns:
-    case, network, nothing = layout.case, layout.case.network, np.empty(0, dtype=np.int64)
-    rows = Walk(
-        *(
-            np.concatenate([nothing, *(getattr(w, f.name) for w in layout.walks)])
-            for f in fields(Walk)
-        )
-    )
-    sizes = [len(passage.stop) for passage in layout.walks]
-    vehicle_ids = np.array(
-        [case.vehicles[trip.vehicle].id for trip in layout.solution.trips], object
-    )
-    stops = range(len(layout.stops))
-    # BREAK and NONE index the last two entries of these.
-    events = np.array([*map(layout.event, stops), "break", "node"], dtype=object)
-    riders = texts([*map(layout.passenger_id, stops), None, None])
-    links = np.append(layout.link_ids[network.arcs.link], np.array([None]))
-    at_open_end = (rows.stop != NONE) & (np.array(layout.stop_nodes)[rows.last_stop] == NO_NODE)
-    ids, x, y = layout.places(np.where(at_open_end, NO_NODE, rows.node))
-    visits = [visit for trip in layout.solution.trips for visit in trip.visits]
-    latest = np.cumsum(rows.stop >= 0) - 1
-    return {
-        "vehicle_id": np.repeat(vehicle_ids, sizes),
-        "sequence": np.concatenate([nothing, *map(np.arange, sizes)]),
-        "event": events[rows.stop],
-        "passenger_id": riders[rows.stop],
-        "label": rows.labels(case),
-        "node_id": ids,
-        "link_id": links[rows.arc],
-        "arrival_time": layout.minutes(rows.arrival),
-        "start_time": layout.minutes(rows.start),
-        "departure_time": layout.minutes(rows.departure),
-        "load": np.array([visit.load for visit in visits])[latest],
-        "x_coord": x,
-        "y_coord": y,
-        **{
-            f"load_{name}": np.array([visit.loads[kind] for visit in visits])[latest]
-            for kind, name in enumerate(case.load_names)
-        },
-    }
-
-
 def vehicle_table(layout: Layout) -> Columns:
-    case, shapes = layout.case, layout.shapes
+    case = layout.case
     status = "no_plan" if layout.solution.obstacle else "cannot_run"
     rows = [{"vehicle_id": v.id, "status": status, "passenger_count": 0} for v in case.vehicles]
     for vehicle in layout.solution.stayed:
@@ -110,7 +68,6 @@ def vehicle_table(layout: Layout) -> Columns:
         )
     for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
         riders = layout.passenger_ids(trip)
-        arcs, (entries, times) = driven(passage), passage.with_waits()
         ticks = trip.visits[0].departure, trip.visits[-1].departure, trip.moving, trip.standing
         leaves, ends, moving, standing = layout.minutes(ticks).tolist()
         rest = layout.minutes(
@@ -124,29 +81,45 @@ def vehicle_table(layout: Layout) -> Columns:
             "end_time": ends,
             "departure_clock": layout.clock(ticks[0]),
             "end_clock": layout.clock(ticks[1]),
-            "distance": round(case.network.length_of(arcs), 6),
+            "distance": round(case.network.length_of(driven(passage)), 6),
             "travel_time": moving,
             "standing_time": standing,
             **{name: round(float(getattr(trip, name)), COST_DECIMALS) for name in COSTS},
             "held_up_time": float(layout.minutes(trip.held_up)),
             "break_start": rest[0],
             "break_end": rest[1],
-            "node_sequence": ";".join(layout.expanded_ids[passage.labels(case)[entries] - 1]),
-            "link_sequence": ";".join(layout.link_ids[case.network.arcs.link[arcs]]),
-            "time_sequence": ";".join(cells(layout.minutes(times))),
-            "geometry": shapes.wkt(shapes.line(passage.node[0], arcs)),
         }
     for vehicle in filter(layout.is_out_of_service, range(len(rows))):
         rows[vehicle]["status"] = "out_of_service"
     depots = slice(first_stop(len(case.passengers)), len(layout.dummies))
     nodes = layout.places(layout.stop_nodes[depots])[0]
     ends = {"from_node_id": nodes[::2], "to_node_id": nodes[1::2]}
-    table = from_rows(rows, VEHICLE_COLUMNS) | ends | _snaps(layout.stops[depots])
+    table = (
+        from_rows(rows, VEHICLE_COLUMNS) | _sequences(layout) | ends | _snaps(layout.stops[depots])
+    )
     if case.has_classes:
         table["vehicle_class"] = texts(case.class_text(v.vehicle_class) for v in case.vehicles)
     return _with_particulars(
         layout, table, vehicle_columns(layout), case.vehicles, layout.stops[depots]
     )
+
+
+def _sequences(layout: Layout) -> Columns:
+    case, shapes = layout.case, layout.shapes
+    walks = dict(zip((trip.vehicle for trip in layout.solution.trips), layout.walks, strict=True))
+    ways: dict[str, Callable[[Walk], str]] = {
+        "node_sequence": lambda own: ";".join(
+            layout.expanded_ids[own.labels(case)[own.with_waits()[0]] - 1]
+        ),
+        "link_sequence": lambda own: ";".join(layout.link_ids[case.network.arcs.link[driven(own)]]),
+        "time_sequence": lambda own: ";".join(cells(layout.minutes(own.with_waits()[1]))),
+        "geometry": lambda own: shapes.wkt(shapes.line(own.node[0], driven(own))),
+    }
+
+    def text(way: Callable[[Walk], str], vehicle: int) -> str | None:
+        return way(walks[vehicle]) if vehicle in walks else None
+
+    return {name: deferred(partial(text, way), len(case.vehicles)) for name, way in ways.items()}
 
 
 def _with_particulars(
@@ -173,17 +146,24 @@ def passenger_table(layout: Layout) -> Columns:
     A haul's runs from where it goes on, or to where it comes off."""
     case, outcomes, shapes = layout.case, layout.solution.outcomes, layout.shapes
     rides, distance, stops = list_rides(layout), np.full(len(outcomes), np.nan), 2 * len(outcomes)
-    lines = [np.array([p.pickup.node, p.delivery.node]) for p in case.passengers]
-    lines = [line[: 0 if np.isnan(shapes.points[line]).any() else 2] for line in lines]
+    spans: dict[int, tuple[Walk, slice]] = {}
     for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
         entries = passage.visits().tolist()
         for rider, (boards, alights) in list_spans(layout, trip).items():
-            arcs = driven(passage, slice(entries[boards], entries[alights]))
-            lines[rider] = shapes.line(int(passage.node[entries[boards]]), arcs)
-            distance[rider] = case.network.length_of(arcs)
-    for whole, parts in layout.first_parts.items():
-        if outcomes[whole].vehicle is not None:
-            lines[whole] = np.concatenate([lines[part] for part in (*parts, whole)])
+            spans[rider] = passage, slice(entries[boards], entries[alights])
+            distance[rider] = case.network.length_of(driven(*spans[rider]))
+
+    def line(rider: int) -> np.ndarray:
+        if rider in spans:
+            passage, span = spans[rider]
+            return shapes.line(int(passage.node[span.start]), driven(passage, span))
+        ends = np.array([case.passengers[rider].pickup.node, case.passengers[rider].delivery.node])
+        return ends[: 0 if np.isnan(shapes.points[ends]).any() else 2]
+
+    def geometry(rider: int) -> str:
+        parts = layout.first_parts.get(rider, ()) if rider in spans else ()
+        return shapes.wkt(np.concatenate([*map(line, parts), line(rider)]))
+
     nodes = layout.places(layout.stop_nodes)[0]
     nodes[np.equal(layout.kinds, ABSENT)] = None
     table = {
@@ -202,7 +182,7 @@ def passenger_table(layout: Layout) -> Columns:
         "wait_cost": np.round([outcome.wait_cost for outcome in outcomes], COST_DECIMALS),
         "price": np.array([outcome.price for outcome in outcomes], dtype=float).round(6),
         "reason": texts([outcome.reason for outcome in outcomes]),
-        "geometry": texts([shapes.wkt(line) for line in lines]),
+        "geometry": deferred(geometry, len(outcomes)),
         "group": texts(map(shown_group, case.passengers)),
         "late_time": layout.minutes([None if o.vehicle is None else o.late for o in outcomes]),
         "late_cost": np.round([outcome.late_cost for outcome in outcomes], COST_DECIMALS),

@@ -15,8 +15,9 @@ from vrplite_batch.writing import (
     on_the_day,
     plan_tables,
     track_tables,
+    trajectory,
 )
-from vrplite_batch.writing.columns import Columns, to_rows
+from vrplite_batch.writing.columns import Columns, made, to_rows
 from vrplite_batch.writing.layout import Layout
 
 if TYPE_CHECKING:
@@ -25,7 +26,7 @@ if TYPE_CHECKING:
 TABLES: dict[str, Callable[[Layout], Columns]] = {
     "summary.csv": plan_tables.summary_table,
     "itinerary.csv": itinerary.itinerary_table,
-    "trajectory.csv": plan_tables.trajectory_table,
+    "trajectory.csv": trajectory.trajectory_table,
     "vehicle.csv": plan_tables.vehicle_table,
     "passenger.csv": plan_tables.passenger_table,
     "bound_log.csv": log_tables.bound_log_table,
@@ -92,6 +93,11 @@ class Result:
         return to_rows(self.table("summary.csv"))[0]
 
     def table(self, file: str) -> Columns:
+        self._tables[file] = made(self.outline(file))
+        return self._tables[file]
+
+    def outline(self, file: str) -> Columns:
+        """The same with its long texts deferred, unless they have been made."""
         if file not in self._tables:
             self._tables[file] = (TABLES | TRACK_TABLES | DAY_TABLES)[file](self.layout)
         return self._tables[file]

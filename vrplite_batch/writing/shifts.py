@@ -3,17 +3,11 @@
 from vrplite_batch.model.rules import Rule
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import CHARGE, RELOAD
-from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.layout import Layout
 
 
 def duration(trip: Trip) -> int:
     return trip.visits[-1].departure - trip.visits[0].departure
-
-
-def has_overtime(layout: Layout) -> bool:
-    """It is shown even where it costs nothing."""
-    return any(vehicle.overtime_after < NO_LIMIT for vehicle in layout.case.vehicles)
 
 
 def overtime(layout: Layout, trip: Trip) -> int:

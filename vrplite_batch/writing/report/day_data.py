@@ -8,7 +8,7 @@ from vrplite_batch.writing.day_columns import charger_at
 from vrplite_batch.writing.halts import Halt
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.notes import handling_at, has_notes, note_at, shown_kwh
-from vrplite_batch.writing.shifts import has_overtime, overtime
+from vrplite_batch.writing.shifts import overtime
 
 
 def day_data(layout: Layout, trip: Trip, halts: Sequence[Halt]) -> dict[str, Any]:
@@ -18,7 +18,7 @@ def day_data(layout: Layout, trip: Trip, halts: Sequence[Halt]) -> dict[str, Any
         found["duties"] = {h.sequence: duty for h in halts if (duty := _duty(layout, h))}
     if trip.visits[0].kwh is not None:
         found["kwh"] = [shown_kwh(layout, halt) for halt in halts]
-    if has_overtime(layout):
+    if layout.has_overtime:
         found["overtime"] = overtime(layout, trip)
     return found
 

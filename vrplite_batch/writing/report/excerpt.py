@@ -1,4 +1,4 @@
-"""How much of a plan the report holds. Of a large live day, it is every so many vehicles."""
+"""How much of a plan the report holds. Of a large one, it is every so many vehicles."""
 
 import math
 from dataclasses import dataclass
@@ -7,22 +7,27 @@ from vrplite_batch.writing.layout import Layout
 
 # Together about 20 MB, which a browser opens in a few seconds.
 MOST_REQUESTS, MOST_ROADS_DRIVEN = 15_000, 800_000
+MOST_BYTES = 27_000_000  # of the data, where long texts or winding roads make them more
 
 
 @dataclass(frozen=True)
 class Excerpt:
     one_in: int
-    vehicles: range
+    vehicles: frozenset[int]
     passengers: frozenset[int]  # theirs, and the same share of the unserved
 
 
-def choose_excerpt(layout: Layout) -> Excerpt:
-    outcomes, one_in = layout.solution.outcomes, 1
-    if layout.solution.live:
-        sizes = len(outcomes) / MOST_REQUESTS, len(layout.driven_arcs) / MOST_ROADS_DRIVEN
-        one_in = max(math.ceil(max(sizes)), 1)
-    vehicles = range(0, len(layout.case.vehicles), one_in)
-    served = [n for n, o in enumerate(outcomes) if o.vehicle is not None and o.vehicle in vehicles]
+def choose_excerpt(layout: Layout, least: float = 1) -> Excerpt:
+    """One in so many at least. Those who work are counted apart from the others, or a fleet whose
+    every second vehicle is idle could show none."""
+    outcomes, roads = layout.solution.outcomes, sum(len(own.arc) for own in layout.walks)
+    one_in = math.ceil(max(len(outcomes) / MOST_REQUESTS, roads / MOST_ROADS_DRIVEN, least))
+    if layout.solution.replanning:  # its changes and handovers tie the vehicles together
+        one_in = 1
+    used = [trip.vehicle for trip in layout.solution.trips if trip.is_used]
+    idle = sorted(set(range(len(layout.case.vehicles))).difference(used))
+    vehicles = frozenset(used[::one_in] + idle[::one_in])
+    served = [n for n, outcome in enumerate(outcomes) if outcome.vehicle in vehicles]
     unserved = [n for n, outcome in enumerate(outcomes) if outcome.vehicle is None]
     return Excerpt(one_in, vehicles, frozenset(served + unserved[::one_in]))
 
@@ -30,9 +35,10 @@ def choose_excerpt(layout: Layout) -> Excerpt:
 def excerpt_note(layout: Layout, excerpt: Excerpt) -> str:
     if excerpt.one_in == 1:
         return ""
+    whole = "The figures" + ", the running counts and the chart" * bool(layout.solution.live)
     return (
         f"This day is too large to play in full. The map, the timeline, the search, the tables and "
         f"the sheets have one vehicle in {excerpt.one_in} ({len(excerpt.vehicles):,} of "
-        f"{len(layout.case.vehicles):,}) with its requests, and one refusal in {excerpt.one_in}. "
-        "The figures, the running counts and the chart are of the whole day, as are the CSV files."
+        f"{len(layout.case.vehicles):,}) with its requests, and one in {excerpt.one_in} of the "
+        f"unserved. {whole} are of the whole day, as are the CSV files."
     )

@@ -6,7 +6,7 @@ from vrplite_batch.model.rules import Rule
 from vrplite_batch.writing.headline import penalties_make_the_gap
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.result import Result
-from vrplite_batch.writing.shifts import duration, errand_totals, has_overtime, overtime
+from vrplite_batch.writing.shifts import duration, errand_totals, overtime
 
 LARGER_UNITS = {"meter": ("km", 1000), "foot": ("mile", 5280)}
 RIDERS = {
@@ -64,11 +64,11 @@ def _day_figures(layout: Layout) -> Iterator[Figure]:
     for name, count in errand_totals(layout).items():
         yield f"{count:,}", name + "s" * (count != 1)
     shifts = [duration(trip) for trip in trips if trip.is_used]
-    if shifts and (has_overtime(layout) or Rule.BALANCE in layout.rules):
+    if shifts and (layout.has_overtime or Rule.BALANCE in layout.rules):
         yield _hours(minutes(max(shifts))), "longest shift"
     if shifts and Rule.BALANCE in layout.rules:
         yield _hours(minutes(min(shifts))), "shortest shift"
-    if has_overtime(layout):
+    if layout.has_overtime:
         yield _hours(minutes(sum(overtime(layout, trip) for trip in trips))), "overtime"
 
 

@@ -11,7 +11,7 @@ from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.headline import headline
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.report.bundle import ASSETS, bundle, inert_json, read
-from vrplite_batch.writing.report.excerpt import Excerpt, choose_excerpt, excerpt_note
+from vrplite_batch.writing.report.excerpt import MOST_BYTES, Excerpt, choose_excerpt, excerpt_note
 from vrplite_batch.writing.report.figures import Figure, cost_figures, cost_parts, service_figures
 from vrplite_batch.writing.report.live_chart import live_chart
 from vrplite_batch.writing.report.plan_data import plan_data
@@ -28,6 +28,9 @@ def report_page(result: Result) -> Iterator[str]:
     layout, folder, assets = result.layout, result.case.folder, bundle()
     trains, excerpt = train_graph(layout), choose_excerpt(layout)
     data = inert_json(plan_data(layout, excerpt))
+    if (size := len(data.encode())) > MOST_BYTES:
+        excerpt = choose_excerpt(layout, 1.3 * excerpt.one_in * size / MOST_BYTES)
+        data = inert_json(plan_data(layout, excerpt))
     diagram = space_time_diagram(layout) if result.solution.trips and not trains else None
     solver = {
         "Bounds over time": bounds_chart(layout),

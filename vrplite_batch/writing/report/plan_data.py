@@ -1,18 +1,17 @@
 """What the report's script is given. Times are in ticks; assets/plan.js reads it."""
 
-from itertools import groupby
 from typing import Any
 
 import numpy as np
 
-from vrplite_batch.model.arrays import Longs
+from vrplite_batch.model.arrays import Flags, Longs
 from vrplite_batch.model.case import NO_NODE, Case, Passenger, Stop, Vehicle
 from vrplite_batch.model.solution import Trip
 from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import to_rows
-from vrplite_batch.writing.halts import Halt, list_halts
-from vrplite_batch.writing.layout import Layout
+from vrplite_batch.writing.halts import Halt, halts_of
+from vrplite_batch.writing.layout import Layout, driven
 from vrplite_batch.writing.report.day_data import day_data
 from vrplite_batch.writing.report.dispatch_data import dispatch_data, request_data
 from vrplite_batch.writing.report.excerpt import Excerpt
@@ -29,26 +28,30 @@ STOP_FIELDS = (
 
 
 def plan_data(layout: Layout, excerpt: Excerpt) -> dict[str, Any]:
-    case, settings, roads = layout.case, layout.case.settings, np.unique(layout.driven_arcs)
-    nodes = np.where(np.equal(layout.kinds, ABSENT), NO_NODE, layout.stop_nodes)
-    waits = list_waits(layout)
-    standbys = [wait.node for own in waits.values() for wait in own if layout.is_on_the_day]
-    for trip, passage in zip(layout.solution.trips, layout.walks, strict=True):
+    case, settings, waits = layout.case, layout.case.settings, list_waits(layout)
+    days = [
+        (trip, passage)
+        for trip, passage in zip(layout.solution.trips, layout.walks, strict=True)
+        if trip.vehicle in excerpt.vehicles and _has_a_day(layout, trip, passage)
+    ]
+    roads = np.unique(np.concatenate([np.empty(0, np.int64), *(driven(own) for _, own in days)]))
+    hidden = np.repeat(~_is_shown(layout, excerpt), 2) | np.equal(layout.kinds, ABSENT)
+    nodes = np.where(hidden, NO_NODE, layout.stop_nodes)
+    standbys = [w.node for trip, _ in days for w in waits[trip.vehicle] if layout.is_on_the_day]
+    for trip, passage in days:
         for end in (0, -1):  # an open end that is driven to or from has a place after all
             if len(trip.legs[end].arcs) and nodes[trip.visits[end].stop] == NO_NODE:
                 nodes[trip.visits[end].stop] = passage.node[end]
     known = np.setdiff1d(np.append(nodes, np.array(standbys, np.int64)), NO_NODE)
     places = [
         None if n == NO_NODE else p
-        for n, p in zip(nodes, known.searchsorted(nodes).tolist(), strict=True)
+        for n, p in zip(nodes.tolist(), known.searchsorted(nodes).tolist(), strict=True)
     ]
-    halts = groupby(list_halts(layout), lambda halt: halt.vehicle)
     vehicles = [
-        _vehicle(layout, trip, list(own), places)
+        _vehicle(layout, trip, list(halts_of(layout, trip)), places)
         | _moves(passage, roads)
         | {"waits": [_wait(layout, wait, known) for wait in waits[trip.vehicle]]}
-        for trip, passage, (_, own) in zip(layout.solution.trips, layout.walks, halts, strict=True)
-        if trip.vehicle in excerpt.vehicles and _has_a_day(layout, trip, passage)
+        for trip, passage in days
     ]
     shown = {vehicle["number"] for vehicle in vehicles}
     ends = [trip.visits[-1].departure for trip in layout.solution.trips]
@@ -67,15 +70,21 @@ def plan_data(layout: Layout, excerpt: Excerpt) -> dict[str, Any]:
         "placeIds": layout.node_ids[known].tolist(),
         "stopFields": STOP_FIELDS,
         "vehicles": vehicles,
-        "idle": [
-            _particulars(layout, number) for number in excerpt.vehicles if number not in shown
-        ],
+        "idle": [_particulars(layout, number) for number in sorted(excerpt.vehicles - shown)],
         "passengers": _passengers(layout, places, excerpt),
         "map": map_data(layout, roads, known),
         "isExcerpt": excerpt.one_in > 1,
         "shortestWait": shortest_told(layout),
         **dispatch_data(layout),
     }
+
+
+def _is_shown(layout: Layout, excerpt: Excerpt) -> Flags:
+    """For each agent and each errand."""
+    case = layout.case
+    riders = [number in excerpt.passengers for number in range(len(case.passengers))]
+    fleet = [number in excerpt.vehicles for number in range(len(case.vehicles))]
+    return np.array(riders + fleet + [True] * len(case.errands.all))
 
 
 def _has_a_day(layout: Layout, trip: Trip, passage: Walk) -> bool:
