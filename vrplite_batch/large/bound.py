@@ -84,7 +84,7 @@ def _driving_shares(region: Region, least: LeastLegs, kind: int, budget: Budget)
         np.abs(problem.first_stops["seats"][own]),
     )
     if kind == PICKUP:
-        ticks = least.between(nodes, ints(problem.second_stops["place"][own]), budget)
+        ticks = least.rides(own, budget)
     else:
         reloads = problem.errands["place"][problem.errands["kind"] == RELOAD]
         ticks = np.zeros(len(nodes))

@@ -23,8 +23,8 @@ from vrplite_batch.solving.route.packed import Schedule
 
 SAMPLE_TRIPS, SAMPLE_SHARE = 30, 0.02
 # Seconds of writing, with a quarter to spare. A haul's geometry repeats half of its trip.
-FOR_A_RUN, FOR_A_LINK, FOR_AN_AGENT = 0.9, 4e-6, 8e-5
-FOR_A_NODE_PASSED, FOR_A_NODE_OF_A_HAUL = 5e-6, 1.2e-7
+FOR_A_RUN, FOR_A_LINK, FOR_AN_AGENT, FOR_A_VISIT = 0.9, 4e-6, 2e-5, 6e-5
+FOR_A_NODE_PASSED, FOR_A_NODE_OF_A_HAUL = 4e-6, 1.2e-7
 
 
 class Closing:
@@ -59,7 +59,8 @@ class Closing:
         visits = sum(plan.courses[vehicle].shape[1] for vehicle in running)
         seconds *= visits / max(sum(plan.courses[vehicle].shape[1] for vehicle in sample), 1)
         agents, links = len(case.passengers) + len(case.vehicles), len(case.network.arcs.link)
-        return float(seconds + FOR_A_RUN + FOR_A_LINK * links + FOR_AN_AGENT * agents)
+        seconds += FOR_A_LINK * links + FOR_AN_AGENT * agents + FOR_A_VISIT * visits
+        return float(seconds + FOR_A_RUN)
 
     def _running(self, plan: Saved) -> list[int]:
         stays = self._region.problem.stays

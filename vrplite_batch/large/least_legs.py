@@ -9,8 +9,9 @@ from scipy.spatial import KDTree
 
 from vrplite_batch.budget import Budget
 from vrplite_batch.large.region import Region
-from vrplite_batch.model.arrays import Floats, Ints, ints
+from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
 from vrplite_batch.model.case import NO_NODE
+from vrplite_batch.model.network import USUAL_CLASS
 from vrplite_batch.network.legs import Legs, LineLegs, road_legs
 from vrplite_batch.network.roads import Roads, at_extreme_speed, link_roads
 
@@ -46,6 +47,15 @@ class LeastLegs:
         pairs = (tail.astype(np.int64) * size + arcs["head"])[order]
         kept = order[np.unique(pairs, return_index=True)[1]]
         return link_roads(size, tail[kept], arcs["head"][kept], arcs["ticks"][kept])
+
+    def rides(self, passengers: Flags, budget: Budget) -> Floats:
+        """As `between`, for their direct legs."""
+        region, travel = self._region, self._travel
+        if [*travel.legs] == [USUAL_CLASS] and not (travel.closures or travel.rush_hours):
+            return np.maximum(region.direct[passengers] - self._dummies, 0.0)
+        ends = region.problem.first_stops, region.problem.second_stops
+        sources, goals = (ints(stops["place"][passengers]) for stops in ends)
+        return self.between(sources, goals, budget)
 
     def between(self, sources: Ints, goals: Ints, budget: Budget) -> Floats:
         """Without the dummy links, and on straight lines but for their rounding."""

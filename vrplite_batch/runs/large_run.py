@@ -94,7 +94,13 @@ class LargeRun:
         if budget.interrupt.is_set():
             raise KeyboardInterrupt
         incumbent.warnings += [UNFINISHED] * budget.spent
-        self._end_at(self._case.settings.time_limit_seconds - ending.seconds(incumbent.plan))
+        limit, writing = self._case.settings.time_limit_seconds, ending.seconds(incumbent.plan)
+        self._end_at(limit - writing)
+        if writing > max(limit - self._first_end, 5 * OVERTIME_SECONDS):
+            incumbent.warnings.append(
+                f"Results of this size take about {writing:,.0f} s to write, so the search was "
+                "brief, and the run may pass its time limit. Raise time_limit_seconds."
+            )
         seconds = max(LARGE.bound_share * budget.remaining, OVERTIME_SECONDS)
         with budget.overtime(), budget.at_most(seconds):
             bound(region, plan, incumbent)
