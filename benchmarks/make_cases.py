@@ -32,6 +32,11 @@ ON_ROADS = {
     "bus_200": (GOLD_COAST, school_buses, 200, 20, {}),
     "paratransit_200": (GOLD_COAST, paratransit, 200, 30, {"unused_vehicles": "stay"}),
 }
+LARGE = {  # made only when they are named
+    "paratransit_20000": (GOLD_COAST, paratransit, 20_000, 2500, {"unused_vehicles": "stay"}),
+    "parcel_20000": (SYDNEY, parcels, 20_000, 800, {}),
+    "parcel_200000": (SYDNEY, parcels, 200_000, 8000, {}),
+}
 ON_TRACKS = {
     "railway_20": partial(railway, trains=20, stations=12),
     "warehouse_300": partial(warehouse, requests=300, vehicles=30),
@@ -48,7 +53,7 @@ def make(name: str, networks: Path) -> tuple[Files, dict[str, object]]:
     rng = random.Random(name.removesuffix("_driving"))
     if name in ON_TRACKS:
         return ON_TRACKS[name](rng)
-    place, service, requests, vehicles, settings = ON_ROADS[name]
+    place, service, requests, vehicles, settings = (ON_ROADS | LARGE)[name]
     city = load_city(networks / place)
     agents = service(city, rng, requests, vehicles)
     files = {"node.csv": city.nodes, "link.csv": city.links, "agent.csv": agents}
@@ -62,8 +67,8 @@ def main() -> None:
     parser.add_argument("names", nargs="*", default=[*ON_ROADS, *ON_TRACKS], metavar="NAME")
     arguments = parser.parse_args()
     for name in arguments.names:
-        if name not in ON_ROADS | ON_TRACKS:
-            parser.error(f"{name} is not one of {', '.join(ON_ROADS | ON_TRACKS)}")
+        if name not in ON_ROADS | LARGE | ON_TRACKS:
+            parser.error(f"{name} is not one of {', '.join(ON_ROADS | LARGE | ON_TRACKS)}")
         (files, settings), folder = make(name, arguments.networks), arguments.out / name
         folder.mkdir(parents=True, exist_ok=True)
         for file, rows in files.items():

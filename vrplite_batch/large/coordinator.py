@@ -5,6 +5,7 @@ Nothing waits for a slow task: its vehicles are only missing from the parts that
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 
 from vrplite_batch.budget import GRACE_SECONDS, POLL_SECONDS
 from vrplite_batch.large.districts import Districts
@@ -26,7 +27,7 @@ class Coordinator:
         self._budget, random = incumbent.budget, incumbent.random(1)
         self._districts = Districts(region, plan, random)
         self._pacing = Pacing(region, incumbent.settings, self._budget, random)
-        self._running: list[Task] = []  # in the order in which they left
+        self._running: dict[Task, float] = {}  # with when each left, in that order
         self._answers: dict[Task, Outcome | None] = {}
 
     def first_plan(self) -> None:
@@ -65,7 +66,7 @@ class Coordinator:
                 last_call = min(last_call, budget.elapsed + GRACE_SECONDS)
             while self._has_room() and (task := next(tasks, None)):
                 self._districts.hold(task)
-                running.append(task)
+                running[task] = budget.elapsed
                 workers.submit(task)
             if not running:
                 return
@@ -74,7 +75,7 @@ class Coordinator:
                 self._answers[answer[0]] = answer[1]
                 self._put_back()
         while running:
-            self._districts.release(running.pop(), False)
+            self._districts.release(running.popitem()[0], False)
 
     def _has_room(self) -> bool:
         return len(self._running) < self._workers.lanes and not self._budget.spent
@@ -82,15 +83,14 @@ class Coordinator:
     def _put_back(self) -> bool:
         """One task, if any has answered. With search_iterations the oldest, so that runs repeat."""
         incumbent, log = self._incumbent, self._incumbent.log
-        due = self._running[:1] if incumbent.settings.counted else self._running
+        due = islice(self._running, 1 if incumbent.settings.counted else None)
         if not (task := next((task for task in due if task in self._answers), None)):
             return False
-        self._running.remove(task)
-        outcome = self._answers.pop(task)
+        outcome, left = self._answers.pop(task), self._running.pop(task)
         self._districts.release(task, bool(outcome and task.part.effort.rounds))
         if outcome:
+            self._pacing.note(outcome, self._budget.elapsed - left)
             self._plan.merge(task, outcome)
-            self._pacing.note(outcome)
             is_logged = bool(log) and self._budget.elapsed > log[-1].seconds + LOG_SECONDS
             incumbent.offer(self._plan.saved(), "search" if is_logged else None)
         return True

@@ -22,7 +22,7 @@ class Pacing:
         self._all_stops = int((1 + region.problem.first_stops["boarding"]).sum())
         self._is_counted, self._rounds = settings.counted, 0
         self._all_rounds = (settings.search_iterations or 0) * budget.threads
-        self._pace, self._table_seconds = LARGE.first_pace, 0.0
+        self._pace, self._table_seconds, self._way_seconds = LARGE.first_pace, 0.0, 0.0
         self._began = self._span = 0.0
 
     def begin(self) -> None:
@@ -48,7 +48,8 @@ class Pacing:
         else:
             all_seconds, budget = self._span * lanes, self._budget
             seconds = all_seconds * self.stops(lanes) / self._all_stops / LARGE.sweeps
-            seconds = max(min(seconds, most), least, LARGE.least_search * self._table_seconds)
+            seconds = min(max(seconds, least, LARGE.least_stay * self._way_seconds), most)
+            seconds = max(seconds, LARGE.least_search * self._table_seconds)
             seconds = min(seconds, budget.remaining)
             rounds, all_rounds = int(self._pace * seconds) + 1, int(self._pace * all_seconds)
             cooled = (budget.elapsed + seconds / 2 - self._began) / self._span
@@ -61,7 +62,10 @@ class Pacing:
         searching = left if self._is_counted else 2 * seconds
         return Effort(rounds, warmth, cooled, seconds, searching, left, seed)
 
-    def note(self, outcome: Outcome) -> None:
+    def note(self, outcome: Outcome, seconds: float) -> None:
+        """Of a task that was away for so long."""
+        on_the_way = seconds - outcome.table_seconds - outcome.search_seconds
+        self._way_seconds += LARGE.recency * (on_the_way - self._way_seconds)
         self._table_seconds += LARGE.recency * (outcome.table_seconds - self._table_seconds)
         if outcome.rounds >= LEAST_TIMED_ROUNDS:
             self._pace += LARGE.recency * (outcome.rounds / outcome.search_seconds - self._pace)

@@ -25,6 +25,7 @@ class LargeTuning(NamedTuple):
     sweeps: int = 40  # tasks that each stop should be in
     task_seconds: tuple[float, float] = (0.15, 2.0)
     least_search: float = 4.0  # times what a task spends on its tables
+    least_stay: float = 20.0  # times what it spends on its way to a worker and back
     first_pace: float = 30_000.0  # rounds a second, until tasks have been timed
     recency: float = 0.2  # the weight of the latest task in what tasks usually take
     counted_rounds: int = 20_000  # of a task, with search_iterations
