@@ -1,5 +1,6 @@
 """Contracts a Case to the Problem of the agents that can take part."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -45,7 +46,8 @@ class Prepared:
 
 
 def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
-    count, whole, idle = len(case.passengers), whole_problem(case), idle_routes(case, roads)
+    count, whole = len(case.passengers), whole_problem(case)
+    idle = idle_routes(case, roads, range(len(case.vehicles)))
     departures = {number: leave for number, (leave, _) in idle.items()}
     runnable = ints(list(departures))
     placed = np.array([not passenger.off_network for passenger in case.passengers], np.bool_)
@@ -93,11 +95,12 @@ def binding_rules(case: Case, problem: Problem) -> dict[Rule, str]:
     return rules
 
 
-def idle_routes(case: Case, roads: FleetRoads) -> dict[int, tuple[int, int]]:
-    """By vehicle, for those that have one."""
+def idle_routes(
+    case: Case, roads: FleetRoads, vehicles: Iterable[int]
+) -> dict[int, tuple[int, int]]:
+    """For those of them that have one."""
     paths = roads.by_vehicle(PathFinder)
-    routes = (idle_route(case, vehicle, paths(n)) for n, vehicle in enumerate(case.vehicles))
-    return {number: route for number, route in enumerate(routes) if route}
+    return {n: route for n in vehicles if (route := idle_route(case, case.vehicles[n], paths(n)))}
 
 
 def idle_route(case: Case, vehicle: Vehicle, paths: PathFinder) -> tuple[int, int] | None:

@@ -32,6 +32,7 @@ CLOSING_SECONDS = 1.0
 class Cluster:
     def __init__(self, address: str) -> None:
         self._address, self._client = address, connect(address)
+        warnings.filterwarnings("ignore", "Sending large graph")  # the network, once to each
         self._over = threading.Event()
         self._threads: dict[str, int] = {}  # of each worker that is there now
         self._table_seconds = 0.0  # the longest so far
@@ -100,9 +101,8 @@ class Cluster:
 
     def _submit(self, worker: str, work: Callable[..., object], *arguments: object) -> Any:
         try:
-            with warnings.catch_warnings(action="ignore"):  # that the network is large
-                key = f"vrplite-{uuid.uuid4().hex}"
-                return self._client.submit(work, *arguments, key=key, workers=[worker])
+            key = f"vrplite-{uuid.uuid4().hex}"
+            return self._client.submit(work, *arguments, key=key, workers=[worker])
         except Exception:
             raise LaneLostError from None
 

@@ -22,6 +22,7 @@ from vrplite_batch.solving.route.packed import costed, pack, schedules_of
 from vrplite_batch.solving.route.plan import Plan, make_plan
 from vrplite_batch.solving.search.insertion import Inserter
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.search.tuning import tuning_for
 
 
 def improve(travel: Travel, part: Part, interrupt: threading.Event) -> Outcome | None:
@@ -111,7 +112,10 @@ def _searched(
     effort = part.effort
     settings = Settings(seed=effort.seed, search_iterations=effort.rounds)
     incumbent = RoadIncumbent(problem, settings, budget)
-    search, incumbent.plan = Search(incumbent), plan
+    tuning = tuning_for(problem)
+    if part.is_slice:  # splitting it again would leave each request too few vehicles
+        tuning = tuning._replace(part_passengers=problem.passengers)
+    search, incumbent.plan = Search(incumbent, tuning), plan
     search.usual_costs[:] = usual_costs
     if len(plan.unserved):
         starts = [plan]
@@ -120,8 +124,11 @@ def _searched(
         plan = incumbent.plan = min(plan, *map(search.complete, starts), key=lambda own: own.cost)
     if effort.rounds:
         moment = None if part.moment is None else _share_before(part, part.moment)
+        warmth, cooled = effort.warmth, effort.cooled
+        if part.is_slice and len(plan.unserved) > LARGE.crowded_share * problem.passengers:
+            warmth, cooled = warmth * LARGE.crowded_warmth, cooled * LARGE.crowded_cooling
         with budget.at_most(effort.most_search_seconds):
-            last, best = search.wander(plan, effort.rounds, effort.warmth, effort.cooled, moment)
+            last, best = search.wander(plan, effort.rounds, warmth, cooled, moment)
         plan = best if effort.cooled > LARGE.greedy_share or last.cost == np.inf else last
     return plan, search.iterations, search.usual_costs
 

@@ -49,6 +49,11 @@ class Part(NamedTuple):
     moment: int | None
     effort: Effort
 
+    @property
+    def is_slice(self) -> bool:
+        """Whether it is a short time out of a long day of rides."""
+        return self.moment is not None and bool(self.is_cut.any())
+
 
 class Outcome(NamedTuple):
     """What comes back, in the same numbers."""
@@ -106,8 +111,7 @@ def cut_out(
         course[0, 0], course[0, -1] = origin, origin + 1
         if is_cut[number]:
             _pin_ends(whole, courses[stretch.vehicle], stretch, problem.stops[origin : origin + 2])
-    moment = None if is_cut.any() else district.moment
-    part = Part(problem, own, is_cut, usual_costs[passengers], moment, effort)
+    part = Part(problem, own, is_cut, usual_costs[passengers], district.moment, effort)
     return Task(stretches, passengers, names, part)
 
 

@@ -1,6 +1,8 @@
 """A large case as arrays, without any table that grows with the square of its size."""
 
+from contextlib import suppress
 from functools import cached_property
+from itertools import takewhile
 
 import numpy as np
 
@@ -21,6 +23,7 @@ from vrplite_batch.model.stops import BREAK, PICKUP
 from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.network.legs import Legs, line_legs, road_legs
 from vrplite_batch.network.roads import at_usual_speed
+from vrplite_batch.network.row_cache import TimeUpError
 from vrplite_batch.solving.route.bundles import with_mates
 from vrplite_batch.solving.route.fleet import type_numbers
 
@@ -29,7 +32,6 @@ class Region:
     """Its `problem` has all the case's agents, and each stop's node as its place."""
 
     def __init__(self, case: Case, budget: Budget) -> None:
-        """Raises TimeUpError."""
         ends = np.array([(v.origin.node, v.destination.node) for v in case.vehicles]).T
         self.case = case = with_legs(case, *ends)
         self.roads, self.whole = FleetRoads(case), whole_problem(case)
@@ -42,15 +44,33 @@ class Region:
         places = whole.stops["place"]
         places[: 2 * len(placed)][~placed.repeat(2)] = NO_NODE
         whole.errand_stops["place"][(whole.errands["kind"] == BREAK).repeat(2)] = NO_NODE
-        self.idle = idle_routes(case, self.roads)  # of the vehicles that can run
-        self.network = travel_of(case, self.roads, ints(np.unique(places)), budget)
-        self.travel = self.network.tabled(budget)
-        self.direct = self._direct_legs(placed, budget)
+        self.idle = self._idle_routes(budget)  # of the vehicles that can run
+        self.travel = self.network = travel_of(case, self.roads, ints(np.unique(places)), budget)
+        self.direct, self.points = (
+            np.full(len(placed), UNREACHABLE, np.int32),
+            np.zeros((len(places), 3)),
+        )
+        self.is_complete = False  # time has not run out before there could be a plan
+        with suppress(TimeUpError), budget.share(LARGE.whole_table_share):
+            self.travel = self.network.tabled(budget)
+        with suppress(TimeUpError):
+            self.direct, self.points = self._direct_legs(placed, budget), self._map(budget)
+            self.is_complete = True
         apply_direct_legs(case, whole, self.direct.astype(np.int64))
         self.problem = with_shortcuts(restrict(whole, *everyone))
         self.possible: Flags = ~with_mates(self.problem, ~placed)  # as far as is known
         self.hopeless = np.zeros_like(placed)  # on their own account, as the bound has found
-        self.points = self._map(budget)
+
+    def _idle_routes(self, budget: Budget) -> dict[int, tuple[int, int]]:
+        """Any result needs them all, so only Ctrl-C stops this."""
+
+        def share(first: int) -> dict[int, tuple[int, int]]:
+            vehicles = range(first, len(self.case.vehicles), budget.threads)
+            wanted = takewhile(lambda _: not budget.interrupt.is_set(), vehicles)
+            return idle_routes(self.case, self.roads, wanted)
+
+        shares = budget.map(share, range(budget.threads))
+        return dict(sorted(route for own in shares for route in own.items()))
 
     def _direct_legs(self, placed: Flags, budget: Budget) -> Ints:
         """At the usual speeds."""
@@ -73,7 +93,7 @@ class Region:
         """A point for each stop, so that distances are roughly the ticks between them (landmark
         multidimensional scaling; de Silva and Tenenbaum 2004). Nodes need no coordinates for it.
         An open end has NaN."""
-        places, nodes = self.problem.stops["place"], self.travel.nodes
+        places, nodes = self.whole.stops["place"], self.travel.nodes
         if not len(known := places[places != NO_NODE]):
             return np.zeros((len(places), 3))
         landmarks = ints(np.random.default_rng(0).choice(known, LARGE.landmarks))

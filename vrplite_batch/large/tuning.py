@@ -7,10 +7,11 @@ class LargeTuning(NamedTuple):
     """Sizes are in stops, and shares are of the time left."""
 
     whole_table_bytes: int = 400_000_000  # one that fits is kept, and parts are copied from it
+    whole_table_share: float = 0.3
     landmarks: int = 24  # whose legs place all stops on a map
 
     part_stops: int = 2000  # its table then takes a few per cent of a task's time
-    slice_stops: int = 800  # of a long day, whose vehicles are near each other only briefly
+    slice_stops: int = 1500  # of a long day, whose vehicles are near each other only briefly
     rush_hour_stops: int = 400  # each has a row of the table for every slice of time
     least_stops: int = 400  # however many workers there are
     most_stops: int = 5000  # even where routes are so long that a part has few of them
@@ -21,7 +22,7 @@ class LargeTuning(NamedTuple):
     reach: int = 200  # the same for other routes, which lose much when they cannot swap tails
     wave_rides: int = 3  # new to each vehicle in a wave of a sliced day's first plan
 
-    unserved_weight: float = 20.0  # how much likelier one who has no room is to be a seed
+    unserved_weight: float = 10.0  # how much likelier one who has no room is to be a seed
     sweeps: int = 40  # tasks that each stop should be in
     task_seconds: tuple[float, float] = (0.15, 2.0)
     least_search: float = 4.0  # times what a task spends on its tables
@@ -31,6 +32,10 @@ class LargeTuning(NamedTuple):
     counted_rounds: int = 20_000  # of a task, with search_iterations
     hot_rounds: int = 100  # for each passenger, from which the run starts at the usual heat
     least_warmth: float = 0.05  # of that heat, where there is time only to descend
+    # Where a slice leaves out more than this share, stirring makes more room than descending does.
+    crowded_share: float = 0.01
+    crowded_warmth: float = 3.0
+    crowded_cooling: float = 0.6
     greedy_share: float = 0.95  # of the cooling, after which a part returns its best plan
 
     first_plan_share: float = 0.8  # of the whole time limit, even if writing then overruns it

@@ -1,5 +1,6 @@
 """A case that is planned in parts, here or on a cluster, from its arrays to its Solution."""
 
+import math
 from contextlib import closing, nullcontext
 from dataclasses import replace
 
@@ -20,18 +21,12 @@ from vrplite_batch.large.tuning import LARGE
 from vrplite_batch.large.workers import Workers
 from vrplite_batch.large.working_plan import LargeIncumbent, WorkingPlan
 from vrplite_batch.model.case import Case
-from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.solution import BoundRecord, Solution, relative_gap
 from vrplite_batch.model.stops import agent_of
-from vrplite_batch.network.row_cache import TimeUpError
 from vrplite_batch.runs.road_run import LONGEST_STEP_SECONDS, stopped_by
 from vrplite_batch.solving.route.groups import group_numbers, group_sums
 
-NO_TIME = (
-    "Time ran out while the roads were being prepared, so there is no plan. Raise "
-    "time_limit_seconds."
-)
 UNFINISHED = "Time ran out before the first plan had tried everyone. Raise time_limit_seconds."
 
 
@@ -52,7 +47,8 @@ class LargeRun:
         self._end_at(LARGE.first_plan_share * settings.time_limit_seconds)
         cluster = Cluster(self._scheduler) if self._scheduler else None
         with closing(cluster) if cluster else nullcontext():
-            region = self._region()
+            with budget.overtime(math.inf) if given else nullcontext():  # it must be judged
+                region = Region(self._case, budget)
             plan, workers = WorkingPlan(region), Workers(region.travel, budget.threads)
             if cluster:
                 cluster.join(region.network, workers)
@@ -90,10 +86,13 @@ class LargeRun:
         ending: Closing,
     ) -> None:
         budget, coordinator = self._budget, Coordinator(region, plan, incumbent, workers)
-        coordinator.first_plan()
+        if region.is_complete:
+            coordinator.first_plan()
         if budget.interrupt.is_set():
             raise KeyboardInterrupt
         incumbent.warnings += [UNFINISHED] * budget.spent
+        if not region.is_complete:
+            return
         limit, writing = self._case.settings.time_limit_seconds, ending.seconds(incumbent.plan)
         self._end_at(limit - writing)
         if writing > max(limit - self._first_end, 5 * OVERTIME_SECONDS):
@@ -109,14 +108,6 @@ class LargeRun:
     def _end_at(self, seconds: float) -> None:
         """But no sooner than the budget would have."""
         self._budget.lend(seconds - self._first_end)
-
-    def _region(self) -> Region:
-        try:
-            return Region(self._case, self._budget)
-        except TimeUpError:
-            if self._budget.interrupt.is_set():
-                raise KeyboardInterrupt from None
-            raise InputError(NO_TIME) from None
 
 
 def _solution(

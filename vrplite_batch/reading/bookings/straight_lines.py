@@ -51,7 +51,11 @@ def join_places(
         settings.default_speed,
         units.unit_minutes,
     )
-    is_complete, clock = len(used) <= limits.LINKED_PLACES, Clock(settings.time_step_seconds)
+    rows, clock = max(len(places.node) for places in ends), Clock(settings.time_step_seconds)
+    in_parts = (
+        rows > limits.TABLED_PASSENGERS + limits.TABLED_VEHICLES and settings.dispatch != "live"
+    )
+    is_complete = len(used) <= limits.LINKED_PLACES and not in_parts
     # Of too many pairs, those with the outermost places show how long the longest are.
     own = lines.points[used]
     outermost = used[np.append(own.argmin(axis=0), own.argmax(axis=0))]

@@ -16,15 +16,15 @@ from vrplite_batch.solving.route.plan import Plan, fixed_costs, make_plan
 from vrplite_batch.solving.search.decomposition import Annealer, Outcome, Part, split
 from vrplite_batch.solving.search.reassign import reassign
 from vrplite_batch.solving.search.sisr import Annealing
-from vrplite_batch.solving.search.tuning import SEARCH, tuning_for
+from vrplite_batch.solving.search.tuning import SEARCH, Sisr, tuning_for
 
 
 class Search:
-    def __init__(self, incumbent: RoadIncumbent) -> None:
+    def __init__(self, incumbent: RoadIncumbent, tuning: Sisr | None = None) -> None:
         self.incumbent, self.problem = incumbent, incumbent.problem
         self.iterations = 0  # on each thread
         self._fleet = vehicle_types(self.problem)
-        self._tuning = tuning_for(self.problem)
+        self._tuning = tuning or tuning_for(self.problem)
         self._random = incumbent.random(1)
         # For each chain: every passenger's absences, and what inserting them usually adds.
         self._habits = np.zeros((incumbent.budget.threads, 2, self.problem.passengers))
