@@ -98,7 +98,7 @@ def test_the_nearest_node_is_nearest_on_the_ground(tmp_path, seed):
         ("from_node_id,to_node_id\n,a\n", VEHICLES, "line 2, column from_node_id: a blank is no"),
         ("from_node_id,to_node_id\n", "from_lon,from_lat\n11,60\n", "raise `max_snap_meters`"),
         ("from_node_id,to_node_id\n", "count\n2.5\n", "'2.5' is no number of vehicles"),
-        ("from_node_id,to_node_id\n", "count\n999999999\n", "past the limit of 10,000"),
+        ("from_node_id,to_node_id\n", "count\n999999999\n", "past the limit of 20,000"),
         ("from_node_id,to_node_id\n", "id,count\nv,2\nv_1,\n", "makes a second v_1"),
         ("from_node_id,to_node_id\n", "id,fixed_cost\nv,$20\nTotal,$20\n", "a row of totals"),
         ("agent_type,from_node_id,to_node_id\n1,a,a\n", VEHICLES, "vehicles have their own file"),

@@ -57,5 +57,6 @@ def test_only_the_first_twenty_are_listed(folder):
 
 
 def test_too_many_passengers_are_refused(folder):
-    write_case(folder, agent=agents(*(f"{n},0,2,3" for n in range(limits.PASSENGERS + 1)), VAN))
-    assert "the limit is 20,000" in errors_of(folder)
+    rows = limits.PASSENGERS + limits.VEHICLES + 100
+    write_case(folder, agent=agents(*(f"{n},0,2,3" for n in range(rows)), VAN))
+    assert "more rows than the limit of 220,000. Split" in errors_of(folder)

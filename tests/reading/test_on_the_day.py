@@ -115,11 +115,10 @@ def test_a_faulty_booking_time_is_an_error(tmp_path):
     assert "line 3, column booking_time: 'soon'" in errors_of(folder)
 
 
-def test_a_live_day_may_be_larger(tmp_path, monkeypatch):
+def test_a_live_day_has_the_limit_of_any_other(tmp_path, monkeypatch):
     monkeypatch.setattr(limits, "PASSENGERS", 1)
     folder = day(tmp_path, [{}, {}])
-    assert "`dispatch: live`, which takes 200,000" in errors_of(folder)
-    assert len(read_case(folder, {"dispatch": "live"}).passengers) == 2
+    assert "has 2 passengers and the limit is 1" in errors_of(folder, dispatch="live")
 
 
 def test_vehicles_say_where_they_are(tmp_path):

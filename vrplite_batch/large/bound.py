@@ -43,7 +43,7 @@ def bound(region: Region, plan: WorkingPlan, incumbent: LargeIncumbent) -> None:
         for kind in (LINE_HAUL, BACK_HAUL, PICKUP):
             ways.append(_driving_shares(region, least, kind, budget))
     stays, spared = _stop_costs(region)
-    groups, drivers = group_numbers(problem), plan.driver[: 2 * problem.passengers : 2]
+    groups, drivers = group_numbers(problem), plan.drivers
     served, floor = drivers != NO_VEHICLE, (plan.costs + spared) * (1 + 1e-9) + 1e-6
     for shares in ways:
         shares = np.where(region.possible, shares + stays, np.inf)

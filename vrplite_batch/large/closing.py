@@ -23,8 +23,8 @@ from vrplite_batch.solving.route.packed import Schedule
 
 SAMPLE_TRIPS, SAMPLE_SHARE = 30, 0.02
 # Seconds of writing, with a quarter to spare. A haul's geometry repeats half of its trip.
-FOR_A_RUN, FOR_A_LINK, FOR_AN_AGENT, FOR_A_VISIT = 0.9, 4e-6, 2e-5, 6e-5
-FOR_A_NODE_PASSED, FOR_A_NODE_OF_A_HAUL = 4e-6, 1.2e-7
+FOR_A_RUN, FOR_A_LINK, FOR_AN_AGENT, FOR_A_VISIT = 0.9, 4e-6, 2e-5, 7e-5
+FOR_A_NODE_PASSED, FOR_A_NODE_OF_A_HAUL = 4.3e-6, 1.5e-7
 
 
 class Closing:
@@ -49,13 +49,11 @@ class Closing:
         for own in with_links[1].classes:
             with_links[1].of(own)  # made once, however many trips there are
         began, trips = time.monotonic(), self._laid_out(*with_links, plan, sample)
-        seconds, rows = (
-            time.monotonic() - began,
-            [sum(len(g.times) + 1 for g in t.legs) for t in trips],
-        )
-        seconds += FOR_A_NODE_PASSED * sum(rows)
-        if self._region.problem.has_hauls:
-            seconds += FOR_A_NODE_OF_A_HAUL * np.dot(rows, [len(trip.visits) for trip in trips])
+        seconds = time.monotonic() - began
+        for trip in trips:
+            nodes = sum(len(leg.arcs) for leg in trip.legs)
+            hauls = len(trip.visits) * self._region.problem.has_hauls
+            seconds += nodes * (FOR_A_NODE_PASSED + FOR_A_NODE_OF_A_HAUL * hauls)
         visits = sum(plan.courses[vehicle].shape[1] for vehicle in running)
         seconds *= visits / max(sum(plan.courses[vehicle].shape[1] for vehicle in sample), 1)
         agents, links = len(case.passengers) + len(case.vehicles), len(case.network.arcs.link)

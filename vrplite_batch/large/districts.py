@@ -70,9 +70,12 @@ class Districts:
             self._searches[seed] += 1
             usable &= eligible(self._problem, ints(range(len(usable))), np.array([seed]))[:, 0]
         working = np.flatnonzero(usable & (plan.sizes > 0))
-        stretches, radius = self._nearest(working[apart[working].argsort()], nearest, stops), np.inf
+        working = working[apart[working].argsort()]
+        if waiting[seed] and self._problem.only_hauls and self._random.random() < 0.5:
+            working = self._roomy_first(working, seed)
+        stretches, radius = self._nearest(working, nearest, stops), np.inf
         if 0 < len(stretches) < len(working):
-            radius = apart[stretches[-1].vehicle]
+            radius = apart[working[: len(stretches)]].max()
         by_rider = by_stop[: first_stop(len(waiting)) : 2]
         by_rider[seed] = -1.0
         near = np.flatnonzero(waiting & (by_rider <= radius))
@@ -88,8 +91,7 @@ class Districts:
 
     def _seed(self, waiting: Flags) -> int | None:
         plan, searches = self._plan, self._searches
-        drivers = plan.driver[: first_stop(len(waiting)) : 2]
-        weights = 1.0 * ((drivers != NO_VEHICLE) & self.free_vehicles[drivers])
+        weights = 1.0 * ((plan.drivers != NO_VEHICLE) & self.free_vehicles[plan.drivers])
         stuck = np.flatnonzero(waiting)
         # The last few of the unserved are worth a task each, until that has often failed.
         urgency = LARGE.unserved_weight + len(waiting) / (1 + searches[stuck]) ** 3
@@ -99,6 +101,15 @@ class Districts:
         drawn = sums.searchsorted(self._random.random(DRAWS) * sums[-1], "right")
         alike = drawn[waiting[drawn] == waiting[drawn[0]]]
         return int(alike[searches[alike].argmin()])
+
+    def _roomy_first(self, vehicles: np.ndarray, haul: int) -> np.ndarray:
+        """The first of them that has the seats for it, since all that are near may be full."""
+        hauls, drivers = self._problem.first_stops, self._plan.drivers
+        alike = (drivers != NO_VEHICLE) & (hauls["kind"] == hauls["kind"][haul])
+        loads = np.bincount(drivers[alike], np.abs(hauls["seats"][alike]), len(self._plan.sizes))
+        room = (self._problem.origins["seats"] - loads)[vehicles]
+        roomy = np.flatnonzero(room >= abs(hauls["seats"][haul]))[:1]
+        return np.append(vehicles[roomy], np.delete(vehicles, roomy))
 
     def _nearest(self, vehicles: np.ndarray, nearest: Ints, stops: int) -> list[Stretch]:
         stretches: list[Stretch] = []

@@ -6,13 +6,14 @@ import time
 import numpy as np
 
 from vrplite_batch.budget import Budget
+from vrplite_batch.large.hard_cases import with_hard_cases
 from vrplite_batch.large.parts import Course, Outcome, Part
 from vrplite_batch.large.savings import with_savings
 from vrplite_batch.large.travel import Travel
 from vrplite_batch.large.tuning import LARGE
 from vrplite_batch.model.arrays import Floats, ints
 from vrplite_batch.model.parts import names_in, restrict
-from vrplite_batch.model.problem import ALONE, Problem
+from vrplite_batch.model.problem import Problem
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.model.stops import BREAK, agent_of, is_first
 from vrplite_batch.network.row_cache import TimeUpError
@@ -20,7 +21,6 @@ from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.groups import with_alternatives
 from vrplite_batch.solving.route.packed import costed, pack, schedules_of
 from vrplite_batch.solving.route.plan import Plan, make_plan
-from vrplite_batch.solving.search.insertion import Inserter
 from vrplite_batch.solving.search.search import Search
 from vrplite_batch.solving.search.tuning import tuning_for
 
@@ -56,7 +56,7 @@ def _improved(problem: Problem, part: Part, budget: Budget) -> Outcome:
         own, before, part, usual_costs[passengers], budget
     )
     search_seconds = time.monotonic() - began
-    plan, added = _with_hard_cases(own, plan, budget)
+    plan, added = with_hard_cases(own, plan, budget)
     courses, costs = _courses(own, plan), plan.route_costs.copy()
     if (is_cut := part.is_cut[vehicles]).any():
         # An earlier change may have let the stretch start sooner than its course says.
@@ -75,26 +75,6 @@ def _improved(problem: Problem, part: Part, budget: Budget) -> Outcome:
         table_seconds,
         search_seconds,
     )
-
-
-def _with_hard_cases(problem: Problem, plan: Plan, budget: Budget) -> tuple[Plan, dict[int, float]]:
-    """Those too whose places are so few that the search overlooks them. Also what each of the
-    others would add."""
-    if not len(plan.unserved):
-        return plan, {}
-    added, taken = dict[int, float](), set[int]()
-    inserter, riders = Inserter(problem, plan.routes, len(plan.unserved)), problem.agents
-    for number in plan.unserved.tolist():
-        if budget.spent:
-            break
-        is_free = riders["bundle"][number] == ALONE and riders["group"][number] not in taken
-        worth = riders["penalty"][number] if is_free else -np.inf
-        if (cost := inserter.added_cost(number, worth)) < worth:
-            taken.add(riders["group"][number])
-        else:
-            added[number] = cost
-    fuller = make_plan(problem, inserter.routes) if taken else plan
-    return min(plan, fuller, key=lambda own: own.cost), added
 
 
 def _driving_home(problem: Problem, may_stay: np.ndarray) -> Problem:

@@ -7,7 +7,7 @@ import numpy as np
 from vrplite_batch.large.parts import Course, Outcome, Task
 from vrplite_batch.large.region import Region
 from vrplite_batch.large.remoteness import NO_VEHICLE
-from vrplite_batch.model.arrays import Flags, ints
+from vrplite_batch.model.arrays import Flags, Ints, ints
 from vrplite_batch.model.stops import agent_of, first_stop, is_first, second_stop
 from vrplite_batch.solving.incumbent import Incumbent
 from vrplite_batch.solving.route.groups import group_sums
@@ -56,8 +56,13 @@ class WorkingPlan:
         return Saved(tuple(self.courses), cost, routing_cost, served)
 
     @property
+    def drivers(self) -> Ints:
+        """Of the passengers."""
+        return self.driver[: first_stop(self._problem.passengers) : 2]
+
+    @property
     def _is_served(self) -> Flags:
-        return self.driver[: first_stop(self._problem.passengers) : 2] != NO_VEHICLE
+        return self.drivers != NO_VEHICLE
 
     def set_course(self, vehicle: int, course: Course, cost: float) -> None:
         self.courses[vehicle], self.costs[vehicle] = course, cost
