@@ -21,6 +21,7 @@ if __name__ == "__main__" and os.name != "nt":  # held back until the program ca
 import configparser
 import re
 import subprocess
+from contextlib import suppress
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -87,6 +88,18 @@ def provide(needed: list[str]) -> None:
     continue_in_venv()
 
 
+def extras_for(arguments: list[str]) -> list[str]:
+    """Those that the options, or the settings of a folder among them, seem to ask for."""
+    texts = list(arguments)
+    for folder in [*arguments, "."]:
+        with suppress(OSError, ValueError):
+            own = (file for file in Path(folder).iterdir() if file.stem.lower() == "settings")
+            texts += [file.read_bytes().replace(b"\0", b"").decode("latin-1") for file in own]
+    wanted = re.compile(r"^[^#\n]*geopackage\W*[:=]\W*(true|yes|on|1)", re.I | re.M)
+    extras = {"dask": re.compile("^--scheduler"), "geopackage": wanted}
+    return [name for name, sign in extras.items() if any(map(sign.search, texts))]
+
+
 def main() -> None:
     if sys.version_info[:2] < (3, 11):  # noqa: UP036
         sys.exit(f"error: Python 3.11 or later is needed, and this is {sys.version.split()[0]}.")
@@ -94,7 +107,7 @@ def main() -> None:
         provide(requirements(["test"]))
         workers = "-n", "auto", "--maxprocesses", "4", "--dist", "worksteal"
         sys.exit(call([sys.executable, "-m", "pytest", *workers, *sys.argv[2:]], cwd=ROOT))
-    provide(requirements(["dask"] if any(a.startswith("--scheduler") for a in sys.argv) else []))
+    provide(requirements(extras_for(sys.argv[1:])))
     from vrplite_batch.__main__ import start
 
     start()

@@ -101,5 +101,6 @@ def _collect(future: Any, destination: Destination) -> Outcome:
         )
     if not outcome.summary:
         return outcome
-    written = store_files(destination, {name: [text.decode()] for name, text in results.items()})
+    files = {name: partial(Path.write_bytes, data=data) for name, data in results.items()}
+    written = store_files(destination, files)
     return replace(outcome, folder=written.folder, warnings=outcome.warnings + written.warnings)

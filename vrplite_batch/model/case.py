@@ -166,6 +166,8 @@ class Case:
     overview: tuple[str, ...] = ()  # what was understood, in plain lines
     chargers: tuple[Charger, ...] = ()
     replanning_faults: tuple[str, ...] = ()  # in the columns that only replanning reads
+    zones: Mapping[str, list[int]] = field(default_factory=dict, repr=False)  # the nodes of each
+    drawn: Mapping[str, list[str]] = field(default_factory=dict, repr=False)  # from demand.csv
 
     @property
     def clock(self) -> Clock:

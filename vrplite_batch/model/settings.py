@@ -84,6 +84,10 @@ class Settings:
     reposition: bool = True
     promise_minutes: float | None = None
     change_cost: float = 5.0
+    demand_period: str | None = None
+    demand_share: float = 1.0
+    demand_seed: int = 0
+    geopackage: bool = False
 
     @property
     def limits_detours(self) -> bool:

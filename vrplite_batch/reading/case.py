@@ -13,7 +13,8 @@ from vrplite_batch.reading.bookings.agents import Sheet, read_agents
 from vrplite_batch.reading.bookings.calendar import Calendar
 from vrplite_batch.reading.bookings.chargers import ChargerSheet, open_chargers
 from vrplite_batch.reading.bookings.classes import check_classes, doubt_unnamed_uses
-from vrplite_batch.reading.bookings.columns import schema_for
+from vrplite_batch.reading.bookings.columns import BOOKING, schema_for
+from vrplite_batch.reading.bookings.demand import Draw, draw_requests
 from vrplite_batch.reading.bookings.doubts import doubt_bookings, doubt_short_shifts
 from vrplite_batch.reading.bookings.headers import check_headers
 from vrplite_batch.reading.bookings.operating import check_distances
@@ -43,8 +44,9 @@ from vrplite_batch.reading.roads.schemas import (
     renamed,
 )
 from vrplite_batch.reading.roads.units import Units
-from vrplite_batch.reading.settings import read_settings
+from vrplite_batch.reading.settings import DEMAND_KEYS, read_settings
 from vrplite_batch.reading.size import needs_one_table, refuse_beyond_a_table
+from vrplite_batch.reading.tables.frame import Frame
 from vrplite_batch.reading.tables.header import HeaderError, Schema
 from vrplite_batch.reading.tables.table import Table
 
@@ -64,25 +66,39 @@ def read_case(
     vehicles: "DataFrame | None" = None,
     movement: "DataFrame | None" = None,
     chargers: "DataFrame | None" = None,
+    demand: "DataFrame | None" = None,
 ) -> Case:
     """Reads a case folder, DataFrames, or both. Each DataFrame replaces the file of its name, and
     `settings` override settings.yml. Raises InputError."""
     names = "node", "link", "link_tod", "agent", "requests", "vehicles", "movement", "chargers"
     tables = node, link, link_tod, agent, requests, vehicles, movement, chargers
-    given = zip(names, tables, strict=True)
+    given = zip((*names, "demand"), (*tables, demand), strict=True)
     frames = {name: frame for name, frame in given if frame is not None}
     return read_files(CaseFolder(None if folder is None else Path(folder), frames), settings or {})
 
 
 def read_files(files: CaseFolder, settings: Mapping[str, object]) -> Case:
-    return _CaseReader(files, settings).read()
+    """Where no file has passengers they are drawn from demand.csv. That needs the network, so the
+    case is then read twice."""
+    case = _CaseReader(files, settings).read()
+    if case.passengers or case.settings.conflicts or not (source := files.table("demand")):
+        return case
+    from pandas import DataFrame
+
+    draw = draw_requests(files.source(source), case, Findings())
+    unused = [] if case.settings.dispatch == "live" else [BOOKING]
+    files.add_drawn(Frame("the drawn requests", DataFrame(draw.cells).drop(columns=unused)))
+    return _CaseReader(files, settings, draw).read()
 
 
 class _CaseReader:
     """Goes on after a fault as far as it can, so that the user sees many at once."""
 
-    def __init__(self, files: CaseFolder, overrides: Mapping[str, object]) -> None:
-        self.files, self.findings = files, Findings()
+    def __init__(
+        self, files: CaseFolder, overrides: Mapping[str, object], draw: Draw | None = None
+    ) -> None:
+        self.files, self._draw = files, draw
+        self.findings = draw.table.findings if draw else Findings()
         settings_file = files.find("settings.yml", "settings.yaml")
         self.settings, self._stated = read_settings(
             settings_file, overrides, files.legacy, self.findings
@@ -144,7 +160,9 @@ class _CaseReader:
             load_names=load_names,
             first_date=times.timeline.first_date,
             chargers=chargers.chargers() if chargers else (),
-            conventions=replace(times.conventions(), zones=index.zones, fleet=fleet_names),
+            conventions=replace(times.conventions(), fleet=fleet_names),
+            zones=index.zones,
+            drawn=self._draw.cells if self._draw else {},
         )
         if need := needs_one_table(self.settings):
             refuse_beyond_a_table(case, need)
@@ -157,7 +175,14 @@ class _CaseReader:
             refuse_other_rules(case, findings)
             findings.raise_errors()
         read = [files.source(file).name for file in files.used]
-        lines = describe(case, times.span(), read, [*self._tables.values()], files.unused_tables())
+        tables = [*self._tables.values(), *([self._draw.table] if self._draw else [])]
+        lines = [*describe(case, times.span(), read, tables, files.unused_tables())]
+        if self._draw:
+            lines.insert(1, self._draw.overview)
+        for key in sorted(self._stated.intersection(() if self._draw else DEMAND_KEYS)):
+            findings.warn(
+                f"The setting {key} has no effect: no requests are drawn from demand.csv."
+            )
         return replace(case, warnings=tuple(findings.warnings), overview=tuple(lines))
 
     def _link_table(self) -> Table | None:

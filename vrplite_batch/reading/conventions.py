@@ -19,7 +19,6 @@ NO_FLEET = FleetNames("the case", {})
 class Conventions:
     utc_offset: int | None = None  # minutes, of the first time that named its zone
     dotted_hours: bool | None = None  # with `time_format: hhmm`, whether 8 is 8:00 and not 0:08
-    zones: Mapping[str, list[int]] = field(default_factory=dict)  # the nodes of each zone_id
     fleet: FleetNames = NO_FLEET
 
 

@@ -11,6 +11,7 @@ from vrplite_batch.reading.tables.frame import Frame
 ROLES = ("agent", "requests", "vehicles")
 RIVALS = {"agent": ROLES[1:], "requests": ROLES[:1], "vehicles": ROLES[:1]}
 NOWHERE = Path(os.devnull)
+DRAWN = NOWHERE / "drawn_requests.csv"
 TABLE_ENDINGS = (".csv", ".xlsx")
 NOT_APPLIED = {
     "movement_tod.csv": "turn rules by time of day",
@@ -77,13 +78,24 @@ class CaseFolder:
 
     def agent_files(self) -> dict[str, Path]:
         """By role: agent, or else requests and vehicles."""
+        drawn = {"requests": DRAWN} if DRAWN in self._frames else {}
         # The original's Python port keeps its input here and writes its results to agent.csv.
         if file := self.find("input_agent.csv") or self.table("agent"):
-            return {"agent": file}
+            return drawn | {"agent": file}
+        if self.has_demand and (drawn or not self.table("requests")):
+            return drawn | {"vehicles": self.table("vehicles") or self.require("vehicles.csv")}
         if not any(self.table(role) for role in ROLES[1:]):
             name = "input_agent.csv" if self.legacy else "agent.csv"
             self.require(name, "Add it, or requests.csv and vehicles.csv.")
         return {role: self.table(role) or self.require(f"{role}.csv") for role in ROLES[1:]}
+
+    @property
+    def has_demand(self) -> bool:
+        return self.has("demand.csv", "demand.xlsx")
+
+    def add_drawn(self, frame: Frame) -> None:
+        """They stand in for the requests."""
+        self._frames[DRAWN] = frame
 
     def unused_tables(self) -> list[Path]:
         tables = [file for file in self._files if file.suffix.lower() in TABLE_ENDINGS]

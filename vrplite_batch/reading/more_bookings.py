@@ -59,7 +59,7 @@ def read_bookings(case: Case, frame: "DataFrame") -> tuple[tuple[Passenger, ...]
 
 def _index_of(case: Case) -> NodeIndex:
     if case.network not in _INDICES:
-        _INDICES[case.network] = NodeIndex.of(case.network.nodes, conventions_of(case).zones)
+        _INDICES[case.network] = NodeIndex.of(case.network.nodes, case.zones)
     return _INDICES[case.network]
 
 

@@ -10,6 +10,7 @@ from typing import Any, Literal, get_args, get_origin, get_type_hints
 from vrplite_batch.model.names import tidy_name
 from vrplite_batch.model.settings import Settings
 from vrplite_batch.reading import limits, setting_maps
+from vrplite_batch.reading.bookings.demand import parse_period
 from vrplite_batch.reading.findings import Findings, quoted
 from vrplite_batch.reading.roads.units import UNIT_SPELLINGS
 from vrplite_batch.reading.settings_file import UNSET, Entry, Tree, entry_of, read_entries
@@ -55,9 +56,8 @@ _WHOLE_ONLY = (
 _SHARED_KEYS = (
     *("network", "columns", "time_format", "conflicts", "depots"),
     *("defaults", "values", "time_zone", "movements", "centroids", "snap_to"),
-    *("dispatch", "reposition"),
+    *("dispatch", "reposition", "demand_period", "geopackage"),
 )
-# A slip is taken for one of these only where it is near no other key.
 _DAY_KEYS = (
     "dispatch",
     "dispatch_interval_seconds",
@@ -65,12 +65,15 @@ _DAY_KEYS = (
     "promise_minutes",
     "change_cost",
 )
+DEMAND_KEYS = "demand_period", "demand_share", "demand_seed"
+# A slip is taken for one of these only where it is near no other key.
+_LAST_KEYS = (*_DAY_KEYS, *DEMAND_KEYS, "geopackage")
 # Stored cases may hold other tools' keys that are near these, so a slip is only a warning.
 _LATER_KEYS = (
     *("keep_columns", "defaults", "values", "date_column", "arrival_window_minutes"),
     *("time_zone", "travel_time_unit", "bad_rows", "movements", "centroids", "snap_to"),
     *("balance_cost", "loaded_breaks", "alight_first"),
-    *_DAY_KEYS,
+    *_LAST_KEYS,
 )
 
 
@@ -86,7 +89,7 @@ def read_settings(
     for entry in entries:
         if entry.key in values:
             findings.error(f"{entry.place}: {entry.key} is set twice. Remove one.")
-        elif (key := _nearest_key(entry.key)) is None:
+        elif (key := _nearest_key(entry.key)) is None or _is_foreign_list(key, entry):
             foreign.append(entry.key)
         elif key in _LATER_KEYS and key != entry.key:
             findings.warn(f"{entry.place}: {quoted(entry.key)} is ignored. Did you mean {key}?")
@@ -127,8 +130,8 @@ def check_overrides(overrides: Mapping[str, object], skip_values_of: Collection[
 
 def _nearest_key(key: str) -> str | None:
     name = tidy_name(key)
-    earlier = [known for known in _TYPES if known not in _DAY_KEYS]
-    return name if name in _TYPES else _near(name, earlier) or _near(name, _DAY_KEYS)
+    earlier = [known for known in _TYPES if known not in _LAST_KEYS]
+    return name if name in _TYPES else _near(name, earlier) or _near(name, _LAST_KEYS)
 
 
 def _near(name: str, keys: Collection[str]) -> str | None:
@@ -152,12 +155,19 @@ def _is_unset(value: Tree) -> bool:
     return isinstance(value, str) and value.lower() in UNSET
 
 
+def _is_foreign_list(key: str, entry: Entry) -> bool:
+    """Such as the demand_periods of an assignment program."""
+    return key in DEMAND_KEYS and not isinstance(entry.value, str)
+
+
 def _looks_ours(key: str, entry: Entry) -> bool:
     if _is_unset(entry.value):
         return entry.key == key
     if key in setting_maps.READERS:
         return setting_maps.looks_ours(key, entry.value)
     value = tidy_name(entry.value) if isinstance(entry.value, str) else ""
+    if key == "demand_period":
+        return any(map(str.isdigit, value))
     if key == "time_zone":
         return "/" in value or value in (*_AUTOMATIC, "utc", "gmt")
     if _TYPES[key] is bool and value in TRUTH:
@@ -173,7 +183,11 @@ def _choices(key: str) -> tuple[str, ...]:
 def _expected(key: str) -> str:
     if key in setting_maps.EXAMPLES:
         return f"a mapping such as {setting_maps.EXAMPLES[key]}"
-    return "a name such as Europe/Berlin" if key == "time_zone" else ", ".join(_choices(key))
+    examples = {
+        "time_zone": "a name such as Europe/Berlin",
+        "demand_period": "times as in 0700_0900",
+    }
+    return examples.get(key) or ", ".join(_choices(key))
 
 
 def _checked(entry: Entry, findings: Findings) -> dict[str, Any]:
@@ -208,6 +222,8 @@ def _parse(key: str, text: str) -> object:
         raise UnreadableError("is not by_type or all. For the vehicles' use, set `allowed_use`")
     if get_origin(kind) is Literal:
         return _one_of(UNIT_SPELLINGS.get(unit_key(text), tidy_name(text)), get_args(kind))
+    if key == "demand_period":
+        parse_period(text)
     if kind is str:
         return {"encoding": _encoding, "time_zone": _time_zone}.get(key, str)(text)
     number = parse_as_setting(parse_number, text.replace("_", ""))

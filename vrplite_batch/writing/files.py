@@ -1,7 +1,8 @@
 """Which files a result has, and where they go."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
@@ -12,24 +13,45 @@ from vrplite_batch.writing.columns import texts
 from vrplite_batch.writing.coordinates import Coordinates
 from vrplite_batch.writing.csv_text import column_types, csv_chunks
 from vrplite_batch.writing.geojson import geojson_files
+from vrplite_batch.writing.geopackage import GEOPACKAGE, MARK, check_installed, write_geopackage
 from vrplite_batch.writing.legacy import LEGACY_NAMES, legacy_files, path_log_file
 from vrplite_batch.writing.report.page import report_page
-from vrplite_batch.writing.result import CHANGES, DISPATCH_LOG, TABLES, TRACK_TABLES, Result
-from vrplite_batch.writing.staging import Files, check_writable, replace_files
+from vrplite_batch.writing.result import (
+    BY_HOUR,
+    BY_ZONE,
+    CHANGES,
+    DISPATCH_LOG,
+    DRAWN,
+    LINK_VOLUME,
+    STUDY_TABLES,
+    TABLES,
+    TRACK_TABLES,
+    Result,
+)
+from vrplite_batch.writing.staging import Content, Files, check_writable, replace_files
 from vrplite_batch.writing.trajectory import trajectory_blocks
 
-MAPPED = ("vehicle.csv", "passenger.csv", "itinerary.csv")
+MAPPED = ("vehicle.csv", "passenger.csv", "itinerary.csv", LINK_VOLUME)
 SIDECARS = tuple(name.replace("csv", ending) for ending in ("csvt", "prj") for name in MAPPED)
 PICTURES = ("routes.geojson", "stops.geojson", "report.html")
 GIVEN = "given_plan.csv"  # a copy, since the plan's own file may be among those replaced
 REPLAN_NAMES = (CHANGES, "earlier_itinerary.csv", "earlier_trajectory.csv")
 DAY_NAMES = (*REPLAN_NAMES, DISPATCH_LOG)
 RESULT_NAMES: tuple[str, ...] = (
-    *(*TABLES, *TRACK_TABLES, *DAY_NAMES),
+    *(*TABLES, *TRACK_TABLES, *DAY_NAMES, *STUDY_TABLES, GEOPACKAGE),
     *(*SIDECARS, *PICTURES, GIVEN, *LEGACY_NAMES),
 )
 # A user's own file may well have such a name. Ours begin like this.
 BEGINNINGS = {CHANGES: b"passenger_id,change,old_vehicle_id", DISPATCH_LOG: b"time,booked,accepted"}
+# The same for these, which earlier releases left alone in any folder. They give way to a user's.
+STUDY_MARKS = {
+    BY_HOUR: b"hour,requests,served,mean_wait,mean_ride\n",
+    BY_ZONE: b"zone_id,requests,served,mean_wait,mean_ride\n",
+    LINK_VOLUME: b"link_id,from_node_id,to_node_id,vehicles,empty_vehicles,load,geometry\n",
+    DRAWN: b"request_id,from_node_id,to_node_id,departure_time_start,booking_time\n",
+    GEOPACKAGE: MARK.encode(),
+}
+MARKED_BYTES = 300_000  # at a file's beginning
 
 
 @dataclass(frozen=True)
@@ -56,6 +78,8 @@ def prepare_destination(
         destination = Destination(case.folder / "output", case.folder if case.legacy else None)
     else:
         raise InputError("This case was not read from a folder. Name one for its results.")
+    if case.settings.geopackage:
+        check_installed()
     inputs = {file.resolve() for file in case.input_files}
     due = REPLAN_NAMES * replans + (DISPATCH_LOG,) * (case.settings.dispatch == "live")
     for folder in filter(None, (destination.folder, destination.legacy_folder)):
@@ -75,7 +99,20 @@ def prepare_destination(
                 f"{folder / clashes[0]}: is one of the case's own files, and a result would "
                 "replace it. Choose another folder with --out."
             )
-    return destination
+    unmarked = [name for name in STUDY_MARKS if _is_unmarked(destination.folder / name)]
+    spared = {Path(name).stem for name in unmarked}  # with their sidecars
+    names = tuple(name for name in destination.names if Path(name).stem not in spared)
+    return replace(destination, names=names)
+
+
+def _is_unmarked(file: Path) -> bool:
+    if not file.is_file():
+        return file.exists()
+    try:
+        with file.open("rb") as content:
+            return STUDY_MARKS[file.name] not in content.read(MARKED_BYTES)
+    except OSError:  # locked, so it will not be replaced either
+        return False
 
 
 def _is_foreign(file: Path) -> bool:
@@ -89,8 +126,10 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
     """Into `folder`, else the case's output/. Earlier results stay until the new set is whole."""
     replans, coordinates = result.solution.replanning is not None, Coordinates(result.case)
     destination = prepare_destination(result.case, folder, replans)
-    files: dict[str, Iterable[str]] = {}
+    files: dict[str, Content] = {}
     names = [*TABLES, *(TRACK_TABLES if result.case.settings.conflicts else ())]
+    names += [BY_HOUR, LINK_VOLUME] + [BY_ZONE] * bool(result.case.zones)
+    names += [DRAWN] * bool(result.case.drawn)
     for name in names + [CHANGES] * replans + [DISPATCH_LOG] * bool(result.solution.live):
         files[name] = _csv_file(result, name)
         if name in MAPPED:
@@ -104,6 +143,8 @@ def write_results(result: Result, folder: str | PathLike[str] | None = None) -> 
         return store_files(destination, files)
     if not coordinates.obstacle:
         files |= geojson_files(result, coordinates)
+    if result.case.settings.geopackage:
+        files[GEOPACKAGE] = partial(write_geopackage, result)
     if result.case.settings.report:
         files["report.html"] = report_page(result)
     files |= legacy_files(result.layout) if result.case.legacy else path_log_file(result.layout)
@@ -138,5 +179,10 @@ def store_files(destination: Destination, files: Files) -> Written:
         f"unchanged, and the new ones are in {place}."
         for (wanted, _, _), place in zip(sets, places, strict=True)
         if place != wanted
+    ]
+    warnings += [
+        f"{destination.folder / name}: is your own, so the result of that name is left out."
+        for name in STUDY_MARKS
+        if name in files and name not in destination.names
     ]
     return Written(places[0], places[1] if len(places) > 1 else None, tuple(warnings))

@@ -14,10 +14,11 @@ from vrplite_batch.writing import (
     log_tables,
     on_the_day,
     plan_tables,
+    study_tables,
     track_tables,
     trajectory,
 )
-from vrplite_batch.writing.columns import Columns, made, to_rows
+from vrplite_batch.writing.columns import Columns, made, texts, to_rows
 from vrplite_batch.writing.layout import Layout
 
 if TYPE_CHECKING:
@@ -37,6 +38,14 @@ TABLES: dict[str, Callable[[Layout], Columns]] = {
 TRACK_TABLES: dict[str, Callable[[Layout], Columns]] = {
     "passing_order.csv": track_tables.passing_order_table,
     "conflict_price_log.csv": track_tables.conflict_price_table,
+}
+BY_HOUR, BY_ZONE, LINK_VOLUME = "service_by_hour.csv", "service_by_zone.csv", "link_volume.csv"
+DRAWN = "drawn_requests.csv"
+STUDY_TABLES: dict[str, Callable[[Layout], Columns]] = {
+    BY_HOUR: study_tables.service_by_hour_table,
+    BY_ZONE: study_tables.service_by_zone_table,
+    LINK_VOLUME: study_tables.link_volume_table,
+    DRAWN: lambda layout: {name: texts(cells) for name, cells in layout.case.drawn.items()},
 }
 CHANGES, DISPATCH_LOG = "changes.csv", "dispatch_log.csv"
 DAY_TABLES: dict[str, Callable[[Layout], Columns]] = {
@@ -78,6 +87,10 @@ class Result:
     conflict_price_log = _frame("conflict_price_log.csv")
     changes = _frame(CHANGES)
     dispatch_log = _frame(DISPATCH_LOG)
+    service_by_hour = _frame(BY_HOUR)
+    service_by_zone = _frame(BY_ZONE)
+    link_volumes = _frame(LINK_VOLUME)
+    drawn_requests = _frame(DRAWN)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -99,5 +112,7 @@ class Result:
     def outline(self, file: str) -> Columns:
         """The same with its long texts deferred, unless they have been made."""
         if file not in self._tables:
-            self._tables[file] = (TABLES | TRACK_TABLES | DAY_TABLES)[file](self.layout)
+            self._tables[file] = (TABLES | TRACK_TABLES | DAY_TABLES | STUDY_TABLES)[file](
+                self.layout
+            )
         return self._tables[file]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -16,6 +17,7 @@ from vrplite_batch.writing.shifts import duration
 SERVICE_COLUMNS = (
     *("vehicle_distance", "vehicle_hours", "empty_share"),
     *("mean_wait", "max_wait", "mean_ride", "mean_detour"),
+    *("served_share", "p90_wait", "requests_per_vehicle_hour", "mean_occupancy"),
 )
 DECIMALS = 6
 
@@ -56,12 +58,25 @@ def service_figures(layout: Layout) -> dict[str, float]:
     distance = sum(sum(layout.leg_lengths[trip.vehicle]) for trip in trips)
     empty = sum(_empty_distance(layout, trip) for trip in trips)
     out = sum(map(duration, trips))
+    carried = sum(
+        length * visit.load
+        for trip in trips
+        for length, visit in zip(layout.leg_lengths[trip.vehicle], trip.visits, strict=False)
+    )
+    served, hours = layout.solution.served, minutes(out) / 60
     figures = (
-        *(distance, minutes(out) / 60, empty / distance if distance else math.nan),
+        *(distance, hours, _ratio(empty, distance)),
         *(minutes(_of_known(measure, rides.wait)) for measure in (np.mean, np.max)),
         *(minutes(_of_known(np.mean, ticks)) for ticks in (rides.ride, rides.ride - rides.direct)),
+        _ratio(served, layout.case.group_count()),
+        minutes(_of_known(partial(np.quantile, q=0.9), rides.wait)),
+        *(_ratio(served, hours), _ratio(carried, distance)),
     )
     return {n: round(float(f), DECIMALS) for n, f in zip(SERVICE_COLUMNS, figures, strict=True)}
+
+
+def _ratio(part: float, whole: float) -> float:
+    return part / whole if whole else math.nan
 
 
 def _of_known(measure: Callable[[Floats], float], values: Floats) -> float:

@@ -4,7 +4,7 @@ import itertools
 import os
 import shutil
 import time
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 
 from vrplite_batch.model.errors import InputError
@@ -13,7 +13,8 @@ from vrplite_batch.writable import probe_folder
 NEW_PREFIX, PREVIOUS = ".vrplite-new-", ".vrplite-previous"
 ABANDONED_SECONDS = 600
 
-Files = Mapping[str, Iterable[str]]
+Content = Iterable[str] | Callable[[Path], object]  # chunks of text, or what writes the file
+Files = Mapping[str, Content]
 
 
 def check_writable(folder: Path) -> None:
@@ -43,6 +44,9 @@ class Staging:
 
     def write(self, files: Files) -> None:
         for name, chunks in files.items():
+            if callable(chunks):
+                chunks(self._new / name)
+                continue
             with (self._new / name).open(
                 "w", encoding="utf-8", newline="", errors="replace"
             ) as file:

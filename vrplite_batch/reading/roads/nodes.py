@@ -44,7 +44,8 @@ class NodeIndex:
         x, y = (table.numbers(column, signed=True) for column in ("x_coord", "y_coord"))
         self.nodes = Nodes(ids, x, y)
         for row, zone in enumerate(table.ids("zone_id") if "zone_id" in table else ()):
-            self.zones.setdefault(zone, []).append(row)
+            if zone not in BLANKS:
+                self.zones.setdefault(zone, []).append(row)
 
     def is_blank(self, table: Table, column: str) -> Flags:
         return np.array([n in BLANKS and n not in self._index for n in table.ids(column)], np.bool_)

@@ -15,6 +15,7 @@ from vrplite_batch.writing.report.excerpt import MOST_BYTES, Excerpt, choose_exc
 from vrplite_batch.writing.report.figures import Figure, cost_figures, cost_parts, service_figures
 from vrplite_batch.writing.report.live_chart import live_chart
 from vrplite_batch.writing.report.plan_data import plan_data
+from vrplite_batch.writing.report.service_chart import service_chart
 from vrplite_batch.writing.report.solver_charts import bounds_chart, price_chart
 from vrplite_batch.writing.report.space_time import space_time_diagram
 from vrplite_batch.writing.report.train_graph import train_graph
@@ -46,6 +47,7 @@ def report_page(result: Result) -> Iterator[str]:
         conflicts=_chart("h2", "Train graph", trains) + _hold_ups(result),
         excerpt=excerpt_note(layout, excerpt),
         live=_chart("h2", "Through the day", live_chart(result)),
+        by_hour=_chart("h2", "Service by hour", service_chart(result)),
         unserved=_unserved(result, excerpt),
         warnings=_warnings(result),
         costs=_figures(cost_figures(result)),
