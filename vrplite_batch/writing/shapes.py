@@ -50,6 +50,19 @@ class Shapes:
         return line if len(line) > 1 else line.repeat(2)
 
     def wkt(self, line: NDArray[np.int64]) -> str:
-        new = line[self._texts[line] == ""]
+        return f"LINESTRING ({', '.join(self._texts_of(line))})" if len(line) else ""
+
+    def arc_wkts(self, arcs: NDArray[np.integer]) -> list[str]:
+        """Of each by itself."""
+        sizes, points = self.pieces(arcs)
+        texts, ends = self._texts_of(points), sizes.cumsum()
+        blanks = np.append(0, np.isnan(self.points[points]).any(axis=1).cumsum())
+        spans = zip(
+            (ends - sizes).tolist(), ends.tolist(), blanks[ends] - blanks[ends - sizes], strict=True
+        )
+        return ["" if blank else f"LINESTRING ({', '.join(texts[a:b])})" for a, b, blank in spans]
+
+    def _texts_of(self, points: NDArray[np.int64]) -> list[str]:
+        new = points[self._texts[points] == ""]
         self._texts[new] = [f"{x:.12g} {y:.12g}" for x, y in self.points[new].tolist()]
-        return f"LINESTRING ({', '.join(self._texts[line].tolist())})" if len(line) else ""
+        return self._texts[points].tolist()

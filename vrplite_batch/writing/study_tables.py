@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from vrplite_batch.model.case import Passenger
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.writing.columns import Columns, deferred, texts
+from vrplite_batch.writing.columns import Columns, texts
 from vrplite_batch.writing.layout import Layout
 from vrplite_batch.writing.service import DECIMALS, list_rides, requests_aboard
 
@@ -81,9 +81,6 @@ def link_volume_table(layout: Layout) -> Columns:
     def sums(by_leg: list) -> NDArray:
         return np.bincount(layout.driven_arcs, np.repeat(np.array(by_leg, float), sizes))[arcs]
 
-    def geometry(row: int) -> str:
-        return shapes.wkt(shapes.line(network.arcs.tail[arcs[row]], arcs[row : row + 1]))
-
     return {
         "link_id": layout.link_ids[network.arcs.link[arcs]],
         "from_node_id": layout.node_ids[network.arcs.tail[arcs]],
@@ -91,5 +88,5 @@ def link_volume_table(layout: Layout) -> Columns:
         "vehicles": passes[arcs],
         "empty_vehicles": sums(empty).astype(np.int64),
         "load": sums(loads).astype(float).round(DECIMALS),
-        "geometry": deferred(geometry, len(arcs)),
+        "geometry": texts(shapes.arc_wkts(arcs)),
     }
