@@ -74,7 +74,7 @@ def task_figures(case: Path, seconds: float) -> list[str]:
 
     def timed_search(*arguments):
         began, outcome = time.monotonic(), search(*arguments)
-        if outcome and outcome.rounds:
+        if outcome and arguments[-1].effort.rounds:
             sizes = (len(pickle.dumps(own)) / 1000 for own in (arguments[-1], outcome))
             work = outcome.table_seconds + outcome.search_seconds
             tasks.append((*sizes, work, time.monotonic() - began - work))
