@@ -51,11 +51,12 @@ def test_the_service_figures(folder):
     rows = "p,0,2,3,444,10,,,1", "q,0,2,3,444,10,,,0", "v,1,1,1,440,0,,,4"
     summary = solved(write_case(folder, agent=agents(*rows))).summary.iloc[0]
     assert summary["vehicle_distance":].tolist() == pytest.approx(
-        [7.5, 22 / 60, 0.7, 2, 3, 7, 2], abs=1e-6
+        [7.5, 22 / 60, 0.7, 2, 3, 7, 2, 1, 2.8, 2 * 60 / 22, 0.3], abs=1e-6
     )
 
 
 def test_a_haul_is_on_board_from_or_to_the_depot(folder):
     rows = "x,line_haul,,2,,,,,1", "v,1,1,3,440,0,,,4"
     summary = solved(write_case(folder, agent=agents(*rows))).summary.iloc[0]
-    assert summary.empty_share == pytest.approx(0.6) and summary["mean_wait":].isna().all()
+    assert summary.empty_share == pytest.approx(0.6)
+    assert summary["mean_wait":"mean_detour"].isna().all()

@@ -52,21 +52,17 @@ class LargeRun:
             plan, workers = WorkingPlan(region), Workers(region.travel, budget.threads)
             if cluster:
                 cluster.join(region.network, workers)
-            baseline, given_legs = (
-                start_from(given, region, plan, budget) if given else (None, None)
-            )
-            incumbent, ending = (
-                LargeIncumbent(plan.saved(), settings, budget),
-                Closing(region, budget),
-            )
-            self._log = incumbent.log
+            if given:
+                baseline, given_legs = start_from(given, region, plan, budget)
+            incumbent = LargeIncumbent(plan.saved(), settings, budget)
+            ending, self._log = Closing(region, budget), incumbent.log
             try:
                 self._search(region, plan, incumbent, workers, ending)
             finally:
                 workers.hurry()
         incumbent.warnings += cluster.warnings if cluster else []
         solution = _solution(region, plan, incumbent, ending)
-        if baseline:
+        if given:
             solution = compared(solution, baseline, 1.001 * incumbent.tolerance)
             if solution.trips is baseline.trips:
                 solution = replace(solution, network=given_legs)
@@ -114,10 +110,8 @@ def _solution(
     region: Region, plan: WorkingPlan, incumbent: LargeIncumbent, ending: Closing
 ) -> Solution:
     budget, problem = incumbent.budget, region.problem
-    out_of_time, is_served = (
-        budget.remaining < LONGEST_STEP_SECONDS,
-        np.zeros(problem.passengers, int),
-    )
+    out_of_time = budget.remaining < LONGEST_STEP_SECONDS
+    is_served = np.zeros(problem.passengers, np.int64)
     visits = agent_of(np.concatenate([course[0] for course in incumbent.plan.courses]))
     is_served[visits[visits < problem.passengers]] = 1
     reasons = reasons_for(region, group_sums(problem, is_served) == 0, plan.added, budget)
