@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from traceback import format_exception_only
 from typing import Any
 
 from vrplite_batch import __version__
@@ -117,10 +118,12 @@ class Cluster:
                 if time.monotonic() > due:
                     return False
             if future.status == "error":
-                error = future.exception(SILENT_SECONDS)
+                # Dask may put a whole traceback into the text.
+                error = "".join(format_exception_only(future.exception(SILENT_SECONDS)))
                 self._fault(
-                    f"a worker failed ({type(error).__name__}: {error}) and was left out. Check "
-                    "that each has this version of vrplite-batch, and enough memory."
+                    f"a worker failed ({error.splitlines()[0]}) and was left out. Check "
+                    "that the scheduler and each worker have this version of vrplite-batch, and "
+                    "enough memory."
                 )
         except Exception:
             raise LaneLostError from None
