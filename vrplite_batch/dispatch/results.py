@@ -10,7 +10,7 @@ from vrplite_batch.compile.detours import apply_direct_legs
 from vrplite_batch.compile.records import whole_problem
 from vrplite_batch.dispatch.day import Day
 from vrplite_batch.dispatch.journey import Journey
-from vrplite_batch.explain.advice import long_rides, stranded_vehicles, through_zones
+from vrplite_batch.explain.advice import stranded_vehicles, with_advice
 from vrplite_batch.explain.outcomes import outcomes_of
 from vrplite_batch.model.case import Case
 from vrplite_batch.model.problem import UNREACHABLE
@@ -78,15 +78,11 @@ def solution_of(case: Case, day: Day, journeys: Iterable[Journey], ledger: Ledge
     outcomes = outcomes_of(case, recorder.tariff, trips, recorder.direct, ledger.reasons)
     routing_cost = sum(trip.cost for trip in trips)
     upper = routing_cost + sum(case.penalties_beside(served_in(outcomes)))
-    warnings = (
-        *day.warnings,
-        *stranded_vehicles(case, day.could_run, day.atlas.roads),
-        *long_rides(case, trips, outcomes),
-        *through_zones(case, trips),
-    )
+    warnings = *day.warnings, *stranded_vehicles(case, day.could_run, day.atlas.roads)
     stayed = tuple(sorted(day.could_run - {trip.vehicle for trip in trips}))
     solution = Solution(trips, outcomes, 0.0, upper, routing_cost, "converged", 0.0)
-    return with_bound(replace(solution, warnings=warnings, stayed=stayed), 0.0, case.group_count())
+    solution = with_advice(case, replace(solution, warnings=warnings, stayed=stayed))
+    return with_bound(solution, 0.0, case.group_count())
 
 
 def served_in(outcomes: Sequence[PassengerOutcome]) -> list[int]:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Container, Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -17,6 +18,13 @@ from vrplite_batch.network.paths import PathFinder
 from vrplite_batch.solving.route.battery import SLACK
 
 LONG_RIDE_FACTOR, LONG_RIDE_MINUTES = 2, 30
+
+
+def with_advice(case: Case, solution: Solution) -> Solution:
+    """On what nobody would want in its plan."""
+    trips = solution.trips
+    advice = *long_rides(case, trips, solution.outcomes), *through_zones(case, trips)
+    return replace(solution, warnings=(*solution.warnings, *advice))
 
 
 def long_rides(

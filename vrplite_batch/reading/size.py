@@ -24,8 +24,10 @@ def is_large(case: Case, has_given_plan: bool) -> bool:
         return False
     if _excess(case):
         return True
-    if has_given_plan or len(case.passengers) > MOST_BOUNDED_PASSENGERS:
-        return not has_given_plan
+    if has_given_plan:
+        return False
+    if len(case.passengers) > MOST_BOUNDED_PASSENGERS:
+        return True
     return len({stop.node for stop in case.stops()}) > MOST_BOUNDED_PLACES
 
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from vrplite_batch.budget import OVERTIME_SECONDS, Budget
-from vrplite_batch.explain.advice import long_rides, stranded_vehicles, through_zones
+from vrplite_batch.explain.advice import stranded_vehicles, with_advice
 from vrplite_batch.explain.given.baseline import compared
 from vrplite_batch.explain.outcomes import outcomes_of
 from vrplite_batch.large.bound import bound
@@ -67,11 +67,7 @@ class LargeRun:
             if solution.trips is baseline.trips:
                 solution = replace(solution, network=given_legs)
         case = replace(self._case, network=solution.network or self._case.network)
-        advice = [
-            *long_rides(case, solution.trips, solution.outcomes),
-            *through_zones(case, solution.trips),
-        ]
-        return replace(solution, warnings=(*solution.warnings, *advice))
+        return with_advice(case, solution)
 
     def _search(
         self,

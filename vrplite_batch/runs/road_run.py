@@ -8,7 +8,7 @@ import numpy as np
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.horizon import cost_beyond_horizon, horizon_warning
 from vrplite_batch.compile.preparing import Prepared, prepare
-from vrplite_batch.explain.advice import left_out_warnings, long_rides, through_zones
+from vrplite_batch.explain.advice import left_out_warnings, with_advice
 from vrplite_batch.explain.given.baseline import Baseline, compared
 from vrplite_batch.explain.left_out import why_left_out
 from vrplite_batch.explain.outcomes import case_prices, passenger_outcomes
@@ -71,11 +71,7 @@ class RoadRun:
         solution = _solution(self._case, self.prepared, self.incumbent, self.roads)
         if baseline:
             solution = compared(solution, baseline, 1.001 * self.incumbent.tolerance)
-        advice = [
-            *long_rides(self._case, solution.trips, solution.outcomes),
-            *through_zones(self._case, solution.trips),
-        ]
-        return replace(solution, warnings=(*solution.warnings, *advice))
+        return with_advice(self._case, solution)
 
     def start_from(self, given: GivenPlan) -> Baseline:
         """Raises InputError where a plan that is to be evaluated breaks a rule."""

@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from vrplite_batch.model.case import Passenger
+from vrplite_batch.model.case import NO_NODE, Passenger
 from vrplite_batch.model.ticks import NO_LIMIT
 from vrplite_batch.writing.columns import Columns, texts
 from vrplite_batch.writing.layout import Layout
-from vrplite_batch.writing.service import DECIMALS, list_rides, requests_aboard
+from vrplite_batch.writing.service import DECIMALS, Rides, list_rides, requests_aboard
 
 
 def service_by_hour_table(layout: Layout) -> Columns:
@@ -20,7 +20,7 @@ def service_by_hour_table(layout: Layout) -> Columns:
     ticks = np.where(np.isnan(asked), np.fmin(rides.pickup, rides.delivery), asked)
     distinct, codes = np.unique(ticks, return_inverse=True)
     shown = [t if t != t else layout.timeline.shown(clock.minutes(t)) for t in distinct.tolist()]
-    hours, table = _service_by(layout, (np.array(shown, float)[codes] + 1e-6) // 60)
+    hours, table = _service_by(layout, rides, (np.array(shown, float)[codes] + 1e-6) // 60)
     return {"hour": hours, **table}
 
 
@@ -36,21 +36,18 @@ def service_by_zone_table(layout: Layout) -> Columns:
     """By the zone of a request's first stop, which is blank for a node that has none."""
     case = layout.case
     numbers = {node: n for n, nodes in enumerate(case.zones.values()) for node in nodes}
-    nodes = (None if p.off_network else p.first_visit.node for p in case.passengers)
-    keys = [
-        numbers.get(node, len(case.zones)) if node is not None else len(case.zones)
-        for node in nodes
-    ]
-    zones, table = _service_by(layout, np.array(keys, np.int64))
+    nodes = (NO_NODE if p.off_network else p.first_visit.node for p in case.passengers)
+    keys = [numbers.get(node, len(case.zones)) for node in nodes]
+    zones, table = _service_by(layout, list_rides(layout), np.array(keys, np.int64))
     return {"zone_id": texts([*case.zones, None])[zones], **table}
 
 
-def _service_by(layout: Layout, keys: NDArray) -> tuple[NDArray, Columns]:
+def _service_by(layout: Layout, rides: Rides, keys: NDArray) -> tuple[NDArray, Columns]:
     """The distinct keys of the passengers, and their figures. Alternatives count once."""
-    outcomes, rides = layout.solution.outcomes, list_rides(layout)
-    chosen = {leader: leader for leader in layout.case.group_leaders()}
+    outcomes, leaders = layout.solution.outcomes, layout.case.group_leaders()
+    chosen = {leader: leader for leader in leaders}
     served = np.array([o.vehicle is not None and not o.replaced for o in outcomes], np.bool_)
-    chosen |= {own: n for n, own in enumerate(layout.case.group_leaders()) if served[n]}
+    chosen |= {own: n for n, own in enumerate(leaders) if served[n]}
     riders = np.array(list(chosen.values()), np.int64)
     distinct, codes = np.unique(keys[riders], return_inverse=True)
 
