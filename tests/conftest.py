@@ -9,9 +9,11 @@ import importlib
 from collections import defaultdict
 
 import pytest
-from support.cases import write_case
+from support.cases import tune, write_case
 
 from vrplite_batch.kernels.decorators import load_kernels
+from vrplite_batch.large.tuning import LARGE
+from vrplite_batch.runs import solver
 from vrplite_batch.solving.methods.improver import Improver
 
 
@@ -21,7 +23,7 @@ def pytest_addoption(parser):
 
 def pytest_configure():
     """Compiles before the workers start, which then load the kernels outside any test's clock."""
-    for module in ("api", "runs.track_run", "runs.large_run", "solving.bounds.flow.stages"):
+    for module in ("api", "runs.track_run", "runs.sizing_run", "solving.bounds.flow.stages"):
         importlib.import_module(f"vrplite_batch.{module}")
     load_kernels(lambda: print("Compiling the kernels with bounds checks."), cores=2)
 
@@ -50,3 +52,11 @@ def folder(tmp_path):
 def no_first_plan(monkeypatch):
     """On small cases the search finds the optimum, which would hide a false proof."""
     monkeypatch.setattr(Improver, "first_plan", lambda _: None)
+
+
+@pytest.fixture
+def in_parts(monkeypatch):
+    """Every case is planned as a large one is, in parts of a few routes."""
+    monkeypatch.setattr(solver, "is_large", lambda *_: True)
+    sizes = {"part_stops": 24, "slice_stops": 24, "rush_hour_stops": 24, "least_stops": 12}
+    tune(monkeypatch, LARGE, least_routes=2, long_route=4, reach=3, **sizes)

@@ -2,13 +2,14 @@
 
 import math
 import os
+import sys
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from functools import cache
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 import numpy as np
 
@@ -22,6 +23,7 @@ POLL_SECONDS = 0.05
 GRACE_SECONDS = 0.3
 OVERTIME_SECONDS = 1.0
 LEAST_SPARE_SHARE = 0.25  # of the cores, that the background can expect
+SWITCH_SECONDS = 5e-4  # for the GIL; at Python's 0.005 a paused search resumes late
 
 
 def usable_cores() -> int:
@@ -51,11 +53,11 @@ class Budget:
     def __init__(
         self,
         seconds: float,
-        threads: int,
+        threads: int | None,
         started: float | None = None,
         interrupt: threading.Event | None = None,
     ) -> None:
-        self.threads = threads
+        self.threads = threads = threads or usable_cores()
         self.started = time.monotonic() if started is None else started
         self._deadline, self._phase_end = seconds, math.inf
         self._lent = 0.0
@@ -65,6 +67,12 @@ class Budget:
         self.cores = Cores(threads, lambda: self.elapsed)
         self._workers = ThreadPoolExecutor(threads)
         self._outside = ThreadPoolExecutor(2, thread_name_prefix="vrplite-library")
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
 
     @property
     def elapsed(self) -> float:
@@ -220,9 +228,20 @@ class SpareBudget(Budget):
     def core(self) -> AbstractContextManager[Flags]:
         return self._foreground.cores.borrow()
 
-    def stop(self) -> None:
-        """Ends the work. Whatever waits for a core sees `halt` once the foreground rests."""
-        self._closed = self.halt[0] = True
+    @contextmanager
+    def running(self, work: Callable[[], None]) -> Iterator[Future]:
+        """In a thread of its own. Leaving ends the work, and this budget."""
+        usual = sys.getswitchinterval()
+        sys.setswitchinterval(min(SWITCH_SECONDS, usual))
+        thread = ThreadPoolExecutor(1, thread_name_prefix="vrplite-search")
+        try:
+            yield thread.submit(work)
+        finally:
+            self._closed = self.halt[0] = True
+            with self._foreground.resting():  # whatever waits for a core then sees `halt`
+                thread.shutdown()
+            self.close()
+            sys.setswitchinterval(usual)
 
     def _occupy(self, cores: int) -> None:
         """Its tasks borrow theirs."""

@@ -2,11 +2,13 @@
 
 import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from datetime import datetime
 from typing import TYPE_CHECKING, TypeAlias
 
-from vrplite_batch.budget import Budget, one_blas_thread, usable_cores
+from vrplite_batch.budget import Budget, one_blas_thread
 from vrplite_batch.dispatch.live import LiveDispatch
 from vrplite_batch.dispatch.results import with_bound
 from vrplite_batch.interrupts import cooperative_interrupt
@@ -37,7 +39,6 @@ class Dispatcher:
         if case.settings.dispatch != "live":
             raise InputError("A Dispatcher needs a case that was read with `dispatch: live`.")
         self._case, self._seconds, self._warnings = case, step_seconds, list(case.warnings)
-        self._threads = case.settings.threads or usable_cores()
         load_solver(case, lambda: print(COMPILING, file=sys.stderr))
         self._dispatch, self._now = LiveDispatch(case), 0
         self._numbers: dict[str, int] = {}
@@ -68,12 +69,8 @@ class Dispatcher:
             raise InputError(f"There is no booking {name} to cancel.")
         if self._dispatch.has_boarded(number):
             raise InputError(f"Passenger {name} has boarded, and cannot cancel.")
-        budget = Budget(math.inf, self._threads)
-        try:
-            with cooperative_interrupt():
-                self._dispatch.cancel(number, self._seconds, budget)
-        finally:
-            budget.close()
+        with cooperative_interrupt(), Budget(math.inf, self._case.settings.threads) as budget:
+            self._dispatch.cancel(number, self._seconds, budget)
         del self._numbers[name]
 
     def advance(self, time: Time) -> "DataFrame":
@@ -87,16 +84,10 @@ class Dispatcher:
             )
         dispatch.check_span(until)
         answered = list[int]()
-        with cooperative_interrupt() as interrupt, one_blas_thread():
-            budget = Budget(math.inf, self._threads, interrupt=interrupt)
-            try:
-                while (now := dispatch.next_step) is not None and now <= until and not budget.spent:
-                    answered += dispatch.step(self._seconds, budget)
-            except TimeUpError:
-                pass
-            finally:
-                budget.close()
-        if not interrupt.is_set():
+        with self._budget(math.inf) as budget, suppress(TimeUpError):
+            while (now := dispatch.next_step) is not None and now <= until and not budget.spent:
+                answered += dispatch.step(self._seconds, budget)
+        if not budget.interrupt.is_set():
             dispatch.pass_time(until)
         self._now = dispatch.day.now
         return self._answers(answered)
@@ -108,12 +99,18 @@ class Dispatcher:
         case = replace(case, warnings=tuple(self._warnings))
         if not bound:
             return Result(case, with_bound(solution, 0.0, case.group_count()))
-        with cooperative_interrupt() as interrupt, one_blas_thread():
-            budget = Budget(case.settings.time_limit_seconds, self._threads, interrupt=interrupt)
-            try:
-                return Result(case, with_hindsight(case, solution, budget))
-            finally:
-                budget.close()
+        with self._budget(case.settings.time_limit_seconds) as budget:
+            return Result(case, with_hindsight(case, solution, budget))
+
+    @contextmanager
+    def _budget(self, seconds: float) -> Iterator[Budget]:
+        """Which Ctrl-C ends early."""
+        with (
+            cooperative_interrupt() as interrupt,
+            one_blas_thread(),
+            Budget(seconds, self._case.settings.threads, interrupt=interrupt) as budget,
+        ):
+            yield budget
 
     def _book(self, passengers: tuple[Passenger, ...]) -> None:
         first = len(self._dispatch.requests)

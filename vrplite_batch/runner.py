@@ -37,6 +37,8 @@ def result_of(
 ) -> Result:
     if earlier and solution.replanning:
         return Result(solution.replanning.case, solution, earlier=earlier.files)
+    if solution.fleet:
+        case = case.with_fleet(solution.fleet.planned)
     if solution.network and solution.network is not case.network:
         case = replace(case, network=solution.network)
     return Result(case, solution, given)

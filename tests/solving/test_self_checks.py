@@ -162,4 +162,4 @@ def test_under_a_rule_that_nobody_has_declared_no_bound_is_taken(tmp_path, monke
 def test_whoever_adds_a_field_must_say_whether_it_is_a_rule():
     """If it changes which plans are allowed or what they cost, it needs a Rule in model/rules.py.
     Then count it here."""
-    assert [len(fields(kind)) for kind in (Passenger, Vehicle, Settings)] == [22, 22, 71]
+    assert [len(fields(kind)) for kind in (Passenger, Vehicle, Settings)] == [22, 22, 72]

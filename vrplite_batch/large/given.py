@@ -62,9 +62,7 @@ def start_from(
     served = (number for number, outcome in enumerate(outcomes) if outcome.vehicle is not None)
     cost = sum(trip.cost for trip in laid_out) + sum(case.penalties_beside(served))
     stayed = tuple(vehicle for vehicle in region.idle if vehicle not in trips)
-    return Baseline(
-        given.evaluated, laid_out, outcomes, cost, stayed, tuple(warnings)
-    ), case.network
+    return Baseline(given, laid_out, outcomes, cost, stayed, tuple(warnings)), case.network
 
 
 def _with_given_legs(case: Case, given: GivenPlan) -> Case:

@@ -2,6 +2,7 @@
 
 import threading
 import time
+from contextlib import suppress
 
 import numpy as np
 
@@ -27,13 +28,9 @@ from vrplite_batch.solving.search.tuning import tuning_for
 
 def improve(travel: Travel, part: Part, interrupt: threading.Event) -> Outcome | None:
     """None if the time was up before it had its tables."""
-    budget = Budget(part.effort.most_seconds, 1, interrupt=interrupt)
-    try:
+    with Budget(part.effort.most_seconds, 1, interrupt=interrupt) as budget, suppress(TimeUpError):
         return _improved(travel.compiled(part.problem, part.effort.seconds, budget), part, budget)
-    except TimeUpError:
-        return None
-    finally:
-        budget.close()
+    return None
 
 
 def _improved(problem: Problem, part: Part, budget: Budget) -> Outcome:

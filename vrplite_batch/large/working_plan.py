@@ -7,7 +7,7 @@ import numpy as np
 from vrplite_batch.large.parts import Course, Outcome, Task
 from vrplite_batch.large.region import Region
 from vrplite_batch.large.remoteness import NO_VEHICLE
-from vrplite_batch.model.arrays import Flags, Ints, ints
+from vrplite_batch.model.arrays import Flags, Floats, Ints, ints
 from vrplite_batch.model.stops import agent_of, first_stop, is_first, second_stop
 from vrplite_batch.solving.incumbent import Incumbent
 from vrplite_batch.solving.route.groups import group_sums
@@ -20,6 +20,7 @@ class Saved(NamedTuple):
     cost: float
     routing_cost: float
     served: int
+    costs: Floats  # of the courses
 
 
 class LargeIncumbent(Incumbent[Saved]):
@@ -53,7 +54,7 @@ class WorkingPlan:
     def saved(self) -> Saved:
         routing_cost, served = float(self.costs.sum()), int(self._is_served.sum())
         cost = routing_cost + float(self._penalties[self.is_waiting].sum())
-        return Saved(tuple(self.courses), cost, routing_cost, served)
+        return Saved(tuple(self.courses), cost, routing_cost, served, self.costs.copy())
 
     @property
     def drivers(self) -> Ints:

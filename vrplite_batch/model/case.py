@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cached_property
 from pathlib import Path
@@ -207,6 +207,9 @@ class Case:
     @cached_property
     def errands(self) -> Errands:
         return Errands(self.vehicles, self.chargers, len(self.passengers) + len(self.vehicles))
+
+    def with_fleet(self, size: int) -> "Case":
+        return replace(self, vehicles=self.vehicles[:size])
 
     def class_text(self, own: VehicleClass) -> str:
         """Such as "bike, at most 20 kph"."""

@@ -34,6 +34,7 @@ class GivenPlan:
     steps: Mapping[int, Sequence[Step]]  # by vehicle; only with conflicts, and where it has times
 
     steps_borrowed: bool = False  # from the trajectory.csv beside it
+    least_served: int = 0  # a plan that serves fewer cannot take its place, whatever it costs
 
 
 def is_named(cell: str, name: str) -> bool:

@@ -1,9 +1,9 @@
-"""How far a run has come, for the progress line."""
+"""A run, and how far it has come, for the progress line."""
 
-from typing import TYPE_CHECKING, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, NamedTuple, Protocol, TypeAlias
 
 if TYPE_CHECKING:
-    from vrplite_batch.model.solution import BoundRecord
+    from vrplite_batch.model.solution import BoundRecord, Solution
 
 
 class LiveProgress(NamedTuple):
@@ -14,3 +14,9 @@ class LiveProgress(NamedTuple):
 
 
 Progress: TypeAlias = "BoundRecord | LiveProgress | str | None"
+
+
+class Run(Protocol):
+    @property
+    def latest(self) -> Progress: ...
+    def solve(self) -> "Solution": ...

@@ -88,6 +88,7 @@ class Settings:
     demand_share: float = 1.0
     demand_seed: int = 0
     geopackage: bool = False
+    serve_share: float | None = None
 
     @property
     def limits_detours(self) -> bool:

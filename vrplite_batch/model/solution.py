@@ -210,6 +210,17 @@ class Comparison:
 
 
 @dataclass(frozen=True)
+class FleetSize:
+    """For `serve_share`. Each figure counts vehicles from the top of their file."""
+
+    offered: int
+    needed: int | None  # None where no plan was found that serves the share
+    at_least: int  # no smaller fleet can; one more than is offered where not even those can
+    needed_ahead: int | None  # by a live day with foresight, or without conflicts
+    planned: int  # the fleet of the Solution
+
+
+@dataclass(frozen=True)
 class Solution:
     trips: tuple[Trip, ...]  # by vehicle; none for a vehicle that cannot run or stays at home
     outcomes: tuple[PassengerOutcome, ...]
@@ -231,6 +242,7 @@ class Solution:
     replanning: Replanning | None = None
     live: LiveDay | None = None
     network: Network | None = None  # of the legs, if not the case's: see model/lines.py
+    fleet: FleetSize | None = None
 
     @property
     def served(self) -> int:

@@ -42,6 +42,7 @@ _RANGES: dict[str, tuple[float, float]] = {
     "detour_factor": (0.1, 100),
     "dispatch_interval_seconds": (1e-3, 86_400),
     "promise_minutes": (0, 1e6),
+    "serve_share": (1e-3, 1),
 }
 # Other tools have keys such as `vehicles` and `distance`, which are no slips for these.
 _WHOLE_ONLY = (
@@ -67,7 +68,7 @@ _DAY_KEYS = (
 )
 DEMAND_KEYS = "demand_period", "demand_share", "demand_seed"
 # A slip is taken for one of these only where it is near no other key.
-_LAST_KEYS = (*_DAY_KEYS, *DEMAND_KEYS, "geopackage")
+_LAST_KEYS = (*_DAY_KEYS, *DEMAND_KEYS, "geopackage", "serve_share")
 # Stored cases may hold other tools' keys that are near these, so a slip is only a warning.
 _LATER_KEYS = (
     *("keep_columns", "defaults", "values", "date_column", "arrival_window_minutes"),
@@ -226,7 +227,9 @@ def _parse(key: str, text: str) -> object:
         parse_period(text)
     if kind is str:
         return {"encoding": _encoding, "time_zone": _time_zone}.get(key, str)(text)
-    number = parse_as_setting(parse_number, text.replace("_", ""))
+    is_percent = key.endswith("_share") and text.endswith("%")
+    number = parse_as_setting(parse_number, text.replace("_", "").removesuffix("%" * is_percent))
+    number /= 100 if is_percent else 1
     least, most = _RANGES.get(key, (0, limits.COST))
     if not least <= number <= most:
         raise UnreadableError(f"is out of range. Give a number from {least:g} to {most:g}")

@@ -37,7 +37,9 @@ def with_hindsight(case: Case, solution: Solution, budget: Budget) -> Solution:
     live = replace(solution.live, served_with_foresight=best.served)
     solution = replace(solution, live=live, warnings=solution.warnings + best.warnings)
     ending = "interrupt" if budget.interrupt.is_set() else best.ending
-    return with_bound(solution, best.lower_bound, best.most_served, budget.elapsed, ending)
+    solution = with_bound(solution, best.lower_bound, best.most_served, budget.elapsed, ending)
+    is_cut = live.cut_short is not None and not budget.interrupt.is_set()
+    return replace(solution, stopped_by="time_limit") if is_cut else solution
 
 
 def _hindsight(case: Case, live: Solution, budget: Budget) -> Hindsight:

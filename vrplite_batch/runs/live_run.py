@@ -23,9 +23,7 @@ class LiveRun:
     def __init__(self, case: Case, budget: Budget) -> None:
         self._case, self._budget = case, budget
         self._booked = self._accepted = 0
-        self._is_over = False
-        limit = case.settings.time_limit_seconds
-        self._reserved = min(LIVE.hindsight_share * limit, LIVE.most_hindsight_seconds)
+        self._is_over, self._reserved = False, 0.0
         self._dispatch = LiveDispatch(case)
         self._dispatch.book(case.passengers)
         self._coming = self._dispatch.coming_steps()
@@ -42,7 +40,13 @@ class LiveRun:
         return LiveProgress(clock, self._booked, self._accepted, self._is_over)
 
     def solve(self) -> Solution:
-        budget, began = self._budget, self._budget.elapsed
+        limit = self._case.settings.time_limit_seconds
+        reserved = min(LIVE.hindsight_share * limit, LIVE.most_hindsight_seconds)
+        return with_hindsight(self._case, self.played(reserved), self._budget)
+
+    def played(self, reserved: float) -> Solution:
+        """Without a bound. The search leaves so many seconds, though insertion may take them."""
+        budget, began, self._reserved = self._budget, self._budget.elapsed, reserved
         with budget.at_most(budget.remaining - FINISHING_SECONDS * len(self._case.passengers)):
             steps = len(self._coming)
             self._play()
@@ -55,11 +59,7 @@ class LiveRun:
             warnings += (self._too_short(cut_short, played / max(steps - len(self._coming), 1)),)
         assert solution.live
         live = replace(solution.live, cut_short=cut_short)
-        solution = with_hindsight(
-            self._case, replace(solution, live=live, warnings=warnings), budget
-        )
-        is_cut = cut_short is not None and not budget.interrupt.is_set()
-        return replace(solution, stopped_by="time_limit") if is_cut else solution
+        return replace(solution, live=live, warnings=warnings)
 
     def _play(self) -> None:
         dispatch, budget = self._dispatch, self._budget

@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Protocol
 
 from vrplite_batch.budget import Budget, usable_cores
 from vrplite_batch.compile.records import whole_problem
@@ -17,7 +16,7 @@ from vrplite_batch.model.earlier_plan import EarlierPlan
 from vrplite_batch.model.errors import InputError
 from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.problem import with_shortcuts
-from vrplite_batch.model.progress import Progress
+from vrplite_batch.model.progress import Progress, Run
 from vrplite_batch.model.solution import Solution
 from vrplite_batch.network import profiles
 from vrplite_batch.reading.size import is_large, needs_one_table
@@ -26,6 +25,11 @@ from vrplite_batch.solving.bounds import subsets
 from vrplite_batch.solving.pricing import ng, pickup_delivery
 
 COMPILING = "Compiling the solver. This happens once and takes about a minute."
+NOT_SIZED = (
+    "serve_share has no effect beside a plan of yours, so every vehicle may be used. To keep to "
+    "the fleet that it named, set fleet_size."
+)
+NOBODY_TO_SERVE = "serve_share has no effect, since there are no requests."
 TRACKS = "vrplite_batch.conflicts"
 DAY_BOUNDS = "vrplite_batch.solving.bounds.exhaustive", "vrplite_batch.solving.bounds.spanning"
 LEAST_SOLVING_SECONDS = 0.7
@@ -43,12 +47,6 @@ class Watcher:
     on_progress: Callable[[float, Progress], None] = lambda *_: None
 
 
-class Run(Protocol):
-    @property
-    def latest(self) -> Progress: ...
-    def solve(self) -> Solution: ...
-
-
 def find_solution(
     case: Case,
     watcher: Watcher,
@@ -58,7 +56,7 @@ def find_solution(
 ) -> Solution:
     """An `earlier` plan is replanned. A `given` one is for a day that is planned ahead. With a
     `scheduler`, the case is spread over the workers of that Dask cluster."""
-    settings, threads = case.settings, case.settings.threads or usable_cores()
+    settings = case.settings
     if scheduler and (need := "--now" if earlier else needs_one_table(settings)):
         raise InputError(f"--spread plans a case in parts, which {need} cannot do. Leave one out.")
     if in_parts := bool(scheduler) or (not earlier and is_large(case, given is not None)):
@@ -74,6 +72,8 @@ def find_solution(
                 "ahead`; to replan a day from some time on, add --now."
             )
         from vrplite_batch.runs.live_run import LiveRun
+    if sizes := bool(settings.serve_share and case.passengers and not (given or earlier)):
+        from vrplite_batch.runs.sizing_run import SizingRun
     announce = partial(watcher.announce, COMPILING)
     started = watcher.started + load_solver(case, announce, given, in_parts)
     watcher.on_ready()
@@ -82,24 +82,26 @@ def find_solution(
     least = time.monotonic() - started + min(limit / 3, LEAST_SOLVING_SECONDS)
     closing = limit if in_parts else _closing_seconds(case)  # in parts it is measured later
     seconds = max(limit - min(closing, 0.6 * limit), least)
-    budget = Budget(seconds, threads, started, watcher.interrupt)
-    if settings.conflicts:  # no time is kept for writing until there is a plan to write
-        budget.lend(limit - NO_PLAN_SECONDS - seconds)
-    try:
+
+    def new_run(case: Case, budget: Budget, given: GivenPlan | None) -> Run:
         if earlier:
-            run: Run = ReplanRun(case, budget, earlier)
-        elif settings.dispatch == "live":
-            run = LiveRun(case, budget)
-        elif in_parts:
-            run = LargeRun(case, budget, given, scheduler)
-        else:
-            run = (TrackRun if settings.conflicts else RoadRun)(case, budget, given)
+            return ReplanRun(case, budget, earlier)
+        if settings.dispatch == "live":
+            return LiveRun(case, budget)
+        if in_parts:
+            return LargeRun(case, budget, given, scheduler)
+        return (TrackRun if settings.conflicts else RoadRun)(case, budget, given)
+
+    with Budget(seconds, settings.threads, started, watcher.interrupt) as budget:
+        if settings.conflicts:  # no time is kept for writing until there is a plan to write
+            budget.lend(limit - NO_PLAN_SECONDS - seconds)
+        run = SizingRun(case, budget, in_parts, new_run) if sizes else new_run(case, budget, given)
         budget.on_poll = lambda: watcher.on_progress(budget.elapsed, run.latest)
         solution = run.solve()
-        advice = earlier.warnings if earlier else tuple(replanning_advice(case, solution))
-        return replace(solution, warnings=advice + solution.warnings)
-    finally:
-        budget.close()
+    advice = earlier.warnings if earlier else tuple(replanning_advice(case, solution))
+    if settings.serve_share and not sizes:
+        advice += (NOT_SIZED if case.passengers else NOBODY_TO_SERVE,)
+    return replace(solution, warnings=advice + solution.warnings)
 
 
 def load_solver(
@@ -115,7 +117,8 @@ def _unused_packages(case: Case, given: GivenPlan | None, in_parts: bool) -> tup
     if case.settings.conflicts and not (case.passengers or given):
         return ("vrplite_batch.solving", "vrplite_batch.network")
     unused = [subsets] + [profiles] * (case.network.periods is None)
-    if in_parts or case.settings.method in ("search", "arc_milp"):
+    prices = case.settings.method not in ("search", "arc_milp") or case.settings.serve_share
+    if in_parts or not prices:
         unused += [ng, pickup_delivery]
     elif not case.only_hauls:
         unused += [ng]

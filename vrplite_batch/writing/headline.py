@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from vrplite_batch.model.on_the_day import LiveDay
 from vrplite_batch.writing.day_words import live_service, replan_lines
+from vrplite_batch.writing.fleet_words import fleet_lines
 from vrplite_batch.writing.notes import counted
 from vrplite_batch.writing.result import Result
 from vrplite_batch.writing.shifts import errand_totals
@@ -23,6 +24,11 @@ ENDINGS = {
 
 
 def headline(result: Result) -> list[str]:
+    *lines, ending = _plan_lines(result)
+    return [*lines, *fleet_lines(result.case, result.solution.fleet), ending]
+
+
+def _plan_lines(result: Result) -> list[str]:
     case, solution, summary = result.case, result.solution, result.summary_row
     ending = f"{ENDINGS[solution.stopped_by]} {solution.seconds:.1f} s."
     if solution.live:

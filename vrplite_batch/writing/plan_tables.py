@@ -22,6 +22,7 @@ SUMMARY_COLUMNS = (
     *("status", "stopped_by", "lower_bound", "upper_bound", "gap", "routing_cost"),
     *("served", "unserved", "vehicles_used", "seconds", "most_served"),
     *SERVICE_COLUMNS,
+    *("fleet_needed", "fleet_at_least"),
 )
 VEHICLE_COLUMNS = (
     *("vehicle_id", "status", "passenger_count", "passengers", "departure_time", "end_time"),
@@ -50,6 +51,8 @@ def summary_table(layout: Layout) -> Columns:
         "seconds": round(solution.seconds, 2),
         "most_served": solution.most_served,
     }
+    if solution.fleet:
+        row |= {"fleet_needed": solution.fleet.needed, "fleet_at_least": solution.fleet.at_least}
     return from_rows([row | service_figures(layout)], SUMMARY_COLUMNS)
 
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from vrplite_batch.model.given_plan import GivenPlan
 from vrplite_batch.model.solution import (
     Comparison,
     PassengerOutcome,
@@ -18,7 +19,7 @@ from vrplite_batch.model.solution import (
 
 @dataclass(frozen=True, eq=False)
 class Baseline:
-    evaluated: bool
+    source: GivenPlan
     trips: tuple[Trip, ...]
     outcomes: tuple[PassengerOutcome, ...]
     cost: float  # with the penalties
@@ -36,7 +37,8 @@ def compared(found: Solution, given: Baseline, tolerance: float) -> Solution:
         comparison=Comparison(given.cost, served, *best),
         warnings=given.warnings + found.warnings,
     )
-    if not given.evaluated and found.upper_bound <= given.cost + tolerance:
+    may_replace = not given.source.evaluated and found.served >= given.source.least_served
+    if may_replace and found.upper_bound <= given.cost + tolerance:
         return found
     routing_cost, upper = sum(trip.cost for trip in given.trips), given.cost
     lower = upper if found.lower_bound >= upper - tolerance else found.lower_bound

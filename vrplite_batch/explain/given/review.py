@@ -132,4 +132,4 @@ class Review:
         served = (number for number, outcome in enumerate(outcomes) if outcome.vehicle is not None)
         cost = sum(trip.cost for trip in trips) + sum(case.penalties_beside(served))
         stayed = tuple(vehicle for vehicle in prepared.runnable if vehicle not in by_vehicle)
-        return Baseline(self._given.evaluated, trips, outcomes, cost, stayed, tuple(warnings))
+        return Baseline(self._given, trips, outcomes, cost, stayed, tuple(warnings))

@@ -28,11 +28,11 @@ def most_served(incumbent: RoadIncumbent) -> int:
     if not len(incumbent.plan.unserved):
         return len(groups)
     dearest_first = np.sort(problem.agents["penalty"][groups])[::-1]
-    most_costs = _most_routing_cost(problem) + np.append(0, np.cumsum(dearest_first))
+    most_costs = most_routing_cost(problem) + np.append(0, np.cumsum(dearest_first))
     return len(groups) - int((most_costs < incumbent.lower_bound - incumbent.tolerance).sum())
 
 
-def _most_routing_cost(problem: Problem) -> float:
+def most_routing_cost(problem: Problem) -> float:
     starts, ends, stops = problem.origins, problem.destinations, problem.passenger_stops
     end, fleet = NO_LIMIT, problem.shifts
     if not (problem.sample_step or problem.has_errands or fleet["breaks"].any()):

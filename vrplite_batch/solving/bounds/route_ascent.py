@@ -85,10 +85,10 @@ class Ascent:
         self.columns = self.columns.take(self.master.restrictions.admits(self.columns, fleet))
         self.estimate = -np.inf
 
-    def step(self) -> tuple[Duals, Priced]:
+    def step(self, exact: bool = False) -> tuple[Duals, Priced]:
         """Prices routes, then moves the prices. Returns the duals that were priced."""
         master, duals = self.master, self.duals()
-        priced = self.pricer.price(master.subproblem(self.graph, duals), exact=False)
+        priced = self.pricer.price(master.subproblem(self.graph, duals), exact)
         if self.columns.size > (
             most := int(ASCENT.columns_per_passenger * self.waiting.sum()) + 2000
         ):

@@ -5,10 +5,9 @@ plans over whenever it polls.
 """
 
 import math
-import sys
 import threading
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
+from contextlib import ExitStack
 from typing import Self
 
 import numpy as np
@@ -37,22 +36,16 @@ class BackgroundSearch:
             np.interp(each, BACKGROUND.scarce_and_ample, BACKGROUND.first_run_floors)
         )
         self._run_over = threading.Event()  # wakes the foreground
-        self._thread = ThreadPoolExecutor(1, thread_name_prefix="vrplite-search")
+        self._thread = ExitStack()
 
     def __enter__(self) -> Self:
         budget = self._incumbent.budget
         self._on_poll, budget.on_poll = budget.on_poll, self._exchange
-        self._switch_seconds = sys.getswitchinterval()
-        sys.setswitchinterval(min(BACKGROUND.switch_seconds, self._switch_seconds))
-        self._running = self._thread.submit(self._run)
+        self._running = self._thread.enter_context(self._budget.running(self._run))
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._budget.stop()
-        with self._incumbent.budget.resting():
-            self._thread.shutdown()
-        self._budget.close()
-        sys.setswitchinterval(self._switch_seconds)
+        self._thread.close()
         try:
             self._exchange()
         finally:

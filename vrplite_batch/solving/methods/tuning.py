@@ -62,7 +62,6 @@ class BackgroundTuning(NamedTuple):
     doubling_gain: float = 0.005  # of the cost, from twice the time, until runs have shown better
     late_gain: float = 0.05  # of the gap, at most, after a full run: most of it is then the bound's
     usual_use: float = 0.6  # of the cores, by tasks that have no limit
-    switch_seconds: float = 5e-4  # for the GIL; at Python's 0.005 a paused search resumes late
 
 
 class DiveTuning(NamedTuple):

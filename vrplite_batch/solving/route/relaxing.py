@@ -40,6 +40,23 @@ def without_skills(problem: Problem) -> Problem:
     return with_shortcuts(problem._replace(permits=np.empty((0, 0), dtype=np.bool_)))
 
 
+def without_ride_limits(problem: Problem) -> Problem:
+    problem = problem._replace(stops=problem.stops.copy())
+    problem.stops["max_ride"] = NO_LIMIT
+    return with_shortcuts(problem)
+
+
+def without_costs(problem: Problem) -> Problem:
+    """Only the penalties are left."""
+    problem = problem._replace(stops=problem.stops.copy(), travel_rate=0.0, wait_rate=0.0)
+    problem.stops["wait_rate"], problem.stops["due"], problem.origins["charge"] = 0.0, NO_LIMIT, 0.0
+    rates = dict.fromkeys(("late_rate", "distance_rate", "overtime_rate", "balance_rate"), 0.0)
+    problem = _with_all(problem, **rates)
+    if not (problem.has_limits or problem.sample_step):  # leaving later has lost its point
+        problem.origins["closes"] = problem.origins["opens"]
+    return with_shortcuts(problem)
+
+
 def at_best_speeds(problem: Problem) -> Problem:
     return with_shortcuts(problem._replace(sample_step=0, cautious=False))
 

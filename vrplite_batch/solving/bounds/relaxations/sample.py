@@ -37,15 +37,10 @@ MOST_SPACED = 1500
 
 class Sample:
     def __init__(self, problem: Problem, plan: Plan, budget: Budget, room: int) -> None:
-        """Foretells from small samples how many passengers fit into so many states."""
         self._problem, self._plan, self._budget, self._room = problem, plan, budget, room
-        self._order, self._grid = _spaced(problem, plan, _by_merit(problem, budget))
-        fits, too_many = 1, min(len(self._order), most_visits(problem, problem.passengers)) + 1
-        while too_many > max(fits + 1, SIZE_ACCURACY * fits):
-            size = max(int(math.sqrt(fits * too_many)), fits + 1)
-            fitting = may_fit(problem, self._order[:size], budget, room)
-            fits, too_many = (size, too_many) if fitting else (fits, size)
-        self.size = min(fits, len(self._order))
+        self._order, self._grid = _spaced(problem, plan, by_merit(problem, budget, RELAX.crowding))
+        candidates = self._order[: most_visits(problem, problem.passengers)]
+        self.size = most_that_fit(problem, candidates, budget, room)
 
     def promise(self) -> float:
         """What the plan costs by this relaxation, which the bound cannot exceed."""
@@ -80,6 +75,16 @@ class Sample:
         return float(costed(steady, pack(range(problem.vehicles), routes)).cost.sum())
 
 
+def most_that_fit(problem: Problem, riders: Ints, budget: Budget, room: int) -> int:
+    """Foretells from small samples how many of the first riders fit into so many states."""
+    fits, too_many = 1, len(riders) + 1
+    while too_many > max(fits + 1, SIZE_ACCURACY * fits):
+        size = max(int(math.sqrt(fits * too_many)), fits + 1)
+        fitting = may_fit(problem, riders[:size], budget, room)
+        fits, too_many = (size, too_many) if fitting else (fits, size)
+    return min(fits, len(riders))
+
+
 def may_fit(problem: Problem, riders: Ints, budget: Budget, room: int) -> bool:
     """Each state of a probe stands for all that differ only in who its passengers are."""
     probe = _of_riders(problem, riders[:: -RELAX.probe_every])
@@ -102,12 +107,13 @@ def _skipped(problem: Problem, riders: Ints) -> Floats:
     return costs
 
 
-def _by_merit(problem: Problem, budget: Budget) -> Ints:
+def by_merit(problem: Problem, budget: Budget, power: float) -> Ints:
+    """Those first who cost most for this power of their companions."""
     found = budget.map(lambda _: find_companions(problem, problem.passengers, budget.halt), [None])
     joins = np.unpackbits(found[0][::2].copy().view(np.uint8), axis=1, bitorder="little")
     companions = joins.sum(axis=1) + joins.sum(axis=0)[: problem.passengers]
     companions = companions * ~is_haul(problem.first_stops["kind"])
-    crowding = (companions + companions.mean() / 4 + 1) ** RELAX.crowding
+    crowding = (companions + companions.mean() / 4 + 1) ** power
     return ints(np.argsort(crowding / worth_of(problem), kind="stable"))
 
 
