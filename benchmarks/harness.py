@@ -24,6 +24,7 @@ for module in pkgutil.walk_packages(package.__path__, package.__name__ + "."):
         __import__(module.name)
 load_kernels(lambda: None)
 """
+SHORT_SECONDS = 10
 
 Row = dict[str, object]
 Files = dict[str, list[Row]]
@@ -89,6 +90,14 @@ def measure(case: Path, out: Path, options: Sequence[str], checkout: Path = ROOT
     unit = 1 if platform.system() == "Darwin" else 1024
     megabytes, cores = usage.ru_maxrss * unit / 1e6, (usage.ru_utime + usage.ru_stime) / seconds
     return Measurement(read_rows(out / "summary.csv")[0], seconds, megabytes, cores)
+
+
+def measure_typical(case: Path, out: Path, options: Sequence[str]) -> Measurement:
+    """A short run is made three times, and the median by its seconds counts."""
+    runs = [measure(case, out, options)]
+    if runs[0].seconds < SHORT_SECONDS:
+        runs += [measure(case, out, options) for _ in range(2)]
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
 
 
 def read_rows(path: Path) -> list[dict[str, str]]:

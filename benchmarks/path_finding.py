@@ -13,7 +13,7 @@ from harness import (
     PROGRAM,
     add_keep_option,
     compile_first,
-    measure,
+    measure_typical,
     print_header,
     print_row,
     workspace,
@@ -50,7 +50,7 @@ def main() -> None:
             grid, case = arguments.maps / f"{name}.map", scratch / f"{name}_{agents}"
             importing = ["--quiet", "--import", grid, case, "--agents", agents]
             subprocess.run([*PROGRAM, *importing], check=True)
-            run = measure(case, scratch / "results" / case.name, options)
+            run = measure_typical(case, scratch / "results" / case.name, options)
             gap = float(run.summary["gap"])
             print_row(
                 name,

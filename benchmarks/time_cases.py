@@ -10,7 +10,7 @@ from harness import (
     add_keep_option,
     as_case,
     compile_first,
-    measure,
+    measure_typical,
     print_header,
     print_row,
     read_rows,
@@ -57,11 +57,14 @@ def main() -> None:
             "MB",
             "cores busy",
         )
-        print_header("case", *figures, *["optimum"] * bool(optima), *BESIDE_BEST * bool(best))
+        fleet = ("fleet_needed", "fleet_at_least") if "serve_share" in " ".join(options) else ()
+        print_header(
+            "case", *figures, *fleet, *["optimum"] * bool(optima), *BESIDE_BEST * bool(best)
+        )
         for path in arguments.cases:
             case = as_case(path, scratch)
             out = scratch / "results" / case.name
-            run = measure(case, out, options)
+            run = measure_typical(case, out, options)
             summary, log = run.summary, read_rows(out / "bound_log.csv")
             bounded = next((row for row in log if float(row["lower_bound"]) > 0), log[-1])
             print_row(
@@ -75,6 +78,7 @@ def main() -> None:
                 f"{run.seconds:.1f}",
                 f"{run.megabytes:.0f}",
                 f"{run.busy_cores:.2f}",
+                *(summary[name] for name in fleet),
                 *[optima.get(case.name, "")] * bool(optima),
                 *beside_best(summary, out, best.get(case.name)) * bool(best),
             )

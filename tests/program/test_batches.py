@@ -1,7 +1,7 @@
 from xml.etree import ElementTree
 
 import pytest
-from support.cases import agents, read_rows, write_case
+from support.cases import STUDIES, agents, read_rows, write_case
 
 from vrplite_batch.batch import worker
 from vrplite_batch.budget import usable_cores
@@ -73,3 +73,36 @@ def test_a_sweep_reaches_a_default_and_gives_each_warning_once(folder, capsys):
     )
     served = [row["served"] for row in read_rows(folder / "output" / "batch_summary.csv")]
     assert served == ["0", "1"] and capsys.readouterr().err.count("ignored: colour") == 1
+
+
+def chart_texts(folder):
+    root = ElementTree.parse(folder / "batch_summary.svg").getroot()
+    assert (root.get("width"), root.get("height")) == ("1280", "720")
+    return {"".join(text.itertext()) for text in root.iterfind(".//{*}text")}
+
+
+def study(out, *options):
+    quick = ["--set", "method=search", "--set", "search_iterations=100", "--set", "report=false"]
+    return main([str(STUDIES / "fleet_study"), *quick, *options, "--out", str(out), "--jobs", "1"])
+
+
+def test_draws_give_means_and_ranges(tmp_path, capsys):
+    sweeps = "--sweep", "demand_seed=1,2,3", "--sweep", "fleet_size=2,4"
+    assert study(tmp_path, "--set", "serve_share=none", *sweeps) == 0
+    runs, means = (read_rows(tmp_path / f"batch_summary{end}.csv") for end in ("", "_means"))
+    assert [(row["fleet_size"], row["draws"]) for row in means] == [("2", "3"), ("4", "3")]
+    for row in means:
+        served = [int(run["served"]) for run in runs if run["fleet_size"] == row["fleet_size"]]
+        figures = [float(row[f"served_{measure}"]) for measure in ("min", "mean", "max")]
+        assert figures == pytest.approx([min(served), sum(served) / 3, max(served)])
+        assert row["fleet_needed_mean"] == ""
+    assert "fleet_size=4, mean of 3 draws: " in capsys.readouterr().out
+    words = {"Vehicles in the fleet", "Requests served (%)", "No plan serves more"}
+    assert words | {"Range of 3 draws"} <= chart_texts(tmp_path)
+
+
+def test_a_sweep_that_sizes_the_fleet_draws_that(tmp_path, capsys):
+    assert study(tmp_path, "--set", "demand_share=0.004", "--sweep", "serve_share=0.5,0.9") == 0
+    assert {"Vehicles needed", "No smaller fleet can"} <= chart_texts(tmp_path)
+    assert "serve 90%." in capsys.readouterr().out
+    assert not (tmp_path / "batch_summary_means.csv").exists()

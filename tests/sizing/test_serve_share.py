@@ -2,10 +2,12 @@
 
 import pytest
 from support.auditor import audit
-from support.cases import STUDIES, agents, errors_of, random_case, solved, write_case
+from support.cases import STUDIES, agents, errors_of, random_case, solved, tune, write_case
 
 from vrplite_batch import evaluate, read_case
 from vrplite_batch.runs.solver import Watcher, find_solution
+from vrplite_batch.solving.bounds.tuning import COUNTING
+from vrplite_batch.solving.methods.tuning import AUTO
 from vrplite_batch.writing.headline import headline
 
 
@@ -108,3 +110,18 @@ def test_ctrl_c_keeps_the_smallest_fleet_so_far(tmp_path, dispatch):
     solution = find_solution(case, watcher := Watcher(on_progress=on_progress))
     assert (solution.stopped_by, solution.premature) == ("interrupt", False)
     assert solution.fleet.needed and solution.served >= 75
+
+
+def test_the_study_needs_what_its_readme_says():
+    result = solved(STUDIES / "fleet_study", search_iterations=3000, method="search")
+    assert headline(result)[-2] in (STUDIES / "fleet_study" / "README.md").read_text()
+
+
+def test_a_short_fleet_is_told_how_many_it_must_leave_out(monkeypatch):
+    """Where the states are too many for the usual bound."""
+    tune(monkeypatch, AUTO, provable_and_not=(10, 200), graph_share=0.0)
+    tune(monkeypatch, COUNTING, first_states=500)
+    settings = {"serve_share": "none", "fleet_size": 2, "time_limit_seconds": 6}
+    result = solved(STUDIES / "fleet_study", **settings)
+    assert "counting" in set(result.bound_log.phase)
+    assert result.solution.served <= result.solution.most_served < 45

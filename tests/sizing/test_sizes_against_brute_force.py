@@ -14,7 +14,8 @@ from support.rules import random_mix, ruled_case
 from vrplite_batch import read_case, solve
 from vrplite_batch.sizing import on_roads
 from vrplite_batch.sizing.ladder import Ladder
-from vrplite_batch.sizing.tuning import COUNTING, SIZING
+from vrplite_batch.sizing.tuning import SIZING
+from vrplite_batch.solving.bounds.tuning import COUNTING
 
 
 def sized_case(folder, seed, **settings):

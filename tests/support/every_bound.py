@@ -11,6 +11,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.runs.road_run import RoadRun
 from vrplite_batch.solving.bounds.bounder import Bounder
+from vrplite_batch.solving.bounds.counting import Counting
 from vrplite_batch.solving.bounds.exhaustive.sets import exhaustive_steps, suits_exhaustive
 from vrplite_batch.solving.bounds.first import bound_at_once
 from vrplite_batch.solving.bounds.full_loads import bound_by_assignment
@@ -110,6 +111,10 @@ def _exhaustive(incumbent):
         in_time(incumbent.budget, exhaustive_steps(incumbent))
 
 
+def _counting(incumbent):
+    in_time(incumbent.budget, Counting(incumbent).steps())
+
+
 def _on_each_projection(bound, incumbent):
     views = without_errands(incumbent)
     for done, view in enumerate(views):
@@ -131,6 +136,7 @@ WITHOUT_ERRANDS = {
     "dp": _dp,
 }
 RELAXATIONS = {"first": bound_at_once, "spanning": _spanning, "exhaustive": _exhaustive}
+RELAXATIONS["counting"] = _counting
 RELAXATIONS |= {name: partial(_on_each_projection, own) for name, own in WITHOUT_ERRANDS.items()}
 
 

@@ -50,7 +50,7 @@ def test_it_has_the_stops_and_breaks_of_the_trajectory():
 def test_the_service_figures(folder):
     rows = "p,0,2,3,444,10,,,1", "q,0,2,3,444,10,,,0", "v,1,1,1,440,0,,,4"
     summary = solved(write_case(folder, agent=agents(*rows))).summary.iloc[0]
-    assert summary["vehicle_distance":].tolist() == pytest.approx(
+    assert summary["vehicle_distance":"mean_occupancy"].tolist() == pytest.approx(
         [7.5, 22 / 60, 0.7, 2, 3, 7, 2, 1, 2.8, 2 * 60 / 22, 0.3], abs=1e-6
     )
 

@@ -2,6 +2,7 @@
 
 import pyogrio
 import pytest
+from playwright.sync_api import expect
 from support.cases import FILES, agents, read_rows, solved, write_case
 
 import run
@@ -73,3 +74,12 @@ def test_the_extra_is_installed_only_when_it_is_asked_for(result, folder):
     assert run.extras_for([str(folder), "--set", "geopackage=true"]) == ["geopackage"]
     write_case(folder, settings="# geopackage: true\n")
     assert run.extras_for([str(folder), "--scheduler", "x"]) == ["dask"]
+
+
+def test_the_reports_map_shows_the_service_by_zone(show, result):
+    page = show(result)
+    expect(page.locator(".zone")).to_have_count(0)
+    page.check("#zones")
+    expect(page.locator(".zone")).to_have_count(2)
+    page.locator(".zone span").last.hover()
+    expect(page.locator(".leaflet-tooltip")).to_contain_text("Zone east: 1 of 2 served")

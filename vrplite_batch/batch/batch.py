@@ -46,7 +46,7 @@ def run_batch(
             _tell(console, f"[{len(outcomes)}/{len(runs)}]", run.name, outcome)
     finally:
         if outcomes:
-            console.say(f"The summary is {write_summary(folder, runs, outcomes)}")
+            console.say("\n".join(write_summary(folder, runs, outcomes)))
     return {outcome.summary.get("status", "failed") for outcome in outcomes.values()}
 
 
@@ -55,6 +55,7 @@ def _tell(console: Console, count: str, name: str, outcome: Outcome) -> None:
         figures = "{status}, cost {upper_bound:,.2f}, {gap}, {served} served, {unserved} unserved"
         console.say(
             f"{count} {name}: {figures.format_map({**outcome.summary, 'gap': outcome.gap})}"
+            + f". {outcome.fleet}" * bool(outcome.fleet)
         )
     else:
         console.error([f"{name}: {outcome.message}"])

@@ -12,7 +12,7 @@ from pathlib import Path
 from vrplite_batch.model.errors import InputError
 
 MOST_RUNS = 10_000
-SUMMARY_NAMES = ("batch_summary.csv", "batch_summary.svg")
+SUMMARY_NAMES = ("batch_summary.csv", "batch_summary.svg", "batch_summary_means.csv")
 
 
 @dataclass(frozen=True)
@@ -32,7 +32,8 @@ class Outcome:
     folder: Path | None = None
     message: str = ""
     warnings: tuple[str, ...] = ()
-    gap: str = ""  # in words
+    gap: str = ""  # this and the next in words
+    fleet: str = ""
 
 
 def list_runs(

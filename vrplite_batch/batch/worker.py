@@ -10,6 +10,7 @@ from vrplite_batch.console import Console
 from vrplite_batch.interrupts import UNCHANGED
 from vrplite_batch.model.errors import InputError, describe_failure
 from vrplite_batch.runner import Job, run_job
+from vrplite_batch.writing.fleet_words import fleet_words
 from vrplite_batch.writing.headline import gap_words
 
 Returned = TypeVar("Returned")
@@ -35,6 +36,7 @@ def execute(run: Run, most_threads: int, interrupt: threading.Event) -> Outcome:
             return Outcome(message=UNCHANGED)
         warnings = result.warnings + written.warnings
         obstacle, gap = result.solution.obstacle, gap_words(result)
-        return Outcome(result.summary_row, written.folder, obstacle, warnings, gap)
+        fleet = fleet_words(result.case, result.solution.fleet)
+        return Outcome(result.summary_row, written.folder, obstacle, warnings, gap, fleet)
 
     return guarded(work)

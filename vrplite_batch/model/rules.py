@@ -125,6 +125,7 @@ class Bound(StrEnum):
     EXHAUSTIVE = "exhaustive"
     SPANNING = "spanning_tree"
     SHARES = "shares"
+    COUNTING = "counting"
 
 
 # These only bar routes or add to their cost, so solving/route/relaxing.py can leave them out.
@@ -185,6 +186,7 @@ BOUNDS: Mapping[Bound, frozenset[Rule]] = {
     Bound.EXHAUSTIVE: _WITH_ERRANDS,
     Bound.SPANNING: _WITH_ERRANDS,
     Bound.SHARES: _WITH_ERRANDS,
+    Bound.COUNTING: _WITH_ERRANDS,
 }
 
 METHODS: Mapping[str, frozenset[Rule]] = {

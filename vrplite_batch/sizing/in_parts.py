@@ -20,8 +20,9 @@ from vrplite_batch.model.stops import BREAK, PICKUP, first_stop
 from vrplite_batch.network.row_cache import TimeUpError
 from vrplite_batch.sizing.ladder import Ladder, Outcome, handed_down
 from vrplite_batch.sizing.room import fleet_with_room
-from vrplite_batch.sizing.trial import evenly_penalised
+from vrplite_batch.sizing.tuning import SIZING
 from vrplite_batch.solving.route.fleet import type_numbers
+from vrplite_batch.solving.route.relaxing import evenly_penalised
 
 
 class _Trial(LargeIncumbent):
@@ -36,7 +37,7 @@ class LargeSizer:
     def __init__(self, case: Case, ladder: Ladder) -> None:
         self._ladder, self._budget, self._settings = ladder, ladder.budget, case.settings
         self._region = region = Region(case, ladder.budget)
-        region.problem = evenly_penalised(region.problem)
+        region.problem = evenly_penalised(region.problem, SIZING.penalty)
         self._types: list[int] = type_numbers(region.problem).tolist()
         self._best: dict[int, Saved] = {}  # by size
 

@@ -1,7 +1,7 @@
 """Sizes the fleet of a case that has one travel table. Each attempt starts from the last plan."""
 
+import math
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
 
@@ -14,17 +14,18 @@ from vrplite_batch.model.case import Case
 from vrplite_batch.model.rules import Bound
 from vrplite_batch.model.stops import first_stop
 from vrplite_batch.network.classes import FleetRoads
-from vrplite_batch.sizing.counting import Counting
 from vrplite_batch.sizing.ladder import Ladder, Outcome, handed_down
 from vrplite_batch.sizing.room import fleet_with_room
+from vrplite_batch.sizing.too_few import TooFew
 from vrplite_batch.sizing.trial import Trial
-from vrplite_batch.sizing.tuning import COUNTING, SIZING
+from vrplite_batch.sizing.tuning import SIZING
 from vrplite_batch.solving.methods.named import run_method
 from vrplite_batch.solving.methods.tuning import IMPROVER
 from vrplite_batch.solving.route.fleet import type_numbers
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import make_plan
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.steps import in_time
 
 
 class RoadSizer:
@@ -77,7 +78,7 @@ class RoadSizer:
         budget = self._budget
         if not self._ladder.is_settled:
             spare = SpareBudget(budget)
-            share = 1.0 if budget.threads > 1 else COUNTING.one_core_share
+            share = 1.0 if budget.threads > 1 else SIZING.one_core_share
             trial = self._trial(self._running(self._ladder.needed or self._ladder.offered), budget)
             with spare.running(partial(self._climb, spare)) as search, budget.share(share):
                 self._bound(trial)
@@ -93,7 +94,8 @@ class RoadSizer:
             least = self._running(ladder.at_least - 1) + 1
             return range(least, self._running(ladder.one_fewer) + 1)
 
-        Counting(trial, partial(self._rule_out, Bound.DP), open_sizes).solve()
+        too_few = TooFew(trial, partial(self._rule_out, Bound.COUNTING), open_sizes)
+        in_time(self._budget, too_few.steps())
         ladder.warnings += trial.warnings
 
     def _settle(self) -> None:
@@ -120,13 +122,15 @@ class RoadSizer:
 
     def _search(self, trial: Trial, share: float) -> None:
         search, rounds, budget = Search(trial), self._rounds(self._ladder.effort), trial.budget
-        if self._settings.counted:
+        if counted := self._settings.counted:
             rounds = min(rounds, self._settings.search_iterations or 0)
         trial.offer(search.complete(trial.plan))
-        with nullcontext() if self._settings.counted else budget.share(share):
-            with nullcontext() if self._settings.counted else budget.share(2 / 3):
-                search.anneal(trial.plan, rounds, 1.0 if self._attempts % 2 else IMPROVER.mild)
-            if rounds > 1:
+        is_hot = self._attempts % 2 and trial.problem.passengers <= SIZING.hot_passengers
+        seconds = share * budget.remaining
+        with budget.at_most(math.inf if counted else seconds):
+            search.anneal(trial.plan, rounds, 1.0 if is_hot else IMPROVER.mild)
+        if rounds > 1 and len(trial.plan.unserved) <= SIZING.last_requests:
+            with budget.at_most(math.inf if counted else seconds / 2):
                 search.minimise_unserved(rounds // 2)
         self._keep(trial)
 

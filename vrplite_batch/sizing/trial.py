@@ -14,15 +14,8 @@ from vrplite_batch.model.settings import Settings
 from vrplite_batch.sizing.tuning import SIZING
 from vrplite_batch.solving.bounds.limits import most_routing_cost
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
-from vrplite_batch.solving.route.groups import group_numbers, group_sums
-
-
-def evenly_penalised(problem: Problem, penalty: float = SIZING.penalty) -> Problem:
-    """And without fixed costs, since the vehicles are there to be used."""
-    problem = problem._replace(stops=problem.stops.copy(), agents=problem.agents.copy())
-    problem.agents["penalty"][: problem.passengers], problem.origins["charge"] = penalty, 0.0
-    problem.first_stops["charge"] = penalty / group_sums(problem, np.ones(problem.passengers))
-    return problem
+from vrplite_batch.solving.route.groups import group_numbers
+from vrplite_batch.solving.route.relaxing import evenly_penalised
 
 
 def first_vehicles(problem: Problem, count: int) -> Problem:
@@ -43,7 +36,7 @@ class Trial(RoadIncumbent):
     ) -> None:
         problem, penalty = first_vehicles(prepared.problem, vehicles), SIZING.penalty
         if for_proof:  # the prices have to rise to it, so it is no higher than it must be
-            penalty = min(2 * most_routing_cost(evenly_penalised(problem)) + 1, 1e9)
+            penalty = min(2 * most_routing_cost(evenly_penalised(problem, 0.0)) + 1, 1e9)
         problem = relaxed = evenly_penalised(problem, penalty)
         if prepared.relaxed is not prepared.problem:
             relaxed = evenly_penalised(first_vehicles(prepared.relaxed, vehicles), penalty)

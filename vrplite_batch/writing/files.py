@@ -41,17 +41,18 @@ RESULT_NAMES: tuple[str, ...] = (
     *(*TABLES, *TRACK_TABLES, *DAY_NAMES, *STUDY_TABLES, GEOPACKAGE),
     *(*SIDECARS, *PICTURES, GIVEN, *LEGACY_NAMES),
 )
-# A user's own file may well have such a name. Ours begin like this.
-BEGINNINGS = {CHANGES: b"passenger_id,change,old_vehicle_id", DISPATCH_LOG: b"time,booked,accepted"}
-# The same for these, which earlier releases left alone in any folder. They give way to a user's.
-STUDY_MARKS = {
+# A user's own file may well have such a name. Ours have this near their beginning.
+MARKS = {
+    CHANGES: b"passenger_id,change,old_vehicle_id",
+    DISPATCH_LOG: b"time,booked,accepted",
     BY_HOUR: b"hour,requests,served,mean_wait,mean_ride\n",
     BY_ZONE: b"zone_id,requests,served,mean_wait,mean_ride\n",
     LINK_VOLUME: b"link_id,from_node_id,to_node_id,vehicles,empty_vehicles,load,geometry\n",
     DRAWN: b"request_id,from_node_id,to_node_id,departure_time_start,booking_time\n",
     GEOPACKAGE: MARK.encode(),
 }
-MARKED_BYTES = 300_000  # at a file's beginning
+MARKED_BYTES = 300_000
+YIELDING = (*STUDY_TABLES, GEOPACKAGE)  # to a user's file, in any folder
 
 
 @dataclass(frozen=True)
@@ -86,7 +87,7 @@ def prepare_destination(
         check_writable(folder)
         own = [name for name in RESULT_NAMES if folder.resolve() / name in inputs]
         if among_inputs := case.folder is not None and folder.samefile(case.folder):
-            own += [name for name in BEGINNINGS if _is_foreign(folder / name)]
+            own += [name for name in (CHANGES, DISPATCH_LOG) if _is_unmarked(folder / name)]
         if folder is destination.folder:
             destination = replace(destination, names=tuple(n for n in RESULT_NAMES if n not in own))
         clashes = [
@@ -99,7 +100,7 @@ def prepare_destination(
                 f"{folder / clashes[0]}: is one of the case's own files, and a result would "
                 "replace it. Choose another folder with --out."
             )
-    unmarked = [name for name in STUDY_MARKS if _is_unmarked(destination.folder / name)]
+    unmarked = [name for name in YIELDING if _is_unmarked(destination.folder / name)]
     spared = {Path(name).stem for name in unmarked}  # with their sidecars
     names = tuple(name for name in destination.names if Path(name).stem not in spared)
     return replace(destination, names=names)
@@ -110,16 +111,9 @@ def _is_unmarked(file: Path) -> bool:
         return file.exists()
     try:
         with file.open("rb") as content:
-            return STUDY_MARKS[file.name] not in content.read(MARKED_BYTES)
+            return MARKS[file.name] not in content.read(MARKED_BYTES)
     except OSError:  # locked, so it will not be replaced either
         return False
-
-
-def _is_foreign(file: Path) -> bool:
-    if not file.is_file():
-        return file.exists()
-    with file.open("rb") as content:
-        return not content.readline().startswith(BEGINNINGS[file.name])
 
 
 def write_results(result: Result, folder: str | PathLike[str] | None = None) -> Written:
@@ -182,7 +176,7 @@ def store_files(destination: Destination, files: Files) -> Written:
     ]
     warnings += [
         f"{destination.folder / name}: is your own, so the result of that name is left out."
-        for name in STUDY_MARKS
+        for name in YIELDING
         if name in files and name not in destination.names
     ]
     return Written(places[0], places[1] if len(places) > 1 else None, tuple(warnings))

@@ -7,8 +7,8 @@ from vrplite_batch.model.solution import FleetSize
 from vrplite_batch.writing.notes import counted
 
 
-def fleet_lines(case: Case, fleet: FleetSize | None) -> list[str]:
-    return [" ".join(_sentences(case, fleet))] if fleet else []
+def fleet_words(case: Case, fleet: FleetSize | None) -> str:
+    return " ".join(_sentences(case, fleet)) if fleet else ""
 
 
 def _sentences(case: Case, fleet: FleetSize) -> Iterator[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from vrplite_batch.model.on_the_day import LiveDay
 from vrplite_batch.writing.day_words import live_service, replan_lines
-from vrplite_batch.writing.fleet_words import fleet_lines
+from vrplite_batch.writing.fleet_words import fleet_words
 from vrplite_batch.writing.notes import counted
 from vrplite_batch.writing.result import Result
 from vrplite_batch.writing.shifts import errand_totals
@@ -25,7 +25,7 @@ ENDINGS = {
 
 def headline(result: Result) -> list[str]:
     *lines, ending = _plan_lines(result)
-    return [*lines, *fleet_lines(result.case, result.solution.fleet), ending]
+    return [*lines, *filter(None, [fleet_words(result.case, result.solution.fleet)]), ending]
 
 
 def _plan_lines(result: Result) -> list[str]:

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from inspect import signature
 from pathlib import Path
 from typing import Any, NamedTuple
 from xml.etree import ElementTree
@@ -101,10 +102,13 @@ def _sheets(path: Path, decimal_mark: str | None) -> dict[str, Sheet]:
     from python_calamine import CalamineWorkbook
 
     book, sheets = _book(path), {}
+    # Newer versions load merged cells on request, and older ones always.
+    asks = "load_merged_cells" in signature(CalamineWorkbook.get_sheet_by_name).parameters
+    merged = {"load_merged_cells": True} if asks else {}
     with CalamineWorkbook.from_path(path) as opened:
         for name, source in book.sources.items():
             _refuse_far_cells(path, name, source)
-            sheet = opened.get_sheet_by_name(name)
+            sheet = opened.get_sheet_by_name(name, **merged)
             if values := sheet.to_python(skip_empty_area=False):
                 rows = as_texts(values, decimal_mark)
                 _restore(rows, source, sheet.merged_cell_ranges or [], book.is_stale)

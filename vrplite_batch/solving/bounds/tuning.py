@@ -140,6 +140,27 @@ class RelaxationTuning(NamedTuple):
     first_bound_share: float = 0.05  # of the time left, which the first plan needs more
 
 
+class CountingTuning(NamedTuple):
+    """For the count of those left out. A request's penalty is 1."""
+
+    first_price: float = 0.5  # on average; the dearest then reach the penalty
+    least_typical_price: float = 0.02  # so that prices of nothing can rise again
+    first_states: int = 60_000  # their rounds are so quick that the prices can start from a guess
+    crowding: float = 2.0  # the power of a rider's companions, who multiply the states
+    least_sample_share: float = 0.25  # of the requests; from fewer it never grows to tell anything
+    sample_rounds: int = 16  # on each, before a larger one
+    newcomer_price: float = 0.6  # of the usual: too low costs the bound less than too high
+    growth: float = 3.5  # of the states, from one sample to the next
+    least_growth: float = 1.5  # less would not pay for starting again
+    last_rounds: int = 10  # that must fit into the time left, on the last
+    leeway: float = 2.0  # a factor on the states, since probes may be wrong
+    retreat: float = 0.9  # a factor on the passengers, if even that overflows
+    graph_share: float = 0.4  # for a sample's states
+    rounds_share: float = 0.7  # for quick rounds on hauls; the rest is for an exact one
+    haul_turns: int = 3  # of those; later ones add next to nothing
+    most_rounds: int = 100  # in case it never settles
+
+
 class ExhaustiveTuning(NamedTuple):
     """The sets of passengers double with each one more."""
 
@@ -163,6 +184,7 @@ class SpanningTuning(NamedTuple):
 
 SPANNING = SpanningTuning()
 EXHAUSTIVE = ExhaustiveTuning()
+COUNTING = CountingTuning()
 ASCENT = AscentTuning()
 HAUL_ASCENT = HaulAscentTuning()
 FLOW = FlowTuning()

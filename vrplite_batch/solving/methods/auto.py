@@ -4,15 +4,16 @@ from functools import partial
 
 import numpy as np
 
-from vrplite_batch.model.rules import DAY_RULES
+from vrplite_batch.model.rules import DAY_RULES, Bound
 from vrplite_batch.solving.bounds.bounder import Bounder
+from vrplite_batch.solving.bounds.counting import Counting
 from vrplite_batch.solving.bounds.haul_ascent import HaulAscent
 from vrplite_batch.solving.bounds.route_ascent import Ascent
 from vrplite_batch.solving.methods.background import BackgroundSearch
 from vrplite_batch.solving.methods.bound_tasks import BoundTasks
 from vrplite_batch.solving.methods.diving import round_off
 from vrplite_batch.solving.methods.improver import Improver
-from vrplite_batch.solving.methods.tuning import AUTO
+from vrplite_batch.solving.methods.tuning import AUTO, PROMISES
 from vrplite_batch.solving.portfolio import Portfolio, Task
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.steps import Steps
@@ -33,6 +34,11 @@ class Auto:
             from vrplite_batch.solving.methods.day_tasks import day_tasks  # few cases need it
 
             tasks += day_tasks(incumbent)
+        if _is_short_of_vehicles(incumbent):
+            steps, promise = Counting(incumbent).steps(only_if_heavy=True), incumbent.plan.cost
+            tasks.append(
+                Task(steps, [Bound.COUNTING], PROMISES.counting * promise, AUTO.counting_floor)
+            )
         if incumbent.problem.passengers <= AUTO.most_lp_passengers:
             tasks.append(Task(self._recombinations(), floor=AUTO.recombining_floor))
         with self._search:
@@ -71,3 +77,11 @@ class Auto:
     @property
     def _cost_but_for_the_search(self) -> float:
         return self._incumbent.plan.cost + self._search.saved
+
+
+def _is_short_of_vehicles(incumbent: RoadIncumbent) -> bool:
+    """For rides, and so much that the penalties are most of the cost."""
+    problem, plan = incumbent.problem, incumbent.plan
+    is_many = len(plan.unserved) > AUTO.short_share * problem.passengers
+    is_heavy = AUTO.provable_and_not[0] < problem.passengers <= AUTO.most_counted_passengers
+    return is_many and is_heavy and plan.cost > 2 * plan.routing_cost and not problem.only_hauls

@@ -18,6 +18,9 @@ class AutoTuning(NamedTuple):
     provable_and_not: tuple[int, ...] = (100, 200)  # up to the first, the tree needs the time
     fruitless_dives: int = 12  # in a row, after which they only repeat themselves
     spanning_floor: float = 0.3  # it is over in a moment, unless the stops are thousands
+    short_share: float = 0.05  # of the requests; with fewer left out, a count would prove nothing
+    most_counted_passengers: int = 1000  # of more, too small a sample fits the DP
+    counting_floor: float = 0.5  # other bounds promise more, but take long to reach the penalties
     recombining_floor: float = 0.12  # it gains seldom, and only once the pool has grown
     recombining_share: float = 0.1  # of the time so far, for one try: HiGHS finds its best early
     successors_share: float = 0.1  # a weak bound should cost the search little
@@ -35,6 +38,7 @@ class Promises(NamedTuple):
     promises the whole."""
 
     goals: float = 0.95  # close, for buses
+    counting: float = 0.8  # of the penalties, which are nearly all of the cost
     timeless: float = 0.95  # where the loads decide
     unpaired: float = 0.8  # for hauls
     pairs: float = 0.85  # from unpaired stops on, where pairs matter little

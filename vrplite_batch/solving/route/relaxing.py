@@ -4,7 +4,9 @@ import numpy as np
 
 from vrplite_batch.model.problem import FASTEST, UNREACHABLE, Problem, with_shortcuts
 from vrplite_batch.model.ticks import NO_LIMIT
-from vrplite_batch.solving.route.groups import has_alternatives
+from vrplite_batch.solving.route.groups import group_sums, has_alternatives
+
+MOST_SEATS = 2**30  # so that a further load still fits 32 bits
 
 
 def without_duration(problem: Problem) -> Problem:
@@ -57,6 +59,14 @@ def without_costs(problem: Problem) -> Problem:
     return with_shortcuts(problem)
 
 
+def evenly_penalised(problem: Problem, penalty: float) -> Problem:
+    """Where all that counts is how many are served, vehicles have no fixed cost either."""
+    problem = problem._replace(stops=problem.stops.copy(), agents=problem.agents.copy())
+    problem.agents["penalty"][: problem.passengers], problem.origins["charge"] = penalty, 0.0
+    problem.first_stops["charge"] = penalty / group_sums(problem, np.ones(problem.passengers))
+    return problem
+
+
 def at_best_speeds(problem: Problem) -> Problem:
     return with_shortcuts(problem._replace(sample_step=0, cautious=False))
 
@@ -105,7 +115,10 @@ def without_errands(problem: Problem) -> Problem:
     hauled = np.abs(problem.first_stops["seats"][problem.first_stops["boarding"] == 0])
     trips = 1 + problem.shifts["max_reloads"].astype(np.int64) * (problem.shifts["reloads"] > 0)
     seats = problem.origins["seats"].astype(np.int64)
-    problem.origins["seats"] = np.minimum(seats * trips, seats + hauled.sum()).clip(max=2**31 - 1)
+    seats = np.minimum(seats * trips, seats + hauled.sum(dtype=np.int64))
+    unit = 1 + seats.max(initial=0) // MOST_SEATS  # loads are rounded down to it, and room up
+    problem.stops["seats"] = np.sign(problem.stops["seats"]) * (abs(problem.stops["seats"]) // unit)
+    problem.origins["seats"] = -(-seats // unit)
     no_reloads = {"first_reload": 0, "reloads": 0, "max_reloads": 0}
     no_battery = {"battery": 0.0, "start_kwh": 0.0, "consumption": 0.0}
     return _with_all(problem._replace(chargers=0), **no_reloads, **no_battery)

@@ -18,7 +18,9 @@ MOST_NAMED_NODES = 40
 WIDEST_PLAN = 300  # degrees across; such a plan lies on both sides of the antimeridian
 
 
-def map_data(layout: Layout, roads: Longs, places: Longs) -> dict[str, Any] | None:
+def map_data(
+    layout: Layout, roads: Longs, places: Longs, zones: list[str]
+) -> dict[str, Any] | None:
     """`roads` are arcs and `places` are nodes. None without coordinates."""
     network, coordinates, shapes = layout.case.network, Coordinates(layout.case), layout.shapes
     driven = shapes.pieces(roads)
@@ -51,8 +53,18 @@ def map_data(layout: Layout, roads: Longs, places: Longs) -> dict[str, Any] | No
         "streets": packed(curves, *curves.pieces(streets)),
         "places": packed(shapes, np.ones_like(places), places),
         "nodes": packed(shapes, np.ones_like(named), named),
+        "zones": _packed(
+            np.ones(len(zones), np.int64), (flat(_middles(layout, zones)) - corner) / step
+        ),
         "nodeIds": layout.node_ids[named].tolist(),
     }
+
+
+def _middles(layout: Layout, zones: list[str]) -> Points:
+    """Of each one's nodes. NaN where none has coordinates."""
+    every = (layout.shapes.points[layout.case.zones[zone]] for zone in zones)
+    placed = (own[np.isfinite(own).all(axis=1)] for own in every)
+    return np.reshape([own.mean(axis=0) if len(own) else [np.nan] * 2 for own in placed], (-1, 2))
 
 
 def _packed(sizes: Longs, points: Points) -> dict[str, list[int]]:

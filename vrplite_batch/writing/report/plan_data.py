@@ -18,6 +18,7 @@ from vrplite_batch.writing.report.excerpt import Excerpt
 from vrplite_batch.writing.report.map_data import map_data
 from vrplite_batch.writing.report.svg import colour
 from vrplite_batch.writing.service import list_rides, requests_aboard
+from vrplite_batch.writing.study_tables import service_by_zone_table
 from vrplite_batch.writing.waits import Wait, list_waits, shortest_told
 from vrplite_batch.writing.walk import NONE, Walk
 
@@ -57,6 +58,11 @@ def plan_data(layout: Layout, excerpt: Excerpt) -> dict[str, Any]:
     ends = [trip.visits[-1].departure for trip in layout.solution.trips]
     ends += [tick for stop in case.stops() for tick in (stop.opens, stop.closes % NO_LIMIT)]
     changes = layout.timeline.changes(case.clock.minutes(max(ends, default=0)))
+    zones = (
+        [row for row in to_rows(service_by_zone_table(layout)) if row["zone_id"]]
+        if case.zones
+        else []
+    )
     return {
         "tickSeconds": settings.time_step_seconds,
         "firstDate": case.first_date and case.first_date.isoformat(),
@@ -72,7 +78,8 @@ def plan_data(layout: Layout, excerpt: Excerpt) -> dict[str, Any]:
         "vehicles": vehicles,
         "idle": [_particulars(layout, number) for number in sorted(excerpt.vehicles - shown)],
         "passengers": _passengers(layout, places, excerpt),
-        "map": map_data(layout, roads, known),
+        "map": map_data(layout, roads, known, [zone["zone_id"] for zone in zones]),
+        "zones": zones,
         "isExcerpt": excerpt.one_in > 1,
         "shortestWait": shortest_told(layout),
         **dispatch_data(layout),

@@ -45,9 +45,9 @@ def element(tag: str, tip: str = "", text: str = "", **attributes: object) -> st
     return f"<{tag} {shown}>{title}{escape(text)}</{tag}>"
 
 
-def picture(height: float, description: str, marks: Sequence[str]) -> str:
+def picture(height: float, description: str, marks: Sequence[str], width: int = WIDTH) -> str:
     return (
-        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {WIDTH} {height:.0f}" role="img" '
+        f'<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {height:.0f}" role="img" '
         f'aria-label="{escape(description)}" font-family="system-ui, sans-serif" font-size="12" '
         f'fill="#333"><rect width="100%" height="100%" fill="#fff"/>{"".join(marks)}</svg>'
     )
@@ -64,8 +64,8 @@ def shortened(text: str, most: int = 11) -> str:
     return text if len(text) <= most else text[: most - 1] + "…"
 
 
-def number_ticks(low: float, high: float, whole: bool = False) -> Ticks:
-    rough = max(high - low, 1e-9) / 7
+def number_ticks(low: float, high: float, whole: bool = False, most: int = 7) -> Ticks:
+    rough = max(high - low, 1e-9) / most
     unit = 10 ** math.floor(math.log10(rough))
     step = next(unit * factor for factor in (1, 2, 5, 10) if unit * factor >= rough)
     return _ticks(low, high, max(step, whole), lambda value: f"{value:,.10g}")
@@ -111,23 +111,39 @@ def time_axis(timeline: Timeline, low: float, high: float) -> Axis:
 
 
 class Chart:
-    def __init__(self, description: str, across: Axis, up: Axis, height: float = 300) -> None:
+    def __init__(
+        self,
+        description: str,
+        across: Axis,
+        up: Axis,
+        height: float = 300,
+        width: float = WIDTH,
+        left: int = LEFT,
+    ) -> None:
         self._description, self._across, self._up, self._height = description, across, up, height
+        self._left, self._right = left, width - RIGHT
         self.marks: list[str] = []
         self._draw_axes()
 
     def x(self, values: ArrayLike) -> NDArray[np.float64]:
-        return LEFT + self._across.share(values) * (WIDTH - LEFT - RIGHT)
+        return self._left + self._across.share(values) * (self._right - self._left)
 
     def y(self, values: ArrayLike) -> NDArray[np.float64]:
         return self._height - BOTTOM - self._up.share(values) * (self._height - TOP - BOTTOM)
 
     def line(
-        self, x: ArrayLike, y: ArrayLike, stroke: str, tip: str = "", width: float = 2
+        self,
+        x: ArrayLike,
+        y: ArrayLike,
+        stroke: str,
+        tip: str = "",
+        width: float = 2,
+        dashes: str = "",
     ) -> None:
-        drawn = points(self.x(x), self.y(y))
+        style = {"fill": "none", "stroke": stroke, "stroke_width": width}
+        style |= {"stroke_dasharray": dashes} if dashes else {}
         self.marks.append(
-            element("polyline", tip, points=drawn, fill="none", stroke=stroke, stroke_width=width)
+            element("polyline", tip, "", points=points(self.x(x), self.y(y)), **style)
         )
 
     def dot(
@@ -154,9 +170,11 @@ class Chart:
             add(element("text", text=name, x=x, y=floor + 16, text_anchor="middle"))
         for value, name in self._up.ticks:
             y = float(self.y(value))
-            add(element("line", x1=LEFT, x2=WIDTH - RIGHT, y1=y, y2=y, stroke="#e6e8eb"))
-            add(element("text", name, shortened(name), x=LEFT - 6, y=y + 4, text_anchor="end"))
-        middle = (LEFT + WIDTH - RIGHT) / 2
+            add(element("line", x1=self._left, x2=self._right, y1=y, y2=y, stroke="#e6e8eb"))
+            add(
+                element("text", name, shortened(name), x=self._left - 6, y=y + 4, text_anchor="end")
+            )
+        middle = (self._left + self._right) / 2
         add(element("text", text=self._across.title, x=middle, y=floor + 38, text_anchor="middle"))
         turn = f"translate(18 {(TOP + floor) / 2:.0f}) rotate(-90)"
         add(element("text", text=self._up.title, transform=turn, text_anchor="middle"))

@@ -13,11 +13,13 @@ import { offerSheets } from "./sheets.js";
 import { drawTables } from "./tables.js";
 import { drawTimeline } from "./timeline.js";
 import { followOnTrainGraph } from "./trains.js";
+import { drawZones } from "./zones.js";
 
 const mainMap = plan.map && drawMap();
 if (mainMap) {
   drawRoutes(mainMap);
   drawErrands(mainMap);
+  drawZones(mainMap);
   followOnMap(mainMap);
 } else {
   byId("map").append("There is no map, since the nodes have no coordinates.");

@@ -1,0 +1,13 @@
+length_unit: meter
+speed_unit: kph
+crs: EPSG:4326
+demand_period: 0700_0900
+demand_share: 0.015
+serve_share: 0.9
+pickup_window_minutes: 15
+max_ride_factor: 1.5
+max_ride_extra: 5
+dummy_link_minutes: 0.5
+shared_stops: true
+unused_vehicles: stay
+time_limit_seconds: 15
