@@ -39,6 +39,9 @@ class Dispatcher:
         if case.settings.dispatch != "live":
             raise InputError("A Dispatcher needs a case that was read with `dispatch: live`.")
         self._case, self._seconds, self._warnings = case, step_seconds, list(case.warnings)
+        self._warnings += ["serve_share has no effect on a Dispatcher."] * bool(
+            case.settings.serve_share
+        )
         load_solver(case, lambda: print(COMPILING, file=sys.stderr))
         self._dispatch, self._now = LiveDispatch(case), 0
         self._numbers: dict[str, int] = {}

@@ -42,7 +42,9 @@ class LiveRun:
     def solve(self) -> Solution:
         limit = self._case.settings.time_limit_seconds
         reserved = min(LIVE.hindsight_share * limit, LIVE.most_hindsight_seconds)
-        return with_hindsight(self._case, self.played(reserved), self._budget)
+        if (day := self.played(reserved)).premature:
+            raise KeyboardInterrupt
+        return with_hindsight(self._case, day, self._budget)
 
     def played(self, reserved: float) -> Solution:
         """Without a bound. The search leaves so many seconds, though insertion may take them."""
@@ -51,15 +53,14 @@ class LiveRun:
             steps = len(self._coming)
             self._play()
         cut_short = next(iter(self._coming), None)
-        if budget.interrupt.is_set() and not self._booked and cut_short is not None:
-            raise KeyboardInterrupt
+        premature = budget.interrupt.is_set() and not self._booked and cut_short is not None
         self._is_over, (_, solution) = True, self._dispatch.solution(with_unanswered=True)
         warnings, played = solution.warnings, budget.elapsed - began
         if cut_short is not None and not budget.interrupt.is_set():
             warnings += (self._too_short(cut_short, played / max(steps - len(self._coming), 1)),)
         assert solution.live
         live = replace(solution.live, cut_short=cut_short)
-        return replace(solution, live=live, warnings=warnings)
+        return replace(solution, live=live, warnings=warnings, premature=premature)
 
     def _play(self) -> None:
         dispatch, budget = self._dispatch, self._budget

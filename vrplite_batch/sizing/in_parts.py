@@ -82,14 +82,11 @@ class LargeSizer:
         plans = [self._dealt(region, start, size) for start in starts] or [WorkingPlan(region)]
         plan = max(plans, key=lambda plan: plan.saved().served)
         settings = replace(self._settings, seed=self._settings.seed + ladder.effort)
-        trial, workers = (
-            _Trial(plan.saved(), settings, budget),
-            Workers(region.travel, budget.threads),
-        )
+        trial = _Trial(plan.saved(), settings, budget)
+        workers = Workers(region.travel, budget.threads)
         trial.wanted, coordinator = ladder.wanted, Coordinator(region, plan, trial, workers)
         try:
-            if not starts:
-                coordinator.first_plan()
+            coordinator.first_plan()
             with nullcontext() if settings.counted else budget.share(ladder.attempt_share):
                 coordinator.improve()
         finally:

@@ -79,7 +79,8 @@ class Ladder(Incumbent[Outcome | None]):
             low = max([*failed, self.at_least - 1])
             size = max(math.isqrt(low * self.plan.size), low + 1) if low else self.plan.size // 2
         else:
-            size = self.plan.size - self._stride * math.ceil(SIZING.first_stride * self.plan.size)
+            first, longest = (math.ceil(share * self.plan.size) for share in SIZING.strides)
+            size = self.plan.size - min(self._stride * first, longest)
         return min(max(size, self.at_least), self.one_fewer) or 1
 
     def note(self, outcome: Outcome) -> None:

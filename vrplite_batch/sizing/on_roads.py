@@ -25,6 +25,7 @@ from vrplite_batch.solving.route.fleet import type_numbers
 from vrplite_batch.solving.route.packed import Route
 from vrplite_batch.solving.route.plan import make_plan
 from vrplite_batch.solving.search.search import Search
+from vrplite_batch.solving.search.tuning import tuning_for
 from vrplite_batch.solving.steps import in_time
 
 
@@ -125,10 +126,12 @@ class RoadSizer:
         if counted := self._settings.counted:
             rounds = min(rounds, self._settings.search_iterations or 0)
         trial.offer(search.complete(trial.plan))
-        is_hot = self._attempts % 2 and trial.problem.passengers <= SIZING.hot_passengers
+        may_reheat = self._ladder.effort > 1 and trial.problem.passengers <= SIZING.hot_passengers
+        is_hot = may_reheat and self._attempts % SIZING.mild_every
+        warmth = tuning_for(trial.problem).reheat if is_hot else IMPROVER.mild
         seconds = share * budget.remaining
         with budget.at_most(math.inf if counted else seconds):
-            search.anneal(trial.plan, rounds, 1.0 if is_hot else IMPROVER.mild)
+            search.anneal(trial.plan, rounds, warmth)
         if rounds > 1 and len(trial.plan.unserved) <= SIZING.last_requests:
             with budget.at_most(math.inf if counted else seconds / 2):
                 search.minimise_unserved(rounds // 2)
