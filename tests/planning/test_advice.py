@@ -50,6 +50,14 @@ def test_a_plan_that_the_horizon_cuts_short_is_refused(tmp_path):
         solved(tmp_path, time_step_seconds=0.0001)
 
 
+def test_a_dead_end_is_not_taken_for_a_leg_beyond_the_horizon(tmp_path):
+    rows = "p,0,1,2,,,,,1", "q,0,2,3,,,,,1", "stuck,0,4,1,,,,,1", "v,1,1,1,,,,,1"
+    far = {"node": LINE["node.csv"] + "5\n", "link": LINE["link.csv"] + "3,5,0,300\n"}
+    write_case(tmp_path, LINE, agent=agents(*rows), **far)
+    summary = solved(tmp_path, time_step_seconds=0.0001).summary.iloc[0]
+    assert (summary.served, summary.status) == (2, "optimal")
+
+
 def test_the_bound_covers_routes_beyond_the_horizon(tmp_path):
     rows = [*(f"{n},0,1,2,,,,,1,600," for n in range(3)), "v,1,1,1,,,,,1,,", "w,1,1,1,,,,,1,,5000"]
     result = on_a_line(

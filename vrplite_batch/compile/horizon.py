@@ -26,7 +26,7 @@ def cost_beyond_horizon(case: Case, whole: Problem) -> float:
         longest = places["service"] + places["charge"] * whole.shifts["battery"].max()
         stops, serving = stops + errands, serving + int(errands * longest.max())
     left = NO_LIMIT - last_opens - serving
-    if (stops + 1) * _longest_leg(case, whole, left / (stops + 1)) < left:
+    if (stops + 1) * _longest_leg(case, whole, left, stops + 1) < left:
         return np.inf
     driving = max(left, 0)
     return whole.travel_rate * driving + whole.wait_rate * (NO_LIMIT - last_opens - driving)
@@ -52,15 +52,16 @@ def _most_stops(whole: Problem) -> int:
     return sum(int((loads <= whole.most_seats).sum()) for loads in ways)
 
 
-def _longest_leg(case: Case, whole: Problem, enough: float) -> float:
-    """Or more. The large table is looked at only if a rough figure is above `enough`."""
+def _longest_leg(case: Case, whole: Problem, left: float, legs: int) -> float:
+    """Or more. The large table is looked at only if a rough figure is too long for the `legs`."""
     classes = {vehicle.vehicle_class for vehicle in case.vehicles}
     rough = max(_longest_path(case, own) for own in classes) + 2 * case.dummy_ticks
-    if rough < enough or case.network.periods is not None:
+    if legs * rough < left or case.network.periods is not None:
         return rough
-    # The table has no legs that are longer than the horizon.
-    known = whole.travel.max(initial=0)
-    return float(known if known < UNREACHABLE else rough)
+    # A leg that the table lacks has no path, or takes longer than is left.
+    if rough >= left and whole.travel.max(initial=0) >= UNREACHABLE:
+        return rough
+    return float(whole.longest_legs.max(initial=0))
 
 
 def _longest_path(case: Case, own: VehicleClass) -> float:
