@@ -5,7 +5,7 @@ import random
 import numpy as np
 import pytest
 from support.brute_force import Judge
-from support.cases import incumbent_of, random_case, solved, tune
+from support.cases import agents, incumbent_of, random_case, solved, tune, write_case
 from support.rules import ruled_case
 
 from vrplite_batch.compile.tuning import TABLES
@@ -61,6 +61,28 @@ def test_the_written_plan_is_timed_at_its_cheapest(tmp_path, monkeypatch, seed):
     for trip in result.solution.trips:
         route = [visit.stop for visit in trip.visits[1:-1]]
         assert trip.cost == pytest.approx(Judge(result.case).cost(trip.vehicle, route))
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.parametrize("planned", ["whole", "in_parts", "live"])
+@pytest.mark.parametrize("shift", ["7:40,10,7:59,0,4,", "7:30,20,7:59,0,4,19"])
+def test_a_vehicle_that_only_just_gets_home_before_the_rush(
+    tmp_path, monkeypatch, request, planned, shift
+):
+    tune(monkeypatch, TABLES, most_samples=8, roads_per_second=1e-3)
+    if planned == "in_parts":
+        request.getfixturevalue(planned)
+    rows = "p,0,1,2,7:00,120,,,1,", "van,1,1,1,7:00,0,,11:00,4,", f"tight,1,1,2,{shift}"
+    files = {
+        "node.csv": "node_id\n1\n2\n",
+        "link.csv": "link_id,from_node_id,to_node_id,length,free_speed\na,1,2,19,60\nb,2,1,19,60\n",
+        "link_tod.csv": "link_id,time_day,free_speed\na,11111111_0800_0900,20\n",
+        "agent.csv": agents(*rows, extra=",max_duration"),
+    }
+    settings = {"length_unit": "km", "speed_unit": "kph", "dummy_link_minutes": 0}
+    settings |= {"time_limit_seconds": 1, "dispatch": "live" if planned == "live" else "ahead"}
+    solution = solved(write_case(tmp_path, files), **settings).solution
+    assert solution.lower_bound <= 57 <= solution.upper_bound < 1000  # so the rider is served
 
 
 def test_a_run_says_when_its_limit_made_the_legs_coarse(tmp_path, monkeypatch):

@@ -10,7 +10,7 @@ from vrplite_batch.budget import Budget
 from vrplite_batch.compile.detours import apply_detours
 from vrplite_batch.compile.layers import with_layers
 from vrplite_batch.compile.records import case_stops, range_of, whole_problem
-from vrplite_batch.compile.sampling import sample_legs
+from vrplite_batch.compile.sampling import sample_legs, with_empty_drives
 from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.compile.windows import can_be_served, narrow_windows, opens_after_hours
 from vrplite_batch.model.arrays import Ints, ints
@@ -77,6 +77,8 @@ def prepare(case: Case, roads: FleetRoads, budget: Budget) -> Prepared:
             passengers = vehicles = ints([])
             timed[:] = False
         problem, relaxed = sampled or (restrict(whole, passengers, vehicles),) * 2
+        if problem.sample_step > 1:
+            problem = with_empty_drives(problem, [idle[vehicle] for vehicle in vehicles.tolist()])
     if len(passengers):
         relaxed = for_pricing(relaxed, count > TABLES.hauls_on_states)
     untimed = ints(np.flatnonzero(~timed & placed))

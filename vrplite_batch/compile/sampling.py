@@ -14,10 +14,11 @@ from vrplite_batch.compile.timed_tables import Ends, TimedTable
 from vrplite_batch.compile.tuning import TABLES
 from vrplite_batch.model.arrays import Ints, Longs, ints
 from vrplite_batch.model.problem import UNREACHABLE, Problem, one_at_each_place
-from vrplite_batch.model.stops import ABSENT, BREAK, DESTINATION, PICKUP
+from vrplite_batch.model.stops import ABSENT, BREAK, DESTINATION, PICKUP, first_stop, second_stop
 from vrplite_batch.model.ticks import DAY_MINUTES, LAST_TICK, NO_LIMIT
 from vrplite_batch.network.classes import Graphs
 from vrplite_batch.network.roads import Roads, at_extreme_speed, speed_changes
+from vrplite_batch.solving.route.packed import costed, pack
 
 MOST_ENTRIES = 150_000_000
 COARSE_STEP_MINUTES = 5  # from here the user is told
@@ -90,6 +91,24 @@ def sample_legs(
             table.put_in_order()
         problems[side] = problem_on(rows, tables, cautious)
     return problems[0], problems[1]
+
+
+def with_empty_drives(problem: Problem, drives: list[tuple[int, int]]) -> Problem:
+    """`drives` has when each vehicle can leave empty at the earliest, and its exact ticks.
+
+    One that only just gets home may not on the longest leg of a slice, and then no plan would do.
+    It leaves at that tick alone.
+    """
+    empty = pack(ints(np.arange(problem.vehicles)), [()] * problem.vehicles)
+    late = np.flatnonzero(costed(problem, empty).cost == np.inf).tolist()
+    stops = problem.stops.copy()
+    for vehicle in late:
+        (leave, ticks), agent = drives[vehicle], problem.passengers + vehicle
+        origin, column = stops[first_stop(agent)], stops["column"][second_stop(agent)]
+        origin["opens"], origin["sample_count"] = leave, 1
+        row = origin["first_sample"] + problem.slices["number"][leave // problem.sample_step]
+        problem.timed_travel[max(problem.shifts["profile"][vehicle], 1) - 1, row, column] = ticks
+    return problem._replace(stops=stops) if late else problem
 
 
 def is_coarse(problem: Problem) -> bool:
