@@ -117,7 +117,9 @@ def _best_place(
     fresh: bool,
     local: bool,
 ) -> Place:
-    """A local round settles for a place beside a neighbour, if there is one."""
+    """A local round settles for a place beside a neighbour, if there is one. No place that it finds
+    is dropped for none, since each overwrites `tours.chosen`, which may be an alternative's."""
+    place = Place(ceiling, -1, 0, 0)
     while True:
         request = _request(problem, work, passenger, ceiling, local)
         if local:
@@ -126,7 +128,9 @@ def _best_place(
             count = list_near_gaps(problem, tours, request, near, candidates_of(work, True))
         else:
             count = list_all_gaps(problem, tours, request, candidates_of(work, fresh))
-        place = cheapest_insertion(problem, tours, request, count)
+        found = cheapest_insertion(problem, tours, request, count)
+        if found.vehicle >= 0:
+            place = found
         if local and place.vehicle >= 0 and tours.length[place.vehicle] > 2:
             return place
         if not local:
