@@ -1,16 +1,17 @@
 import pytest
 from support.brute_force import Judge
 from support.cases import STUDIES, agents, incumbent_of, random_case, solved, write_case
+from support.odd_cases import odd_case
 
 from vrplite_batch import read_case
 from vrplite_batch.budget import Budget
 from vrplite_batch.compile.preparing import prepare
-from vrplite_batch.model.stops import ABSENT
+from vrplite_batch.model.stops import ABSENT, agent_of
 from vrplite_batch.network.classes import FleetRoads
 from vrplite_batch.solving.methods.improver import Improver
 from vrplite_batch.solving.road_incumbent import RoadIncumbent
 from vrplite_batch.solving.route.plan import make_plan
-from vrplite_batch.solving.search import search, tuning
+from vrplite_batch.solving.search import decomposition, search, tuning
 from vrplite_batch.solving.search.insertion import Inserter
 
 
@@ -95,3 +96,23 @@ def test_a_fixed_cost_empties_a_vehicle(tmp_path):
         for cost in (0, 100)
     ]
     assert used == [2, 1]
+
+
+def test_an_alternative_that_finds_no_place_leaves_the_route_of_another_alone(
+    tmp_path, monkeypatch
+):
+    anneal, agreed = decomposition.anneal, []
+
+    def checked(problem, tours, *others):
+        done = anneal(problem, tours, *others)
+        on_routes = [-1] * len(tours.vehicle_of)
+        for vehicle, length in enumerate(tours.length):
+            for stop in tours.stops[vehicle, 1 : length - 1]:
+                on_routes[agent_of(stop)] = vehicle
+        agreed.append(all((tours.vehicle_of == on_routes)[: problem.passengers]))
+        return done
+
+    monkeypatch.setattr(decomposition, "anneal", checked)
+    folder = odd_case(tmp_path, 449, 54, working_day=True)  # groups, reloads and batteries
+    solved(folder, method="search", search_iterations=40_000, threads=1)
+    assert agreed and all(agreed)
